@@ -1,0 +1,86 @@
+"""How results show themselves: estimates, tables in plain text and HTML, and the JSON header."""
+
+import html
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from qcd1.model.version import VERSION
+
+JSON_FORMAT = 1
+
+
+def json_header(kind: str) -> dict[str, Any]:
+    """Return the keys that every JSON document starts with."""
+    return {"format": f"qcd1.{kind}", "format_version": JSON_FORMAT, "program_version": VERSION}
+
+
+def finite_or_none(number: float) -> float | None:
+    """Return a number as strict JSON can hold it."""
+    return number if math.isfinite(number) else None
+
+
+def with_error(value: float, error: float) -> str:
+    """Return a value with two digits of its error in brackets.
+
+    >>> with_error(1.23456, 0.0021), with_error(-3.2e-9, 4e-11), with_error(0.0, 0.0)
+    ('1.2346(21)', '-3.200(40)e-9', '0')
+    """
+    if not (math.isfinite(value) and 0 < error < math.inf):
+        return f"{value:.12g}" if error == 0 else f"{value:.6g}({error})"
+    digits, error_exponent = f"{error:.1e}".split("e")
+    last = int(error_exponent) - 1
+    leading = math.floor(math.log10(max(abs(value), error)))
+    bracket = digits if last == -1 else digits.replace(".", "")
+    if leading >= -3 and last <= 0:
+        return f"{value:.{-last}f}({bracket})"
+    leading = max(leading, last + 1)
+    mantissa = value / 10.0 ** (leading // 2) / 10.0 ** (leading - leading // 2)
+    bracket = digits if leading - last == 1 else digits.replace(".", "")
+    return f"{mantissa:.{leading - last}f}({bracket})e{leading}"
+
+
+@dataclass(frozen=True)
+class Table:
+    """Rows of text under a title and above some notes. `align` has "<" or ">" per column."""
+
+    title: str
+    header: Sequence[str]
+    align: str
+    rows: Sequence[Sequence[str]]
+    notes: Sequence[str] = ()
+
+    def text(self) -> str:
+        """Return the table in plain text; no cell is ever cut."""
+        lines = [self.header, *self.rows]
+        widths = [max(len(line[i]) for line in lines) for i in range(len(self.header))]
+        body = [
+            "  ".join(f"{c:{a}{w}}" for c, a, w in zip(line, self.align, widths, strict=True))
+            for line in lines
+        ]
+        body.insert(1, "  ".join("-" * width for width in widths))
+        return "\n".join(line.rstrip() for line in [self.title, *body, *self.notes])
+
+    def html(self) -> str:
+        """Return the table in HTML, with all text escaped."""
+
+        def row(cells: Sequence[str], tag: str) -> str:
+            return f"<tr>{''.join(f'<{tag}>{html.escape(c)}</{tag}>' for c in cells)}</tr>"
+
+        body = row(self.header, "th") + "".join(row(cells, "td") for cells in self.rows)
+        notes = "".join(f"<p>{html.escape(note)}</p>" for note in self.notes)
+        return f"<table><caption>{html.escape(self.title)}</caption>{body}</table>{notes}"
+
+
+class Tabular:
+    """A result that prints, and shows in a notebook, as its table."""
+
+    def _table(self) -> Table:
+        raise NotImplementedError
+
+    def __repr__(self) -> str:
+        return self._table().text()
+
+    def _repr_html_(self) -> str:
+        return self._table().html()

@@ -1,0 +1,117 @@
+"""Exact numbers: from what users type or pass to `Fraction`, and back to text."""
+
+import math
+import numbers
+import re
+from decimal import Context, Decimal
+from fractions import Fraction
+from typing import SupportsFloat, TypeAlias
+
+from qcd1.model.errors import InputError
+
+Number: TypeAlias = str | SupportsFloat
+"""Text, or a Python, numpy, sympy or mpmath number."""
+
+_DECIMAL = re.compile(r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d{1,9})?", re.ASCII)
+_MAX_LENGTH = 20_000
+_MAX_EXPONENT = 1000
+
+
+def shown(value: object) -> str:
+    """Return a user's value as it stands in an error message: quoted, escaped and short."""
+    text = integer_text(value) if type(value) is int else repr(value)
+    return text if len(text) <= 60 else text[:57] + "..."
+
+
+def exact_number(value: Number, name: str) -> Fraction:
+    """Return the rational number that `value` means; `name` labels it in errors.
+
+    A typed decimal is exact, and a float means its shortest decimal.
+
+    >>> exact_number(0.1, "am") == exact_number("0.1", "am") == exact_number("1/10", "am")
+    True
+    """
+    if isinstance(value, numbers.Rational) and not isinstance(value, bool):
+        return Fraction(int(value.numerator), int(value.denominator))
+    if hasattr(value, "_mpf_") and getattr(value, "is_Float", True):
+        return _from_binary(value._mpf_, name)
+    if isinstance(value, str | Decimal | numbers.Real):
+        top, slash, bottom = str(value).replace("−", "-").partition("/")
+        denominator = _from_decimal(bottom, value, name) if slash else 1
+        if denominator == 0:
+            raise InputError(f"{name} = {shown(value)} divides by zero")
+        return _from_decimal(top, value, name) / denominator
+    raise _not_a_number(value, name)
+
+
+def whole_number(value: Number, name: str, low: int, high: int, purpose: str = "") -> int:
+    """Return `value` as an integer from `low` to `high`; `purpose` says whose limit that is."""
+    try:
+        number = exact_number(value, name)
+    except InputError:
+        number = None
+    if number is None or number.denominator != 1 or not low <= number <= high:
+        given = shown(value) if number is None else number_text(number)[:60]
+        scope = f" for {purpose}" if purpose else ""
+        raise InputError(f"{name} must be a whole number from {low} to {high}{scope}, not {given}")
+    return number.numerator
+
+
+def integer_text(value: int) -> str:
+    """Return all digits of an integer, also beyond Python's limit of 4300."""
+    return str(value) if value.bit_length() < 2000 else format(Decimal(value), "f")
+
+
+def number_text(value: Fraction) -> str:
+    """Return text that `exact_number` reads back unchanged.
+
+    >>> number_text(Fraction(1, 8)), number_text(Fraction(-1, 3))
+    ('0.125', '-1/3')
+    """
+    places = value.denominator.bit_length()
+    scaled, rest = divmod(value.numerator * 10**places, value.denominator)
+    if rest:
+        return f"{integer_text(value.numerator)}/{integer_text(value.denominator)}"
+    context = Context(prec=scaled.bit_length() + 1)
+    decimal = Decimal(scaled).scaleb(-places, context).normalize(context)
+    return format(decimal, "f" if -7 < decimal.adjusted() < 21 else "e")
+
+
+def _not_a_number(value: object, name: str) -> InputError:
+    return InputError(
+        f"{name} must be a finite real number such as 0.1, 1e-3 or 1/3, not {shown(value)}"
+    )
+
+
+def _out_of_range(name: str) -> InputError:
+    return InputError(
+        f"{name} must be 0 or lie between 1e-{_MAX_EXPONENT} and 1e{_MAX_EXPONENT} in size, "
+        f"with at most {_MAX_LENGTH} digits"
+    )
+
+
+def _from_decimal(text: str, value: object, name: str) -> Fraction:
+    if len(text) > _MAX_LENGTH:
+        raise _out_of_range(name)
+    if not _DECIMAL.fullmatch(text.strip()):
+        raise _not_a_number(value, name)
+    decimal = Decimal(text.strip())
+    if decimal and abs(decimal.adjusted()) > _MAX_EXPONENT:
+        raise _out_of_range(name)
+    return Fraction(decimal) if decimal else Fraction(0)
+
+
+def _from_binary(parts: tuple[int, int, int, int], name: str) -> Fraction:
+    """Read an mpmath or sympy float: the decimal it was rounded from, else its binary value."""
+    sign, mantissa, exponent, bits = map(int, parts)
+    if mantissa == 0 and exponent != 0:
+        raise InputError(f"{name} must be a finite real number, not NaN or infinity")
+    if abs(exponent + bits) > _MAX_EXPONENT * math.log2(10):
+        raise _out_of_range(name)
+    binary = Fraction(-mantissa if sign else mantissa) * Fraction(2) ** exponent
+    if bits <= 53:
+        return Fraction(repr(float(binary))) if abs(exponent + bits) < 1000 else binary
+    # Five digits to spare: a long binary number lies this close to a decimal only by design.
+    context = Context(prec=int(bits * math.log10(2)) - 5)
+    decimal = Fraction(context.divide(binary.numerator, binary.denominator))
+    return decimal if abs(decimal - binary) * 2**bits <= abs(binary) else binary

@@ -1,0 +1,18 @@
+"""The stated limits of qcd1; docs/conventions.md lists them."""
+
+NF_VALUE = 1000
+NF_FORMULA = 200
+NF_SIMULATION = 200
+NF_TRACE_POLYNOMIAL = 48
+"""Formulas that still hold tr P have of the order of N_f³ terms each."""
+
+NT = 10**6
+DIGITS = 10_000
+WINDING = 10_000
+CUMULANT = 20
+TRACE_DEGREE = 300
+
+EXPONENT_VALUE = 1000
+"""The largest |μ/T| and μ_c/T."""
+EXPONENT_SIMULATION = 100
+"""The same in double precision, where the square of e^{−3μ/T} must not underflow."""
