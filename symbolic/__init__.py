@@ -1,0 +1,19 @@
+"""Exact formulas, their values to any precision, and their printers."""
+
+from qcd1.symbolic.characters import decompose, trace_moment
+from qcd1.symbolic.evaluation import Value, value, values
+from qcd1.symbolic.formulas import FORMATS, Formula, formula
+from qcd1.symbolic.haar import haar_integral, trace
+
+__all__ = [
+    "FORMATS",
+    "Formula",
+    "Value",
+    "decompose",
+    "formula",
+    "haar_integral",
+    "trace",
+    "trace_moment",
+    "value",
+    "values",
+]

@@ -1,0 +1,78 @@
+"""Ball arithmetic: working precision, exact input, and correctly rounded decimal output."""
+
+import math
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from fractions import Fraction
+from typing import Any, TypeAlias
+
+from flint import arb, ctx, fmpq
+
+Ball: TypeAlias = Any
+"""A flint `arb`: a midpoint and a radius that together enclose a real number."""
+
+_PRECISION_LOCK = threading.RLock()
+
+
+@contextmanager
+def precision(bits: int) -> Iterator[None]:
+    """Work at a precision, then restore the caller's. flint has one precision for all threads."""
+    with _PRECISION_LOCK:
+        before = ctx.prec
+        ctx.prec = bits
+        try:
+            yield
+        finally:
+            ctx.prec = before
+
+
+def bits_for(digits: int) -> int:
+    """Return the bits that hold `digits` decimal digits."""
+    return math.ceil(digits * math.log2(10))
+
+
+def ball(number: Fraction) -> Ball:
+    """Return a ball around a rational number."""
+    return arb(fmpq(number.numerator, number.denominator))
+
+
+def rounded(x: Ball, digits: int) -> str | None:
+    """Return the decimal of `digits` digits to which all of the ball rounds, if there is one.
+
+    >>> rounded(arb(2) / 3, 4), rounded(arb("0.99996"), 4), rounded(arb(1, 0.01), 4)
+    ('0.6667', '1.000', None)
+    """
+    if x.is_zero():
+        return "0"
+    if not x.is_finite() or x.contains(0):
+        return None
+    with precision(max(x.mid().bits(), bits_for(digits)) + 64):
+        size = abs(x)
+        exponent = int(size.lower().log_base(10).lower().floor().unique_fmpz())
+        shift = digits - 1 - exponent
+        scaled = size * arb(10) ** shift if shift >= 0 else size / arb(10) ** -shift
+        mantissa = (scaled + 0.5).floor().unique_fmpz()
+    if mantissa is None:
+        return None
+    text = mantissa.str()
+    exponent += len(text) - digits  # 0.99996 rounds up into the next decade
+    return ("-" if x < 0 else "") + _placed(text[:digits], exponent)
+
+
+def rounded_as_far_as_known(x: Ball, digits: int) -> tuple[str, int] | None:
+    """Return the longest correctly rounded decimal of at most `digits` digits, and its length."""
+    known = digits if x.is_exact() else int(x.rel_accuracy_bits() * math.log10(2)) + 2
+    for length in range(min(digits, known), 0, -1):
+        if (text := rounded(x, length)) is not None:
+            return text, length
+    return None
+
+
+def _placed(digits: str, exponent: int) -> str:
+    """Place the point in d.ddd × 10^exponent, without padding zeros that would claim digits."""
+    if -5 <= exponent < 0:
+        return "0." + "0" * (-exponent - 1) + digits
+    if 0 <= exponent < len(digits):
+        return f"{digits[: exponent + 1]}.{digits[exponent + 1 :]}".rstrip(".")
+    return f"{digits[0]}.{digits[1:]}".rstrip(".") + f"e{exponent:+d}"

@@ -1,0 +1,77 @@
+"""Haar integrals over SU(3) by counting singlets (appendix B)."""
+
+from collections import Counter
+from functools import lru_cache
+from math import factorial
+from typing import Any
+
+from qcd1.model import limits
+from qcd1.model.exact import whole_number
+
+
+def decompose(k: int, n: int) -> dict[tuple[int, int], int]:
+    """Return the multiplicity in 3^k ⊗ 3̄^n of each irreducible representation (eq. B.1).
+
+    Representations are named by their Dynkin labels (p, q): 3 is (1, 0) and 8 is (1, 1).
+
+    >>> decompose(3, 0)  # 10 ⊕ 8 ⊕ 8 ⊕ 1
+    {(3, 0): 1, (1, 1): 2, (0, 0): 1}
+    """
+    k, n = _powers(k, n)
+    content = Counter({(0, 0): 1})
+    for sign in [1] * k + [-1] * n:
+        grown: Counter[tuple[int, int]] = Counter()
+        for (p, q), count in content.items():
+            for dp, dq in ((1, 0), (-1, 1), (0, -1)):  # the weights of 3
+                if min(label := (p + sign * dp, q + sign * dq)) >= 0:
+                    grown[label] += count
+        content = grown
+    return dict(sorted(content.items(), reverse=True))
+
+
+def trace_moment(k: int, n: int) -> int:
+    """Return ∫dP (tr P)^k (tr P†)^n, the number of singlets in 3^k ⊗ 3̄^n (eq. B.2).
+
+    >>> trace_moment(3, 0), trace_moment(2, 2)
+    (1, 2)
+    """
+    k, n = _powers(k, n)
+    if (k - n) % 3:
+        return 0
+    larger = _fundamental_power(max(k, n))
+    return sum(
+        count * larger.get(irrep, 0) for irrep, count in _fundamental_power(min(k, n)).items()
+    )
+
+
+def power_trace(k: int, trace: Any, conjugate: Any) -> Any:
+    """Return tr P^k from tr P and tr P†, in their ring, by Cayley–Hamilton.
+
+    >>> power_trace(7, 3, 3), power_trace(-2, -1, -1)  # P = 1 and P = diag(1, −1, −1)
+    (3, 3)
+    """
+    if k < 0:
+        return power_trace(-k, conjugate, trace)
+    previous, here, following = conjugate, trace * 0 + 3, trace
+    for _ in range(k):
+        previous, here, following = here, following, trace * following - conjugate * here + previous
+    return here
+
+
+def _powers(k: int, n: int) -> tuple[int, int]:
+    high = limits.TRACE_DEGREE
+    return whole_number(k, "the power of tr P", 0, high), whole_number(
+        n, "the power of tr P†", 0, high
+    )
+
+
+@lru_cache(maxsize=limits.TRACE_DEGREE + 1)
+def _fundamental_power(k: int) -> dict[tuple[int, int], int]:
+    """Return the content of 3^k: standard Young tableaux of three rows, by the hook lengths."""
+    content = {}
+    for c in range(k // 3 + 1):
+        for b in range(c, (k - c) // 2 + 1):
+            a = k - b - c
+            hooks = factorial(a + 2) * factorial(b + 1) * factorial(c)
+            content[a - b, b - c] = factorial(k) * (a - b + 1) * (b - c + 1) * (a - c + 2) // hooks
+    return content

@@ -1,0 +1,109 @@
+"""Formula trees as one line of text, and as sympy expressions."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from qcd1.model.exact import integer_text
+from qcd1.symbolic.expression import Factor, Sum, Term, Wave
+
+# Python compiles a + b + c + ... recursively and gives up on a few thousand terms.
+_LONGEST_FLAT_SUM = 400
+
+
+@dataclass(frozen=True)
+class Dialect:
+    """How one language writes names, products, powers and calls."""
+
+    names: Mapping[str, str]
+    times: str
+    power: str
+    call: str
+    capitalise: bool = False
+
+
+TEXT = Dialect(
+    names={
+        "mu": "mu/T",
+        "absmu": "|mu|/T",
+        "muc": "mu_c/T",
+        "amuc": "a mu_c",
+        "Nt": "N_t",
+        "trP": "tr(P)",
+        "trPdag": "tr(P^-1)",
+        "abs_trP": "|tr(P)|",
+    },
+    times=" ",
+    power="^",
+    call="{}({})",
+)
+SYMPY = Dialect(names={"absmu": "Abs(mu)", "amuc": "muc/Nt"}, times="*", power="**", call="{}({})")
+
+
+def inline(tree: Sum, dialect: Dialect) -> str:
+    """Return a tree on one line."""
+    terms = tree.terms
+    if len(terms) > _LONGEST_FLAT_SUM and dialect is SYMPY:
+        step = _LONGEST_FLAT_SUM
+        parts = (Sum(terms[start : start + step]) for start in range(0, len(terms), step))
+        return " + ".join(f"({inline(part, dialect)})" for part in parts)
+    text = "".join((" - " if t.coefficient < 0 else " + ") + _term(t, dialect) for t in terms)
+    return "-" + text[3:] if text.startswith(" - ") else text[3:] or "0"
+
+
+def _term(term: Term, dialect: Dialect) -> str:
+    def pieces(number: int, factors: list[Factor]) -> list[str]:
+        leading = [integer_text(number)] if number != 1 else []
+        return leading + [piece for factor in factors for piece in _factor(factor, dialect)]
+
+    above = dialect.times.join(pieces(abs(term.coefficient), term.above)) or "1"
+    below = pieces(term.divisor, term.below)
+    if not below:
+        return above
+    denominator = below[0] if len(below) == 1 else f"({dialect.times.join(below)})"
+    return f"{above} / {denominator}" if dialect is TEXT else f"{above}/{denominator}"
+
+
+def _factor(factor: Factor, dialect: Dialect) -> list[str]:
+    base, exponent = factor
+    if isinstance(base, Sum):
+        text = f"({inline(base, dialect)})"
+    elif isinstance(base, Wave):
+        multiple = {1: "", -1: "-"}.get(base.multiple, f"{base.multiple}{dialect.times}")
+        function = base.function.capitalize() if dialect.capitalise else base.function
+        argument = dialect.names.get(base.argument, base.argument)
+        text = dialect.call.format(function, multiple + argument)
+    elif base == "abs_trP" and base not in dialect.names:
+        return [p for name in ("trP", "trPdag") for p in _factor((name, exponent // 2), dialect)]
+    else:
+        text = dialect.names.get(base, base)
+    return [text if exponent == 1 else f"{text}{dialect.power}{exponent}"]
+
+
+def to_sympy(tree: Sum) -> Any:
+    """Return a tree as a sympy expression in plain symbols, as `sympify` would make them."""
+    import sympy
+
+    symbol = sympy.Symbol
+    compound = {"absmu": abs(symbol("mu")), "amuc": symbol("muc") / symbol("Nt")}
+
+    def power(factor: Factor) -> Any:
+        base, exponent = factor
+        if isinstance(base, Sum):
+            return add(base) ** exponent
+        if isinstance(base, Wave):
+            argument = compound.get(base.argument, symbol(base.argument))
+            return getattr(sympy, base.function)(base.multiple * argument) ** exponent
+        if base == "abs_trP":
+            return (symbol("trP") * symbol("trPdag")) ** (exponent // 2)
+        return symbol(base) ** exponent
+
+    def add(node: Sum) -> Any:
+        return sympy.Add(
+            *(
+                sympy.Mul(sympy.Rational(term.coefficient, term.divisor), *map(power, term.factors))
+                for term in node.terms
+            )
+        )
+
+    return add(tree)
