@@ -2,6 +2,7 @@
 
 import html
 import math
+import textwrap
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -9,6 +10,8 @@ from typing import Any
 from qcd1.model.version import VERSION
 
 JSON_FORMAT = 1
+
+_WIDTH = 80
 
 
 def json_header(kind: str) -> dict[str, Any]:
@@ -60,7 +63,8 @@ class Table:
             for line in lines
         ]
         body.insert(1, "  ".join("-" * width for width in widths))
-        return "\n".join(line.rstrip() for line in [self.title, *body, *self.notes])
+        notes = [textwrap.fill(note, _WIDTH, subsequent_indent="  ") for note in self.notes]
+        return "\n".join(line.rstrip() for line in [self.title, *body, *notes])
 
     def html(self) -> str:
         """Return the table in HTML, with all text escaped."""

@@ -16,3 +16,11 @@ EXPONENT_VALUE = 1000
 """The largest |μ/T| and μ_c/T."""
 EXPONENT_SIMULATION = 100
 """The same in double precision, where the square of e^{−3μ/T} must not underflow."""
+
+SAMPLES = 10**13
+HISTORY = 2 * 10**8
+"""The most numbers that a run keeps as its history."""
+GRID = 64
+NT_DIRAC = 64
+DIGITS_CHECK = 5000
+POINTS = 10**6

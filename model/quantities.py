@@ -34,6 +34,12 @@ _INDEXED = {
 QUANTITIES = (*_PLAIN, *(f"{stem}:{entry[1]}" for stem, entry in _INDEXED.items()))
 """Every name; the letter after a colon stands for an integer."""
 
+SIGNS = ("sign_sq", "subset_sign")
+"""The average signs. They do not factorise, and fall short of 1 only through negative weights."""
+
+SIMULATED = ("density", "condensate", "polyakov", "phase_pq", "phase_full", *SIGNS)
+"""The kinds that a simulation measures."""
+
 
 @dataclass(frozen=True)
 class Quantity:

@@ -1,0 +1,55 @@
+"""Writing files so that a failure loses nothing."""
+
+import os
+import secrets
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TypeAlias
+
+from qcd1.model.errors import InputError
+
+PathLike: TypeAlias = str | os.PathLike[str]
+
+
+def quoted(path: PathLike) -> str:
+    """Return a path as it stands in a message, with control characters escaped."""
+    return repr(os.fspath(path))
+
+
+def require_writable(path: PathLike) -> None:
+    """Raise `InputError` before any long work if `path` cannot be written."""
+    target = Path(os.path.realpath(path))
+    if target.exists() and not target.is_file():
+        raise InputError(f"cannot write {quoted(path)}: it is not a plain file; name a file")
+    if not target.parent.is_dir():
+        raise InputError(f"cannot write {quoted(path)}: its folder does not exist")
+    if not os.access(target.parent, os.W_OK) or (
+        target.exists() and not os.access(target, os.W_OK)
+    ):
+        raise InputError(f"cannot write {quoted(path)}: permission denied")
+
+
+@contextmanager
+def replacing(path: PathLike) -> Iterator[Path]:
+    """Yield a temporary path with the same suffix, which then takes the place of `path`."""
+    require_writable(path)
+    target = Path(os.path.realpath(path))
+    temporary = target.with_name(f".{secrets.token_hex(4)}.{target.name[-100:]}")
+    try:
+        yield temporary
+        with temporary.open("rb+") as written:
+            os.fsync(written.fileno())
+        if target.exists():
+            temporary.chmod(target.stat().st_mode)
+        temporary.replace(target)
+    except OSError as error:
+        raise InputError(f"cannot write {quoted(path)}: {error.strerror or error}") from None
+    finally:
+        temporary.unlink(missing_ok=True)
+
+
+def write_text(path: PathLike, text: str) -> None:
+    """Write UTF-8 text under a temporary name and rename it."""
+    with replacing(path) as temporary:
+        temporary.write_bytes(text.encode())

@@ -1,0 +1,333 @@
+"""The compiled SU(3) sampler: 64 independent chains side by side in vector lanes.
+
+Each step is a series of short loops over the lanes. They share one flat work array, in rows at
+constant offsets, which lets LLVM prove that the rows do not overlap. docs/methods.md derives
+the algebra. The pieces stand in one file because numba's cache follows no others.
+"""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from qcd1.numeric.compilation import inlined, kernel, part
+from qcd1.numeric.weights import Array
+
+LANES = 64
+ROWS, COLUMNS, SLOT_BITS = 32, 128, 16
+"""The proposal table has ROWS cells in h and COLUMNS in φ, and is drawn through 2^16 slots."""
+
+WEIGHT, SIGMA, DENSITY, CONDENSATE, MODULUS, ABS_REAL, PHASE, FIRST_LOOP = range(8)
+"""Channels: the sampling weight, and J times the subset means of Re det^N_f, of its products
+with the observables, of |det^N_f|, of |Re det^N_f| and of det^N_f e^{iN_f θ}."""
+
+TALLY_ROWS = 7
+RESIDUAL, DENOMINATOR, SUM_RESIDUAL, SUM_SQUARE, SUM_DENOMINATOR, _HELD, _HELD_BELOW = range(7)
+"""Rows of an estimator's tally: the last measurement, its sums, and the present state's own."""
+
+ANGLE_H, ANGLE_PHI, UNIFORM, BIAS, CURRENT, ACCEPTED, _TAKEN, _CHANCE, _INVERSE, _HAAR, _D0 = range(
+    11
+)
+# Complex numbers take two rows.
+_SEED_H, _SEED_PHI, _H, _PHI, _T, _D1, _D2, _P, _S, _W0, _W1, _W2 = range(11, 35, 2)
+_V0, _V1, _V2, _X, _Y, _CHANNELS = range(35, 47, 2)
+
+_SINE = tuple((-1) ** k / math.factorial(2 * k + 1) for k in range(10, -1, -1))
+_COSINE = tuple((-1) ** k / math.factorial(2 * k) for k in range(10, -1, -1))
+_TINY = 1e-300
+
+
+class Setup(NamedTuple):
+    """What the weight and the channels depend on."""
+
+    nf: int
+    mass: float
+    forward: float
+    backward: float
+    unit: float
+    baryon_difference: float
+    shifts: Array
+    windings: Array
+    phases: bool
+
+
+def new_work(channels: int) -> Array:
+    """Return a work array; `rows` views it."""
+    return np.zeros((_CHANNELS + channels) * LANES)
+
+
+def rows(work: Array) -> tuple[Array, Array]:
+    """Return views of all rows of a work array, and of its channels."""
+    table = work.reshape(-1, LANES)
+    return table, table[_CHANNELS:]
+
+
+@inlined
+def _get(work: Array, row: int, i: int) -> complex:
+    return complex(work[row * LANES + i], work[(row + 1) * LANES + i])
+
+
+@inlined
+def _put(work: Array, row: int, i: int, value: complex) -> None:
+    work[row * LANES + i] = value.real
+    work[(row + 1) * LANES + i] = value.imag
+
+
+@inlined
+def _times(real: float, value: complex) -> complex:
+    return complex(real * value.real, real * value.imag)
+
+
+@inlined
+def _phase(x: float) -> complex:
+    """Return e^{ix} for |x| ≤ π/2, where the Taylor series is good to 2e-17."""
+    sine = cosine = 0.0
+    for k in range(len(_SINE)):
+        sine = sine * (x * x) + _SINE[k]
+        cosine = cosine * (x * x) + _COSINE[k]
+    return complex(cosine, sine * x)
+
+
+@inlined
+def _random(state: Array, i: int) -> Any:
+    """Advance chain i's xoshiro256++ generator (Blackman and Vigna, arXiv:1805.01407)."""
+    u = np.uint64
+    a, b, c, d = state[i], state[LANES + i], state[2 * LANES + i], state[3 * LANES + i]
+    total = a + d
+    c, d = c ^ a, d ^ b
+    state[i], state[LANES + i] = a ^ d, b ^ c
+    state[2 * LANES + i], state[3 * LANES + i] = c ^ (b << u(17)), (d << u(45)) | (d >> u(19))
+    return ((total << u(23)) | (total >> u(41))) + a
+
+
+@part
+def _propose(work: Array, state: Array, slots: Array, bias: Array, low: float, high: float) -> None:
+    """Draw a cell of the table, a point in it, and the number that decides on acceptance."""
+    u = np.uint64
+    for i in range(LANES):
+        state[4 * LANES + i] = _random(state, i)
+        state[5 * LANES + i] = _random(state, i)
+    for i in range(LANES):
+        first, second = state[4 * LANES + i], state[5 * LANES + i]
+        cell = u(slots[first >> u(64 - SLOT_BITS)])
+        across = np.int64(((cell // u(COLUMNS)) << u(32)) | (second >> u(32))) + 0.5
+        along = np.int64(((cell % u(COLUMNS)) << u(32)) | (second & u(2**32 - 1))) + 0.5
+        work[ANGLE_H * LANES + i] = low + (high - low) / (ROWS * 2**32) * across
+        work[ANGLE_PHI * LANES + i] = math.pi / (COLUMNS * 2**32) * along
+        work[UNIFORM * LANES + i] = (np.int64(first & u(2**48 - 1)) + 0.5) * 2.0**-48
+        work[BIAS * LANES + i] = bias[cell]
+
+
+@part
+def _determinant(work: Array, setup: Setup, shift_h: complex, shift_phi: complex) -> None:
+    """Split det D/g³ at the shifted angles into its triality parts d0, d1 and d2."""
+    a, z, y, e2 = setup.mass, setup.forward, setup.backward, setup.unit**2
+    constant, linear = a * (a * a - 3 * e2) + z**3 + y**3, a * a - 2 * e2
+    for i in range(LANES):
+        h, phi = _get(work, _SEED_H, i) * shift_h, _get(work, _SEED_PHI, i) * shift_phi
+        t = h * h + _times(2 * phi.real, h.conjugate())
+        square = t * t
+        d1 = _times(linear * z + a * y * y, t) + _times(e2 * z, square.conjugate())  # eq. (A.8)
+        d2 = _times(linear * y + a * z * z, t.conjugate()) + _times(e2 * y, square)  # eq. (A.9)
+        work[_D0 * LANES + i] = constant + a * e2 * (t.real**2 + t.imag**2)  # eq. (A.7)
+        vandermonde = phi.imag * ((h * h * h).real - phi.real)
+        work[_HAAR * LANES + i] = 8 / 3 * vandermonde * vandermonde  # eq. (D.3)
+        _put(work, _H, i, h)
+        _put(work, _PHI, i, phi)
+        _put(work, _T, i, t)
+        _put(work, _D1, i, d1)
+        _put(work, _D2, i, d2)
+        _put(work, _P, i, _times(3.0, d1 * d2))
+        _put(work, _S, i, d1 * d1 * d1 + d2 * d2 * d2)
+
+
+@inlined
+def _top_bit(n: int) -> int:
+    bit = 1
+    while 2 * bit <= n:
+        bit *= 2
+    return bit
+
+
+@part
+def _power(work: Array, n: int) -> None:
+    """Write det^n as w0 + w1 u + w2 u², where u = d1 + d2 obeys u³ = p u + s."""
+    for i in range(LANES):
+        _put(work, _W0, i, complex(work[_D0 * LANES + i] if n else 1.0, 0.0))
+        _put(work, _W1, i, complex(1.0 if n else 0.0, 0.0))
+        _put(work, _W2, i, 0j)
+    bit = _top_bit(n) // 2
+    while bit:
+        for i in range(LANES):
+            w0, w1, w2 = _get(work, _W0, i), _get(work, _W1, i), _get(work, _W2, i)
+            p, s = _get(work, _P, i), _get(work, _S, i)
+            cubic, quartic = (w1 + w1) * w2, w2 * w2
+            _put(work, _W0, i, w0 * w0 + cubic * s)
+            _put(work, _W1, i, (w0 + w0) * w1 + cubic * p + quartic * s)
+            _put(work, _W2, i, (w0 + w0) * w2 + w1 * w1 + quartic * p)
+        if n & bit:
+            for i in range(LANES):
+                w0, w1, w2 = _get(work, _W0, i), _get(work, _W1, i), _get(work, _W2, i)
+                d0 = work[_D0 * LANES + i]
+                _put(work, _W0, i, _times(d0, w0) + w2 * _get(work, _S, i))
+                _put(work, _W1, i, _times(d0, w1) + w0 + w2 * _get(work, _P, i))
+                _put(work, _W2, i, _times(d0, w2) + w1)
+        bit //= 2
+
+
+@part
+def _thermodynamics(work: Array, setup: Setup) -> None:
+    """Add σ and the derivatives of det D to the channels; keep the triality parts of det^N_f."""
+    a, z, y, e2 = setup.mass, setup.forward, setup.backward, setup.unit**2
+    for i in range(LANES):
+        d0, d1, d2 = work[_D0 * LANES + i], _get(work, _D1, i), _get(work, _D2, i)
+        t, w1, w2 = _get(work, _T, i), _get(work, _W1, i), _get(work, _W2, i)
+        haar = work[_HAAR * LANES + i]
+        r0 = _get(work, _W0, i) + _times(2 / 3, _get(work, _P, i) * w2)  # parts of det^{N_f − 1}
+        r1, r2 = w1 * d1 + w2 * (d2 * d2), w1 * d2 + w2 * (d1 * d1)
+        v0 = _times(d0, r0) + r1 * d2 + r2 * d1
+        _put(work, _V0, i, v0)
+        _put(work, _V1, i, _times(d0, r1) + r0 * d1 + r2 * d2)
+        _put(work, _V2, i, _times(d0, r2) + r0 * d2 + r1 * d1)
+        up, down = (r1 * t.conjugate()).real, (r2 * t).real
+        # This is r2 d1 − r1 d2 without the terms that cancel, which dominate for heavy quarks.
+        mesons = (w2 * (d1 * d1 * d1 - d2 * d2 * d2)).real
+        density = 3 * (setup.baryon_difference * r0.real + a * (z * z * up - y * y * down)) + mesons
+        condensate = (3 * (a * a - e2) + e2 * (t.real**2 + t.imag**2)) * r0.real
+        condensate += (2 * a * y + z * z) * up + (2 * a * z + y * y) * down
+        work[(_CHANNELS + SIGMA) * LANES + i] += haar * v0.real  # eq. (4.11)
+        work[(_CHANNELS + DENSITY) * LANES + i] += haar * density  # eq. (4.12)
+        work[(_CHANNELS + CONDENSATE) * LANES + i] += haar * condensate
+
+
+@part
+def _phases(work: Array) -> None:
+    """Add the channels that need the three rotated determinants one by one."""
+    for omega in (1 + 0j, complex(-0.5, 0.75**0.5), complex(-0.5, -(0.75**0.5))):
+        for i in range(LANES):
+            power = _get(work, _V0, i) + omega * _get(work, _V1, i)
+            power += omega.conjugate() * _get(work, _V2, i)
+            modulus = math.sqrt(power.real**2 + power.imag**2 + _TINY)
+            share = work[_HAAR * LANES + i] * (1 / 3)
+            work[(_CHANNELS + MODULUS) * LANES + i] += share * modulus
+            work[(_CHANNELS + ABS_REAL) * LANES + i] += share * abs(power.real)
+            work[(_CHANNELS + PHASE) * LANES + i] += share * (power * power).real / modulus
+
+
+@part
+def _loop(work: Array, winding: int, channel: int) -> None:
+    """Add det^N_f tr P^k, to which only the part of triality −k contributes."""
+    for i in range(LANES):
+        _put(work, _X, i, _get(work, _H, i) if winding else 1 + 0j)
+        _put(work, _Y, i, _get(work, _PHI, i) if winding else 1 + 0j)
+    bit = _top_bit(abs(winding)) // 2
+    while bit:
+        odd = abs(winding) & bit
+        for i in range(LANES):
+            x, y = _get(work, _X, i), _get(work, _Y, i)
+            _put(work, _X, i, x * x * (_get(work, _H, i) if odd else 1 + 0j))
+            _put(work, _Y, i, y * y * (_get(work, _PHI, i) if odd else 1 + 0j))
+        bit //= 2
+    power = work[(_V0 + 2 * (-winding % 3)) * LANES :]
+    out, sign = work[(_CHANNELS + channel) * LANES :], 1.0 if winding > 0 else -1.0
+    for i in range(LANES):
+        x = _get(work, _X, i)
+        trace = x * x + _times(2 * work[_Y * LANES + i], x.conjugate())
+        term = power[i] * trace.real - sign * power[LANES + i] * trace.imag
+        out[i] += work[_HAAR * LANES + i] * term
+
+
+@part
+def _measure(work: Array, setup: Setup) -> None:
+    """Fill the channels at the proposed angles."""
+    channels = work[_CHANNELS * LANES :]
+    for i in range(len(channels)):
+        channels[i] = 0.0
+    for i in range(LANES):
+        _put(work, _SEED_H, i, _phase(work[ANGLE_H * LANES + i]))
+        turned = _phase(work[ANGLE_PHI * LANES + i] - math.pi / 2)
+        _put(work, _SEED_PHI, i, complex(-turned.imag, turned.real))
+    for shift in range(len(setup.shifts)):  # eq. (4.26)
+        _determinant(work, setup, setup.shifts[shift, 0], setup.shifts[shift, 1])
+        _power(work, setup.nf - 1)
+        _thermodynamics(work, setup)
+        if setup.phases:
+            _phases(work)
+        for k in range(len(setup.windings)):
+            _loop(work, setup.windings[k], FIRST_LOOP + k)
+    for i in range(LANES):
+        channels[WEIGHT * LANES + i] = abs(channels[SIGMA * LANES + i])
+
+
+@part
+def _update(work: Array, ratios: Array, centres: Array, tally: Array, live: int) -> None:
+    """Accept or reject each proposal, and add the first `live` chains to the tally.
+
+    A step measures the mean over both outcomes, weighted by their chances. This has the same
+    expectation as the new state's ⟨O⟩_Ω, without its heavy tail at the zeros of σ.
+    """
+    for i in range(LANES):
+        weight = work[(_CHANNELS + WEIGHT) * LANES + i]
+        new, old = weight * work[BIAS * LANES + i], work[CURRENT * LANES + i]
+        taken = work[UNIFORM * LANES + i] * old < new
+        work[CURRENT * LANES + i] = new if taken else old
+        work[_TAKEN * LANES + i] = 1.0 if taken else 0.0
+        work[_CHANCE * LANES + i] = new / ((new if new > old else old) + _TINY)
+        work[_INVERSE * LANES + i] = 1 / (weight + _TINY)
+    for i in range(live):
+        work[ACCEPTED * LANES + i] += work[_TAKEN * LANES + i]
+    for k in range(len(centres)):  # eq. (4.14)
+        above = work[(_CHANNELS + ratios[k, 0]) * LANES :]
+        below = work[(_CHANNELS + ratios[k, 1]) * LANES :]
+        own, centre = tally[TALLY_ROWS * k * LANES :], centres[k]
+        for i in range(LANES):
+            taken, inverse = work[_TAKEN * LANES + i] > 0, work[_INVERSE * LANES + i]
+            chance = work[_CHANCE * LANES + i]
+            fresh, held = (above[i] - centre * below[i]) * inverse, own[_HELD * LANES + i]
+            fresh_below, held_below = below[i] * inverse, own[_HELD_BELOW * LANES + i]
+            own[RESIDUAL * LANES + i] = chance * fresh + (1 - chance) * held
+            own[DENOMINATOR * LANES + i] = chance * fresh_below + (1 - chance) * held_below
+            own[_HELD * LANES + i] = fresh if taken else held
+            own[_HELD_BELOW * LANES + i] = fresh_below if taken else held_below
+        for i in range(min(live, LANES)):
+            residual = own[RESIDUAL * LANES + i]
+            own[SUM_RESIDUAL * LANES + i] += residual
+            own[SUM_SQUARE * LANES + i] += residual * residual
+            own[SUM_DENOMINATOR * LANES + i] += own[DENOMINATOR * LANES + i]
+
+
+@kernel
+def measure(setup: Setup, work: Array, h: Array, phi: Array, out: Array) -> None:
+    """Fill out[:, n] with the channels at h[n], φ[n], for a multiple of `LANES` points."""
+    for start in range(0, len(h), LANES):
+        for i in range(LANES):
+            work[ANGLE_H * LANES + i], work[ANGLE_PHI * LANES + i] = h[start + i], phi[start + i]
+        _measure(work, setup)
+        for channel in range(len(out)):
+            for i in range(LANES):
+                out[channel, start + i] = work[(_CHANNELS + channel) * LANES + i]
+
+
+@kernel
+def update(work: Array, ratios: Array, centres: Array, tally: Array, live: int) -> None:
+    """Make one Metropolis step to proposals that another sampler has put in the work array."""
+    _update(work, ratios, centres, tally, live)
+
+
+@kernel
+def advance(
+    setup: Setup,
+    table: tuple[Array, Array, float, float],
+    state: Array,
+    work: Array,
+    ratios: Array,
+    centres: Array,
+    tally: Array,
+    steps: int,
+    live: int,
+) -> None:
+    """Make `steps` Metropolis steps in all chains, with proposals from the table."""
+    for _ in range(steps):
+        _propose(work, state, table[0], table[1], table[2], table[3])
+        _measure(work, setup)
+        _update(work, ratios, centres, tally, live)

@@ -1,0 +1,101 @@
+"""The real number of flavours at which a Z₃ weight first turns negative.
+
+A non-integer power takes the principal branch of the whole determinant,
+det^N_f D = |det D|^N_f e^{iN_f θ} with −π < θ ≤ π.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from qcd1.model import Model, limits
+from qcd1.model.display import Table, Tabular, json_header
+from qcd1.model.exact import Number
+from qcd1.numeric import weights
+from qcd1.numeric.minimise import descend, hollows
+from qcd1.numeric.weights import Array
+
+_STEP, _HIGHEST = 0.125, 40.0
+_MU_RANGE = 4.0
+
+
+@dataclass(frozen=True, repr=False)
+class Threshold(Tabular):
+    """The first negative weight: at which `nf`, `mu_over_t` ≥ 0 and `angles` (θ₁, θ₂, θ₃)."""
+
+    parameters: dict[str, Any]
+    nf: float
+    mu_over_t: float
+    angles: tuple[float, ...]
+
+    def as_dict(self) -> dict[str, Any]:
+        """Return the document of `qcd1 signs --threshold --json`."""
+        return {**json_header("threshold"), **vars(self)}
+
+    def _table(self) -> Table:
+        rows = [
+            ("nf", f"{self.nf:.6f}"),
+            ("mu/T", f"{self.mu_over_t:.4f}"),
+            ("angles/pi", ", ".join(f"{round(a / math.pi, 4) + 0.0:.4f}" for a in self.angles)),
+        ]
+        title = ", ".join(f"{name} = {value}" for name, value in self.parameters.items())
+        note = "A non-integer power takes the principal branch of det D."
+        return Table(f"{title}; the first negative Z3 weight", ("", "result"), "<>", rows, [note])
+
+
+def z3_determinants(muc: float, mu: Array, x: Array) -> Array:
+    """Return det D at the three rotations of the eigenvalues x, along the first axis."""
+    z = np.exp(mu)
+    rotated = [omega * x for omega in weights.CENTRE]
+    return np.stack([(2 * math.cosh(muc) + z * p + p.conj() / z).prod(axis=0) for p in rotated])
+
+
+def threshold(
+    *, am: Number | None = None, muc_over_t: Number | None = None, nt: Number = 2
+) -> Threshold:
+    """Search all P and μ for the smallest N_f ≥ 1 with a negative weight (section 4.2).
+
+    >>> round(threshold().nf, 2)
+    5.11
+    """
+    model = Model(1, am=am, muc_over_t=muc_over_t, nt=nt)
+    model.require_within(1, limits.EXPONENT_SIMULATION, "the analysis of signs")
+    muc = model.muc_float
+
+    def first_zero(h: Array, phi: Array, mu: Array) -> Array:
+        return _first_zero(z3_determinants(muc, mu, weights.eigenvalues(h, phi)))
+
+    # Far from μ_c the determinant tends to a constant, and its phase to zero.
+    potentials = np.linspace(max(0.0, muc - _MU_RANGE), muc + _MU_RANGE, 65)
+    axes = [np.linspace(0, math.pi / 6, 13), np.linspace(0, math.pi, 49), potentials]
+    indices = hollows(first_zero(*np.meshgrid(*axes, indexing="ij")))
+    starts = np.array([axis[k] for axis, k in zip(axes, indices, strict=True)])
+    nf, (h, phi, mu) = descend(first_zero, starts[:, :6], np.array([a[1] - a[0] for a in axes]))
+    rotations = [np.angle(omega * weights.eigenvalues(h, phi)) for omega in weights.CENTRE]
+    angles = sorted(min(rotations, key=lambda turned: abs(turned).min()).tolist(), key=abs)
+    mass = {
+        name: value for name, value in model.as_dict().items() if name not in ("nf", "mu_over_t")
+    }
+    return Threshold(mass, nf, abs(float(mu)), tuple(angles))
+
+
+def _first_zero(dets: Array) -> Array:
+    """Return the first N_f ≥ 1 at which Σ Re det^N_f is negative, or `_HIGHEST`."""
+    logarithms = np.log(abs(dets) / abs(dets).max(axis=0) + 1e-300)
+    phases = np.angle(dets)
+
+    def negative(nf: Array | float) -> Array:
+        return np.asarray((np.exp(nf * logarithms) * np.cos(nf * phases)).sum(axis=0) < 0)
+
+    high = np.full(dets.shape[1:], _HIGHEST)
+    for nf in np.arange(1, _HIGHEST, _STEP):
+        high = np.where(negative(nf), np.minimum(high, nf), high)
+        if nf > high.min() + 2:  # the rest cannot compete
+            break
+    low = high - _STEP
+    for _ in range(44):
+        middle = (low + high) / 2
+        low, high = np.where(negative(middle), (low, middle), (middle, high))
+    return high

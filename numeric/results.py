@@ -1,0 +1,101 @@
+"""What a simulation returns."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from qcd1.model import InputError, Model
+from qcd1.model.display import Table, Tabular, json_header, with_error
+from qcd1.model.exact import shown
+from qcd1.numeric.subsets import Subset
+from qcd1.numeric.weights import Array
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A mean with its standard error, which includes autocorrelation, reweighting and rounding.
+
+    `tau_int` is ½ for independent samples. `imag` is the imaginary part, where there can be one.
+    """
+
+    value: float
+    error: float
+    tau_int: float
+    imag: "Estimate | None" = None
+
+    def as_dict(self) -> dict[str, float]:
+        """Return the entry of `qcd1 simulate --json`."""
+        imag = {"imag": self.imag.value, "imag_error": self.imag.error} if self.imag else {}
+        return {"value": self.value, "error": self.error, "tau_int": self.tau_int, **imag}
+
+    def __str__(self) -> str:
+        return with_error(self.value, self.error) + (f" + {self.imag} i" if self.imag else "")
+
+
+@dataclass(frozen=True, eq=False)
+class History:
+    """The steps of one quantity, by chain: its estimate is Σ numerator / Σ denominator."""
+
+    numerator: tuple[Array, ...]
+    denominator: tuple[Array, ...]
+
+
+@dataclass(frozen=True, repr=False)
+class Run(Tabular):
+    """A finished simulation; `run["density"]` is an `Estimate`.
+
+    `results` holds the built-in `quantities`, then any observables of the user's.
+    `correlation` relates the statistical errors of the real parts, in the order of `results`.
+    """
+
+    model: Model
+    subset: Subset
+    algorithm: str
+    samples: int
+    seed: int
+    chains: int
+    acceptance: float
+    quantities: tuple[str, ...]
+    results: Mapping[str, Estimate]
+    warnings: tuple[str, ...]
+    correlation: Array = field(compare=False)
+    history: Mapping[str, History] | None = field(compare=False)
+
+    def __getitem__(self, name: str) -> Estimate:
+        if name not in self.results:
+            raise InputError(f"this run measured {', '.join(self.results)}, not {shown(name)}")
+        return self.results[name]
+
+    def settings(self) -> dict[str, Any]:
+        """Return how the run was made, fit for JSON."""
+        return {
+            "parameters": self.model.as_dict(),
+            **self.subset.as_dict(),
+            "algorithm": self.algorithm,
+            "samples": self.samples,
+            "seed": self.seed,
+            "chains": self.chains,
+            "acceptance": self.acceptance,
+        }
+
+    def as_dict(self) -> dict[str, Any]:
+        """Return the document of `qcd1 simulate --json`."""
+        return {
+            **json_header("simulate"),
+            **self.settings(),
+            "results": {name: estimate.as_dict() for name, estimate in self.results.items()},
+            "warnings": list(self.warnings),
+        }
+
+    def _table(self) -> Table:
+        return Table(
+            f"{self.model}; {self.subset}",
+            ("quantity", "estimate", "tau_int"),
+            "<>>",
+            [(name, str(e), f"{e.tau_int:.2f}") for name, e in self.results.items()],
+            [
+                f"{self.samples:,} samples in {self.chains} chains, algorithm {self.algorithm}, "
+                f"acceptance {self.acceptance:.1%}, seed {self.seed}",
+                *(f"Warning: {warning}" for warning in self.warnings),
+            ],
+        )

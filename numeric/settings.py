@@ -1,0 +1,54 @@
+"""Defaults and checks of a simulation's settings, which need no compiler."""
+
+from collections.abc import Iterable
+
+from qcd1.model import InputError, Model, limits
+from qcd1.model.exact import Number, shown, whole_number
+from qcd1.model.quantities import SIMULATED, Quantity
+from qcd1.numeric.subsets import Subset
+
+DEFAULT_SAMPLES = 10**6
+ALGORITHMS = ("diagonal", "links", "dirac")
+
+
+def default_quantities(subset: Subset | str) -> tuple[str, ...]:
+    """Return what a simulation measures unless told otherwise."""
+    common = (
+        "density",
+        "condensate",
+        "polyakov",
+        "antipolyakov",
+        "phase_pq",
+        "sign_sq",
+        "phase_full",
+    )
+    single = subset == "none" or (isinstance(subset, Subset) and subset.kind == "none")
+    return common if single else (*common, "subset_sign")
+
+
+def require_simulation(
+    model: Model,
+    quantities: Iterable[Quantity],
+    samples: Number,
+    seed: int | None,
+    threads: int | None,
+    algorithm: str,
+) -> int:
+    """Raise `InputError` unless the settings can be run; return the number of samples."""
+    model.require_within(limits.NF_SIMULATION, limits.EXPONENT_SIMULATION, "simulation")
+    for quantity in quantities:
+        if quantity.kind not in SIMULATED:
+            raise InputError(
+                f"{quantity.name} cannot be simulated; choose from {', '.join(SIMULATED)}"
+            )
+    if algorithm not in ALGORITHMS:
+        raise InputError(
+            f"unknown algorithm {shown(algorithm)}; choose from {', '.join(ALGORITHMS)}"
+        )
+    if algorithm == "dirac":
+        whole_number(model.nt, "nt", 2, limits.NT_DIRAC, "the full Dirac matrix")
+    if seed is not None:
+        whole_number(seed, "seed", 0, 2**128)
+    if threads is not None:
+        whole_number(threads, "threads", 1, 4096)
+    return whole_number(samples, "samples", 2, limits.SAMPLES)

@@ -1,0 +1,108 @@
+"""The entry point of the Monte Carlo layer."""
+
+import os
+import secrets
+from collections.abc import Iterable, Mapping, Sequence
+
+from qcd1.model import InputError, Model, limits
+from qcd1.model.exact import Number, shown, whole_number
+from qcd1.model.quantities import Quantity, parse_quantities
+from qcd1.numeric import formulations
+from qcd1.numeric.batched import BatchedSampler
+from qcd1.numeric.chains import Progress, Sampler, run_chains
+from qcd1.numeric.compiled import CompiledSampler
+from qcd1.numeric.estimators import Observable, layout_for
+from qcd1.numeric.results import Run
+from qcd1.numeric.settings import DEFAULT_SAMPLES, default_quantities, require_simulation
+from qcd1.numeric.sign_analysis import resolve_subset
+from qcd1.numeric.statistics import Analysis
+from qcd1.numeric.subsets import Subset
+
+
+def simulate(
+    model: Model,
+    quantities: Iterable[str] | None = None,
+    *,
+    samples: Number = DEFAULT_SAMPLES,
+    seed: int | None = None,
+    threads: int | None = None,
+    subset: Subset | str = "z3",
+    algorithm: str = "diagonal",
+    observables: Mapping[str, Observable] | None = None,
+    history: bool = False,
+    progress: Progress | None = None,
+) -> Run:
+    """Sample subsets by Metropolis, with reweighting (eq. 4.14) wherever weights are negative.
+
+    The same seed gives the same bits on any number of threads; without one, a fresh seed is
+    drawn and reported. `subset` is a `Subset`, "z3", "none" or "auto". `algorithm` is "diagonal"
+    (eigenvalues; tuned), "links" (Haar loops, 3 × 3 determinants) or "dirac" (N_t Haar links and
+    the full Dirac matrix). `observables` names functions of the 3 × 3 matrix P to measure too.
+    `history` keeps every step, and is the one option with which memory grows with `samples`.
+
+    >>> loop = simulate(Model(nf=1), ["polyakov"], samples=10**5, seed=1)["polyakov"]
+    >>> abs(loop.value - 5 / 6) < 4 * loop.error < 0.02  # eq. (3.21)
+    True
+    """
+    wanted = parse_quantities(default_quantities(subset) if quantities is None else quantities)
+    count = require_simulation(model, wanted, samples, seed, threads, algorithm)
+    seed = secrets.randbits(32) if seed is None else whole_number(seed, "seed", 0, 2**128)
+    subset = resolve_subset(model, subset)
+    sampler = sampler_for(model, subset, algorithm, wanted, observables or {})
+    estimators = sampler.layout.estimators
+    if history and 2 * count * len(estimators) > limits.HISTORY:
+        most = limits.HISTORY // (2 * len(estimators))
+        raise InputError(f"a history of these quantities holds at most {most:,} samples")
+    chains = run_chains(sampler, count, seed, int(threads or available_cores()), history, progress)
+    analysis = Analysis(chains, estimators, sampler.centres, model.nf)
+    return Run(
+        model=model,
+        subset=subset,
+        algorithm=algorithm,
+        samples=count,
+        seed=seed,
+        chains=len(chains.lengths),
+        acceptance=chains.accepted / count,
+        quantities=tuple(quantity.name for quantity in wanted),
+        results=analysis.results,
+        warnings=analysis.warnings,
+        correlation=analysis.correlation,
+        history=analysis.history if history else None,
+    )
+
+
+def sampler_for(
+    model: Model,
+    subset: Subset,
+    algorithm: str,
+    quantities: Sequence[Quantity],
+    observables: Mapping[str, Observable],
+) -> Sampler:
+    """Return the fastest sampler that can do the job."""
+    for name, function in observables.items():
+        if not (isinstance(name, str) and callable(function)):
+            raise InputError(f"observables maps names to functions of P; {shown(name)} does not")
+        if _is_quantity(name):
+            raise InputError(f"{shown(name)} is a built-in quantity; rename your observable")
+    tuned = algorithm == "diagonal" and subset.kind != "none" and not observables
+    dirac = algorithm == "dirac"
+    layout = layout_for(model, subset, quantities, observables, by_triality=tuned, dirac=dirac)
+    if tuned:
+        return CompiledSampler(model, subset, layout)
+    haar = algorithm != "diagonal"
+    kind = formulations.Loops if haar or observables else formulations.Diagonal
+    return BatchedSampler((formulations.Dirac if dirac else kind)(model, subset, layout), haar)
+
+
+def available_cores() -> int:
+    """Return the number of cores that this process may use."""
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+def _is_quantity(name: str) -> bool:
+    try:
+        return bool(Quantity.parse(name))
+    except InputError:
+        return False

@@ -1,0 +1,104 @@
+"""Estimates and errors from the scatter between independent chains.
+
+The chains start in equilibrium and share nothing, so their scatter holds the autocorrelation
+and the fluctuation of the reweighting factor, with no window to choose.
+"""
+
+import dataclasses
+import math
+import sys
+from collections.abc import Sequence
+
+import numpy as np
+
+from qcd1.model import InputError
+from qcd1.model.quantities import SIGNS
+from qcd1.numeric import kernels
+from qcd1.numeric.chains import Chains
+from qcd1.numeric.estimators import Estimator
+from qcd1.numeric.results import Estimate, History
+from qcd1.numeric.weights import Array
+
+_FEWEST_INDEPENDENT = 1000
+
+
+class Analysis:
+    """The estimates of a run, their correlation, and the reasons to doubt their errors."""
+
+    def __init__(self, chains: Chains, estimators: Sequence[Estimator], centres: Array, nf: int):
+        self.chains, self.nf = chains, nf
+        self.samples = int(chains.lengths.sum())
+        self.results: dict[str, Estimate] = {}
+        self.history: dict[str, History] = {}
+        self._doubts: dict[str, list[str]] = {}
+        directions = []
+        for k, (estimator, centre) in enumerate(zip(estimators, centres, strict=True)):
+            estimate, direction = self._estimate(estimator, float(centre), chains.tally[k])
+            name = estimator.name
+            if estimator.imaginary:
+                if estimate.value:
+                    self.results[name] = dataclasses.replace(self.results[name], imag=estimate)
+            else:
+                self.results[name] = estimate
+                directions.append(direction)
+            if chains.history is not None:
+                self._keep(estimator, float(centre), chains.history[:, k])
+        self.correlation: Array = np.einsum("ic,jc->ij", directions, directions)
+        np.fill_diagonal(self.correlation, 1.0)
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """One line for each reason to doubt an error."""
+        return tuple(
+            reason.format(", ".join(dict.fromkeys(names))) for reason, names in self._doubts.items()
+        )
+
+    def _estimate(
+        self, estimator: Estimator, centre: float, tally: Array
+    ) -> tuple[Estimate, Array]:
+        residuals, denominators = tally[kernels.SUM_RESIDUAL], tally[kernels.SUM_DENOMINATOR]
+        count, total = len(residuals), float(denominators.sum())
+        if total == 0:
+            raise InputError(f"the signs of all {self.samples} samples cancel; use more samples")
+        offset = float(residuals.sum()) / total
+        deviations = (residuals - offset * denominators) / total  # the ratio, linearised
+        norm = math.hypot(*deviations)
+        statistical = norm * math.sqrt(count / (count - 1))
+        squares = tally[kernels.SUM_SQUARE].sum() - residuals.sum() ** 2 / self.samples
+        naive = math.sqrt(max(squares, 0.0)) / abs(total)  # the error without autocorrelation
+        value = centre + offset
+        size = abs(value) + naive * math.sqrt(self.samples) + estimator.cancelling
+        rounding = 4 * (self.nf + 8) * sys.float_info.epsilon * size
+        varies = naive * math.sqrt(self.samples) > rounding and estimator.factor != 0
+        tau = 0.5 * (statistical / naive) ** 2 if varies else 0.5
+        error = math.hypot(statistical, rounding)
+        direction = deviations / norm if varies and norm else np.zeros(count)
+        doubts = {
+            "too short for a trustworthy error of {}; use more samples": (
+                self.samples < 2 * max(tau, 0.5) * _FEWEST_INDEPENDENT
+            ),
+            "the reweighting factor of {} is not well above its error; use more samples": (
+                math.sqrt(count) * denominators.std() > 0.1 * abs(total)
+            ),
+        }
+        if estimator.name in SIGNS:
+            # Negative weights may be too rare to be met: add what one of them would change.
+            error = math.hypot(error, 2 / self.samples)
+        else:
+            doubts["one chain dominates the error of {}; use more samples or a larger subset"] = (
+                count >= kernels.LANES and bool((direction**2).max() > 0.4)
+            )
+        if reason := next((reason for reason, holds in doubts.items() if holds), None):
+            self._doubts.setdefault(reason, []).append(estimator.name)
+        return Estimate(estimator.factor * value + 0.0, estimator.factor * error, tau), direction
+
+    def _keep(self, estimator: Estimator, centre: float, steps: Array) -> None:
+        def by_chain(series: Array) -> tuple[Array, ...]:
+            return tuple(series[:length, c] for c, length in enumerate(self.chains.lengths))
+
+        below = steps[:, kernels.DENOMINATOR]
+        above = by_chain(estimator.factor * (steps[:, kernels.RESIDUAL] + centre * below))
+        if estimator.imaginary:
+            real = self.history[estimator.name].numerator
+            above = tuple(re + 1j * im for re, im in zip(real, above, strict=True))
+        self.history[estimator.name] = History(above, by_chain(below))

@@ -1,0 +1,100 @@
+"""The determinant and the Haar factor on the eigenvalue torus, in numpy.
+
+The coordinates are θ₂ = 2h and θ₁, θ₃ = −h ± φ, in which a weight is a cosine series in φ.
+"""
+
+import math
+from collections.abc import Iterator
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qcd1.model import Model
+from qcd1.numeric.subsets import Subset
+
+Array: TypeAlias = NDArray[Any]
+
+CENTRE = np.exp(2j * np.pi * np.arange(3) / 3)
+
+
+class Couplings(NamedTuple):
+    """A, e^{μ/T}, e^{−μ/T} and 1, each over g = A + 2 cosh(μ/T), so that |det D/g³| ≤ 1."""
+
+    mass: float
+    forward: float
+    backward: float
+    unit: float
+
+    @classmethod
+    def of(cls, muc: float, mu: float) -> "Couplings":
+        """Return the couplings at μ_c/T and μ/T."""
+        top = max(muc, abs(mu))
+        heavy, light, forward, backward, unit = (math.exp(x - top) for x in (muc, -muc, mu, -mu, 0))
+        g = heavy + light + forward + backward
+        return cls((heavy + light) / g, forward / g, backward / g, unit / g)
+
+    def factors(self, x: Array) -> Array:
+        """Return the factor of det D/g³ that each eigenvalue gives (eq. E.2)."""
+        return self.mass + self.forward * x + self.backward * x.conj()
+
+
+def couplings(model: Model) -> Couplings:
+    """Return the couplings of a model."""
+    return Couplings.of(model.muc_float, float(model.mu_over_t))
+
+
+def mass_slope(model: Model) -> float:
+    """Return T ∂A/∂m."""
+    return 2 * math.sinh(model.muc_float) / math.cosh(model.muc_float / model.nt)
+
+
+def domain(subset: Subset) -> tuple[float, float]:
+    """Return the range of h that, with 0 ≤ φ ≤ π, stands for the whole torus.
+
+    Conjugation takes h to −h, and a centre rotation takes it to h + π/3. A shifted subset need
+    not hold the opposite shifts, so its weight is not even in h.
+    """
+    high = math.pi / (2 * subset.rotations)
+    return (-high if subset.kind == "shift" else 0.0), high
+
+
+def eigenvalues(h: Array, phi: Array) -> Array:
+    """Return the three eigenvalues of P along a new first axis."""
+    half, turn = np.exp(-1j * h), np.exp(1j * phi)
+    return np.stack(np.broadcast_arrays(half * turn, half.conj() ** 2, half * turn.conj()))
+
+
+def jacobian(x: Array) -> Array:
+    """Return the Haar factor (D.3) of eigenvalues, normalised to a mean of 1 on the torus."""
+    vandermonde: Array = (x[0] - x[1]) * (x[0] - x[2]) * (x[1] - x[2])
+    return np.abs(vandermonde) ** 2 / 6
+
+
+def shifted(x: Array, subset: Subset) -> Iterator[Array]:
+    """Yield the eigenvalues after each shift of the subset (eq. 4.19)."""
+    for alpha, beta in subset.shifts:
+        angles = np.array([float(alpha), float(beta), -float(alpha) - float(beta)])
+        yield x * np.exp(1j * angles).reshape(3, *[1] * (x.ndim - 1))
+
+
+def determinants(c: Couplings, x: Array, rotations: int) -> Array:
+    """Return det D/g³ at each centre rotation, along the first axis."""
+    return np.stack([c.factors(omega * x).prod(axis=0) for omega in CENTRE[:rotations]])
+
+
+def weight(model: Model, subset: Subset, h: Array, phi: Array) -> Array:
+    """Return J·σ/g^{3N_f} with its sign (eq. 4.26); for single links σ is Re det^N_f D."""
+    c, total = couplings(model), np.zeros(np.broadcast(h, phi).shape)
+    for x in shifted(eigenvalues(h, phi), subset):
+        powers = integer_power(determinants(c, x, subset.rotations), model.nf)
+        total += jacobian(x) * powers.real.mean(axis=0)
+    return total / len(subset.shifts)
+
+
+def integer_power(base: Array, n: int) -> Array:
+    """Return base^n by squaring, which beats numpy's complex power in speed and accuracy."""
+    result = base if n else np.ones_like(base)
+    for bit in bin(n)[3:]:
+        result = result * result * base if bit == "1" else result * result
+    return result
