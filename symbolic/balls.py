@@ -9,6 +9,8 @@ from typing import Any, TypeAlias
 
 from flint import arb, ctx, fmpq
 
+from qcd1.model import Model
+
 Ball: TypeAlias = Any
 """A flint `arb`: a midpoint and a radius that together enclose a real number."""
 
@@ -35,6 +37,14 @@ def bits_for(digits: int) -> int:
 def ball(number: Fraction) -> Ball:
     """Return a ball around a rational number."""
     return arb(fmpq(number.numerator, number.denominator))
+
+
+def critical_potential(model: Model) -> Ball:
+    """Return μ_c/T."""
+    if model.am is None:
+        assert model.muc_over_t is not None
+        return ball(model.muc_over_t)
+    return model.nt * ball(model.am).asinh()  # eq. (2.6)
 
 
 def rounded(x: Ball, digits: int) -> str | None:

@@ -2,9 +2,10 @@
 
 from qcd1.model import NoFormulaError, limits
 from qcd1.model.exact import whole_number
-from qcd1.model.quantities import Quantity
-from qcd1.symbolic import canonical, partition
+from qcd1.model.quantities import SIGNS, Quantity
+from qcd1.symbolic import canonical, chiral_phase, partition
 from qcd1.symbolic.expression import Factor, Sum, Term, Wave, product, total
+from qcd1.symbolic.integrator import NC
 from qcd1.symbolic.series import Series
 
 _SINH_MUC, _COSH_MUC = Wave("sinh", 1, "muc"), Wave("cosh", 1, "muc")
@@ -14,14 +15,15 @@ _SINH_AMUC, _COSH_AMUC = Wave("sinh", 1, "amuc"), Wave("cosh", 1, "amuc")
 def require_formula(quantity: Quantity, nf: int, chiral: bool) -> None:
     """Raise `InputError` at once if `derive` cannot give this formula."""
     name, kind = quantity.name, quantity.kind
-    if kind in ("sign_sq", "subset_sign", "phase_full"):
+    if kind in SIGNS:
         raise NoFormulaError(f"{name} has no closed formula; qcd1 value {name} gives its value")
-    if not chiral and kind in ("Z_pq", "phase_pq") and nf % 2:
+    odd = kind in ("Z_pq", "phase_pq") and nf % 2 == 1
+    if not chiral and (odd or kind == "phase_full"):
         raise NoFormulaError(
-            f"{name} has no closed formula for odd nf at nonzero mass; "
+            f"{name} has no closed formula {'for odd nf ' * odd}at nonzero mass; "
             f"add --chiral, or use qcd1 value {name}"
         )
-    if kind in ("canonical_det", "subset_weight"):
+    if kind in ("canonical_det", "subset_weight", "phase_full"):
         whole_number(nf, "nf", 1, limits.NF_TRACE_POLYNOMIAL, f"the formula of {name}")
     if kind == "cumulant":  # the numerator has the degree of Z to the power of the order
         highest = min(limits.NF_FORMULA, 2 * limits.NF_FORMULA // quantity.index)
@@ -47,6 +49,8 @@ def derive(quantity: Quantity, nf: int, chiral: bool) -> Sum:
             return z.tree()
         case "phase_pq":  # eq. (E.1)
             return total([_ratio(z, 1, (partition.phase_quenched(nf, chiral).tree(), -1))])
+        case "phase_full":
+            return total([product(*chiral_phase.phase_factors(nf), (z.tree(), -1))])
         case "density" | "cumulant":
             return _cumulant(z, nf, quantity.index or 1)
         case "condensate":  # eq. (3.15); A is even in the mass, so this vanishes at m = 0
@@ -54,7 +58,7 @@ def derive(quantity: Quantity, nf: int, chiral: bool) -> Sum:
             return total([] if chiral else [_ratio(z.d_a().times(2), nf, *slope, (z.tree(), -1))])
         case "polyakov":
             if quantity.index == 0:
-                return Sum((Term(partition.NC),))
+                return Sum((Term(NC),))
             numerator = partition.loop_numerator(nf, quantity.index, chiral)
             return total([_ratio(numerator, 1, (z.tree(), -1))])
     raise AssertionError(quantity)

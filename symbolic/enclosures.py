@@ -7,28 +7,25 @@ from flint import arb, arb_poly
 
 from qcd1.model import Model
 from qcd1.model.quantities import Quantity
-from qcd1.symbolic.balls import Ball, ball
-from qcd1.symbolic.integrator import Laurent, baryon_range, sector, sectors, trinomial_power
-
-NC = 3
+from qcd1.symbolic.balls import Ball, ball, critical_potential
+from qcd1.symbolic.integrator import NC, Laurent, baryon_range, sector, sectors, trinomial_power
+from qcd1.symbolic.tails import phase_integral
 
 
 class Enclosures:
     """Evaluates quantities as balls and shares the work between them.
 
     The coefficients f_j of (A + zx + 1/(zx))^N_f are z^j times those at z = e^{μ/T} = 1, so the
-    determinants are taken at z = 1 and sector b gets the factor z^{3b}.
+    determinants are taken at z = 1 and sector b gets the factor z^{3b}. `exhausted` collects
+    the kinds of quantity that a higher precision would not sharpen.
     """
 
     def __init__(self, model: Model) -> None:
         self.model = model
         self.nf = model.nf
         self.mu = ball(model.mu_over_t)
-        if model.muc_over_t is not None:
-            self.muc = ball(model.muc_over_t)
-        else:
-            assert model.am is not None
-            self.muc = model.nt * ball(model.am).asinh()  # eq. (2.6)
+        self.muc = critical_potential(model)
+        self.exhausted: set[str] = set()
         self.a = 2 * self.muc.cosh()  # eq. (2.5)
         self.f = trinomial_power(self.a, self.nf)
 
@@ -43,6 +40,8 @@ class Enclosures:
                 return self.z_pq
             case "phase_pq":
                 return self.z / self.z_pq  # eq. (E.1)
+            case "phase_full":
+                return self._infinite(2, "phase_full") / self.z
             case "density":
                 return self._cumulant(1)
             case "cumulant":
@@ -63,8 +62,8 @@ class Enclosures:
     @cached_property
     def z_pq(self) -> Ball:
         """The phase-quenched partition function."""
-        if self.model.mu_over_t == 0:
-            return self.z
+        if self.model.mu_over_t == 0 or (self.nf % 2 and not self.model.chiral):
+            return self._infinite(0, "Z_pq", "phase_pq")
         if self.model.chiral:
             f = trinomial_power(2 * self.mu.cosh(), self.nf)  # eq. (E.4)
         else:
@@ -72,6 +71,13 @@ class Enclosures:
             quarks = list(half.coefficients)
             f = Laurent(-self.nf, (arb_poly(quarks) * arb_poly(quarks[::-1])).coeffs())
         return sector(f, NC, 0) + 2 * sum(sector(f, NC, b) for b in range(1, self.nf + 1))
+
+    def _infinite(self, turns: int, *kinds: str) -> Ball:
+        if self.model.mu_over_t == 0:  # det D is positive
+            return self.z
+        integral, exhausted = phase_integral(self.model, turns)
+        self.exhausted.update(kinds if exhausted else ())
+        return integral
 
     @cached_property
     def _canonical(self) -> dict[int, Ball]:

@@ -7,7 +7,7 @@ from typing import Any
 
 from qcd1.model import InputError, Model, PrecisionError, limits
 from qcd1.model.exact import whole_number
-from qcd1.model.quantities import Quantity, parse_quantities
+from qcd1.model.quantities import SIGNS, Quantity, parse_quantities
 from qcd1.symbolic.balls import Ball, bits_for, precision, rounded, rounded_as_far_as_known
 from qcd1.symbolic.enclosures import Enclosures
 
@@ -22,12 +22,20 @@ class Value:
     """A number correctly rounded to `digits` significant digits.
 
     `str` gives the decimal `text`; `float`, mpmath and sympy accept the object itself.
+    `error` is None if the digits are proven, and the error estimate if they are from quadrature.
     """
 
     quantity: str
     model: Model
     text: str
     digits: int
+    error: float | None = None
+
+    @property
+    def uncertainty(self) -> float:
+        """Half a unit of the last digit; a value of "0" is exact."""
+        decimal = Decimal(self.text)
+        return float(f"5e{decimal.adjusted() - self.digits}") if decimal else 0.0
 
     @property
     def value(self) -> Any:
@@ -47,7 +55,8 @@ class Value:
 
     def as_dict(self) -> dict[str, Any]:
         """Return the entry of `qcd1 value --json`."""
-        return {"value": self.text, "digits": self.digits}
+        estimate = {} if self.error is None else {"error": self.error}
+        return {"value": self.text, "digits": self.digits, **estimate}
 
     def _sympy_(self) -> Any:
         import sympy
@@ -67,6 +76,9 @@ class Value:
 def value(quantity: str, model: Model, digits: int = DEFAULT_DIGITS) -> Value:
     """Return a quantity, correctly rounded to `digits` significant digits.
 
+    Near |μ| = μ_c, `phase_full` and the odd-N_f `Z_pq` may reach fewer digits, though at least
+    15. The result's `digits` says how many it holds.
+
     >>> print(value("polyakov", Model(nf=1), digits=10))  # 5/6 by eq. (3.21)
     0.8333333333
     """
@@ -80,7 +92,7 @@ def values(
     digits = whole_number(digits, "digits", 1, limits.DIGITS)
     wanted = parse_quantities(quantities)
     for quantity in wanted:
-        _require_value(quantity, model)
+        _require_value(quantity)
     found: dict[str, Value] = {}
     needed = bits_for(digits)
     spare = 64 + 8 * model.nf.bit_length()
@@ -91,18 +103,22 @@ def values(
                 x = enclosures.of(quantity)
                 if (text := rounded(x, digits)) is not None:
                     found[quantity.name] = Value(quantity.name, model, text, digits)
+                elif quantity.kind in enclosures.exhausted:
+                    found[quantity.name] = value_from_ball(quantity.name, model, x, digits)
                 elif spare > _SPARE_BITS:
                     found[quantity.name] = _undecided(quantity.name, model, x, digits)
         spare *= 4
     return {quantity.name: found[quantity.name] for quantity in wanted}
 
 
-def value_from_ball(name: str, model: Model, x: Ball, digits: int) -> Value:
+def value_from_ball(
+    name: str, model: Model, x: Ball, digits: int, error: float | None = None
+) -> Value:
     """Return as many of `digits` digits as the ball determines."""
     known = rounded_as_far_as_known(x, digits)
     if known is None:
         raise PrecisionError(f"no digit of {name} is certain at {model}: it lies in {x.str(3)}")
-    return Value(name, model, *known)
+    return Value(name, model, *known, error)
 
 
 def _undecided(name: str, model: Model, x: Ball, digits: int) -> Value:
@@ -114,11 +130,10 @@ def _undecided(name: str, model: Model, x: Ball, digits: int) -> Value:
     return value_from_ball(name, model, x, digits)
 
 
-def _require_value(quantity: Quantity, model: Model) -> None:
+def _require_value(quantity: Quantity) -> None:
     if quantity.kind in ("canonical_det", "subset_weight"):
         raise InputError(f"{quantity.name} depends on P and has no value; use qcd1 formula")
-    odd_massive = model.nf % 2 and not model.chiral and model.mu_over_t != 0
-    if quantity.kind in ("sign_sq", "subset_sign", "phase_full") or (
-        quantity.kind in ("Z_pq", "phase_pq") and odd_massive
-    ):
-        raise InputError(f"{quantity.name} has no exact value at {model}")
+    if quantity.kind in SIGNS:
+        raise InputError(
+            f"{quantity.name} is known by quadrature only; use crosscheck.reference or qcd1 value"
+        )

@@ -1,4 +1,4 @@
-"""Haar integrals of users' sympy polynomials in traces of powers of P."""
+"""Haar integrals of users' polynomials in traces of powers of P."""
 
 from typing import Any
 
@@ -6,6 +6,9 @@ from qcd1.model import InputError, limits
 from qcd1.model.exact import shown, whole_number
 from qcd1.symbolic.canonical import by_traces, trace_ring, trace_tree
 from qcd1.symbolic.characters import power_trace, trace_moment
+from qcd1.symbolic.expression import names_in
+from qcd1.symbolic.formulas import Formula
+from qcd1.symbolic.integrands import integrate_text
 from qcd1.symbolic.printing import to_sympy
 
 
@@ -18,6 +21,16 @@ def trace(k: int = 1) -> Any:
     k = whole_number(k, "the power of P", -limits.TRACE_DEGREE, limits.TRACE_DEGREE)
     _, t, tbar = trace_ring()
     return to_sympy(trace_tree(by_traces(power_trace(k, t, tbar))))
+
+
+def haar_formula(integrand: str) -> Formula:
+    """Return ∫dP over SU(3) of a polynomial in traces that is written as text.
+
+    >>> haar_formula("|tr(P)|^4 + A * tr(P**3) / 2")
+    A / 2 + 2
+    """
+    tree = integrate_text(integrand)
+    return Formula("integral", None, False, ("muc",) if names_in(tree) else (), tree)
 
 
 def haar_integral(integrand: Any) -> Any:
@@ -82,7 +95,7 @@ def _without_conjugates(expression: Any, t: Any, tbar: Any) -> Any:
     def bar(inner: Any) -> Any:
         return sympy.conjugate(inner).xreplace({sympy.conjugate(t): tbar, sympy.conjugate(tbar): t})
 
-    rules = {
+    rules: dict[Any, Any] = {
         sympy.conjugate: bar,
         sympy.re: lambda inner: (inner + bar(inner)) / 2,
         sympy.im: lambda inner: (inner - bar(inner)) / (2 * sympy.I),

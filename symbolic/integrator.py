@@ -16,6 +16,8 @@ from typing import Any, TypeAlias
 Element: TypeAlias = Any
 """A member of the coefficient ring: an integer, a flint polynomial or a ball."""
 
+NC = 3
+
 
 @dataclass(frozen=True)
 class Laurent:
@@ -35,6 +37,11 @@ class Laurent:
     def shifted(self, power: int) -> "Laurent":
         """Return x^power times this polynomial."""
         return Laurent(self.low + power, self.coefficients)
+
+    def times(self, other: "Laurent", polynomial: Any) -> "Laurent":
+        """Return the product, taken in one of flint's polynomial types."""
+        mine, theirs = polynomial(list(self.coefficients)), polynomial(list(other.coefficients))
+        return Laurent(self.low + other.low, (mine * theirs).coeffs())
 
     def scaled(self, z: Element) -> "Laurent":
         """Return f(zx)."""

@@ -6,8 +6,8 @@ from typing import Any
 
 from flint import fmpz, fmpz_poly
 
-from qcd1.symbolic.enclosures import NC
 from qcd1.symbolic.integrator import (
+    NC,
     Laurent,
     baryon_range,
     leading_powers,

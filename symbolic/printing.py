@@ -1,11 +1,11 @@
-"""Formula trees as one line of text, and as sympy expressions."""
+"""Formula trees as one line of text, as JSON, and as sympy expressions."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
 from qcd1.model.exact import integer_text
-from qcd1.symbolic.expression import Factor, Sum, Term, Wave
+from qcd1.symbolic.expression import Base, Factor, Sum, Term, Wave
 
 # Python compiles a + b + c + ... recursively and gives up on a few thousand terms.
 _LONGEST_FLAT_SUM = 400
@@ -38,6 +38,14 @@ TEXT = Dialect(
     call="{}({})",
 )
 SYMPY = Dialect(names={"absmu": "Abs(mu)", "amuc": "muc/Nt"}, times="*", power="**", call="{}({})")
+MATHEMATICA = Dialect(
+    names={"absmu": "Abs[mu]", "amuc": "muc/Nt"},
+    times="*",
+    power="^",
+    call="{}[{}]",
+    capitalise=True,
+)
+DIALECTS = {"text": TEXT, "sympy": SYMPY, "mathematica": MATHEMATICA}
 
 
 def inline(tree: Sum, dialect: Dialect) -> str:
@@ -78,6 +86,24 @@ def _factor(factor: Factor, dialect: Dialect) -> list[str]:
     else:
         text = dialect.names.get(base, base)
     return [text if exponent == 1 else f"{text}{dialect.power}{exponent}"]
+
+
+def to_json(tree: Sum) -> list[dict[str, Any]]:
+    """Return a tree as lists and dictionaries, with integers of any length as text."""
+
+    def described(base: Base) -> dict[str, Any]:
+        if isinstance(base, Sum):
+            return {"terms": to_json(base)}
+        return {"symbol": base} if isinstance(base, str) else base._asdict()
+
+    return [
+        {
+            "numerator": integer_text(term.coefficient),
+            "denominator": integer_text(term.divisor),
+            "factors": [{**described(base), "power": power} for base, power in term.factors],
+        }
+        for term in tree.terms
+    ]
 
 
 def to_sympy(tree: Sum) -> Any:

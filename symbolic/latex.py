@@ -1,0 +1,175 @@
+"""Formula trees as LaTeX, in boxes whose widths are known.
+
+Widths are in ems of Computer Modern, rounded up. Only amsmath is needed.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from qcd1.model.exact import integer_text
+from qcd1.symbolic.expression import Factor, Sum, Term, Wave
+
+
+@dataclass(frozen=True)
+class Span:
+    """LaTeX that is never broken."""
+
+    text: str = ""
+    width: float = 0.0
+
+    def __add__(self, other: "Span") -> "Span":
+        return Span(self.text + other.text, self.width + other.width)
+
+
+@dataclass(frozen=True)
+class Box:
+    """`before`, the `parts`, then `after`. A line may break ahead of a part; `lead` starts it."""
+
+    before: Span
+    parts: Sequence["Box"] = ()
+    after: Span = Span()
+    lead: Span = Span()
+    own_line: bool = False
+
+    def flat(self) -> Span:
+        """Return the box on one line."""
+        spans = [self.before, *(part.flat() for part in self.parts), self.after]
+        return Span("".join(span.text for span in spans), sum(span.width for span in spans))
+
+
+THIN = Span(r"\,", 0.17)
+TIMES = Span(r"\times ", 1.23)
+PLUS, MINUS = Span(" + ", 1.23), Span(" - ", 1.23)
+EQUALS = Span(" = ", 1.34)
+TRACE, DAGGER = Span(r"\operatorname{tr} P", 1.74), Span(r"^\dagger", 0.45)
+_OPEN, _CLOSE = Span("(", 0.39), Span(")", 0.39)
+_BRACKETS = [
+    (_OPEN, _CLOSE),
+    (Span(r"\bigl[", 0.42), Span(r"\bigr]", 0.42)),
+    (Span(r"\Bigl\{", 0.67), Span(r"\Bigr\}", 0.67)),
+]
+_FUNCTIONS = {"cosh": Span(r"\cosh", 1.9), "sinh": Span(r"\sinh", 1.79)}
+_NAMES = {
+    "A": Span("A", 0.75),
+    "Nt": Span("N_t", 1.17),
+    "mu": Span(r"\mu/T", 1.83),
+    "absmu": Span(r"|\mu|/T", 2.39),
+    "muc": Span(r"\mu_c/T", 2.24),
+    "amuc": Span(r"a\mu_c", 1.55),
+    "abs_trP": Span(r"\lvert", 0.28) + TRACE + Span(r"\rvert ", 0.28),
+    "trP": TRACE,
+    "trPdag": TRACE + DAGGER,
+}
+
+
+def number(value: int) -> Span:
+    """Return an integer."""
+    text = integer_text(value)
+    return Span(text, 0.5 * len(text) + 0.28 * (value < 0))
+
+
+def script(value: int | str, position: str = "^") -> Span:
+    """Return a superscript or subscript of digits."""
+    text = str(value)
+    return Span(f"{position}{{{text}}}", 0.05 + 0.4 * len(text) + 0.23 * text.count("-"))
+
+
+class Typesetter:
+    """Makes boxes in which no unbreakable piece is wider than `room`."""
+
+    def __init__(self, room: float) -> None:
+        self.room = room
+
+    def sum(self, tree: Sum, continued: bool = False) -> Box:
+        """Return a sum; if `continued`, its first term carries a sign too."""
+        parts = []
+        for place, term in enumerate(tree.terms):
+            sign = MINUS if term.coefficient < 0 else PLUS
+            if place == 0 and not continued:
+                sign = Span("-", 0.78) if term.coefficient < 0 else Span()
+            parts.append(Box(sign, [self._term(term)]))
+        return Box(Span(), parts) if parts else Box(number(0))
+
+    def _term(self, term: Term) -> Box:
+        if not term.below and term.divisor == 1:
+            return self._product(abs(term.coefficient), term.above)
+        sides = [(abs(term.coefficient), term.above), (term.divisor, term.below)]
+        top, bottom = (self._side(*side).flat() for side in sides)
+        if (width := max(top.width, bottom.width) + 0.24) <= self.room:
+            return Box(Span(rf"\frac{{{top.text}}}{{{bottom.text}}}", width))
+        # Too long for one fraction bar: the sums follow it, with their negative powers.
+        sums = [factor for factor in term.factors if isinstance(factor[0], Sum)]
+        rest = term._replace(factors=tuple(f for f in term.factors if f not in sums))
+        if not sums:
+            inverse = [(Sum((Term(term.divisor, tuple(term.below)),)), -1)]
+            return self._product(abs(term.coefficient), [*term.above, *inverse])
+        parts = [self._factor(factor) for factor in sums]
+        bare = abs(rest.coefficient) == rest.divisor == 1 and not rest.factors
+        return _joined(parts if bare else [self._term(rest), *parts], own_lines=sums[-1][1] < 0)
+
+    def _side(self, coefficient: int, factors: list[Factor]) -> Box:
+        match factors:
+            case [(Sum() as inner, 1)] if coefficient == 1:
+                return self.sum(inner)
+        return self._product(coefficient, factors)
+
+    def _product(self, coefficient: int, factors: Sequence[Factor]) -> Box:
+        parts = [self._integer(coefficient)] if coefficient != 1 or not factors else []
+        for base, exponent in factors:
+            box = self._factor((base, exponent))
+            # TeX spaces an operator's name by itself, so only its width is to be added.
+            operator = box.before.text.startswith((r"\cosh", r"\sinh", r"\operatorname"))
+            gap = Span("", THIN.width) if operator else THIN if isinstance(base, Wave) else Span()
+            parts.append(Box(gap, [box]) if parts else box)
+        return _joined(parts)
+
+    def _integer(self, value: int) -> Box:
+        """Return an integer; one that is longer than a line becomes a sum of its digit groups."""
+        if number(value).width <= self.room:
+            return Box(number(value))
+        digits, size = integer_text(value), max(4, int(2 * self.room) - 12)
+        parts: list[Box] = []
+        for shift in range((len(digits) - 1) // size * size, -1, -size):
+            group = int(digits[max(0, len(digits) - shift - size) : len(digits) - shift])
+            scale = Span(r"\cdot 10", 1.73) + script(shift) if shift else Span()
+            parts.append(Box((PLUS if parts else Span()) + number(group) + scale))
+        return Box(_OPEN, parts, _CLOSE)
+
+    def _factor(self, factor: Factor) -> Box:
+        base, exponent = factor
+        power = Span() if exponent == 1 else script(exponent)
+        if isinstance(base, Sum):
+            left, right = _BRACKETS[min(_depth(factor), len(_BRACKETS)) - 1]
+            return Box(left, self.sum(base).parts, right + power)
+        if isinstance(base, Wave):
+            return Box(_wave(base, exponent))
+        if base in ("trP", "trPdag") and exponent != 1:
+            return Box(_OPEN + _NAMES[base] + _CLOSE + power)
+        return Box(_name(base) + power)
+
+
+def _name(name: str) -> Span:
+    return _NAMES[name]
+
+
+def _wave(wave: Wave, exponent: int) -> Span:
+    multiple = wave.multiple * (exponent if wave.function == "exp" else 1)
+    factor = {1: Span(), -1: Span("-", 0.78)}.get(multiple) or number(multiple)
+    argument = factor + _name(wave.argument)
+    if wave.function == "exp":
+        return Span(f"e^{{{argument.text}}}", 0.52 + 0.83 * argument.width)
+    power = Span() if exponent == 1 else script(exponent)
+    return _FUNCTIONS[wave.function] + power + _OPEN + argument + _CLOSE
+
+
+def _joined(factors: Sequence[Box], own_lines: bool = False) -> Box:
+    rest = [Box(Span(), [factor], lead=TIMES, own_line=own_lines) for factor in factors[1:]]
+    return Box(Span(), [factors[0], *rest])
+
+
+def _depth(factor: Factor) -> int:
+    """Return how many levels of brackets a factor shows."""
+    base, exponent = factor
+    if isinstance(base, Sum):
+        return 1 + max((_depth(inner) for term in base.terms for inner in term.factors), default=0)
+    return int(isinstance(base, Wave) or (base.startswith("trP") and exponent != 1))
