@@ -2,13 +2,17 @@ PYTHON ?= python3
 BIN := .venv/bin
 LAYERS := model symbolic numeric crosscheck cli
 
-.PHONY: check test lint install
+.PHONY: check test lint bench install
 
 check: install
 	$(BIN)/qcd1 check
 
 test: install
 	$(BIN)/pytest -n 2
+
+bench: install
+	$(BIN)/python benchmarks/formulas.py
+	$(BIN)/python benchmarks/sampling.py
 
 # mypy cannot follow setuptools' package-dir mapping, so it reads the layers through links.
 lint: install

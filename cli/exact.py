@@ -1,0 +1,111 @@
+"""The commands that print exact results."""
+
+from typing import Annotated
+
+import typer
+
+from qcd1.cli.options import (
+    Chiral,
+    Format,
+    Json,
+    ModelOptions,
+    SubsetOptions,
+    option,
+    switch,
+)
+from qcd1.cli.output import remark, say, say_json
+from qcd1.model import QUANTITIES, limits
+from qcd1.model.display import json_header
+from qcd1.model.exact import whole_number
+from qcd1.model.files import require_writable, write_text
+
+_NAMES = ", ".join(QUANTITIES) + "."
+
+Columns = Annotated[int, option("--columns", "N", "Break LaTeX for 1 or 2 columns.")]
+Width = Annotated[str | None, option("--width", "EMS", "Break LaTeX to this width instead.")]
+
+
+def value(
+    quantities: Annotated[list[str], typer.Argument(metavar="QUANTITY...", help=_NAMES)],
+    parameters: ModelOptions,
+    subsets: SubsetOptions,
+    digits: Annotated[str, option("--digits", "D", "Significant digits.")] = "15",
+    as_json: Json = False,
+) -> int:
+    """Print exact values, in which every digit is right."""
+    from qcd1 import crosscheck
+
+    model, wanted = parameters.model(), whole_number(digits, "digits", 1, limits.DIGITS)
+    found = crosscheck.references(quantities, model, wanted, subsets.chosen())
+    if as_json:
+        results = {name: known.as_dict() for name, known in found.items()}
+        say_json({**json_header("value"), "parameters": model.as_dict(), "results": results})
+        return 0
+    for name, known in found.items():
+        notes = [f"{known.digits} digits reached"] if known.digits < wanted else []
+        notes += [] if known.error is None else [f"quadrature, error {known.error:.0e}"]
+        say(
+            f"{name:<{max(map(len, found))}} = {known}"
+            + (f"  ({'; '.join(notes)})" if notes else "")
+        )
+    return 0
+
+
+def formula(
+    quantity: Annotated[str, typer.Argument(metavar="QUANTITY", help=_NAMES)],
+    nf: Annotated[str, option("--nf", "N", "Number of flavours.")],
+    chiral: Chiral = False,
+    style: Format = "text",
+    columns: Columns = 1,
+    width: Width = None,
+) -> int:
+    """Print a closed formula."""
+    from qcd1.symbolic import formulas, lines
+
+    formulas.require_format(style)
+    ems = lines.line_width(columns, width)
+    say(formulas.formula(quantity, nf, chiral=chiral).format(style, width=ems))
+    return 0
+
+
+def haar(
+    integrand: Annotated[str, typer.Argument(help='Such as "tr(P)**3*tr(P**-3)".')],
+    style: Format = "text",
+) -> int:
+    """Integrate a polynomial in traces over SU(3)."""
+    from qcd1 import symbolic
+
+    say(symbolic.haar_formula(integrand).format(style))
+    return 0
+
+
+def appendix(
+    nf: Annotated[str, option("--nf", "LIST", "Flavour numbers, as in 1-6,12.")],
+    output: Annotated[str | None, option("--output", "FILE", "Write to a file.", "-o")] = None,
+    sections: Annotated[
+        str,
+        option(
+            "--sections", "LIST", "Of determinants, traces, partition, observables, weight; or all."
+        ),
+    ] = "determinants,traces,partition",
+    chiral: Chiral = False,
+    standalone: Annotated[
+        bool, switch("--standalone", "A whole document, not a fragment.")
+    ] = False,
+    columns: Columns = 1,
+    width: Width = None,
+) -> int:
+    """Write an appendix of formulas in LaTeX."""
+    from qcd1 import symbolic
+
+    if output is not None:
+        require_writable(output)
+    text = symbolic.appendix(
+        nf, sections, chiral=chiral, standalone=standalone, columns=columns, width=width
+    )
+    if output is None:
+        say(text.rstrip("\n"))
+    else:
+        write_text(output, text)
+        remark(f"Wrote {output}")
+    return 0

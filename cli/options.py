@@ -1,0 +1,157 @@
+"""Options that several commands share. Numbers arrive as text, so that they stay exact."""
+
+import dataclasses
+import functools
+import inspect
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Annotated, Any
+
+import typer
+
+from qcd1.model import InputError, Model
+from qcd1.model.exact import shown, whole_number
+from qcd1.numeric.subsets import Subset
+
+
+def option(flag: str, metavar: str, text: str, *more_flags: str) -> Any:
+    """Return an option that takes a value."""
+    return typer.Option(flag, *more_flags, metavar=metavar, help=text)
+
+
+def switch(flag: str, text: str) -> Any:
+    """Return an option that takes none."""
+    return typer.Option(flag, help=text)
+
+
+Json = Annotated[bool, switch("--json", "Print JSON instead of a table.")]
+Chiral = Annotated[bool, switch("--chiral", "Take the chiral limit A = 2, not general A.")]
+Format = Annotated[
+    str, option("--format", "F", "text, sympy, latex, mathematica, json, c, fortran or python.")
+]
+FalseAlarm = Annotated[
+    str, option("--false-alarm", "RATE", "Chance that right data are called wrong.")
+]
+Quantities = Annotated[
+    list[str] | None,
+    typer.Argument(metavar="[QUANTITY]...", help="Such as density, condensate or polyakov:2."),
+]
+
+
+@dataclass(frozen=True)
+class ModelOptions:
+    """The parameters of the model."""
+
+    nf: Annotated[str | None, option("--nf", "N", "Number of flavours.")] = None
+    am: Annotated[str | None, option("--am", "X", "Quark mass in lattice units (default 0).")] = (
+        None
+    )
+    muc_over_t: Annotated[
+        str | None, option("--muc-over-t", "X", "The mass as mu_c/T = nt arsinh(am).")
+    ] = None
+    mu_over_t: Annotated[
+        str | None, option("--mu-over-t", "X", "Chemical potential mu/T (default 0).")
+    ] = None
+    amu: Annotated[str | None, option("--amu", "X", "Chemical potential in lattice units.")] = None
+    nt: Annotated[str | None, option("--nt", "N", "Time extent, even (default 2).")] = None
+    mu: Annotated[str | None, typer.Option("--mu", hidden=True)] = None
+
+    def given(self) -> dict[str, Any]:
+        """Return the options that the user gave, as arguments of `Model`."""
+        if self.mu is not None:
+            raise InputError("--mu is ambiguous; use --mu-over-t for mu/T or --amu for a*mu")
+        return {name: value for name, value in vars(self).items() if value is not None}
+
+    def model(self) -> Model:
+        """Return the one model that the options describe."""
+        given = self.given()
+        if "nf" not in given:
+            raise InputError("the number of flavours is missing; give it with --nf, as in --nf 2")
+        return Model(**given)
+
+
+@dataclass(frozen=True)
+class SubsetOptions:
+    """The choice of subset."""
+
+    subset: Annotated[
+        str | None, option("--subset", "KIND", "z3 (default), shift, grid, auto or none.")
+    ] = None
+    shift: Annotated[
+        str | None, option("--shift", "A,B", "The angles of a shift subset, as in pi/3,-pi/3.")
+    ] = None
+    grid: Annotated[str | None, option("--grid", "L", "The side of a grid subset.")] = None
+    reweight: Annotated[
+        str | None, option("--reweight", "KIND", "For single links: phase (default) or sign.")
+    ] = None
+
+    def chosen(self) -> Subset | str:
+        """Return the subset, or "auto"."""
+        details = {"shift": self.shift, "grid": self.grid, "none": self.reweight}
+        implied = [kind for kind, detail in details.items() if detail is not None]
+        kind = self.subset or (implied[0] if implied else "z3")
+        if kind not in ("z3", "auto", *details):
+            raise InputError(f"unknown subset {shown(kind)}; choose z3, shift, grid, auto or none")
+        for other in implied:
+            if other != kind:
+                flag = "--reweight" if other == "none" else f"--{other}"
+                raise InputError(f"{flag} goes with --subset {other}, not with --subset {kind}")
+        if kind == "shift":
+            angles = (self.shift or "").split(",")
+            if len(angles) != 2:
+                raise InputError("--subset shift needs two angles, as in --shift pi/3,-pi/3")
+            return Subset.shift(*angles)
+        if kind == "grid":
+            if self.grid is None:
+                raise InputError("--subset grid needs its side, as in --grid 4")
+            return Subset.grid(self.grid)
+        return Subset.none(self.reweight or "phase") if kind == "none" else kind
+
+
+@dataclass(frozen=True)
+class RunOptions:
+    """How to simulate."""
+
+    samples: Annotated[str | None, option("--samples", "N", "Subsets to draw (default 1e6).")] = (
+        None
+    )
+    seed: Annotated[str | None, option("--seed", "S", "Seed of the random numbers.")] = None
+    threads: Annotated[str | None, option("--threads", "K", "Default: all cores.")] = None
+    algorithm: Annotated[
+        str | None, option("--algorithm", "NAME", "diagonal (default, tuned), links or dirac.")
+    ] = None
+
+    def given(self) -> dict[str, Any]:
+        """Return the options that the user gave, as arguments of `simulate`."""
+        given = {name: value for name, value in vars(self).items() if value is not None}
+        for name, low, high in (("seed", 0, 2**128), ("threads", 1, 4096)):
+            if name in given:
+                given[name] = whole_number(given[name], name, low, high)
+        return given
+
+
+def expanded(command: Callable[..., int]) -> Callable[..., int]:
+    """Return a command whose groups of options typer sees one by one."""
+    groups: dict[str, Any] = {}
+    parameters: list[inspect.Parameter] = []
+    for parameter in inspect.signature(command).parameters.values():
+        if dataclasses.is_dataclass(parameter.annotation):
+            groups[parameter.name] = parameter.annotation
+            parameters += inspect.signature(groups[parameter.name]).parameters.values()
+        else:
+            parameters.append(parameter)
+
+    @functools.wraps(command)
+    def run(**given: Any) -> int:
+        gathered = {
+            name: group(
+                **{field.name: given.pop(field.name) for field in dataclasses.fields(group)}
+            )
+            for name, group in groups.items()
+        }
+        return command(**given, **gathered)
+
+    flat = [parameter.replace(kind=inspect.Parameter.KEYWORD_ONLY) for parameter in parameters]
+    run.__signature__ = inspect.Signature(flat)  # type: ignore[attr-defined]
+    run.__annotations__ = {parameter.name: parameter.annotation for parameter in flat}
+    return run

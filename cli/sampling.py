@@ -1,0 +1,106 @@
+"""The commands of the Monte Carlo method."""
+
+from typing import Annotated
+
+from qcd1.cli.options import (
+    FalseAlarm,
+    Json,
+    ModelOptions,
+    Quantities,
+    RunOptions,
+    SubsetOptions,
+    option,
+    switch,
+)
+from qcd1.cli.output import progress_bar, say, say_json, show
+from qcd1.model import InputError, Model, limits
+from qcd1.model.exact import whole_number
+from qcd1.model.ranges import flavour_list
+
+
+def simulate(
+    *,
+    quantities: Quantities = None,
+    parameters: ModelOptions,
+    running: RunOptions,
+    subsets: SubsetOptions,
+    as_json: Json = False,
+) -> int:
+    """Estimate quantities by subset Monte Carlo."""
+    from qcd1 import numeric
+
+    model, subset, settings = parameters.model(), subsets.chosen(), running.given()
+    with progress_bar("Sampling") as progress:
+        run = numeric.simulate(
+            model, quantities or None, subset=subset, progress=progress, **settings
+        )
+    show(run, as_json)
+    return 0
+
+
+def check(
+    *,
+    quantities: Quantities = None,
+    parameters: ModelOptions,
+    running: RunOptions,
+    subsets: SubsetOptions,
+    digits: Annotated[str, option("--digits", "D", "Digits of the exact comparison.")] = "50",
+    false_alarm: FalseAlarm = "0.001",
+    every_row: Annotated[bool, switch("--all", "Show every row of every point.")] = False,
+    as_json: Json = False,
+) -> int:
+    """Match the Monte Carlo against exact results.
+
+    Without model options this covers nf = 1 to 6 and 12, massless and massive, at four values
+    of mu/T. With them it checks that point; --nf may be a list such as 1-6,12.
+    """
+    from qcd1.crosscheck import checking
+
+    models = None
+    if given := parameters.given():
+        listed = given.pop("nf", ",".join(map(str, checking.DEFAULT_FLAVOURS)))
+        flavours = flavour_list(listed, limits.NF_SIMULATION, "simulation")
+        models = [Model(nf, **given) for nf in flavours]
+    with progress_bar("Checking") as progress:
+        result = checking.check(
+            models,
+            quantities or None,
+            subset=subsets.chosen(),
+            digits=whole_number(digits, "digits", 1, limits.DIGITS_CHECK, "a check"),
+            false_alarm=false_alarm,
+            progress=progress,
+            **running.given(),
+        )
+    if as_json:
+        say_json(result.as_dict())
+    else:
+        say(result.text(every_row))
+    return 0 if result.agrees else 1
+
+
+def signs(
+    parameters: ModelOptions,
+    subsets: SubsetOptions,
+    search: Annotated[
+        bool, switch("--search", "Find shifts that leave no negative weight.")
+    ] = False,
+    threshold: Annotated[
+        bool, switch("--threshold", "Find the real nf at which a Z3 weight first turns negative.")
+    ] = False,
+    as_json: Json = False,
+) -> int:
+    """Analyse the sign problem without sampling."""
+    from qcd1 import numeric
+
+    if (search or threshold) and subsets != SubsetOptions():
+        raise InputError("--search and --threshold choose the subset themselves; leave it out")
+    if threshold:
+        given = parameters.given()
+        if search or given.keys() - {"am", "muc_over_t", "nt"}:
+            raise InputError("--threshold searches all nf and mu; give it only the mass and --nt")
+        show(numeric.threshold(**given), as_json)
+    elif search:
+        show(numeric.search_shifts(parameters.model()), as_json)
+    else:
+        show(numeric.signs(parameters.model(), subsets.chosen()), as_json)
+    return 0

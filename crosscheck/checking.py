@@ -1,0 +1,84 @@
+"""The main job: simulate, and compare in every way that qcd1 has."""
+
+from collections.abc import Callable, Iterable
+from functools import partial
+from typing import TYPE_CHECKING
+
+from qcd1.crosscheck import verdicts
+from qcd1.model import InputError, Model, limits
+from qcd1.model.exact import Number, whole_number
+from qcd1.model.quantities import parse_quantities
+from qcd1.model.seeds import point_seed
+from qcd1.numeric.settings import DEFAULT_SAMPLES, default_quantities, require_simulation
+from qcd1.numeric.subsets import Subset
+
+if TYPE_CHECKING:
+    from qcd1.crosscheck.comparison import Comparison
+
+DEFAULT_FLAVOURS = (1, 2, 3, 4, 5, 6, 12)
+
+
+def default_models() -> list[Model]:
+    """Return the points that `check` covers unless told otherwise."""
+    return [
+        Model(nf, am=am, mu_over_t=mu)
+        for nf in DEFAULT_FLAVOURS
+        for am in ("0", "0.1")
+        for mu in ("-1", "0", "0.5", "2.5")
+    ]
+
+
+def check(
+    models: Model | Iterable[Model] | None = None,
+    quantities: Iterable[str] | None = None,
+    *,
+    samples: Number = DEFAULT_SAMPLES,
+    seed: int = 1,
+    threads: int | None = None,
+    subset: Subset | str = "z3",
+    algorithm: str = "diagonal",
+    digits: int = 50,
+    false_alarm: Number = verdicts.DEFAULT_FALSE_ALARM,
+    progress: Callable[[int, int], None] | None = None,
+) -> "Comparison":
+    """Match the Monte Carlo layer against the exact one, statistically and to `digits` digits.
+
+    A single point runs with `seed` itself. Of several, each gets a seed of its own from it.
+    """
+    given = default_models() if models is None else models
+    points = [given] if isinstance(given, Model) else list(dict.fromkeys(given))
+    if not points:
+        raise InputError("give at least one model to check")
+    names = [*default_quantities(subset), "polyakov:2"] if quantities is None else quantities
+    wanted = parse_quantities(names)
+    rate = verdicts.false_alarm_rate(false_alarm)
+    digits = whole_number(digits, "digits", 1, limits.DIGITS_CHECK, "a check")
+    for model in points:
+        require_simulation(model, wanted, samples, seed, threads, algorithm)
+
+    # These load the compiler, which bad input should not have to wait for.
+    from qcd1.crosscheck.comparison import Comparison, rows_of
+    from qcd1.crosscheck.identities import compare_torus_sums, tie_kernel
+    from qcd1.numeric.simulation import simulate
+
+    def report(point: int, done: int, total: int) -> None:
+        if progress:
+            progress(point * total + done, len(points) * total)
+
+    runs, sums, ties = [], [], []
+    for index, model in enumerate(points):
+        run = simulate(
+            model,
+            [quantity.name for quantity in wanted],
+            samples=samples,
+            seed=seed if len(points) == 1 else point_seed(seed, model),
+            threads=threads,
+            subset=subset,
+            algorithm=algorithm,
+            progress=partial(report, index),
+        )
+        runs.append(run)
+        sums.extend(compare_torus_sums(model, wanted, digits))
+        ties.append(tie_kernel(model, run.subset, algorithm, wanted))
+    rows = tuple(row for run in runs for row in rows_of(run, run.model))
+    return Comparison(tuple(runs), rows, rate, tuple(sums), tuple(ties), seed)

@@ -1,0 +1,197 @@
+"""Simulations against exact values, and the verdict on all comparisons together."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+from qcd1.crosscheck import verdicts
+from qcd1.crosscheck.exact_values import references
+from qcd1.crosscheck.identities import KERNEL_TOLERANCE, KernelTie, TorusSum
+from qcd1.model import Model
+from qcd1.model.display import Table, Tabular, finite_or_none, json_header, with_error
+from qcd1.model.exact import Number
+from qcd1.model.quantities import SIGNS
+from qcd1.numeric.results import Estimate, Run
+
+
+@dataclass(frozen=True)
+class Row:
+    """One estimate beside its exact value. `error` is the one that the pull uses."""
+
+    model: Model
+    quantity: str
+    value: float
+    error: float
+    exact: float
+    pull: float
+    dof: float
+
+    def as_dict(self) -> dict[str, Any]:
+        """Return the row for JSON, where a pull that is not finite is null."""
+        numbers = {"value": self.value, "error": self.error, "exact": self.exact, "pull": self.pull}
+        return {
+            "parameters": self.model.as_dict(),
+            "quantity": self.quantity,
+            **{name: finite_or_none(number) for name, number in numbers.items()},
+        }
+
+    def cells(self) -> list[str]:
+        """Return the quantity, estimate, exact value and pull as text."""
+        pull = f"{self.pull:+.2f}" if abs(self.pull) < 1000 else f"{self.pull:+.0e}"
+        return [self.quantity, with_error(self.value, self.error), f"{self.exact:.8g}", pull]
+
+    @property
+    def severity(self) -> tuple[float, float]:
+        """A key that is largest for the worst row."""
+        return -verdicts.p_value(self.pull, self.dof), abs(self.pull)
+
+
+@dataclass(frozen=True, repr=False)
+class Comparison(Tabular):
+    """Statistical rows, any exact comparisons, and one verdict on them all."""
+
+    runs: tuple[Run, ...]
+    rows: tuple[Row, ...]
+    false_alarm: float
+    torus_sums: tuple[TorusSum, ...] = ()
+    kernel_ties: tuple[KernelTie, ...] = ()
+    seed: int | None = None
+
+    @property
+    def outliers(self) -> tuple[Row, ...]:
+        """The rows whose pull is too large to be chance."""
+        level = self.false_alarm / len(self.rows)
+        return tuple(row for row in self.rows if verdicts.p_value(row.pull, row.dof) < level)
+
+    @property
+    def agrees(self) -> bool:
+        """Whether every comparison passes."""
+        exact: list[TorusSum | KernelTie] = [*self.torus_sums, *self.kernel_ties]
+        return not self.outliers and all(part.agrees for part in exact)
+
+    @property
+    def verdict(self) -> str:
+        """Either "agree" or "disagree"."""
+        return "agree" if self.agrees else "disagree"
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """The runs' warnings; where an error is in doubt, so is the false-alarm rate."""
+        several = len(self.runs) > 1
+        return tuple(
+            f"{run.model}: {text}" if several else text
+            for run in self.runs
+            for text in run.warnings
+        )
+
+    def as_dict(self) -> dict[str, Any]:
+        """Return the document of `qcd1 check --json`."""
+        return {
+            **json_header("check"),
+            "verdict": self.verdict,
+            "false_alarm": self.false_alarm,
+            "parameters": self.runs[0].model.as_dict() if len(self.runs) == 1 else None,
+            "seed": self.seed,
+            "runs": [run.settings() for run in self.runs],
+            "rows": [row.as_dict() for row in self.rows],
+            "torus_sums": [
+                {"parameters": s.model.as_dict(), "quantity": s.quantity, "digits": s.digits}
+                for s in self.torus_sums
+            ],
+            "kernel_ties": [
+                {"parameters": tie.model.as_dict(), "deviation": finite_or_none(tie.deviation)}
+                for tie in self.kernel_ties
+            ],
+            "warnings": list(self.warnings),
+        }
+
+    def text(self, every_row: bool = False) -> str:
+        """Return the table; of several points, each shows its worst row unless `every_row`."""
+        return self._table(every_row).text()
+
+    def _table(self, every_row: bool = False) -> Table:
+        header = ["quantity", "estimate", "exact", "pull"]
+        first = self.runs[0]
+        if len(self.runs) == 1:
+            cells = [row.cells() for row in self.rows]
+            return Table(f"{first.model}; {first.subset}", header, "<>>>", cells, self._notes())
+        settings = {run.model: run.model.as_dict() for run in self.runs}
+        names = list(dict.fromkeys(name for own in settings.values() for name in own))
+        varying = [n for n in names if len({str(own.get(n)) for own in settings.values()}) > 1]
+        cells = []
+        for model, own in settings.items():
+            rows = [row for row in self.rows if row.model == model]
+            for row in rows if every_row else [max(rows, key=lambda row: row.severity)]:
+                cells.append([str(own.get(name, "")) for name in varying] + row.cells())
+        fixed = "".join(f"{n} = {settings[first.model][n]}; " for n in names if n not in varying)
+        shown = "every row" if every_row else "the largest pull of each"
+        return Table(
+            f"{fixed}{len(self.runs)} points, {shown}",
+            [name.replace("_over_t", "/T") for name in varying] + header,
+            ">" * len(varying) + "<>>>",
+            cells,
+            self._notes(),
+        )
+
+    def _notes(self) -> list[str]:
+        worst, first = max(self.rows, key=lambda row: row.severity), self.runs[0]
+        limit = verdicts.largest_pull(self.false_alarm, len(self.rows), worst.dof)
+        notes = [
+            "",
+            f"Statistics: {len(self.rows)} rows from {first.samples:,} samples a point, "
+            f"seed {first.seed if self.seed is None else self.seed}",
+            f"  largest |pull| {abs(worst.pull):.3g}, limit {limit:.3g} "
+            f"at a false-alarm rate of {self.false_alarm:g} for the table",
+        ]
+        if self.torus_sums:
+            wanted, failed = self.torus_sums[0].wanted, [s for s in self.torus_sums if not s.agrees]
+            notes.append(
+                f"Torus sums: {len(self.torus_sums) - len(failed)} of {len(self.torus_sums)} "
+                f"equal the symbolic values to {wanted} digits"
+            )
+            notes += [f"  {s.quantity}: {s.digits} digits at {s.model}" for s in failed[:5]]
+        if self.kernel_ties:
+            tie = max(self.kernel_ties, key=lambda tie: (not tie.agrees, tie.deviation))
+            limit = KERNEL_TOLERANCE
+            notes.append(f"Kernels: within {tie.deviation:.0e} of the definitions, limit {limit:g}")
+        return [*notes, *(f"Warning: {w}" for w in self.warnings), f"Verdict: {self.verdict}"]
+
+
+def compare(
+    run: Run, model: Model | None = None, *, false_alarm: Number = verdicts.DEFAULT_FALSE_ALARM
+) -> Comparison:
+    """Compare a run with the exact values of its own model, or of another one.
+
+    A right run is called "disagree" with a chance of at most `false_alarm`. Users' own
+    observables have no exact value and are left out.
+    """
+    return Comparison(
+        (run,), rows_of(run, model or run.model), verdicts.false_alarm_rate(false_alarm)
+    )
+
+
+def rows_of(run: Run, model: Model) -> tuple[Row, ...]:
+    """Return the built-in quantities of a run beside their exact values."""
+    rows = []
+    for name, known in references(run.quantities, model, 17, run.subset).items():
+        estimate, exact = run[name], float(known)
+        error = _sign_error(estimate, exact, run) if name in SIGNS else estimate.error
+        error = math.hypot(error, known.uncertainty)
+        pull = verdicts.pull(estimate.value - exact, error)
+        rows.append(Row(model, name, estimate.value, error, exact, pull, run.chains - 1))
+    return tuple(rows)
+
+
+def _sign_error(estimate: Estimate, exact: float, run: Run) -> float:
+    """Return the error of an average sign, given how many negative weights were to be expected.
+
+    A run that happens to meet few of them also measures too small an error, as in any count of
+    rare events, and its plain pull would raise false alarms.
+    """
+    seen, expected = 1 - estimate.value, 1 - exact
+    if seen >= expected:
+        return estimate.error
+    if seen > 3 * estimate.error:
+        return estimate.error * math.sqrt(expected / seen)
+    repeats = 2 / max(run.acceptance, 1 / run.samples) - 1
+    return max(estimate.error, math.sqrt(repeats * (1 - exact**2) / run.samples))

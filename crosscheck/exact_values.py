@@ -1,0 +1,53 @@
+"""The reference value of any quantity: from the symbolic layer, or by quadrature for the signs."""
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING
+
+from flint import arb
+
+from qcd1.model import InputError, Model, limits
+from qcd1.model.exact import whole_number
+from qcd1.model.quantities import SIGNS, Quantity, parse_quantities
+from qcd1.symbolic.evaluation import DEFAULT_DIGITS, Value, value_from_ball, values
+
+if TYPE_CHECKING:
+    from qcd1.numeric.subsets import Subset
+
+
+def reference(
+    quantity: str, model: Model, digits: int = DEFAULT_DIGITS, subset: "Subset | str" = "z3"
+) -> Value:
+    """Return `symbolic.value`, extended to `sign_sq` and the `subset_sign` of any subset.
+
+    Those two come from quadrature, with as many digits as its error estimate supports.
+
+    >>> print(reference("subset_sign", Model(nf=24, mu_over_t=1.3), digits=5))
+    0.99988
+    """
+    return references([quantity], model, digits, subset)[quantity]
+
+
+def references(
+    quantities: Iterable[str],
+    model: Model,
+    digits: int = DEFAULT_DIGITS,
+    subset: "Subset | str" = "z3",
+) -> dict[str, Value]:
+    """Return `reference` for several quantities, which share their work."""
+    digits = whole_number(digits, "digits", 1, limits.DIGITS)
+    wanted = parse_quantities(quantities)
+    exact = [quantity.name for quantity in wanted if quantity.kind not in SIGNS]
+    found = values(exact, model, digits) if exact else {}
+    return {q.name: found.get(q.name) or _sign(q, model, digits, subset) for q in wanted}
+
+
+def _sign(quantity: Quantity, model: Model, digits: int, subset: "Subset | str") -> Value:
+    from qcd1.numeric.quadrature import average_sign
+    from qcd1.numeric.sign_analysis import resolve_subset
+    from qcd1.numeric.subsets import Subset
+
+    subset = Subset.none("sign") if quantity.kind == "sign_sq" else resolve_subset(model, subset)
+    if quantity.kind == "subset_sign" and subset.kind == "none":
+        raise InputError("single links have no subset_sign; ask for phase_pq or sign_sq")
+    found = average_sign(model, subset)
+    return value_from_ball(quantity.name, model, arb(found.value, found.error), digits, found.error)

@@ -1,0 +1,42 @@
+"""What several test files share."""
+
+import json
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+
+from qcd1.model import Model
+
+ROOT = Path(__file__).parent.parent
+DATA = ROOT / "tests" / "data"
+LAYERS = ("model", "symbolic", "numeric", "crosscheck", "cli")
+PUBLISHED = json.loads((DATA / "published.json").read_text())
+SPOT_POINTS = json.loads((DATA / "spot-values.json").read_text())["points"]
+PROGRAM = [sys.executable, "-m", "qcd1.cli"]
+
+
+def spot_model(point):
+    return Model(point["nf"], am=point["am"], nt=point["nt"], mu_over_t=point["mu_over_t"])
+
+
+def strict_json(text):
+    def refuse(constant):
+        raise AssertionError(f"{constant} is not JSON")
+
+    return json.loads(text, parse_constant=refuse)
+
+
+def run_python(code, **options):
+    """Run code in a fresh interpreter and return what it prints."""
+    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, **options)
+    assert done.returncode == 0, done.stderr
+    return done.stdout
+
+
+def is_standard_normal(pulls):
+    """Whether the mean is 0 and the width 1, each within four of its own standard errors."""
+    count = len(pulls)
+    centred = abs(np.mean(pulls)) < 4 / np.sqrt(count)
+    return bool(centred and abs(np.std(pulls, ddof=1) - 1) < 4 / np.sqrt(2 * count))
