@@ -68,9 +68,8 @@ def main() -> None:
     jobs = [
         lambda m=m, q=q: symbolic.value(q, m, 50) for m in models for q in ("Z_pq", "phase_full")
     ]
-    print(
-        f"\n`Z_pq` and `phase_full` to 50 digits, 0.05 from μ_c/T: at most {max(best_times(*jobs, repeats=1)):.2f} s"
-    )
+    slowest = max(best_times(*jobs, repeats=1))
+    print(f"\n`Z_pq` and `phase_full` to 50 digits, 0.05 from μ_c/T: at most {slowest:.2f} s")
 
 
 if __name__ == "__main__":

@@ -47,10 +47,20 @@ def race(nf: int) -> tuple[tuple[float, float], tuple[float, float]]:
 
 def packed_instructions() -> str:
     """Count the arithmetic on whole x86 vectors in each part of the kernel."""
-    fresh = numba.njit(fastmath={"contract"}, error_model="numpy")(kernels.advance.py_func)
+    fresh = numba.njit(fastmath={"contract"}, error_model="numpy", _nrt=False)(
+        kernels.advance.py_func
+    )
     fresh.compile(kernels.advance.signatures[0])  # a cached kernel shows no assembly
     counts = []
-    for name in ("_determinant", "_power", "_thermodynamics", "_phases", "_loop", "_update"):
+    for name in (
+        "_determinant",
+        "_power",
+        "_trialities",
+        "_thermodynamics",
+        "_phases",
+        "_loop",
+        "_update",
+    ):
         function = getattr(kernels, name)
         assembly = function.inspect_asm(function.signatures[0])
         packed, scalar = (
@@ -85,7 +95,8 @@ def main() -> None:
     report("two threads against one", one / two, "≥", 1.8, f"{one:.2f} s against {two:.2f} s")
 
     setup = "from qcd1 import crosscheck, numeric; from qcd1.model import Model"
-    call = f"print(crosscheck.compare(numeric.simulate({model_at(5)!r}, {QUANTITIES}, samples={{}}, seed=1)))"
+    run = f"numeric.simulate({model_at(5)!r}, {QUANTITIES}, samples={{}}, seed=1)"
+    call = f"print(crosscheck.compare({run}))"
     (_, short, _), (_, long, table) = (in_fresh_process(setup, call.format(10**k)) for k in (7, 9))
     report(
         "peak memory, 10⁹ subsets against 10⁷",

@@ -27,7 +27,9 @@ class Block:
 
     def __init__(self, layout: Layout, centres: Array) -> None:
         self.work = kernels.new_work(layout.channels)
-        self.tally = np.zeros((len(centres), kernels.TALLY_ROWS, LANES))
+        self.tally = kernels.aligned_zeros(len(centres) * kernels.TALLY_ROWS * LANES).reshape(
+            len(centres), -1, LANES
+        )
         self.arguments = (self.work, layout.ratios, centres, self.tally.ravel())
 
     def advance(self, steps: int, live: int) -> None:

@@ -12,7 +12,8 @@ import numba
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Fused multiply-adds are the only liberty: reordering sums would undo the care over cancellation.
-_OPTIONS = {"nogil": True, "fastmath": {"contract"}, "error_model": "numpy"}
+# Kernels allocate nothing, so they do without numba's runtime and its reference counts.
+_OPTIONS = {"nogil": True, "fastmath": {"contract"}, "error_model": "numpy", "_nrt": False}
 
 
 def kernel(function: Function) -> Function:

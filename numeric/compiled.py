@@ -35,7 +35,7 @@ class CompiledSampler:
         self.stride = max(1, 2**16 // (len(shifts) * (8 + len(layout.windings))))
 
     def channels(self, h: Array, phi: Array) -> Array:
-        """Return the channels at |h| ≤ π/2 and 0 ≤ φ ≤ π."""
+        """Return the channels at |h| ≤ π/6 and 0 ≤ φ ≤ π."""
         size = len(h) + -len(h) % kernels.LANES
         out, work = np.empty((self.layout.channels, size)), kernels.new_work(self.layout.channels)
         kernels.measure(self.setup, work, np.resize(h, size), np.resize(phi, size), out)
@@ -51,7 +51,10 @@ class _CompiledBlock(Block):
         super().__init__(sampler.layout, sampler.centres)
         table = sampler.proposals
         self.fixed = (sampler.setup, (table.slots, table.bias, table.low, table.high))
-        self.state = seed.generate_state(6 * kernels.LANES, np.uint64)  # two rows are scratch
+        self.state = kernels.aligned_zeros(7 * kernels.LANES).view(
+            np.uint64
+        )  # three rows of scratch
+        self.state[: 4 * kernels.LANES] = seed.generate_state(4 * kernels.LANES, np.uint64)
 
     def advance(self, steps: int, live: int) -> None:
         kernels.advance(*self.fixed, self.state, *self.arguments, steps, live)

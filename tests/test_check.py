@@ -91,7 +91,7 @@ def test_false_alarms_are_no_more_frequent_than_stated():
     ("file", "right", "wrong", "failing"),
     [
         ("kernels.py", "8 / 3 * vandermonde * vandermonde", "8 / 3 * abs(vandermonde)", "rows"),
-        ("kernels.py", "+= haar * v0.real", "+= haar * abs(v0.real)", "rows"),
+        ("kernels.py", "keep, haar * sigma)", "keep, haar * abs(sigma))", "rows"),
         ("definitions.py", "(x[1] - x[2])) ** 2 / 6", "(x[1] - x[2])) / 6", "torus_sums"),
         (
             "definitions.py",
