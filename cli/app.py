@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from qcd1.cli import exact, sampling
+from qcd1.cli import exact, sampling, validating
 from qcd1.cli.options import expanded
 from qcd1.model import VERSION, InputError
 
@@ -33,6 +33,7 @@ def _program(
 
 for _command in (
     sampling.check,
+    validating.validate,
     exact.value,
     exact.formula,
     exact.appendix,

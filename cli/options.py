@@ -32,6 +32,7 @@ Format = Annotated[
 FalseAlarm = Annotated[
     str, option("--false-alarm", "RATE", "Chance that right data are called wrong.")
 ]
+Plot = Annotated[str | None, option("--plot", "FILE", "Draw the result, as .png, .pdf or .svg.")]
 Quantities = Annotated[
     list[str] | None,
     typer.Argument(metavar="[QUANTITY]...", help="Such as density, condensate or polyakov:2."),

@@ -15,6 +15,7 @@ from qcd1.cli.options import (
 from qcd1.cli.output import progress_bar, say, say_json, show
 from qcd1.model import InputError, Model, limits
 from qcd1.model.exact import whole_number
+from qcd1.model.files import require_other_file, require_suffix
 from qcd1.model.ranges import flavour_list
 
 
@@ -24,17 +25,34 @@ def simulate(
     parameters: ModelOptions,
     running: RunOptions,
     subsets: SubsetOptions,
+    save: Annotated[
+        str | None, option("--save", "FILE", "Save the results, as .csv or .json.")
+    ] = None,
+    save_chains: Annotated[
+        str | None, option("--save-chains", "FILE", "Save every step, as .json.gz, .npz or .csv.")
+    ] = None,
     as_json: Json = False,
 ) -> int:
     """Estimate quantities by subset Monte Carlo."""
     from qcd1 import numeric
+    from qcd1.crosscheck import saving
 
     model, subset, settings = parameters.model(), subsets.chosen(), running.given()
+    if save is not None:
+        require_suffix(save, saving.RESULT_SUFFIXES)
+    if save_chains is not None:
+        require_suffix(save_chains, saving.CHAIN_SUFFIXES)
+        require_other_file(save_chains, [save] if save else [])
+        settings["history"] = True
     with progress_bar("Sampling") as progress:
         run = numeric.simulate(
             model, quantities or None, subset=subset, progress=progress, **settings
         )
     show(run, as_json)
+    if save is not None:
+        saving.save_results(run, save)
+    if save_chains is not None:
+        saving.save_chains(run, save_chains)
     return 0
 
 

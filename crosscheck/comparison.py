@@ -8,7 +8,7 @@ from qcd1.crosscheck import verdicts
 from qcd1.crosscheck.exact_values import references
 from qcd1.crosscheck.identities import KERNEL_TOLERANCE, KernelTie, TorusSum
 from qcd1.model import Model
-from qcd1.model.display import Table, Tabular, finite_or_none, json_header, with_error
+from qcd1.model.display import Table, Tabular, finite_or_none, json_header, varying, with_error
 from qcd1.model.exact import Number
 from qcd1.model.quantities import SIGNS
 from qcd1.numeric.results import Estimate, Run
@@ -116,19 +116,17 @@ class Comparison(Tabular):
             cells = [row.cells() for row in self.rows]
             return Table(f"{first.model}; {first.subset}", header, "<>>>", cells, self._notes())
         settings = {run.model: run.model.as_dict() for run in self.runs}
-        names = list(dict.fromkeys(name for own in settings.values() for name in own))
-        varying = [n for n in names if len({str(own.get(n)) for own in settings.values()}) > 1]
+        fixed, names = varying(list(settings.values()))
         cells = []
         for model, own in settings.items():
             rows = [row for row in self.rows if row.model == model]
             for row in rows if every_row else [max(rows, key=lambda row: row.severity)]:
-                cells.append([str(own.get(name, "")) for name in varying] + row.cells())
-        fixed = "".join(f"{n} = {settings[first.model][n]}; " for n in names if n not in varying)
+                cells.append([str(own.get(name, "")) for name in names] + row.cells())
         shown = "every row" if every_row else "the largest pull of each"
         return Table(
             f"{fixed}{len(self.runs)} points, {shown}",
-            [name.replace("_over_t", "/T") for name in varying] + header,
-            ">" * len(varying) + "<>>>",
+            [name.replace("_over_t", "/T") for name in names] + header,
+            ">" * len(names) + "<>>>",
             cells,
             self._notes(),
         )

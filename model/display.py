@@ -3,7 +3,7 @@
 import html
 import math
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -44,6 +44,13 @@ def with_error(value: float, error: float) -> str:
     return f"{mantissa:.{leading - last}f}({bracket})e{leading}"
 
 
+def varying(settings: Sequence[Mapping[str, Any]]) -> tuple[str, list[str]]:
+    """Return the parameters that all settings share, as text, and the names of the others."""
+    names = dict.fromkeys(name for own in settings for name in own)
+    changing = [name for name in names if len({str(own.get(name)) for own in settings}) > 1]
+    return "".join(f"{n} = {settings[0][n]}; " for n in names if n not in changing), changing
+
+
 @dataclass(frozen=True)
 class Table:
     """Rows of text under a title and above some notes. `align` has "<" or ">" per column."""
@@ -63,7 +70,10 @@ class Table:
             for line in lines
         ]
         body.insert(1, "  ".join("-" * width for width in widths))
-        notes = [textwrap.fill(note, _WIDTH, subsequent_indent="  ") for note in self.notes]
+        notes = [
+            textwrap.fill(note, _WIDTH, subsequent_indent="  ", break_on_hyphens=False)
+            for note in self.notes
+        ]
         return "\n".join(line.rstrip() for line in [self.title, *body, *notes])
 
     def html(self) -> str:

@@ -2,7 +2,7 @@
 
 import os
 import secrets
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TypeAlias
@@ -53,3 +53,23 @@ def write_text(path: PathLike, text: str) -> None:
     """Write UTF-8 text under a temporary name and rename it."""
     with replacing(path) as temporary:
         temporary.write_bytes(text.encode())
+
+
+def require_suffix(path: PathLike, suffixes: Sequence[str]) -> str:
+    """Return which of the suffixes a writable path has."""
+    require_writable(path)
+    for suffix in suffixes:
+        if os.fspath(path).lower().endswith(suffix):
+            return suffix
+    raise InputError(f"{quoted(path)} must end in {' or '.join(suffixes)}")
+
+
+def require_plot_file(path: PathLike) -> None:
+    """Raise `InputError` unless a plot can be written to `path`."""
+    require_suffix(path, (".png", ".pdf", ".svg"))
+
+
+def require_other_file(path: PathLike, others: Sequence[PathLike]) -> None:
+    """Raise `InputError` if writing `path` would replace one of the `others`."""
+    if os.path.realpath(path) in map(os.path.realpath, others):
+        raise InputError(f"{quoted(path)} is named twice; give each file a name of its own")

@@ -54,6 +54,11 @@ class Model:
         self.require_within(limits.NF_VALUE, limits.EXPONENT_VALUE, "exact values")
 
     @property
+    def nc(self) -> int:
+        """The number of colours."""
+        return 3
+
+    @property
     def chiral(self) -> bool:
         """Whether the quarks are massless, A = 2."""
         return self.am == 0

@@ -30,6 +30,7 @@ class Value:
     text: str
     digits: int
     error: float | None = None
+    imag: str | None = None
 
     @property
     def uncertainty(self) -> float:

@@ -4,7 +4,7 @@ import signal
 import subprocess
 
 import pytest
-from helpers import PROGRAM, run_python
+from helpers import PROGRAM, hear_ctrl_c, run_python
 
 
 @pytest.mark.parametrize(
@@ -93,7 +93,7 @@ def test_simulate_shows_progress_on_a_terminal_and_stops_on_ctrl_c():
     command = [*PROGRAM, "simulate", "--nf", "5", "--samples", "1e12"]
     environment = os.environ | {"TERM": "xterm"}
     with subprocess.Popen(
-        command, stdout=subprocess.PIPE, stderr=terminal, env=environment
+        command, stdout=subprocess.PIPE, stderr=terminal, env=environment, preexec_fn=hear_ctrl_c
     ) as process:
         os.close(terminal)
         shown = b""

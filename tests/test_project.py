@@ -21,7 +21,7 @@ ALLOWED = {
 WITH_EXAMPLES = [
     path
     for layer in LAYERS
-    for path in sorted((ROOT / layer).glob("*.py"))
+    for path in sorted((ROOT / layer).rglob("*.py"))
     if " >>> " in path.read_text()
 ]
 
@@ -55,7 +55,9 @@ def test_every_public_name_resolves(layer):
 
 @pytest.mark.parametrize("path", WITH_EXAMPLES, ids=lambda path: f"{path.parent.name}.{path.stem}")
 def test_docstring_examples(path):
-    outcome = doctest.testmod(importlib.import_module(f"qcd1.{path.parent.name}.{path.stem}"))
+    outcome = doctest.testmod(
+        importlib.import_module(".".join(["qcd1", *path.relative_to(ROOT).with_suffix("").parts]))
+    )
     assert outcome.attempted
     assert not outcome.failed
 

@@ -1,0 +1,128 @@
+"""Conventions in which a user's numbers may differ from qcd1's, and the exact values in them."""
+
+import math
+from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+from qcd1.crosscheck.exact_values import reference
+from qcd1.crosscheck.userdata.cells import ARITHMETIC
+from qcd1.crosscheck.userdata.records import Parameters
+from qcd1.model import InputError, Model
+from qcd1.model.exact import exact_number
+from qcd1.model.quantities import Quantity
+from qcd1.numeric.quenched import phase_quenched_mean
+from qcd1.symbolic import Value
+
+
+@dataclass(frozen=True)
+class Conventions:
+    """How the data are to be read. Each field is the option of `qcd1 validate` of its name."""
+
+    polyakov_over_3: bool = False
+    total: bool = False
+    baryon_number: bool = False
+    mu_is_amu: bool = False
+    mu_is_mu_over_t: bool = False
+    flip_mu: bool = False
+    swap_loops: bool = False
+    condensate_without_cosh: bool = False
+    condensate_times_nt: bool = False
+    condensate_over_nt: bool = False
+    phase_quenched: bool = False
+    error_scale: float = 1.0
+
+    def __post_init__(self) -> None:
+        if self.mu_is_amu and self.mu_is_mu_over_t:
+            raise InputError("--mu-is-amu and --mu-is-mu-over-t contradict each other")
+        if not 0 < self.error_scale < 1e100:
+            raise InputError("--error-scale must be a positive number")
+        object.__setattr__(self, "error_scale", float(self.error_scale))
+
+    def model(self, parameters: Parameters) -> Model:
+        """Return the model at which the data were taken."""
+        given: dict[str, Any] = dict(parameters)
+        if "nf" not in given:
+            raise InputError("the number of flavours is missing; give it with --nf")
+        declared = "amu" if self.mu_is_amu else "mu_over_t" if self.mu_is_mu_over_t else None
+        potentials = [name for name in ("mu", "mu_over_t", "amu") if name in given]
+        if "mu" in given and not declared:
+            raise InputError("mu could be mu/T or a*mu; add --mu-is-mu-over-t or --mu-is-amu")
+        if declared and (len(potentials) == 1 or "mu" in given):
+            value = given.pop(potentials[0])
+            if given.setdefault(declared, value) != value:
+                raise InputError(f"{declared} is given both as {value} and as {given[declared]}")
+        _drop_if_implied(given)
+        if self.flip_mu:
+            given |= {n: -exact_number(given[n], n) for n in ("mu_over_t", "amu") if n in given}
+        return Model(**given)
+
+
+def _drop_if_implied(given: dict[str, Any]) -> None:
+    """Accept a parameter in both of its forms if they agree to the digits shown."""
+    nt = exact_number(given.get("nt", 2), "nt")
+    for first, second, convert in (("amu", "mu_over_t", float), ("am", "muc_over_t", math.asinh)):
+        if first in given and second in given:
+            lattice, scaled = (exact_number(given[name], name) for name in (first, second))
+            if max(abs(lattice), abs(scaled)) > 1e300 or not math.isclose(
+                nt * convert(lattice), scaled, rel_tol=1e-4
+            ):
+                raise InputError(
+                    f"{first} = {given[first]} and {second} = {given[second]} conflict at nt = {nt}"
+                )
+            del given[max(first, second, key=lambda name: len(given[name]))]
+
+
+class Expected(NamedTuple):
+    """An exact value as the user would print it, and how well it is known."""
+
+    real: Decimal
+    imag: Decimal
+    uncertainty: Decimal
+
+
+class Expectations:
+    """Exact values in any conventions, each computed once."""
+
+    def __init__(self, digits: int) -> None:
+        self.digits = digits
+        self._known: dict[tuple[str, Model], Value] = {}
+
+    def of(self, name: str, model: Model, conventions: Conventions) -> Expected:
+        """Return the value that the data should have."""
+        quantity = Quantity.parse(name)
+        if conventions.swap_loops and quantity.kind == "polyakov":
+            name = f"polyakov:{-quantity.index}"
+        if conventions.phase_quenched and quantity.kind in ("density", "condensate", "polyakov"):
+            mean, error = phase_quenched_mean(name, model)
+            numbers = [Decimal(mean), Decimal(0), Decimal(error)]
+        else:
+            name = "Z_pq" if conventions.phase_quenched and name == "Z" else name
+            if (name, model) not in self._known:
+                self._known[name, model] = reference(name, model, self.digits)
+            known = self._known[name, model]
+            numbers = [
+                Decimal(known.text),
+                Decimal(known.imag or 0),
+                Decimal(known.uncertainty if known.digits < self.digits else 0),
+            ]
+        top, bottom = _factor(quantity, model, conventions).as_integer_ratio()
+        if top != bottom:
+            numbers = [ARITHMETIC.divide(ARITHMETIC.multiply(x, top), bottom) for x in numbers]
+        return Expected(*numbers)
+
+
+def _factor(quantity: Quantity, model: Model, c: Conventions) -> Fraction:
+    factor, number = Fraction(1), quantity.kind in ("density", "cumulant")
+    if quantity.kind == "polyakov" and c.polyakov_over_3:
+        factor /= model.nc
+    if c.total and (number or quantity.kind in ("condensate", "chiral_susceptibility")):
+        factor *= model.nf
+    if number and c.baryon_number:
+        factor /= model.nc ** (quantity.index or 1)
+    if quantity.kind == "condensate":
+        factor *= Fraction(model.nt) ** (c.condensate_times_nt - c.condensate_over_nt)
+        if c.condensate_without_cosh:
+            factor *= Fraction(math.cosh(model.muc_float / model.nt))
+    return factor

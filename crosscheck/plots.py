@@ -1,0 +1,150 @@
+"""Drawing: the common style, data over exact curves, and saving."""
+
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from qcd1.model import InputError, Model
+from qcd1.model.display import varying
+from qcd1.model.files import PathLike, replacing, require_plot_file
+from qcd1.model.quantities import SIGNS
+
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
+"""Okabe and Ito's palette, which colour-blind readers can tell apart."""
+MARKERS = "os^Dv<>P"
+
+LABELS = {
+    "nf": "$N_f$",
+    "nt": "$N_t$",
+    "nc": "$N_c$",
+    "am": "$am$",
+    "amu": r"$a\mu$",
+    "mu_over_t": r"$\mu/T$",
+    "muc_over_t": r"$\mu_c/T$",
+    "kappa": r"$\kappa$",
+    "beta": r"$\beta$",
+    "density": "$n$",
+    "condensate": r"$\Sigma$",
+    "polyakov": r"$\langle\mathrm{tr}\,P\rangle$",
+    "antipolyakov": r"$\langle\mathrm{tr}\,P^\dagger\rangle$",
+}
+_DISCRETE = ("nf", "nt", "nc", "group", "flavours")
+_MOST_CURVES = 8
+
+
+class Mark(NamedTuple):
+    """One plotted point; any of its numbers may be absent."""
+
+    model: Model
+    name: str
+    value: float | None
+    error: float | None
+    exact: float | None
+    pull: float | None
+
+
+def save(figure: Figure, path: PathLike, dpi: int = 150) -> None:
+    """Write a figure in the format of the path's suffix, the same bytes for the same figure."""
+    require_plot_file(path)
+    undated: dict[str, Any] = {".pdf": {"CreationDate": None}, ".svg": {"Date": None}}
+    with replacing(path) as temporary:
+        figure.savefig(temporary, dpi=dpi, metadata=undated.get(Path(path).suffix.lower()))
+
+
+def curves(marks: Sequence[Mark], exact: Callable[[str, Model], float] | None = None) -> Figure:
+    """Return a panel for each quantity, along the parameter that takes the most values.
+
+    With `exact`, curves are computed between the points; otherwise they join the points' own.
+    """
+    settings = {mark.model: mark.model.as_dict() for mark in marks}
+    fixed, names = varying(list(settings.values()))
+    numeric = [
+        n for n in names if all(_coordinate(own.get(n, 0)) is not None for own in settings.values())
+    ]
+    axis = max(
+        numeric[::-1],
+        key=lambda n: len({str(own.get(n)) for own in settings.values()}),
+        default="nf",
+    )
+    panels: dict[str, dict[str, list[tuple[float, Mark]]]] = defaultdict(lambda: defaultdict(list))
+    for mark in marks:
+        own = settings[mark.model]
+        label = ", ".join(f"{LABELS.get(n, n)} = {own.get(n, 0)}" for n in names if n != axis)
+        panels[mark.name][label].append((_coordinate(own.get(axis, 0)) or 0.0, mark))
+    with_pulls = any(mark.pull is not None for mark in marks)
+    across = min(3, len(panels))
+    down = -(-len(panels) // across)
+    labels = sorted(
+        {label for groups in panels.values() for label in groups}, key=lambda s: (len(s), s)
+    )
+    figure = Figure(
+        figsize=(4.4 * across + 1.4 * (len(labels) > 1), (3.2 + with_pulls) * down),
+        layout="constrained",
+    )
+    grid = figure.add_gridspec(down, across)
+    handles = {}
+    for place, name in enumerate(sorted(panels)):
+        cell = grid[place].subgridspec(1 + with_pulls, 1, height_ratios=[3, 1][: 1 + with_pulls])
+        top, *below = cell.subplots(sharex=True, squeeze=False)[:, 0]
+        for label, points in panels[name].items():
+            points.sort(key=lambda point: point[0])
+            smooth = exact if axis not in _DISCRETE and len(labels) <= _MOST_CURVES else None
+            handles[label] = _draw(top, below, points, labels.index(label), axis, smooth)
+        top.set_ylabel(LABELS.get(name, name))
+        [top, *below][-1].set_xlabel(LABELS.get(axis, axis))
+        for pulls in below:
+            pulls.axhspan(-2, 2, color="0.92", zorder=0)
+            pulls.set_ylabel("pull")
+    if 1 < len(labels) <= 2 * _MOST_CURVES:
+        figure.legend(
+            [handles[label] for label in labels], labels, loc="outside right center", frameon=False
+        )
+    figure.suptitle(fixed.rstrip("; "), fontsize="medium", parse_math=False, wrap=True)
+    return figure
+
+
+def _draw(
+    top: Any,
+    below: list[Any],
+    points: list[tuple[float, Mark]],
+    k: int,
+    axis: str,
+    exact: Callable[[str, Model], float] | None,
+) -> Any:
+    colour, first = COLOURS[k % len(COLOURS)], points[0][1]
+    style = {
+        "color": colour,
+        "marker": MARKERS[k % len(MARKERS)],
+        "markersize": 3.5,
+        "linestyle": "",
+    }
+    x = np.array([point[0] for point in points])
+    value, error, line, pull = np.array([mark[2:] for _, mark in points], dtype=float).T
+    along = x
+    if exact and x[0] < x[-1] and len(x) < 100:
+        dense = np.linspace(x[0], x[-1], 25 if first.name in SIGNS else 100)
+        try:
+            models = [Model(**{**first.model.as_dict(), axis: place}) for place in dense]
+            along, line = dense, np.array([exact(first.name, model) for model in models])
+        except InputError:
+            pass  # the points' own exact values are joined instead
+    (handle,) = top.plot(
+        along, line, color=colour, linewidth=1, marker="_" if x[0] == x[-1] else "", markersize=20
+    )
+    if not np.isnan(value).all():
+        handle = top.errorbar(x, value, np.nan_to_num(error), capsize=2, **style)
+    for pulls in below:
+        pulls.plot(x, pull, **style)
+    return handle
+
+
+def _coordinate(value: object) -> float | None:
+    try:
+        return float(Fraction(str(value)))
+    except ValueError:
+        return None

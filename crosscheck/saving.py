@@ -1,0 +1,116 @@
+"""Saving a simulation in forms that `validate`, pandas and pyerrors read back."""
+
+import csv
+import gzip
+import io
+import json
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+
+from qcd1.model import VERSION, InputError
+from qcd1.model.files import PathLike, replacing, require_suffix, write_text
+from qcd1.numeric.results import Run
+from qcd1.numeric.subsets import Subset
+from qcd1.numeric.weights import Array
+
+RESULT_SUFFIXES = (".csv", ".json")
+CHAIN_SUFFIXES = (".json.gz", ".npz", ".csv")
+
+
+def column_name(name: str, subset: Subset) -> str:
+    """Return a quantity's column. Only the sign of Z₃ subsets keeps the name that is checked."""
+    return f"subset_sign_{subset.kind}" if name == "subset_sign" and subset.kind != "z3" else name
+
+
+def parameter_cells(parameters: Mapping[str, Any]) -> dict[str, Any]:
+    """Return a model's parameters as cells of a table."""
+    return {n: " & ".join(v) if isinstance(v, list) else v for n, v in parameters.items()}
+
+
+def csv_text(header: Iterable[str], rows: Iterable[Iterable[Any]]) -> str:
+    """Return a table as CSV. A name that a spreadsheet would run as a formula is kept as text."""
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(
+        "'" + name if name.lstrip(" ")[:1] in tuple("=+-@\t\r") else name for name in header
+    )
+    writer.writerows(rows)
+    return text.getvalue()
+
+
+def save_results(run: Run, path: PathLike) -> None:
+    """Write a run's estimates as `.csv` or `.json`."""
+    if require_suffix(path, RESULT_SUFFIXES) == ".json":
+        write_text(path, json.dumps(run.as_dict(), indent=2, allow_nan=False) + "\n")
+        return
+    cells = parameter_cells(run.model.as_dict()) | {"seed": run.seed, "samples": run.samples}
+    for quantity, estimate in run.results.items():
+        name = column_name(quantity, run.subset)
+        cells |= {name: estimate.value, f"{name}_err": estimate.error}
+        if estimate.imag:
+            cells |= {f"{name}_im": estimate.imag.value, f"{name}_im_err": estimate.imag.error}
+        cells[f"{name}_tau_int"] = estimate.tau_int
+    write_text(path, csv_text(cells, [cells.values()]))
+
+
+def save_chains(run: Run, path: PathLike) -> None:
+    """Write a run's history as pyerrors' `.json.gz`, as `.npz` or as `.csv`.
+
+    Each step holds R + (numerator − R × denominator)/⟨denominator⟩, with R the estimate. Its mean
+    and error are those of the reweighted quantity; without reweighting it is the measurement.
+    """
+    suffix = require_suffix(path, CHAIN_SUFFIXES)
+    if run.history is None:
+        raise InputError("this run kept no history; simulate with history=True")
+    series: dict[str, Array] = {}
+    for quantity, steps in run.history.items():
+        above, below = np.concatenate(steps.numerator), np.concatenate(steps.denominator)
+        ratio, name = above.sum() / below.sum(), column_name(quantity, run.subset)
+        linearised = ratio + (above - ratio * below) / below.mean()
+        series |= {name: linearised.real} | (
+            {f"{name}_im": linearised.imag} if run[quantity].imag else {}
+        )
+    lengths = [len(chain) for chain in next(iter(run.history.values())).numerator]
+    if min(lengths) < 5:
+        raise InputError(f"pyerrors needs 5 steps a chain; use at least {5 * 64} samples")
+    replica, parameters = (
+        np.repeat(np.arange(len(lengths)), lengths),
+        parameter_cells(run.model.as_dict()),
+    )
+    with replacing(path) as temporary:
+        if suffix == ".npz":
+            with temporary.open("wb") as file:
+                np.savez(file, **{"replica": replica, **parameters, **series})
+        elif suffix == ".csv":
+            comments = "".join(f"# {name} = {value}\n" for name, value in parameters.items())
+            names = csv_text(["replica", *series], []).rstrip()
+            head = f"# qcd1 {VERSION}, seed {run.seed}\n{comments}{names}"
+            columns = np.column_stack([replica, *series.values()])
+            np.savetxt(
+                temporary,
+                columns,
+                fmt=["%d", *["%.16e"] * len(series)],
+                delimiter=",",
+                header=head,
+                comments="",
+                encoding="utf-8",
+            )
+        else:
+            description = {**parameters, "seed": str(run.seed), "qcd1": VERSION}
+            temporary.write_bytes(
+                gzip.compress(_pyerrors_text(series, lengths, description).encode(), 4)
+            )
+
+
+def _pyerrors_text(
+    series: Mapping[str, Array], lengths: list[int], description: dict[str, Any]
+) -> str:
+    import pyerrors
+
+    observables, names = [], [f"qcd1|r{k:05}" for k in range(len(lengths))]
+    for name, steps in series.items():
+        observables.append(pyerrors.Obs(np.split(steps, np.cumsum(lengths)[:-1]), names))
+        observables[-1].tag = name
+    return str(pyerrors.input.json.create_json_string(observables, description, indent=0))

@@ -1,0 +1,140 @@
+"""One cell of a table as a number. A cell is parsed whole, or not at all."""
+
+import re
+from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal
+from typing import NamedTuple
+
+from qcd1.model import limits
+
+ARITHMETIC = Context(prec=limits.DIGITS + 50, Emax=MAX_EMAX, Emin=MIN_EMIN)
+"""Wide enough to subtract any printed value from an exact one."""
+
+_DIGITS = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)"
+_EXPONENT = r"(?:(?:[edq]|\*\^|\s*[x×*]\s*10\^)[+-]?[0-9]{1,7})"
+_REAL = re.compile(
+    rf"(?P<digits>[+-]?{_DIGITS})(?:`{{1,2}}{_DIGITS}?|(?P<brackets>(?:\s?\({_DIGITS}\))*))"
+    rf"(?P<exponent>{_EXPONENT}|[+-][0-9]{{3}})?"
+)
+_PLUS_MINUS = re.compile(r"\s*(?:±|\+/-|\+-)\s*")
+_SCALED = re.compile(rf"\((.*(?:±|\+/?-).*)\)({_EXPONENT})")
+_MISSING = re.compile(r"|[+-]?nan|na|n/a|#n/a|none|null|missing|indeterminate|-{1,3}|[–—]")
+_IMAGINARY = re.compile(r"([+-]?)\s*(?:(.+?)\s*\*?\s*(?:im|[ij])|[ij]\s*\*\s*(.+))")
+_LONGEST = 2 * limits.DIGITS + 100
+
+
+class Part(NamedTuple):
+    """A real number as it was printed, with its error if it came with one."""
+
+    value: Decimal
+    error: Decimal | None = None
+
+
+class Cell(NamedTuple):
+    """A real or complex number; a part that is empty or NaN is None."""
+
+    real: Part | None
+    imag: Part | None = None
+    is_complex: bool = False
+
+
+def parse_cell(text: str) -> Cell | None:
+    """Return the number in a cell, or None if the cell holds anything else.
+
+    >>> parse_cell("1.234(56)E-3").real
+    Part(value=Decimal('0.001234'), error=Decimal('0.000056'))
+    >>> parse_cell("1.5-100j").imag.value, parse_cell("1.5-100").real.value, parse_cell("1.5x")
+    (Decimal('-100'), Decimal('1.5E-100'), None)
+    """
+    text = text.strip().lower().replace("−", "-")
+    if _MISSING.fullmatch(text):
+        return Cell(None)
+    if len(text) > _LONGEST:
+        return None
+    if part := _with_error(text):
+        return Cell(part)
+    bracketed = text[0] == "(" and text[-1] == ")"
+    inner = text[1:-1].strip() if bracketed else text
+    if bracketed and inner.count(",") == 1:
+        return _complex(*inner.split(","))
+    if ("i" not in inner and "j" not in inner) or len(
+        signs := list(re.finditer("[+-]", inner))
+    ) > 16:
+        return None
+    for cut in [*(sign.start() for sign in signs if sign.start()), 0]:
+        if match := _IMAGINARY.fullmatch(inner[cut:]):
+            real = inner[:cut] if cut else "0"
+            if real.strip() and (cell := _complex(real, match[1] + (match[2] or match[3]))):
+                return cell
+    return None
+
+
+def _complex(*texts: str) -> Cell | None:
+    parts = []
+    for text in map(str.strip, texts):
+        parts.append(_with_error(text))
+        if parts[-1] is None and text.lstrip("+-") != "nan":
+            return None
+    return Cell(parts[0], parts[1], is_complex=True)
+
+
+def _with_error(text: str) -> Part | None:
+    scaled = _SCALED.fullmatch(text)
+    parts = [_real(piece.strip()) for piece in _PLUS_MINUS.split(scaled[1] if scaled else text)]
+    if None in parts:
+        return None
+    first, *errors = [part for part in parts if part is not None]
+    if any(e.error is not None or e.value < 0 for e in errors):
+        return None
+    if not errors:
+        return first
+    error = in_quadrature([first.error or Decimal(0), *(e.value for e in errors)])
+    power = _power(scaled[2]) if scaled else 0
+    return Part(first.value.scaleb(power, ARITHMETIC), error.scaleb(power, ARITHMETIC))
+
+
+def _real(text: str) -> Part | None:
+    match = _REAL.fullmatch(text)
+    if not match:
+        return None
+    digits, exponent = match["digits"], match["exponent"] or ""
+    if exponent[:1] in ("+", "-") and "." not in digits:  # Fortran drops the E after a point only
+        return None
+    power, places = _power(exponent), len(digits.partition(".")[2])
+    errors = [  # an error with a point stands as it is; any other counts last digits
+        Decimal(error).scaleb(power - (0 if "." in error else places), ARITHMETIC)
+        for error in re.findall(_DIGITS, match["brackets"] or "")
+    ]
+    return Part(
+        Decimal(digits).scaleb(power, ARITHMETIC), in_quadrature(errors) if errors else None
+    )
+
+
+def _power(exponent: str) -> int:
+    return int(re.findall("[+-]?[0-9]+", exponent)[-1]) if exponent else 0
+
+
+def in_quadrature(errors: list[Decimal]) -> Decimal:
+    """Return the root of the sum of squares."""
+    short = Context(prec=20, Emax=MAX_EMAX, Emin=MIN_EMIN)
+    squares = Decimal(0)
+    for error in errors:
+        squares = short.fma(error, error, squares)
+    return errors[0] if len(errors) == 1 else short.sqrt(squares)
+
+
+def printed_units(values: list[Decimal]) -> list[Decimal]:
+    """Return the step to which each value of a column was rounded.
+
+    Spreadsheets drop trailing zeros, so a short value is as fine as its column's format, whether
+    that fixes the decimals or the significant digits. A column of bare integers is exact.
+    """
+    places = [int(value.as_tuple().exponent) for value in values]
+    if not any(places):
+        return [Decimal(0)] * len(values)
+    finest, longest = min(places), max(len(value.as_tuple().digits) for value in values)
+    return [
+        Decimal(
+            (0, (1,), min(own, max(finest, value.adjusted() + 1 - longest) if value else finest))
+        )
+        for value, own in zip(values, places, strict=True)
+    ]

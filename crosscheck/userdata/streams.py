@@ -1,0 +1,80 @@
+"""Opening a user's file: its size, its compression and its encoding."""
+
+import codecs
+import gzip
+import io
+import os
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import IO, cast
+
+from qcd1.model import InputError, limits
+from qcd1.model.files import PathLike, quoted
+
+_LONGEST_LINE = 10**6
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+
+
+def require_size(path: PathLike, size: int) -> None:
+    """Refuse more bytes than the stated limit."""
+    if size > limits.FILE_BYTES:
+        raise InputError(
+            f"{quoted(path)} holds more than {limits.FILE_BYTES // 10**9} GB; thin or bin the data"
+        )
+
+
+@contextmanager
+def opened(path: PathLike) -> Iterator[IO[bytes]]:
+    """Yield the file's bytes, decompressed if need be, once they are known to fit the limit."""
+    try:
+        if os.path.exists(path) and not os.path.isfile(path):
+            raise InputError(f"cannot read {quoted(path)}: it is not a plain file")
+        with open(path, "rb") as raw:
+            size = os.fstat(raw.fileno()).st_size
+            require_size(path, size)
+            if raw.peek(2)[:2] != b"\x1f\x8b":
+                yield raw
+                return
+            with gzip.GzipFile(fileobj=raw) as unpacked:
+                while unpacked.read(2**24):  # the size in its trailer wraps around at 4 GB
+                    require_size(path, unpacked.tell())
+                unpacked.seek(0)
+                yield cast(IO[bytes], unpacked)
+    except (OSError, EOFError, zlib.error) as error:
+        cause = getattr(error, "strerror", None) or error
+        raise InputError(f"cannot read {quoted(path)}: {cause}") from None
+
+
+def lines(stream: IO[bytes]) -> Iterator[tuple[int, str]]:
+    """Yield the numbered lines of text in UTF-8, UTF-16, UTF-32 or cp1252."""
+    start = stream.read(2000)
+    stream.seek(0)
+    encoding = next((name for mark, name in _MARKS.items() if start.startswith(mark)), "utf-8-sig")
+    if encoding == "utf-8-sig" and start.count(0) > len(start) // 4:
+        encoding = "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
+    wide = encoding != "utf-8-sig"
+    text = io.TextIOWrapper(stream, encoding, errors="replace" if wide else "surrogateescape")
+    try:
+        for number, line in enumerate(iter(lambda: text.readline(_LONGEST_LINE), ""), 1):
+            if len(line) >= _LONGEST_LINE or "\0" in line:
+                raise InputError(f"line {number} is not text of a table; save the file as CSV")
+            if not line.isascii():
+                line = (line if wide else _repaired(line)).replace("\ufeff", "")
+            yield number, line.rstrip("\n\x1a")
+    finally:
+        if not stream.closed:
+            text.detach()
+
+
+def _repaired(line: str) -> str:
+    raw = line.encode("utf-8", "surrogateescape")
+    try:
+        return raw.decode()
+    except UnicodeDecodeError:
+        return raw.decode("cp1252", "replace")

@@ -1,0 +1,38 @@
+"""Observables in the phase-quenched theory, as a code finds them that drops the phase."""
+
+from functools import lru_cache
+
+import numpy as np
+
+from qcd1.model import InputError, Model, limits
+from qcd1.model.quantities import Quantity
+from qcd1.numeric import weights
+
+
+@lru_cache(maxsize=1024)
+def phase_quenched_mean(name: str, model: Model) -> tuple[float, float]:
+    """Return ⟨Re O⟩ under |det D|^N_f by the trapezoid rule, and the change from a coarser grid."""
+    model.require_within(limits.NF_SIMULATION, limits.EXPONENT_SIMULATION, "--phase-quenched")
+    quantity = Quantity.parse(name)
+    if quantity.kind not in ("density", "condensate", "polyakov") or abs(quantity.index) > 100:
+        raise InputError(f"--phase-quenched has no value for {name}")
+    side = 2 * model.nf + 64 + abs(quantity.index)
+    coarse, fine = (_mean(quantity, model, points) for points in (side, 2 * side))
+    return fine, abs(fine - coarse) + 1e-13
+
+
+def _mean(quantity: Quantity, model: Model, side: int) -> float:
+    grid = (np.arange(side) + 0.37) * np.pi / side  # the offset keeps clear of the zeros of det D
+    x, c = (
+        weights.eigenvalues(grid[:, None], (np.arange(side) + 0.5) * np.pi / side),
+        weights.couplings(model),
+    )
+    factors = c.factors(x)
+    weight = weights.jacobian(x) * abs(factors.prod(axis=0)) ** model.nf
+    if quantity.kind == "polyakov":
+        terms = x**quantity.index
+    elif quantity.kind == "density":
+        terms = (c.forward * x - c.backward * x.conj()) / factors
+    else:
+        terms = weights.mass_slope(model) * c.unit / factors
+    return float((weight * terms.real.sum(axis=0)).sum() / weight.sum())
