@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from qcd1.cli import exact, sampling, validating
+from qcd1.cli import exact, relations, sampling, surveys, validating
 from qcd1.cli.options import expanded
 from qcd1.model import VERSION, InputError
 
@@ -40,6 +40,9 @@ for _command in (
     exact.haar,
     sampling.simulate,
     sampling.signs,
+    relations.conjecture,
+    surveys.scan,
+    surveys.figures,
 ):
     app.command()(expanded(_command))
 

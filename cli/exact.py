@@ -85,7 +85,9 @@ def appendix(
     sections: Annotated[
         str,
         option(
-            "--sections", "LIST", "Of determinants, traces, partition, observables, weight; or all."
+            "--sections",
+            "LIST",
+            "Of determinants, traces, partition, observables, weight, short; or all.",
         ),
     ] = "determinants,traces,partition",
     chiral: Chiral = False,

@@ -9,7 +9,11 @@ if TYPE_CHECKING:
     from qcd1.crosscheck.comparison import Comparison, compare
     from qcd1.crosscheck.conventions import Conventions
     from qcd1.crosscheck.exact_values import reference, references
+    from qcd1.crosscheck.loop_sums import simulate_sums
+    from qcd1.crosscheck.paper import paper_figures
     from qcd1.crosscheck.saving import save_chains, save_results
+    from qcd1.crosscheck.scanning.results import Scan
+    from qcd1.crosscheck.scans import scan
     from qcd1.crosscheck.validation import Validation, validate
 else:
     __getattr__ = lazy_names(
@@ -18,6 +22,10 @@ else:
             "checking": ("check",),
             "comparison": ("Comparison", "compare"),
             "conventions": ("Conventions",),
+            "loop_sums": ("simulate_sums",),
+            "paper": ("paper_figures",),
+            "scanning.results": ("Scan",),
+            "scans": ("scan",),
             "saving": ("save_chains", "save_results"),
             "validation": ("Validation", "validate"),
             "exact_values": ("reference", "references"),
@@ -27,12 +35,16 @@ else:
 __all__ = [
     "Comparison",
     "Conventions",
+    "Scan",
     "Validation",
     "check",
     "compare",
+    "paper_figures",
     "reference",
     "references",
     "save_chains",
     "save_results",
+    "scan",
+    "simulate_sums",
     "validate",
 ]

@@ -25,6 +25,7 @@ class Row:
     exact: float
     pull: float
     dof: float
+    imag: bool = False
 
     def as_dict(self) -> dict[str, Any]:
         """Return the row for JSON, where a pull that is not finite is null."""

@@ -55,7 +55,9 @@ def hints(
         ]
         if found:
             return found
-    if scale := _common_factor([row.pull for row in rows if row.pull is not None and row.error]):
+    if not judge.agrees(rest) and (
+        scale := _common_factor([row.pull for row in rows if row.pull is not None and row.error])
+    ):
         scale = float(f"{scale * declared.error_scale:.2g}")
         if fits({"error_scale": scale}):
             return [

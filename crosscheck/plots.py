@@ -1,18 +1,20 @@
 """Drawing: the common style, data over exact curves, and saving."""
 
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
+from matplotlib import rc_context
 from matplotlib.figure import Figure
 
 from qcd1.model import InputError, Model
 from qcd1.model.display import varying
 from qcd1.model.files import PathLike, replacing, require_plot_file
 from qcd1.model.quantities import SIGNS
+from qcd1.numeric.weights import Array
 
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 """Okabe and Ito's palette, which colour-blind readers can tell apart."""
@@ -33,7 +35,7 @@ LABELS = {
     "polyakov": r"$\langle\mathrm{tr}\,P\rangle$",
     "antipolyakov": r"$\langle\mathrm{tr}\,P^\dagger\rangle$",
 }
-_DISCRETE = ("nf", "nt", "nc", "group", "flavours")
+DISCRETE = ("nf", "nt", "nc", "group", "flavours")
 _MOST_CURVES = 8
 
 
@@ -52,7 +54,8 @@ def save(figure: Figure, path: PathLike, dpi: int = 150) -> None:
     """Write a figure in the format of the path's suffix, the same bytes for the same figure."""
     require_plot_file(path)
     undated: dict[str, Any] = {".pdf": {"CreationDate": None}, ".svg": {"Date": None}}
-    with replacing(path) as temporary:
+    # Journals refuse the Type 3 fonts that matplotlib embeds by default.
+    with replacing(path) as temporary, rc_context({"pdf.fonttype": 42}):
         figure.savefig(temporary, dpi=dpi, metadata=undated.get(Path(path).suffix.lower()))
 
 
@@ -93,7 +96,7 @@ def curves(marks: Sequence[Mark], exact: Callable[[str, Model], float] | None = 
         top, *below = cell.subplots(sharex=True, squeeze=False)[:, 0]
         for label, points in panels[name].items():
             points.sort(key=lambda point: point[0])
-            smooth = exact if axis not in _DISCRETE and len(labels) <= _MOST_CURVES else None
+            smooth = exact if axis not in DISCRETE and len(labels) <= _MOST_CURVES else None
             handles[label] = _draw(top, below, points, labels.index(label), axis, smooth)
         top.set_ylabel(LABELS.get(name, name))
         [top, *below][-1].set_xlabel(LABELS.get(axis, axis))
@@ -148,3 +151,21 @@ def _coordinate(value: object) -> float | None:
         return float(Fraction(str(value)))
     except ValueError:
         return None
+
+
+def heat_maps(axes: Mapping[str, Array], values: Mapping[str, Array]) -> Figure:
+    """Return a map of each quantity; the second axis runs across."""
+    (up, y), (along, x) = ((name, _real_axis(axis)) for name, axis in axes.items())
+    across = min(2, len(values))
+    down = -(-len(values) // across)
+    figure = Figure(figsize=(4.8 * across, 3.6 * down), layout="constrained")
+    for place, (name, array) in enumerate(values.items(), 1):
+        panel = figure.add_subplot(down, across, place, xlabel=LABELS[along], ylabel=LABELS[up])
+        ordered = array[np.argsort(y)][:, np.argsort(x)]
+        mesh = panel.pcolormesh(np.sort(x), np.sort(y), ordered, cmap="viridis", rasterized=True)
+        figure.colorbar(mesh, label=LABELS.get(name, name))
+    return figure
+
+
+def _real_axis(values: Array) -> Array:
+    return values.imag if np.ptp(values.imag) > np.ptp(values.real) else values.real

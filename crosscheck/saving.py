@@ -19,9 +19,10 @@ RESULT_SUFFIXES = (".csv", ".json")
 CHAIN_SUFFIXES = (".json.gz", ".npz", ".csv")
 
 
-def column_name(name: str, subset: Subset) -> str:
+def column_name(name: str, subset: Subset | str) -> str:
     """Return a quantity's column. Only the sign of Z₃ subsets keeps the name that is checked."""
-    return f"subset_sign_{subset.kind}" if name == "subset_sign" and subset.kind != "z3" else name
+    kind = subset if isinstance(subset, str) else subset.kind
+    return f"subset_sign_{kind}" if name == "subset_sign" and kind != "z3" else name
 
 
 def parameter_cells(parameters: Mapping[str, Any]) -> dict[str, Any]:
@@ -29,13 +30,12 @@ def parameter_cells(parameters: Mapping[str, Any]) -> dict[str, Any]:
     return {n: " & ".join(v) if isinstance(v, list) else v for n, v in parameters.items()}
 
 
-def csv_text(header: Iterable[str], rows: Iterable[Iterable[Any]]) -> str:
+def csv_text(header: Iterable[str] | None, rows: Iterable[Iterable[Any]]) -> str:
     """Return a table as CSV. A name that a spreadsheet would run as a formula is kept as text."""
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(
-        "'" + name if name.lstrip(" ")[:1] in tuple("=+-@\t\r") else name for name in header
-    )
+    if header is not None:
+        writer.writerow("'" * (name.lstrip(" ")[:1] in tuple("=+-@\t\r")) + name for name in header)
     writer.writerows(rows)
     return text.getvalue()
 

@@ -10,8 +10,8 @@ import numpy as np
 from qcd1 import crosscheck
 from qcd1.model import Model
 
-MODEL = Model(nf=2, am=0.1, mu_over_t=0.7)
-WALKERS, STEP, STEPS_PER_ROW, ROWS = 64, 2e-3, 20, 300
+MODEL = Model(nf=1, am=0.1, mu_over_t=1)
+WALKERS, STEP, STEPS_PER_ROW, ROWS = 128, 2e-3, 20, 600
 ONE = np.eye(3)
 
 
@@ -52,7 +52,7 @@ def langevin(model: Model, cooling: bool, seed: int) -> dict[str, np.ndarray]:
 
 def validated(cooling: bool) -> crosscheck.Validation:
     """Simulate, and hand the raw histories to qcd1."""
-    return crosscheck.validate(langevin(MODEL, cooling, seed=1), MODEL, chain=True, burn_in=100)
+    return crosscheck.validate(langevin(MODEL, cooling, seed=1), MODEL, chain=True, burn_in=150)
 
 
 if __name__ == "__main__":

@@ -26,3 +26,12 @@ DIGITS_CHECK = 5000
 POINTS = 10**6
 FILE_BYTES = 2 * 10**9
 TABLE_ROWS = 10**6
+
+NC_FORMULA = 10
+NF_CONJECTURE = 100
+NF_SHORT_SUM = 24
+
+
+def scaled(nf: int, nc: int) -> int:
+    """Return a limit on N_f, stated for three colours, for a formula with `nc` colours."""
+    return nf if nc <= 3 else max(2, nf * 9 // nc**2)

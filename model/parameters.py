@@ -59,6 +59,11 @@ class Model:
         return 3
 
     @property
+    def is_complex(self) -> bool:
+        """Whether results can be complex."""
+        return False
+
+    @property
     def chiral(self) -> bool:
         """Whether the quarks are massless, A = 2."""
         return self.am == 0

@@ -1,5 +1,6 @@
 """Defaults and checks of a simulation's settings, which need no compiler."""
 
+import os
 from collections.abc import Iterable
 
 from qcd1.model import InputError, Model, limits
@@ -52,3 +53,10 @@ def require_simulation(
     if threads is not None:
         whole_number(threads, "threads", 1, 4096)
     return whole_number(samples, "samples", 2, limits.SAMPLES)
+
+
+def available_cores() -> int:
+    """Return the number of cores that this process may use."""
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1

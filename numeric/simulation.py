@@ -1,6 +1,5 @@
 """The entry point of the Monte Carlo layer."""
 
-import os
 import secrets
 from collections.abc import Iterable, Mapping, Sequence
 
@@ -13,7 +12,12 @@ from qcd1.numeric.chains import Progress, Sampler, run_chains
 from qcd1.numeric.compiled import CompiledSampler
 from qcd1.numeric.estimators import Observable, layout_for
 from qcd1.numeric.results import Run
-from qcd1.numeric.settings import DEFAULT_SAMPLES, default_quantities, require_simulation
+from qcd1.numeric.settings import (
+    DEFAULT_SAMPLES,
+    available_cores,
+    default_quantities,
+    require_simulation,
+)
 from qcd1.numeric.sign_analysis import resolve_subset
 from qcd1.numeric.statistics import Analysis
 from qcd1.numeric.subsets import Subset
@@ -92,13 +96,6 @@ def sampler_for(
     haar = algorithm != "diagonal"
     kind = formulations.Loops if haar or observables else formulations.Diagonal
     return BatchedSampler((formulations.Dirac if dirac else kind)(model, subset, layout), haar)
-
-
-def available_cores() -> int:
-    """Return the number of cores that this process may use."""
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
 
 
 def _is_quantity(name: str) -> bool:

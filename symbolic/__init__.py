@@ -3,19 +3,29 @@
 from qcd1.symbolic.appendices import SECTIONS, appendix
 from qcd1.symbolic.characters import decompose, trace_moment
 from qcd1.symbolic.evaluation import Value, value, values
+from qcd1.symbolic.finite_sums import Conjecture, conjecture
 from qcd1.symbolic.formulas import FORMATS, Formula, formula
 from qcd1.symbolic.haar import haar_formula, haar_integral, trace
+from qcd1.symbolic.relations import Relation, mean, relation
+from qcd1.symbolic.short_sums import ShortSum, short_sum
 
 __all__ = [
     "FORMATS",
     "SECTIONS",
+    "Conjecture",
     "Formula",
+    "Relation",
+    "ShortSum",
     "Value",
     "appendix",
+    "conjecture",
     "decompose",
     "formula",
     "haar_formula",
     "haar_integral",
+    "mean",
+    "relation",
+    "short_sum",
     "trace",
     "trace_moment",
     "value",

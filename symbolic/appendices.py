@@ -13,6 +13,7 @@ from qcd1.symbolic.characters import trace_moment
 from qcd1.symbolic.derivations import derive
 from qcd1.symbolic.expression import Sum, Term, product, total
 from qcd1.symbolic.latex import DAGGER, TRACE, Box, Span, script
+from qcd1.symbolic.short_sums import short_sum
 
 Equation: TypeAlias = tuple[Span, Sum | Box]
 Paragraphs: TypeAlias = Iterator[str | list[Equation]]
@@ -110,12 +111,27 @@ def _weights(request: _Request) -> Paragraphs:
         yield [(_labelled(Span(r"\sigma", 0.61), nf), request.tree("subset_weight", nf))]
 
 
+def _short_sums(request: _Request) -> Paragraphs:
+    yield (
+        "The quark number per flavour is a sum over windings,\n"
+        r"\[ n = \sum_\omega c_\omega \bigl\langle e^{\omega\mu/T} \operatorname{tr} P^\omega"
+        r" - e^{-\omega\mu/T} \operatorname{tr} P^{-\omega} \bigr\rangle , \]"
+        "\nand no sum of this form ends sooner than those below."
+    )
+    for nf in request.flavours:
+        found = short_sum(nf, chiral=request.chiral)
+        yield list(found.equations())
+        if found.poles:
+            yield f"These coefficients have poles at $A={'$, $'.join(found.poles)}$."
+
+
 _SECTIONS: dict[str, tuple[str, Callable[[_Request], Paragraphs], int]] = {
     "determinants": ("Canonical determinants", _determinants, limits.NF_TRACE_POLYNOMIAL),
     "traces": ("Integrals of traces", _traces, limits.TRACE_DEGREE // 2),
     "partition": ("Partition functions", _partition, limits.NF_FORMULA),
     "observables": ("Observables", _observables, limits.NF_FORMULA),
     "weight": ("Subset weights", _weights, limits.NF_TRACE_POLYNOMIAL),
+    "short": ("Quark number and Polyakov loops", _short_sums, limits.NF_SHORT_SUM),
 }
 SECTIONS = tuple(_SECTIONS)
 

@@ -78,9 +78,15 @@ def determinant(rows: Sequence[Sequence[Element]]) -> Element:
     >>> determinant([[2, 1, 0], [1, 2, 1], [0, 1, 2]])
     4
     """
-    size = len(rows)
-    minors: dict[tuple[int, ...], Element] = {(j,): rows[0][j] for j in range(size)}
-    for i in range(1, size):
+    return _minors(rows, len(rows))[tuple(range(len(rows)))]
+
+
+def _minors(rows: Sequence[Sequence[Element]], size: int) -> dict[tuple[int, ...], Element]:
+    """Return the largest minors of some rows of length `size`, by their columns."""
+    minors: dict[tuple[int, ...], Element] = (
+        {(j,): rows[0][j] for j in range(size)} if rows else {(): 1}
+    )
+    for i in range(1, len(rows)):
         larger = {}
         for columns in combinations(range(size), i + 1):
             total = 0
@@ -89,7 +95,7 @@ def determinant(rows: Sequence[Sequence[Element]]) -> Element:
                 total = total - term if (i + place) % 2 else total + term
             larger[columns] = total
         minors = larger
-    return minors[tuple(range(size))]
+    return minors
 
 
 def baryon_range(f: Laurent, nc: int) -> range:
@@ -112,6 +118,19 @@ def sector(f: Laurent, nc: int, b: int, insertions: Sequence[Laurent] = ()) -> E
         rows = [[sources.get(i, f)[b + i - j] for j in range(nc)] for i in range(nc)]
         total = total + determinant(rows)
     return total
+
+
+def diagonal_cofactors(f: Laurent, nc: int, b: int) -> dict[int, Element]:
+    """Return C_d such that one insertion g gives sector b the value Σ_d C_d g_{b+d}.
+
+    This expands along the inserted row, so that many insertions share the minors.
+    """
+    found: dict[int, Element] = dict.fromkeys(range(1 - nc, nc), 0)
+    for i in range(nc):
+        others = _minors([[f[b + k - j] for j in range(nc)] for k in range(nc) if k != i], nc)
+        for j in range(nc):
+            found[i - j] += (-1) ** (i + j) * others[tuple(k for k in range(nc) if k != j)]
+    return found
 
 
 def sectors(

@@ -18,24 +18,25 @@ from qcd1.symbolic.integrator import (
 from qcd1.symbolic.series import Series, integer_ring
 
 
-def _quarks(nf: int, chiral: bool) -> Laurent:
+def quarks(nf: int, chiral: bool) -> Laurent:
+    """Return f = (A + x + 1/x)^N_f."""
     return trinomial_power(fmpz(2) if chiral else fmpz_poly([0, 1]), nf)
 
 
 def canonical_partition_function(nf: int, b: int, chiral: bool) -> Series:
     """Return Z_b, the coefficient of e^{3bμ/T} in Z (eq. 3.10)."""
-    return Series({0: sector(_quarks(nf, chiral), NC, b)})
+    return Series({0: sector(quarks(nf, chiral), NC, b)})
 
 
-def partition_function(nf: int, chiral: bool) -> Series:
+def partition_function(nf: int, chiral: bool, nc: int = NC) -> Series:
     """Return Z = ∫dP det^N_f D (eq. 2.2)."""
-    canonical = sectors(_quarks(nf, chiral), NC, range(nf + 1))
-    return Series({NC * b: canonical[abs(b)] for b in range(-nf, nf + 1)})
+    canonical = sectors(quarks(nf, chiral), nc, range(nf + 1))
+    return Series({nc * b: canonical[abs(b)] for b in range(-nf, nf + 1)})
 
 
 def loop_numerator(nf: int, winding: int, chiral: bool) -> Series:
     """Return Z ⟨tr P^winding⟩."""
-    f = _quarks(nf, chiral)
+    f = quarks(nf, chiral)
     parts = sectors(f, NC, baryon_range(f, NC), [f.shifted(winding)])
     return Series({NC * b - winding: part for b, part in parts.items()})
 

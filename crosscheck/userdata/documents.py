@@ -45,7 +45,7 @@ def _from_qcd1(document: dict[str, Any], renaming: Renaming) -> Dataset:
         place = f"point {index}"
         parameters = named_parameters(point["parameters"], renaming, place)
         for name, entry in point["results"].items():
-            if name == "subset_sign" and point.get("subset", "z3") != "z3":
+            if name == "subset_sign" and document.get("subset", "z3") != "z3":
                 found.not_checked.append("subset_sign: not that of Z3 subsets")
                 continue
             Quantity.parse(name)

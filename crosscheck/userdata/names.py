@@ -48,7 +48,7 @@ _ROLES = _table(
     weight="w weights reweight reweighting reweightingfactor rw rwf factor sign phase",
     replica="rep chain stream",
     configuration="config cfg conf cnfg traj trajectory step sweep iteration iter sample index idx",
-    ignored="seed samples subset tauint warnings",
+    ignored="seed samples chains subset tauint warnings",
 )
 _ERROR = {"err", "error", "errors", "se", "sem", "stderr", "unc", "uncertainty", "delta", "d"}
 _PARTS = {"re": False, "real": False, "im": True, "imag": True, "imaginary": True}
@@ -108,7 +108,9 @@ def column(label: str) -> Column:
     whole = re.sub(r"[\s_*()-]", "", text)
     if (whole := re.sub(r"(?<=[uc])/t$", "overt", whole)) in PARAMETERS:
         return Column(label, "parameter", PARAMETERS[whole])
-    if text.strip() in ("", "_", "-", "skip") or whole.endswith(("exact", "pull", "tauint")):
+    if text.strip() in ("", "_", "-", "skip") or whole.endswith(
+        ("exact", "pull", "tauint", "digits", "qcd1scan1")
+    ):
         return Column(label, "ignored")
     indexed = ""
     if match := _INDEXED.search(text):

@@ -1,0 +1,102 @@
+"""The commands that cover many points: scans, and the paper's figures."""
+
+from contextlib import nullcontext
+from typing import Annotated
+
+import typer
+
+from qcd1.cli.options import Json, ModelOptions, Plot, Quantities, RunOptions, SubsetOptions, option
+from qcd1.cli.output import progress_bar, remark, say, say_json
+from qcd1.model import InputError
+from qcd1.model.files import require_plot_file
+from qcd1.model.ranges import number_list
+
+
+def scan(
+    *,
+    quantities: Quantities = None,
+    parameters: ModelOptions,
+    mode: Annotated[
+        str | None,
+        option("--mode", "MODE", "exact (default), simulate, or both (default with --samples)."),
+    ] = None,
+    digits: Annotated[str, option("--digits", "D", "Digits of an exact scan.")] = "15",
+    running: RunOptions,
+    target_error: Annotated[
+        str | None, option("--target-error", "X", "Size each run for this absolute error.")
+    ] = None,
+    subsets: SubsetOptions,
+    output: Annotated[
+        str | None, option("--output", "FILE", "A .csv or .json file, which can be resumed.", "-o")
+    ] = None,
+    scheduler: Annotated[
+        str | None, option("--scheduler", "ADDRESS", "Run on dask.distributed.")
+    ] = None,
+    plot: Plot = None,
+    as_json: Json = False,
+) -> int:
+    """Evaluate quantities over ranges of parameters.
+
+    Each numeric parameter takes lists and ranges, as in --nf 1-6,12 --mu-over-t 0:4:0.1.
+    """
+    from qcd1 import crosscheck
+    from qcd1.crosscheck.scanning.workers import connected
+
+    if plot is not None:
+        require_plot_file(plot)
+    given, settings, subset = parameters.given(), running.given(), subsets.chosen()
+    with (
+        nullcontext() if scheduler is None else connected(scheduler) as client,
+        progress_bar("Scanning") as progress,
+    ):
+        result = crosscheck.scan(
+            given,
+            quantities or None,
+            mode=mode,
+            digits=digits,
+            target_error=target_error,
+            subset=subset,
+            output=output,
+            client=client,
+            progress=progress,
+            **settings,
+        )
+    if as_json:
+        say_json(result.as_dict())
+    elif output is None:
+        say(result.as_csv().rstrip("\n"))
+    if plot is not None:
+        result.plot(plot)
+    for path in filter(None, (output, plot)):
+        remark(f"Wrote {path}")
+    if result.warned:
+        remark(f"Warning: {result.warned} points have a doubtful error; see the column warnings")
+    if result.verdict:
+        remark(f"Verdict: {result.verdict}")
+    return int(result.verdict == "disagree")
+
+
+def figures(
+    *,
+    numbers: Annotated[
+        list[str] | None,
+        typer.Argument(metavar="[NUMBERS]...", help="Such as 3 8-10; default all."),
+    ] = None,
+    output: Annotated[str, option("--output", "DIR", "The folder to write to.", "-o")] = "figures",
+    running: RunOptions,
+    dpi: Annotated[str, option("--dpi", "N", "Resolution of the PNG files.")] = "200",
+) -> int:
+    """Compute figures 1 to 12 of the paper.
+
+    Each is written as PDF and PNG, with its data as CSV. Points have 1e5 samples by default.
+    """
+    from qcd1 import crosscheck
+
+    settings = running.given()
+    if "algorithm" in settings:
+        raise InputError("the figures use the default algorithm; leave out --algorithm")
+    wanted = number_list(",".join(numbers or ["1-12"]), "figure")
+    with progress_bar("Computing") as progress:
+        files = crosscheck.paper_figures(output, wanted, dpi=dpi, progress=progress, **settings)
+    say("\n".join(map(str, files)))
+    return 0

@@ -1,0 +1,65 @@
+"""What a figure holds, and its data as CSV."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from qcd1.crosscheck.saving import csv_text
+from qcd1.numeric.weights import Array
+
+
+@dataclass(frozen=True, eq=False)
+class Curve:
+    """An exact curve, with simulated `points` as rows x, value, error, exact value."""
+
+    name: str
+    label: str
+    x: Array
+    exact: Array
+    points: Array | None = None
+    colour: int = 0
+    dashed: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Panel:
+    """Curves, or a `surface` of x, y and values[y, x]. On a `log` scale, negatives are marked."""
+
+    name: str
+    x_label: str
+    y_label: str
+    curves: Sequence[Curve] = ()
+    surface: tuple[Array, Array, Array] | None = None
+    title: str = ""
+    log: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class PaperFigure:
+    """A figure's panels, and their arrangement as rows of names."""
+
+    number: int
+    panels: Sequence[Panel]
+    mosaic: Sequence[Sequence[str]]
+
+    def as_csv(self) -> str:
+        """Return every plotted number."""
+        return csv_text(("panel", "series", "x", "y", "exact", "value", "error"), self._rows())
+
+    def _rows(self) -> Iterator[Sequence[Any]]:
+        for panel in self.panels:
+            if panel.surface:
+                xs, ys, values = panel.surface
+                for y, row in zip(ys, values, strict=True):
+                    for x, exact in zip(xs, row, strict=True):
+                        yield panel.name, "", _short(x), _short(y), _short(exact), "", ""
+            for curve in panel.curves:
+                for x, exact in zip(curve.x, curve.exact, strict=True):
+                    yield panel.name, curve.name, _short(x), "", _short(exact), "", ""
+                for x, value, error, exact in () if curve.points is None else curve.points.T:
+                    yield panel.name, curve.name, _short(x), "", _short(exact), value, error
+
+
+def _short(number: float) -> str:
+    """Return the digits that even the quadrature of the curves assures."""
+    return f"{number:.7g}"

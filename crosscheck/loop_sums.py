@@ -1,0 +1,93 @@
+"""The sums over Polyakov loops, evaluated on one Monte Carlo run."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from qcd1 import symbolic
+from qcd1.crosscheck import verdicts
+from qcd1.crosscheck.comparison import Comparison, Row
+from qcd1.model import InputError, Model
+from qcd1.model.exact import Number
+from qcd1.numeric.results import Run
+from qcd1.numeric.settings import DEFAULT_SAMPLES
+from qcd1.numeric.simulation import simulate
+from qcd1.numeric.subsets import Subset
+
+
+def simulate_sums(
+    model: Model,
+    *,
+    short: bool = False,
+    samples: Number = DEFAULT_SAMPLES,
+    seed: int = 1,
+    threads: int | None = None,
+    subset: Subset | str = "z3",
+    algorithm: str = "diagonal",
+    progress: Callable[[int, int], None] | None = None,
+) -> Comparison:
+    """Measure the density directly and through (C.7) and (C.8), and with `short` the short sum.
+
+    All rows are compared with the exact density. Outside its own range of μ a sum is still right,
+    but its terms grow as e^{ω|μ|/T}, and so does its error.
+    """
+    mu, muc, windings = (
+        float(model.mu_over_t),
+        model.muc_float,
+        np.arange(1, 2 * model.nf + model.nc + 1),
+    )
+    if windings[-1] * (abs(mu) + muc) > 300:
+        raise InputError(
+            "the terms of these sums exceed double precision; lower nf, mu or the mass"
+        )
+    up, down, sign = np.exp(windings * mu), np.exp(-windings * mu), (-1.0) ** windings
+    cosh, decay = sign * np.cosh(windings * muc), sign * np.exp(-windings * muc)
+    sums = {  # the constant, and the coefficients of ⟨tr P^ω⟩ and of ⟨tr P†^ω⟩
+        "sum below": (-model.nc, -2 * cosh * up, 0 * down),  # eq. (C.7)
+        "sum between": (0, -decay * up, decay * down),
+        "sum above": (model.nc, 0 * up, 2 * cosh * down),
+        "symmetric sum": (0, -cosh * up, cosh * down),  # eq. (C.8)
+    }
+    if short:
+        own = _short_coefficients(model, windings)
+        sums["short sum"] = (0, own * up, -own * down)
+    names = ["density", *(f"polyakov:{w}" for w in (*windings, *-windings))]
+    run = simulate(
+        model,
+        names,
+        samples=samples,
+        seed=seed,
+        threads=threads,
+        subset=subset,
+        algorithm=algorithm,
+        progress=progress,
+    )
+    exact = float(symbolic.value("density", model, 17))
+    found = {"density": (run["density"].value, run["density"].error)}
+    for name, (constant, forward, backward) in sums.items():
+        value, error = _combined(run, np.concatenate([[0], forward, backward]))
+        found[name] = constant + value, math.hypot(error, 1e-14 * constant)
+    rows = [
+        Row(model, name, value, error, exact, verdicts.pull(value - exact, error), run.chains - 1)
+        for name, (value, error) in found.items()
+    ]
+    return Comparison((run,), tuple(rows), verdicts.DEFAULT_FALSE_ALARM, seed=seed)
+
+
+def _short_coefficients(model: Model, windings: Any) -> Any:
+    import sympy
+
+    found = symbolic.short_sum(model.nf, chiral=model.chiral, nc=model.nc).coefficients
+    mass = {"A": 2 * sympy.cosh(sympy.Float(model.muc_float, 200))}  # the polynomials cancel
+    return np.array([float(found[w].expr.subs(mass)) if w in found else 0.0 for w in windings])
+
+
+def _combined(run: Run, coefficients: Any) -> tuple[float, float]:
+    """Return a linear combination of a run's estimates, with their correlation in its error."""
+    values, errors = coefficients * np.array([(e.value, e.error) for e in run.results.values()]).T
+    rounding = 1e-7 * abs(errors).sum() + 1e-14 * abs(values).sum()
+    return float(values.sum()), math.hypot(
+        math.sqrt(max(0, errors @ run.correlation @ errors)), rounding
+    )

@@ -1,0 +1,52 @@
+"""Writing the figures of the paper."""
+
+from collections.abc import Callable, Iterable
+from pathlib import Path
+
+from qcd1.model import InputError, Model
+from qcd1.model.exact import Number, whole_number
+from qcd1.model.files import PathLike, quoted, require_writable, write_text
+from qcd1.numeric.settings import require_simulation
+
+
+def paper_figures(
+    folder: PathLike,
+    numbers: Iterable[Number] = range(1, 13),
+    *,
+    samples: Number = 10**5,
+    seed: int = 1,
+    threads: int | None = None,
+    dpi: Number = 200,
+    progress: Callable[[int, int], None] | None = None,
+) -> list[Path]:
+    """Compute figures of the paper, and write each as PDF and PNG with its data as CSV.
+
+    The default of 10⁵ subsets a point is the paper's. Returns the files.
+    """
+    wanted = list(dict.fromkeys(whole_number(n, "a figure's number", 1, 12) for n in numbers))
+    count = require_simulation(Model(1), (), samples, seed, threads, "diagonal")
+    resolution = whole_number(dpi, "dpi", 20, 1200)
+    try:
+        Path(folder).mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot make the folder {quoted(folder)}: {error.strerror}") from None
+    files = {
+        n: [Path(folder, f"figure{n:02}.{end}") for end in ("csv", "pdf", "png")] for n in wanted
+    }
+    everything = [path for own in files.values() for path in own]
+    for path in everything:
+        require_writable(path)
+
+    from qcd1.crosscheck import plots
+    from qcd1.crosscheck.figures.contents import Contents
+    from qcd1.crosscheck.figures.drawing import draw
+
+    contents = Contents(count, seed, threads)
+    for done, (number, (data, *pictures)) in enumerate(files.items()):
+        if progress:
+            progress(done, len(files))
+        content = contents.figure(number)
+        write_text(data, content.as_csv())
+        for path in pictures:
+            plots.save(draw(content), path, resolution)
+    return everything

@@ -1,0 +1,89 @@
+"""A scan's records as CSV rows and as a JSON document; docs/scan.md describes both."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from qcd1.crosscheck.saving import column_name, parameter_cells
+from qcd1.crosscheck.scanning.plan import Plan, Record
+from qcd1.model.display import json_header
+
+VERSION = 1
+MARK = "qcd1_scan_"
+"""With the version, the name of the last column, which holds the fingerprint."""
+
+_SUFFIXES = {
+    "value": "",
+    "digits": "_digits",
+    "error": "_err",
+    "tau_int": "_tau_int",
+    "exact": "_exact",
+    "pull": "_pull",
+    "imag": "_im",
+    "imag_error": "_im_err",
+    "imag_exact": "_im_exact",
+    "imag_pull": "_im_pull",
+}
+_DEFAULTS = {"nc": 3}
+_ABOUT = {"seed": int, "samples": int, "chains": int, "subset": str, "warnings": str}
+
+
+class Columns:
+    """The columns of one scan's CSV."""
+
+    def __init__(self, plan: Plan) -> None:
+        self.fingerprint, task = plan.fingerprint, plan.task
+        self.exact = task.mode == "exact"
+        names = dict.fromkeys(name for own in plan.parameters for name in own)
+        if "am" in names and len(names.keys() & {"muc_over_t", "kappa"}):
+            del names["am"]  # a massless point calls its mass am
+        self.parameters = list(names)
+        keys = ["value", "digits"] if self.exact else ["value", "error", "tau_int"]
+        keys += ["exact", "pull"] * (task.mode == "both")
+        if any(model.is_complex for model in plan.models):
+            keys += ["imag", *(f"imag_{key}" for key in ("error", "exact", "pull") if key in keys)]
+        self.results = [(quantity, key) for quantity in task.quantities for key in keys]
+        self.about = [] if self.exact else list(_ABOUT)
+        labels = [
+            column_name(quantity, task.subset) + _SUFFIXES[key] for quantity, key in self.results
+        ]
+        self.header = [*self.parameters, *labels, *self.about, f"{MARK}{VERSION}"]
+
+    def key(self, parameters: dict[str, Any]) -> tuple[str, ...]:
+        """Return the cells that say which point a row is."""
+        cells = parameter_cells(parameters)
+        return tuple(str(cells.get(name, _DEFAULTS.get(name, 0))) for name in self.parameters)
+
+    def row(self, record: Record) -> list[Any]:
+        """Return the cells of a record."""
+        results = [record["results"][quantity].get(key, "") for quantity, key in self.results]
+        return [
+            *self.key(record["parameters"]),
+            *results,
+            *(record[name] for name in self.about),
+            self.fingerprint,
+        ]
+
+    def record(self, cells: Sequence[str], parameters: dict[str, Any]) -> Record:
+        """Return the record in a row. Raises `ValueError` if a cell is damaged."""
+        results: dict[str, dict[str, Any]] = {quantity: {} for quantity, _ in self.results}
+        rest = iter(cells[len(self.parameters) :])
+        for (quantity, key), text in zip(self.results, rest, strict=False):
+            if text or not key.startswith("imag"):
+                number = int(text) if key == "digits" else float(text)
+                results[quantity][key] = text if self.exact and key != "digits" else number
+        return {
+            "parameters": parameters,
+            "results": results,
+            **{name: _ABOUT[name](next(rest)) for name in self.about},
+        }
+
+
+def document(plan: Plan, records: Sequence[Record]) -> dict[str, Any]:
+    """Return the JSON document of a finished scan."""
+    return {
+        **json_header("scan"),
+        "fingerprint": plan.fingerprint,
+        "parameters": {**{name: plan.parameters[0].get(name) for name in plan.fixed}, **plan.axes},
+        **plan.task.settings(),
+        "points": list(records),
+    }

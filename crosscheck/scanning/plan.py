@@ -1,0 +1,168 @@
+"""What a scan computes, and the work at one of its points."""
+
+import hashlib
+import json
+import math
+import time
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from itertools import product
+from typing import Any, TypeAlias
+
+from qcd1.crosscheck.exact_values import references
+from qcd1.model import InputError, Model, limits
+from qcd1.model.exact import exact_number, number_text, shown
+from qcd1.model.ranges import number_list
+from qcd1.model.seeds import point_seed
+from qcd1.numeric.subsets import Subset
+
+Record: TypeAlias = dict[str, Any]
+"""One finished point, as it stands in the JSON format."""
+
+MODES = ("exact", "simulate", "both")
+_PILOT_SAMPLES = 10**5
+_PILOT_MARGIN = 1.25
+_ORDER = ("nc", "nf", "nt", "am", "muc_over_t", "kappa", "beta", "mu_over_t", "amu")
+"""The chemical potential runs fastest, because its neighbours share their determinants."""
+
+
+def parse_axes(parameters: Mapping[str, Any]) -> tuple[dict[str, list[str]], dict[str, Any]]:
+    """Return the values of each numeric parameter as exact text, and the other parameters."""
+    for name in parameters.keys() - {*_ORDER, "group", "flavours"}:
+        raise InputError(f"{shown(name)} is no parameter of the model")
+    if "nf" not in parameters and "flavours" not in parameters:
+        raise InputError("the number of flavours is missing; give it with --nf, as in --nf 1-6")
+    axes = {name: _values(name, parameters[name]) for name in _ORDER if name in parameters}
+    if not 0 < math.prod(map(len, axes.values())) <= limits.POINTS:
+        raise InputError(f"a scan has from 1 to {limits.POINTS:,} points")
+    return axes, {name: value for name, value in parameters.items() if name not in axes}
+
+
+def _values(name: str, given: Any) -> list[str]:
+    numbers: Sequence[Any]
+    if isinstance(given, str):
+        numbers = number_list(given, name)
+    else:
+        numbers = [
+            exact_number(x, name) for x in (given if isinstance(given, Iterable) else [given])
+        ]
+    return list(dict.fromkeys(number_text(Fraction(x)) for x in numbers))
+
+
+@dataclass(frozen=True)
+class Task:
+    """What is done at every point. It travels to the workers, so it holds no grid."""
+
+    quantities: tuple[str, ...]
+    mode: str
+    digits: int
+    samples: int | None
+    target_error: float | None
+    seed: int
+    subset: Subset | str
+    algorithm: str
+
+    def settings(self) -> dict[str, Any]:
+        """Return all that the numbers depend on."""
+        subset = {"subset": self.subset} if isinstance(self.subset, str) else self.subset.as_dict()
+        unused = (
+            ("samples", "target_error", "seed", "algorithm")
+            if self.mode == "exact"
+            else ("digits",)
+        )
+        own = {name: value for name, value in vars(self).items() if name not in unused}
+        return {**own, "quantities": list(self.quantities), **subset}
+
+    def __call__(self, models: Sequence[Model], threads: int | None) -> tuple[list[Record], float]:
+        """Return the records of some points, and the time that they took."""
+        start = time.perf_counter()
+        records = [
+            self._exact(m) if self.mode == "exact" else self._simulated(m, threads) for m in models
+        ]
+        return records, time.perf_counter() - start
+
+    def _exact(self, model: Model) -> Record:
+        results = {}
+        for name, known in references(self.quantities, model, self.digits, self.subset).items():
+            results[name] = {key: x for key, x in known.as_dict().items() if key != "error"}
+        return {"parameters": model.as_dict(), "results": results}
+
+    def _simulated(self, model: Model, threads: int | None) -> Record:
+        from qcd1.crosscheck.comparison import rows_of
+        from qcd1.numeric.simulation import simulate
+
+        options: dict[str, Any] = {
+            "threads": threads,
+            "subset": self.subset,
+            "algorithm": self.algorithm,
+        }
+        samples = self.samples or _PILOT_SAMPLES
+        if self.target_error:  # the pilot only sizes the run: stopping on an error would bias it
+            pilot = simulate(
+                model,
+                self.quantities,
+                samples=samples,
+                seed=point_seed(self.seed, model, "pilot"),
+                **options,
+            )
+            worst = max(max(e.error, e.imag.error if e.imag else 0) for e in pilot.results.values())
+            factor = _PILOT_MARGIN * min(worst / self.target_error, 1e100) ** 2
+            if samples * factor > limits.SAMPLES:
+                raise InputError(
+                    f"at {model}, --target-error needs over {limits.SAMPLES:.0e} samples"
+                )
+            samples, options["subset"] = (
+                max(samples // 10, math.ceil(samples * factor)),
+                pilot.subset,
+            )
+        run = simulate(
+            model, self.quantities, samples=samples, seed=point_seed(self.seed, model), **options
+        )
+        results = {name: estimate.as_dict() for name, estimate in run.results.items()}
+        for row in rows_of(run, model) if self.mode == "both" else ():
+            prefix = "imag_" * row.imag
+            results[row.quantity][prefix + "exact"] = float(f"{row.exact:.15g}")
+            results[row.quantity][prefix + "pull"] = max(-1e300, min(row.pull, 1e300))
+        subset = " ".join(map(str, run.subset.as_dict().values()))
+        about = {"seed": run.seed, "samples": run.samples, "chains": run.chains, "subset": subset}
+        return {
+            "parameters": model.as_dict(),
+            "results": results,
+            **about,
+            "warnings": " / ".join(run.warnings),
+        }
+
+
+@dataclass(frozen=True)
+class Plan:
+    """A task at every combination of the axes' values."""
+
+    axes: Mapping[str, Sequence[str]]
+    fixed: Mapping[str, Any]
+    task: Task
+
+    @cached_property
+    def models(self) -> list[Model]:
+        """All points, the last axis running fastest."""
+        exact = [[_parsed(text) for text in values] for values in self.axes.values()]
+        return [
+            Model(**dict(zip(self.axes, point, strict=True)), **self.fixed)
+            for point in product(*exact)
+        ]
+
+    @cached_property
+    def parameters(self) -> list[dict[str, Any]]:
+        """The parameters of all points, as the files hold them."""
+        return [model.as_dict() for model in self.models]
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """A short name that only the same scan has."""
+        text = json.dumps([self.parameters, self.task.settings()], sort_keys=True)
+        return "s" + hashlib.sha256(text.encode()).hexdigest()[:15]
+
+
+def _parsed(text: str) -> Any:
+    return exact_number(text, "a parameter")

@@ -1,0 +1,92 @@
+"""Scans over any parameters of the model, which resume and scale out."""
+
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import closing
+from typing import Any
+
+from qcd1.crosscheck.scanning.journal import Journal
+from qcd1.crosscheck.scanning.plan import MODES, Plan, Record, Task, parse_axes
+from qcd1.crosscheck.scanning.results import Scan
+from qcd1.crosscheck.scanning.workers import run_points
+from qcd1.model import InputError, limits
+from qcd1.model.exact import Number, exact_number, shown, whole_number
+from qcd1.model.files import PathLike
+from qcd1.model.quantities import parse_quantities
+from qcd1.numeric.settings import DEFAULT_SAMPLES, require_simulation
+from qcd1.numeric.subsets import Subset, as_subset
+from qcd1.symbolic.evaluation import DEFAULT_DIGITS
+
+_DEFAULT_QUANTITIES = ("density", "condensate", "polyakov", "antipolyakov")
+
+
+def scan(
+    parameters: Mapping[str, Any],
+    quantities: Iterable[str] | None = None,
+    *,
+    mode: str | None = None,
+    digits: Number = DEFAULT_DIGITS,
+    samples: Number | None = None,
+    target_error: Number | None = None,
+    seed: int = 1,
+    subset: Subset | str = "z3",
+    algorithm: str = "diagonal",
+    output: PathLike | None = None,
+    threads: int | None = None,
+    client: Any = None,
+    progress: Callable[[int, int], None] | None = None,
+) -> Scan:
+    """Evaluate quantities at every combination of the values of `Model`'s arguments.
+
+    Each is a number, a sequence, or text such as "1-6,12" or "0:4:0.1". `mode` is "exact",
+    "simulate" or "both"; it defaults to "both" if `samples` or `target_error` is given, and else
+    to "exact". With an `output` (.csv or .json), each point is saved at once, and the same call
+    continues an unfinished scan. `client` is a dask.distributed client to use instead of the
+    local cores; the numbers are the same.
+
+    >>> scan({"nf": [1, 2], "mu_over_t": "0:1:0.5"}, ["density"]).exact["density"].shape
+    (2, 3)
+    """
+    sized = samples is not None or target_error is not None
+    mode = mode or ("both" if sized else "exact")
+    if mode not in MODES:
+        raise InputError(f"unknown mode {shown(mode)}; choose from {', '.join(MODES)}")
+    if (mode == "exact" and sized) or (samples is not None and target_error is not None):
+        raise InputError("give one of --samples and --target-error, and only if the mode simulates")
+    target = None if target_error is None else exact_number(target_error, "target-error")
+    if target is not None and not 1e-300 < target < 1e300:
+        raise InputError("target-error must be a positive number")
+    wanted = parse_quantities(_DEFAULT_QUANTITIES if quantities is None else quantities)
+    count = whole_number(
+        DEFAULT_SAMPLES if samples is None else samples, "samples", 2, limits.SAMPLES
+    )
+    task = Task(
+        quantities=tuple(quantity.name for quantity in wanted),
+        mode=mode,
+        digits=whole_number(digits, "digits", 1, limits.DIGITS),
+        samples=None if target else count,
+        target_error=float(target) if target else None,
+        seed=whole_number(seed, "seed", 0, 2**128),
+        subset=subset if subset == "auto" else as_subset(subset),
+        algorithm=algorithm,
+    )
+    plan = Plan(*parse_axes(parameters), task)
+    for model in plan.models if mode != "exact" else ():
+        require_simulation(model, wanted, count, seed, threads, algorithm)
+    if mode == "exact":  # what has no value here should leave no file behind
+        task(plan.models[:1], threads)
+    with closing(Journal(plan, output)) as journal:
+        journal.open()
+        missing = {
+            key: model
+            for key, model in zip(journal.keys, plan.models, strict=True)
+            if key not in journal.records
+        }
+
+        def keep(records: list[Record]) -> None:
+            journal.add(records)
+            if progress:
+                progress(len(journal.records), len(journal.keys))
+
+        keep([])
+        run_points(task, list(missing.values()), keep, threads, client)
+        return Scan(plan, tuple(journal.finish()))

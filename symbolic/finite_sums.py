@@ -1,0 +1,113 @@
+"""The conjecture of appendix C, checked as identities of polynomials."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from flint import fmpz_poly
+
+from qcd1.model import limits
+from qcd1.model.display import Table, Tabular
+from qcd1.model.exact import Number, whole_number
+from qcd1.symbolic.expression import Wave, product, total
+from qcd1.symbolic.formulas import Formula
+from qcd1.symbolic.loops import Loops, inverse_powers, loops_of
+from qcd1.symbolic.series import Series
+
+SUMS = ("below", "between", "above", "symmetric")
+"""The sums (C.7) derived for μ < −μ_c, |μ| < μ_c and μ > μ_c, and (C.8)."""
+
+
+@dataclass(frozen=True, repr=False)
+class Conjecture(Tabular):
+    """The outcome for one N_f. `residuals` holds 2N_f Z (sum − n) for each sum that fails."""
+
+    nf: int
+    nc: int
+    terms: int
+    residuals: Mapping[str, Formula]
+    last_winding: int
+
+    @property
+    def holds(self) -> bool:
+        """Whether all sums equal n, and the last loop that does not vanish is at 2N_f + N_c."""
+        return not self.residuals and self.last_winding == 2 * self.nf + self.nc
+
+    def as_dict(self) -> dict[str, Any]:
+        """Return the entry of `qcd1 conjecture --json`."""
+        return {
+            "nf": self.nf,
+            "holds": self.holds,
+            "sums": {name: name not in self.residuals for name in SUMS},
+            "last_winding": self.last_winding,
+            "residuals": {name: rest.format("sympy") for name, rest in self.residuals.items()},
+        }
+
+    def _table(self) -> Table:
+        return conjecture_table([self])
+
+
+def conjecture_table(results: list[Conjecture]) -> Table:
+    """Return the outcomes for several N_f."""
+    rows = [
+        [
+            str(r.nf),
+            *("FAILS" if name in r.residuals else "= n" for name in SUMS),
+            str(r.last_winding),
+            "holds" if r.holds else "fails",
+        ]
+        for r in results
+    ]
+    notes = [
+        f"nf = {r.nf}, {name}: 2 nf Z (sum - n) = {rest}"
+        for r in results
+        for name, rest in r.residuals.items()
+    ]
+    title = f"SU({results[0].nc}): the sums (C.7) and (C.8), for all mu and mu_c"
+    return Table(title, ("nf", *SUMS, "last winding", "conjecture"), ">" * 7, rows, notes)
+
+
+def conjecture(nf: Number, *, nc: Number = 3, terms: int | None = None) -> Conjecture:
+    """Check that each finite sum equals the density, as a polynomial identity, for SU(nc).
+
+    `terms` cuts the sums at another winding than 2N_f + N_c.
+
+    >>> conjecture(3).holds, conjecture(3, terms=8).holds
+    (True, False)
+    """
+    loops = loops_of(nf, nc, False, limits.NF_CONJECTURE, "the conjecture")
+    count = loops.bound if terms is None else whole_number(terms, "terms", 0, 2 * loops.bound)
+    residuals = {}
+    for name, (plain, with_exponential) in _sums(loops, count).items():
+        rest = plain.times(loops.nf) - loops.z.d_mu().times(2)
+        exponential = product(
+            (with_exponential.times(loops.nf).tree(), 1), (Wave("exp", 1, "muc"), 1)
+        )
+        tree = total([*rest.tree().terms, exponential])
+        if tree.terms:
+            residuals[name] = Formula(f"residual_{name}", loops.nf, False, ("muc", "mu"), tree)
+    # Beyond this, the inserted row and the others are never nonzero in the same determinant.
+    windings = range(2 * loops.nf + 2 * loops.nc, 0, -1)
+    last = next(
+        w for w in windings if loops.dressed(w).coefficients or loops.dressed(-w).coefficients
+    )
+    return Conjecture(loops.nf, loops.nc, count, residuals, last)
+
+
+def _sums(loops: Loops, count: int) -> dict[str, tuple[Series, Series]]:
+    """Return 2Z times each sum as p + q e^{μ_c/T}, which vanishes only if p and q do."""
+    nothing = up = down = first = second = Series({})
+    for w, (p, q) in enumerate(inverse_powers(count)[1 : count + 1], 1):
+        sign = (-1) ** w
+        twice_cosh = sign * (2 * p + q * fmpz_poly([0, 1]))
+        up += loops.dressed(w).times(twice_cosh)
+        down += loops.dressed(-w).times(twice_cosh)
+        first -= loops.odd(w).times(sign * p)
+        second -= loops.odd(w).times(sign * q)
+    saturation = loops.z.times(loops.nc)
+    return {
+        "below": ((saturation + up).times(-2), nothing),  # eq. (C.7)
+        "between": (first.times(2), second.times(2)),
+        "above": ((saturation + down).times(2), nothing),
+        "symmetric": (down - up, nothing),  # eq. (C.8)
+    }

@@ -1,0 +1,181 @@
+"""Short sums for the density, by exact linear algebra over the rational functions of A."""
+
+import json
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from flint import fmpz_poly
+
+from qcd1.model import InputError, limits
+from qcd1.model.display import json_header
+from qcd1.model.exact import Number, whole_number
+from qcd1.symbolic import balls, lines
+from qcd1.symbolic.expression import Sum, product, total
+from qcd1.symbolic.formulas import Formula, require_format
+from qcd1.symbolic.latex import Span, script
+from qcd1.symbolic.loops import loops_of
+from qcd1.symbolic.series import Series, polynomial_tree
+
+
+@dataclass(frozen=True, repr=False)
+class ShortSum:
+    """n = Σ_ω c_ω ⟨e^{ωμ/T} tr P^ω − e^{−ωμ/T} tr P†^ω⟩, with `coefficients` by ω.
+
+    There are none if no such sum exists. `poles` are the A ≥ 2 at which a coefficient diverges.
+    """
+
+    nf: int
+    nc: int
+    chiral: bool
+    coefficients: Mapping[int, Formula]
+    poles: tuple[str, ...]
+
+    @property
+    def exists(self) -> bool:
+        """Whether the windings that were offered can give the density."""
+        return bool(self.coefficients)
+
+    @property
+    def max_winding(self) -> int | None:
+        """The highest winding in the sum."""
+        return max(self.coefficients, default=None)
+
+    def as_dict(self) -> dict[str, Any]:
+        """Return the sum for JSON, with coefficients in the sympy format."""
+        coefficients = {str(w): c.format("sympy") for w, c in self.coefficients.items()}
+        return {
+            "max_winding": self.max_winding,
+            "coefficients": coefficients,
+            "poles": list(self.poles),
+        }
+
+    def equations(self) -> list[tuple[Span, Sum]]:
+        """Return the coefficients with their left sides in LaTeX."""
+        label = script(f"({self.nf})")
+        return [
+            (Span("c" + script(w, "_").text + label.text, 0.44 + label.width), c._tree)
+            for w, c in self.coefficients.items()
+        ]
+
+    def format(self, style: str = "text", *, columns: int = 1, width: Number | None = None) -> str:
+        """Return the coefficients in one of `FORMATS`; sympy and Mathematica get a list."""
+        require_format(style)
+        if style == "json":
+            parameters = {"nf": self.nf, "nc": self.nc, "chiral": self.chiral}
+            return json.dumps(
+                {**json_header("short_sum"), "parameters": parameters, **self.as_dict()}
+            )
+        if not self.exists:
+            return "none exists"
+        if style == "latex":
+            return lines.display(self.equations(), lines.line_width(columns, width))
+        texts = {w: c.format(style) for w, c in self.coefficients.items()}
+        if style == "text":
+            poles = f"poles at A = {', '.join(self.poles)}" if self.poles else "no pole at A >= 2"
+            scope = "chiral limit" if self.chiral else poles
+            head = f"nf = {self.nf}, {scope}: windings up to {self.max_winding}"
+            return "\n".join([head, *(f"  c_{w} = {text}" for w, text in texts.items())])
+        if style in ("sympy", "mathematica"):
+            listed = ", ".join(texts.get(w, "0") for w in range(1, max(texts) + 1))
+            return f"[{listed}]" if style == "sympy" else f"{{{listed}}}"
+        return "\n\n".join(texts.values())
+
+    def __repr__(self) -> str:
+        return self.format()
+
+
+def short_sum(
+    nf: Number, windings: Iterable[int] | None = None, *, chiral: bool = False, nc: Number = 3
+) -> ShortSum:
+    """Return the sum with the smallest highest winding, from all windings or from those given.
+
+    The elimination shows that no sum stops lower, and the result is verified by substitution.
+
+    >>> short_sum(1)  # eq. (3.24)
+    nf = 1, no pole at A >= 2: windings up to 1
+      c_1 = 3 / A
+    >>> short_sum(3, [1, 2, 3])
+    none exists
+    """
+    loops = loops_of(nf, nc, chiral, limits.NF_SHORT_SUM, "short sums")
+    given = range(1, loops.bound + 1) if windings is None else windings
+    offered = sorted({whole_number(w, "a winding", 1, limits.WINDING) for w in given})
+    if not offered:
+        raise InputError("give at least one winding")
+    target = loops.z.d_mu()  # N_f Z n
+    # There are N_f + 1 equations, so as many windings are tried first.
+    for some in offered[: loops.nf + 1], offered:
+        columns = [loops.odd(w).times(loops.nf) for w in some]
+        if numerators_and_denominator := _solve(columns, target):
+            break
+    else:
+        return ShortSum(loops.nf, loops.nc, chiral, {}, ())
+    numerators, denominator = numerators_and_denominator
+    combined = sum(
+        (column.times(top) for column, top in zip(columns, numerators, strict=False)), Series({})
+    )
+    if (combined - target.times(denominator)).coefficients:
+        raise AssertionError("the short sum fails on substitution")
+    coefficients, poles = {}, fmpz_poly(1)
+    for w, top in zip(some, numerators, strict=False):
+        common = top.gcd(denominator) * (1 if denominator.leading_coefficient() > 0 else -1)
+        top, bottom = top // common, denominator // common
+        poles *= bottom // bottom.gcd(poles)
+        coefficients[w] = Formula(
+            f"c{w}", loops.nf, chiral, () if chiral else ("muc",), _ratio(top, bottom)
+        )
+    return ShortSum(loops.nf, loops.nc, chiral, coefficients, _roots_from_two(poles))
+
+
+def _solve(columns: Sequence[Series], target: Series) -> tuple[list[Any], Any] | None:
+    """Write the target in the fewest leading columns, by Bareiss's elimination.
+
+    After k columns, a nonzero target entry below the pivots proves that those k cannot do.
+    """
+    powers = sorted({q for series in (*columns, target) for q in series.coefficients if q > 0})
+    rows = [[s.coefficients.get(q, fmpz_poly(0)) for s in (*columns, target)] for q in powers[::-1]]
+    pivots: list[int] = []
+    previous = fmpz_poly(1)
+    for k in range(len(columns)):
+        done = len(pivots)
+        found = next((i for i in range(done, len(rows)) if rows[i][k] != 0), None)
+        if found is None:
+            continue
+        rows[done], rows[found] = rows[found], rows[done]
+        lead = rows[done]
+        for i in range(done + 1, len(rows)):
+            rows[i] = [
+                (lead[k] * x - rows[i][k] * y) // previous
+                for x, y in zip(rows[i], lead, strict=True)
+            ]
+        previous = lead[k]
+        pivots.append(k)
+        if all(row[-1] == 0 for row in rows[done + 1 :]):
+            numerators = [fmpz_poly(0)] * (k + 1)
+            for row, pivot in reversed(list(zip(rows, pivots, strict=False))):
+                later = sum(row[j] * numerators[j] for j in range(pivot + 1, k + 1))
+                numerators[pivot] = (row[-1] * previous - later) // row[pivot]
+            return numerators, previous
+    return None
+
+
+def _ratio(top: Any, bottom: Any) -> Sum:
+    content = int(bottom.content())
+    below = polynomial_tree(bottom // content)
+    inverse = (
+        [(b, -e) for b, e in below.terms[0].factors] if len(below.terms) == 1 else [(below, -1)]
+    )
+    return total([product((polynomial_tree(top), 1), *inverse, divisor=content)])
+
+
+def _roots_from_two(polynomial: Any) -> tuple[str, ...]:
+    """Return the real roots A ≥ 2, isolated by flint's certified algorithm."""
+    found = ["2"] if polynomial(2) == 0 else []
+    while polynomial(2) == 0:
+        polynomial //= fmpz_poly([-2, 1])
+    with balls.precision(200):
+        for root, _ in polynomial.complex_roots():
+            if root.imag.is_zero() and not root.real < 2:
+                found.append(balls.rounded(root.real, 12) or root.real.str(12, radius=False))
+    return tuple(found)
