@@ -38,6 +38,7 @@ for _command in (
     exact.formula,
     exact.appendix,
     exact.haar,
+    exact.zeros,
     sampling.simulate,
     sampling.signs,
     relations.conjecture,

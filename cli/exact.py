@@ -5,19 +5,20 @@ from typing import Annotated
 import typer
 
 from qcd1.cli.options import (
-    Chiral,
     Format,
     Json,
     ModelOptions,
+    Plot,
     SubsetOptions,
+    TheoryOptions,
     option,
     switch,
 )
-from qcd1.cli.output import remark, say, say_json
+from qcd1.cli.output import remark, say, say_json, show
 from qcd1.model import QUANTITIES, limits
 from qcd1.model.display import json_header
 from qcd1.model.exact import whole_number
-from qcd1.model.files import require_writable, write_text
+from qcd1.model.files import require_plot_file, require_writable, write_text
 
 _NAMES = ", ".join(QUANTITIES) + "."
 
@@ -37,6 +38,11 @@ def value(
 
     model, wanted = parameters.model(), whole_number(digits, "digits", 1, limits.DIGITS)
     found = crosscheck.references(quantities, model, wanted, subsets.chosen())
+    if model.mass.form == "kappa" and any(name.startswith(("Z", "condensate")) for name in found):
+        remark(
+            "--kappa only sets the mass. Z in its form is kappa^(nc nf) times this Z; see "
+            "docs/models.md."
+        )
     if as_json:
         results = {name: known.as_dict() for name, known in found.items()}
         say_json({**json_header("value"), "parameters": model.as_dict(), "results": results})
@@ -53,8 +59,7 @@ def value(
 
 def formula(
     quantity: Annotated[str, typer.Argument(metavar="QUANTITY", help=_NAMES)],
-    nf: Annotated[str, option("--nf", "N", "Number of flavours.")],
-    chiral: Chiral = False,
+    theory: TheoryOptions,
     style: Format = "text",
     columns: Columns = 1,
     width: Width = None,
@@ -64,7 +69,7 @@ def formula(
 
     formulas.require_format(style)
     ems = lines.line_width(columns, width)
-    say(formulas.formula(quantity, nf, chiral=chiral).format(style, width=ems))
+    say(formulas.formula(quantity, **theory.given()).format(style, width=ems))
     return 0
 
 
@@ -80,17 +85,16 @@ def haar(
 
 
 def appendix(
-    nf: Annotated[str, option("--nf", "LIST", "Flavour numbers, as in 1-6,12.")],
+    theory: TheoryOptions,
     output: Annotated[str | None, option("--output", "FILE", "Write to a file.", "-o")] = None,
     sections: Annotated[
-        str,
+        str | None,
         option(
             "--sections",
             "LIST",
             "Of determinants, traces, partition, observables, weight, short; or all.",
         ),
-    ] = "determinants,traces,partition",
-    chiral: Chiral = False,
+    ] = None,
     standalone: Annotated[
         bool, switch("--standalone", "A whole document, not a fragment.")
     ] = False,
@@ -103,11 +107,29 @@ def appendix(
     if output is not None:
         require_writable(output)
     text = symbolic.appendix(
-        nf, sections, chiral=chiral, standalone=standalone, columns=columns, width=width
+        **theory.given(), sections=sections, standalone=standalone, columns=columns, width=width
     )
     if output is None:
         say(text.rstrip("\n"))
     else:
         write_text(output, text)
         remark(f"Wrote {output}")
+    return 0
+
+
+def zeros(
+    parameters: ModelOptions,
+    digits: Annotated[str, option("--digits", "D", "Decimal places.")] = "15",
+    plot: Plot = None,
+    as_json: Json = False,
+) -> int:
+    """Find the zeros of Z in complex mu, as certified balls."""
+    from qcd1 import crosscheck, symbolic
+
+    if plot is not None:
+        require_plot_file(plot)
+    found = symbolic.zeros(parameters.model(), digits)
+    show(found, as_json)
+    if plot is not None:
+        crosscheck.plot_zeros(found, plot)
     return 0

@@ -9,8 +9,9 @@ from typing import Annotated, Any
 
 import typer
 
+from qcd1.cli.output import remark
 from qcd1.model import InputError, Model
-from qcd1.model.exact import shown, whole_number
+from qcd1.model.exact import exact_number, shown, whole_number
 from qcd1.numeric.subsets import Subset
 
 
@@ -33,6 +34,17 @@ FalseAlarm = Annotated[
     str, option("--false-alarm", "RATE", "Chance that right data are called wrong.")
 ]
 Plot = Annotated[str | None, option("--plot", "FILE", "Draw the result, as .png, .pdf or .svg.")]
+Nc = Annotated[str | None, option("--nc", "N", "Number of colours (default 3).")]
+Group = Annotated[str | None, option("--group", "SU|U", "The gauge group (default SU).")]
+Flavours = Annotated[
+    list[str] | None,
+    option(
+        "--flavour",
+        "VALUES",
+        "One flavour's own, as in am=0.1,mu_over_t=0.5; repeat it.",
+        "--flavor",
+    ),
+]
 Quantities = Annotated[
     list[str] | None,
     typer.Argument(metavar="[QUANTITY]...", help="Such as density, condensate or polyakov:2."),
@@ -51,10 +63,19 @@ class ModelOptions:
         str | None, option("--muc-over-t", "X", "The mass as mu_c/T = nt arsinh(am).")
     ] = None
     mu_over_t: Annotated[
-        str | None, option("--mu-over-t", "X", "Chemical potential mu/T (default 0).")
+        str | None, option("--mu-over-t", "X", "mu/T, such as 0.5 or 0.5+0.3i (default 0).")
     ] = None
     amu: Annotated[str | None, option("--amu", "X", "Chemical potential in lattice units.")] = None
     nt: Annotated[str | None, option("--nt", "N", "Time extent, even (default 2).")] = None
+    kappa: Annotated[
+        str | None, option("--kappa", "K", "The mass as exp(-mu_c/T); Z keeps qcd1's norm.")
+    ] = None
+    nc: Nc = None
+    group: Group = None
+    beta: Annotated[
+        str | None, option("--beta", "B", "A gauge factor exp[(B/2N)(tr P + tr P^-1)].")
+    ] = None
+    flavours: Flavours = None
     mu: Annotated[str | None, typer.Option("--mu", hidden=True)] = None
 
     def given(self) -> dict[str, Any]:
@@ -65,10 +86,50 @@ class ModelOptions:
 
     def model(self) -> Model:
         """Return the one model that the options describe."""
-        given = self.given()
-        if "nf" not in given:
+        return Model(**self.given())
+
+
+@dataclass(frozen=True)
+class TheoryOptions:
+    """What a formula is for; its masses and chemical potentials are symbols."""
+
+    nf: Annotated[
+        str | None, option("--nf", "N", "Number of flavours; an appendix takes a list.")
+    ] = None
+    chiral: Chiral = False
+    nc: Nc = None
+    group: Group = None
+    unequal: Annotated[bool, switch("--unequal", "Give each flavour its symbols A1, mu1, ...")] = (
+        False
+    )
+    flavours: Annotated[list[str] | None, typer.Option("--flavour", "--flavor", hidden=True)] = None
+    beta: Annotated[str | None, typer.Option("--beta", hidden=True)] = None
+    kappa: Annotated[str | None, typer.Option("--kappa", hidden=True)] = None
+
+    def given(self) -> dict[str, Any]:
+        """Return the arguments of `symbolic.formula`."""
+        if self.beta is not None and exact_number(self.beta, "beta"):
+            raise InputError("there is no formula with --beta; qcd1 value gives its values")
+        if self.kappa is not None:
+            raise InputError(
+                "formulas are in A = kappa + 1/kappa and hold for any mass; leave out --kappa"
+            )
+        nf = self.nf
+        if self.flavours:
+            nf = str(Model(nf, flavours=self.flavours).nf)
+            remark(
+                "The formula holds for any values of the flavours: A1, mu1, A2, ... in their order."
+            )
+        if nf is None:
             raise InputError("the number of flavours is missing; give it with --nf, as in --nf 2")
-        return Model(**given)
+        unequal = self.unequal or bool(self.flavours)
+        return {
+            "nf": nf,
+            "chiral": self.chiral,
+            "nc": self.nc or 3,
+            "group": self.group or "SU",
+            "unequal": unequal,
+        }
 
 
 @dataclass(frozen=True)

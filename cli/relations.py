@@ -39,7 +39,9 @@ def conjecture(
     flavours = flavour_list(given.pop("nf"), highest, "short sums" if short else "the conjecture")
     formulas.require_format(style)
     as_json, style = as_json or style == "json", "text" if style == "json" else style
-    if given.keys() - {"nc", "am", "muc_over_t", "mu_over_t", "amu", "nt"}:
+    if given.get("group", "").upper() == "SU":
+        del given["group"]
+    if given.keys() - {"nc", "am", "muc_over_t", "kappa", "mu_over_t", "amu", "nt"}:
         raise InputError(
             "the conjecture is for SU(nc) with equal flavours; leave out the other options"
         )

@@ -76,7 +76,8 @@ def check(
 
     models = None
     if given := parameters.given():
-        listed = given.pop("nf", ",".join(map(str, checking.DEFAULT_FLAVOURS)))
+        defaults = [len(given["flavours"])] if "flavours" in given else checking.DEFAULT_FLAVOURS
+        listed = given.pop("nf", ",".join(map(str, defaults)))
         flavours = flavour_list(listed, limits.NF_SIMULATION, "simulation")
         models = [Model(nf, **given) for nf in flavours]
     with progress_bar("Checking") as progress:
@@ -114,8 +115,11 @@ def signs(
         raise InputError("--search and --threshold choose the subset themselves; leave it out")
     if threshold:
         given = parameters.given()
-        if search or given.keys() - {"am", "muc_over_t", "nt"}:
-            raise InputError("--threshold searches all nf and mu; give it only the mass and --nt")
+        if search or given.keys() - {"am", "muc_over_t", "kappa", "nt"}:
+            raise InputError(
+                "--threshold searches all nf and mu; it is for SU(3), so give it only the mass "
+                "and --nt"
+            )
         show(numeric.threshold(**given), as_json)
     elif search:
         show(numeric.search_shifts(parameters.model()), as_json)

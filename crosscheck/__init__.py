@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from qcd1.crosscheck.exact_values import reference, references
     from qcd1.crosscheck.loop_sums import simulate_sums
     from qcd1.crosscheck.paper import paper_figures
+    from qcd1.crosscheck.plots import plot_zeros
     from qcd1.crosscheck.saving import save_chains, save_results
     from qcd1.crosscheck.scanning.results import Scan
     from qcd1.crosscheck.scans import scan
@@ -26,6 +27,7 @@ else:
             "paper": ("paper_figures",),
             "scanning.results": ("Scan",),
             "scans": ("scan",),
+            "plots": ("plot_zeros",),
             "saving": ("save_chains", "save_results"),
             "validation": ("Validation", "validate"),
             "exact_values": ("reference", "references"),
@@ -40,6 +42,7 @@ __all__ = [
     "check",
     "compare",
     "paper_figures",
+    "plot_zeros",
     "reference",
     "references",
     "save_chains",

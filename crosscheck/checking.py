@@ -49,11 +49,13 @@ def check(
     points = [given] if isinstance(given, Model) else list(dict.fromkeys(given))
     if not points:
         raise InputError("give at least one model to check")
-    names = [*default_quantities(subset), "polyakov:2"] if quantities is None else quantities
-    wanted = parse_quantities(names)
+    named = None if quantities is None else parse_quantities(quantities)
+    plan = {
+        m: named or parse_quantities([*default_quantities(m, subset), "polyakov:2"]) for m in points
+    }
     rate = verdicts.false_alarm_rate(false_alarm)
     digits = whole_number(digits, "digits", 1, limits.DIGITS_CHECK, "a check")
-    for model in points:
+    for model, wanted in plan.items():
         require_simulation(model, wanted, samples, seed, threads, algorithm)
 
     # These load the compiler, which bad input should not have to wait for.
@@ -66,7 +68,7 @@ def check(
             progress(point * total + done, len(points) * total)
 
     runs, sums, ties = [], [], []
-    for index, model in enumerate(points):
+    for index, (model, wanted) in enumerate(plan.items()):
         run = simulate(
             model,
             [quantity.name for quantity in wanted],

@@ -33,13 +33,19 @@ class Row:
         return {
             "parameters": self.model.as_dict(),
             "quantity": self.quantity,
+            "part": "imag" if self.imag else "real",
             **{name: finite_or_none(number) for name, number in numbers.items()},
         }
 
     def cells(self) -> list[str]:
         """Return the quantity, estimate, exact value and pull as text."""
         pull = f"{self.pull:+.2f}" if abs(self.pull) < 1000 else f"{self.pull:+.0e}"
-        return [self.quantity, with_error(self.value, self.error), f"{self.exact:.8g}", pull]
+        return [
+            "Im " * self.imag + self.quantity,
+            with_error(self.value, self.error),
+            f"{self.exact:.8g}",
+            pull,
+        ]
 
     @property
     def severity(self) -> tuple[float, float]:
@@ -149,6 +155,10 @@ class Comparison(Tabular):
                 f"equal the symbolic values to {wanted} digits"
             )
             notes += [f"  {s.quantity}: {s.digits} digits at {s.model}" for s in failed[:5]]
+        if skipped := len(self.kernel_ties) - len({s.model for s in self.torus_sums}):
+            notes.append(
+                f"Torus sums: left out at {skipped} of the points, whose grids are too large"
+            )
         if self.kernel_ties:
             tie = max(self.kernel_ties, key=lambda tie: (not tie.agrees, tie.deviation))
             limit = KERNEL_TOLERANCE
@@ -173,11 +183,18 @@ def rows_of(run: Run, model: Model) -> tuple[Row, ...]:
     """Return the built-in quantities of a run beside their exact values."""
     rows = []
     for name, known in references(run.quantities, model, 17, run.subset).items():
-        estimate, exact = run[name], float(known)
-        error = _sign_error(estimate, exact, run) if name in SIGNS else estimate.error
-        error = math.hypot(error, known.uncertainty)
-        pull = verdicts.pull(estimate.value - exact, error)
-        rows.append(Row(model, name, estimate.value, error, exact, pull, run.chains - 1))
+        exact, whole = complex(known), run[name]
+        for imag, estimate in enumerate([whole, *[whole.imag] * bool(whole.imag)]):
+            assert estimate is not None
+            part = exact.imag if imag else exact.real
+            error = (
+                _sign_error(estimate, part, run) if name in SIGNS and not imag else estimate.error
+            )
+            error = math.hypot(error, known.uncertainty)
+            pull = verdicts.pull(estimate.value - part, error)
+            rows.append(
+                Row(model, name, estimate.value, error, part, pull, run.chains - 1, bool(imag))
+            )
     return tuple(rows)
 
 

@@ -10,7 +10,7 @@ from qcd1.crosscheck.exact_values import reference
 from qcd1.crosscheck.userdata.cells import ARITHMETIC
 from qcd1.crosscheck.userdata.records import Parameters
 from qcd1.model import InputError, Model
-from qcd1.model.exact import exact_number
+from qcd1.model.exact import Complex, exact_complex, exact_number
 from qcd1.model.quantities import Quantity
 from qcd1.numeric.quenched import phase_quenched_mean
 from qcd1.symbolic import Value
@@ -43,8 +43,6 @@ class Conventions:
     def model(self, parameters: Parameters) -> Model:
         """Return the model at which the data were taken."""
         given: dict[str, Any] = dict(parameters)
-        if "nf" not in given:
-            raise InputError("the number of flavours is missing; give it with --nf")
         declared = "amu" if self.mu_is_amu else "mu_over_t" if self.mu_is_mu_over_t else None
         potentials = [name for name in ("mu", "mu_over_t", "amu") if name in given]
         if "mu" in given and not declared:
@@ -53,9 +51,15 @@ class Conventions:
             value = given.pop(potentials[0])
             if given.setdefault(declared, value) != value:
                 raise InputError(f"{declared} is given both as {value} and as {given[declared]}")
+        if "flavours" in given and (declared or self.flip_mu):
+            raise InputError("options that reread mu are not supported with --flavour")
         _drop_if_implied(given)
         if self.flip_mu:
-            given |= {n: -exact_number(given[n], n) for n in ("mu_over_t", "amu") if n in given}
+            given |= {
+                n: Complex(*(-x for x in exact_complex(given[n], n)))
+                for n in ("mu_over_t", "amu")
+                if n in given
+            }
         return Model(**given)
 
 
@@ -63,7 +67,7 @@ def _drop_if_implied(given: dict[str, Any]) -> None:
     """Accept a parameter in both of its forms if they agree to the digits shown."""
     nt = exact_number(given.get("nt", 2), "nt")
     for first, second, convert in (("amu", "mu_over_t", float), ("am", "muc_over_t", math.asinh)):
-        if first in given and second in given:
+        if first in given and second in given and "i" not in given[first] + given[second]:
             lattice, scaled = (exact_number(given[name], name) for name in (first, second))
             if max(abs(lattice), abs(scaled)) > 1e300 or not math.isclose(
                 nt * convert(lattice), scaled, rel_tol=1e-4
@@ -117,12 +121,22 @@ def _factor(quantity: Quantity, model: Model, c: Conventions) -> Fraction:
     factor, number = Fraction(1), quantity.kind in ("density", "cumulant")
     if quantity.kind == "polyakov" and c.polyakov_over_3:
         factor /= model.nc
-    if c.total and (number or quantity.kind in ("condensate", "chiral_susceptibility")):
+    if (
+        c.total
+        and not quantity.flavour
+        and (number or quantity.kind in ("condensate", "chiral_susceptibility"))
+    ):
         factor *= model.nf
     if number and c.baryon_number:
-        factor /= model.nc ** (quantity.index or 1)
+        factor /= model.nc ** (quantity.index if quantity.kind == "cumulant" else 1)
     if quantity.kind == "condensate":
         factor *= Fraction(model.nt) ** (c.condensate_times_nt - c.condensate_over_nt)
         if c.condensate_without_cosh:
-            factor *= Fraction(math.cosh(model.muc_float / model.nt))
+            if len({flavour.mass for flavour in model.species}) > 1 and not quantity.flavour:
+                raise InputError(
+                    "--condensate-without-cosh needs one mass; use condensate:1 and so on"
+                )
+            factor *= Fraction(
+                math.cosh(model.flavour(quantity.flavour or 1).mass.muc_float(model.nt) / model.nt)
+            )
     return factor

@@ -46,6 +46,9 @@ def _sign(quantity: Quantity, model: Model, digits: int, subset: "Subset | str")
     from qcd1.numeric.sign_analysis import resolve_subset
     from qcd1.numeric.subsets import Subset
 
+    if model.is_positive and not model.is_plain:
+        return value_from_ball(quantity.name, model, arb(1), digits)
+    model.require_plain(f"a value of {quantity.name}")
     subset = Subset.none("sign") if quantity.kind == "sign_sq" else resolve_subset(model, subset)
     if quantity.kind == "subset_sign" and subset.kind == "none":
         raise InputError("single links have no subset_sign; ask for phase_pq or sign_sq")

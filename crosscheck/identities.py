@@ -13,10 +13,12 @@ import numpy as np
 
 from qcd1.model import Model
 from qcd1.model.quantities import Quantity, parse_quantities
-from qcd1.numeric import kernels, weights
-from qcd1.numeric.definitions import Definitions, has_torus_sum, torus_sums
+from qcd1.numeric import general_kernels, kernels, weights
+from qcd1.numeric.definitions import Definitions
+from qcd1.numeric.general import GeneralSampler
 from qcd1.numeric.simulation import sampler_for
 from qcd1.numeric.subsets import Subset
+from qcd1.numeric.torus import has_torus_sum, torus_sums
 from qcd1.symbolic import values
 
 KERNEL_TOLERANCE = 1e-10
@@ -55,17 +57,34 @@ class KernelTie:
 
 def compare_torus_sums(model: Model, quantities: Sequence[Quantity], digits: int) -> list[TorusSum]:
     """Compare Z, and each quantity that a grid sums exactly. An exact 0 is compared absolutely."""
-    names = ["Z", *(quantity.name for quantity in quantities if has_torus_sum(quantity, model))]
     mp = mpmath.MPContext()
     mp.dps = digits + _GUARD_DIGITS
-    exact = {name: mp.mpf(v.value) for name, v in values(names, model, digits + 5).items()}
-    cancelling = max(0, *(-int(mp.log10(abs(x))) for x in exact.values() if x))
+    wanted = [q for q in (Quantity.parse("Z"), *quantities) if has_torus_sum(q, model, mp.dps)]
+    if not wanted:
+        return []
+    exact = {
+        name: mp.convert(v.value)
+        for name, v in values([q.name for q in wanted], model, digits + 5).items()
+    }
+    working = mp.dps + max(0, *(-int(mp.log10(abs(x))) for x in exact.values() if x))
+    if not model.is_plain:  # the members of a subset can be far larger than Z
+        working += max(0, int(_log_largest(model) / math.log(10) - mp.log10(abs(exact["Z"]))))
+    names = [q.name for q in wanted if has_torus_sum(q, model, working)]
     found = []
-    for name, total in torus_sums(names, model, mp.dps + cancelling).items():
-        relative = abs(mp.mpf(total) - exact[name]) / (abs(exact[name]) or 1)
+    for name, total in (torus_sums(names, model, working) if names else {}).items():
+        relative = abs(mp.convert(total) - exact[name]) / (abs(exact[name]) or 1)
         agreeing = max(0, int(-mp.log10(relative))) if relative else digits
         found.append(TorusSum(model, name, min(agreeing, digits), digits))
     return found
+
+
+def _log_largest(model: Model) -> float:
+    """Return a bound on the logarithm of any configuration's weight."""
+    sizes = (
+        n * (max(m.muc_float(model.nt), abs(float(mu.real))) + math.log(4))
+        for (m, mu), n in model.species.items()
+    )
+    return float(model.nc * sum(sizes) + abs(model.beta))
 
 
 def tie_kernel(
@@ -77,6 +96,8 @@ def tie_kernel(
     among them. A deviation is measured against the subset's mean |det^N_f|, times the
     typical size of the observable.
     """
+    if not model.is_plain:
+        return _tie_general(model, subset, quantities)
     wanted = parse_quantities([*(quantity.name for quantity in quantities), "phase_pq"])
     sampler = sampler_for(model, subset, algorithm, wanted, {})
     generator = np.random.default_rng(0)
@@ -90,9 +111,10 @@ def tie_kernel(
     cancelling = 3 * (model.muc_float + abs(model.mu_over_t)) / math.log(10)
     definitions = Definitions(model, subset, 2 * _GUARD_DIGITS + int(cancelling))
     mp = definitions.mp
-    unit = (definitions.a + definitions.z + 1 / definitions.z) ** (-3 * model.nf)
+    (quark,) = definitions.quarks.values()
+    unit = (quark.a + quark.z + 1 / quark.z) ** (-3 * model.nf)
     slow = [
-        definitions.sums(mp.expj(mp.mpf(b) - a), mp.expj(2 * a), wanted)
+        definitions.sums([mp.expj(x) for x in (mp.mpf(b) - a, 2 * a, -mp.mpf(b) - a)], wanted)
         for a, b in zip(h.tolist(), phi.tolist(), strict=True)
     ]
     weight = np.array([float(sums.weight * unit) for sums in slow])
@@ -107,3 +129,35 @@ def tie_kernel(
             size = (abs(exact) / modulus).max() + e.factor * e.cancelling + 1e-300
             deviations.append(abs(e.factor * fast[channel] - exact) / size)
     return KernelTie(model, float(np.max(np.array(deviations) / modulus)))
+
+
+def _tie_general(model: Model, subset: Subset, quantities: Sequence[Quantity]) -> KernelTie:
+    """Compare the general kernel with the definitions, at eigenvalues from bunched to uniform."""
+    sampler, generator = GeneralSampler(model, subset, quantities), np.random.default_rng(0)
+    definitions = Definitions(
+        model, subset, 2 * _GUARD_DIGITS + int(_log_largest(model) / math.log(10))
+    )
+    mp, deviations = definitions.mp, []
+    for spread in np.geomspace(sampler.setup.smallest_step, math.pi, _CONFIGURATIONS // 2):
+        angles = [mp.mpf(angle) for angle in generator.uniform(-spread, spread, model.nc)]
+        x = [mp.expj(angle - sum(angles) / model.nc * (model.group == "SU")) for angle in angles]
+        fast, slow = (
+            sampler.channels_at(np.array(x, dtype=complex)),
+            definitions.sums(x, quantities),
+        )
+        unit, scale = mp.exp(-sampler.log_scale), abs(fast[general_kernels.MODULUS]) + 1e-290
+        weight = complex(slow.weight * unit)
+        deviations += [abs(fast[general_kernels.SIGMA] - weight) / scale]
+        deviations += [abs(fast[general_kernels.WEIGHT] - abs(weight)) / scale]
+        for quantity, e, above, below in zip(
+            quantities, sampler.layout.estimators, sampler.above, sampler.below, strict=True
+        ):
+            if quantity.kind != "subset_sign":
+                own = (
+                    fast[general_kernels.MODULUS]
+                    if quantity.kind == "phase_pq"
+                    else above @ fast / below.sum()
+                )
+                exact = complex(slow.measured[e.name] * unit / (e.factor or 1))
+                deviations.append(abs(own - exact) / (scale + abs(exact)))
+    return KernelTie(model, float(np.max(deviations)))

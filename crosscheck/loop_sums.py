@@ -33,6 +33,11 @@ def simulate_sums(
     All rows are compared with the exact density. Outside its own range of μ a sum is still right,
     but its terms grow as e^{ω|μ|/T}, and so does its error.
     """
+    if model.group != "SU" or model.flavours or model.beta or model.is_complex:
+        raise InputError(
+            "the sums are not supported here: they need SU(nc), equal flavours, real mu and beta "
+            "= 0"
+        )
     mu, muc, windings = (
         float(model.mu_over_t),
         model.muc_float,

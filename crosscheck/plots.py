@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
-from fractions import Fraction
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -12,9 +11,11 @@ from matplotlib.figure import Figure
 
 from qcd1.model import InputError, Model
 from qcd1.model.display import varying
+from qcd1.model.exact import exact_complex
 from qcd1.model.files import PathLike, replacing, require_plot_file
 from qcd1.model.quantities import SIGNS
 from qcd1.numeric.weights import Array
+from qcd1.symbolic import Zeros
 
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 """Okabe and Ito's palette, which colour-blind readers can tell apart."""
@@ -37,6 +38,7 @@ LABELS = {
 }
 DISCRETE = ("nf", "nt", "nc", "group", "flavours")
 _MOST_CURVES = 8
+_ABSENT = {"nc": 3, "kappa": 1, "group": "SU"}
 
 
 class Mark(NamedTuple):
@@ -66,19 +68,27 @@ def curves(marks: Sequence[Mark], exact: Callable[[str, Model], float] | None = 
     """
     settings = {mark.model: mark.model.as_dict() for mark in marks}
     fixed, names = varying(list(settings.values()))
-    numeric = [
-        n for n in names if all(_coordinate(own.get(n, 0)) is not None for own in settings.values())
-    ]
+    numeric = [name for name in names if name not in ("group", "flavours")]
+    if "am" in numeric and {"muc_over_t", "kappa"} & set(numeric):
+        names.remove("am")  # which only the massless points state
+        numeric.remove("am")
     axis = max(
         numeric[::-1],
         key=lambda n: len({str(own.get(n)) for own in settings.values()}),
         default="nf",
     )
+    places, imaginary = _coordinates(list(settings.values()), axis)
+    position = {
+        model: z.imag if imaginary else z.real for model, z in zip(settings, places, strict=True)
+    }
+    exact = None if any(z.imag for z in places) else exact
     panels: dict[str, dict[str, list[tuple[float, Mark]]]] = defaultdict(lambda: defaultdict(list))
     for mark in marks:
         own = settings[mark.model]
-        label = ", ".join(f"{LABELS.get(n, n)} = {own.get(n, 0)}" for n in names if n != axis)
-        panels[mark.name][label].append((_coordinate(own.get(axis, 0)) or 0.0, mark))
+        label = ", ".join(
+            f"{LABELS.get(n, n)} = {own.get(n, _ABSENT.get(n, 0))}" for n in names if n != axis
+        )
+        panels[mark.name][label].append((position[mark.model], mark))
     with_pulls = any(mark.pull is not None for mark in marks)
     across = min(3, len(panels))
     down = -(-len(panels) // across)
@@ -99,7 +109,7 @@ def curves(marks: Sequence[Mark], exact: Callable[[str, Model], float] | None = 
             smooth = exact if axis not in DISCRETE and len(labels) <= _MOST_CURVES else None
             handles[label] = _draw(top, below, points, labels.index(label), axis, smooth)
         top.set_ylabel(LABELS.get(name, name))
-        [top, *below][-1].set_xlabel(LABELS.get(axis, axis))
+        [top, *below][-1].set_xlabel("Im " * imaginary + LABELS.get(axis, axis))
         for pulls in below:
             pulls.axhspan(-2, 2, color="0.92", zorder=0)
             pulls.set_ylabel("pull")
@@ -146,26 +156,49 @@ def _draw(
     return handle
 
 
-def _coordinate(value: object) -> float | None:
-    try:
-        return float(Fraction(str(value)))
-    except ValueError:
-        return None
+def _coordinates(settings: list[dict[str, Any]], name: str) -> tuple[list[complex], bool]:
+    """Return a parameter's values, and whether they run along the imaginary axis."""
+    values = [
+        complex(*exact_complex(own.get(name, _ABSENT.get(name, 0)), name)) for own in settings
+    ]
+    return values, bool(np.ptp(np.imag(values)) > np.ptp(np.real(values)))
 
 
 def heat_maps(axes: Mapping[str, Array], values: Mapping[str, Array]) -> Figure:
     """Return a map of each quantity; the second axis runs across."""
-    (up, y), (along, x) = ((name, _real_axis(axis)) for name, axis in axes.items())
+    (up, y), (along, x) = (_real_axis(LABELS[name], axis) for name, axis in axes.items())
     across = min(2, len(values))
     down = -(-len(values) // across)
     figure = Figure(figsize=(4.8 * across, 3.6 * down), layout="constrained")
     for place, (name, array) in enumerate(values.items(), 1):
-        panel = figure.add_subplot(down, across, place, xlabel=LABELS[along], ylabel=LABELS[up])
+        panel = figure.add_subplot(down, across, place, xlabel=along, ylabel=up)
         ordered = array[np.argsort(y)][:, np.argsort(x)]
         mesh = panel.pcolormesh(np.sort(x), np.sort(y), ordered, cmap="viridis", rasterized=True)
         figure.colorbar(mesh, label=LABELS.get(name, name))
     return figure
 
 
-def _real_axis(values: Array) -> Array:
-    return values.imag if np.ptp(values.imag) > np.ptp(values.real) else values.real
+def _real_axis(label: str, values: Array) -> tuple[str, Array]:
+    return (
+        (f"Im {label}", values.imag)
+        if np.ptp(values.imag) > np.ptp(values.real)
+        else (label, values.real)
+    )
+
+
+def plot_zeros(zeros: Zeros, path: PathLike) -> None:
+    """Draw the Lee–Yang zeros of the two periods beside the real axis, as PNG, PDF or SVG."""
+    period, centres = 2 * np.pi / zeros.model.nc, np.array(list(map(complex, zeros.zeros)))
+    figure = Figure(figsize=(5.4, 3.9), layout="constrained")
+    axes = figure.add_subplot(xlabel=r"Re $\mu/T$", ylabel=r"Im $\mu/T$", ylim=(-period, period))
+    axes.axhline(0, color="0.7", linewidth=0.8)
+    both = np.concatenate([centres, centres - 1j * period])
+    axes.plot(both.real, both.imag, "o", color=COLOURS[0], markersize=3.5)
+    fixed = {name: value for name, value in zeros.model.as_dict().items() if name != "mu_over_t"}
+    axes.set_title(
+        f"Zeros of Z; {varying([fixed])[0].rstrip('; ')}",
+        fontsize="medium",
+        parse_math=False,
+        wrap=True,
+    )
+    save(figure, path)

@@ -5,7 +5,7 @@ import numbers
 import re
 from decimal import Context, Decimal
 from fractions import Fraction
-from typing import SupportsFloat, TypeAlias
+from typing import Any, NamedTuple, SupportsFloat, TypeAlias
 
 from qcd1.model.errors import InputError
 
@@ -13,6 +13,8 @@ Number: TypeAlias = str | SupportsFloat
 """Text, or a Python, numpy, sympy or mpmath number."""
 
 _DECIMAL = re.compile(r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d{1,9})?", re.ASCII)
+_SIZE = r"[0-9.]+(?:e[+-]?[0-9]+)?(?:/[0-9.]+)?"
+_COMPLEX = re.compile(rf"(?:([+-]?{_SIZE})(?=[+-]))?([+-]?)({_SIZE})?\*?[ij](/[0-9.]+)?")
 _MAX_LENGTH = 20_000
 _MAX_EXPONENT = 1000
 
@@ -31,6 +33,8 @@ def exact_number(value: Number, name: str) -> Fraction:
     >>> exact_number(0.1, "am") == exact_number("0.1", "am") == exact_number("1/10", "am")
     True
     """
+    if type(value) is Fraction:
+        return value
     if isinstance(value, numbers.Rational) and not isinstance(value, bool):
         return Fraction(int(value.numerator), int(value.denominator))
     if hasattr(value, "_mpf_") and getattr(value, "is_Float", True):
@@ -42,6 +46,43 @@ def exact_number(value: Number, name: str) -> Fraction:
             raise InputError(f"{name} = {shown(value)} divides by zero")
         return _from_decimal(top, value, name) / denominator
     raise _not_a_number(value, name)
+
+
+class Complex(NamedTuple):
+    """An exact complex number."""
+
+    real: Fraction = Fraction(0)
+    imag: Fraction = Fraction(0)
+
+
+def exact_complex(value: Any, name: str) -> Complex:
+    """Return the number that `value` means, which may be text such as "0.5+0.3i" or "i/3".
+
+    >>> complex_text(exact_complex("1/2 - 3e-1j", "mu")), complex_text(exact_complex(0.1j, "mu"))
+    ('0.5-0.3i', '0.1i')
+    """
+    if isinstance(value, str):
+        text = value.replace("−", "-").replace(" ", "").lower().removeprefix("(").removesuffix(")")
+        if len(text) <= _MAX_LENGTH and (match := _COMPLEX.fullmatch(text)):
+            real, sign, top, bottom = match.groups()
+            return Complex(
+                exact_number(real or 0, name), exact_number(f"{sign}{top or 1}{bottom or ''}", name)
+            )
+    elif hasattr(value, "as_real_imag"):
+        return Complex(*(exact_number(part, name) for part in value.as_real_imag()))
+    elif (
+        getattr(value, "imag", 0) or isinstance(value, Complex | complex) or hasattr(value, "_mpc_")
+    ):
+        return Complex(exact_number(value.real, name), exact_number(value.imag, name))
+    return Complex(exact_number(value, name))
+
+
+def complex_text(value: Complex) -> str:
+    """Return text that `exact_complex` reads back unchanged."""
+    real, imag = map(number_text, value)
+    if not value.imag:
+        return real
+    return (real + "+" * (value.imag > 0) if value.real else "") + imag + "i"
 
 
 def whole_number(value: Number, name: str, low: int, high: int, purpose: str = "") -> int:

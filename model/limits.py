@@ -27,7 +27,15 @@ POINTS = 10**6
 FILE_BYTES = 2 * 10**9
 TABLE_ROWS = 10**6
 
+NC_VALUE = 32
 NC_FORMULA = 10
+NC_SIMULATION = 6
+NF_UNEQUAL = 24
+QUARKS_UNEQUAL = 16
+"""The largest N_f N_c of a formula for unequal flavours."""
+QUARKS_UNITARY = 72
+"""The same for a simulation of U(N), whose subsets have that many members."""
+NF_ZEROS = 64
 NF_CONJECTURE = 100
 NF_SHORT_SUM = 24
 
@@ -35,3 +43,8 @@ NF_SHORT_SUM = 24
 def scaled(nf: int, nc: int) -> int:
     """Return a limit on N_f, stated for three colours, for a formula with `nc` colours."""
     return nf if nc <= 3 else max(2, nf * 9 // nc**2)
+
+
+def nf_of_values(nc: int) -> int:
+    """Return the limit on N_f for values, whose determinants grow with the colours."""
+    return min(NF_VALUE, 64 * NF_VALUE // nc**2)

@@ -26,6 +26,8 @@ _PLAIN = {
 }
 _INDEXED = {
     "polyakov": ("polyakov", "k", -limits.WINDING, limits.WINDING),
+    "density": ("density", "f", 1, limits.NF_VALUE),
+    "condensate": ("condensate", "f", 1, limits.NF_VALUE),
     "cumulant": ("cumulant", "k", 1, limits.CUMULANT),
     "Z": ("canonical_Z", "b", -limits.NF_VALUE, limits.NF_VALUE),
     "D": ("canonical_det", "q", -3 * limits.NF_VALUE, 3 * limits.NF_VALUE),
@@ -52,6 +54,11 @@ class Quantity:
     name: str
     kind: str
     index: int
+
+    @property
+    def flavour(self) -> int:
+        """The flavour whose own density or condensate this is, from 1; else 0."""
+        return self.index if self.kind in ("density", "condensate") else 0
 
     @classmethod
     def parse(cls, name: str) -> "Quantity":

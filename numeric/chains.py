@@ -4,14 +4,13 @@ import threading
 from collections.abc import Callable
 from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
 from dataclasses import dataclass
-from typing import Protocol, TypeAlias
+from typing import Any, Protocol, TypeAlias
 
 import numpy as np
 
 from qcd1.numeric import kernels
 from qcd1.numeric.estimators import Layout
 from qcd1.numeric.kernels import LANES
-from qcd1.numeric.proposals import Proposals
 from qcd1.numeric.weights import Array
 
 Progress: TypeAlias = Callable[[int, int], None]
@@ -32,6 +31,11 @@ class Block:
         )
         self.arguments = (self.work, layout.ratios, centres, self.tally.ravel())
 
+    @property
+    def accepted(self) -> float:
+        """The counted steps that were accepted."""
+        return float(kernels.rows(self.work)[0][kernels.ACCEPTED].sum())
+
     def advance(self, steps: int, live: int) -> None:
         """Make `steps` steps, and count the first `live` chains."""
         raise NotImplementedError
@@ -41,18 +45,14 @@ class Sampler(Protocol):
     """One model and algorithm, ready to run."""
 
     layout: Layout
-    proposals: Proposals
     centres: Array
     burn_in: int
     """Steps that a new block still needs."""
     stride: int
     """Steps that take a small fraction of a second."""
 
-    def block(self, seed: np.random.SeedSequence) -> Block:
-        """Return new chains."""
-
-    def channels(self, h: Array, phi: Array) -> Array:
-        """Return the channels at some angles, as subset means that include J."""
+    def block(self, seed: np.random.SeedSequence) -> Any:
+        """Return new chains, with the `tally`, `accepted` and `advance` of a `Block`."""
 
 
 @dataclass(frozen=True)
@@ -64,7 +64,7 @@ class Chains:
 
     lengths: Array
     tally: Array
-    accepted: int
+    accepted: float
     history: Array | None
 
 
@@ -90,10 +90,10 @@ def run_chains(
     """Run all chains. Each block's random numbers come from the seed and its index alone."""
     lengths = chain_lengths(samples)
     shape = (int(lengths.max()), len(sampler.centres), 2, lengths.size)
-    record = np.zeros(shape) if history else None
+    record = np.zeros(shape, sampler.centres.dtype) if history else None
     done, stop = [0] * len(lengths), threading.Event()
 
-    def run_block(index: int) -> tuple[Array, int]:
+    def run_block(index: int) -> tuple[Array, float]:
         block = sampler.block(np.random.SeedSequence(seed, spawn_key=(index,)))
         shortest, longest = int(lengths[index, -1]), int(lengths[index, 0])
         step = -sampler.burn_in
@@ -107,7 +107,7 @@ def run_chains(
                 block.advance(steps, live)
             step += steps
             done[index] += steps * live
-        return block.tally, int(kernels.rows(block.work)[0][kernels.ACCEPTED].sum())
+        return block.tally, block.accepted
 
     pool = ThreadPoolExecutor(min(threads, len(lengths)))
     try:

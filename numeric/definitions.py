@@ -4,21 +4,19 @@ This is the slow, plain statement of the method. Summed over a torus grid it mus
 symbolic layer to any precision, and the fast samplers must equal it at each configuration.
 """
 
-from collections import Counter
-from collections.abc import Iterable, Mapping
+import math
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from itertools import permutations
-from typing import Any
+from itertools import combinations
+from typing import Any, NamedTuple
 
 import mpmath
 
-from qcd1.model import InputError, Model, limits
-from qcd1.model.exact import whole_number
-from qcd1.model.quantities import Quantity, parse_quantities
-from qcd1.numeric.subsets import Angle, Subset, as_subset
-
-_LARGEST_SIDE = 600
+from qcd1.model import Model
+from qcd1.model.flavours import Flavour
+from qcd1.model.quantities import Quantity
+from qcd1.numeric.subsets import Angle, Subset
 
 
 @dataclass(frozen=True)
@@ -32,128 +30,117 @@ class SubsetSums:
     measured: Mapping[str, Any]
 
 
+class Quark(NamedTuple):
+    """A species: how many flavours, A, e^{μ/T}, and T ∂A/∂m."""
+
+    flavours: int
+    a: Any
+    z: Any
+    slope: Any
+
+
 class Definitions:
     """One model and subset at a fixed precision, which is not mpmath's global one."""
 
     def __init__(self, model: Model, subset: Subset, digits: int) -> None:
-        self.model, self.subset = model, subset
-        self.mp = mp = mpmath.MPContext()
-        mp.dps = digits
-        if model.am is None:
-            assert model.muc_over_t is not None
-            muc = self.real(model.muc_over_t)
-        else:
-            muc = model.nt * mp.asinh(self.real(model.am))  # eq. (2.6)
-        self.a = 2 * mp.cosh(muc)  # eq. (2.5)
-        self.slope = 2 * mp.sinh(muc) / mp.cosh(muc / model.nt)  # T ∂A/∂m
-        self.z = mp.exp(self.real(model.mu_over_t))
-        self.centre = mp.unitroots(subset.rotations)
+        self.model = model
+        self.mp = mpmath.MPContext()
+        self.mp.dps = digits
+        self.quarks = {flavour: self._quark(flavour, n) for flavour, n in model.species.items()}
+        self.centre = self.mp.unitroots(subset.rotations)
         self.shifts = [(self._phase(alpha), self._phase(beta)) for alpha, beta in subset.shifts]
+        self.is_complex = model.is_complex
 
     def real(self, number: Fraction) -> Any:
         """Return a fraction at the working precision."""
         return self.mp.mpf(number.numerator) / number.denominator
 
+    def _quark(self, flavour: Flavour, count: int) -> Quark:
+        mp, nt, muc = self.mp, self.model.nt, self.real(flavour.mass.value)
+        if flavour.mass.form != "muc_over_t":
+            muc = nt * mp.asinh(muc) if flavour.mass.form == "am" else abs(mp.log(muc))  # eq. (2.6)
+        z = mp.exp(
+            mp.mpc(*map(self.real, flavour.mu)) if flavour.mu.imag else self.real(flavour.mu.real)
+        )
+        return Quark(count, 2 * mp.cosh(muc), z, 2 * mp.sinh(muc) / mp.cosh(muc / nt))
+
     def _phase(self, angle: Angle) -> Any:
         return self.mp.expj(self.mp.pi * self.real(angle.half_turns) + self.real(angle.radians))
 
-    def sums(self, first: Any, second: Any, quantities: Iterable[Quantity]) -> SubsetSums:
-        """Return the sums over the subset whose seed has the eigenvalues e^{iθ₁} and e^{iθ₂}."""
+    def sums(self, seed: Sequence[Any], quantities: Iterable[Quantity]) -> SubsetSums:
+        """Return the sums over the subset of a configuration with the given eigenvalues."""
         weight, measured = 0, dict.fromkeys(quantities, 0)
         for alpha, beta in self.shifts:  # eqs. (4.26) and (4.27)
-            x = [first * alpha, second * beta, (first * alpha * second * beta).conjugate()]
-            haar = abs((x[0] - x[1]) * (x[0] - x[2]) * (x[1] - x[2])) ** 2 / 6  # eq. (D.3)
-            share = haar / (len(self.shifts) * len(self.centre))
-            for omega in self.centre:  # the conjugate members make each term its real part
-                member = [omega * eigenvalue for eigenvalue in x]
-                factors = [self.a + self.z * e + e.conjugate() / self.z for e in member]
-                det = factors[0] * factors[1] * factors[2]  # eq. (E.2)
-                others = det ** (self.model.nf - 1) if self.model.nf > 1 else 1
-                weight += share * (others * det).real  # eq. (4.11)
-                for quantity in measured:  # eq. (4.12)
-                    term = self._weighted(quantity, member, factors, det, others)
-                    measured[quantity] += share * term.real
-        return SubsetSums(weight, {quantity.name: total for quantity, total in measured.items()})
+            x = list(seed)
+            if len(self.shifts) > 1:
+                x = [x[0] * alpha, x[1] * beta, x[2] / (alpha * beta)]
+            haar = abs(math.prod(a - b for a, b in combinations(x, 2))) ** 2  # eq. (D.3)
+            members = [[omega * e for e in x] for omega in self.centre]
+            if self.is_complex:  # at real μ the conjugate members make each term its real part
+                members += [[e.conjugate() for e in member] for member in members]
+            share = self.mp.mpf(haar) / (math.factorial(len(x)) * len(self.shifts) * len(members))
+            for member in members:
+                own = _Member(self, member)
+                weight += share * own.weight  # eq. (4.11)
+                for quantity in measured:
+                    measured[quantity] += share * own.weighted(quantity)  # eq. (4.12)
+        totals = {q.name: total if self.is_complex else total.real for q, total in measured.items()}
+        return SubsetSums(weight if self.is_complex else weight.real, totals)
 
-    def _weighted(self, quantity: Quantity, x: Any, factors: Any, det: Any, others: Any) -> Any:
-        """Return det^N_f × the observable, where `others` is det^{N_f − 1}."""
-        if quantity.kind in ("density", "condensate"):
-            if quantity.kind == "density":
-                slopes = [self.z * e - e.conjugate() / self.z for e in x]
-            else:
-                slopes = [self.slope] * 3
-            return others * sum(slopes[k] * factors[k - 1] * factors[k - 2] for k in range(3))
-        power = others * det
+
+class _Member:
+    """One configuration."""
+
+    def __init__(self, definitions: Definitions, x: list[Any]) -> None:
+        self.x, self.model, self.quarks, self.mp = (
+            x,
+            definitions.model,
+            definitions.quarks,
+            definitions.mp,
+        )
+        self.factors = {
+            f: [q.a + q.z * e + e.conjugate() / q.z for e in x] for f, q in self.quarks.items()
+        }
+        self.dets = {f: math.prod(factors) for f, factors in self.factors.items()}  # eq. (E.2)
+        self.common = math.prod(
+            self.dets[f] ** (q.flavours - 1) for f, q in self.quarks.items() if q.flavours > 1
+        )
+        if self.model.beta:
+            self.common *= self.mp.exp(
+                definitions.real(self.model.beta) * sum(e.real for e in x) / len(x)
+            )
+        self.weight = self.common * math.prod(self.dets.values())
+
+    def weighted(self, quantity: Quantity) -> Any:
+        """Return the weight times the observable."""
         match quantity.kind:
+            case "density" | "condensate":
+                if quantity.flavour:
+                    return self._derivative(self.model.flavour(quantity.flavour), quantity.kind)
+                return (
+                    sum(
+                        q.flavours * self._derivative(f, quantity.kind)
+                        for f, q in self.quarks.items()
+                    )
+                    / self.model.nf
+                )
             case "polyakov":
-                return power * sum(e**quantity.index for e in x)
+                return self.weight * sum(e**quantity.index for e in self.x)
             case "phase_pq" | "Z_pq":
-                return abs(power)
+                return abs(self.weight)
             case "sign_sq":
-                return abs(power.real)
+                return abs(self.weight.real)
             case "phase_full":
-                return power * self.mp.sign(power)
-        return power
+                return self.weight * self.mp.sign(self.weight)
+        return self.weight
 
-
-def has_torus_sum(quantity: Quantity, model: Model) -> bool:
-    """Whether the integrand is a trigonometric polynomial of a degree that can be summed."""
-    if quantity.kind in ("Z_pq", "phase_pq"):
-        return model.chiral or model.nf % 2 == 0
-    polynomial = quantity.kind in ("Z", "density", "condensate", "polyakov")
-    return polynomial and 2 * model.nf + 5 + abs(quantity.index) <= _LARGEST_SIDE
-
-
-def torus_sums(
-    quantities: Iterable[str], model: Model, digits: int, subset: Subset | str = "z3"
-) -> dict[str, Any]:
-    """Return quantities as mpmath numbers, from subsets on a grid on which the sum is exact.
-
-    The integrand of ⟨tr P^k⟩ has degree 2N_f + 4 + |k| in each angle, so any finer grid sums it
-    exactly. `digits` is the working precision; cancellation costs a small value some of them.
-
-    >>> print(round(float(torus_sums(["Z"], Model(nf=2), 30)["Z"]), 9))  # 50 + 40 + 2
-    92.0
-    """
-    model.require_within(limits.NF_SIMULATION, limits.EXPONENT_SIMULATION, "torus sums")
-    wanted, subset = parse_quantities(quantities), as_subset(subset)
-    for quantity in wanted:
-        if not has_torus_sum(quantity, model):
-            raise InputError(f"no torus grid sums {quantity.name} exactly at {model}")
-    definitions = Definitions(model, subset, whole_number(digits, "digits", 1, 10**5))
-    side = 2 * model.nf + 5 + max(abs(quantity.index) for quantity in wanted)
-    side += -side % 3
-    roots = definitions.mp.unitroots(side)
-    z, totals = 0, dict.fromkeys((quantity.name for quantity in wanted), 0)
-    for (i, j), count in _orbits(side, subset).items():
-        sums = definitions.sums(roots[i], roots[j], wanted)
-        z += count * sums.weight
-        for name, term in sums.measured.items():
-            totals[name] += count * term
-    results = {}
-    for quantity in wanted:
-        total: Any = totals[quantity.name]
-        ratio = z / total if quantity.kind == "phase_pq" else total / z
-        result = total / side**2 if quantity.kind in ("Z", "Z_pq") else ratio
-        results[quantity.name] = mpmath.mp.make_mpf(result._mpf_)
-    return results
-
-
-def _orbits(side: int, subset: Subset) -> Counter[tuple[int, ...]]:
-    """Return one grid point for each class that seeds the same subset, with the class's size."""
-    turns = range(0, side, side // subset.rotations)
-    signs = (1,) if subset.kind == "shift" else (1, -1)
-    orbits: Counter[tuple[int, ...]] = Counter()
-    seen: set[tuple[int, ...]] = set()
-    for i in range(side):
-        for j in range(side):
-            if (i, j) not in seen:
-                orbit = {
-                    ((sign * a + turn) % side, (sign * b + turn) % side)
-                    for a, b in permutations((i, j, -i - j), 2)
-                    for turn in turns
-                    for sign in signs
-                }
-                seen |= orbit
-                orbits[i, j] = len(orbit)
-    return orbits
+    def _derivative(self, flavour: Flavour, kind: str) -> Any:
+        quark, factors = self.quarks[flavour], self.factors[flavour]
+        slopes = [
+            quark.z * e - e.conjugate() / quark.z if kind == "density" else quark.slope
+            for e in self.x
+        ]
+        own = sum(
+            slope * math.prod(factors[:k] + factors[k + 1 :]) for k, slope in enumerate(slopes)
+        )
+        return self.common * own * math.prod(det for f, det in self.dets.items() if f != flavour)

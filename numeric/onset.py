@@ -53,14 +53,18 @@ def z3_determinants(muc: float, mu: Array, x: Array) -> Array:
 
 
 def threshold(
-    *, am: Number | None = None, muc_over_t: Number | None = None, nt: Number = 2
+    *,
+    am: Number | None = None,
+    muc_over_t: Number | None = None,
+    kappa: Number | None = None,
+    nt: Number = 2,
 ) -> Threshold:
     """Search all P and μ for the smallest N_f ≥ 1 with a negative weight (section 4.2).
 
     >>> round(threshold().nf, 2)
     5.11
     """
-    model = Model(1, am=am, muc_over_t=muc_over_t, nt=nt)
+    model = Model(1, am=am, muc_over_t=muc_over_t, kappa=kappa, nt=nt)
     model.require_within(1, limits.EXPONENT_SIMULATION, "the analysis of signs")
     muc = model.muc_float
 

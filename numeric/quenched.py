@@ -13,6 +13,7 @@ from qcd1.numeric import weights
 def phase_quenched_mean(name: str, model: Model) -> tuple[float, float]:
     """Return ⟨Re O⟩ under |det D|^N_f by the trapezoid rule, and the change from a coarser grid."""
     model.require_within(limits.NF_SIMULATION, limits.EXPONENT_SIMULATION, "--phase-quenched")
+    model.require_plain("--phase-quenched")
     quantity = Quantity.parse(name)
     if quantity.kind not in ("density", "condensate", "polyakov") or abs(quantity.index) > 100:
         raise InputError(f"--phase-quenched has no value for {name}")

@@ -12,19 +12,15 @@ DEFAULT_SAMPLES = 10**6
 ALGORITHMS = ("diagonal", "links", "dirac")
 
 
-def default_quantities(subset: Subset | str) -> tuple[str, ...]:
+def default_quantities(model: Model, subset: Subset | str) -> tuple[str, ...]:
     """Return what a simulation measures unless told otherwise."""
-    common = (
-        "density",
-        "condensate",
-        "polyakov",
-        "antipolyakov",
-        "phase_pq",
-        "sign_sq",
-        "phase_full",
-    )
+    basic = ("density", "condensate", "polyakov", "antipolyakov")
+    if not model.is_plain:
+        return basic + tuple(
+            f"{name}:{k}" for name in basic[:2] for k in range(1, len(model.flavours) + 1)
+        )
     single = subset == "none" or (isinstance(subset, Subset) and subset.kind == "none")
-    return common if single else (*common, "subset_sign")
+    return (*basic, "phase_pq", "sign_sq", "phase_full", *["subset_sign"] * (not single))
 
 
 def require_simulation(
@@ -42,10 +38,23 @@ def require_simulation(
             raise InputError(
                 f"{quantity.name} cannot be simulated; choose from {', '.join(SIMULATED)}"
             )
+        if quantity.flavour:
+            model.flavour(quantity.flavour)
+        if quantity.kind in ("sign_sq", "phase_full") or (
+            quantity.kind == "phase_pq" and model.group == "U"
+        ):
+            model.require_plain(f"simulating {quantity.name}")
+    whole_number(model.nc, "nc", 1, limits.NC_SIMULATION, "simulation")
+    if model.group == "U":
+        whole_number(
+            model.nf, "nf", 1, limits.QUARKS_UNITARY // model.nc, f"simulating U({model.nc})"
+        )
     if algorithm not in ALGORITHMS:
         raise InputError(
             f"unknown algorithm {shown(algorithm)}; choose from {', '.join(ALGORITHMS)}"
         )
+    if algorithm != "diagonal":
+        model.require_plain(f"--algorithm {algorithm}")
     if algorithm == "dirac":
         whole_number(model.nt, "nt", 2, limits.NT_DIRAC, "the full Dirac matrix")
     if seed is not None:

@@ -1,7 +1,7 @@
 """The sign problem of a subset without sampling, and the search for subsets that have none."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import permutations, product
@@ -11,10 +11,11 @@ import numpy as np
 
 from qcd1.model import InputError, Model, limits
 from qcd1.model.display import Table, Tabular, json_header
+from qcd1.model.quantities import Quantity
 from qcd1.numeric import weights
 from qcd1.numeric.landscape import NEGATIVE, Landscape, Minimum
 from qcd1.numeric.quadrature import average_sign
-from qcd1.numeric.subsets import Subset, as_subset
+from qcd1.numeric.subsets import Subset, subset_of
 
 _LARGEST_AUTOMATIC_GRID = 24
 
@@ -137,10 +138,12 @@ def search_shifts(model: Model) -> ShiftSearch:
     return ShiftSearch(model, len(candidates), tuple(positive))
 
 
-def resolve_subset(model: Model, subset: Subset | str) -> Subset:
+def resolve_subset(
+    model: Model, subset: Subset | str, quantities: Iterable[Quantity] = ()
+) -> Subset:
     """Return the subset; "auto" is the one of fewest members with no negative weight found."""
     if subset != "auto":
-        return as_subset(subset)
+        return subset_of(model, subset, quantities)
     _require_limits(model)
     grids = map(Subset.grid, range(2, _LARGEST_AUTOMATIC_GRID + 1))
     for candidate in sorted(
@@ -175,4 +178,5 @@ def _shift_subsets(steps: int) -> Iterator[Subset]:
 
 
 def _require_limits(model: Model) -> None:
+    model.require_plain("the analysis of signs")
     model.require_within(limits.NF_SIMULATION, limits.EXPONENT_SIMULATION, "the analysis of signs")

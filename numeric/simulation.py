@@ -11,6 +11,7 @@ from qcd1.numeric.batched import BatchedSampler
 from qcd1.numeric.chains import Progress, Sampler, run_chains
 from qcd1.numeric.compiled import CompiledSampler
 from qcd1.numeric.estimators import Observable, layout_for
+from qcd1.numeric.general import GeneralSampler
 from qcd1.numeric.results import Run
 from qcd1.numeric.settings import (
     DEFAULT_SAMPLES,
@@ -48,17 +49,25 @@ def simulate(
     >>> abs(loop.value - 5 / 6) < 4 * loop.error < 0.02  # eq. (3.21)
     True
     """
-    wanted = parse_quantities(default_quantities(subset) if quantities is None else quantities)
+    wanted = parse_quantities(
+        default_quantities(model, subset) if quantities is None else quantities
+    )
     count = require_simulation(model, wanted, samples, seed, threads, algorithm)
     seed = secrets.randbits(32) if seed is None else whole_number(seed, "seed", 0, 2**128)
-    subset = resolve_subset(model, subset)
-    sampler = sampler_for(model, subset, algorithm, wanted, observables or {})
+    subset = resolve_subset(model, subset, wanted)
+    if observables:
+        model.require_plain("an observable of your own")
+    sampler: Sampler = (
+        sampler_for(model, subset, algorithm, wanted, observables or {})
+        if model.is_plain
+        else GeneralSampler(model, subset, wanted)
+    )
     estimators = sampler.layout.estimators
     if history and 2 * count * len(estimators) > limits.HISTORY:
         most = limits.HISTORY // (2 * len(estimators))
         raise InputError(f"a history of these quantities holds at most {most:,} samples")
     chains = run_chains(sampler, count, seed, int(threads or available_cores()), history, progress)
-    analysis = Analysis(chains, estimators, sampler.centres, model.nf)
+    analysis = Analysis(chains, estimators, sampler.centres, model)
     return Run(
         model=model,
         subset=subset,
@@ -81,8 +90,8 @@ def sampler_for(
     algorithm: str,
     quantities: Sequence[Quantity],
     observables: Mapping[str, Observable],
-) -> Sampler:
-    """Return the fastest sampler that can do the job."""
+) -> CompiledSampler | BatchedSampler:
+    """Return the fastest sampler that can do a job in the paper's model."""
     for name, function in observables.items():
         if not (isinstance(name, str) and callable(function)):
             raise InputError(f"observables maps names to functions of P; {shown(name)} does not")

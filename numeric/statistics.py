@@ -8,10 +8,11 @@ import dataclasses
 import math
 import sys
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
-from qcd1.model import InputError
+from qcd1.model import InputError, Model
 from qcd1.model.quantities import SIGNS
 from qcd1.numeric import kernels
 from qcd1.numeric.chains import Chains
@@ -25,24 +26,28 @@ _FEWEST_INDEPENDENT = 1000
 class Analysis:
     """The estimates of a run, their correlation, and the reasons to doubt their errors."""
 
-    def __init__(self, chains: Chains, estimators: Sequence[Estimator], centres: Array, nf: int):
-        self.chains, self.nf = chains, nf
+    def __init__(
+        self, chains: Chains, estimators: Sequence[Estimator], centres: Array, model: Model
+    ):
+        self.chains, self.model = chains, model
         self.samples = int(chains.lengths.sum())
         self.results: dict[str, Estimate] = {}
         self.history: dict[str, History] = {}
         self._doubts: dict[str, list[str]] = {}
         directions = []
         for k, (estimator, centre) in enumerate(zip(estimators, centres, strict=True)):
-            estimate, direction = self._estimate(estimator, float(centre), chains.tally[k])
+            estimate, direction = self._estimate(estimator, centre, chains.tally[k], np.real)
             name = estimator.name
-            if estimator.imaginary:
-                if estimate.value:
-                    self.results[name] = dataclasses.replace(self.results[name], imag=estimate)
-            else:
+            if model.is_complex:
+                imag = self._estimate(estimator, centre, chains.tally[k], np.imag)[0]
+                estimate = dataclasses.replace(estimate, imag=imag)
+            if not estimator.imaginary:
                 self.results[name] = estimate
                 directions.append(direction)
+            elif estimate.value:
+                self.results[name] = dataclasses.replace(self.results[name], imag=estimate)
             if chains.history is not None:
-                self._keep(estimator, float(centre), chains.history[:, k])
+                self._keep(estimator, centre, chains.history[:, k])
         self.correlation: Array = np.einsum("ic,jc->ij", directions, directions)
         np.fill_diagonal(self.correlation, 1.0)
 
@@ -54,21 +59,24 @@ class Analysis:
         )
 
     def _estimate(
-        self, estimator: Estimator, centre: float, tally: Array
+        self, estimator: Estimator, centre: complex, tally: Array, part: Any
     ) -> tuple[Estimate, Array]:
+        """Return one `part` of a ratio, and the unit vector of the chains' deviations."""
         residuals, denominators = tally[kernels.SUM_RESIDUAL], tally[kernels.SUM_DENOMINATOR]
-        count, total = len(residuals), float(denominators.sum())
+        count, total = len(residuals), denominators.sum()
         if total == 0:
             raise InputError(f"the signs of all {self.samples} samples cancel; use more samples")
-        offset = float(residuals.sum()) / total
-        deviations = (residuals - offset * denominators) / total  # the ratio, linearised
+        offset = residuals.sum() / total
+        deviations = part((residuals - offset * denominators) / total)  # the ratio, linearised
         norm = math.hypot(*deviations)
         statistical = norm * math.sqrt(count / (count - 1))
-        squares = tally[kernels.SUM_SQUARE].sum() - residuals.sum() ** 2 / self.samples
-        naive = math.sqrt(max(squares, 0.0)) / abs(total)  # the error without autocorrelation
-        value = centre + offset
-        size = abs(value) + naive * math.sqrt(self.samples) + estimator.cancelling
-        rounding = 4 * (self.nf + 8) * sys.float_info.epsilon * size
+        squares = part(tally[kernels.SUM_SQUARE].sum()) - part(residuals.sum()) ** 2 / self.samples
+        naive = math.sqrt(max(squares, 0.0)) / float(
+            abs(total)
+        )  # the error without autocorrelation
+        value = float(part(centre + offset))
+        size = abs(centre + offset) + naive * math.sqrt(self.samples) + estimator.cancelling
+        rounding = 4 * (self.model.nf + 8) * sys.float_info.epsilon * float(size)
         varies = naive * math.sqrt(self.samples) > rounding and estimator.factor != 0
         tau = 0.5 * (statistical / naive) ** 2 if varies else 0.5
         error = math.hypot(statistical, rounding)
@@ -92,8 +100,9 @@ class Analysis:
             self._doubts.setdefault(reason, []).append(estimator.name)
         return Estimate(estimator.factor * value + 0.0, estimator.factor * error, tau), direction
 
-    def _keep(self, estimator: Estimator, centre: float, steps: Array) -> None:
+    def _keep(self, estimator: Estimator, centre: complex, steps: Array) -> None:
         def by_chain(series: Array) -> tuple[Array, ...]:
+            series = series if self.model.is_complex else series.real
             return tuple(series[:length, c] for c, length in enumerate(self.chains.lengths))
 
         below = steps[:, kernels.DENOMINATOR]

@@ -2,13 +2,15 @@
 
 import math
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import permutations, product
 from typing import Any, NamedTuple
 
-from qcd1.model import InputError, limits
+from qcd1.model import InputError, Model, limits
 from qcd1.model.exact import Number, exact_number, number_text, shown, whole_number
+from qcd1.model.quantities import Quantity
 
 _MULTIPLE_OF_PI = re.compile(r"([+-]?)(?:([\d./]+)\*?)?(?:pi|π)(?:/([\d.]+))?", re.IGNORECASE)
 
@@ -84,14 +86,15 @@ class Subset:
 
     @property
     def rotations(self) -> int:
-        """The number of centre rotations."""
-        return 1 if self.kind == "none" else 3
+        """The number of rotations of P by a phase."""
+        return {"none": 1, "zn": self.side, "u1": self.side}.get(self.kind, 3)
 
     @property
     def shifts(self) -> tuple[tuple[Angle, Angle], ...]:
         """The shifts of (θ₁, θ₂), which count equally; the first is zero."""
         if self.kind != "shift":
-            steps = [Angle(Fraction(2 * k, self.side)) for k in range(self.side)]
+            side = self.side if self.kind == "grid" else 1
+            steps = [Angle(Fraction(2 * k, side)) for k in range(side)]
             return tuple(product(steps, steps))
         alpha, beta = self.angles
         third = Angle(-alpha.half_turns - beta.half_turns, -alpha.radians - beta.radians)
@@ -103,6 +106,7 @@ class Subset:
         options: dict[str, dict[str, Any]] = {
             "shift": {"shift": ",".join(map(str, self.angles))},
             "grid": {"grid": self.side},
+            "u1": {"rotations": self.side},
             "none": {"reweight": self.reweight},
         }
         return {"subset": self.kind, **options.get(self.kind, {})}
@@ -112,6 +116,8 @@ class Subset:
             "z3": "Z3 subsets",
             "shift": f"subsets shifted by {', '.join(map(str, self.angles))}",
             "grid": f"grid subsets with L = {self.side}",
+            "zn": f"Z{self.side} subsets",
+            "u1": f"U(1) subsets of {self.side} rotations",
             "none": f"single links, {self.reweight}-quenched",
         }[self.kind]
 
@@ -123,3 +129,19 @@ def as_subset(subset: Subset | str) -> Subset:
     if subset in ("z3", "none"):
         return Subset.z3() if subset == "z3" else Subset.none()
     raise InputError(f"the subset must be a numeric.Subset, 'z3' or 'none', not {shown(subset)}")
+
+
+def subset_of(model: Model, subset: Subset | str, quantities: Iterable[Quantity] = ()) -> Subset:
+    """Return `as_subset`, where the default stands for the centre of the model's own group.
+
+    U(N) takes enough rotations to keep the baryon number zero alone, in all that is measured.
+    """
+    given = as_subset(subset)
+    if given.kind not in ("z3", "zn", "u1"):
+        model.require_plain(f"--subset {given.kind}")
+        return given
+    if model.group == "SU":
+        return Subset.z3() if model.nc == 3 else Subset("zn", side=model.nc)
+    winding = max((abs(q.index) for q in quantities if q.kind == "polyakov"), default=0)
+    gauge = 4 + math.ceil(abs(model.beta)) if model.beta else 0
+    return Subset("u1", side=model.nc * model.nf + winding + gauge + 1)

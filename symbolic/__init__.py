@@ -6,6 +6,7 @@ from qcd1.symbolic.evaluation import Value, value, values
 from qcd1.symbolic.finite_sums import Conjecture, conjecture
 from qcd1.symbolic.formulas import FORMATS, Formula, formula
 from qcd1.symbolic.haar import haar_formula, haar_integral, trace
+from qcd1.symbolic.lee_yang import Zeros, zeros
 from qcd1.symbolic.relations import Relation, mean, relation
 from qcd1.symbolic.short_sums import ShortSum, short_sum
 
@@ -17,6 +18,7 @@ __all__ = [
     "Relation",
     "ShortSum",
     "Value",
+    "Zeros",
     "appendix",
     "conjecture",
     "decompose",
@@ -30,4 +32,5 @@ __all__ = [
     "trace_moment",
     "value",
     "values",
+    "zeros",
 ]

@@ -6,12 +6,12 @@ from typing import TypeAlias
 
 from qcd1.model import VERSION, InputError, limits
 from qcd1.model.exact import Number, shown, whole_number
-from qcd1.model.quantities import Quantity
+from qcd1.model.parameters import gauge_group
 from qcd1.model.ranges import flavour_list
 from qcd1.symbolic import lines
 from qcd1.symbolic.characters import trace_moment
-from qcd1.symbolic.derivations import derive
 from qcd1.symbolic.expression import Sum, Term, product, total
+from qcd1.symbolic.formulas import formula
 from qcd1.symbolic.latex import DAGGER, TRACE, Box, Span, script
 from qcd1.symbolic.short_sums import short_sum
 
@@ -28,9 +28,19 @@ class _Request:
     flavours: list[int]
     chiral: bool
     width: float
+    nc: int
+    group: str
+    unequal: bool
 
-    def tree(self, name: str, nf: int) -> Sum:
-        return derive(Quantity.parse(name), nf, self.chiral)
+    def tree(self, name: str, nf: int, massless: bool = False) -> Sum:
+        return formula(
+            name,
+            nf,
+            chiral=self.chiral or massless,
+            nc=self.nc,
+            group=self.group,
+            unequal=self.unequal,
+        )._tree
 
 
 def _labelled(symbol: Span, nf: int, below: str = "") -> Span:
@@ -71,6 +81,11 @@ def _traces(request: _Request) -> Paragraphs:
 
 
 def _partition(request: _Request) -> Paragraphs:
+    if request.unequal:
+        yield r"Each flavour $k$ has its own $A_k$ and $\mu_k$."
+        for nf in request.flavours:
+            yield [(_labelled(Span("Z", 0.76), nf), request.tree("Z", nf))]
+        return
     odd = not request.chiral and any(nf % 2 for nf in request.flavours)
     yield "These are the full and the phase-quenched partition functions." + odd * (
         " For odd $N_f$ the second is a polynomial in the chiral limit alone, which is given."
@@ -83,14 +98,14 @@ def _partition(request: _Request) -> Paragraphs:
         massless = request.chiral or nf % 2 == 1
         if massless and not request.chiral:
             modulus += Span(r"\big|_{A=2}", 2.0)
-        quenched = derive(Quantity.parse("Z_pq"), nf, massless)
+        quenched = request.tree("Z_pq", nf, massless)
         yield [(_LEFT + full + power, request.tree("Z", nf)), (modulus, quenched)]
 
 
 def _observables(request: _Request) -> Paragraphs:
     yield (
         r"The quark number $n$ and the condensate $\Sigma$ are per flavour, and the Polyakov "
-        r"loops are not divided by 3."
+        r"loops are not divided by the number of colours."
     )
     symbols = {
         "density": Span("n", 0.61),
@@ -119,7 +134,7 @@ def _short_sums(request: _Request) -> Paragraphs:
         "\nand no sum of this form ends sooner than those below."
     )
     for nf in request.flavours:
-        found = short_sum(nf, chiral=request.chiral)
+        found = short_sum(nf, chiral=request.chiral, nc=request.nc)
         yield list(found.equations())
         if found.poles:
             yield f"These coefficients have poles at $A={'$, $'.join(found.poles)}$."
@@ -138,20 +153,32 @@ SECTIONS = tuple(_SECTIONS)
 
 def appendix(
     nf: int | str | Iterable[int],
-    sections: str | Iterable[str] = DEFAULT_SECTIONS,
+    sections: str | Iterable[str] | None = None,
     *,
     chiral: bool = False,
     standalone: bool = False,
     columns: int = 1,
     width: Number | None = None,
+    nc: Number = 3,
+    group: str = "SU",
+    unequal: bool = False,
 ) -> str:
     """Return LaTeX for flavour numbers such as "1-6,12": a fragment, or a whole document.
 
     `sections` are some of `SECTIONS`, or "all". Lines are broken for one or two `columns` of the
     article class, or to `width` ems. The fragment needs amsmath and defines nothing.
     """
+    colours, group = gauge_group(nc, group, limits.NC_FORMULA, "formulas")
+    plain = (colours, group, unequal) == (3, "SU", False)
+    possible = (
+        SECTIONS
+        if plain
+        else ("partition", "observables", *["short"] * (group == "SU" and not unequal))
+    )
+    if sections is None:
+        sections = DEFAULT_SECTIONS if plain else possible[:2]
     names = sections.split(",") if isinstance(sections, str) else list(sections)
-    names = list(SECTIONS) if names == ["all"] else list(dict.fromkeys(n.strip() for n in names))
+    names = list(possible) if names == ["all"] else list(dict.fromkeys(n.strip() for n in names))
     given = flavour_list(nf, limits.NF_FORMULA, "formulas") if isinstance(nf, str) else nf
     flavours = list(given) if isinstance(given, Iterable) else [given]
     if not (flavours and names):
@@ -159,13 +186,17 @@ def appendix(
     for name in names:
         if name not in _SECTIONS:
             raise InputError(f"unknown section {shown(name)}; choose from {', '.join(SECTIONS)}")
+        if name not in possible:
+            raise InputError(
+                f"the section {name} is not supported here; choose from {', '.join(possible)}"
+            )
         purpose = f"the section {name} (choose others with --sections)"
         flavours = [whole_number(n, "nf", 1, _SECTIONS[name][2], purpose) for n in flavours]
-    request = _Request(flavours, chiral, lines.line_width(columns, width))
+    request = _Request(flavours, chiral, lines.line_width(columns, width), colours, group, unequal)
     parts = [r"\begingroup\allowdisplaybreaks"]
     for place, name in enumerate(names):
         title, paragraphs, _ = _SECTIONS[name]
-        parts += ["", rf"\section{{{title}}}", *([] if place else [_conventions(chiral)])]
+        parts += ["", rf"\section{{{title}}}", *([] if place else [_conventions(request)])]
         parts += [
             part if isinstance(part, str) else lines.display(part, request.width)
             for part in paragraphs(request)
@@ -184,12 +215,12 @@ def appendix(
     return "\n".join([f"% Written by qcd1 {VERSION}; needs amsmath.", *parts, ""])
 
 
-def _conventions(chiral: bool) -> str:
-    mass = "$A=2$ (massless quarks)" if chiral else r"$A=2\cosh(\mu_c/T)$"
+def _conventions(request: _Request) -> str:
+    mass = "$A=2$ (massless quarks)" if request.chiral else r"$A=2\cosh(\mu_c/T)$"
     return (
         "The fermion determinant is\n"
         r"\[ \det D = \det\bigl(A + e^{\mu/T} P + e^{-\mu/T} P^\dagger\bigr) \]"
         "\n"
         rf"with {mass}. We write $\langle\,\cdot\,\rangle_0$ for the mean over $P$ with the Haar "
-        "measure of SU(3)."
+        f"measure of {request.group}({request.nc})."
     )

@@ -9,7 +9,7 @@ from typing import Any, TypeAlias
 
 from flint import arb, ctx, fmpq
 
-from qcd1.model import Model
+from qcd1.model.flavours import Mass
 
 Ball: TypeAlias = Any
 """A flint `arb`: a midpoint and a radius that together enclose a real number."""
@@ -39,12 +39,11 @@ def ball(number: Fraction) -> Ball:
     return arb(fmpq(number.numerator, number.denominator))
 
 
-def critical_potential(model: Model) -> Ball:
+def critical_potential(mass: Mass, nt: int) -> Ball:
     """Return μ_c/T."""
-    if model.am is None:
-        assert model.muc_over_t is not None
-        return ball(model.muc_over_t)
-    return model.nt * ball(model.am).asinh()  # eq. (2.6)
+    if mass.form == "am":
+        return nt * ball(mass.value).asinh()  # eq. (2.6)
+    return ball(mass.value) if mass.form == "muc_over_t" else abs(ball(mass.value).log())
 
 
 def rounded(x: Ball, digits: int) -> str | None:

@@ -30,7 +30,7 @@ def source(
     meanings = {"muc": "mu_c/T = Nt asinh(am)", "mu": "mu/T", "Nt": "N_t", "trP": "tr P"}
     comment = [
         title,
-        *(f"{a} is {meanings[a]}." for a in arguments if a in meanings),
+        *(f"{a} is {meanings[a.rstrip('1234')]}." for a in arguments),
         "A table row is m, e, then powers or multiples: its coefficient is m * 10^e.",
         "Polynomials are expanded in A - 2, where their terms do not cancel.",
     ]
@@ -108,9 +108,9 @@ class _Writer:
             self.set("imag", "imag * term * term")
 
     def _argument(self, argument: str) -> str:
-        return {"absmu": self.language.call("abs", "mu"), "amuc": "(muc / Nt)"}.get(
-            argument, argument
-        )
+        if argument.startswith("amuc"):
+            return f"({argument[1:]} / Nt)"
+        return self.language.call("abs", "mu") if argument == "absmu" else argument
 
     def _angle(self) -> str:
         if "angle" not in self.locals:

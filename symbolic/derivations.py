@@ -6,18 +6,26 @@ from qcd1.model.quantities import SIGNS, Quantity
 from qcd1.symbolic import canonical, chiral_phase, partition
 from qcd1.symbolic.expression import Factor, Sum, Term, Wave, product, total
 from qcd1.symbolic.integrator import NC
+from qcd1.symbolic.partition import Theory
 from qcd1.symbolic.series import Series
 
 _SINH_MUC, _COSH_MUC = Wave("sinh", 1, "muc"), Wave("cosh", 1, "muc")
 _SINH_AMUC, _COSH_AMUC = Wave("sinh", 1, "amuc"), Wave("cosh", 1, "amuc")
 
 
-def require_formula(quantity: Quantity, nf: int, chiral: bool) -> None:
+def require_formula(quantity: Quantity, theory: Theory) -> None:
     """Raise `InputError` at once if `derive` cannot give this formula."""
-    name, kind = quantity.name, quantity.kind
+    name, kind, (nf, chiral, nc, group) = quantity.name, quantity.kind, theory
+    whole_number(nf, "nf", 1, limits.scaled(limits.NF_FORMULA, nc), "formulas")
+    if quantity.flavour:
+        whole_number(quantity.flavour, "a flavour's number", 1, nf)
+    if kind in ("canonical_det", "subset_weight", "phase_full") and (nc, group) != (NC, "SU"):
+        raise NoFormulaError(
+            f"a formula of {name} is not supported for {group}({nc}), only for SU(3)"
+        )
     if kind in SIGNS:
         raise NoFormulaError(f"{name} has no closed formula; qcd1 value {name} gives its value")
-    odd = kind in ("Z_pq", "phase_pq") and nf % 2 == 1
+    odd = kind in ("Z_pq", "phase_pq") and nf % 2 == 1 and (group, nc) != ("SU", 2)
     if not chiral and (odd or kind == "phase_full"):
         raise NoFormulaError(
             f"{name} has no closed formula {'for odd nf ' * odd}at nonzero mass; "
@@ -26,40 +34,41 @@ def require_formula(quantity: Quantity, nf: int, chiral: bool) -> None:
     if kind in ("canonical_det", "subset_weight", "phase_full"):
         whole_number(nf, "nf", 1, limits.NF_TRACE_POLYNOMIAL, f"the formula of {name}")
     if kind == "cumulant":  # the numerator has the degree of Z to the power of the order
-        highest = min(limits.NF_FORMULA, 2 * limits.NF_FORMULA // quantity.index)
+        highest = max(1, 2 * limits.scaled(limits.NF_FORMULA, nc) // quantity.index)
         whole_number(nf, "nf", 1, highest, f"the formula of {name}")
 
 
-def derive(quantity: Quantity, nf: int, chiral: bool) -> Sum:
+def derive(quantity: Quantity, theory: Theory) -> Sum:
     """Return the formula of a quantity, for general A or at A = 2."""
+    nf, chiral = theory.nf, theory.chiral
     match quantity.kind:
         case "canonical_det":
             return canonical.trace_tree(canonical.canonical_determinant(nf, quantity.index, chiral))
         case "subset_weight":
             return canonical.subset_weight_tree(nf, chiral)
         case "canonical_Z":
-            return partition.canonical_partition_function(nf, quantity.index, chiral).tree()
+            return partition.canonical_partition_function(theory, quantity.index).tree()
         case "Z_pq":
-            return partition.phase_quenched(nf, chiral).tree()
+            return partition.phase_quenched(theory).tree()
         case "chiral_susceptibility":
-            return _chiral_susceptibility(nf, chiral)
-    z = partition.partition_function(nf, chiral)
+            return _chiral_susceptibility(theory)
+    z = partition.partition_function(theory)
     match quantity.kind:
         case "Z":
             return z.tree()
         case "phase_pq":  # eq. (E.1)
-            return total([_ratio(z, 1, (partition.phase_quenched(nf, chiral).tree(), -1))])
+            return total([_ratio(z, 1, (partition.phase_quenched(theory).tree(), -1))])
         case "phase_full":
             return total([product(*chiral_phase.phase_factors(nf), (z.tree(), -1))])
         case "density" | "cumulant":
-            return _cumulant(z, nf, quantity.index or 1)
+            return _cumulant(z, nf, quantity.index if quantity.kind == "cumulant" else 1)
         case "condensate":  # eq. (3.15); A is even in the mass, so this vanishes at m = 0
             slope = ((_SINH_MUC, 1), (_COSH_AMUC, -1))
             return total([] if chiral else [_ratio(z.d_a().times(2), nf, *slope, (z.tree(), -1))])
         case "polyakov":
             if quantity.index == 0:
-                return Sum((Term(NC),))
-            numerator = partition.loop_numerator(nf, quantity.index, chiral)
+                return Sum((Term(theory.nc),))
+            numerator = partition.loop_numerator(theory, quantity.index)
             return total([_ratio(numerator, 1, (z.tree(), -1))])
     raise AssertionError(quantity)
 
@@ -79,9 +88,10 @@ def _cumulant(z: Series, nf: int, order: int) -> Sum:
     return total([_ratio(numerator, nf, (z.tree(), -order))])
 
 
-def _chiral_susceptibility(nf: int, chiral: bool) -> Sum:
+def _chiral_susceptibility(theory: Theory) -> Sum:
     """Return ∂Σ/∂(am), with Σ = s ∂log Z/∂A / N_f and s = 2 sinh(μ_c/T)/cosh(aμ_c)."""
-    z = partition.partition_function(nf, chiral=False)
+    nf, chiral = theory.nf, theory.chiral
+    z = partition.partition_function(theory._replace(chiral=False))
     first = z.d_a()
     if chiral:
         return total([_ratio(first.at(2).times(2), nf, ("Nt", 1), (z.at(2).tree(), -1))])

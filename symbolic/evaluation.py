@@ -5,16 +5,16 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
 
-from qcd1.model import InputError, Model, PrecisionError, limits
+from qcd1.model import Model, PrecisionError, limits
 from qcd1.model.exact import whole_number
-from qcd1.model.quantities import SIGNS, Quantity, parse_quantities
+from qcd1.model.quantities import parse_quantities
 from qcd1.symbolic.balls import Ball, bits_for, precision, rounded, rounded_as_far_as_known
-from qcd1.symbolic.enclosures import Enclosures
+from qcd1.symbolic.enclosures import Enclosures, require_value
 
 DEFAULT_DIGITS = 15
 
-# The worst cancellation within the limits is e^{-3·1000}, or a parameter of 1e-1000 squared.
-_SPARE_BITS = 2**15
+_TIE_BITS = 2000
+"""A ball this much narrower than the last digit, and still on a rounding boundary, is a tie."""
 
 
 @dataclass(frozen=True, repr=False)
@@ -22,6 +22,7 @@ class Value:
     """A number correctly rounded to `digits` significant digits.
 
     `str` gives the decimal `text`; `float`, mpmath and sympy accept the object itself.
+    At complex μ, `text` is the real and `imag` the imaginary part, each with all the digits.
     `error` is None if the digits are proven, and the error estimate if they are from quadrature.
     """
 
@@ -40,38 +41,61 @@ class Value:
 
     @property
     def value(self) -> Any:
-        """The number as an `mpmath.mpf` that holds all digits, whatever mpmath's precision."""
+        """The number as an `mpmath.mpf` or `mpc` with all digits, whatever mpmath's precision."""
         import mpmath
 
-        return mpmath.mp.make_mpf(self._mpf_)
+        return (
+            mpmath.mp.make_mpf(self._mpf_) if self.imag is None else mpmath.mp.make_mpc(self._mpc_)
+        )
 
     @property
     def _mpf_(self) -> Any:
+        if self.imag is not None:
+            raise AttributeError("a complex value has no _mpf_")
+        return self._binary(self.text)
+
+    @property
+    def _mpc_(self) -> Any:
+        if self.imag is None:
+            raise AttributeError("a real value has no _mpc_")
+        return self._binary(self.text), self._binary(self.imag)
+
+    def _binary(self, text: str) -> Any:
         from mpmath import libmp
 
-        sign, digits, exponent = Decimal(self.text).as_tuple()
+        sign, digits, exponent = Decimal(text).as_tuple()
         mantissa, bits = int(Decimal((sign, digits, 0))), bits_for(self.digits) + 16
         scale = libmp.mpf_pow_int(libmp.ften, int(exponent), bits + 16)
         return libmp.mpf_mul(libmp.from_int(mantissa), scale, bits, libmp.round_nearest)
 
     def as_dict(self) -> dict[str, Any]:
         """Return the entry of `qcd1 value --json`."""
-        estimate = {} if self.error is None else {"error": self.error}
-        return {"value": self.text, "digits": self.digits, **estimate}
+        optional = {
+            name: x for name, x in (("imag", self.imag), ("error", self.error)) if x is not None
+        }
+        return {"value": self.text, "digits": self.digits, **optional}
 
     def _sympy_(self) -> Any:
         import sympy
 
-        return sympy.Float(self.value, self.digits)
+        imag = sympy.Float(self.value.imag, self.digits) if self.imag else 0
+        return sympy.Float(self.value.real, self.digits) + sympy.I * imag
 
     def __float__(self) -> float:
+        if Decimal(self.imag or 0):
+            raise TypeError(f"{self.quantity} is complex here; use complex()")
         return float(self.text)
 
+    def __complex__(self) -> complex:
+        return complex(float(self.text), float(self.imag or 0))
+
     def __str__(self) -> str:
-        return self.text
+        if self.imag is None:
+            return self.text
+        return f"{self.text} {'-' if self.imag.startswith('-') else '+'} {self.imag.lstrip('-')} i"
 
     def __repr__(self) -> str:
-        return f"{self.quantity} = {self.text}  ({self.model})"
+        return f"{self.quantity} = {self}  ({self.model})"
 
 
 def value(quantity: str, model: Model, digits: int = DEFAULT_DIGITS) -> Value:
@@ -93,7 +117,7 @@ def values(
     digits = whole_number(digits, "digits", 1, limits.DIGITS)
     wanted = parse_quantities(quantities)
     for quantity in wanted:
-        _require_value(quantity)
+        require_value(quantity, model)
     found: dict[str, Value] = {}
     needed = bits_for(digits)
     spare = 64 + 8 * model.nf.bit_length()
@@ -102,14 +126,33 @@ def values(
             enclosures = Enclosures(model)
             for quantity in pending:
                 x = enclosures.of(quantity)
-                if (text := rounded(x, digits)) is not None:
-                    found[quantity.name] = Value(quantity.name, model, text, digits)
-                elif quantity.kind in enclosures.exhausted:
+                parts = [x.real, x.imag] if model.is_complex else [x]
+                texts = [rounded(part, digits) for part in parts]
+                if quantity.kind in enclosures.exhausted:
                     found[quantity.name] = value_from_ball(quantity.name, model, x, digits)
-                elif spare > _SPARE_BITS:
-                    found[quantity.name] = _undecided(quantity.name, model, x, digits)
+                    continue
+                if None in texts and spare > 2 * _TIE_BITS + _cancelling_bits(model):
+                    texts = [
+                        text or _undecided(part, digits)
+                        for text, part in zip(texts, parts, strict=True)
+                    ]
+                    if None in texts:
+                        raise PrecisionError(
+                            f"{quantity.name} cannot be rounded at {model}: it lies in {x.str(3)}"
+                        )
+                if None not in texts:
+                    real, imag = (*texts, None)[:2]
+                    found[quantity.name] = Value(quantity.name, model, str(real), digits, imag=imag)
         spare *= 4
     return {quantity.name: found[quantity.name] for quantity in wanted}
+
+
+def _cancelling_bits(model: Model) -> float:
+    """Return more bits than determinants, large exponents and tiny parameters should cost."""
+    numbers = [model.beta, *(x for mass, mu in model.species for x in (mass.value, *mu))]
+    exponents = max(mass.muc_float(model.nt) + abs(mu.real) for mass, mu in model.species)
+    finest = max(min(number.denominator.bit_length(), 10**4) for number in numbers)
+    return 40 * model.nc**2 + 4 * model.nc * (exponents + abs(model.beta)) + 6 * finest
 
 
 def value_from_ball(
@@ -122,19 +165,13 @@ def value_from_ball(
     return Value(name, model, *known, error)
 
 
-def _undecided(name: str, model: Model, x: Ball, digits: int) -> Value:
-    """Round a ball that no precision has kept clear of a rounding boundary."""
-    if x.rel_accuracy_bits() > bits_for(digits) + _SPARE_BITS // 2:
+def _undecided(x: Ball, digits: int) -> str | None:
+    """Round a ball that no precision has kept clear of zero, or of a rounding boundary."""
+    if x.contains(0):  # "0e-5000" is zero to that decimal place
+        place = (2 * abs(x).upper()).log_base(10).upper().ceil().unique_fmpz()
+        return f"0e{place}" if place is not None and place < -300 else None
+    if x.rel_accuracy_bits() > bits_for(digits) + _TIE_BITS:
         # A tie such as 0.15 to one digit: both neighbours are right, so take the one further out.
         x = x.upper() if x > 0 else x.lower()
-        x = (x + x / 2 ** (bits_for(digits) + 32)).mid()
-    return value_from_ball(name, model, x, digits)
-
-
-def _require_value(quantity: Quantity) -> None:
-    if quantity.kind in ("canonical_det", "subset_weight"):
-        raise InputError(f"{quantity.name} depends on P and has no value; use qcd1 formula")
-    if quantity.kind in SIGNS:
-        raise InputError(
-            f"{quantity.name} is known by quadrature only; use crosscheck.reference or qcd1 value"
-        )
+        return rounded((x + x / 2 ** (bits_for(digits) + 32)).mid(), digits)
+    return None

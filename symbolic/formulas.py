@@ -9,11 +9,14 @@ from typing import Any
 from qcd1.model import VERSION, InputError, limits
 from qcd1.model.display import json_header
 from qcd1.model.exact import Number, shown, whole_number
+from qcd1.model.parameters import gauge_group
 from qcd1.model.quantities import Quantity
 from qcd1.symbolic import code, lines, printing
 from qcd1.symbolic.derivations import derive, require_formula
 from qcd1.symbolic.expression import Sum
 from qcd1.symbolic.languages import LANGUAGES
+from qcd1.symbolic.partition import Theory
+from qcd1.symbolic.unequal import derive_unequal, require_unequal
 
 FORMATS = ("text", "sympy", "latex", "mathematica", "json", *LANGUAGES)
 
@@ -30,6 +33,8 @@ class Formula:
     chiral: bool
     arguments: tuple[str, ...]
     _tree: Sum
+    nc: int = 3
+    group: str = "SU"
 
     @cached_property
     def expr(self) -> Any:
@@ -52,16 +57,22 @@ class Formula:
         return {
             **json_header("formula"),
             "quantity": self.quantity,
-            "parameters": {"nf": self.nf, "chiral": self.chiral},
+            "parameters": {
+                "nf": self.nf,
+                "chiral": self.chiral,
+                "nc": self.nc,
+                "group": self.group,
+            },
             "sympy": self.format("sympy"),
             "terms": printing.to_json(self._tree),
         }
 
     def _source(self, language: str) -> str:
         words = [self.quantity, *([f"nf{self.nf}"] if self.nf else []), *["chiral"] * self.chiral]
+        words += [f"{self.group}{self.nc}".lower()] * ((self.group, self.nc) != ("SU", 3))
         name = re.sub(r"\W", "_", "_".join(["qcd1", *words]).replace("-", "m").replace("+", ""))
         scope = (f" for N_f = {self.nf}" if self.nf else "") + " in the chiral limit" * self.chiral
-        title = f"{self.quantity}{scope}, from qcd1 {VERSION}."
+        title = f"{self.quantity} of {self.group}({self.nc}){scope}, from qcd1 {VERSION}."
         is_complex = self.quantity.startswith("D:")
         return code.source(self._tree, language, name, title, self.arguments, is_complex)
 
@@ -81,20 +92,36 @@ def require_format(style: str) -> None:
         raise InputError(f"unknown format {shown(style)}; choose from {', '.join(FORMATS)}")
 
 
-def formula(quantity: str, nf: Number, *, chiral: bool = False) -> Formula:
+def formula(
+    quantity: str,
+    nf: Number,
+    *,
+    chiral: bool = False,
+    nc: Number = 3,
+    group: str = "SU",
+    unequal: bool = False,
+) -> Formula:
     """Return the closed formula of a quantity, for general A or in the chiral limit A = 2.
+
+    If `unequal`, the flavours have the symbols A1, mu1, A2, mu2 and so on.
 
     >>> formula("Z", nf=1)  # eq. (3.13)
     (A^3 - 2 A) + 2 cosh(3 mu/T)
     """
     nf = whole_number(nf, "nf", 1, limits.NF_FORMULA, "formulas")
-    parsed = Quantity.parse(quantity)
-    require_formula(parsed, nf, chiral)
-    arguments = {
-        "muc": not chiral,
-        "mu": parsed.kind not in ("canonical_det", "canonical_Z"),
-        "Nt": parsed.kind in ("condensate", "chiral_susceptibility"),
-        "trP": parsed.kind in ("canonical_det", "subset_weight"),
-    }
-    needed = tuple(name for name, wanted in arguments.items() if wanted)
-    return Formula(quantity, nf, chiral, needed, derive(parsed, nf, chiral))
+    parsed, theory = (
+        Quantity.parse(quantity),
+        Theory(nf, chiral, *gauge_group(nc, group, limits.NC_FORMULA, "formulas")),
+    )
+    if unequal:
+        require_unequal(parsed, nf, theory.nc)
+    require_formula(parsed, theory)
+    labels = [str(k) for k in range(1, nf + 1)] if unequal else [""]
+    arguments = [f"muc{label}" for label in labels if not chiral]
+    arguments += [
+        f"mu{label}" for label in labels if parsed.kind not in ("canonical_det", "canonical_Z")
+    ]
+    arguments += ["Nt"] * (parsed.kind in ("condensate", "chiral_susceptibility"))
+    arguments += ["trP"] * (parsed.kind in ("canonical_det", "subset_weight"))
+    tree = derive_unequal(parsed, *theory) if unequal else derive(parsed, theory)
+    return Formula(quantity, nf, chiral, tuple(arguments), tree, theory.nc, theory.group)

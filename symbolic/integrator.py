@@ -13,10 +13,14 @@ from dataclasses import dataclass
 from itertools import combinations, permutations
 from typing import Any, TypeAlias
 
+from flint import acb, acb_mat, arb, arb_mat
+
 Element: TypeAlias = Any
 """A member of the coefficient ring: an integer, a flint polynomial or a ball."""
 
 NC = 3
+
+_LARGEST_BY_MINORS, _LARGEST_FALLBACK = 5, 6
 
 
 @dataclass(frozen=True)
@@ -73,11 +77,15 @@ def leading_powers(base: Sequence[Element], n: int, count: int) -> list[Element]
 
 
 def determinant(rows: Sequence[Sequence[Element]]) -> Element:
-    """Return a determinant without dividing, from the minors of the leading rows.
+    """Return a determinant from the minors of the leading rows, or for many balls by flint.
 
     >>> determinant([[2, 1, 0], [1, 2, 1], [0, 1, 2]])
     4
     """
+    if len(rows) > _LARGEST_BY_MINORS and (matrix := _ball_matrix(rows)) is not None:
+        found = matrix.det()  # whose ball stays wide at any precision if the matrix is singular
+        if len(rows) > _LARGEST_FALLBACK or not found.contains(0):
+            return found
     return _minors(rows, len(rows))[tuple(range(len(rows)))]
 
 
@@ -98,26 +106,57 @@ def _minors(rows: Sequence[Sequence[Element]], size: int) -> dict[tuple[int, ...
     return minors
 
 
-def baryon_range(f: Laurent, nc: int) -> range:
+def baryon_range(f: Laurent) -> range:
     """Return the baryon numbers to which f can contribute, with one insertion or none."""
-    return range(f.low - nc + 1, f.high + nc)
+    return range(f.low - 1, f.high + 2)  # further out, two rows of the matrix vanish
 
 
 def sector(f: Laurent, nc: int, b: int, insertions: Sequence[Laurent] = ()) -> Element:
     """Return the part of ∫dP Π_k f(x_k) with baryon number b.
 
-    An insertion h·f multiplies the integrand by Σ_k h(x_k); several insertions sit on distinct
-    eigenvalues. The mean of det D at N_f = 1, A = 2 has the b = 0 part A³ − 2A = 4:
+    An insertion h·f multiplies the integrand by Σ_k h(x_k); two insertions sit on distinct
+    eigenvalues, and reach no further than f. The mean of det D at N_f = 1, A = 2 has the b = 0 part A³ − 2A = 4:
 
     >>> sector(Laurent(-1, [1, 2, 1]), 3, 0)
     4
     """
-    total = 0
+    if nc > _LARGEST_BY_MINORS and (found := _ball_sector(f, nc, b, insertions)) is not None:
+        return found
+    total = 0 * f.coefficients[0]
     for chosen in permutations(range(nc), len(insertions)):
         sources = dict(zip(chosen, insertions, strict=True))
         rows = [[sources.get(i, f)[b + i - j] for j in range(nc)] for i in range(nc)]
-        total = total + determinant(rows)
+        if all(any(type(entry) is not int or entry for entry in row) for row in rows):
+            total = total + determinant(rows)
     return total
+
+
+def _ball_matrix(rows: Sequence[Sequence[Element]]) -> Any:
+    """Return rows of balls as flint's matrix, and None for any other ring."""
+    kinds = {type(entry) for row in rows for entry in row}
+    return acb_mat(rows) if acb in kinds else arb_mat(rows) if arb in kinds else None
+
+
+def _ball_sector(f: Laurent, nc: int, b: int, insertions: Sequence[Laurent]) -> Element:
+    """Return `sector` from det M and M⁻¹ times the inserted rows, or None if M has no inverse."""
+    if not insertions:
+        return None
+    if not f.low <= b <= f.high:  # M is strictly triangular, and one inserted row must close it
+        edge = min(max(b, f.low), f.high)
+        corner = (
+            insertions[0][b + (b - edge) * (nc - 1)] if abs(b - edge) == len(insertions) == 1 else 0
+        )
+        return corner * (-f[edge]) ** (nc - 1)
+    matrices = [[[g[b + i - j] for j in range(nc)] for i in range(nc)] for g in (f, *insertions)]
+    if (plain := _ball_matrix(matrices[0])) is None:
+        return None
+    try:
+        solved = [plain.solve(type(plain)(rows)) for rows in matrices[1:]]
+    except ZeroDivisionError:
+        return arb("nan") if nc > _LARGEST_FALLBACK else None  # most likely too low a precision
+    if len(solved) == 1:
+        return plain.det() * solved[0].trace()
+    return plain.det() * (solved[0].trace() * solved[1].trace() - (solved[0] * solved[1]).trace())
 
 
 def diagonal_cofactors(f: Laurent, nc: int, b: int) -> dict[int, Element]:

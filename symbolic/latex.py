@@ -149,7 +149,17 @@ class Typesetter:
 
 
 def _name(name: str) -> Span:
-    return _NAMES[name]
+    stem = name.rstrip("0123456789")
+    if stem == name:
+        return _NAMES[name]
+    k = name[len(stem) :]
+    texts = {
+        "A": f"A_{k}",
+        "mu": rf"\mu_{k}/T",
+        "muc": rf"\mu_{{c{k}}}/T",
+        "amuc": rf"a\mu_{{c{k}}}",
+    }
+    return Span(texts[stem], _NAMES[stem].width + 0.45)
 
 
 def _wave(wave: Wave, exponent: int) -> Span:

@@ -8,7 +8,7 @@ from flint import fmpz_poly
 from qcd1.model import limits
 from qcd1.model.exact import Number, whole_number
 from qcd1.symbolic.integrator import baryon_range, diagonal_cofactors
-from qcd1.symbolic.partition import partition_function, quarks
+from qcd1.symbolic.partition import Theory, partition_function, quarks
 from qcd1.symbolic.series import Series
 
 
@@ -18,9 +18,9 @@ class Loops:
     def __init__(self, nf: int, nc: int, chiral: bool) -> None:
         self.nf, self.nc, self.chiral = nf, nc, chiral
         self.bound = 2 * nf + nc
-        self.z = partition_function(nf, chiral, nc)
+        self.z = partition_function(Theory(nf, chiral, nc))
         self._f = quarks(nf, chiral)
-        self._cofactors = {b: diagonal_cofactors(self._f, nc, b) for b in baryon_range(self._f, nc)}
+        self._cofactors = {b: diagonal_cofactors(self._f, nc, b) for b in baryon_range(self._f)}
         self._known: dict[int, Series] = {}
 
     def dressed(self, winding: int) -> Series:

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from math import comb
-from typing import Any
+from typing import Any, NamedTuple
 
 from flint import fmpz, fmpz_poly
 
@@ -23,37 +23,55 @@ def quarks(nf: int, chiral: bool) -> Laurent:
     return trinomial_power(fmpz(2) if chiral else fmpz_poly([0, 1]), nf)
 
 
-def canonical_partition_function(nf: int, b: int, chiral: bool) -> Series:
-    """Return Z_b, the coefficient of e^{3bμ/T} in Z (eq. 3.10)."""
-    return Series({0: sector(quarks(nf, chiral), NC, b)})
+class Theory(NamedTuple):
+    """What a formula is for: N_f, whether A = 2, and the group."""
+
+    nf: int
+    chiral: bool
+    nc: int = NC
+    group: str = "SU"
+
+    @property
+    def baryons(self) -> range:
+        """The baryon numbers b ≥ 0 of Z."""
+        return range(self.nf + 1 if self.group == "SU" else 1)
 
 
-def partition_function(nf: int, chiral: bool, nc: int = NC) -> Series:
+def canonical_partition_function(theory: Theory, b: int) -> Series:
+    """Return Z_b, the coefficient of e^{Nbμ/T} in Z (eq. 3.10)."""
+    f = quarks(theory.nf, theory.chiral)
+    return Series({0: sector(f, theory.nc, b)} if abs(b) in theory.baryons else {})
+
+
+def partition_function(theory: Theory) -> Series:
     """Return Z = ∫dP det^N_f D (eq. 2.2)."""
-    canonical = sectors(quarks(nf, chiral), nc, range(nf + 1))
-    return Series({nc * b: canonical[abs(b)] for b in range(-nf, nf + 1)})
+    canonical = sectors(quarks(theory.nf, theory.chiral), theory.nc, theory.baryons)
+    return Series({sign * theory.nc * b: part for b, part in canonical.items() for sign in (1, -1)})
 
 
-def loop_numerator(nf: int, winding: int, chiral: bool) -> Series:
+def loop_numerator(theory: Theory, winding: int) -> Series:
     """Return Z ⟨tr P^winding⟩."""
-    f = quarks(nf, chiral)
-    parts = sectors(f, NC, baryon_range(f, NC), [f.shifted(winding)])
-    return Series({NC * b - winding: part for b, part in parts.items()})
+    f, nc = quarks(theory.nf, theory.chiral), theory.nc
+    parts = sectors(f, nc, baryon_range(f) if theory.group == "SU" else [0], [f.shifted(winding)])
+    return Series({nc * b - winding: part for b, part in parts.items()})
 
 
-def phase_quenched(nf: int, chiral: bool) -> Series:
+def phase_quenched(theory: Theory) -> Series:
     """Return Z_pq = ∫dP |det D|^N_f; N_f must be even unless the quarks are massless."""
-    if chiral:
+    nf, nc = theory.nf, theory.nc
+    if (theory.group, nc) == ("SU", 2):  # det D is positive
+        return partition_function(theory)
+    if theory.chiral:
         # By eq. (E.4), |g| is g at μ = 0 with v = 2 cosh(μ/T) in the place of A.
-        in_v = sum(partition_function(nf, chiral=False).coefficients.values())
+        in_v = sum(partition_function(theory._replace(chiral=False)).coefficients.values())
         return Series(_in_fugacity(in_v))
     # |g|² = w² + pw + s, with w = x + 1/x, p = Av and s = A² + v² − 4.
     p, s = integer_ring("p", "s")
     lower = leading_powers([p**0, p, s + 2, p, p**0], nf // 2, nf + 1)
     f = Laurent(-nf, lower + lower[-2::-1])
-    in_p_s = sector(f, NC, 0) + 2 * sum(sector(f, NC, b) for b in range(1, nf + 1))
-    by_fugacity: dict[int, list[int]] = defaultdict(lambda: [0] * (NC * nf + 1))
-    for power, in_v in enumerate(_by_powers_of_a(in_p_s, NC * nf)):
+    in_p_s = sum((2 if b else 1) * sector(f, nc, b) for b in theory.baryons)
+    by_fugacity: dict[int, list[int]] = defaultdict(lambda: [0] * (nc * nf + 1))
+    for power, in_v in enumerate(_by_powers_of_a(in_p_s, nc * nf)):
         for q, c in _in_fugacity(in_v).items():
             by_fugacity[q][power] = c
     return Series({q: fmpz_poly(c) for q, c in by_fugacity.items()})

@@ -13,7 +13,7 @@ _LONGEST_FLAT_SUM = 400
 
 @dataclass(frozen=True)
 class Dialect:
-    """How one language writes names, products, powers and calls."""
+    """How one language writes names, products, powers and calls; # is a flavour's number."""
 
     names: Mapping[str, str]
     times: str
@@ -24,10 +24,10 @@ class Dialect:
 
 TEXT = Dialect(
     names={
-        "mu": "mu/T",
+        "mu": "mu#/T",
         "absmu": "|mu|/T",
-        "muc": "mu_c/T",
-        "amuc": "a mu_c",
+        "muc": "mu_c#/T",
+        "amuc": "a mu_c#",
         "Nt": "N_t",
         "trP": "tr(P)",
         "trPdag": "tr(P^-1)",
@@ -37,9 +37,9 @@ TEXT = Dialect(
     power="^",
     call="{}({})",
 )
-SYMPY = Dialect(names={"absmu": "Abs(mu)", "amuc": "muc/Nt"}, times="*", power="**", call="{}({})")
+SYMPY = Dialect(names={"absmu": "Abs(mu)", "amuc": "muc#/Nt"}, times="*", power="**", call="{}({})")
 MATHEMATICA = Dialect(
-    names={"absmu": "Abs[mu]", "amuc": "muc/Nt"},
+    names={"absmu": "Abs[mu]", "amuc": "muc#/Nt"},
     times="*",
     power="^",
     call="{}[{}]",
@@ -79,13 +79,18 @@ def _factor(factor: Factor, dialect: Dialect) -> list[str]:
     elif isinstance(base, Wave):
         multiple = {1: "", -1: "-"}.get(base.multiple, f"{base.multiple}{dialect.times}")
         function = base.function.capitalize() if dialect.capitalise else base.function
-        argument = dialect.names.get(base.argument, base.argument)
+        argument = _spelled(base.argument, dialect)
         text = dialect.call.format(function, multiple + argument)
     elif base == "abs_trP" and base not in dialect.names:
         return [p for name in ("trP", "trPdag") for p in _factor((name, exponent // 2), dialect)]
     else:
         text = dialect.names.get(base, base)
     return [text if exponent == 1 else f"{text}{dialect.power}{exponent}"]
+
+
+def _spelled(name: str, dialect: Dialect) -> str:
+    stem = name.rstrip("0123456789")
+    return dialect.names[stem].replace("#", name[len(stem) :]) if stem in dialect.names else name
 
 
 def to_json(tree: Sum) -> list[dict[str, Any]]:
@@ -111,14 +116,18 @@ def to_sympy(tree: Sum) -> Any:
     import sympy
 
     symbol = sympy.Symbol
-    compound = {"absmu": abs(symbol("mu")), "amuc": symbol("muc") / symbol("Nt")}
+
+    def meaning(name: str) -> Any:
+        if name.startswith("amuc"):
+            return symbol(name[1:]) / symbol("Nt")
+        return abs(symbol("mu")) if name == "absmu" else symbol(name)
 
     def power(factor: Factor) -> Any:
         base, exponent = factor
         if isinstance(base, Sum):
             return add(base) ** exponent
         if isinstance(base, Wave):
-            argument = compound.get(base.argument, symbol(base.argument))
+            argument = meaning(base.argument)
             return getattr(sympy, base.function)(base.multiple * argument) ** exponent
         if base == "abs_trP":
             return (symbol("trP") * symbol("trPdag")) ** (exponent // 2)

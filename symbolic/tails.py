@@ -71,7 +71,7 @@ def _integral(model: Model, turns: int, reach: int, terms: int, bits: int) -> Ba
 
 def _factorised(model: Model, turns: int) -> tuple[Ball, list[_Factor]]:
     """Split A + zx + 1/(zx) into e^{max(μ, μ_c)/T} and two binomials, each led by its 1."""
-    mu, muc = ball(abs(model.mu_over_t)), critical_potential(model)
+    mu, muc = ball(abs(model.mu_over_t)), critical_potential(model.mass, model.nt)
     own, other = Fraction(model.nf * (1 + turns), 2), Fraction(model.nf * (1 - turns), 2)
     scale = (NC * model.nf * mu.max(muc)).exp()
     if model.chiral:

@@ -92,11 +92,11 @@ def test_false_alarms_are_no_more_frequent_than_stated():
     [
         ("kernels.py", "8 / 3 * vandermonde * vandermonde", "8 / 3 * abs(vandermonde)", "rows"),
         ("kernels.py", "keep, haar * sigma)", "keep, haar * abs(sigma))", "rows"),
-        ("definitions.py", "(x[1] - x[2])) ** 2 / 6", "(x[1] - x[2])) / 6", "torus_sums"),
+        ("definitions.py", "combinations(x, 2))) ** 2", "combinations(x, 2)))", "torus_sums"),
         (
             "definitions.py",
-            "self.real(model.am))",
-            "self.real(model.am) + mp.mpf(10) ** -45)",
+            "mp.asinh(muc)",
+            "mp.asinh(muc + mp.mpf(10) ** -45)",
             "torus_sums",
         ),
     ],

@@ -5,6 +5,7 @@ from typing import Any
 
 from qcd1.crosscheck.saving import column_name, parameter_cells
 from qcd1.crosscheck.scanning.plan import Plan, Record
+from qcd1.model import Model
 from qcd1.model.display import json_header
 
 VERSION = 1
@@ -23,7 +24,7 @@ _SUFFIXES = {
     "imag_exact": "_im_exact",
     "imag_pull": "_im_pull",
 }
-_DEFAULTS = {"nc": 3}
+_DEFAULTS = {"nc": 3, "kappa": 1}
 _ABOUT = {"seed": int, "samples": int, "chains": int, "subset": str, "warnings": str}
 
 
@@ -55,7 +56,7 @@ class Columns:
 
     def row(self, record: Record) -> list[Any]:
         """Return the cells of a record."""
-        results = [record["results"][quantity].get(key, "") for quantity, key in self.results]
+        results = [record["results"][quantity].get(key, 0) for quantity, key in self.results]
         return [
             *self.key(record["parameters"]),
             *results,
@@ -68,7 +69,7 @@ class Columns:
         results: dict[str, dict[str, Any]] = {quantity: {} for quantity, _ in self.results}
         rest = iter(cells[len(self.parameters) :])
         for (quantity, key), text in zip(self.results, rest, strict=False):
-            if text or not key.startswith("imag"):
+            if not key.startswith("imag") or Model(**parameters).is_complex:
                 number = int(text) if key == "digits" else float(text)
                 results[quantity][key] = text if self.exact and key != "digits" else number
         return {

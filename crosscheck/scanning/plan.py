@@ -6,15 +6,14 @@ import math
 import time
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from fractions import Fraction
 from functools import cached_property
 from itertools import product
 from typing import Any, TypeAlias
 
 from qcd1.crosscheck.exact_values import references
 from qcd1.model import InputError, Model, limits
-from qcd1.model.exact import exact_number, number_text, shown
-from qcd1.model.ranges import number_list
+from qcd1.model.exact import complex_text, exact_complex, shown
+from qcd1.model.ranges import complex_list
 from qcd1.model.seeds import point_seed
 from qcd1.numeric.subsets import Subset
 
@@ -41,14 +40,13 @@ def parse_axes(parameters: Mapping[str, Any]) -> tuple[dict[str, list[str]], dic
 
 
 def _values(name: str, given: Any) -> list[str]:
-    numbers: Sequence[Any]
     if isinstance(given, str):
-        numbers = number_list(given, name)
+        numbers = complex_list(given, name)
     else:
         numbers = [
-            exact_number(x, name) for x in (given if isinstance(given, Iterable) else [given])
+            exact_complex(x, name) for x in (given if isinstance(given, Iterable) else [given])
         ]
-    return list(dict.fromkeys(number_text(Fraction(x)) for x in numbers))
+    return list(dict.fromkeys(map(complex_text, numbers)))
 
 
 @dataclass(frozen=True)
@@ -165,4 +163,5 @@ class Plan:
 
 
 def _parsed(text: str) -> Any:
-    return exact_number(text, "a parameter")
+    number = exact_complex(text, "a parameter")
+    return text if number.imag else number.real

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
@@ -12,6 +11,7 @@ from qcd1.crosscheck.saving import csv_text
 from qcd1.crosscheck.scanning import formats
 from qcd1.crosscheck.scanning.plan import Plan, Record
 from qcd1.model.display import Table, Tabular
+from qcd1.model.exact import exact_complex
 from qcd1.model.files import PathLike
 from qcd1.numeric.weights import Array
 
@@ -147,4 +147,5 @@ class Scan(Tabular):
 
 
 def _number(text: str) -> complex:
-    return float(Fraction(text))
+    number = exact_complex(text, "a parameter")
+    return complex(*number) if number.imag else float(number.real)

@@ -81,7 +81,11 @@ def _from_pyerrors(text: str, renaming: Renaming) -> Dataset:
         keys = {str(mark): name for name, mark in description["OBSDICT"].items()}
         rest = description.get("description")
         description = description["OBSDICT"] | (rest if isinstance(rest, dict) else {"": rest})
-    parameters: Parameters = stated_parameters(str(description), renaming, "the description")
+    parameters: Parameters = stated_parameters(
+        str(description.get("", "") if isinstance(description, dict) else description),
+        renaming,
+        "the description",
+    )
     if isinstance(description, dict):
         parameters = {**parameters, **named_parameters(description, renaming, "the description")}
     observables = []

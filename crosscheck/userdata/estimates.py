@@ -97,7 +97,7 @@ def _read_row(
             if parse_cell(text) == Cell(None):
                 found.not_checked.append(f"{row.place}: {c.holds} is empty or NaN")
                 return
-            if "," in text or text.replace(".", "").isdecimal():
+            if text.replace(",", "").replace(".", "").isdecimal():
                 number(text, place)  # which holds the file to one decimal mark
             parameters = merged(parameters, {c.holds: parameter_text(c.holds, text, place)}, place)
         elif c.role in ("value", "error"):

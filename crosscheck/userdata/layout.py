@@ -127,7 +127,9 @@ class TextTable:
 
     def _is_data(self, cells: list[str]) -> bool:
         numbers = sum(map(_is_number, cells))
-        if not numbers or any("=" in cell for cell in cells):
+        if not numbers or any(
+            "=" in cell and (cell.strip() == "=" or not _is_number(cells[0])) for cell in cells
+        ):
             return False
         role = self.renaming.one(cells[0]).role
         return role != "parameter" and (

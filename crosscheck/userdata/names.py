@@ -19,12 +19,17 @@ def _table(**spellings: str) -> dict[str, str]:
 
 
 PARAMETERS = _table(
-    nf="nflavours nflavors nflav flavours flavors",
+    nf="nflavours nflavors nflav",
     am="m mass amq mq quarkmass",
     muc_over_t="muct mucbyt",
     mu_over_t="mut mubyt",
     amu="mua",
     nt="ntau",
+    nc="ncolours ncolors",
+    group="",
+    kappa="",
+    beta="",
+    flavours="flavors",
     mu="chemicalpotential",
 )
 _LOOP = "polyakovloop polyakov ploop poly trp p loop"
@@ -67,7 +72,8 @@ _FILLERS = {
     "standard",
 }
 _INDEXED = re.compile(
-    rf"(?:({'|'.join(_LOOP.split())})|(cumulant)|(z)(?=:))[:^_ ]?\(?(-?[0-9]{{1,5}})\)?(?![0-9])"
+    rf"(?:({'|'.join(_LOOP.split())})|(cumulant)|(z|density|condensate)(?=:))[:^_ "
+    rf"]?\(?(-?[0-9]{{1,5}})\)?(?![0-9])"
 )
 
 
@@ -99,6 +105,8 @@ def column(label: str) -> Column:
         "σ": "sigma",
         "δ": "d ",
         "χ": "chi",
+        "κ": "kappa",
+        "β": "beta",
         "†": "dag",
         "±": "err",
         "+-": "err",
@@ -114,7 +122,7 @@ def column(label: str) -> Column:
         return Column(label, "ignored")
     indexed = ""
     if match := _INDEXED.search(text):
-        stem = "polyakov" if match[1] else match[2] or "Z"
+        stem = "polyakov" if match[1] else match[2] or match[3].replace("z", "Z")
         indexed = {"polyakov:1": "polyakov", "polyakov:-1": "antipolyakov"}.get(
             name := f"{stem}:{int(match[4])}", name
         )

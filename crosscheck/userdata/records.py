@@ -5,13 +5,12 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from decimal import Decimal
-from fractions import Fraction
 from typing import Any, TypeAlias
 
 from qcd1.crosscheck.userdata.cells import parse_cell
 from qcd1.crosscheck.userdata.names import Renaming
 from qcd1.model import InputError
-from qcd1.model.exact import exact_number, number_text, shown
+from qcd1.model.exact import Complex, complex_text, exact_complex, exact_number, shown
 
 Parameters: TypeAlias = Mapping[str, str]
 """Exact text by the name of `Model`'s argument, or by "mu" if the file does not say which."""
@@ -47,13 +46,20 @@ class Dataset:
 
 def parameter_text(name: str, value: Any, place: str) -> str:
     """Return a parameter as exact text that is the same for equal numbers."""
-    text = str(value).strip()
-    if re.fullmatch(r"[+-]?[0-9.]+/[0-9.]+", text):
-        return number_text(exact_number(text, f"{place}: {name}"))
+    text = " & ".join(map(str, value)) if isinstance(value, list | tuple) else str(value).strip()
+    if name == "group":
+        return text.upper()
+    if name == "flavours":
+        return " & ".join(part.strip() for part in text.split("&"))
+    if "/" in text:
+        return complex_text(exact_complex(text, f"{place}: {name}"))
     cell = parse_cell(text if text.startswith("(") else text.replace(",", "."))
-    if not cell or not cell.real or cell.real.error is not None or cell.is_complex:
+    parts = [] if cell is None else [cell.real, *[cell.imag] * cell.is_complex]
+    if not parts or any(part is None or part.error is not None for part in parts):
         raise InputError(f"{place}: {name} must be a number, not {shown(text)}")
-    return number_text(Fraction(exact_number(cell.real.value, f"{place}: {name}")))
+    return complex_text(
+        Complex(*(exact_number(part.value, f"{place}: {name}") for part in parts if part))
+    )
 
 
 def merged(first: Parameters, second: Parameters, place: str) -> Parameters:
@@ -70,10 +76,17 @@ def merged(first: Parameters, second: Parameters, place: str) -> Parameters:
 def stated_parameters(text: str, renaming: Renaming, place: str) -> Parameters:
     """Return the parameters that a comment or a title states, as in "Nf = 2, am = 0.1"."""
     found: Parameters = {}
+    if listed := re.search(r"(?i)\bflavou?rs\s*[=:]\s*([a-z_]+=.*|-.*)", text):
+        found = {"flavours": parameter_text("flavours", listed[1], place)}
+        text = text[: listed.start()]
     if "=" in text or ":" in text:
         for label, value in _ASSIGNMENT.findall(re.sub(r" ?([/*]) ?", r"\1", text)):
             meaning = renaming.one(label)
-            if meaning.role == "parameter" and re.match(r"[+−-]?\.?[0-9]", value):
+            if meaning.holds == "flavours":
+                meaning = meaning._replace(holds="nf")
+            if meaning.role == "parameter" and (
+                meaning.holds == "group" or re.match(r"[+−-]?\.?[0-9]", value)
+            ):
                 stated = {meaning.holds: parameter_text(meaning.holds, value, place)}
                 found = merged(found, stated, place)
     return found
@@ -84,5 +97,7 @@ def named_parameters(given: Mapping[str, Any], renaming: Renaming, place: str) -
     found: Parameters = {}
     for label, value in given.items():
         if (meaning := renaming.one(str(label))).role == "parameter" and value is not None:
-            found = merged(found, {meaning.holds: parameter_text(label, value, place)}, place)
+            found = merged(
+                found, {meaning.holds: parameter_text(meaning.holds, value, place)}, place
+            )
     return found

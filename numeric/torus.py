@@ -1,0 +1,103 @@
+"""The definitions, summed over a grid on the torus on which the sum is exact."""
+
+import math
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from itertools import combinations
+from typing import Any
+
+import mpmath
+
+from qcd1.model import InputError, Model, limits
+from qcd1.model.exact import whole_number
+from qcd1.model.quantities import Quantity, parse_quantities
+from qcd1.numeric.definitions import Definitions
+from qcd1.numeric.subsets import Subset, subset_of
+
+_MOST_POINTS = 70_000
+"""Of the grid after its symmetries; it keeps a sum to about a minute."""
+
+
+def _side(model: Model, quantities: Sequence[Quantity], digits: int) -> int:
+    """Return a side above the integrand's degree; at β ≠ 0, above all that the digits show."""
+    side = 1 + max((abs(q.index) for q in quantities if q.kind == "polyakov"), default=0)
+    side += (model.nf + model.nc - 1) * (2 if model.group == "SU" else 1)
+    extra, beta = 0, 2 * abs(float(model.beta)) + 1e-300
+    while (
+        model.beta
+        and extra * math.log(beta) - math.lgamma(extra + 1) > -digits * math.log(10) - 2 * beta
+    ):
+        extra += 1
+    side += extra
+    return side + (-side % model.nc if model.group == "SU" else 0)
+
+
+def has_torus_sum(quantity: Quantity, model: Model, digits: int = 50) -> bool:
+    """Whether the integrand is a trigonometric polynomial, on a grid that can be afforded."""
+    if quantity.kind in ("Z_pq", "phase_pq"):
+        return model.is_plain and (model.chiral or model.nf % 2 == 0)
+    if quantity.kind not in ("Z", "density", "condensate", "polyakov"):
+        return False
+    side = _side(model, [quantity], digits)
+    points = math.comb(side, model.nc) / (side if model.group == "SU" else 1)
+    rotations = 1 if model.group == "SU" else subset_of(model, "z3", [quantity]).rotations
+    return points * rotations * (model.nc / 3) ** 2 * (1 if model.is_plain else 4) <= _MOST_POINTS
+
+
+def torus_sums(
+    quantities: Iterable[str], model: Model, digits: int, subset: Subset | str = "z3"
+) -> dict[str, Any]:
+    """Return quantities as mpmath numbers, from subsets on a grid on which the sum is exact.
+
+    For SU(3) the integrand of ⟨tr P^k⟩ has degree 2N_f + 4 + |k| in each angle, and any finer
+    grid sums it exactly. `digits` is the working precision; cancellation costs a small value some.
+
+    >>> print(round(float(torus_sums(["Z"], Model(nf=2), 30)["Z"]), 9))  # 50 + 40 + 2
+    92.0
+    """
+    model.require_within(limits.NF_SIMULATION, limits.EXPONENT_SIMULATION, "torus sums")
+    wanted, digits = parse_quantities(quantities), whole_number(digits, "digits", 1, 10**6)
+    subset = subset_of(model, subset, wanted)
+    for quantity in wanted:
+        if not has_torus_sum(quantity, model, digits):
+            raise InputError(f"no affordable torus grid sums {quantity.name} exactly at {model}")
+    definitions, side = Definitions(model, subset, digits), _side(model, wanted, digits)
+    roots, orbits = definitions.mp.unitroots(side), _orbits(model, side, subset)
+    z, totals = 0, dict.fromkeys((quantity.name for quantity in wanted), 0)
+    for point, count in orbits.items():
+        sums = definitions.sums([roots[k] for k in point], wanted)
+        z += count * sums.weight
+        for name, term in sums.measured.items():
+            totals[name] += count * term
+    results, volume = {}, side ** (model.nc - (model.group == "SU"))
+    for quantity in wanted:
+        total: Any = totals[quantity.name]
+        ratio = z / total if quantity.kind == "phase_pq" else total / z
+        x = total / volume if quantity.kind in ("Z", "Z_pq") else ratio
+        results[quantity.name] = (
+            mpmath.mp.make_mpc(x._mpc_) if hasattr(x, "_mpc_") else mpmath.mp.make_mpf(x._mpf_)
+        )
+    return results
+
+
+def _orbits(model: Model, side: int, subset: Subset) -> Counter[tuple[int, ...]]:
+    """Return one grid point for each class that seeds the same subset, with the class's size.
+
+    Equal eigenvalues have J = 0, and matter only to subsets that shift them apart.
+    """
+    points: Iterable[tuple[int, ...]] = combinations(range(side), model.nc)
+    orders = math.factorial(model.nc)
+    if len(subset.shifts) > 1:
+        points, orders = ((i, j, (-i - j) % side) for i in range(side) for j in range(side)), 1
+    elif model.group == "SU":
+        heads = combinations(range(side), model.nc - 1)
+        points = ((*head, last) for head in heads if (last := -sum(head) % side) > head[-1])
+    turns = range(0, side, side // subset.rotations) if model.group == "SU" else [0]
+    signs = (1,) if subset.kind == "shift" else (1, -1)
+    orbits: Counter[tuple[int, ...]] = Counter()
+    for point in points:
+        images = (
+            sorted((sign * k + turn) % side for k in point) for turn in turns for sign in signs
+        )
+        orbits[tuple(min(images))] += orders
+    return orbits

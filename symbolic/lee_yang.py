@@ -1,0 +1,125 @@
+"""The zeros of Z in the plane of complex μ, as certified balls."""
+
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Any
+
+from flint import acb, acb_poly, arb, fmpz_poly
+
+from qcd1.model import InputError, Model, PrecisionError, limits
+from qcd1.model.display import Table, Tabular, json_header
+from qcd1.model.exact import Number, whole_number
+from qcd1.symbolic.balls import Ball, bits_for, precision
+from qcd1.symbolic.enclosures import Enclosures
+from qcd1.symbolic.partition import Theory, partition_function
+
+
+@dataclass(frozen=True)
+class Zero:
+    """A disc in μ/T, with its centre in decimal text, that is proven to hold the zero."""
+
+    real: str
+    imag: str
+    radius: str
+    multiplicity: int
+
+    def __complex__(self) -> complex:
+        return complex(float(self.real), float(self.imag))
+
+
+@dataclass(frozen=True, repr=False)
+class Zeros(Tabular):
+    """All 2N_f zeros in one period, 0 ≤ Im μ/T < 2π/N_c; the others differ by 2πi/N_c."""
+
+    model: Model
+    zeros: tuple[Zero, ...]
+
+    def as_dict(self) -> dict[str, Any]:
+        """Return the document of `qcd1 zeros --json`."""
+        return {
+            **json_header("zeros"),
+            "parameters": self.model.as_dict(),
+            "zeros": [vars(z) for z in self.zeros],
+        }
+
+    def _table(self) -> Table:
+        rows = [(z.real, z.imag, z.radius, str(z.multiplicity)) for z in self.zeros]
+        note = f"Z has the period 2 pi i/{self.model.nc} in mu/T."
+        return Table(
+            f"Zeros of Z at {self.model}",
+            ("Re mu/T", "Im mu/T", "radius", "order"),
+            ">>>>",
+            rows,
+            [note],
+        )
+
+
+def zeros(model: Model, digits: Number = 15) -> Zeros:
+    """Return the Lee–Yang zeros to `digits` decimal places.
+
+    For flavours with chemical potentials of their own, μ/T is a shift that is common to all.
+
+    >>> [zero.real for zero in zeros(Model(nf=1), digits=6).zeros]  # ±arcosh(2)/3
+    ['-0.438986', '0.438986']
+    """
+    places = whole_number(digits, "digits", 1, 1000)
+    whole_number(model.nf, "nf", 1, limits.scaled(limits.NF_ZEROS, model.nc), "zeros")
+    if model.beta or model.group == "U":
+        raise InputError(
+            "zeros are not supported here: they need SU(nc) and beta = 0, where Z is a "
+            "polynomial in the baryon fugacity"
+        )
+    if any(model.mu):
+        raise InputError("the zeros are values of mu; leave out the chemical potential")
+    for spare in (2**k for k in range(7, 16)):
+        with precision(bits_for(places) + spare):
+            found = [
+                _disc(root, order, model.nc, places)
+                for root, order in _fugacities(model, places + 4)
+            ]
+        if found and None not in found:
+            return Zeros(
+                model,
+                tuple(
+                    sorted(filter(None, found), key=lambda z: (Decimal(z.real), Decimal(z.imag)))
+                ),
+            )
+    raise PrecisionError(f"the zeros at {model} cannot be told apart; some may coincide")
+
+
+def _fugacities(model: Model, digits: int) -> list[tuple[Any, int]]:
+    """Return the roots in e^{Nμ/T} with their orders, or none if the precision is too low."""
+    if (
+        model.chiral and not model.flavours and model.nc <= limits.NC_FORMULA
+    ):  # integers, and so any order
+        series = partition_function(Theory(model.nf, True, model.nc)).coefficients
+        return list(fmpz_poly([c[0] for c in series.values()]).complex_roots())
+    enclosures = Enclosures(model)
+    parts = enclosures.weight.plain()
+    coefficients = [parts[b] * (model.nc * b * enclosures.mu).exp() for b in sorted(parts)]
+    smallest = 1 / (1 + sum(abs(c / coefficients[0]) for c in coefficients[1:]))  # Cauchy's bound
+    try:
+        return [
+            (root, 1)
+            for root in acb_poly(coefficients).roots(tol=(smallest / arb(10) ** digits).lower())
+        ]
+    except ValueError:
+        return []
+
+
+def _disc(root: Any, order: int, nc: int, places: int) -> Zero | None:
+    """Return a root's disc in μ/T, if that is no wider than a unit in the last place."""
+    mu = (
+        root.log() if root.real > 0 and not root.imag < 0 else (-root).log() + acb(0, arb.pi())
+    ) / nc
+    if not mu.is_finite():
+        return None
+    centre = [_nearest(part, places) for part in (mu.real, mu.imag)]
+    if not abs(mu * arb(10) ** places - acb(*centre)) < 1:
+        return None
+    real, imag = (f"{Decimal(f'{n.str()}e-{places}'):f}" for n in centre)
+    return Zero(real, imag, f"1e-{places}", order)
+
+
+def _nearest(x: Ball, places: int) -> Any:
+    return (x * arb(10) ** places + 0.5).mid().floor().unique_fmpz()
