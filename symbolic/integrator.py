@@ -115,7 +115,8 @@ def sector(f: Laurent, nc: int, b: int, insertions: Sequence[Laurent] = ()) -> E
     """Return the part of ∫dP Π_k f(x_k) with baryon number b.
 
     An insertion h·f multiplies the integrand by Σ_k h(x_k); two insertions sit on distinct
-    eigenvalues, and reach no further than f. The mean of det D at N_f = 1, A = 2 has the b = 0 part A³ − 2A = 4:
+    eigenvalues, and reach no further than f. The mean of det D at N_f = 1, A = 2 has the b = 0
+    part A³ − 2A = 4:
 
     >>> sector(Laurent(-1, [1, 2, 1]), 3, 0)
     4
