@@ -143,5 +143,6 @@ def subset_of(model: Model, subset: Subset | str, quantities: Iterable[Quantity]
     if model.group == "SU":
         return Subset.z3() if model.nc == 3 else Subset("zn", side=model.nc)
     winding = max((abs(q.index) for q in quantities if q.kind == "polyakov"), default=0)
-    gauge = 4 + math.ceil(abs(model.beta)) if model.beta else 0
+    # A gauge term has all harmonics. Those that are let through must lie beyond those of Z.
+    gauge = model.nc * model.nf + 4 + math.ceil(abs(model.beta)) if model.beta else 0
     return Subset("u1", side=model.nc * model.nf + winding + gauge + 1)

@@ -24,6 +24,7 @@ POINT = "--nf 2 --am 0.2 --mu-over-t 0.6"
         f"{POINT} --beta 4",
         "--nf 1 --kappa 0.5 --mu-over-t 1 --beta 1 --group U --nc 1",
         "--flavour am=0.1,mu_over_t=0.5+1i --flavour am=0.3 --beta -2 --nc 2",
+        "--nf 8 --mu-over-t 2 --beta -3 --group U --nc 1",
         "--nf 48 --am 0.1 --mu-over-t 2.5 --nc 4",
         "--nf 8 --am 0.5 --mu-over-t 20 --nc 2 --group U",
     ],
@@ -63,6 +64,12 @@ def test_the_check_can_fail(monkeypatch):
     )
     result = crosscheck.check(model, samples=10**4)
     assert (result.outliers, result.verdict) == ((), "disagree")
+
+
+def test_a_sum_that_rounding_would_spoil_is_refused(qcd1):
+    assert qcd1("simulate --nf 48 --am 0.1 --mu-over-t 40 --beta -3 --group U --nc 1").refused(
+        "rounding"
+    )
 
 
 def test_the_same_bits_on_any_number_of_threads():

@@ -268,6 +268,11 @@ def test_the_size_limit_holds_after_decompression(tmp_path, monkeypatch):
             crosscheck.validate(tmp_path / name, chain=True)
 
 
+def test_a_history_without_chain_is_refused_by_its_length(validate, monkeypatch):
+    monkeypatch.setattr(limits, "TABLE_ROWS", 10)
+    assert validate("n\n" + "0.1\n" * 11, P).refused("--chain")
+
+
 def test_text_from_the_file_stays_text(validate):
     done = validate("n,err,\x1b[31m[red]$\\bad{$<b>\n0,0.1,1\n", P + " --plot a.svg")
     assert (done.status, "\x1b" in done.out, "[red]" in done.out) == (0, False, True)

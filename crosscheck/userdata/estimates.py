@@ -22,6 +22,12 @@ class TableRow(NamedTuple):
     parameters: Parameters
 
 
+def require_rows(count: int) -> None:
+    """Refuse a table that is too long to be one of estimates."""
+    if count > limits.TABLE_ROWS:
+        raise InputError(f"more than {limits.TABLE_ROWS:,} rows; for a history, add --chain")
+
+
 def read_estimates(
     rows: Iterable[TableRow], number: Callable[[str, str], Cell], renaming: Renaming
 ) -> Dataset:
@@ -29,9 +35,7 @@ def read_estimates(
     found = Dataset()
     header: list[Column] = []
     columns: list[Column] = []
-    for count, row in enumerate(rows):
-        if count >= limits.TABLE_ROWS:
-            raise InputError(f"more than {limits.TABLE_ROWS:,} rows; for a history, add --chain")
+    for row in rows:
         if row.columns is not header:
             header, columns = row.columns, _resolved(row.columns, found)
         _read_row(row._replace(columns=columns), number, renaming, found)

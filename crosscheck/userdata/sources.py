@@ -11,7 +11,7 @@ import numpy as np
 from qcd1.crosscheck.userdata import streams
 from qcd1.crosscheck.userdata.cells import Cell, parse_cell
 from qcd1.crosscheck.userdata.documents import read_document
-from qcd1.crosscheck.userdata.estimates import TableRow, read_estimates
+from qcd1.crosscheck.userdata.estimates import TableRow, read_estimates, require_rows
 from qcd1.crosscheck.userdata.gamma import analyse
 from qcd1.crosscheck.userdata.histories import (
     History,
@@ -90,8 +90,13 @@ def _from_text(table: TextTable, chain: bool) -> list[Dataset | History]:
             with_parameters(history, table.trailing, "the last comment") for history in histories
         ]
 
+    blocks, count = [], 0
+    for block in table.blocks(1000):
+        blocks.append(block)
+        require_rows(count := count + len(block.lines))
+
     def rows() -> Iterator[TableRow]:
-        for block in table.blocks(1000):
+        for block in blocks:
             for number, cells in table.cells(block):
                 yield TableRow(f"line {number}", block.columns, cells, block.parameters)
 
@@ -152,6 +157,7 @@ def _from_arrays(
         raise InputError(
             "columns must be single numbers or lists of one length; for a history, add --chain"
         )
+    require_rows(len(columns[0]))
     names = renaming.all([str(name) for name in arrays])
     rows = (
         TableRow(f"row {k}", names, list(map(str, cells)), {})
