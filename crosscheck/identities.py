@@ -120,7 +120,8 @@ def tie_kernel(
     weight = np.array([float(sums.weight * unit) for sums in slow])
     modulus = np.array([float(sums.measured["phase_pq"] * unit) for sums in slow])
     sampled = modulus if subset.reweight == "phase" else abs(weight)
-    modulus = modulus + 1e-100  # such weights are never drawn, and their squares underflow
+    # Near a zero of det D, rounding is not relative to it. Weights below 1e-100 are never drawn.
+    modulus = modulus + 1e-3 * modulus ** (1 - 1 / model.nf) + 1e-100
     deviations = [abs(fast[kernels.SIGMA] - weight), abs(fast[kernels.WEIGHT] - sampled)]
     for e in sampler.layout.estimators:
         channel = e.denominator if e.numerator == kernels.SIGMA else e.numerator
@@ -134,9 +135,9 @@ def tie_kernel(
 def _tie_general(model: Model, subset: Subset, quantities: Sequence[Quantity]) -> KernelTie:
     """Compare the general kernel with the definitions, at eigenvalues from bunched to uniform."""
     sampler, generator = GeneralSampler(model, subset, quantities), np.random.default_rng(0)
-    definitions = Definitions(
-        model, subset, 2 * _GUARD_DIGITS + int(_log_largest(model) / math.log(10))
-    )
+    smallest = min([1.0, *(e.factor for e in sampler.layout.estimators if e.factor)])
+    cancelling = (model.nc * model.nf * abs(sampler.removed) - math.log(smallest)) / math.log(10)
+    definitions = Definitions(model, subset, 2 * _GUARD_DIGITS + int(cancelling))
     mp, deviations = definitions.mp, []
     for spread in np.geomspace(sampler.setup.smallest_step, math.pi, _CONFIGURATIONS // 2):
         angles = [mp.mpf(angle) for angle in generator.uniform(-spread, spread, model.nc)]

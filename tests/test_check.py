@@ -56,6 +56,15 @@ def test_extreme_points_agree_at_any_global_precision(model):
     assert result.agrees, result
 
 
+def test_rounding_near_a_zero_of_the_determinant_is_no_disagreement():
+    model, single = Model(12, muc_over_t=100, mu_over_t=-100), numeric.Subset.none("sign")
+    assert (
+        crosscheck.check(model, samples=2000, subset=single, algorithm="links")
+        .kernel_ties[0]
+        .agrees
+    )
+
+
 def test_a_mass_off_by_one_percent_disagrees():
     run = numeric.simulate(Model(3, am=0.101, mu_over_t=0.5), seed=1)
     assert crosscheck.compare(run).verdict == "agree"

@@ -25,6 +25,7 @@ POINT = "--nf 2 --am 0.2 --mu-over-t 0.6"
         "--nf 1 --kappa 0.5 --mu-over-t 1 --beta 1 --group U --nc 1",
         "--flavour am=0.1,mu_over_t=0.5+1i --flavour am=0.3 --beta -2 --nc 2",
         "--nf 8 --mu-over-t 2 --beta -3 --group U --nc 1",
+        "--nf 1 --muc-over-t 1 --mu-over-t -100 --group U --nc 2 density condensate polyakov",
         "--nf 48 --am 0.1 --mu-over-t 2.5 --nc 4",
         "--nf 8 --am 0.5 --mu-over-t 20 --nc 2 --group U",
     ],
