@@ -91,7 +91,7 @@ def main() -> None:
             model_at(5), QUANTITIES, samples=SAMPLES, seed=1, threads=threads
         )
 
-    one, two = best_times(on(1), on(2))
+    one, two = best_times(on(1), on(2), repeats=15)
     report("two threads against one", one / two, "≥", 1.8, f"{one:.2f} s against {two:.2f} s")
 
     setup = "from qcd1 import crosscheck, numeric; from qcd1.model import Model"

@@ -136,7 +136,9 @@ def _tie_general(model: Model, subset: Subset, quantities: Sequence[Quantity]) -
     """Compare the general kernel with the definitions, at eigenvalues from bunched to uniform."""
     sampler, generator = GeneralSampler(model, subset, quantities), np.random.default_rng(0)
     smallest = min([1.0, *(e.factor for e in sampler.layout.estimators if e.factor)])
-    cancelling = (model.nc * model.nf * abs(sampler.removed) - math.log(smallest)) / math.log(10)
+    cancelling = (
+        model.nc * model.nf * abs(float(sampler.removed)) - math.log(smallest)
+    ) / math.log(10)
     definitions = Definitions(model, subset, 2 * _GUARD_DIGITS + int(cancelling))
     mp, deviations = definitions.mp, []
     for spread in np.geomspace(sampler.setup.smallest_step, math.pi, _CONFIGURATIONS // 2):
