@@ -47,9 +47,7 @@ def race(nf: int) -> tuple[tuple[float, float], tuple[float, float]]:
 
 def packed_instructions() -> str:
     """Count the arithmetic on whole x86 vectors in each part of the kernel."""
-    fresh = numba.njit(fastmath={"contract"}, error_model="numpy", _nrt=False)(
-        kernels.advance.py_func
-    )
+    fresh = numba.njit(error_model="numpy", _nrt=False)(kernels.advance.py_func)
     fresh.compile(kernels.advance.signatures[0])  # a cached kernel shows no assembly
     counts = []
     for name in (

@@ -120,8 +120,9 @@ def tie_kernel(
     weight = np.array([float(sums.weight * unit) for sums in slow])
     modulus = np.array([float(sums.measured["phase_pq"] * unit) for sums in slow])
     sampled = modulus if subset.reweight == "phase" else abs(weight)
-    # Near a zero of det D, rounding is not relative to it. Weights below 1e-100 are never drawn.
-    modulus = modulus + 1e-3 * modulus ** (1 - 1 / model.nf) + 1e-100
+    # det D/g³ has an absolute rounding error, so its power has one relative to the next lower
+    # power. Weights below 1e-100 are never drawn.
+    modulus = modulus + modulus ** (1 - 1 / model.nf) + 1e-100
     deviations = [abs(fast[kernels.SIGMA] - weight), abs(fast[kernels.WEIGHT] - sampled)]
     for e in sampler.layout.estimators:
         channel = e.denominator if e.numerator == kernels.SIGMA else e.numerator

@@ -11,9 +11,9 @@ import numba
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-# Fused multiply-adds are the only liberty: reordering sums would undo the care over cancellation.
 # Kernels allocate nothing, so they do without numba's runtime and its reference counts.
-_OPTIONS = {"nogil": True, "fastmath": {"contract"}, "error_model": "numpy", "_nrt": False}
+_OPTIONS = {"nogil": True, "fastmath": False, "error_model": "numpy", "_nrt": False}
+_INTERNAL = {**_OPTIONS, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 
 
 def kernel(function: Function) -> Function:
@@ -25,13 +25,15 @@ def kernel(function: Function) -> Function:
 
 
 def part(function: Function) -> Function:
-    """Compile a function that only kernels call."""
-    return cast(
-        Function, numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS)(function)
-    )
+    """Compile a function that only kernels call, in strict arithmetic."""
+    return cast(Function, numba.njit(**_INTERNAL)(function))
 
 
 def inlined(function: Function) -> Function:
-    """Compile a small function into the loops that call it, so that they can vectorise."""
-    options = {"forceinline": True, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-    return cast(Function, numba.njit(**options, **_OPTIONS)(function))
+    """Compile a function into its callers, with fused multiply-adds but no reordering of sums.
+
+    Fusing needs the inlining: a call would reach one copy of the function after compilation and
+    another after loading from the cache, and the two would differ in their last bits.
+    """
+    options = {**_INTERNAL, "forceinline": True, "fastmath": {"contract"}}
+    return cast(Function, numba.njit(**options)(function))

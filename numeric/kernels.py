@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from qcd1.numeric.compilation import inlined, kernel, part
+from qcd1.numeric.compilation import inlined, kernel
 from qcd1.numeric.weights import Array
 
 LANES = 64
@@ -138,7 +138,7 @@ def _midpoint(n: Any) -> float:
     return np.uint64(n | np.uint64(0x433 << 52)).view(np.float64) - (2.0**52 - 0.5)
 
 
-@part
+@inlined
 def _propose(work: Array, state: Array, slots: Array, bias: Array, low: float, high: float) -> None:
     """Draw a cell of the table, a point in it, and the number that decides on acceptance."""
     u = np.uint64
@@ -159,7 +159,7 @@ def _propose(work: Array, state: Array, slots: Array, bias: Array, low: float, h
         work[UNIFORM * LANES + i] = _midpoint(first & u(2**48 - 1)) * 2.0**-48
 
 
-@part
+@inlined
 def _determinant(work: Array, setup: Setup, shift_h: complex, shift_phi: complex) -> None:
     """Split det D/g³ at the shifted angles into its triality parts d0, d1 and d2."""
     a, z, y, e2 = setup.mass, setup.forward, setup.backward, setup.unit**2
@@ -191,7 +191,7 @@ def _top_bit(n: int) -> int:
     return bit
 
 
-@part
+@inlined
 def _power(work: Array, n: int) -> None:
     """Write det^n as w0 + w1 u + w2 u², where u = d1 + d2 obeys u³ = p u + s."""
     bit = _top_bit(n) // 2
@@ -227,7 +227,7 @@ def _power(work: Array, n: int) -> None:
                 _put(work, _W2, i, (w0 + w0) * w2 + w1 * w1 + quartic * p)
 
 
-@part
+@inlined
 def _trialities(work: Array) -> None:
     """Turn w0, w1 and w2 into the triality parts r0, r1 and r2 of det^{N_f − 1}."""
     for i in range(LANES):
@@ -245,7 +245,7 @@ def _trialities(work: Array) -> None:
         work[_X * LANES + i] = (down * d1).real - (up * d2).real
 
 
-@part
+@inlined
 def _thermodynamics(work: Array, setup: Setup, keep: float) -> None:
     """Add σ, and det^{N_f − 1} times the derivatives of det D, to the channels."""
     a, z, y, e2 = setup.mass, setup.forward, setup.backward, setup.unit**2
@@ -265,7 +265,7 @@ def _thermodynamics(work: Array, setup: Setup, keep: float) -> None:
         work[(_CHANNELS + WEIGHT) * LANES + i] = abs(work[(_CHANNELS + SIGMA) * LANES + i])
 
 
-@part
+@inlined
 def _phases(work: Array, keep: float) -> None:
     """Add the channels that need the three rotated determinants one by one."""
     for omega in (1 + 0j, complex(-0.5, 0.75**0.5), complex(-0.5, -(0.75**0.5))):
@@ -281,7 +281,7 @@ def _phases(work: Array, keep: float) -> None:
         keep = 1.0
 
 
-@part
+@inlined
 def _trace_of_power(work: Array, k: int) -> None:
     """Write tr P^k, which is tr P at k times the angles."""
     for i in range(LANES):
@@ -302,7 +302,7 @@ def _trace_of_power(work: Array, k: int) -> None:
         _put(work, _X, i, x * x + _times(2 * work[_Y * LANES + i], x.conjugate()))
 
 
-@part
+@inlined
 def _loop(work: Array, winding: int, channel: int, keep: float) -> None:
     """Add det^N_f tr P^k, to which only the part of triality −k contributes."""
     traces = work[_T * LANES :]
@@ -322,7 +322,7 @@ def _loop(work: Array, winding: int, channel: int, keep: float) -> None:
         out[i] = keep * out[i] + work[_HAAR * LANES + i] * term
 
 
-@part
+@inlined
 def _measure(work: Array, setup: Setup) -> None:
     """Fill the channels at the proposed angles."""
     for i in range(LANES):
@@ -342,7 +342,7 @@ def _measure(work: Array, setup: Setup) -> None:
             _loop(work, setup.windings[k], FIRST_LOOP + k, keep)
 
 
-@part
+@inlined
 def _update(work: Array, ratios: Array, centres: Array, tally: Array, live: int) -> None:
     """Accept or reject each proposal, and add the first `live` chains to the tally.
 

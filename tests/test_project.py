@@ -84,6 +84,17 @@ def test_a_wheel_simulates_from_a_read_only_install_with_no_home(tmp_path):
     assert not list(tmp_path.rglob("*.nbi"))
 
 
+def test_a_fresh_and_a_cached_kernel_give_the_same_bits(tmp_path):
+    code = (
+        "from qcd1 import numeric; from qcd1.model import Model; "
+        "print(numeric.simulate(Model(6, am=0.1, mu_over_t=1), samples=30_000, seed=1).as_dict())"
+    )
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+    fresh = run_python(code, env=environment)
+    assert list(tmp_path.rglob("*.nbi"))
+    assert run_python(code, env=environment) == fresh
+
+
 POOLS = """
 import functools, multiprocessing
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
