@@ -39,12 +39,11 @@ class Row:
 
     def cells(self) -> list[str]:
         """Return the quantity, estimate, exact value and pull as text."""
-        pull = f"{self.pull:+.2f}" if abs(self.pull) < 1000 else f"{self.pull:+.0e}"
         return [
             "Im " * self.imag + self.quantity,
             with_error(self.value, self.error),
             f"{self.exact:.8g}",
-            pull,
+            verdicts.pull_text(self.pull),
         ]
 
     @property

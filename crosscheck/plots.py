@@ -13,6 +13,7 @@ from qcd1.model import InputError, Model
 from qcd1.model.display import varying
 from qcd1.model.exact import exact_complex
 from qcd1.model.files import PathLike, replacing, require_plot_file
+from qcd1.model.parameters import OMITTED
 from qcd1.model.quantities import SIGNS
 from qcd1.numeric.weights import Array
 from qcd1.symbolic import Zeros
@@ -38,7 +39,6 @@ LABELS = {
 }
 DISCRETE = ("nf", "nt", "nc", "group", "flavours")
 _MOST_CURVES = 8
-_ABSENT = {"nc": 3, "kappa": 1, "group": "SU"}
 
 
 class Mark(NamedTuple):
@@ -86,7 +86,7 @@ def curves(marks: Sequence[Mark], exact: Callable[[str, Model], float] | None = 
     for mark in marks:
         own = settings[mark.model]
         label = ", ".join(
-            f"{LABELS.get(n, n)} = {own.get(n, _ABSENT.get(n, 0))}" for n in names if n != axis
+            f"{LABELS.get(n, n)} = {own.get(n, OMITTED.get(n, 0))}" for n in names if n != axis
         )
         panels[mark.name][label].append((position[mark.model], mark))
     with_pulls = any(mark.pull is not None for mark in marks)
@@ -159,7 +159,7 @@ def _draw(
 def _coordinates(settings: list[dict[str, Any]], name: str) -> tuple[list[complex], bool]:
     """Return a parameter's values, and whether they run along the imaginary axis."""
     values = [
-        complex(*exact_complex(own.get(name, _ABSENT.get(name, 0)), name)) for own in settings
+        complex(*exact_complex(own.get(name, OMITTED.get(name, 0)), name)) for own in settings
     ]
     return values, bool(np.ptp(np.imag(values)) > np.ptp(np.real(values)))
 

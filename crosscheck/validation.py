@@ -3,7 +3,6 @@
 import dataclasses
 from collections.abc import Mapping
 from dataclasses import dataclass
-from decimal import Decimal
 from typing import Any
 
 from qcd1.crosscheck import verdicts
@@ -93,9 +92,7 @@ class Validation(Tabular):
             own = row.model.as_dict()
             value = f"{row.value:.10g}" if row.error is None else with_error(row.value, row.error)
             result = (
-                f"{row.digits:.1f} digits"
-                if row.pull is None
-                else f"{row.pull:+.{'2f' if abs(row.pull) < 1000 else '0e'}}"
+                f"{row.digits:.1f} digits" if row.pull is None else verdicts.pull_text(row.pull)
             )
             parameters = [str(own.get(name, "")) for name in names]
             cells.append([row.place, *parameters, row.name, value, f"{row.exact:.8g}", result])
@@ -176,10 +173,10 @@ def validate(
         rows=tuple(sorted(rows, key=lambda row: row.severity)),
         p_value=p_value,
         false_alarm=rate,
-        tolerance=float(Decimal(judge.tolerance)),
+        tolerance=float(relative),
         conventions=declared,
         hints=tuple(hints(judge, data, rows, declared) if p_value < rate else ()),
-        not_checked=tuple(dict.fromkeys(found.not_checked)),
+        not_checked=tuple(found.not_checked),
         warnings=tuple(dict.fromkeys(warnings)),
     )
 

@@ -37,3 +37,8 @@ def pull(difference: float, error: float) -> float:
     if difference == 0 or error == 0:
         return math.copysign(math.inf, difference) if difference else 0.0
     return difference / error
+
+
+def pull_text(pull: float) -> str:
+    """Return a pull as it stands in a table."""
+    return f"{pull:+.2f}" if abs(pull) < 1000 else f"{pull:+.0e}"

@@ -20,6 +20,9 @@ from qcd1.model.exact import (
 )
 from qcd1.model.flavours import Flavour, Mass, OwnValues, potential_among
 
+OMITTED = {"nc": 3, "kappa": 1, "group": "SU"}
+"""What a parameter is where `Model.as_dict` leaves it out; any other number is 0."""
+
 
 def gauge_group(
     nc: Number, group: str, most: int = limits.NC_VALUE, purpose: str = ""

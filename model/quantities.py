@@ -83,6 +83,15 @@ class Quantity:
         )
 
 
+def is_quantity(name: str) -> bool:
+    """Whether `name` is that of a quantity."""
+    try:
+        Quantity.parse(name)
+    except InputError:
+        return False
+    return True
+
+
 def parse_quantities(names: str | Iterable[str]) -> tuple[Quantity, ...]:
     """Parse one name or several, in order and without repeats."""
     parsed = [Quantity.parse(name) for name in ([names] if isinstance(names, str) else names)]

@@ -83,7 +83,7 @@ def layout_for(
             ratio = _RATIOS[quantity.kind]
         factor = 1.0
         if quantity.kind == "condensate" and not dirac:
-            factor = mass_slope(model) * couplings(model).unit
+            factor = mass_slope(model.muc_float, model.nt) * couplings(model).unit
         if quantity.kind == "density" and by_triality:  # baryons against antibaryons
             gap = max(0.0, model.muc_float - abs(float(model.mu_over_t)))
             cancelling = min(1.0, model.nf**2 * math.exp(-3 * gap))

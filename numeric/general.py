@@ -12,7 +12,7 @@ from qcd1.numeric import general_kernels as kernels
 from qcd1.numeric.estimators import Estimator, Layout
 from qcd1.numeric.kernels import LANES, SUM_DENOMINATOR, SUM_RESIDUAL, TALLY_ROWS
 from qcd1.numeric.subsets import Subset
-from qcd1.numeric.weights import Array, Couplings
+from qcd1.numeric.weights import Array, Couplings, mass_slope
 
 _BURN_IN, _PILOT = 200, 20
 _MOST_CANCELLATION = 1e9
@@ -37,7 +37,7 @@ class GeneralSampler:
             muc, turn = mass.muc_float(model.nt), cmath.rect(1, mu.imag)
             c = Couplings.of(muc, float(mu.real - self.removed))
             couplings.append((c.mass, c.forward * turn, c.backward / turn))
-            self.slopes.append(2 * math.sinh(muc) / math.cosh(muc / model.nt) * c.unit)
+            self.slopes.append(mass_slope(muc, model.nt) * c.unit)
             self.log_scale -= model.nc * count * math.log(c.unit)
         self.setup = kernels.Setup(
             special=model.group == "SU",

@@ -35,5 +35,5 @@ def _mean(quantity: Quantity, model: Model, side: int) -> float:
     elif quantity.kind == "density":
         terms = (c.forward * x - c.backward * x.conj()) / factors
     else:
-        terms = weights.mass_slope(model) * c.unit / factors
+        terms = weights.mass_slope(model.muc_float, model.nt) * c.unit / factors
     return float((weight * terms.real.sum(axis=0)).sum() / weight.sum())

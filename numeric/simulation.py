@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 
 from qcd1.model import InputError, Model, limits
 from qcd1.model.exact import Number, shown, whole_number
-from qcd1.model.quantities import Quantity, parse_quantities
+from qcd1.model.quantities import Quantity, is_quantity, parse_quantities
 from qcd1.numeric import formulations
 from qcd1.numeric.batched import BatchedSampler
 from qcd1.numeric.chains import Progress, Sampler, run_chains
@@ -95,7 +95,7 @@ def sampler_for(
     for name, function in observables.items():
         if not (isinstance(name, str) and callable(function)):
             raise InputError(f"observables maps names to functions of P; {shown(name)} does not")
-        if _is_quantity(name):
+        if is_quantity(name):
             raise InputError(f"{shown(name)} is a built-in quantity; rename your observable")
     tuned = algorithm == "diagonal" and subset.kind != "none" and not observables
     dirac = algorithm == "dirac"
@@ -105,10 +105,3 @@ def sampler_for(
     haar = algorithm != "diagonal"
     kind = formulations.Loops if haar or observables else formulations.Diagonal
     return BatchedSampler((formulations.Dirac if dirac else kind)(model, subset, layout), haar)
-
-
-def _is_quantity(name: str) -> bool:
-    try:
-        return bool(Quantity.parse(name))
-    except InputError:
-        return False

@@ -15,7 +15,7 @@ from qcd1.numeric.definitions import Definitions
 from qcd1.numeric.subsets import Subset, subset_of
 
 _MOST_POINTS = 70_000
-"""Of the grid after its symmetries; it keeps a sum to about a minute."""
+"""Of the grid after its symmetries, which bounds the time of a sum."""
 
 
 def _side(model: Model, quantities: Sequence[Quantity], digits: int) -> int:
@@ -32,7 +32,7 @@ def _side(model: Model, quantities: Sequence[Quantity], digits: int) -> int:
     return side + (-side % model.nc if model.group == "SU" else 0)
 
 
-def has_torus_sum(quantity: Quantity, model: Model, digits: int = 50) -> bool:
+def has_torus_sum(quantity: Quantity, model: Model, digits: int) -> bool:
     """Whether the integrand is a trigonometric polynomial, on a grid that can be afforded."""
     if quantity.kind in ("Z_pq", "phase_pq"):
         return model.is_plain and (model.chiral or model.nf % 2 == 0)

@@ -44,9 +44,9 @@ def couplings(model: Model) -> Couplings:
     return Couplings.of(model.muc_float, float(model.mu_over_t))
 
 
-def mass_slope(model: Model) -> float:
-    """Return T ∂A/∂m."""
-    return 2 * math.sinh(model.muc_float) / math.cosh(model.muc_float / model.nt)
+def mass_slope(muc: float, nt: int) -> float:
+    """Return T ∂A/∂m at μ_c/T."""
+    return 2 * math.sinh(muc) / math.cosh(muc / nt)
 
 
 def domain(subset: Subset) -> tuple[float, float]:

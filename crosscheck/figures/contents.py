@@ -61,7 +61,7 @@ class Contents:
         mosaic = [names[k : k + 2] for k in range(0, len(names), 2)]
         if number in (8, 9):  # the subsets' sign has a narrow window above the right panel
             mosaic = [names[:2], *[names[::2]] * 2]
-        return PaperFigure(number, panels, mosaic)
+        return PaperFigure(panels, mosaic)
 
     def _curve(
         self,

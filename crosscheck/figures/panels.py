@@ -38,7 +38,6 @@ class Panel:
 class PaperFigure:
     """A figure's panels, and their arrangement as rows of names."""
 
-    number: int
     panels: Sequence[Panel]
     mosaic: Sequence[Sequence[str]]
 
@@ -61,5 +60,5 @@ class PaperFigure:
 
 
 def _short(number: float) -> str:
-    """Return the digits that even the quadrature of the curves assures."""
+    """Return seven digits, about what the coarse quadrature of the curves reaches."""
     return f"{number:.7g}"

@@ -7,6 +7,7 @@ from qcd1.crosscheck.saving import column_name, parameter_cells
 from qcd1.crosscheck.scanning.plan import Plan, Record
 from qcd1.model import Model
 from qcd1.model.display import json_header
+from qcd1.model.parameters import OMITTED
 
 VERSION = 1
 MARK = "qcd1_scan_"
@@ -24,7 +25,6 @@ _SUFFIXES = {
     "imag_exact": "_im_exact",
     "imag_pull": "_im_pull",
 }
-_DEFAULTS = {"nc": 3, "kappa": 1}
 _ABOUT = {"seed": int, "samples": int, "chains": int, "subset": str, "warnings": str}
 
 
@@ -40,7 +40,8 @@ class Columns:
         self.parameters = list(names)
         keys = ["value", "digits"] if self.exact else ["value", "error", "tau_int"]
         keys += ["exact", "pull"] * (task.mode == "both")
-        if any(model.is_complex for model in plan.models):
+        self.has_imag = any(model.is_complex for model in plan.models)
+        if self.has_imag:
             keys += ["imag", *(f"imag_{key}" for key in ("error", "exact", "pull") if key in keys)]
         self.results = [(quantity, key) for quantity in task.quantities for key in keys]
         self.about = [] if self.exact else list(_ABOUT)
@@ -52,7 +53,7 @@ class Columns:
     def key(self, parameters: dict[str, Any]) -> tuple[str, ...]:
         """Return the cells that say which point a row is."""
         cells = parameter_cells(parameters)
-        return tuple(str(cells.get(name, _DEFAULTS.get(name, 0))) for name in self.parameters)
+        return tuple(str(cells.get(name, OMITTED.get(name, 0))) for name in self.parameters)
 
     def row(self, record: Record) -> list[Any]:
         """Return the cells of a record."""
@@ -67,9 +68,10 @@ class Columns:
     def record(self, cells: Sequence[str], parameters: dict[str, Any]) -> Record:
         """Return the record in a row. Raises `ValueError` if a cell is damaged."""
         results: dict[str, dict[str, Any]] = {quantity: {} for quantity, _ in self.results}
+        is_complex = self.has_imag and Model(**parameters).is_complex
         rest = iter(cells[len(self.parameters) :])
         for (quantity, key), text in zip(self.results, rest, strict=False):
-            if not key.startswith("imag") or Model(**parameters).is_complex:
+            if not key.startswith("imag") or is_complex:
                 number = int(text) if key == "digits" else float(text)
                 results[quantity][key] = text if self.exact and key != "digits" else number
         return {

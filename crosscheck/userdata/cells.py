@@ -68,6 +68,11 @@ def parse_cell(text: str) -> Cell | None:
     return None
 
 
+def parse_either_mark(text: str) -> Cell | None:
+    """Return `parse_cell`, where a comma is a decimal mark unless the cell is in brackets."""
+    return parse_cell(text if text.startswith("(") else text.replace(",", "."))
+
+
 def _complex(*texts: str) -> Cell | None:
     parts = []
     for text in map(str.strip, texts):

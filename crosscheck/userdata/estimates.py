@@ -46,7 +46,6 @@ def read_estimates(
         units = printed_units([found.data[index].value for index in indices])
         for index, unit in zip(indices, units, strict=True):
             found.data[index] = dataclasses.replace(found.data[index], unit=unit)
-    found.not_checked = list(dict.fromkeys(found.not_checked))
     return found
 
 

@@ -56,7 +56,6 @@ def analyse(histories: Iterable[History], burn_in: int, premultiplied: bool) -> 
             found.not_checked.append(f"{name}: empty or not finite at {gap}")  # a cut would bias it
         else:
             _estimate(name, dict(items), replicas, premultiplied, found)
-    found.not_checked = list(dict.fromkeys(found.not_checked))
     return found
 
 

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from qcd1.crosscheck.userdata.cells import Cell, parse_cell
+from qcd1.crosscheck.userdata.cells import Cell, parse_either_mark
 from qcd1.crosscheck.userdata.names import Column, Renaming
 from qcd1.crosscheck.userdata.records import Parameters, merged, named_parameters, stated_parameters
 from qcd1.model import InputError
@@ -197,7 +197,7 @@ class TextTable:
     def number(self, text: str, place: str) -> Cell:
         """Return the number in a cell, with a decimal point or, throughout the file, a comma."""
         mark = "," if "," in text and not text.startswith("(") else "." * ("." in text)
-        cell = parse_cell(text.replace(",", ".") if mark == "," else text)
+        cell = parse_either_mark(text)
         if cell is None:
             raise InputError(f"{place}: cannot read {shown(text)} as a finite number")
         self.require_mark(mark, place)
@@ -217,5 +217,5 @@ def _trimmed(cells: list[str]) -> list[str]:
 
 
 def _is_number(text: str) -> bool:
-    cell = parse_cell(text if text.startswith("(") else text.replace(",", "."))
+    cell = parse_either_mark(text)
     return bool(cell and (cell.real or cell.imag))

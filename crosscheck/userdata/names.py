@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from qcd1.model import InputError
 from qcd1.model.exact import shown
-from qcd1.model.quantities import Quantity
+from qcd1.model.quantities import is_quantity
 
 
 def _table(**spellings: str) -> dict[str, str]:
@@ -72,8 +72,8 @@ _FILLERS = {
     "standard",
 }
 _INDEXED = re.compile(
-    rf"(?:({'|'.join(_LOOP.split())})|(cumulant)|(z|density|condensate)(?=:))[:^_ "
-    rf"]?\(?(-?[0-9]{{1,5}})\)?(?![0-9])"
+    rf"(?:({'|'.join(_LOOP.split())})|(cumulant)|(z|density|condensate)(?=:))"
+    rf"[:^_ ]?\(?(-?[0-9]{{1,5}})\)?(?![0-9])"
 )
 
 
@@ -136,7 +136,7 @@ def _decorated(label: str, words: list[str], indexed: str) -> Column:
     parts = [_PARTS[word] for word in words if word in _PARTS]
     error = bool(_ERROR & set(words))
     core = "".join(word for word in words if word not in {*_ERROR, *_PARTS, *_FILLERS})
-    known = {**_QUANTITIES, "": ""} | ({"indexed": indexed} if _is_quantity(indexed) else {})
+    known = {**_QUANTITIES, "": ""} | ({"indexed": indexed} if is_quantity(indexed) else {})
     if core in _ROLES and not error:
         return Column(label, _ROLES[core], imag=any(parts))
     if core not in known and (
@@ -147,13 +147,6 @@ def _decorated(label: str, words: list[str], indexed: str) -> Column:
     if core not in known or not words:
         return Column(label, "unknown")
     return Column(label, "error" if error else "value", known[core], any(parts))
-
-
-def _is_quantity(name: str) -> bool:
-    try:
-        return bool(Quantity.parse(name))
-    except InputError:
-        return False
 
 
 class Renaming(NamedTuple):

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Any, TypeAlias
 
-from qcd1.crosscheck.userdata.cells import parse_cell
+from qcd1.crosscheck.userdata.cells import parse_either_mark
 from qcd1.crosscheck.userdata.names import Renaming
 from qcd1.model import InputError
 from qcd1.model.exact import Complex, complex_text, exact_complex, exact_number, shown
@@ -53,7 +53,7 @@ def parameter_text(name: str, value: Any, place: str) -> str:
         return " & ".join(part.strip() for part in text.split("&"))
     if "/" in text:
         return complex_text(exact_complex(text, f"{place}: {name}"))
-    cell = parse_cell(text if text.startswith("(") else text.replace(",", "."))
+    cell = parse_either_mark(text)
     parts = [] if cell is None else [cell.real, *[cell.imag] * cell.is_complex]
     if not parts or any(part is None or part.error is not None for part in parts):
         raise InputError(f"{place}: {name} must be a number, not {shown(text)}")

@@ -55,6 +55,7 @@ def read(
             found.data += part.data
             found.not_checked += part.not_checked
             found.warnings += part.warnings
+    found.not_checked = list(dict.fromkeys(found.not_checked))
     return found
 
 
