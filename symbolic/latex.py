@@ -80,12 +80,12 @@ class Typesetter:
     def __init__(self, room: float) -> None:
         self.room = room
 
-    def sum(self, tree: Sum, continued: bool = False) -> Box:
-        """Return a sum; if `continued`, its first term carries a sign too."""
+    def sum(self, tree: Sum) -> Box:
+        """Return a sum, whose first term shows its sign only if it is negative."""
         parts = []
         for place, term in enumerate(tree.terms):
             sign = MINUS if term.coefficient < 0 else PLUS
-            if place == 0 and not continued:
+            if place == 0:
                 sign = Span("-", 0.78) if term.coefficient < 0 else Span()
             parts.append(Box(sign, [self._term(term)]))
         return Box(Span(), parts) if parts else Box(number(0))
