@@ -85,7 +85,9 @@ def conjecture(nf: Number, *, nc: Number = 3, terms: int | None = None) -> Conje
         )
         tree = total([*rest.tree().terms, exponential])
         if tree.terms:
-            residuals[name] = Formula(f"residual_{name}", loops.nf, False, ("muc", "mu"), tree)
+            residuals[name] = Formula(
+                f"residual_{name}", loops.nf, False, ("muc", "mu"), tree, loops.nc
+            )
     # Beyond this, the inserted row and the others are never nonzero in the same determinant.
     windings = range(2 * loops.nf + 2 * loops.nc, 0, -1)
     last = next(

@@ -123,7 +123,7 @@ def short_sum(
         top, bottom = top // common, denominator // common
         poles *= bottom // bottom.gcd(poles)
         coefficients[w] = Formula(
-            f"c{w}", loops.nf, chiral, () if chiral else ("muc",), _ratio(top, bottom)
+            f"c{w}", loops.nf, chiral, () if chiral else ("muc",), _ratio(top, bottom), loops.nc
         )
     return ShortSum(loops.nf, loops.nc, chiral, coefficients, _roots_from_two(poles))
 

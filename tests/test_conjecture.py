@@ -153,3 +153,12 @@ def test_simulate_on_the_command_line(qcd1, point):
     done = qcd1(f"conjecture --nf 3 --short --simulate {point} --samples 1e5 --json")
     assert (done.status, len(done.json["results"][0]["simulation"]["rows"])) == (0, 6)
     assert qcd1("conjecture --nf 3 --am 0.2").refused("--simulate")
+
+
+def test_generated_code_names_the_group():
+    coefficient = symbolic.short_sum(1, nc=2).coefficients[1]
+    residual = symbolic.conjecture(2, nc=2, terms=1).residuals["symmetric"]
+    for formula in coefficient, residual:
+        source = formula.format("c")
+        assert "SU(2)" in source
+        assert "_su2(" in source
