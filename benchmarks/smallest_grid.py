@@ -1,6 +1,6 @@
 """The smallest grid subset with no negative weight at any μ, for massless quarks.
 
-Prints the table of docs/subsets.md. It takes about ten minutes.
+Prints the table of docs/subsets.md. It takes several minutes.
 """
 
 import itertools
