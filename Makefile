@@ -1,30 +1,47 @@
 PYTHON ?= python3
 BIN := .venv/bin
-LAYERS := model symbolic numeric crosscheck cli
+SOURCES := $(sort $(shell find api model symbolic numeric crosscheck cli -name '*.py' -o -name '*.pyi'))
 
-.PHONY: check test lint bench install
+# A strict editable install is a tree of links in build/, which editors and type checkers follow.
+# It must be made again whenever a file is added, moved or removed.
+INSTALL := $(BIN)/pip install --quiet --config-settings editable_mode=strict --editable
+
+.PHONY: check test test-slow lint bench install install-dev always
 
 check: install
 	$(BIN)/qcd1 check
 
-test: install
-	$(BIN)/pytest -n 2
+test: install-dev
+	$(BIN)/pytest -n 2 -m "not slow"
+
+test-slow: install-dev
+	$(BIN)/pytest -n 2 -m slow
 
 bench: install
 	$(BIN)/python benchmarks/formulas.py
 	$(BIN)/python benchmarks/sampling.py
 
-# mypy cannot follow setuptools' package-dir mapping, so it reads the layers through links.
-lint: install
+lint: install-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	mkdir -p .venv/typecheck/qcd1
-	for layer in $(LAYERS); do ln -sfn ../../../$$layer .venv/typecheck/qcd1/$$layer; done
-	MYPYPATH=.venv/typecheck $(BIN)/mypy -p qcd1
+	$(BIN)/mypy -p qcd1
 
 install: .venv/installed
 
-.venv/installed: pyproject.toml
-	$(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet --editable ".[dev]"
+install-dev: .venv/installed-dev
+
+.venv/installed: pyproject.toml build/sources | .venv/pyvenv.cfg
+	$(INSTALL) .
 	touch $@
+
+.venv/installed-dev: pyproject.toml build/sources | .venv/pyvenv.cfg
+	$(INSTALL) ".[dev]"
+	touch $@ .venv/installed
+
+.venv/pyvenv.cfg:
+	$(PYTHON) -m venv .venv
+
+# This file changes only when the list of sources does.
+build/sources: always
+	@mkdir -p build
+	@echo $(SOURCES) | cmp -s - $@ || echo $(SOURCES) > $@

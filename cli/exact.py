@@ -65,7 +65,8 @@ def formula(
     width: Width = None,
 ) -> int:
     """Print a closed formula."""
-    from qcd1.symbolic import formulas, lines
+    from qcd1.symbolic import formulas
+    from qcd1.symbolic.printers import lines
 
     formulas.require_format(style)
     ems = lines.line_width(columns, width)

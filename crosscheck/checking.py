@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 from functools import partial
 from typing import TYPE_CHECKING
 
-from qcd1.crosscheck import verdicts
+from qcd1.crosscheck.judging import verdicts
 from qcd1.model import InputError, Model, limits
 from qcd1.model.exact import Number, whole_number
 from qcd1.model.quantities import parse_quantities

@@ -4,9 +4,9 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
-from qcd1.crosscheck import verdicts
 from qcd1.crosscheck.exact_values import references
 from qcd1.crosscheck.identities import KERNEL_TOLERANCE, KernelTie, TorusSum
+from qcd1.crosscheck.judging import verdicts
 from qcd1.model import Model
 from qcd1.model.display import Table, Tabular, finite_or_none, json_header, varying, with_error
 from qcd1.model.exact import Number

@@ -7,12 +7,12 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from qcd1.crosscheck.exact_values import reference
-from qcd1.crosscheck.userdata.cells import ARITHMETIC
-from qcd1.crosscheck.userdata.records import Parameters
+from qcd1.crosscheck.reading.cells import ARITHMETIC
+from qcd1.crosscheck.reading.records import Parameters
 from qcd1.model import InputError, Model
 from qcd1.model.exact import Complex, exact_complex, exact_number
 from qcd1.model.quantities import Quantity
-from qcd1.numeric.quenched import phase_quenched_mean
+from qcd1.numeric.quadrature.quenched import phase_quenched_mean
 from qcd1.symbolic import Value
 
 

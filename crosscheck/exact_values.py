@@ -42,7 +42,7 @@ def references(
 
 
 def _sign(quantity: Quantity, model: Model, digits: int, subset: "Subset | str") -> Value:
-    from qcd1.numeric.quadrature import average_sign
+    from qcd1.numeric.quadrature.average_signs import average_sign
     from qcd1.numeric.sign_analysis import resolve_subset
     from qcd1.numeric.subsets import Subset
 

@@ -13,9 +13,10 @@ import numpy as np
 
 from qcd1.model import Model
 from qcd1.model.quantities import Quantity, parse_quantities
-from qcd1.numeric import general_kernels, kernels, weights
+from qcd1.numeric import weights
 from qcd1.numeric.definitions import Definitions
-from qcd1.numeric.general import GeneralSampler
+from qcd1.numeric.sampling import general_kernels, kernels
+from qcd1.numeric.sampling.general import GeneralSampler
 from qcd1.numeric.simulation import sampler_for
 from qcd1.numeric.subsets import Subset
 from qcd1.numeric.torus import has_torus_sum, torus_sums

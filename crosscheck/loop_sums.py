@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from qcd1 import symbolic
-from qcd1.crosscheck import verdicts
 from qcd1.crosscheck.comparison import Comparison, Row
+from qcd1.crosscheck.judging import verdicts
 from qcd1.model import InputError, Model
 from qcd1.model.exact import Number
 from qcd1.numeric.results import Run

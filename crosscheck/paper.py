@@ -37,9 +37,9 @@ def paper_figures(
     for path in everything:
         require_writable(path)
 
-    from qcd1.crosscheck import plots
-    from qcd1.crosscheck.figures.contents import Contents
-    from qcd1.crosscheck.figures.drawing import draw
+    from qcd1.crosscheck.plotting import plots
+    from qcd1.crosscheck.plotting.figure_contents import Contents
+    from qcd1.crosscheck.plotting.figure_drawing import draw
 
     contents = Contents(count, seed, threads)
     for done, (number, (data, *pictures)) in enumerate(files.items()):

@@ -5,14 +5,14 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from qcd1.crosscheck import verdicts
 from qcd1.crosscheck.conventions import Conventions, Expectations
-from qcd1.crosscheck.hints import hints
-from qcd1.crosscheck.judging import CheckedValue, Judge, table_p_value
-from qcd1.crosscheck.userdata.cells import ARITHMETIC
-from qcd1.crosscheck.userdata.names import Renaming
-from qcd1.crosscheck.userdata.records import merged, named_parameters
-from qcd1.crosscheck.userdata.sources import Source, read
+from qcd1.crosscheck.judging import verdicts
+from qcd1.crosscheck.judging.hints import hints
+from qcd1.crosscheck.judging.pulls import CheckedValue, Judge, table_p_value
+from qcd1.crosscheck.reading.cells import ARITHMETIC
+from qcd1.crosscheck.reading.names import Renaming
+from qcd1.crosscheck.reading.records import merged, named_parameters
+from qcd1.crosscheck.reading.sources import Source, read
 from qcd1.model import InputError, Model
 from qcd1.model.display import Table, Tabular, finite_or_none, json_header, varying, with_error
 from qcd1.model.exact import Number, exact_number, shown, whole_number
@@ -74,7 +74,7 @@ class Validation(Tabular):
 
     def plot(self, path: PathLike) -> None:
         """Draw the data over the exact curves, with the pulls below, as PNG, PDF or SVG."""
-        from qcd1.crosscheck import plots
+        from qcd1.crosscheck.plotting import plots
 
         expectations = Expectations(8)
 

@@ -14,7 +14,7 @@ from qcd1.model import Model, limits
 from qcd1.model.display import Table, Tabular, json_header
 from qcd1.model.exact import Number
 from qcd1.numeric import weights
-from qcd1.numeric.minimise import descend, hollows
+from qcd1.numeric.quadrature.minimise import descend, hollows
 from qcd1.numeric.weights import Array
 
 _STEP, _HIGHEST = 0.125, 40.0

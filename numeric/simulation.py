@@ -6,13 +6,14 @@ from collections.abc import Iterable, Mapping, Sequence
 from qcd1.model import InputError, Model, limits
 from qcd1.model.exact import Number, shown, whole_number
 from qcd1.model.quantities import Quantity, is_quantity, parse_quantities
-from qcd1.numeric import formulations
-from qcd1.numeric.batched import BatchedSampler
-from qcd1.numeric.chains import Progress, Sampler, run_chains
-from qcd1.numeric.compiled import CompiledSampler
-from qcd1.numeric.estimators import Observable, layout_for
-from qcd1.numeric.general import GeneralSampler
 from qcd1.numeric.results import Run
+from qcd1.numeric.sampling import formulations
+from qcd1.numeric.sampling.batched import BatchedSampler
+from qcd1.numeric.sampling.chains import Progress, Sampler, run_chains
+from qcd1.numeric.sampling.estimators import Observable, layout_for
+from qcd1.numeric.sampling.general import GeneralSampler
+from qcd1.numeric.sampling.statistics import Analysis
+from qcd1.numeric.sampling.tuned import CompiledSampler
 from qcd1.numeric.settings import (
     DEFAULT_SAMPLES,
     available_cores,
@@ -20,7 +21,6 @@ from qcd1.numeric.settings import (
     require_simulation,
 )
 from qcd1.numeric.sign_analysis import resolve_subset
-from qcd1.numeric.statistics import Analysis
 from qcd1.numeric.subsets import Subset
 
 

@@ -8,11 +8,11 @@ from qcd1.model import VERSION, InputError, limits
 from qcd1.model.exact import Number, shown, whole_number
 from qcd1.model.parameters import gauge_group
 from qcd1.model.ranges import flavour_list
-from qcd1.symbolic import lines
 from qcd1.symbolic.characters import trace_moment
 from qcd1.symbolic.expression import Sum, Term, product, total
 from qcd1.symbolic.formulas import formula
-from qcd1.symbolic.latex import DAGGER, TRACE, Box, Span, script
+from qcd1.symbolic.printers import lines
+from qcd1.symbolic.printers.latex import DAGGER, TRACE, Box, Span, script
 from qcd1.symbolic.short_sums import short_sum
 
 Equation: TypeAlias = tuple[Span, Sum | Box]

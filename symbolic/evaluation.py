@@ -8,8 +8,14 @@ from typing import Any
 from qcd1.model import Model, PrecisionError, limits
 from qcd1.model.exact import whole_number
 from qcd1.model.quantities import parse_quantities
-from qcd1.symbolic.balls import Ball, bits_for, precision, rounded, rounded_as_far_as_known
-from qcd1.symbolic.enclosures import Enclosures, require_value
+from qcd1.symbolic.balls.arithmetic import (
+    Ball,
+    bits_for,
+    precision,
+    rounded,
+    rounded_as_far_as_known,
+)
+from qcd1.symbolic.balls.enclosures import Enclosures, require_value
 
 DEFAULT_DIGITS = 15
 

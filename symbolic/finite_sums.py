@@ -11,8 +11,8 @@ from qcd1.model.display import Table, Tabular
 from qcd1.model.exact import Number, whole_number
 from qcd1.symbolic.expression import Wave, product, total
 from qcd1.symbolic.formulas import Formula
-from qcd1.symbolic.loops import Loops, inverse_powers, loops_of
-from qcd1.symbolic.series import Series
+from qcd1.symbolic.polynomials.loops import Loops, inverse_powers, loops_of
+from qcd1.symbolic.polynomials.series import Series
 
 SUMS = ("below", "between", "above", "symmetric")
 """The sums (C.7) derived for μ < −μ_c, |μ| < μ_c and μ > μ_c, and (C.8)."""

@@ -11,12 +11,12 @@ from qcd1.model.display import json_header
 from qcd1.model.exact import Number, shown, whole_number
 from qcd1.model.parameters import gauge_group
 from qcd1.model.quantities import Quantity
-from qcd1.symbolic import code, lines, printing
-from qcd1.symbolic.derivations import derive, require_formula
 from qcd1.symbolic.expression import Sum
-from qcd1.symbolic.languages import LANGUAGES
-from qcd1.symbolic.partition import Theory
-from qcd1.symbolic.unequal import derive_unequal, require_unequal
+from qcd1.symbolic.polynomials.derivations import derive, require_formula
+from qcd1.symbolic.polynomials.partition import Theory
+from qcd1.symbolic.polynomials.unequal import derive_unequal, require_unequal
+from qcd1.symbolic.printers import code, lines, text
+from qcd1.symbolic.printers.languages import LANGUAGES
 
 FORMATS = ("text", "sympy", "latex", "mathematica", "json", *LANGUAGES)
 
@@ -39,7 +39,7 @@ class Formula:
     @cached_property
     def expr(self) -> Any:
         """The sympy expression, in `A`, `mu` (μ/T), `muc` (μ_c/T), `Nt`, `trP` and `trPdag`."""
-        return printing.to_sympy(self._tree)
+        return text.to_sympy(self._tree)
 
     def format(self, style: str = "text", *, columns: int = 1, width: Number | None = None) -> str:
         """Return the formula in one of `FORMATS`; LaTeX is broken to `columns`, or `width` ems."""
@@ -50,7 +50,7 @@ class Formula:
             return json.dumps(self.as_dict())
         if style in LANGUAGES:
             return self._source(style)
-        return printing.inline(self._tree, printing.DIALECTS[style])
+        return text.inline(self._tree, text.DIALECTS[style])
 
     def as_dict(self) -> dict[str, Any]:
         """Return the document of `--format json`."""
@@ -64,7 +64,7 @@ class Formula:
                 "group": self.group,
             },
             "sympy": self.format("sympy"),
-            "terms": printing.to_json(self._tree),
+            "terms": text.to_json(self._tree),
         }
 
     def _source(self, language: str) -> str:

@@ -4,12 +4,12 @@ from typing import Any
 
 from qcd1.model import InputError, limits
 from qcd1.model.exact import shown, whole_number
-from qcd1.symbolic.canonical import by_traces, trace_ring, trace_tree
 from qcd1.symbolic.characters import power_trace, trace_moment
 from qcd1.symbolic.expression import names_in
 from qcd1.symbolic.formulas import Formula
-from qcd1.symbolic.integrands import integrate_text
-from qcd1.symbolic.printing import to_sympy
+from qcd1.symbolic.polynomials.canonical import by_traces, trace_ring, trace_tree
+from qcd1.symbolic.polynomials.integrands import integrate_text
+from qcd1.symbolic.printers.text import to_sympy
 
 
 def trace(k: int = 1) -> Any:

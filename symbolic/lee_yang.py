@@ -9,9 +9,9 @@ from flint import acb, acb_poly, arb, fmpz_poly
 from qcd1.model import InputError, Model, PrecisionError, limits
 from qcd1.model.display import Table, Tabular, json_header
 from qcd1.model.exact import Number, whole_number
-from qcd1.symbolic.balls import Ball, bits_for, precision
-from qcd1.symbolic.enclosures import Enclosures
-from qcd1.symbolic.partition import Theory, partition_function
+from qcd1.symbolic.balls.arithmetic import Ball, bits_for, precision
+from qcd1.symbolic.balls.enclosures import Enclosures
+from qcd1.symbolic.polynomials.partition import Theory, partition_function
 
 
 @dataclass(frozen=True)

@@ -9,8 +9,8 @@ from flint import fmpq, fmpq_mpoly_ctx
 from qcd1.model import InputError, limits
 from qcd1.model.exact import Number, exact_number, shown
 from qcd1.model.quantities import Quantity
-from qcd1.symbolic.loops import Loops, loops_of
-from qcd1.symbolic.series import Series
+from qcd1.symbolic.polynomials.loops import Loops, loops_of
+from qcd1.symbolic.polynomials.series import Series
 
 _KINDS = ("density", "condensate", "polyakov")
 _FREE = ("A", "mu", "muc", "Nt")

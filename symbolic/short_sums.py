@@ -10,12 +10,13 @@ from flint import fmpz_poly
 from qcd1.model import InputError, limits
 from qcd1.model.display import json_header
 from qcd1.model.exact import Number, whole_number
-from qcd1.symbolic import balls, lines
+from qcd1.symbolic.balls import arithmetic
 from qcd1.symbolic.expression import Sum, product, total
 from qcd1.symbolic.formulas import Formula, require_format
-from qcd1.symbolic.latex import Span, script
-from qcd1.symbolic.loops import loops_of
-from qcd1.symbolic.series import Series, polynomial_tree
+from qcd1.symbolic.polynomials.loops import loops_of
+from qcd1.symbolic.polynomials.series import Series, polynomial_tree
+from qcd1.symbolic.printers import lines
+from qcd1.symbolic.printers.latex import Span, script
 
 
 @dataclass(frozen=True, repr=False)
@@ -174,8 +175,8 @@ def _roots_from_two(polynomial: Any) -> tuple[str, ...]:
     found = ["2"] if polynomial(2) == 0 else []
     while polynomial(2) == 0:
         polynomial //= fmpz_poly([-2, 1])
-    with balls.precision(200):
+    with arithmetic.precision(200):
         for root, _ in polynomial.complex_roots():
             if root.imag.is_zero() and not root.real < 2:
-                found.append(balls.rounded(root.real, 12) or root.real.str(12, radius=False))
+                found.append(arithmetic.rounded(root.real, 12) or root.real.str(12, radius=False))
     return tuple(found)

@@ -1,12 +1,14 @@
 """What several test files share."""
 
 import json
+import shutil
 import signal
 import subprocess
 import sys
 from pathlib import Path
 
 import numpy as np
+import pytest
 
 from qcd1.model import Model
 
@@ -15,7 +17,7 @@ DATA = ROOT / "tests" / "data"
 LAYERS = ("model", "symbolic", "numeric", "crosscheck", "cli")
 PUBLISHED = json.loads((DATA / "published.json").read_text())
 SPOT_POINTS = json.loads((DATA / "spot-values.json").read_text())["points"]
-PROGRAM = [sys.executable, "-m", "qcd1.cli"]
+PROGRAM = [sys.executable, "-m", "qcd1"]
 
 
 def spot_model(point):
@@ -46,3 +48,11 @@ def is_standard_normal(pulls):
     count = len(pulls)
     centred = abs(np.mean(pulls)) < 4 / np.sqrt(count)
     return bool(centred and abs(np.std(pulls, ddof=1) - 1) < 4 / np.sqrt(2 * count))
+
+
+def compile_log(folder, name):
+    if not shutil.which("pdflatex"):
+        pytest.skip("pdflatex is not installed (Debian: texlive-latex-base)")
+    command = ["pdflatex", "-interaction=batchmode", "-halt-on-error", "-draftmode", name]
+    subprocess.run(command, cwd=folder, check=True, capture_output=True)
+    return (folder / name).with_suffix(".log").read_text()

@@ -1,6 +1,7 @@
 import runpy
 
 import nbformat
+import pytest
 from helpers import ROOT
 
 
@@ -8,6 +9,7 @@ def example(name):
     return runpy.run_path(str(ROOT / "examples" / name))
 
 
+@pytest.mark.slow
 def test_complex_langevin_is_confirmed_where_it_is_right_and_caught_where_it_is_not():
     script = example("complex_langevin.py")
     right, wrong = map(script["validated"], (True, False))

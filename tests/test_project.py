@@ -3,13 +3,20 @@
 import ast
 import doctest
 import importlib
+import importlib.metadata
+import inspect
 import os
+import pydoc
+import re
 import shutil
 import subprocess
 import sys
+import tomllib
 
 import pytest
 from helpers import LAYERS, ROOT, run_python
+
+import qcd1
 
 ALLOWED = {
     "model": set(),
@@ -17,10 +24,13 @@ ALLOWED = {
     "numeric": {"model"},
     "crosscheck": {"model", "symbolic", "numeric"},
     "cli": {"model", "symbolic", "numeric", "crosscheck"},
+    "api": {"model", "symbolic", "numeric", "crosscheck", "cli"},  # cli for `python -m qcd1`
 }
+FOLDERS = ("api", *LAYERS)
+PACKAGES = ["qcd1", *(f"qcd1.{layer}" for layer in LAYERS)]
 WITH_EXAMPLES = [
     path
-    for layer in LAYERS
+    for layer in FOLDERS
     for path in sorted((ROOT / layer).rglob("*.py"))
     if " >>> " in path.read_text()
 ]
@@ -35,36 +45,86 @@ def imports(layer):
                 yield from (f"{package}.{a.name}" if package else a.name for a in node.names)
 
 
-@pytest.mark.parametrize("layer", LAYERS)
+@pytest.mark.parametrize("layer", FOLDERS)
 def test_imports_run_one_way(layer):
     used = {name.split(".")[1] for name in imports(layer) if name.startswith("qcd1.")}
-    assert used - {layer} <= ALLOWED[layer]
+    assert used & set(LAYERS) <= ALLOWED[layer] | {layer}
+    assert used <= set(LAYERS) or layer == "api"
 
 
 def test_the_model_needs_the_standard_library_only():
     assert {name.split(".")[0] for name in imports("model")} - {"qcd1"} <= sys.stdlib_module_names
 
 
-@pytest.mark.parametrize("layer", LAYERS)
-def test_every_public_name_resolves(layer):
-    package = importlib.import_module(f"qcd1.{layer}")
-    assert not [
-        name for name in package.__all__ if isinstance(getattr(package, name), type(package))
-    ]
+def module_name(path):
+    parts = path.relative_to(ROOT).with_suffix("").parts
+    return ".".join(["qcd1", *(part for part in parts if part not in ("api", "__init__"))])
 
 
-@pytest.mark.parametrize("path", WITH_EXAMPLES, ids=lambda path: f"{path.parent.name}.{path.stem}")
-def test_docstring_examples(path):
-    outcome = doctest.testmod(
-        importlib.import_module(".".join(["qcd1", *path.relative_to(ROOT).with_suffix("").parts]))
+@pytest.mark.parametrize("name", PACKAGES)
+def test_help_and_completion_show_every_public_name(name):
+    package = importlib.import_module(name)
+    page = pydoc.plain(pydoc.render_doc(package))
+    assert set(package.__all__) <= set(dir(package))
+    for public in package.__all__:
+        found = getattr(package, public)
+        assert not inspect.ismodule(found) or public in LAYERS
+        if callable(found):
+            assert f"{public}(" in page
+
+
+def test_importing_qcd1_loads_no_heavy_library():
+    code = "import sys, qcd1; qcd1.Model(1), qcd1.__version__, dir(qcd1); print(*sys.modules)"
+    assert not {"numba", "sympy", "matplotlib", "numpy", "flint"} & set(run_python(code).split())
+
+
+def test_the_everyday_calls():
+    model = qcd1.Model(1)
+    assert qcd1.__version__ == importlib.metadata.version("qcd1")
+    assert qcd1.formula("Z", 1, chiral=True).expr.subs("mu", 0) == 6
+    assert float(qcd1.value("Z", model)) == 6
+    assert float(qcd1.value("sign_sq", model)) == 1
+    assert (qcd1.check, qcd1.validate, qcd1.scan, qcd1.simulate) == (
+        qcd1.crosscheck.check,
+        qcd1.crosscheck.validate,
+        qcd1.crosscheck.scan,
+        qcd1.numeric.simulate,
     )
+
+
+@pytest.mark.parametrize("words", [["qcd1", "-h"], ["qcd1.cli", "value", "-h"]])
+def test_the_package_runs_as_a_program(words):
+    done = subprocess.run([sys.executable, "-m", *words], capture_output=True, text=True)
+    assert (done.returncode, done.stdout.startswith("Usage: qcd1")) == (0, True)
+
+
+@pytest.mark.parametrize("layer", LAYERS)
+def test_a_layer_is_sorted_into_installed_subpackages(layer):
+    assert len([path for path in (ROOT / layer).iterdir() if path.is_file()]) <= 16
+    settings = tomllib.loads((ROOT / "pyproject.toml").read_text())
+    packages = {module_name(path) for path in (ROOT / layer).rglob("__init__.py")}
+    assert packages <= set(settings["tool"]["setuptools"]["packages"])
+    modules = {path.stem for path in (ROOT / layer).iterdir()}
+    assert not modules & set(importlib.import_module(f"qcd1.{layer}").__all__)
+
+
+def test_the_architecture_page_points_to_code_that_exists():
+    places = re.findall(r"`([\w/]+\.pyi?)(?::(\w+))?`", (ROOT / "docs/architecture.md").read_text())
+    assert len(places) > 40
+    for file, name in places:
+        assert re.search(rf"\b{name}\b", (ROOT / file).read_text()), (file, name)
+
+
+@pytest.mark.parametrize("path", WITH_EXAMPLES, ids=module_name)
+def test_docstring_examples(path):
+    outcome = doctest.testmod(importlib.import_module(module_name(path)))
     assert outcome.attempted
     assert not outcome.failed
 
 
 def test_a_wheel_simulates_from_a_read_only_install_with_no_home(tmp_path):
     source, site = tmp_path / "source", tmp_path / "site"
-    for layer in LAYERS:
+    for layer in FOLDERS:
         shutil.copytree(ROOT / layer, source / layer, ignore=shutil.ignore_patterns("__pycache__"))
     for name in ("pyproject.toml", "README.md"):
         shutil.copy(ROOT / name, source)
@@ -73,7 +133,7 @@ def test_a_wheel_simulates_from_a_read_only_install_with_no_home(tmp_path):
         [sys.executable, "-m", "pip", "install", *options, "--target", site, source], check=True
     )
     # Plain files in the way of each cache folder bar writing even for root.
-    for blocked in (site / "qcd1" / "numeric" / "__pycache__", tmp_path / "home"):
+    for blocked in (site / "qcd1/numeric/sampling/__pycache__", tmp_path / "home"):
         blocked.touch()
     environment = {"PYTHONPATH": str(site), "HOME": str(tmp_path / "home"), "PATH": os.defpath}
     where = run_python("import qcd1.numeric as n; print(n.__file__)", env=environment, cwd=tmp_path)

@@ -60,7 +60,7 @@ class Scan(Tabular):
     @cached_property
     def verdict(self) -> str | None:
         """For exact values and simulations together, "agree" or "disagree" as in `check`."""
-        from qcd1.crosscheck import verdicts
+        from qcd1.crosscheck.judging import verdicts
 
         chances = [
             verdicts.p_value(entry[key], record["chains"] - 1)
@@ -91,7 +91,7 @@ class Scan(Tabular):
 
     def plot(self, path: PathLike) -> None:
         """Draw curves with data and pulls, or heat maps if two continuous parameters vary."""
-        from qcd1.crosscheck import plots
+        from qcd1.crosscheck.plotting import plots
 
         own = self.exact or self.value
         parts: list[tuple[str, str, Any]] = [(name, name, np.real) for name in own]

@@ -1,0 +1,45 @@
+"""Exact results and subset Monte Carlo for one-dimensional QCD at nonzero chemical potential.
+
+>>> import qcd1
+>>> print(qcd1.value("polyakov", qcd1.Model(nf=1), digits=5))
+0.83333
+
+`Model` holds the parameters. `value` and `formula` are exact, `simulate` samples, `check` matches
+the two, `validate` judges your own data, and `scan` covers ranges of parameters. The rest is in
+the layers `model`, `symbolic`, `numeric` and `crosscheck`.
+"""
+
+from typing import TYPE_CHECKING
+
+import lazy_loader
+
+from qcd1.model.version import VERSION
+
+__version__ = VERSION
+
+# The names stand twice. A stub would need relative imports, which editors cannot follow from api/.
+if TYPE_CHECKING:
+    from qcd1 import crosscheck as crosscheck
+    from qcd1 import model as model
+    from qcd1 import numeric as numeric
+    from qcd1 import symbolic as symbolic
+    from qcd1.crosscheck import check as check
+    from qcd1.crosscheck import scan as scan
+    from qcd1.crosscheck import validate as validate
+    from qcd1.everyday import value as value
+    from qcd1.model import InputError as InputError
+    from qcd1.model import Model as Model
+    from qcd1.numeric import simulate as simulate
+    from qcd1.symbolic import formula as formula
+else:
+    __getattr__, __dir__, __all__ = lazy_loader.attach(
+        __name__,
+        submodules=["crosscheck", "model", "numeric", "symbolic"],
+        submod_attrs={
+            "crosscheck": ["check", "scan", "validate"],
+            "everyday": ["value"],
+            "model": ["InputError", "Model"],
+            "numeric": ["simulate"],
+            "symbolic": ["formula"],
+        },
+    )

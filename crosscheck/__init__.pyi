@@ -1,0 +1,15 @@
+from .checking import check as check
+from .comparison import Comparison as Comparison
+from .comparison import compare as compare
+from .conventions import Conventions as Conventions
+from .exact_values import reference as reference
+from .exact_values import references as references
+from .loop_sums import simulate_sums as simulate_sums
+from .paper import paper_figures as paper_figures
+from .plotting.plots import plot_zeros as plot_zeros
+from .saving import save_chains as save_chains
+from .saving import save_results as save_results
+from .scanning.results import Scan as Scan
+from .surveys import scan as scan
+from .validation import Validation as Validation
+from .validation import validate as validate

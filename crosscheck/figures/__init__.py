@@ -1,1 +1,0 @@
-"""The twelve figures of the paper: their data, and their drawing."""

@@ -1,0 +1,1 @@
+"""Plots of results, and the twelve figures of the paper."""

@@ -1,0 +1,11 @@
+from .onset import Threshold as Threshold
+from .onset import threshold as threshold
+from .results import Estimate as Estimate
+from .results import Run as Run
+from .sign_analysis import ShiftSearch as ShiftSearch
+from .sign_analysis import Signs as Signs
+from .sign_analysis import search_shifts as search_shifts
+from .sign_analysis import signs as signs
+from .simulation import simulate as simulate
+from .subsets import Subset as Subset
+from .torus import torus_sums as torus_sums

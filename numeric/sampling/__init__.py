@@ -1,0 +1,1 @@
+"""The samplers, their compiled kernels, and the statistics of their chains."""

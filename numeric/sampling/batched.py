@@ -1,0 +1,98 @@
+"""Independence Metropolis for the numpy formulations, which measure proposals in batches."""
+
+import dataclasses
+from collections.abc import Iterator
+
+import numpy as np
+
+from qcd1.numeric import weights
+from qcd1.numeric.sampling import kernels
+from qcd1.numeric.sampling.chains import Block
+from qcd1.numeric.sampling.formulations import Diagonal, Formulation, Loops
+from qcd1.numeric.sampling.kernels import LANES
+from qcd1.numeric.sampling.proposals import tabulate
+from qcd1.numeric.weights import Array
+
+
+class BatchedSampler:
+    """Proposes Haar links, as the paper does, or eigenvalues from the table.
+
+    Chains start from equilibrium, reached with table proposals. Their means are then unbiased
+    and independent however seldom a Haar proposal is accepted.
+    """
+
+    def __init__(self, formulation: Formulation, haar: bool) -> None:
+        self.formulation, self.haar, self.layout = formulation, haar, formulation.layout
+        model, subset = formulation.model, formulation.subset
+        self.diagonal = Diagonal(model, subset, dataclasses.replace(self.layout, observables={}))
+        self.proposals = tabulate(self._on_torus, *weights.domain(subset))
+        self.burn_in = 0
+        cost = len(subset.shifts) * model.nt ** (2 * haar) * (1 + 4 * len(self.layout.observables))
+        self.stride = max(1, 64 // cost)
+        h, phi, bias = self.proposals.draw(np.random.default_rng(0), LANES * self.stride)
+        above, below = (self.channels(h, phi) * bias).sum(axis=1)[self.layout.ratios.T]
+        self.centres: Array = above / below
+
+    def _on_torus(self, h: Array, phi: Array) -> Array:
+        return self.diagonal.channels(weights.eigenvalues(h, phi).T)
+
+    def channels(self, h: Array, phi: Array) -> Array:
+        """Return the channels at some angles, with eigenvectors that are random but fixed."""
+        own = self.formulation
+        sums = own.channels(own.embed(np.random.default_rng(0), h, phi))
+        return (
+            sums * self._missing_jacobian(h, phi) / (len(own.subset.shifts) * own.subset.rotations)
+        )
+
+    def _missing_jacobian(self, h: Array, phi: Array) -> Array | float:
+        """Return J if the formulation's channels leave it to the Haar measure."""
+        full = isinstance(self.formulation, Loops)
+        return weights.jacobian(weights.eigenvalues(h, phi)) if full else 1.0
+
+    def block(self, seed: np.random.SeedSequence) -> Block:
+        """Return new chains, in equilibrium."""
+        return _BatchedBlock(self, np.random.default_rng(seed))
+
+    def stream(self, generator: np.random.Generator) -> Iterator[tuple[Array, Array]]:
+        """Yield the channels and the bias of the start, then of one proposal per chain."""
+        yield self._embedded(generator, *self._equilibrium(generator))
+        while True:
+            count = LANES * self.stride
+            if self.haar:
+                assert isinstance(self.formulation, Loops)
+                channels = self.formulation.channels(self.formulation.haar(generator, count))
+                bias = np.ones(count)
+            else:
+                channels, bias = self._embedded(generator, *self.proposals.draw(generator, count))
+            yield from zip(
+                np.hsplit(channels, self.stride), np.split(bias, self.stride), strict=True
+            )
+
+    def _embedded(
+        self, generator: np.random.Generator, h: Array, phi: Array, bias: Array
+    ) -> tuple[Array, Array]:
+        channels = self.formulation.channels(self.formulation.embed(generator, h, phi))
+        return channels, np.ones_like(bias) if self.haar else bias * self._missing_jacobian(h, phi)
+
+    def _equilibrium(self, generator: np.random.Generator) -> tuple[Array, Array, Array]:
+        state, current = np.zeros((3, LANES)), np.zeros(LANES)
+        for _ in range(self.proposals.burn_in):
+            h, phi, bias = self.proposals.draw(generator, LANES)
+            new = self._on_torus(h, phi)[kernels.WEIGHT] * bias
+            taken = generator.random(LANES) * current < new
+            state, current = np.where(taken, (h, phi, bias), state), np.where(taken, new, current)
+        return state[0], state[1], state[2]
+
+
+class _BatchedBlock(Block):
+    def __init__(self, sampler: BatchedSampler, generator: np.random.Generator) -> None:
+        super().__init__(sampler.layout, sampler.centres)
+        self.generator, self.stream = generator, sampler.stream(generator)
+        self.advance(1, 0)  # an empty chain accepts its start
+
+    def advance(self, steps: int, live: int) -> None:
+        rows, channels = kernels.rows(self.work)
+        for _ in range(steps):
+            channels[:], rows[kernels.BIAS] = next(self.stream)
+            rows[kernels.UNIFORM] = self.generator.random(LANES)
+            kernels.update(*self.arguments, live)

@@ -1,0 +1,133 @@
+"""Blocks of Markov chains, and running them on threads."""
+
+import threading
+from collections.abc import Callable
+from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
+from dataclasses import dataclass
+from typing import Any, Protocol, TypeAlias
+
+import numpy as np
+
+from qcd1.numeric.sampling import kernels
+from qcd1.numeric.sampling.estimators import Layout
+from qcd1.numeric.sampling.kernels import LANES
+from qcd1.numeric.weights import Array
+
+Progress: TypeAlias = Callable[[int, int], None]
+"""Called now and then with the work done and the work in all."""
+
+
+class Block:
+    """`LANES` chains that advance together.
+
+    Measurements are summed as numerator − centre × denominator, with `centres` near the result,
+    so that a constant estimator stays constant over any number of steps.
+    """
+
+    def __init__(self, layout: Layout, centres: Array) -> None:
+        self.work = kernels.new_work(layout.channels)
+        self.tally = kernels.aligned_zeros(len(centres) * kernels.TALLY_ROWS * LANES).reshape(
+            len(centres), -1, LANES
+        )
+        self.arguments = (self.work, layout.ratios, centres, self.tally.ravel())
+
+    @property
+    def accepted(self) -> float:
+        """The counted steps that were accepted."""
+        return float(kernels.rows(self.work)[0][kernels.ACCEPTED].sum())
+
+    def advance(self, steps: int, live: int) -> None:
+        """Make `steps` steps, and count the first `live` chains."""
+        raise NotImplementedError
+
+
+class Sampler(Protocol):
+    """One model and algorithm, ready to run."""
+
+    layout: Layout
+    centres: Array
+    burn_in: int
+    """Steps that a new block still needs."""
+    stride: int
+    """Steps that take a small fraction of a second."""
+
+    def block(self, seed: np.random.SeedSequence) -> Any:
+        """Return new chains, with the `tally`, `accepted` and `advance` of a `Block`."""
+
+
+@dataclass(frozen=True)
+class Chains:
+    """What a run leaves of its chains, which lie along the last axis.
+
+    `history[step, estimator]` holds the residual and the denominator of each step, if kept.
+    """
+
+    lengths: Array
+    tally: Array
+    accepted: float
+    history: Array | None
+
+
+def chain_lengths(samples: int) -> Array:
+    """Return the steps of each chain, by block. They depend on `samples` alone.
+
+    Four blocks give enough chains for a steady error; long runs get more, for more cores.
+    """
+    wanted = max(1, min(4, samples // (LANES * 100)), min(256, samples // (LANES * 4096)))
+    chains = LANES << (wanted.bit_length() - 1)
+    lengths: Array = samples // chains + (np.arange(chains) < samples % chains)
+    return lengths.reshape(-1, LANES)
+
+
+def run_chains(
+    sampler: Sampler,
+    samples: int,
+    seed: int,
+    threads: int,
+    history: bool,
+    progress: Progress | None,
+) -> Chains:
+    """Run all chains. Each block's random numbers come from the seed and its index alone."""
+    lengths = chain_lengths(samples)
+    shape = (int(lengths.max()), len(sampler.centres), 2, lengths.size)
+    record = np.zeros(shape, sampler.centres.dtype) if history else None
+    done, stop = [0] * len(lengths), threading.Event()
+
+    def run_block(index: int) -> tuple[Array, float]:
+        block = sampler.block(np.random.SeedSequence(seed, spawn_key=(index,)))
+        shortest, longest = int(lengths[index, -1]), int(lengths[index, 0])
+        step = -sampler.burn_in
+        while step < longest and not stop.is_set():
+            live = 0 if step < 0 else int((lengths[index] > step).sum())
+            steps = max(1, min(sampler.stride, (0 if step < 0 else shortest) - step))
+            if record is not None and step >= 0:
+                block.advance(steps := 1, live)
+                record[step, ..., index * LANES : (index + 1) * LANES] = block.tally[:, :2]
+            else:
+                block.advance(steps, live)
+            step += steps
+            done[index] += steps * live
+        return block.tally, block.accepted
+
+    pool = ThreadPoolExecutor(min(threads, len(lengths)))
+    try:
+        futures = [pool.submit(run_block, index) for index in range(len(lengths))]
+        while True:
+            finished, pending = wait(futures, timeout=0.1, return_when=FIRST_EXCEPTION)
+            for future in finished:
+                future.result()
+            if progress:
+                progress(sum(done), samples)
+            if not pending:
+                break
+    finally:
+        stop.set()
+        pool.shutdown(cancel_futures=True)
+    tallies, accepted = zip(*(future.result() for future in futures), strict=True)
+    used = min(samples, lengths.size)
+    return Chains(
+        lengths.ravel()[:used],
+        np.concatenate(tallies, axis=-1)[..., :used],
+        sum(accepted),
+        None if record is None else record[..., :used],
+    )

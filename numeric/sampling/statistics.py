@@ -1,0 +1,113 @@
+"""Estimates and errors from the scatter between independent chains.
+
+The chains start in equilibrium and share nothing, so their scatter holds the autocorrelation
+and the fluctuation of the reweighting factor, with no window to choose.
+"""
+
+import dataclasses
+import math
+import sys
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from qcd1.model import InputError, Model
+from qcd1.model.quantities import SIGNS
+from qcd1.numeric.results import Estimate, History
+from qcd1.numeric.sampling import kernels
+from qcd1.numeric.sampling.chains import Chains
+from qcd1.numeric.sampling.estimators import Estimator
+from qcd1.numeric.weights import Array
+
+_FEWEST_INDEPENDENT = 1000
+
+
+class Analysis:
+    """The estimates of a run, their correlation, and the reasons to doubt their errors."""
+
+    def __init__(
+        self, chains: Chains, estimators: Sequence[Estimator], centres: Array, model: Model
+    ):
+        self.chains, self.model = chains, model
+        self.samples = int(chains.lengths.sum())
+        self.results: dict[str, Estimate] = {}
+        self.history: dict[str, History] = {}
+        self._doubts: dict[str, list[str]] = {}
+        directions = []
+        for k, (estimator, centre) in enumerate(zip(estimators, centres, strict=True)):
+            estimate, direction = self._estimate(estimator, centre, chains.tally[k], np.real)
+            name = estimator.name
+            if model.is_complex:
+                imag = self._estimate(estimator, centre, chains.tally[k], np.imag)[0]
+                estimate = dataclasses.replace(estimate, imag=imag)
+            if not estimator.imaginary:
+                self.results[name] = estimate
+                directions.append(direction)
+            elif estimate.value:
+                self.results[name] = dataclasses.replace(self.results[name], imag=estimate)
+            if chains.history is not None:
+                self._keep(estimator, centre, chains.history[:, k])
+        self.correlation: Array = np.einsum("ic,jc->ij", directions, directions)
+        np.fill_diagonal(self.correlation, 1.0)
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """One line for each reason to doubt an error."""
+        return tuple(
+            reason.format(", ".join(dict.fromkeys(names))) for reason, names in self._doubts.items()
+        )
+
+    def _estimate(
+        self, estimator: Estimator, centre: complex, tally: Array, part: Any
+    ) -> tuple[Estimate, Array]:
+        """Return one `part` of a ratio, and the unit vector of the chains' deviations."""
+        residuals, denominators = tally[kernels.SUM_RESIDUAL], tally[kernels.SUM_DENOMINATOR]
+        count, total = len(residuals), denominators.sum()
+        if total == 0:
+            raise InputError(f"the signs of all {self.samples} samples cancel; use more samples")
+        offset = residuals.sum() / total
+        deviations = part((residuals - offset * denominators) / total)  # the ratio, linearised
+        norm = math.hypot(*deviations)
+        statistical = norm * math.sqrt(count / (count - 1))
+        squares = part(tally[kernels.SUM_SQUARE].sum()) - part(residuals.sum()) ** 2 / self.samples
+        naive = math.sqrt(max(squares, 0.0)) / float(
+            abs(total)
+        )  # the error without autocorrelation
+        value = float(part(centre + offset))
+        size = abs(centre + offset) + naive * math.sqrt(self.samples) + estimator.cancelling
+        rounding = 4 * (self.model.nf + 8) * sys.float_info.epsilon * float(size)
+        varies = naive * math.sqrt(self.samples) > rounding and estimator.factor != 0
+        tau = 0.5 * (statistical / naive) ** 2 if varies else 0.5
+        error = math.hypot(statistical, rounding)
+        direction = deviations / norm if varies and norm else np.zeros(count)
+        doubts = {
+            "too short for a trustworthy error of {}; use more samples": (
+                self.samples < 2 * max(tau, 0.5) * _FEWEST_INDEPENDENT
+            ),
+            "the reweighting factor of {} is not well above its error; use more samples": (
+                math.sqrt(count) * denominators.std() > 0.1 * abs(total)
+            ),
+        }
+        if estimator.name in SIGNS:
+            # Negative weights may be too rare to be met: add what one of them would change.
+            error = math.hypot(error, 2 / self.samples)
+        else:
+            doubts["one chain dominates the error of {}; use more samples or a larger subset"] = (
+                count >= kernels.LANES and bool((direction**2).max() > 0.4)
+            )
+        if reason := next((reason for reason, holds in doubts.items() if holds), None):
+            self._doubts.setdefault(reason, []).append(estimator.name)
+        return Estimate(estimator.factor * value + 0.0, estimator.factor * error, tau), direction
+
+    def _keep(self, estimator: Estimator, centre: complex, steps: Array) -> None:
+        def by_chain(series: Array) -> tuple[Array, ...]:
+            series = series if self.model.is_complex else series.real
+            return tuple(series[:length, c] for c, length in enumerate(self.chains.lengths))
+
+        below = steps[:, kernels.DENOMINATOR]
+        above = by_chain(estimator.factor * (steps[:, kernels.RESIDUAL] + centre * below))
+        if estimator.imaginary:
+            real = self.history[estimator.name].numerator
+            above = tuple(re + 1j * im for re, im in zip(real, above, strict=True))
+        self.history[estimator.name] = History(above, by_chain(below))

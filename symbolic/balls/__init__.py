@@ -1,0 +1,1 @@
+"""Evaluation in ball arithmetic, which proves every digit."""

@@ -1,0 +1,1 @@
+"""Exact integrals over integer polynomials, and the formula trees that they give."""

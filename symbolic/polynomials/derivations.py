@@ -1,0 +1,108 @@
+"""The closed formula of each quantity, as a tree."""
+
+from qcd1.model import NoFormulaError, limits
+from qcd1.model.exact import whole_number
+from qcd1.model.quantities import SIGNS, Quantity
+from qcd1.symbolic.expression import Factor, Sum, Term, Wave, product, total
+from qcd1.symbolic.integrator import NC
+from qcd1.symbolic.polynomials import canonical, chiral_phase, partition
+from qcd1.symbolic.polynomials.partition import Theory
+from qcd1.symbolic.polynomials.series import Series
+
+_SINH_MUC, _COSH_MUC = Wave("sinh", 1, "muc"), Wave("cosh", 1, "muc")
+_SINH_AMUC, _COSH_AMUC = Wave("sinh", 1, "amuc"), Wave("cosh", 1, "amuc")
+
+
+def require_formula(quantity: Quantity, theory: Theory) -> None:
+    """Raise `InputError` at once if `derive` cannot give this formula."""
+    name, kind, (nf, chiral, nc, group) = quantity.name, quantity.kind, theory
+    whole_number(nf, "nf", 1, limits.scaled(limits.NF_FORMULA, nc), "formulas")
+    if quantity.flavour:
+        whole_number(quantity.flavour, "a flavour's number", 1, nf)
+    if kind in ("canonical_det", "subset_weight", "phase_full") and (nc, group) != (NC, "SU"):
+        raise NoFormulaError(
+            f"a formula of {name} is not supported for {group}({nc}), only for SU(3)"
+        )
+    if kind in SIGNS:
+        raise NoFormulaError(f"{name} has no closed formula; qcd1 value {name} gives its value")
+    odd = kind in ("Z_pq", "phase_pq") and nf % 2 == 1 and (group, nc) != ("SU", 2)
+    if not chiral and (odd or kind == "phase_full"):
+        raise NoFormulaError(
+            f"{name} has no closed formula {'for odd nf ' * odd}at nonzero mass; "
+            f"add --chiral, or use qcd1 value {name}"
+        )
+    if kind in ("canonical_det", "subset_weight", "phase_full"):
+        whole_number(nf, "nf", 1, limits.NF_TRACE_POLYNOMIAL, f"the formula of {name}")
+    if kind == "cumulant":  # the numerator has the degree of Z to the power of the order
+        highest = max(1, 2 * limits.scaled(limits.NF_FORMULA, nc) // quantity.index)
+        whole_number(nf, "nf", 1, highest, f"the formula of {name}")
+
+
+def derive(quantity: Quantity, theory: Theory) -> Sum:
+    """Return the formula of a quantity, for general A or at A = 2."""
+    nf, chiral = theory.nf, theory.chiral
+    match quantity.kind:
+        case "canonical_det":
+            return canonical.trace_tree(canonical.canonical_determinant(nf, quantity.index, chiral))
+        case "subset_weight":
+            return canonical.subset_weight_tree(nf, chiral)
+        case "canonical_Z":
+            return partition.canonical_partition_function(theory, quantity.index).tree()
+        case "Z_pq":
+            return partition.phase_quenched(theory).tree()
+        case "chiral_susceptibility":
+            return _chiral_susceptibility(theory)
+    z = partition.partition_function(theory)
+    match quantity.kind:
+        case "Z":
+            return z.tree()
+        case "phase_pq":  # eq. (E.1)
+            return total([_ratio(z, 1, (partition.phase_quenched(theory).tree(), -1))])
+        case "phase_full":
+            return total([product(*chiral_phase.phase_factors(nf), (z.tree(), -1))])
+        case "density" | "cumulant":
+            return _cumulant(z, nf, quantity.index if quantity.kind == "cumulant" else 1)
+        case "condensate":  # eq. (3.15); A is even in the mass, so this vanishes at m = 0
+            slope = ((_SINH_MUC, 1), (_COSH_AMUC, -1))
+            return total([] if chiral else [_ratio(z.d_a().times(2), nf, *slope, (z.tree(), -1))])
+        case "polyakov":
+            if quantity.index == 0:
+                return Sum((Term(theory.nc),))
+            numerator = partition.loop_numerator(theory, quantity.index)
+            return total([_ratio(numerator, 1, (z.tree(), -1))])
+    raise AssertionError(quantity)
+
+
+def _ratio(numerator: Series, divisor: int, *factors: Factor) -> Term:
+    reduced, divisor = numerator.over(divisor)
+    above = [factor for factor in factors if factor[1] > 0]
+    below = [factor for factor in factors if factor[1] < 0]
+    return product(*above, (reduced.tree(), 1), *below, divisor=divisor)
+
+
+def _cumulant(z: Series, nf: int, order: int) -> Sum:
+    """Return (1/N_f) ∂^order log Z/∂(μ/T)^order, by the quotient rule."""
+    numerator = z.d_mu()
+    for k in range(1, order):
+        numerator = numerator.d_mu() * z - (numerator * z.d_mu()).times(k)
+    return total([_ratio(numerator, nf, (z.tree(), -order))])
+
+
+def _chiral_susceptibility(theory: Theory) -> Sum:
+    """Return ∂Σ/∂(am), with Σ = s ∂log Z/∂A / N_f and s = 2 sinh(μ_c/T)/cosh(aμ_c)."""
+    nf, chiral = theory.nf, theory.chiral
+    z = partition.partition_function(theory._replace(chiral=False))
+    first = z.d_a()
+    if chiral:
+        return total([_ratio(first.at(2).times(2), nf, ("Nt", 1), (z.at(2).tree(), -1))])
+    spread = first.d_a() * z - first * first
+    tree = z.tree()
+    return total(
+        [
+            _ratio(first.times(2), nf, ("Nt", 1), (_COSH_MUC, 1), (_COSH_AMUC, -2), (tree, -1)),
+            _ratio(
+                first.times(-2), nf, (_SINH_MUC, 1), (_SINH_AMUC, 1), (_COSH_AMUC, -3), (tree, -1)
+            ),
+            _ratio(spread.times(4), nf, ("Nt", 1), (_SINH_MUC, 2), (_COSH_AMUC, -2), (tree, -2)),
+        ]
+    )

@@ -1,0 +1,98 @@
+"""Partition functions and Polyakov loops as exact fugacity series, by Toeplitz determinants."""
+
+from collections import defaultdict
+from math import comb
+from typing import Any, NamedTuple
+
+from flint import fmpz, fmpz_poly
+
+from qcd1.symbolic.integrator import (
+    NC,
+    Laurent,
+    baryon_range,
+    leading_powers,
+    sector,
+    sectors,
+    trinomial_power,
+)
+from qcd1.symbolic.polynomials.series import Series, integer_ring
+
+
+def quarks(nf: int, chiral: bool) -> Laurent:
+    """Return f = (A + x + 1/x)^N_f."""
+    return trinomial_power(fmpz(2) if chiral else fmpz_poly([0, 1]), nf)
+
+
+class Theory(NamedTuple):
+    """What a formula is for: N_f, whether A = 2, and the group."""
+
+    nf: int
+    chiral: bool
+    nc: int = NC
+    group: str = "SU"
+
+    @property
+    def baryons(self) -> range:
+        """The baryon numbers b ≥ 0 of Z."""
+        return range(self.nf + 1 if self.group == "SU" else 1)
+
+
+def canonical_partition_function(theory: Theory, b: int) -> Series:
+    """Return Z_b, the coefficient of e^{Nbμ/T} in Z (eq. 3.10)."""
+    f = quarks(theory.nf, theory.chiral)
+    return Series({0: sector(f, theory.nc, b)} if abs(b) in theory.baryons else {})
+
+
+def partition_function(theory: Theory) -> Series:
+    """Return Z = ∫dP det^N_f D (eq. 2.2)."""
+    canonical = sectors(quarks(theory.nf, theory.chiral), theory.nc, theory.baryons)
+    return Series({sign * theory.nc * b: part for b, part in canonical.items() for sign in (1, -1)})
+
+
+def loop_numerator(theory: Theory, winding: int) -> Series:
+    """Return Z ⟨tr P^winding⟩."""
+    f, nc = quarks(theory.nf, theory.chiral), theory.nc
+    parts = sectors(f, nc, baryon_range(f) if theory.group == "SU" else [0], [f.shifted(winding)])
+    return Series({nc * b - winding: part for b, part in parts.items()})
+
+
+def phase_quenched(theory: Theory) -> Series:
+    """Return Z_pq = ∫dP |det D|^N_f; N_f must be even unless the quarks are massless."""
+    nf, nc = theory.nf, theory.nc
+    if (theory.group, nc) == ("SU", 2):  # det D is positive
+        return partition_function(theory)
+    if theory.chiral:
+        # By eq. (E.4), |g| is g at μ = 0 with v = 2 cosh(μ/T) in the place of A.
+        in_v = sum(partition_function(theory._replace(chiral=False)).coefficients.values())
+        return Series(_in_fugacity(in_v))
+    # |g|² = w² + pw + s, with w = x + 1/x, p = Av and s = A² + v² − 4.
+    p, s = integer_ring("p", "s")
+    lower = leading_powers([p**0, p, s + 2, p, p**0], nf // 2, nf + 1)
+    f = Laurent(-nf, lower + lower[-2::-1])
+    in_p_s = sum((2 if b else 1) * sector(f, nc, b) for b in theory.baryons)
+    by_fugacity: dict[int, list[int]] = defaultdict(lambda: [0] * (nc * nf + 1))
+    for power, in_v in enumerate(_by_powers_of_a(in_p_s, nc * nf)):
+        for q, c in _in_fugacity(in_v).items():
+            by_fugacity[q][power] = c
+    return Series({q: fmpz_poly(c) for q, c in by_fugacity.items()})
+
+
+def _by_powers_of_a(in_p_s: Any, degree: int) -> list[Any]:
+    """Substitute p = Av and s = A² + v² − 4; return the polynomial in v at each power of A."""
+    by_p: dict[int, list[int]] = defaultdict(lambda: [0] * (degree + 1))
+    for (i, j), c in in_p_s.terms():
+        by_p[int(i)][int(j)] = c
+    table = [[0] * (degree + 1) for _ in range(degree + 1)]
+    for i, in_s in by_p.items():
+        for j, c in enumerate(fmpz_poly(in_s)(fmpz_poly([-4, 1])).coeffs()):
+            for k in range(j + 1 if c else 0):
+                table[i + 2 * k][i + 2 * (j - k)] += c * comb(j, k)
+    return [fmpz_poly(row) for row in table]
+
+
+def _in_fugacity(in_v: Any) -> dict[int, Any]:
+    """Substitute v = z + 1/z in a polynomial and return the coefficients by power of z."""
+    shifted, z2_plus_1 = fmpz_poly(0), fmpz_poly([1, 0, 1])
+    for step, c in enumerate(reversed(in_v.coeffs())):
+        shifted = shifted * z2_plus_1 + fmpz_poly([c]).left_shift(step)
+    return dict(enumerate(shifted.coeffs(), -in_v.degree()))

@@ -1,0 +1,1 @@
+"""Formula trees as text, LaTeX and code."""

@@ -1,0 +1,229 @@
+import pickle
+import resource
+import shutil
+import signal
+import socket
+import subprocess
+import sys
+import time
+
+import numpy as np
+import pandas
+import pytest
+from helpers import DATA, PROGRAM, hear_ctrl_c, strict_json
+
+from qcd1 import crosscheck, numeric, symbolic
+from qcd1.crosscheck.plotting import plots
+from qcd1.model import Model
+
+LONG = "scan density polyakov --nf 2,6 --am 0.1 --mu-over-t 0:2.9:0.1 --samples 2e6"
+SHORT = "scan density --nf 1,2 --mu-over-t 0:1:0.5"
+
+
+@pytest.fixture(scope="module")
+def unbroken():
+    parameters = {"nf": [2, 6], "am": 0.1, "mu_over_t": "0:2.9:0.1"}
+    return crosscheck.scan(parameters, ["density", "polyakov"], samples=2e6, threads=1)
+
+
+def wait_for_rows(path, process, count=4):
+    while not (path.exists() and path.read_bytes().count(b"\n") > count):
+        assert process.poll() is None
+        time.sleep(0.01)
+
+
+def test_arrays_follow_the_axes():
+    found = crosscheck.scan(
+        {"mu_over_t": np.array([0.5, -1]), "am": "0.1", "nf": "1-3"}, ["density", "Z"]
+    )
+    assert {name: list(axis) for name, axis in found.axes.items()} == {
+        "nf": [1, 2, 3],
+        "mu_over_t": [0.5, -1],
+    }
+    assert found.exact["density"][2, 1] == float(
+        symbolic.value("density", Model(3, am=0.1, mu_over_t=-1))
+    )
+    assert (found.value, found.verdict) == ({}, None)
+    assert pickle.loads(pickle.dumps(found)).as_csv() == found.as_csv()
+
+
+@pytest.mark.parametrize("options", ["", "--samples 1e4", "--mode simulate --samples 1e4 --grid 2"])
+@pytest.mark.parametrize("name", ["a.csv", "a.json"])
+def test_validate_and_pandas_read_the_file(qcd1, tmp_path, options, name):
+    line = "scan density polyakov:-2 phase_pq --nf 2 --muc-over-t 0,1/3 --amu 0:1:0.5"
+    assert qcd1(f"{line} {options} -o {name}").status == 0
+    found = qcd1(f"validate {name} --json").json
+    assert (found["verdict"], len(found["rows"]), found["not_checked"]) == ("agree", 18, [])
+    assert [path.name for path in tmp_path.iterdir()] == [name]
+    if name == "a.csv":
+        exact = float(symbolic.value("density", Model(2, amu=0.5)))
+        assert pandas.read_csv(name)["density"][1] == pytest.approx(exact, abs=0.02)
+    else:
+        assert len(strict_json((tmp_path / name).read_text())["points"]) == 6
+
+
+def test_a_point_depends_on_the_seed_and_itself_alone(unbroken):
+    alone = crosscheck.scan(
+        {"nf": 6, "am": "1/10", "amu": 0.25}, ["density", "polyakov"], samples=2e6
+    )
+    assert alone.value["density"] == unbroken.value["density"][1, 5]
+    (point,) = alone.as_dict()["points"]
+    run = numeric.simulate(
+        Model(**point["parameters"]), ["density"], samples=2e6, seed=point["seed"]
+    )
+    assert run["density"].value == alone.value["density"]
+    assert (unbroken.verdict, len({p["seed"] for p in unbroken.as_dict()["points"]})) == (
+        "agree",
+        60,
+    )
+
+
+def test_a_target_error_sizes_each_run():
+    found = crosscheck.scan({"nf": [1, 5], "mu_over_t": 1}, ["polyakov"], target_error=5e-4)
+    assert ((found.error["polyakov"] > 3e-4) & (found.error["polyakov"] < 5.5e-4)).all()
+
+
+@pytest.mark.parametrize(
+    ("how", "name"),
+    [(signal.SIGINT, "a.csv"), (signal.SIGKILL, "a.csv"), (signal.SIGKILL, "a.json")],
+)
+def test_a_stopped_scan_continues_to_the_same_file(qcd1, tmp_path, unbroken, how, name):
+    journal = tmp_path / (name if name == "a.csv" else name + ".partial.csv")
+    command = [*PROGRAM, *LONG.split(), "-o", name]
+    with subprocess.Popen(
+        command, cwd=tmp_path, stderr=subprocess.PIPE, preexec_fn=hear_ctrl_c
+    ) as process:
+        wait_for_rows(journal, process)
+        process.send_signal(how)
+        assert (
+            b"Traceback" not in process.stderr.read()
+        )  # which ends when the workers have gone too
+    assert 4 < journal.read_text().count("\n") < 61
+    assert qcd1(f"{LONG} -o {name}").status == 0
+    if name == "a.csv":
+        assert journal.read_text() == unbroken.as_csv()
+    else:
+        assert strict_json((tmp_path / name).read_text()) == unbroken.as_dict()
+
+
+def test_a_full_disk_loses_no_finished_point(qcd1, tmp_path):
+    def small_disk():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (200, 200))
+
+    done = subprocess.run(
+        [*PROGRAM, *SHORT.split(), "-o", "a.csv"],
+        cwd=tmp_path,
+        preexec_fn=small_disk,
+        capture_output=True,
+        text=True,
+    )
+    assert (done.returncode, "the same command continues" in done.stderr) == (2, True)
+    torn = (tmp_path / "a.csv").read_text()
+    assert not torn.endswith("\n")
+    (tmp_path / "a.csv").write_text(torn.replace("1,0,0,2,0,", "1,0,0,2,7,"))  # to see it kept
+    assert qcd1(f"{SHORT} -o a.csv").status == 0
+    assert (
+        (tmp_path / "a.csv").read_text()
+        == qcd1(SHORT).out.replace("1,0,0,2,0,", "1,0,0,2,7,")
+        != qcd1(SHORT).out
+    )
+
+
+@pytest.mark.parametrize("name", ["a.csv", "a.json"])
+def test_other_files_are_left_alone(qcd1, tmp_path, name):
+    assert qcd1(f"{SHORT} -o {name}").status == qcd1(f"{SHORT} -o {name}").status == 0
+    before = (tmp_path / name).read_bytes()
+    for change in "--am 0.1", "--digits 20", "--samples 1e3", "polyakov":
+        assert qcd1(f"{SHORT} {change} -o {name}").refused("other settings")
+    assert (tmp_path / name).read_bytes() == before
+    (tmp_path / name).write_text("my,notes\n1,2\n")
+    assert qcd1(f"{SHORT} -o {name}").refused("not a scan's file")
+    assert (tmp_path / name).read_text() == "my,notes\n1,2\n"
+
+
+@pytest.mark.parametrize("name", ["scan-1.csv", "scan-1.json"])
+def test_files_of_format_1_still_continue(qcd1, tmp_path, name):
+    shutil.copy(DATA / name, tmp_path)
+    line = f"scan density --nf 2 --am 0.1 --mu-over-t 0.5,1 --samples 1e4 -o {name}"
+    assert qcd1(line).status == qcd1(f"validate {name}").status == 0
+    assert (tmp_path / name).read_bytes() == (DATA / name).read_bytes()
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        ("--nf 1 --mu-over-t 0:1", "start:stop:step"),
+        ("--nf 1 --nt 2-4", "even"),
+        ("--nf 1,300 --samples 1e3", "200"),
+        ("--nf 1 --samples 1e3 --target-error 0.1", "one of"),
+        ("--mu-over-t 1", "nf"),
+        ("--nf 1 --plot a.txt", ".png"),
+        ("D:0 --nf 1", "formula"),
+        ("--nf 1-1000 --mu-over-t 0:1:1e-4", "points"),
+    ],
+)
+def test_bad_scans_are_refused_before_any_file_is_made(qcd1, tmp_path, options, cause):
+    assert qcd1(f"scan {options} -o a.csv").refused(cause)
+    assert not list(tmp_path.iterdir())
+
+
+def test_curves_and_heat_maps(monkeypatch, unbroken):
+    figures = []
+    monkeypatch.setattr(plots, "save", lambda figure, path: figures.append(figure))
+    grid = crosscheck.scan({"nf": 1, "am": "0:1:0.25", "mu_over_t": "0:3:0.5"}, ["density"])
+    for found in grid, unbroken:
+        found.plot("unused.png")
+    assert (figures[0].axes[0].collections[0].get_array() == grid.exact["density"]).all()
+    assert list(figures[1].axes[1].lines[1].get_ydata()) == list(unbroken.pull["density"][1])
+
+
+def test_dask_gives_the_same_file_though_a_worker_is_killed(tmp_path, unbroken):
+    quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL, "cwd": tmp_path}
+    dask, local = (
+        [sys.executable, "-m", "dask"],
+        ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"],
+    )
+    contact = tmp_path / "scheduler.json"
+    processes = [
+        subprocess.Popen(
+            [*dask, "scheduler", *local, "--port", "0", "--scheduler-file", contact], **quiet
+        )
+    ]
+    try:
+        wait_for_rows(contact, processes[0], 3)
+        address = strict_json(contact.read_text())["address"]
+        worker = [*dask, "worker", address, *local, "--nthreads", "1", "--no-nanny"]
+        processes += [subprocess.Popen(worker, **quiet) for _ in range(2)]
+        processes.append(
+            subprocess.Popen(
+                [*PROGRAM, *LONG.split(), "-o", "a.csv", "--scheduler", address], **quiet
+            )
+        )
+        wait_for_rows(tmp_path / "a.csv", processes[-1], 10)
+        processes[1].kill()
+        assert (tmp_path / "a.csv").read_text().count("\n") < 61
+        assert processes[-1].wait(240) == 0
+    finally:
+        for process in processes:
+            process.kill()
+            process.wait()
+    assert (tmp_path / "a.csv").read_text() == unbroken.as_csv()
+
+
+def test_a_missing_extra_or_scheduler_is_explained(qcd1, monkeypatch):
+    with socket.socket() as closed:
+        closed.bind(("127.0.0.1", 0))
+        command = [
+            *PROGRAM,
+            *SHORT.split(),
+            "--scheduler",
+            f"tcp://127.0.0.1:{closed.getsockname()[1]}",
+        ]
+        done = subprocess.run(command, capture_output=True, text=True)
+    assert (done.returncode, len(done.stderr.splitlines()), "cannot reach" in done.stderr) == (
+        2,
+        2,
+        True,
+    )
+    monkeypatch.setitem(sys.modules, "distributed", None)
+    assert qcd1(f"{SHORT} --scheduler tcp://127.0.0.1:1").refused("qcd1[dask]")

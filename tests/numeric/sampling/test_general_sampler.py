@@ -1,0 +1,100 @@
+"""Simulation of other groups, unequal flavours, complex μ, κ and a gauge term."""
+
+import numpy as np
+import pytest
+from helpers import is_standard_normal
+
+from qcd1 import crosscheck, numeric
+from qcd1.model import Model
+from qcd1.numeric.sampling import general, general_kernels
+
+POINT = "--nf 2 --am 0.2 --mu-over-t 0.6"
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        *(f"{POINT} --nc {nc}" for nc in (2, 4, 5, 6)),
+        *(f"{POINT} --nc {nc} --group U" for nc in (1, 2, 3, 6)),
+        "--flavour am=0.1,mu_over_t=0.5 --flavour am=0.4,mu_over_t=-0.9 --flavour kappa=0.5",
+        "--flavour mu_over_t=1 --flavour mu_over_t=2 --am 0.3 --group U --nc 2",
+        "--nf 2 --am 0.1 --mu-over-t 0.5+0.3i",
+        "--nf 3 --mu-over-t 0.4i --nc 4",
+        "--nf 3 --kappa 0.3 --mu-over-t 1",
+        f"{POINT} --beta 4",
+        "--nf 1 --kappa 0.5 --mu-over-t 1 --beta 1 --group U --nc 1",
+        "--flavour am=0.1,mu_over_t=0.5+1i --flavour am=0.3 --beta -2 --nc 2",
+        "--nf 8 --mu-over-t 2 --beta -3 --group U --nc 1",
+        "--nf 1 --muc-over-t 1 --mu-over-t -100 --group U --nc 2 density condensate polyakov",
+        "--nf 48 --am 0.1 --mu-over-t 2.5 --nc 4",
+        "--nf 8 --am 0.5 --mu-over-t 20 --nc 2 --group U",
+    ],
+)
+def test_each_model_agrees(qcd1, options):
+    found = qcd1(f"check {options} --samples 1e5 --digits 25 --json").json
+    assert (found["verdict"], found["warnings"]) == ("agree", [])
+    assert all(row["error"] < 0.03 * max(1, abs(row["exact"])) for row in found["rows"])
+    assert found["torus_sums"] or "--nc 6" in options or "--nf 48" in options
+
+
+@pytest.mark.parametrize(
+    "model",
+    [
+        Model(24, am=0.1, mu_over_t=2.5, nc=4),
+        Model(2, am=0.1, mu_over_t="0.5+0.7i", beta=1),
+        Model(2, am=0.2, mu_over_t=1, group="U", nc=2, beta=2),
+    ],
+    ids=str,
+)
+@pytest.mark.slow
+def test_pulls_have_mean_zero_and_width_one(model):
+    results = [
+        crosscheck.compare(numeric.simulate(model, ["density", "polyakov"], samples=6000, seed=s))
+        for s in range(100)
+    ]
+    for pulls in np.transpose([[row.pull for row in result.rows] for result in results]):
+        assert is_standard_normal(pulls)
+
+
+def test_the_check_can_fail(monkeypatch):
+    model = Model(2, am=0.2, mu_over_t="0.5+0.3i", nc=2, beta=1)
+    run = numeric.simulate(model, samples=10**5, seed=1)
+    assert not crosscheck.compare(run, Model(**model.as_dict() | {"mu_over_t": "0.5-0.3i"})).agrees
+    right = general.kernels.Setup
+    monkeypatch.setattr(
+        general.kernels, "Setup", lambda **fields: right(**fields | {"beta": 1 + 1e-7})
+    )
+    result = crosscheck.check(model, samples=10**4)
+    assert (result.outliers, result.verdict) == ((), "disagree")
+
+
+def test_a_sum_that_rounding_would_spoil_is_refused(qcd1):
+    assert qcd1("simulate --nf 48 --am 0.1 --mu-over-t 40 --beta -3 --group U --nc 1").refused(
+        "rounding"
+    )
+
+
+def test_the_same_bits_on_any_number_of_threads():
+    one, two = (
+        numeric.simulate(Model(1, nc=2, mu_over_t="1+1i"), samples=30_001, seed=1, threads=k)
+        for k in (1, 3)
+    )
+    assert one == two
+    assert "Z2 subsets" in str(one)
+
+
+def test_the_generator_is_numpys_sfc64():
+    theirs = np.random.SFC64(7)
+    state = theirs.state["state"]["state"].copy()
+    with np.errstate(over="ignore"):
+        drawn = [general_kernels._uniform.py_func(state) for _ in range(5)]
+    assert drawn == list(np.random.Generator(theirs).random(5))
+
+
+@pytest.mark.parametrize("name", ["c.npz", "c.csv", "c.json.gz"])
+def test_saved_chains_of_a_complex_model_validate(qcd1, name):
+    line = "simulate --flavour am=0.1,mu_over_t=0.5+0.3i --flavour am=0.3 --group U --nc 2 --beta 1"
+    assert qcd1(f"{line} --samples 1e4 --seed 1 --save a.csv --save-chains {name}").status == 0
+    for source in "a.csv", f"{name} --chain":
+        found = qcd1(f"validate {source} --json").json
+        assert (found["verdict"], len(found["rows"])) == ("agree", 16)
