@@ -5,8 +5,8 @@
 0.83333
 
 `Model` holds the parameters. `value` and `formula` are exact, `simulate` samples, `check` matches
-the two, `validate` judges your own data, and `scan` covers ranges of parameters. The rest is in
-the layers `model`, `symbolic`, `numeric` and `crosscheck`.
+the two, `validate` and `assert_agrees` judge your own data, and `scan` covers ranges of
+parameters. The rest is in the layers `model`, `symbolic`, `numeric` and `crosscheck`.
 """
 
 from typing import TYPE_CHECKING
@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from qcd1 import model as model
     from qcd1 import numeric as numeric
     from qcd1 import symbolic as symbolic
+    from qcd1.crosscheck import assert_agrees as assert_agrees
     from qcd1.crosscheck import check as check
     from qcd1.crosscheck import scan as scan
     from qcd1.crosscheck import validate as validate
@@ -36,7 +37,7 @@ else:
         __name__,
         submodules=["crosscheck", "model", "numeric", "symbolic"],
         submod_attrs={
-            "crosscheck": ["check", "scan", "validate"],
+            "crosscheck": ["assert_agrees", "check", "scan", "validate"],
             "everyday": ["value"],
             "model": ["InputError", "Model"],
             "numeric": ["simulate"],

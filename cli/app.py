@@ -29,7 +29,7 @@ def _program(
 ) -> None:
     """Exact results and subset Monte Carlo for one-dimensional QCD.
 
-    Exit status: 0 success or agreement, 1 disagreement, 2 bad input.
+    Exit status: 0 success or agreement, 1 disagreement, 2 bad input, 4 inconclusive.
     """
     if version or context.invoked_subcommand is None:
         typer.echo(f"qcd1 {VERSION}" if version else context.get_help())

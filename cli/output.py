@@ -9,6 +9,9 @@ from typing import Any
 
 from qcd1.model import InputError
 
+STATUS = {None: 0, "agree": 0, "disagree": 1, "inconclusive": 4}
+"""The exit status of each verdict."""
+
 
 def say(text: str) -> None:
     """Print a result. A reader that stops early, such as head, leaves the exit status alone."""

@@ -4,7 +4,7 @@ from typing import Annotated, Any
 
 from qcd1.cli.exact import Columns, Width
 from qcd1.cli.options import Chiral, Format, Json, ModelOptions, RunOptions, SubsetOptions, switch
-from qcd1.cli.output import progress_bar, say, say_json
+from qcd1.cli.output import STATUS, progress_bar, say, say_json
 from qcd1.model import InputError, Model, limits
 from qcd1.model.display import json_header
 from qcd1.model.exact import whole_number
@@ -56,8 +56,8 @@ def conjecture(
     checked = [symbolic.conjecture(nf, nc=nc) for nf in flavours]
     entries: list[dict[str, Any]] = [result.as_dict() for result in checked]
     texts = [finite_sums.conjecture_table(checked).text()]
-    good = all(result.holds for result in checked)
-    if short and good:
+    verdicts = {"agree" if result.holds else "disagree" for result in checked}
+    if short and all(checked):
         texts = ["n = sum over w of c_w <exp(w mu/T) tr P^w - exp(-w mu/T) tr P^-w>"] * (
             style == "text"
         )
@@ -76,7 +76,8 @@ def conjecture(
                     progress=progress,
                     **running.given(),
                 )
-            entry["simulation"], good = measured.as_dict(), good and measured.agrees
+            entry["simulation"] = measured.as_dict()
+            verdicts.add(measured.verdict)
             texts.append(str(measured))
     if as_json:
         say_json(
@@ -88,4 +89,4 @@ def conjecture(
         )
     else:
         say("\n\n".join(texts))
-    return 0 if good else 1
+    return STATUS["disagree"] if "disagree" in verdicts else max(map(STATUS.__getitem__, verdicts))

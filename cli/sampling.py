@@ -12,7 +12,7 @@ from qcd1.cli.options import (
     option,
     switch,
 )
-from qcd1.cli.output import progress_bar, say, say_json, show
+from qcd1.cli.output import STATUS, progress_bar, say, say_json, show
 from qcd1.model import InputError, Model, limits
 from qcd1.model.exact import whole_number
 from qcd1.model.files import require_other_file, require_suffix
@@ -94,7 +94,7 @@ def check(
         say_json(result.as_dict())
     else:
         say(result.text(every_row))
-    return 0 if result.agrees else 1
+    return STATUS[result.verdict]
 
 
 def signs(

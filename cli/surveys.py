@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from qcd1.cli.options import Json, ModelOptions, Plot, Quantities, RunOptions, SubsetOptions, option
-from qcd1.cli.output import progress_bar, remark, say, say_json
+from qcd1.cli.output import STATUS, progress_bar, remark, say, say_json
 from qcd1.model import InputError
 from qcd1.model.files import require_plot_file
 from qcd1.model.ranges import number_list
@@ -73,7 +73,7 @@ def scan(
         remark(f"Warning: {result.warned} points have a doubtful error; see the column warnings")
     if result.verdict:
         remark(f"Verdict: {result.verdict}")
-    return int(result.verdict == "disagree")
+    return STATUS[result.verdict]
 
 
 def figures(

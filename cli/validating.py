@@ -6,7 +6,8 @@ from typing import Annotated
 import typer
 
 from qcd1.cli.options import FalseAlarm, Json, ModelOptions, Plot, option, switch
-from qcd1.cli.output import say, say_json
+from qcd1.cli.output import STATUS, remark, say, say_json, show
+from qcd1.model import InputError
 from qcd1.model.exact import exact_number
 from qcd1.model.files import require_other_file, require_plot_file
 
@@ -35,51 +36,76 @@ class ConventionOptions:
     error_scale: Annotated[str, option("--error-scale", "X", "Multiply all errors by this.")] = "1"
 
 
+@dataclass(frozen=True)
+class DataOptions:
+    """The options that are arguments of `crosscheck.validate` as they stand."""
+
+    columns: Annotated[
+        str | None, option("--columns", "NAMES", "All names in order, or pairs old=new.")
+    ] = None
+    chain: Annotated[bool, switch("--chain", "The files are Monte Carlo histories.")] = False
+    burn_in: Annotated[str, option("--burn-in", "N", "Rows to drop from each replica.")] = "0"
+    premultiplied: Annotated[bool, switch("--premultiplied", "Observables include the weight.")] = (
+        False
+    )
+    mean_phase: Annotated[
+        bool, switch("--mean-phase", "Compare the mean weight with phase_pq.")
+    ] = False
+    bins: Annotated[str | None, option("--bins", "N", "The errors come from N bins.")] = None
+    correlated: Annotated[bool, switch("--correlated", "The rows come from one ensemble.")] = False
+    extrapolate: Annotated[
+        str | None,
+        option("--extrapolate", "COLUMN", "Judge the limit in which this step size is 0."),
+    ] = None
+    order: Annotated[str | None, option("--order", "K", "The degree of that fit (default 1).")] = (
+        None
+    )
+    tolerance: Annotated[
+        str, option("--tolerance", "X", "Relative, for values without errors.")
+    ] = "1e-8"
+    false_alarm: FalseAlarm = "0.001"
+    strict: Annotated[
+        bool, switch("--strict", "Anything unchecked, assumed or warned about is inconclusive.")
+    ] = False
+
+
 def validate(
     *,
     files: Annotated[
-        list[str], typer.Argument(metavar="FILE...", help="Text, .npy, .npz or JSON.")
+        list[str], typer.Argument(metavar="FILE...", help="Text, .npy, .npz, HDF5 or JSON.")
     ],
     parameters: ModelOptions,
-    columns: Annotated[
-        str | None, option("--columns", "NAMES", "All names in order, or pairs old=new.")
-    ] = None,
-    chain: Annotated[bool, switch("--chain", "The files are Monte Carlo histories.")] = False,
-    burn_in: Annotated[str, option("--burn-in", "N", "Rows to drop from each replica.")] = "0",
-    premultiplied: Annotated[
-        bool, switch("--premultiplied", "Observables include the weight.")
-    ] = False,
-    tolerance: Annotated[
-        str, option("--tolerance", "X", "Relative, for values without errors.")
-    ] = "1e-8",
-    false_alarm: FalseAlarm = "0.001",
+    data: DataOptions,
     declared: ConventionOptions,
+    dry_run: Annotated[bool, switch("--dry-run", "Only show how the files are read.")] = False,
     plot: Plot = None,
-    every_row: Annotated[bool, switch("--all", "Show every row, not the worst 20.")] = False,
+    every_row: Annotated[bool, switch("--all", "Show every row and note.")] = False,
     as_json: Json = False,
 ) -> int:
-    """Check your own results against the exact ones."""
-    from qcd1 import crosscheck
+    """Check your own results against the exact ones.
+
+    Exit status: 0 agree, 1 disagree, 2 bad input, 4 inconclusive.
+    """
+    from qcd1.crosscheck import Conventions, own_data
 
     if plot is not None:
+        if dry_run:
+            raise InputError("--dry-run compares nothing, so it cannot plot; leave out one of them")
         require_plot_file(plot)
         require_other_file(plot, files)
     scale = exact_number(declared.error_scale, "--error-scale")
-    result = crosscheck.validate(
-        files,
-        parameters.given(),
-        columns=columns,
-        chain=chain,
-        burn_in=burn_in,
-        premultiplied=premultiplied,
-        conventions=crosscheck.Conventions(**(vars(declared) | {"error_scale": scale})),
-        tolerance=tolerance,
-        false_alarm=false_alarm,
-    )
-    if plot is not None:
-        result.plot(plot)
+    conventions = Conventions(**(vars(declared) | {"error_scale": scale}))
+    options = own_data.Options(parameters=parameters.given(), conventions=conventions, **vars(data))
+    if dry_run:
+        show(own_data.dry_run(files, options), as_json)
+        return 0
+    result = own_data.judge(files, options, names_flags=True)
     if as_json:
         say_json(result.as_dict())
     else:
         say(result.text(every_row))
-    return 0 if result.agrees else 1
+    if plot is not None and result.rows:
+        result.plot(plot)
+    elif plot is not None:
+        remark("No value could be compared, so no plot was written.")
+    return STATUS[result.verdict]

@@ -5,6 +5,8 @@ from .conventions import Conventions as Conventions
 from .exact_values import reference as reference
 from .exact_values import references as references
 from .loop_sums import simulate_sums as simulate_sums
+from .own_data import assert_agrees as assert_agrees
+from .own_data import validate as validate
 from .paper import paper_figures as paper_figures
 from .plotting.plots import plot_zeros as plot_zeros
 from .saving import save_chains as save_chains
@@ -12,4 +14,3 @@ from .saving import save_results as save_results
 from .scanning.results import Scan as Scan
 from .surveys import scan as scan
 from .validation import Validation as Validation
-from .validation import validate as validate

@@ -11,7 +11,7 @@ from qcd1.model import Model
 from qcd1.model.display import Table, Tabular, finite_or_none, json_header, varying, with_error
 from qcd1.model.exact import Number
 from qcd1.model.quantities import SIGNS
-from qcd1.numeric.results import Estimate, Run
+from qcd1.numeric.results import Estimate, Run, doubted
 
 
 @dataclass(frozen=True)
@@ -54,7 +54,7 @@ class Row:
 
 @dataclass(frozen=True, repr=False)
 class Comparison(Tabular):
-    """Statistical rows, any exact comparisons, and one verdict on them all."""
+    """Statistical rows, any exact comparisons, and one verdict. It is true only if it agrees."""
 
     runs: tuple[Run, ...]
     rows: tuple[Row, ...]
@@ -70,15 +70,32 @@ class Comparison(Tabular):
         return tuple(row for row in self.rows if verdicts.p_value(row.pull, row.dof) < level)
 
     @property
-    def agrees(self) -> bool:
-        """Whether every comparison passes."""
-        exact: list[TorusSum | KernelTie] = [*self.torus_sums, *self.kernel_ties]
-        return not self.outliers and all(part.agrees for part in exact)
+    def doubtful_outliers(self) -> tuple[Row, ...]:
+        """The outliers whose run distrusts their error. A sum is as doubtful as its terms."""
+        doubts = [(run, doubted(run.warnings)) for run in self.runs if run.warnings]
+        return tuple(
+            row
+            for row in self.outliers
+            for run, names in doubts
+            if (len(self.runs) == 1 or run.model == row.model)
+            and (row.quantity in names or row.quantity not in run.results)
+        )
 
     @property
     def verdict(self) -> str:
-        """Either "agree" or "disagree"."""
-        return "agree" if self.agrees else "disagree"
+        """One of "agree", "disagree", and "inconclusive" if only doubtful errors are exceeded."""
+        exact: list[TorusSum | KernelTie] = [*self.torus_sums, *self.kernel_ties]
+        doubtful = self.doubtful_outliers
+        fails = len(self.outliers) > len(doubtful) or not all(part.agrees for part in exact)
+        return verdicts.verdict(fails, bool(doubtful))
+
+    @property
+    def agrees(self) -> bool:
+        """Whether every comparison passes."""
+        return self.verdict == "agree"
+
+    def __bool__(self) -> bool:
+        return self.agrees
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -162,7 +179,13 @@ class Comparison(Tabular):
             tie = max(self.kernel_ties, key=lambda tie: (not tie.agrees, tie.deviation))
             limit = KERNEL_TOLERANCE
             notes.append(f"Kernels: within {tie.deviation:.0e} of the definitions, limit {limit:g}")
-        return [*notes, *(f"Warning: {w}" for w in self.warnings), f"Verdict: {self.verdict}"]
+        notes += [f"Warning: {warning}" for warning in self.warnings]
+        if self.verdict == "inconclusive":
+            names = ", ".join(dict.fromkeys(row.quantity for row in self.doubtful_outliers))
+            notes.append(
+                f"Inconclusive: the pull of {names} is too large, but its error is in doubt"
+            )
+        return [*notes, f"Verdict: {self.verdict}"]
 
 
 def compare(

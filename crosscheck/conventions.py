@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from qcd1.crosscheck.exact_values import reference
 from qcd1.crosscheck.reading.cells import ARITHMETIC
-from qcd1.crosscheck.reading.records import Parameters
+from qcd1.crosscheck.reading.parameters import Parameters
 from qcd1.model import InputError, Model
 from qcd1.model.exact import Complex, exact_complex, exact_number
 from qcd1.model.quantities import Quantity
@@ -115,6 +115,15 @@ class Expectations:
         if top != bottom:
             numbers = [ARITHMETIC.divide(ARITHMETIC.multiply(x, top), bottom) for x in numbers]
         return Expected(*numbers)
+
+
+def natural_size(name: str, model: Model, conventions: Conventions) -> float:
+    """Return the size that a quantity can reach, as the user would print it; 0 if it has none."""
+    quantity = Quantity.parse(name)
+    if quantity.kind in ("Z", "Z_pq", "canonical_Z"):
+        return 0.0
+    is_trace = quantity.kind in ("density", "condensate", "polyakov")
+    return (model.nc if is_trace else 1) * float(_factor(quantity, model, conventions))
 
 
 def _factor(quantity: Quantity, model: Model, c: Conventions) -> Fraction:

@@ -1,29 +1,39 @@
-"""Checking a user's own simulation against the exact results."""
+"""The verdict on a user's own simulation, as users receive it."""
 
-import dataclasses
-from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
-from qcd1.crosscheck.conventions import Conventions, Expectations
+from qcd1.crosscheck.conventions import Conventions
 from qcd1.crosscheck.judging import verdicts
-from qcd1.crosscheck.judging.hints import hints
-from qcd1.crosscheck.judging.pulls import CheckedValue, Judge, table_p_value
-from qcd1.crosscheck.reading.cells import ARITHMETIC
-from qcd1.crosscheck.reading.names import Renaming
-from qcd1.crosscheck.reading.records import merged, named_parameters
-from qcd1.crosscheck.reading.sources import Source, read
-from qcd1.model import InputError, Model
-from qcd1.model.display import Table, Tabular, finite_or_none, json_header, varying, with_error
-from qcd1.model.exact import Number, exact_number, shown, whole_number
+from qcd1.crosscheck.judging.assessment import Sharpness
+from qcd1.crosscheck.judging.pulls import CheckedValue
+from qcd1.crosscheck.judging.wording import as_arguments
+from qcd1.crosscheck.reading.account import Reading
+from qcd1.model.display import (
+    Table,
+    Tabular,
+    counted,
+    finite_or_none,
+    json_header,
+    varying,
+    with_error,
+    wrapped,
+)
 from qcd1.model.files import PathLike
 
 _SHOWN_ROWS, _SHOWN_NOTES = 20, 8
+_NO_READING = Reading()
 
 
 @dataclass(frozen=True, repr=False)
 class Validation(Tabular):
-    """The verdict on a user's data, with its `rows` worst first. Hints never change the verdict."""
+    """The verdict on a user's data, with its `rows` worst first. It is true only if it agrees.
+
+    `reasons` says why data that do not disagree are inconclusive, and `findings` what disagrees
+    apart from the pulls. `checked` of the `total` recognised values test something, with a
+    `sharpness`. `reading` tells how the source was read, and `assumptions` where a name could
+    have had another meaning. Hints never change the verdict.
+    """
 
     rows: tuple[CheckedValue, ...]
     p_value: float
@@ -33,21 +43,42 @@ class Validation(Tabular):
     hints: tuple[str, ...]
     not_checked: tuple[str, ...]
     warnings: tuple[str, ...]
-
-    @property
-    def agrees(self) -> bool:
-        """Whether the data pass."""
-        return self.p_value >= self.false_alarm
+    reasons: tuple[str, ...] = ()
+    findings: tuple[str, ...] = ()
+    assumptions: tuple[str, ...] = ()
+    checked: int | None = None
+    total: int | None = None
+    sharpness: Sharpness | None = None
+    reading: Reading = field(default=_NO_READING, compare=False)
+    names_flags: bool = True
+    """Whether its messages name the command's flags, and not the library's arguments."""
 
     @property
     def verdict(self) -> str:
-        """Either "agree" or "disagree"."""
-        return "agree" if self.agrees else "disagree"
+        """One of "agree", "disagree" and "inconclusive"."""
+        return verdicts.verdict(self.p_value < self.false_alarm, bool(self.reasons))
+
+    @property
+    def agrees(self) -> bool:
+        """Whether the data pass, and that means something."""
+        return self.verdict == "agree"
+
+    def __bool__(self) -> bool:
+        return self.agrees
 
     @property
     def chi2(self) -> float:
         """The sum of the squared pulls. The p-value does not take them to be independent."""
         return sum(row.pull * row.pull for row in self.rows if row.pull is not None)
+
+    @property
+    def summary(self) -> str:
+        """The verdict, with how much was checked and how sharply."""
+        checked = len(self.rows) if self.checked is None else self.checked
+        amount = f"{checked:,} of {counted(self.total or checked, 'value')}"
+        if not self.agrees:
+            return f"{self.verdict}: {amount} checked"
+        return f"agree: {amount}; {self.sharpness}" if self.sharpness else f"agree: {amount}"
 
     def as_dict(self) -> dict[str, Any]:
         """Return the document of `qcd1 validate --json`."""
@@ -55,6 +86,10 @@ class Validation(Tabular):
         return {
             **json_header("validate"),
             "verdict": self.verdict,
+            "summary": self.summary,
+            "checked": self.checked,
+            "total": self.total,
+            "sharpness": self.sharpness._asdict() if self.sharpness else None,
             "p_value": self.p_value,
             "chi2": finite_or_none(self.chi2),
             "dof": sum(row.pull is not None for row in self.rows),
@@ -62,40 +97,36 @@ class Validation(Tabular):
             "tolerance": self.tolerance,
             "parameters": models.pop().as_dict() if len(models) == 1 else None,
             "conventions": vars(self.conventions),
+            "reading": self.reading.as_dict(),
             "rows": [row.as_dict() for row in self.rows],
             "hints": list(self.hints),
+            "reasons": list(self.reasons),
+            "findings": list(self.findings),
+            "assumptions": list(self.assumptions),
             "not_checked": list(self.not_checked),
             "warnings": list(self.warnings),
         }
 
     def text(self, every_row: bool = False) -> str:
-        """Return the table, of the worst rows unless `every_row`."""
+        """Return the reading and the table, of the worst rows unless `every_row`."""
         return self._table(every_row).text()
 
     def plot(self, path: PathLike) -> None:
-        """Draw the data over the exact curves, with the pulls below, as PNG, PDF or SVG."""
-        from qcd1.crosscheck.plotting import plots
+        """Draw the data against the exact values, as PNG, PDF or SVG.
 
-        expectations = Expectations(8)
+        Estimates lie over the exact curves, with the pulls below. A history shows its trace, its
+        running mean and its histogram, and an extrapolation its fit.
+        """
+        from qcd1.crosscheck.plotting import plots, validations
 
-        def exact(name: str, model: Model) -> float:
-            expected = expectations.of(name.removeprefix("Im "), model, self.conventions)
-            return float(expected.imag if name.startswith("Im ") else expected.real)
+        plots.save(validations.figure(self.rows, self.conventions), path)
 
-        marks = [plots.Mark(r.model, r.name, r.value, r.error, r.exact, r.pull) for r in self.rows]
-        plots.save(plots.curves(marks, exact), path)
+    def _worded(self, text: str) -> str:
+        return text if self.names_flags else as_arguments(text)
 
     def _table(self, every_row: bool = False) -> Table:
         fixed, names = varying([row.model.as_dict() for row in self.rows])
-        cells = []
-        for row in self.rows[: None if every_row else _SHOWN_ROWS]:
-            own = row.model.as_dict()
-            value = f"{row.value:.10g}" if row.error is None else with_error(row.value, row.error)
-            result = (
-                f"{row.digits:.1f} digits" if row.pull is None else verdicts.pull_text(row.pull)
-            )
-            parameters = [str(own.get(name, "")) for name in names]
-            cells.append([row.place, *parameters, row.name, value, f"{row.exact:.8g}", result])
+        cells = [_cells(row, names) for row in self.rows[: None if every_row else _SHOWN_ROWS]]
         header = [
             "place",
             *(n.replace("_over_t", "/T") for n in names),
@@ -104,90 +135,86 @@ class Validation(Tabular):
             "exact",
             "pull",
         ]
-        title = f"{fixed}{len(cells)} of {len(self.rows)} values, worst first"
-        return Table(title, header, "<" + ">" * len(names) + "<>>>", cells, self._notes(every_row))
+        align = "<" + ">" * len(names) + "<>>>"
+        if any(row.fit for row in self.rows):
+            header, align = [*header, "chi^2/dof"], align + ">"
+        reading = [self._worded(line) for line in self.reading.lines(every_row)]
+        return Table(
+            f"{fixed}{len(cells)} of {counted(len(self.rows), 'value')}, worst first"
+            if cells
+            else "No value could be compared.",
+            header,
+            align,
+            cells,
+            self._notes(every_row),
+            preface=[*reading, ""] if reading else (),
+            last_line=f"Verdict: {self.summary}",
+        )
 
     def _notes(self, every_row: bool) -> list[str]:
-        notes = [""]
-        for label, texts in ("Not checked", self.not_checked), ("Warning", self.warnings):
-            listed = texts[: None if every_row else _SHOWN_NOTES]
-            notes += [f"{label}: {text}" for text in listed]
-            notes += [f"{label}: {len(texts) - len(listed)} more; see --all"] * (listed != texts)
+        def listed(label: str, texts: tuple[str, ...]) -> list[str]:
+            notes = [f"{label}: {text}" for text in texts[: None if every_row else _SHOWN_NOTES]]
+            if len(notes) < len(texts):
+                notes.append(self._worded(f"{label}: {len(texts) - len(notes)} more; see --all"))
+            return notes
+
+        notes = ["", *listed("Not checked", self.not_checked), *listed("Assumed", self.assumptions)]
+        notes += listed("Warning", self.warnings)
         if plain := [row for row in self.rows if row.digits is not None]:
+            passing = sum(bool(row.p_value) for row in plain)
             notes.append(
-                f"{sum(bool(row.p_value) for row in plain)} of {len(plain)} values without an "
-                f"error "
-                f"are within the relative --tolerance of {self.tolerance:g}, or their rounding"
+                f"Values without an error count as exact: {passing} of {len(plain)} lie within "
+                f"their rounding and the relative tolerance of {self.tolerance:g}"
             )
         if count := len(self.rows) - len(plain):
             notes.append(
-                f"chi^2 = {self.chi2:.4g} for {count} pulls; p = {self.p_value:.2g}, "
+                f"chi^2 = {self.chi2:.4g} for {counted(count, 'pull')}; p = {self.p_value:.2g}, "
                 f"against a false-alarm rate of {self.false_alarm:g}"
             )
-        return [*notes, *(f"Hint: {hint}" for hint in self.hints), f"Verdict: {self.verdict}"]
+        notes += listed("Disagree", self.findings)
+        notes += listed(
+            "Inconclusive" if self.verdict == "inconclusive" else "Warning", self.reasons
+        )
+        return notes + listed("Hint", self.hints)
 
 
-def validate(
-    source: Source,
-    parameters: Model | Mapping[str, Any] | None = None,
-    *,
-    columns: str | None = None,
-    chain: bool = False,
-    burn_in: Number = 0,
-    premultiplied: bool = False,
-    conventions: Conventions | None = None,
-    tolerance: Number = 1e-8,
-    false_alarm: Number = verdicts.DEFAULT_FALSE_ALARM,
-) -> Validation:
-    """Compare files, or arrays by column name, with the exact results.
-
-    `parameters` are those that the data do not state. With `chain`, the data are histories.
-    Data in which nothing can be checked raise `InputError`.
-
-    >>> validate({"polyakov": 0.278, "err": 0.001}, {"nf": 1}).hints
-    ('The data fit tr P / 3. If that is meant, add --polyakov-over-3',)
-    """
-    rate, relative = verdicts.false_alarm_rate(false_alarm), exact_number(tolerance, "tolerance")
-    if not 0 < relative < 1:
-        raise InputError("the tolerance is relative, and must lie between 0 and 1")
-    stated = parameters.as_dict() if isinstance(parameters, Model) else dict(parameters or {})
-    for name in stated:
-        if Renaming().one(name).role != "parameter":
-            raise InputError(f"{shown(name)} is no parameter of the model")
-    given = named_parameters(stated, Renaming(), "the options")
-    found = read(source, columns, chain, whole_number(burn_in, "burn-in", 0, 10**12), premultiplied)
-    if not found.data:
-        cause = f" ({'; '.join(found.not_checked[:2])})" if found.not_checked else ""
-        raise InputError(f"nothing could be checked{cause}\nName the observables with --columns.")
-    data = [
-        dataclasses.replace(d, parameters=merged(d.parameters, given, d.place)) for d in found.data
-    ]
-    declared = conventions or Conventions()
-    judge = Judge(ARITHMETIC.divide(*relative.as_integer_ratio()).normalize(ARITHMETIC), rate)
-    rows = judge.rows(data, declared)
-    p_value = table_p_value(rows)
-    warnings = [*found.warnings, *_assumptions({name for d in data for name in d.parameters})]
-    if coarse := sum(row.coarse for row in rows):
-        warnings.append(f"few printed digits weaken the test of {coarse} of the values; print more")
-    return Validation(
-        rows=tuple(sorted(rows, key=lambda row: row.severity)),
-        p_value=p_value,
-        false_alarm=rate,
-        tolerance=float(relative),
-        conventions=declared,
-        hints=tuple(hints(judge, data, rows, declared) if p_value < rate else ()),
-        not_checked=tuple(found.not_checked),
-        warnings=tuple(dict.fromkeys(warnings)),
-    )
+def _cells(row: CheckedValue, names: list[str]) -> list[str]:
+    own = row.model.as_dict()
+    value = f"{row.value:.10g}" if row.error is None else with_error(row.value, row.error)
+    if row.error == 0:
+        value += "(0)"
+    result = f"{row.digits:.1f} digits" if row.pull is None else verdicts.pull_text(row.pull)
+    parameters = [str(own.get(name, "")) for name in names]
+    cells = [row.place, *parameters, row.name, value, f"{row.exact:.8g}", result]
+    if row.fit:
+        cells.append(f"{row.fit.chi2:.1f}/{row.fit.dof}" if row.fit.dof else "-")
+    return cells
 
 
-def _assumptions(named: set[str]) -> list[str]:
-    if "flavours" in named:
-        return []
-    defaults = {
-        "am = 0": not named & {"am", "muc_over_t", "kappa"},
-        "mu/T = 0": not named & {"mu", "amu", "mu_over_t"},
-        "nt = 2": "nt" not in named and bool(named & {"am", "amu", "mu"}),
-    }
-    missing = [text for text, assumed in defaults.items() if assumed]
-    return [f"not stated, and so taken as {', '.join(missing)}"] if missing else []
+@dataclass(frozen=True)
+class DryRun:
+    """The reading of a source alone, with the notes that need no exact value."""
+
+    reading: Reading
+    not_checked: tuple[str, ...]
+    assumptions: tuple[str, ...]
+    warnings: tuple[str, ...]
+
+    def as_dict(self) -> dict[str, Any]:
+        """Return the document of `qcd1 validate --dry-run --json`."""
+        return {
+            **json_header("reading"),
+            "reading": self.reading.as_dict(),
+            "not_checked": list(self.not_checked),
+            "assumptions": list(self.assumptions),
+            "warnings": list(self.warnings),
+        }
+
+    def __str__(self) -> str:
+        notes = {
+            "Not checked": self.not_checked,
+            "Assumed": self.assumptions,
+            "Warning": self.warnings,
+        }
+        lines = [f"{label}: {text}" for label, texts in notes.items() for text in texts]
+        return "\n".join(map(wrapped, [*self.reading.lines(whole=True), *lines]))

@@ -44,11 +44,28 @@ def with_error(value: float, error: float) -> str:
     return f"{mantissa:.{leading - last}f}({bracket})e{leading}"
 
 
+def counted(count: int, noun: str) -> str:
+    """Return a count with its noun.
+
+    >>> counted(1, "cell"), counted(1200, "row")
+    ('1 cell', '1,200 rows')
+    """
+    return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
+
+
 def varying(settings: Sequence[Mapping[str, Any]]) -> tuple[str, list[str]]:
     """Return the parameters that all settings share, as text, and the names of the others."""
     names = dict.fromkeys(name for own in settings for name in own)
     changing = [name for name in names if len({str(own.get(name)) for own in settings}) > 1]
     return "".join(f"{n} = {settings[0][n]}; " for n in names if n not in changing), changing
+
+
+def wrapped(note: str) -> str:
+    """Return a note broken into lines, which hang from its own indentation."""
+    indent = " " * (len(note) - len(note.lstrip(" ")) + 2)
+    return textwrap.fill(
+        note, _WIDTH, subsequent_indent=indent, break_on_hyphens=False, break_long_words=False
+    )
 
 
 @dataclass(frozen=True)
@@ -60,21 +77,27 @@ class Table:
     align: str
     rows: Sequence[Sequence[str]]
     notes: Sequence[str] = ()
+    preface: Sequence[str] = ()
+    """Lines above the title."""
+    last_line: str = ""
+    """A line below the notes that is never broken."""
 
     def text(self) -> str:
         """Return the table in plain text; no cell is ever cut."""
-        lines = [self.header, *self.rows]
-        widths = [max(len(line[i]) for line in lines) for i in range(len(self.header))]
+        cells = [self.header, *self.rows]
+        widths = [max(len(line[i]) for line in cells) for i in range(len(self.header))]
         body = [
             "  ".join(f"{c:{a}{w}}" for c, a, w in zip(line, self.align, widths, strict=True))
-            for line in lines
+            for line in cells
         ]
         body.insert(1, "  ".join("-" * width for width in widths))
-        notes = [
-            textwrap.fill(note, _WIDTH, subsequent_indent="  ", break_on_hyphens=False)
-            for note in self.notes
-        ]
-        return "\n".join(line.rstrip() for line in [self.title, *body, *notes])
+        lines = [*map(wrapped, self.preface), self.title]
+        if self.rows:
+            lines += body
+        lines += map(wrapped, self.notes)
+        if self.last_line:
+            lines.append(self.last_line)
+        return "\n".join(line.rstrip() for line in lines)
 
     def html(self) -> str:
         """Return the table in HTML, with all text escaped."""
@@ -83,8 +106,11 @@ class Table:
             return f"<tr>{''.join(f'<{tag}>{html.escape(c)}</{tag}>' for c in cells)}</tr>"
 
         body = row(self.header, "th") + "".join(row(cells, "td") for cells in self.rows)
-        notes = "".join(f"<p>{html.escape(note)}</p>" for note in self.notes)
-        return f"<table><caption>{html.escape(self.title)}</caption>{body}</table>{notes}"
+        above, below = (
+            "".join(f"<p>{html.escape(line)}</p>" for line in lines if line)
+            for lines in (self.preface, [*self.notes, self.last_line])
+        )
+        return f"{above}<table><caption>{html.escape(self.title)}</caption>{body}</table>{below}"
 
 
 class Tabular:

@@ -1,6 +1,7 @@
 """What a simulation returns."""
 
-from collections.abc import Mapping
+import re
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -38,6 +39,18 @@ class History:
 
     numerator: tuple[Array, ...]
     denominator: tuple[Array, ...]
+
+
+def doubted(warnings: Iterable[str]) -> set[str]:
+    """Return the quantities whose errors the warnings of a run call into doubt.
+
+    Stored runs and scans hold their warnings as text alone, so the names are taken from there.
+
+    >>> sorted(doubted(["one chain dominates the error of density, polyakov:2; use more samples"]))
+    ['density', 'polyakov:2']
+    """
+    lists = (re.search(r"(?:error|factor) of (.+?)(?: is not well above|; )", w) for w in warnings)
+    return {name for names in lists if names for name in names[1].split(", ")}
 
 
 @dataclass(frozen=True, repr=False)

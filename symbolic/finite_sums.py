@@ -33,6 +33,9 @@ class Conjecture(Tabular):
         """Whether all sums equal n, and the last loop that does not vanish is at 2N_f + N_c."""
         return not self.residuals and self.last_winding == 2 * self.nf + self.nc
 
+    def __bool__(self) -> bool:
+        return self.holds
+
     def as_dict(self) -> dict[str, Any]:
         """Return the entry of `qcd1 conjecture --json`."""
         return {

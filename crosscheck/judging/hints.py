@@ -1,16 +1,26 @@
-"""The usual slips, and whether one of them explains a disagreement."""
+"""The usual slips, and whether one of them explains why data do not agree.
+
+A hint needs errors that can be trusted, and must fit decisively better than the data as they stand.
+"""
 
 import dataclasses
-import math
-import statistics
+import shlex
+from collections import Counter
 from collections.abc import Sequence
+from decimal import Decimal
+from fractions import Fraction
 from itertools import combinations
-from typing import Any
 
-from qcd1.crosscheck.conventions import Conventions
-from qcd1.crosscheck.judging.pulls import CheckedValue, Judge
-from qcd1.crosscheck.reading.records import Datum
+import numpy as np
+from scipy import special
+
+from qcd1.crosscheck.judging.assessment import Assessment, table_p_value
+from qcd1.crosscheck.judging.case import Case
+from qcd1.crosscheck.judging.patterns import Pulls
+from qcd1.crosscheck.judging.pulls import CONTINUOUS, CheckedValue, Slack, significant_digits
+from qcd1.crosscheck.reading.dataset import MOST_STEPS, Datum
 from qcd1.model import InputError
+from qcd1.model.exact import exact_complex, shown
 
 _SLIPS = {
     "polyakov_over_3": "tr P / 3",
@@ -26,51 +36,239 @@ _SLIPS = {
     "phase_quenched": "the phase-quenched theory, as if the phase was dropped",
 }
 _PROBES = 12
+_DECISIVE = 1e5
+"""How many times larger the p-value must become."""
+_MOST_COLUMNS = 6
 
 
-def hints(
-    judge: Judge, data: Sequence[Datum], rows: Sequence[CheckedValue], declared: Conventions
-) -> list[str]:
-    """Return a hint for each slip, or else each pair of slips, that makes all data fit."""
-    worst = min(rows, key=lambda row: row.severity)
-    rest = [row for row in rows if (row.place, row.model) != (worst.place, worst.model)]
-    if sum(row.name == worst.name for row in rest) > 1 and judge.agrees(rest):
-        return []  # one outlier
-    probes = [data[k] for k in sorted(range(len(rows)), key=lambda k: rows[k].severity)[:_PROBES]]
+def hints(case: Case, result: Assessment) -> list[str]:
+    """Return the hints of the first kind that explains the data."""
+    hinter = _Hinter(case, result)
+    kinds = [hinter.step_size, hinter.premultiplied, hinter.history]
+    if result.disagrees and result.is_trusted and not result.findings:
+        kinds += [hinter.rounding, hinter.slips, hinter.trend, hinter.errors]
+    kinds.append(hinter.burn_in)
+    return next((found for kind in kinds if (found := kind())), [])
 
-    def fits(changes: dict[str, Any]) -> bool:
+
+class _Hinter:
+    def __init__(self, case: Case, result: Assessment) -> None:
+        self.case, self.result, self.request = case, result, case.request
+        self.declared, self.rate = case.rules.conventions, case.rules.false_alarm
+
+    def _p_value(self, rows: Sequence[CheckedValue]) -> float:
+        return table_p_value(rows, self.case.rules.correlated, lenient=False)
+
+    def _is_decisive(self, p_value: float) -> bool:
+        return p_value >= max(self.rate, _DECISIVE * self.result.p_value)
+
+    def _rejudged(
+        self, data: Sequence[Datum], slack: Slack | None = None, **changes: object
+    ) -> float:
+        """Return the p-value of other data, or in other conventions."""
         try:
-            tried = dataclasses.replace(declared, **changes)
-            return all(judge.agrees(judge.rows(part, tried)) for part in (probes, data))
+            conventions = dataclasses.replace(self.declared, **changes)  # type: ignore[arg-type]
+            return self._p_value(self.case.judge.rows(data, conventions, slack))
         except InputError:
-            return False
+            return 0.0
 
-    open_slips = [slip for slip in _SLIPS if not getattr(declared, slip)]
-    for count in (1, 2):
-        found = [
-            f"The data fit {', and '.join(_SLIPS[slip] for slip in slips)}. If that is meant, add "
-            + " ".join("--" + slip.replace("_", "-") for slip in slips)
-            for slips in combinations(open_slips, count)
-            if fits(dict.fromkeys(slips, True))
+    def _step_columns(self) -> list[str]:
+        unused = {} if self.request.extrapolate else self.result.found.unused
+        labels = [
+            label for label, own in unused.items() if 1 < len(own) <= MOST_STEPS and min(own) >= 0
         ]
-        if found:
-            return found
-    if not judge.agrees(rest) and (
-        scale := _common_factor([row.pull for row in rows if row.pull is not None and row.error])
-    ):
-        scale = float(f"{scale * declared.error_scale:.2g}")
-        if fits({"error_scale": scale}):
+        return [label for label in labels if label][:_MOST_COLUMNS]
+
+    def step_size(self) -> list[str]:
+        """Hint at an unused number along which the values at one point change."""
+        found = []
+        for label in self._step_columns():
+            linear = self.case.attempt(order=1, extrapolate=label)
+            fits = [row.fit for row in linear.rows if row.fit] if linear else []
+            if not linear or not linear.is_trusted or not fits:
+                continue
+            scatter = max(1.0, sum(f.chi2 for f in fits) / max(1, sum(f.dof for f in fits)))
+            if special.chdtrc(len(fits), sum(fit.trend for fit in fits) / scatter) > 1e-3:
+                continue
+            option = f"--extrapolate {shlex.quote(label)}"
+            curved = None if linear.agrees else self.case.attempt(order=2, extrapolate=label)
+            if curved and curved.agrees:
+                option += " --order 2"
+            found.append(
+                f"The values change with {shown(label)}, as with the step size of a Langevin or "
+                f"molecular-dynamics code. If it is one, add {option}"
+            )
+        return found
+
+    def trend(self) -> list[str]:
+        """Hint at an unused column along which the pulls change from point to point."""
+        pulls = Pulls(self.result.data, self.result.rows)
+        unused = [] if self.request.extrapolate else list(filter(None, self.result.found.unused))
+        return [
+            f"The pulls change with {shown(label)}. If that is a step size, run each point at "
+            f"several and add --extrapolate {shlex.quote(label)}"
+            for label in unused[:_MOST_COLUMNS]
+            if pulls.trend_in(label) < 1e-3
+        ]
+
+    def premultiplied(self) -> list[str]:
+        """Hint that the observables hold the weight already, or do not."""
+        if not (self.result.found.is_weighted and self.result.disagrees):
+            return []
+        other = self.case.attempt(premultiplied=not self.request.premultiplied)
+        if not (other and other.agrees and other.is_trusted and self._is_decisive(other.p_value)):
+            return []
+        if self.request.premultiplied:
             return [
-                f"The data fit if all error bars are too small by a factor of {scale:g}, as when "
-                f"autocorrelation is ignored. If that is so, add --error-scale {scale:g}"
+                "The data fit if the observables lack the weight. If so, leave out --premultiplied"
             ]
-    return []
+        return ["The data fit if the observables include the weight. If so, add --premultiplied"]
+
+    def history(self) -> list[str]:
+        """Hint that several exact values at one point are measurements."""
+        plain = Counter((row.model, row.name) for row in self.result.rows if row.pull is None)
+        if self.request.chain or max(plain.values(), default=0) < 5:
+            return []
+        return [
+            "Several rows have equal parameters and no errors. If they are a history, add --chain"
+        ]
+
+    def burn_in(self) -> list[str]:
+        """Hint at a start without which the data agree, and have clearly moved or narrowed."""
+        length, before = self.result.found.shortest_replica, self.result.rows
+        for share in (0.02, 0.1, 0.25, 0.5) if self.request.chain and length >= 50 else ():
+            cut = self.request.burn_in + int(float(f"{share * length:.1g}"))
+            other = self.case.attempt(burn_in=cut)
+            if not (other and other.agrees and other.is_trusted and other.p_value > 0.02):
+                continue
+            now = {(row.model, row.name): row for row in other.rows}
+            pairs = [(row, now[key]) for row in before if (key := (row.model, row.name)) in now]
+            if any(abs(old.value - new.value) > 4 * new.resolution for old, new in pairs):
+                return [
+                    f"The data fit without the first {cut:,} rows of each replica. If the start "
+                    f"was not thermalised, add --burn-in {cut}"
+                ]
+        return []
+
+    def rounding(self) -> list[str]:
+        """Hint at values or parameters that were printed with too few digits."""
+        data = self.result.data
+        coarse = [dataclasses.replace(d, unit=max(d.unit, d.printed_unit)) for d in data]
+        if coarse != data and self._is_decisive(self._rejudged(coarse)):
+            return [
+                "The values have fewer digits than their errors, and fit if they were rounded. "
+                "Print them to the digits of their errors"
+            ]
+        failing = [d for d, row in zip(data, self.result.rows, strict=True) if row.p_value < 0.01]
+        loose = {
+            (n, t): None
+            for d in failing
+            for n, t in d.parameters.items()
+            if n in CONTINUOUS and _rounding_of(t)
+        }
+        if not loose or not self._is_decisive(self._rejudged(data, _rounding_of)):
+            return []
+        name, text = next(iter(loose))
+        return [
+            f"The data fit if {name} = {text} was rounded{_original(text)}. Parameters count as "
+            "exact, so write it in full"
+        ]
+
+    def _has_one_outlier(self) -> bool:
+        rows = self.result.rows
+        worst = min(rows, key=lambda row: row.severity)
+        rest = [row for row in rows if (row.place, row.model) != (worst.place, worst.model)]
+        return sum(row.name == worst.name for row in rest) > 1 and self._p_value(rest) >= self.rate
+
+    def slips(self) -> list[str]:
+        """Hint at each convention, or else each pair of them, that makes all data fit."""
+        if self._has_one_outlier():
+            return []
+        data, rows = self.result.data, self.result.rows
+        probes = [
+            data[k] for k in sorted(range(len(rows)), key=lambda k: rows[k].severity)[:_PROBES]
+        ]
+        open_slips = [slip for slip in _SLIPS if not getattr(self.declared, slip)]
+
+        def fits(slips: tuple[str, ...]) -> bool:
+            changes = dict.fromkeys(slips, True)
+            if self._rejudged(probes, None, **changes) < self.rate:
+                return False
+            return self._is_decisive(self._rejudged(data, None, **changes))
+
+        for count in (1, 2):
+            found = [
+                f"The data fit {', and '.join(_SLIPS[slip] for slip in slips)}. "
+                "If that is meant, add " + " ".join("--" + slip.replace("_", "-") for slip in slips)
+                for slips in combinations(open_slips, count)
+                if fits(slips)
+            ]
+            if found:
+                return found
+        return []
+
+    def errors(self) -> list[str]:
+        """Hint that the errors are correlated, rest on few bins, or are all too small."""
+        data, rows = self.result.data, self.result.rows
+        pulls = Pulls(data, rows)
+        if pulls.is_smooth() and table_p_value(rows, correlated=True) >= self.rate:
+            return [
+                "No single pull is too large, and neighbouring ones move together. If the points "
+                "come from one ensemble, as in reweighting, add --correlated"
+            ]
+        if not pulls.is_scatter():
+            return []
+        if all(datum.dof == np.inf for datum in data if datum.error):
+            for bins in (20, 10, 8, 5) if len(pulls.all) >= 20 else (20, 10):
+                if (
+                    self._rejudged([dataclasses.replace(d, dof=bins - 1) for d in data])
+                    >= self.rate
+                ):
+                    return [
+                        f"The data fit if their errors come from about {bins} bins or fewer. If "
+                        f"so, give their number, as in --bins {bins}"
+                    ]
+        scale = float(f"{pulls.width * self.declared.error_scale:.2g}")
+        is_even = np.median(abs(pulls.all)) > 0.4 * pulls.width and not self._has_one_outlier()
+        if (
+            is_even
+            and pulls.width < 300
+            and self._rejudged(data, None, error_scale=scale) >= self.rate
+        ):
+            return [
+                f"The pulls scatter evenly, as if all errors were too small by a factor of "
+                f"{scale:g}, which ignored autocorrelation can do. If so, add "
+                f"--error-scale {scale:g}"
+            ]
+        return []
 
 
-def _common_factor(pulls: list[float]) -> float | None:
-    """Return the width of pulls that scatter about zero, with no bias and no few outliers."""
-    if len(pulls) < 5 or not min(pulls) < 0 < max(pulls) or max(map(abs, pulls)) > 1e3:
+def _as_float32(text: str) -> np.float32 | None:
+    """Return the float32 that a long parameter was printed from, if it looks like one."""
+    digits = significant_digits(text)
+    if digits < 8 or "i" in text or not 1e-30 < abs(float(text)) < 1e30:
         return None
-    width = math.sqrt(statistics.fmean(pull * pull for pull in pulls))
-    centred = abs(statistics.fmean(pulls)) < 3 * statistics.stdev(pulls) / math.sqrt(len(pulls))
-    return width if centred and statistics.median(map(abs, pulls)) > 0.4 * width else None
+    single = np.float32(text)
+    return single if float(f"{float(single):.{digits}g}") == float(text) else None
+
+
+def _rounding_of(text: str) -> Fraction:
+    """Return by how much a parameter with four digits or more may have been rounded."""
+    if (single := _as_float32(text)) is not None:
+        return Fraction(float(np.spacing(abs(single))))
+    repeats = significant_digits(text) == 3 and _original(text)
+    if significant_digits(text) < 4 and not repeats:
+        return Fraction(0)
+    parts = [Decimal(part.numerator) / part.denominator for part in exact_complex(text, "") if part]
+    return Fraction(10) ** min(int(part.normalize().as_tuple().exponent) for part in parts) / 2
+
+
+def _original(text: str) -> str:
+    """Return what a parameter may have been rounded from, in words."""
+    if (single := _as_float32(text)) is not None and len(str(single)) < len(text) - 2:
+        return f" to float32 from {single!s}"
+    if "i" in text or "e" in text or "." not in text:
+        return ""
+    value, places = Fraction(text), len(text.partition(".")[2])
+    simple = value.limit_denominator(min(100, 10 ** (places // 2)))
+    return f" from {simple}" if 0 < abs(simple - value) <= Fraction(1, 2 * 10**places) else ""

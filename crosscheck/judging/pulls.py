@@ -1,28 +1,41 @@
-"""A user's numbers against the exact ones: pulls, and the tests behind the verdict."""
+"""One of a user's numbers against the exact one."""
 
 import math
-from collections import defaultdict
-from collections.abc import Sequence
-from dataclasses import dataclass
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
 from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal, localcontext
+from fractions import Fraction
 from typing import Any
 
-from scipy import special
-
-from qcd1.crosscheck.conventions import Conventions, Expectations
+from qcd1.crosscheck.conventions import Conventions, Expectations, Expected, natural_size
 from qcd1.crosscheck.judging import verdicts
+from qcd1.crosscheck.judging.extrapolation import Fit
 from qcd1.crosscheck.reading.cells import ARITHMETIC
-from qcd1.crosscheck.reading.records import Datum
+from qcd1.crosscheck.reading.dataset import Datum
+from qcd1.crosscheck.reading.traces import Trace
 from qcd1.model import InputError, Model, limits
 from qcd1.model.display import finite_or_none
+from qcd1.model.exact import Complex, complex_text, exact_complex
 
 _DOUBLES = Decimal("1e-13")
 """The relative rounding that any simulation in double precision may carry."""
+NOISE = 1e-15
+"""What rounding leaves of terms of a quantity's natural size that cancel in double precision."""
+_MANY_DIGITS = Decimal("1e-4")
+CONTINUOUS = ("am", "muc_over_t", "kappa", "mu", "mu_over_t", "amu", "beta")
+
+Slack = Callable[[str], Fraction]
+"""How far a parameter, given as text, may lie from the one that was meant."""
 
 
 @dataclass(frozen=True)
 class CheckedValue:
-    """One real number of the user's. It has a `pull` if it came with an error, else `digits`."""
+    """One real number of the user's. It has a `pull` if it came with an error, else `digits`.
+
+    Where the error is in doubt, `caveat` says why, and `lenient_p` is the p-value with the benefit
+    of that doubt. `resolution` is the width of the test, and `size` what the quantity can reach.
+    """
 
     place: str
     model: Model
@@ -36,6 +49,13 @@ class CheckedValue:
     digits: float | None
     coarse: bool
     tau_int: float | None
+    dof: float = math.inf
+    caveat: str = ""
+    lenient_p: float = 0.0
+    resolution: float = 0.0
+    size: float = math.inf
+    trace: Trace | None = field(default=None, compare=False, repr=False)
+    fit: Fit | None = field(default=None, compare=False, repr=False)
 
     @property
     def name(self) -> str:
@@ -49,58 +69,109 @@ class CheckedValue:
 
     def as_dict(self) -> dict[str, Any]:
         """Return the row for JSON, where what is absent or not finite is null."""
-        names = ("value", "error", "exact", "pull", "digits", "tau_int")
+        names = ("value", "error", "exact", "pull", "digits", "tau_int", "dof")
         numbers = {name: getattr(self, name) for name in names}
-        return {
+        row = {
             "place": self.place,
             "parameters": self.model.as_dict(),
             "quantity": self.quantity,
             "part": "imag" if self.imag else "real",
             **{name: None if x is None else finite_or_none(x) for name, x in numbers.items()},
         }
+        if self.fit:
+            row["fit"] = self.fit.as_dict()
+        return row
+
+
+def significant_digits(text: str) -> int:
+    """Return the most digits that a part of a parameter is written with; 0 for a fraction."""
+    mantissas = re.findall(r"[0-9.]+(?=e[+-]|i|[+-]|$)", re.sub(r"e[+-][0-9]+", "", text))
+    digits = [len(own.replace(".", "").lstrip("0")) for own in mantissas]
+    return 0 if "/" in text else max(digits, default=0)
+
+
+def _noise_of_doubles(text: str) -> Fraction:
+    """Return how far a parameter that shows all digits of a double may be off: −2.2e-16 is 0."""
+    if significant_digits(text) < 15:
+        return Fraction(0)
+    return max(Fraction(1), *(abs(x) for x in exact_complex(text, "a parameter"))) / 10**15
 
 
 class Judge:
     """Compares data with the exact values, in whatever conventions are asked for."""
 
-    def __init__(self, tolerance: Decimal, false_alarm: float) -> None:
-        self.tolerance, self.false_alarm = tolerance, false_alarm
+    def __init__(self, tolerance: Decimal) -> None:
+        self.tolerance = tolerance
         self.expectations = Expectations(min(limits.DIGITS, max(18, 10 - tolerance.adjusted())))
         self._models: dict[Any, Model] = {}
 
-    def rows(self, data: Sequence[Datum], conventions: Conventions) -> list[CheckedValue]:
-        """Return each datum beside its exact value."""
+    def rows(
+        self, data: Sequence[Datum], conventions: Conventions, slack: Slack | None = None
+    ) -> list[CheckedValue]:
+        """Return each datum beside its exact value, with any `slack` in its parameters."""
         with localcontext(Context(prec=25, Emax=MAX_EMAX, Emin=MIN_EMIN)):
-            return [self._row(datum, conventions) for datum in data]
+            return [self._row(datum, conventions, slack) for datum in data]
 
-    def agrees(self, rows: Sequence[CheckedValue]) -> bool:
-        """Whether rows pass all tests."""
-        return table_p_value(rows) >= self.false_alarm
-
-    def _row(self, datum: Datum, c: Conventions) -> CheckedValue:
+    def _model(self, datum: Datum, c: Conventions) -> Model:
         key = (*datum.parameters.items(), c.mu_is_amu, c.mu_is_mu_over_t, c.flip_mu)
+        if key not in self._models:
+            self._models[key] = c.model(datum.parameters)
+        return self._models[key]
+
+    def _row(self, datum: Datum, c: Conventions, slack: Slack | None) -> CheckedValue:
         try:
-            model = self._models.get(key) or self._models.setdefault(key, c.model(datum.parameters))
+            model = self._model(datum, c)
             expected = self.expectations.of(datum.quantity, model, c)
         except InputError as cause:
             raise InputError(f"{datum.place}: {cause}") from None
+        row = self._compared(datum, model, expected, c)
+        is_tiny = abs(row.value - row.exact) < 1e-13 * row.size and self.tolerance > NOISE
+        if row.p_value < 0.01 and (slack := slack or (_noise_of_doubles if is_tiny else None)):
+            uncertainty = expected.uncertainty + self._movement(datum, expected, c, slack)
+            row = self._compared(datum, model, expected._replace(uncertainty=uncertainty), c)
+        return row
+
+    def _movement(self, datum: Datum, expected: Expected, c: Conventions, slack: Slack) -> Decimal:
+        """Return how far the exact value moves within the slack of the parameters."""
+        total = Decimal(0)
+        for name in datum.parameters.keys() & set(CONTINUOUS):
+            step, given = slack(datum.parameters[name]), exact_complex(datum.parameters[name], name)
+            moved = Complex(
+                given.real + step * bool(given.real), given.imag + step * bool(given.imag)
+            )
+            if moved != given:
+                model = c.model({**datum.parameters, name: complex_text(moved)})
+                other = self.expectations.of(datum.quantity, model, c)
+                total += abs(ARITHMETIC.subtract(other[datum.imag], expected[datum.imag]))
+        return total
+
+    def _compared(
+        self, datum: Datum, model: Model, expected: Expected, c: Conventions
+    ) -> CheckedValue:
         exact = expected.imag if datum.imag else expected.real
-        size = max(abs(expected.real), abs(expected.imag)) or Decimal(1)
+        modulus = max(abs(expected.real), abs(expected.imag))
+        size, natural = modulus or Decimal(1), natural_size(datum.quantity, model, c)
         difference = +ARITHMETIC.subtract(datum.value, exact)
-        excess = max(Decimal(0), abs(difference) - datum.unit / 2 - expected.uncertainty)
+        deviation = _Deviation(difference, expected.uncertainty, _DOUBLES * size)
         error = pull = digits = None
+        caveat, lenient_p = "", 0.0
         if datum.error is None:
             allowed = self.tolerance * size
-            p_value = float(excess <= allowed)
+            p_value = float(deviation.excess(datum.unit) <= allowed)
             known = max(abs(difference), datum.unit / 2, expected.uncertainty) / size
             digits = min(max(0.0, -float(known.log10())), self.expectations.digits - 1.0)
+            resolution = allowed + datum.unit + 2 * expected.uncertainty
         else:
             error = datum.error * Decimal(c.error_scale)
-            allowed = (error**2 + (_DOUBLES * size) ** 2).sqrt()
-            # Rounding widens the error, but it can never explain more than half a step.
-            widened = (allowed**2 + datum.unit**2 / 12 + expected.uncertainty**2).sqrt()
-            pull = math.copysign(max(abs(difference) / widened, excess / allowed), difference)
-            p_value = verdicts.p_value(pull, datum.dof)
+            # An error was rounded too. The p-value takes the largest that it can have been.
+            allowed = error + datum.error_unit / 2 * Decimal(c.error_scale)
+            pull = deviation.pull(error or allowed, datum.unit)
+            tested = deviation.pull(allowed, datum.unit)
+            p_value = verdicts.p_value(tested, datum.dof)
+            caveat, lenient_p = _benefit_of_doubt(datum, deviation, allowed, tested)
+            resolution = deviation.width(allowed, datum.unit)
+            if datum.trace is not None:
+                resolution = max(resolution, Decimal(NOISE * natural))
         return CheckedValue(
             datum.place,
             model,
@@ -114,26 +185,55 @@ class Judge:
             digits,
             coarse=datum.unit > 3 * allowed and datum.unit > size / 1000,
             tau_int=datum.tau_int,
+            dof=datum.dof,
+            caveat=caveat,
+            lenient_p=max(p_value, lenient_p),
+            resolution=float(resolution) if size < 1e300 else float(resolution / size),
+            size=max(natural, float(modulus)) or 1.0,
+            trace=datum.trace,
         )
 
 
-def table_p_value(rows: Sequence[CheckedValue]) -> float:
-    """Return the p-value of all rows together, valid however one run's observables correlate.
+@dataclass(frozen=True)
+class _Deviation:
+    """Value minus exact value, with the `uncertainty` of the latter and the least error."""
 
-    Half of the false-alarm rate goes to the single pulls, and half to one χ² for each observable,
-    whose rows come from different runs. Bonferroni's bound shares out each half.
-    """
-    if any(row.pull is None and not row.p_value for row in rows):
-        return 0.0
-    groups: dict[str, dict[Any, float]] = defaultdict(dict)
-    singles = [row.p_value for row in rows if row.pull is not None]
-    for row in rows:
-        if row.pull is not None:  # a row that is there twice is one measurement
-            groups[row.name][row.model, row.value, row.error] = row.p_value
-    sums = [
-        special.chdtrc(len(group), (special.ndtri([p / 2 for p in group.values()]) ** 2).sum())
-        for group in groups.values()
-        if len(group) > 1
-    ]
-    halves = [len(family) * min(family) for family in (singles, sums) if family]
-    return float(min(1.0, len(halves) * min(halves))) if halves else 1.0
+    difference: Decimal
+    uncertainty: Decimal
+    floor: Decimal
+
+    def excess(self, unit: Decimal) -> Decimal:
+        """Return what the rounding of the value cannot explain."""
+        return max(Decimal(0), abs(self.difference) - unit / 2 - self.uncertainty)
+
+    def width(self, error: Decimal, unit: Decimal) -> Decimal:
+        """Return an error widened by all rounding."""
+        return (error**2 + self.floor**2 + unit**2 / 12 + self.uncertainty**2).sqrt()
+
+    def pull(self, error: Decimal, unit: Decimal) -> float:
+        """Return the pull. Rounding widens the error, but never explains more than half a step."""
+        widened = abs(self.difference) / self.width(error, unit)
+        bounded = self.excess(unit) / (error**2 + self.floor**2).sqrt()
+        return math.copysign(max(widened, bounded), self.difference)
+
+
+def _benefit_of_doubt(
+    datum: Datum, deviation: _Deviation, error: Decimal, pull: float
+) -> tuple[str, float]:
+    """Return why a large pull may not be the data's fault, and the p-value if it is not."""
+    if datum.misfit:
+        chi2, dof = datum.misfit
+        return "the fit is poor", verdicts.p_value(pull / math.sqrt(chi2 / dof), dof)
+    if datum.unit < datum.printed_unit <= _MANY_DIGITS * max(Decimal(1), abs(datum.value)):
+        rounded = verdicts.p_value(deviation.pull(error, datum.printed_unit), datum.dof)
+        return "it is printed with fewer digits than its error needs", rounded
+    if datum.tau_int is None:
+        return "", 0.0
+    # Hall's transformation (J. R. Stat. Soc. B 54 (1992) 221) takes the skew out of a pull. The
+    # skewness is doubled, since a sample that has missed the tail also understates it.
+    skew, bounded = 2 * datum.skew, max(-1e6, min(pull, 1e6))
+    straightened = bounded + skew * bounded**2 / 3 + skew**2 * bounded**3 / 27 + skew / 6
+    least = min(abs(pull), abs(straightened))
+    if datum.doubt:
+        return "its error is not trustworthy", verdicts.p_value(least / 2, datum.dof)
+    return "its history is skewed", verdicts.p_value(least, datum.dof)

@@ -18,6 +18,13 @@ def false_alarm_rate(rate: Number) -> float:
     return float(exact)
 
 
+def verdict(fails: bool, is_in_doubt: bool) -> str:
+    """Return "disagree", or else "inconclusive" or "agree"."""
+    if fails:
+        return "disagree"
+    return "inconclusive" if is_in_doubt else "agree"
+
+
 def p_value(pull: float, dof: float = math.inf) -> float:
     """Return the chance of a pull this large, if its error rests on `dof` degrees of freedom."""
     return 0.0 if math.isnan(pull) else float(2 * special.stdtr(dof, -abs(pull)))

@@ -52,6 +52,23 @@ class Mark(NamedTuple):
     pull: float | None
 
 
+def quantity_label(name: str, mean: bool = True) -> str:
+    """Return the label of a quantity or its imaginary part, or of its single measurements."""
+    plain = name.removeprefix("Im ")
+    label = LABELS.get(plain, plain)
+    if not mean:
+        label = label.replace(r"\langle", "").replace(r"\rangle", "")
+    return label if plain == name else f"Im {label}"
+
+
+def settings_label(settings: Mapping[str, Any]) -> str:
+    """Return some parameters with their symbols."""
+    return ", ".join(
+        f"{LABELS.get(name, name)} = {OMITTED.get(name, 0) if value is None else value}"
+        for name, value in settings.items()
+    )
+
+
 def save(figure: Figure, path: PathLike, dpi: int = 150) -> None:
     """Write a figure in the format of the path's suffix, the same bytes for the same figure."""
     require_plot_file(path)
@@ -85,9 +102,7 @@ def curves(marks: Sequence[Mark], exact: Callable[[str, Model], float] | None = 
     panels: dict[str, dict[str, list[tuple[float, Mark]]]] = defaultdict(lambda: defaultdict(list))
     for mark in marks:
         own = settings[mark.model]
-        label = ", ".join(
-            f"{LABELS.get(n, n)} = {own.get(n, OMITTED.get(n, 0))}" for n in names if n != axis
-        )
+        label = settings_label({n: own.get(n) for n in names if n != axis})
         panels[mark.name][label].append((position[mark.model], mark))
     with_pulls = any(mark.pull is not None for mark in marks)
     across = min(3, len(panels))
@@ -108,7 +123,7 @@ def curves(marks: Sequence[Mark], exact: Callable[[str, Model], float] | None = 
             points.sort(key=lambda point: point[0])
             smooth = exact if axis not in DISCRETE and len(labels) <= _MOST_CURVES else None
             handles[label] = _draw(top, below, points, labels.index(label), axis, smooth)
-        top.set_ylabel(LABELS.get(name, name))
+        top.set_ylabel(quantity_label(name))
         [top, *below][-1].set_xlabel("Im " * imaginary + LABELS.get(axis, axis))
         for pulls in below:
             pulls.axhspan(-2, 2, color="0.92", zorder=0)

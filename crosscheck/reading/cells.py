@@ -4,7 +4,8 @@ import re
 from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal
 from typing import NamedTuple
 
-from qcd1.model import limits
+from qcd1.model import InputError, limits
+from qcd1.model.exact import shown
 
 ARITHMETIC = Context(prec=limits.DIGITS + 50, Emax=MAX_EMAX, Emin=MIN_EMIN)
 """Wide enough to subtract any printed value from an exact one."""
@@ -17,8 +18,17 @@ _REAL = re.compile(
 )
 _PLUS_MINUS = re.compile(r"\s*(?:±|\+/-|\+-)\s*")
 _SCALED = re.compile(rf"\((.*(?:±|\+/?-).*)\)({_EXPONENT})")
-_MISSING = re.compile(r"|[+-]?nan|na|n/a|#n/a|none|null|missing|indeterminate|-{1,3}|[–—]")
-_IMAGINARY = re.compile(r"([+-]?)\s*(?:(.+?)\s*\*?\s*(?:im|[ij])|[ij]\s*\*\s*(.+))")
+_MISSING = re.compile(
+    r"|[+-]?nan(?:\(ind\))?|na|<na>|n/a|#n/a|none|null|missing|indeterminate|-{1,3}|[–—]"
+)
+_INFINITE = re.compile(r"[+-]?(?:inf|infinity|∞|complexinfinity|overflow\[\])|\*{3,}")
+_IMAGINARY = re.compile(r"([+-]?)\s*(?:(.+?)\s*\*?\s*(?:im|[ij])|[ij]\s*\*?\s*(.+))")
+_PREFIXED = re.compile(r"(\S+)\s+\+?\s*[ij]\s*\*?\s*([+-]?[0-9.n]\S*)")
+_WRAPPED = re.compile(
+    r"(?:(?:np|numpy)\.(?:float|complex|u?int|c?longdouble)[0-9]*|array|tensor|mpf|decimal)"
+    r"\('?(.+?)'?(?:,\s*dtype=[\w.]+)?\)"
+)
+_WOLFRAM = re.compile(r"(around|complex)\[([^,]+),([^,]+)\]")
 _LONGEST = 2 * limits.DIGITS + 100
 
 
@@ -46,31 +56,103 @@ def parse_cell(text: str) -> Cell | None:
     (Decimal('-100'), Decimal('1.5E-100'), None)
     """
     text = text.strip().lower().replace("−", "-")
-    if _MISSING.fullmatch(text):
-        return Cell(None)
     if len(text) > _LONGEST:
         return None
+    if wrapped := _WRAPPED.fullmatch(text):
+        text = wrapped[1]
+    if _MISSING.fullmatch(text):
+        return Cell(None)
+    if wolfram := _WOLFRAM.fullmatch(text):
+        head, first, second = wolfram.groups()
+        return _complex(first, second) if head == "complex" else parse_cell(f"{first}±{second}")
     if part := _with_error(text):
         return Cell(part)
     bracketed = text[0] == "(" and text[-1] == ")"
     inner = text[1:-1].strip() if bracketed else text
     if bracketed and inner.count(",") == 1:
         return _complex(*inner.split(","))
-    if ("i" not in inner and "j" not in inner) or len(
-        signs := list(re.finditer("[+-]", inner))
-    ) > 16:
+    if "i" not in inner and "j" not in inner:
         return None
-    for cut in [*(sign.start() for sign in signs if sign.start()), 0]:
-        if match := _IMAGINARY.fullmatch(inner[cut:]):
-            real = inner[:cut] if cut else "0"
-            if real.strip() and (cell := _complex(real, match[1] + (match[2] or match[3]))):
-                return cell
+    if prefixed := _PREFIXED.fullmatch(inner):  # 0.89 i-0.36
+        return _complex(*prefixed.groups())
+    return _sum_of_parts(inner)
+
+
+def _sum_of_parts(text: str) -> Cell | None:
+    """Read a + bi. Where that is its only sign, older numpy's "+-" is a minus, not an error."""
+    if len(re.findall(r"(?<![ed^])[+-]", text.lstrip("+-"))) == 2:
+        text = re.sub(r"(?<=[0-9.])\+-(?=[0-9.])", "-", text)
+    cuts = [sign.start() for sign in re.finditer("[+-]", text) if sign.start()]
+    if len(cuts) > 16:
+        return None
+    for cut in [*cuts, 0]:
+        match = _IMAGINARY.fullmatch(text[cut:])
+        real = text[:cut] if cut else "0"
+        if not match or not real.strip() or (not cut and _PLUS_MINUS.search(text)):
+            continue
+        if cell := _complex(real, match[1] + (match[2] or match[3])):
+            return cell
     return None
 
 
 def parse_either_mark(text: str) -> Cell | None:
-    """Return `parse_cell`, where a comma is a decimal mark unless the cell is in brackets."""
-    return parse_cell(text if text.startswith("(") else text.replace(",", "."))
+    """Return `parse_cell`, where a comma is a decimal mark unless it stands in brackets."""
+    return parse_cell(text.replace(",", ".") if _mark_of(text) == "," else text)
+
+
+def _mark_of(text: str) -> str:
+    if "," in text and not re.match(r"\s*[a-zA-Z0-9_.]*?(?<![0-9])[(\[]|\s*np\.", text):
+        return ","
+    return "." if "." in text else ""
+
+
+def is_number(text: str) -> bool:
+    """Whether a cell holds a finite number."""
+    cell = parse_either_mark(text)
+    return bool(cell and (cell.real or cell.imag))
+
+
+def is_infinite(text: str) -> bool:
+    """Whether a cell holds an infinity, or the stars of a number too wide for its field."""
+    text = text.strip().lower()
+    return bool(_INFINITE.fullmatch(text) or re.fullmatch(r"[-+0-9.e(),nafij ]*inf[^c-d]*", text))
+
+
+class DecimalMark:
+    """Holds a file to one decimal mark, since the other might be separating thousands."""
+
+    def __init__(self) -> None:
+        self.mark = ""
+
+    def require(self, mark: str, place: str) -> None:
+        """Refuse a mark other than the one seen so far."""
+        if mark and self.mark not in ("", mark):
+            raise InputError(
+                f"{place}: numbers hold both commas and points; use one decimal mark only"
+            )
+        self.mark = mark or self.mark
+
+    def number(self, text: str, place: str) -> Cell:
+        """Return the number in a cell, or refuse it with what it looks like."""
+        cell = parse_either_mark(text)
+        if cell is None:
+            raise InputError(f"{place}: cannot read {shown(text)} as a finite number{_why(text)}")
+        self.require(_mark_of(text), place)
+        return cell
+
+
+def _why(text: str) -> str:
+    if re.search(r"\*{3}", text):
+        return "; it overflowed its field, so print it with a wider format"
+    if is_infinite(text):
+        return "; remove the row, or leave the cell empty"
+    if text.strip() in ("...", "…", ".."):
+        return "; the table was shortened for display, so save it whole"
+    if re.fullmatch(r"[-0-9.]*\.[0-9]{3,}\.[-0-9.]*", text):
+        return "; two fields seem to touch, so print a space between them"
+    if re.fullmatch(r"-?[0-9]+/[0-9]+", text):
+        return "; only a parameter may be a fraction, so write it as a decimal"
+    return "; correct it, or begin the line with # if it is no data"
 
 
 def _complex(*texts: str) -> Cell | None:

@@ -1,174 +1,168 @@
-"""From files or arrays of any supported kind to one dataset."""
+"""From files or Python objects of any supported kind to one dataset, in the three steps."""
 
-import dataclasses
 import os
-import zipfile
-from collections.abc import Iterator, Mapping, Sequence
-from typing import IO, Any, TypeAlias
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any, TypeAlias
 
-import numpy as np
-
-from qcd1.crosscheck.reading import streams
-from qcd1.crosscheck.reading.cells import Cell, parse_cell
-from qcd1.crosscheck.reading.documents import read_document
-from qcd1.crosscheck.reading.estimates import TableRow, read_estimates, require_rows
-from qcd1.crosscheck.reading.gamma import analyse
-from qcd1.crosscheck.reading.histories import (
-    History,
-    array_history,
-    text_histories,
-    with_parameters,
-)
-from qcd1.crosscheck.reading.layout import TextTable
-from qcd1.crosscheck.reading.names import Renaming
-from qcd1.crosscheck.reading.records import Dataset, merged
+from qcd1.crosscheck.reading.account import Account, Origin, Reading
+from qcd1.crosscheck.reading.building.estimates import Estimates
+from qcd1.crosscheck.reading.building.histories import Histories
+from qcd1.crosscheck.reading.building.replicas import Pool
+from qcd1.crosscheck.reading.dataset import Dataset, Doubt, Request
+from qcd1.crosscheck.reading.formats.detection import read_file, read_object
+from qcd1.crosscheck.reading.naming.settling import name_columns
+from qcd1.crosscheck.reading.naming.stated import Stated
+from qcd1.crosscheck.reading.tables import Document
+from qcd1.crosscheck.reading.vocabulary import Renaming
 from qcd1.model import InputError
 from qcd1.model.exact import shown
-from qcd1.model.files import PathLike, quoted
+from qcd1.model.files import quoted
+from qcd1.model.flavours import MASSES, POTENTIALS
 
-Source: TypeAlias = PathLike | Sequence[PathLike] | Mapping[str, Any]
-"""A file, several files, or columns by name (a pandas data frame will do)."""
-
-
-def read(
-    source: Source, columns: str | None, chain: bool, burn_in: int, premultiplied: bool
-) -> Dataset:
-    """Return the data of all sources. Histories at equal parameters are replicas."""
-    if not chain and (burn_in or premultiplied):
-        raise InputError("--burn-in and --premultiplied are for histories; add --chain")
-    renaming = Renaming.parse(columns)
-    if hasattr(source, "items"):
-        parts = _from_arrays(dict(source.items()), renaming, chain)
-    else:
-        paths = [source] if isinstance(source, str | os.PathLike) else list(source)
-        if not all(isinstance(path, str | os.PathLike) for path in paths):
-            raise InputError("give file names, or a dictionary of arrays by column name")
-        parts = [
-            part for path in paths for part in _from_file(path, renaming, chain, len(paths) > 1)
-        ]
-    histories = [part for part in parts if isinstance(part, History)]
-    if (burn_in or premultiplied) and len(histories) < len(parts):
-        raise InputError("--burn-in and --premultiplied do not apply to JSON files")
-    found = analyse(histories, burn_in, premultiplied)
-    for part in parts:
-        if isinstance(part, Dataset):
-            found.data += part.data
-            found.not_checked += part.not_checked
-            found.warnings += part.warnings
-    found.not_checked = list(dict.fromkeys(found.not_checked))
-    return found
+Source: TypeAlias = Any
+"""A file or several; a data frame; arrays, numbers or observables, by name or with `columns`."""
 
 
-def _from_file(
-    path: PathLike, renaming: Renaming, chain: bool, several: bool
-) -> list[Dataset | History]:
-    with streams.opened(path) as stream:
-        start = stream.read(200)
-        stream.seek(0)
-        try:
-            if start.startswith((b"\x93NUMPY", b"PK")):
-                parts = _from_arrays(_numpy_arrays(path, stream, renaming), renaming, chain)
-            elif start.replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n").startswith(b"{"):
-                parts = [read_document(stream.read(), renaming)]
-            else:
-                parts = _from_text(TextTable(streams.lines(stream), renaming), chain)
-        except InputError as error:
-            raise InputError(f"{quoted(path)}: {error}") from None
-    for part in parts if several else ():
-        if isinstance(part, History):
-            part.source = f"{quoted(path)} "
-        else:
-            part.data = [
-                dataclasses.replace(d, place=f"{quoted(path)} {d.place}") for d in part.data
-            ]
-    return parts
+class Reader:
+    """Reads a source under any request. Its files are parsed only once for each set of names."""
 
+    def __init__(self, source: Source) -> None:
+        self._items: list[tuple[str, Any]] = [("", source)]
+        if isinstance(source, Iterator):
+            source = list(source)
+        paths = [source] if isinstance(source, str | os.PathLike) else source
+        if isinstance(paths, list | tuple | set):
+            if not paths:
+                raise InputError("give at least one file")
+            if all(isinstance(path, str | os.PathLike) for path in paths):
+                self._items = [(os.fspath(path), None) for path in paths]
+        self._documents: dict[Renaming, list[Document]] = {}
 
-def _from_text(table: TextTable, chain: bool) -> list[Dataset | History]:
-    if chain:
-        histories = list(text_histories(table))
-        return [
-            with_parameters(history, table.trailing, "the last comment") for history in histories
-        ]
-
-    blocks, count = [], 0
-    for block in table.blocks(1000):
-        blocks.append(block)
-        require_rows(count := count + len(block.lines))
-
-    def rows() -> Iterator[TableRow]:
-        for block in blocks:
-            for number, cells in table.cells(block):
-                yield TableRow(f"line {number}", block.columns, cells, block.parameters)
-
-    found = read_estimates(rows(), table.number, table.renaming)
-    if table.trailing:
-        found.data = [
-            dataclasses.replace(
-                d, parameters=merged(d.parameters, table.trailing, "the last comment")
+    def read(self, request: Request) -> Dataset:
+        """Return the data of all sources. Histories at equal parameters are replicas."""
+        documents = self._parsed(request)
+        _require_histories(request, documents)
+        found = Dataset()
+        pool, accounts = Pool(found), []
+        for (name, _), document in zip(self._items, documents, strict=True):
+            accounts.append(Account(name, document.form, burn_in=request.burn_in))
+            prefix = f"{quoted(name)} " if len(documents) > 1 else ""
+            with _naming_the_file(name):
+                _build(document, prefix, request, found, pool, accounts[-1])
+        pool.finish()
+        found.warnings += _unused_names(request.renaming, documents)
+        defaults = _defaults(found)
+        if defaults:
+            taken = ", ".join(
+                f"{name} = {value}".replace("_over_t", "/T") for name, value, _ in defaults
             )
-            for d in found.data
-        ]
-    return [found]
+            found.warnings.append(f"not stated, and so taken as {taken}")
+        given = [Origin(name, text, "given") for name, text in request.given.items()]
+        found.reading = Reading(tuple(accounts), (*given, *defaults))
+        for notes in found.not_checked, found.warnings, found.obstacles:
+            notes[:] = dict.fromkeys(notes)
+        found.doubts = list(dict.fromkeys(found.doubts))
+        return found
+
+    def _parsed(self, request: Request) -> list[Document]:
+        if request.renaming not in self._documents:
+            documents = []
+            for name, item in self._items:
+                with _naming_the_file(name):
+                    read = read_file if item is None else read_object
+                    documents.append(
+                        read(name if item is None else item, request.renaming, request.chain)
+                    )
+            self._documents[request.renaming] = documents
+        return self._documents[request.renaming]
 
 
-def _numpy_arrays(path: PathLike, stream: IO[bytes], renaming: Renaming) -> dict[str, Any]:
-    arrays: dict[str, Any]
+@contextmanager
+def _naming_the_file(name: str) -> Iterator[None]:
     try:
-        if zipfile.is_zipfile(stream):
-            with zipfile.ZipFile(stream) as archive:
-                streams.require_size(path, sum(member.file_size for member in archive.infolist()))
-                if not all(name.endswith(".npy") for name in archive.namelist()):
-                    raise InputError("this archive is no .npz file; save a spreadsheet as CSV")
-                arrays = {
-                    name[:-4]: np.lib.format.read_array(archive.open(name))
-                    for name in archive.namelist()
-                }
-        else:
-            stream.seek(0)
-            arrays = {"": np.lib.format.read_array(stream)}
-    except (ValueError, MemoryError, zipfile.BadZipFile) as error:
-        raise InputError(
-            f"cannot read it as plain arrays: {str(error)[:150]}".replace("\n", " ")
-        ) from None
-    if not arrays:
-        raise InputError("it holds no array")
-    (name, array), *others = arrays.items()
-    if array.dtype.names and not others:
-        return {field: array[field] for field in array.dtype.names}
-    if others or (name and len(renaming.positional) < 2):
-        return arrays
-    if not renaming.positional or array.ndim not in (1, 2):
-        raise InputError("name the columns of this array in order, as in --columns density,weight")
-    by_column = array.T if array.ndim == 2 and array.shape[1] == len(renaming.positional) else array
-    whole = [array] if len(renaming.positional) == 1 and by_column is array else by_column
-    return {f"column {k}": column for k, column in enumerate(whole)}
+        yield
+    except InputError as error:
+        raise InputError(f"{quoted(name)}: {error}" if name else str(error)) from None
 
 
-def _from_arrays(
-    arrays: dict[str, Any], renaming: Renaming, chain: bool
-) -> list[Dataset | History]:
-    if chain:
-        return [array_history(arrays, renaming)]
-    try:
-        columns = np.broadcast_arrays(*map(np.atleast_1d, arrays.values()))
-    except ValueError:
-        columns = ()
-    if not columns or columns[0].ndim != 1:
-        raise InputError(
-            "columns must be single numbers or lists of one length; for a history, add --chain"
+def _require_histories(request: Request, documents: list[Document]) -> None:
+    asked = {
+        "--burn-in": request.burn_in,
+        "--premultiplied": request.premultiplied,
+        "--mean-phase": request.mean_phase,
+    }
+    for flag in filter(asked.get, asked):
+        if any(table.finished for document in documents for table in document.tables):
+            raise InputError(f"{flag} is for raw histories, not for finished observables")
+        if not request.chain:
+            raise InputError(f"{flag} is for histories; add --chain")
+
+
+def _build(
+    document: Document, prefix: str, request: Request, found: Dataset, pool: Pool, account: Account
+) -> None:
+    """Name the columns of a source's tables, and build their data."""
+    tables = document.tables
+    named = [name_columns(table, request) for table in tables]
+    stretches = Stated(request, account, found).stretches(tables, named)
+    estimates = Estimates(prefix, document.mark, request, found, pool)
+    histories = Histories(prefix, document.mark, request, found, pool, account)
+    for table, meanings, own in zip(tables, named, stretches, strict=True):
+        account.is_history = request.chain and not table.finished
+        (histories if account.is_history else estimates).add(table, meanings, own)
+        account.rows += len(table.rows)
+        account.columns |= dict.fromkeys(meanings.uses())
+        for k in meanings.find("parameter"):
+            account.parameters[Origin(meanings.columns[k].holds, None, f"column {k + 1}")] = None
+        found.not_checked += [f"{table.path} {note}".lstrip() for note in meanings.not_checked()]
+        found.warnings += meanings.warnings
+        found.doubts += meanings.doubts
+    estimates.finish()
+    for kind, lines in document.other_lines.items():
+        account.lines[kind] += lines
+    found.not_checked += document.left_out
+    if document.numbered_row and request.renaming.positional:
+        pairs = tuple((str(k), name) for k, name in enumerate(request.renaming.positional))
+        found.doubts.append(
+            Doubt("the first row was read as data, but may number the columns", pairs)
         )
-    require_rows(len(columns[0]))
-    names = renaming.all([str(name) for name in arrays])
-    rows = (
-        TableRow(f"row {k}", names, list(map(str, cells)), {})
-        for k, cells in enumerate(zip(*columns, strict=True), 1)
-    )
-    found = read_estimates(rows, _number, renaming)
-    return [found]
 
 
-def _number(text: str, place: str) -> Cell:
-    if (cell := parse_cell(text)) is None:
-        raise InputError(f"{place}: cannot read {shown(text)} as a finite number")
-    return cell
+def _unused_names(renaming: Renaming, documents: list[Document]) -> list[str]:
+    """Return a warning for each pair of --columns that matches nothing."""
+    words: list[str] = []
+    for table in (table for document in documents for table in document.tables):
+        words += [
+            *table.labels,
+            *(e.label for e in table.entries),
+            *(c.text for c in table.comments),
+        ]
+        words += [
+            str(cell)
+            for own in table.columns
+            if own.dtype == object
+            for cell in own[:1000]
+            if isinstance(cell, str)
+        ]
+    text = "\n".join(words).casefold()
+    return [
+        f"--columns renames {shown(old)}, but nothing has that name"
+        for old, _ in renaming.renamed
+        if old.casefold() not in text
+    ]
+
+
+def _defaults(found: Dataset) -> list[Origin]:
+    """Return the parameters that matter for some datum, and that nothing states for it."""
+    defaults: dict[str, str] = {}
+    for named in {frozenset(datum.parameters) for datum in found.data}:
+        if "flavours" in named:
+            continue
+        if not named & set(MASSES):
+            defaults["am"] = "0"
+        if not named & {"mu", *POTENTIALS}:
+            defaults["mu_over_t"] = "0"
+        if "nt" not in named and named & {"am", "amu", "mu"}:
+            defaults["nt"] = "2"
+    return [Origin(name, defaults[name], "default") for name in sorted(defaults)]

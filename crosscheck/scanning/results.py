@@ -13,6 +13,7 @@ from qcd1.crosscheck.scanning.plan import Plan, Record
 from qcd1.model.display import Table, Tabular
 from qcd1.model.exact import exact_complex
 from qcd1.model.files import PathLike
+from qcd1.numeric.results import doubted
 from qcd1.numeric.weights import Array
 
 _SHOWN_ROWS = 20
@@ -59,21 +60,27 @@ class Scan(Tabular):
 
     @cached_property
     def verdict(self) -> str | None:
-        """For exact values and simulations together, "agree" or "disagree" as in `check`."""
+        """For exact values and simulations together, the verdict as in `check`; else None."""
         from qcd1.crosscheck.judging import verdicts
 
         chances = [
-            verdicts.p_value(entry[key], record["chains"] - 1)
+            (verdicts.p_value(entry[key], record["chains"] - 1), name, record["warnings"])
             for record in self._records
-            for entry in record["results"].values()
+            for name, entry in record["results"].items()
             for key in ("pull", "imag_pull")
             if key in entry
         ]
         if not chances:
             return None
-        return (
-            "agree" if min(chances) * len(chances) >= verdicts.DEFAULT_FALSE_ALARM else "disagree"
-        )
+        in_doubt = [
+            name in doubted(warnings.split(" / "))
+            for chance, name, warnings in chances
+            if chance * len(chances) < verdicts.DEFAULT_FALSE_ALARM
+        ]
+        return verdicts.verdict(not all(in_doubt), any(in_doubt))
+
+    def __bool__(self) -> bool:
+        return self.verdict in ("agree", None)
 
     @property
     def warned(self) -> int:

@@ -171,9 +171,11 @@ def test_a_wrong_imaginary_part_disagrees(validate):
 
 
 def test_rounding_explains_half_a_step_and_no_more(validate):
-    assert validate("P,err\n0.833,1e-9\n", "--nf 1").status == 0
-    assert validate("P,err\n0.834,1e-9\n", "--nf 1").status == 1
-    assert "few printed digits" in validate("P,err\n0.8,1e-9\n", "--nf 1").out
+    assert validate("P,err\n0.833,0.000\n", "--nf 1").status == 0
+    assert validate("P,err\n0.836,0.000\n", "--nf 1").status == 1
+    assert validate("P\n0.833\n", "--nf 1").status == 0
+    assert validate("P\n0.834\n", "--nf 1").status == 1
+    assert "few printed digits" in validate("P\n0.8\n", "--nf 1").out
 
 
 def test_values_without_errors_report_their_digits(validate):
@@ -253,7 +255,10 @@ def test_the_phase_quenched_density_is_a_derivative_of_its_partition_function():
 
 def test_a_data_frame_is_a_source():
     found = crosscheck.validate(pandas.read_csv(FILES / "clean.csv"))
-    assert [row.pull for row in found.rows] == [row.pull for row in CLEAN.rows]
+    assert [row.pull for row in found.rows] == pytest.approx(
+        [(row.value - row.exact) / row.error for row in CLEAN.rows],
+        rel=1e-9,  # no rounding
+    )
 
 
 def test_the_size_limit_holds_after_decompression(tmp_path, monkeypatch):

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from qcd1.crosscheck.reading.cells import parse_cell, printed_units
-from qcd1.crosscheck.reading.names import column
+from qcd1.crosscheck.reading.vocabulary import column
 
 FINITE = st.floats(allow_nan=False, allow_infinity=False)
 

@@ -83,6 +83,8 @@ def test_pyerrors_files(qcd1, tmp_path):
     loop = pyerrors.Obs(list(5 / 6 + chain(1, (2, 3000))), ["e|1", "e|2"])
     pyerrors.input.json.dump_to_json([loop], str(tmp_path / "plain"), "nf = 1")
     pyerrors.input.json.dump_dict_to_json({"P": loop}, str(tmp_path / "named"), {"Nf": 1})
+    about_one_mean = [loop.deltas[name] + loop.r_values[name] - loop.value for name in loop.names]
+    loop = pyerrors.Obs(about_one_mean, loop.names, means=[0, 0])
     loop.gamma_method()
     assert qcd1("validate plain.json.gz").refused("--columns")
     for source in "plain.json.gz --columns polyakov", "named.json.gz":
@@ -118,7 +120,6 @@ def test_a_short_chain_is_reported():
         ),
         ("n w\n" + "0 1\n" * 5 + "0 nan\n", "", ["line 7", "weight"]),
         ("n\n" + "0\n" * 60 + "0.1.2\n", "", ["line 62, column 1"]),
-        ("n\n" + "0\n" * 9 + "nan\n", "", ["nothing could be checked", "line 11"]),
         ("n\n" + "0\n" * 9, "--burn-in 9", ["burn-in"]),
         ("n\n" + "0\n" * 9, "--premultiplied", ["weight"]),
         ("n w\n" + "0 1\n1 -1\n" * 3, "", ["sum to zero"]),

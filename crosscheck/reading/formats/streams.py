@@ -10,9 +10,10 @@ from contextlib import contextmanager
 from typing import IO, cast
 
 from qcd1.model import InputError, limits
-from qcd1.model.files import PathLike, quoted
+from qcd1.model.files import PathLike
 
-_LONGEST_LINE = 10**6
+_LONGEST_LINE = 10**7
+_CHUNK = 2**20
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -21,11 +22,11 @@ _MARKS = {
 }
 
 
-def require_size(path: PathLike, size: int) -> None:
+def require_size(size: int) -> None:
     """Refuse more bytes than the stated limit."""
     if size > limits.FILE_BYTES:
         raise InputError(
-            f"{quoted(path)} holds more than {limits.FILE_BYTES // 10**9} GB; thin or bin the data"
+            f"it holds more than {limits.FILE_BYTES // 10**9} GB; thin or bin the data"
         )
 
 
@@ -34,25 +35,26 @@ def opened(path: PathLike) -> Iterator[IO[bytes]]:
     """Yield the file's bytes, decompressed if need be, once they are known to fit the limit."""
     try:
         if os.path.exists(path) and not os.path.isfile(path):
-            raise InputError(f"cannot read {quoted(path)}: it is not a plain file")
+            raise InputError("it is not a plain file")
         with open(path, "rb") as raw:
             size = os.fstat(raw.fileno()).st_size
-            require_size(path, size)
+            require_size(size)
             if raw.peek(2)[:2] != b"\x1f\x8b":
                 yield raw
                 return
             with gzip.GzipFile(fileobj=raw) as unpacked:
                 while unpacked.read(2**24):  # the size in its trailer wraps around at 4 GB
-                    require_size(path, unpacked.tell())
+                    require_size(unpacked.tell())
                 unpacked.seek(0)
                 yield cast(IO[bytes], unpacked)
     except (OSError, EOFError, zlib.error) as error:
         cause = getattr(error, "strerror", None) or error
-        raise InputError(f"cannot read {quoted(path)}: {cause}") from None
+        raise InputError(f"cannot read it: {cause}") from None
 
 
-def lines(stream: IO[bytes]) -> Iterator[tuple[int, str]]:
-    """Yield the numbered lines of text in UTF-8, UTF-16, UTF-32 or cp1252."""
+def chunks(stream: IO[bytes]) -> Iterator[str]:
+    """Yield text in UTF-8, UTF-16, UTF-32 or cp1252, whole lines at a time and without the last
+    line end."""
     start = stream.read(2000)
     stream.seek(0)
     encoding = next((name for mark, name in _MARKS.items() if start.startswith(mark)), "utf-8-sig")
@@ -61,12 +63,17 @@ def lines(stream: IO[bytes]) -> Iterator[tuple[int, str]]:
     wide = encoding != "utf-8-sig"
     text = io.TextIOWrapper(stream, encoding, errors="replace" if wide else "surrogateescape")
     try:
-        for number, line in enumerate(iter(lambda: text.readline(_LONGEST_LINE), ""), 1):
-            if len(line) >= _LONGEST_LINE or "\0" in line:
-                raise InputError(f"line {number} is not text of a table; save the file as CSV")
-            if not line.isascii():
-                line = (line if wide else _repaired(line)).replace("\ufeff", "")
-            yield number, line.rstrip("\n\x1a")
+        while chunk := text.read(_CHUNK):
+            rest = "" if chunk.endswith("\n") else text.readline(_LONGEST_LINE)
+            chunk += rest
+            if "\0" in chunk or len(rest) >= _LONGEST_LINE:
+                raise InputError(
+                    "this is binary data, not the text of a table; save it as CSV, .npy or HDF5"
+                )
+            if not chunk.isascii():
+                chunk = chunk if wide else "\n".join(map(_repaired, chunk.split("\n")))
+                chunk = chunk.replace("\ufeff", "")
+            yield chunk.rstrip("\x1a").removesuffix("\n")
     finally:
         if not stream.closed:
             text.detach()

@@ -1,0 +1,265 @@
+"""All of a user's numbers together: the tests behind the verdict, and what they could have seen."""
+
+import dataclasses
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from scipy import special
+
+from qcd1.crosscheck.conventions import Conventions
+from qcd1.crosscheck.judging import verdicts
+from qcd1.crosscheck.judging.extrapolation import Fit, extrapolate
+from qcd1.crosscheck.judging.pulls import NOISE, CheckedValue, Judge
+from qcd1.crosscheck.reading.dataset import Dataset, Datum, Request
+from qcd1.model.display import counted
+
+_REPLICA_SHARE = 0.1
+"""The share of the false-alarm rate that goes to the comparison of replicas."""
+_SURE = 1.28
+"""A bias this many errors beyond the limit is seen nine times in ten."""
+
+
+@dataclass(frozen=True)
+class Rules:
+    """The options that bear on judging."""
+
+    conventions: Conventions
+    false_alarm: float
+    correlated: bool = False
+    order: int = 1
+
+
+@dataclass
+class Assessment:
+    """The `rows` of the `data`, in their order. `reasons` says why they cannot agree."""
+
+    found: Dataset
+    rules: Rules
+    data: list[Datum]
+    rows: list[CheckedValue] = field(default_factory=list)
+    p_value: float = 1.0
+    checked: int = 0
+    total: int = 0
+    reasons: list[str] = field(default_factory=list)
+    findings: list[str] = field(default_factory=list)
+    not_checked: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+    @property
+    def disagrees(self) -> bool:
+        """Whether the data fail, even with the benefit of every doubt."""
+        return self.p_value < self.rules.false_alarm
+
+    @property
+    def agrees(self) -> bool:
+        """Whether the data pass, and that means something."""
+        return not self.disagrees and not self.reasons
+
+    @property
+    def is_trusted(self) -> bool:
+        """Whether no error is in doubt."""
+        return not self.found.obstacles and not any(datum.doubt for datum in self.found.data)
+
+
+def assess(found: Dataset, request: Request, rules: Rules, judge: Judge) -> Assessment:
+    """Judge a dataset, or its limits at zero step size."""
+    result = Assessment(found, rules, list(found.data), total=found.lost)
+    result.not_checked, result.warnings = list(found.not_checked), list(found.warnings)
+    result.reasons = list(found.obstacles)
+    fits = _extrapolated(result, request.extrapolate) if request.extrapolate else None
+    rows = judge.rows(result.data, rules.conventions)
+    if fits is not None:
+        rows = [dataclasses.replace(row, fit=fit) for row, fit in zip(rows, fits, strict=True)]
+    result.total += len(rows)
+    lost = result.total - len(rows)
+    _set_rows(result, rows)
+    result.p_value = table_p_value(result.rows, rules.correlated)
+    _compare_replicas(result)
+    if not result.disagrees:
+        _doubt_outliers(result)
+    _weigh_power(result, lost)
+    if coarse := sum(row.coarse for row in result.rows):
+        result.warnings.append(
+            f"few printed digits weaken the test of {coarse} of the values; print more"
+        )
+    return result
+
+
+def _extrapolated(result: Assessment, column: str) -> list[Fit]:
+    rules = result.rules
+    scale = rules.conventions.error_scale
+    limits = extrapolate(result.data, column, rules.order, scale, rules.false_alarm)
+    result.data = limits.data
+    result.not_checked += limits.too_few
+    result.total += len(limits.too_few)
+    if untested := sum(not fit.dof for fit in limits.fits):
+        result.warnings.append(
+            f"{counted(untested, 'fit')} with no step size to spare, so the form of the "
+            "extrapolation is untested; run one more"
+        )
+    if poor := [datum for datum in limits.data if datum.misfit]:
+        names = ", ".join(dict.fromkeys(datum.name for datum in poor))
+        result.reasons.append(
+            f"a polynomial of order {rules.order} in the step does not fit {names}; take smaller "
+            f"steps, or try --order {rules.order + 1}"
+        )
+    return limits.fits
+
+
+def _set_rows(result: Assessment, rows: list[CheckedValue]) -> None:
+    """Keep the rows, except for histories that deviate by no more than rounding can."""
+    data, result.data = result.data, []
+    for datum, row in zip(data, rows, strict=True):
+        is_noise = abs(row.value - row.exact) <= NOISE * row.size and row.tau_int is not None
+        if is_noise and row.p_value < 0.01:
+            result.not_checked.append(
+                f"{row.name}: {row.value:.2g} against {row.exact:.2g} lies within the rounding of "
+                "double precision"
+            )
+        else:
+            result.data.append(datum)
+            result.rows.append(row)
+
+
+def table_p_value(rows: Sequence[CheckedValue], correlated: bool, lenient: bool = True) -> float:
+    """Return the p-value of all rows together, valid however one run's observables correlate.
+
+    Half of the false-alarm rate goes to the single pulls, and half to one χ² for each observable,
+    whose rows come from different runs unless they are `correlated`. Bonferroni's bound shares
+    out each half.
+    """
+    if any(row.pull is None and not row.p_value for row in rows):
+        return 0.0
+    singles = []
+    groups: dict[str, dict[Any, float]] = defaultdict(dict)
+    for row in rows:
+        if row.pull is not None:
+            singles.append(row.lenient_p if lenient else row.p_value)
+            groups[row.name][row.model, row.value, row.error] = singles[-1]  # a copy counts once
+    sums = [
+        special.chdtrc(len(group), (special.ndtri([p / 2 for p in group.values()]) ** 2).sum())
+        for group in groups.values()
+        if len(group) > 1 and not correlated
+    ]
+    halves = [len(family) * min(family) for family in (singles, sums) if family]
+    return float(min(1.0, len(halves) * min(halves))) if halves else 1.0
+
+
+def _compare_replicas(result: Assessment) -> None:
+    compared = [(d.replica_p, d) for d in result.data if d.replica_p is not None]
+    if not compared:
+        return
+    least, worst = min(compared, key=lambda pair: pair[0])
+    p_value = least * len(compared) / _REPLICA_SHARE
+    result.p_value = min(1.0, result.p_value / (1 - _REPLICA_SHARE), p_value)
+    if p_value < result.rules.false_alarm:
+        result.findings.append(
+            f"the replicas of {worst.name} contradict each other (p = {p_value:.2g}); the one from "
+            f"{worst.farthest} on lies farthest out"
+        )
+
+
+def _doubt_outliers(result: Assessment) -> None:
+    """Name the rows that pass only with the benefit of a doubt."""
+    rules = result.rules
+    if table_p_value(result.rows, rules.correlated, lenient=False) >= rules.false_alarm:
+        return
+    doubted = [row for row in result.rows if row.lenient_p > row.p_value]
+    for row in sorted(doubted, key=lambda row: row.severity)[:1]:
+        remedy = "print more digits" if row.tau_int is None else "run longer"
+        result.reasons.append(
+            f"{row.name} ({row.place}) has a pull of {verdicts.pull_text(row.pull or 0)}, but "
+            f"{row.caveat}" + ("" if row.fit else f"; {remedy}")
+        )
+
+
+def _limit(row: CheckedValue, count: int, false_alarm: float) -> float:
+    """Return the largest deviation that passes, in units of the row's resolution."""
+    return 1.0 if row.pull is None else verdicts.largest_pull(false_alarm / 2, count, row.dof)
+
+
+def _has_power(row: CheckedValue, count: int, false_alarm: float) -> bool:
+    """Whether four errors are less than the quantity's size, and some value of it would fail."""
+    width = row.resolution * (1 if row.pull is None else 4)
+    return width < row.size and row.resolution * _limit(row, count, false_alarm) < 2 * row.size
+
+
+def _weigh_power(result: Assessment, lost: int) -> None:
+    """Count the rows that test something, and say if they are too few."""
+    rows = result.rows
+    powers = [_has_power(row, len(rows), result.rules.false_alarm) for row in rows]
+    tested = {row.quantity for row, has in zip(rows, powers, strict=True) if has and not row.imag}
+    result.checked, weak = sum(powers), len(rows) - sum(powers)
+    untested = {
+        row.quantity: row
+        for row, has in zip(rows, powers, strict=True)
+        if not (has or row.imag or row.quantity in tested)
+    }
+    for row in untested.values():
+        what = (
+            "its digits are too few"
+            if row.pull is None
+            else f"an error of {row.error:.2g} is too large"
+        )
+        result.reasons.append(f"{row.name} can reach about {row.size:.2g}, so {what} to test it")
+    if weak and not untested:
+        result.not_checked.append(
+            f"{counted(weak, 'value')} with an error too large to test anything"
+        )
+    if (2 * (lost + weak) > result.total or not result.checked) and not result.reasons:
+        unchecked = result.total - result.checked
+        result.reasons.append(
+            f"{unchecked:,} of {counted(result.total, 'value')} could not be checked"
+        )
+
+
+class Sharpness(NamedTuple):
+    """A bias that would be seen nine times in ten, were it in all values of any one observable.
+
+    It is `relative` unless no observable is measured to better than its own size. `exceptions`
+    are those that are not.
+    """
+
+    bias: float
+    relative: bool
+    exceptions: tuple[str, ...] = ()
+
+    def __str__(self) -> str:
+        bias = _rounded_up(self.bias * (100 if self.relative else 1))
+        if self.relative:
+            size = f"{bias:g} %" if bias >= 1e-3 else f"{bias / 100:g} times the value"
+        else:
+            size = f"{bias:g}"
+        rest = f", except in {', '.join(self.exceptions)}" if self.exceptions else ""
+        return f"a bias of {size} would have been seen{rest}"
+
+
+def _rounded_up(number: float) -> float:
+    """Return a positive number rounded up to one digit, or to two if that would be a 1 or 2."""
+    exponent = math.floor(math.log10(number))
+    step = 10.0 ** (exponent - (number < 2 * 10.0**exponent))
+    return float(f"{math.ceil(number / step - 1e-9) * step:.2g}")
+
+
+def sharpness(rows: Sequence[CheckedValue], false_alarm: float) -> Sharpness | None:
+    """Return how sharp the test of some rows is."""
+    absolute: dict[str, float] = defaultdict(lambda: math.inf)
+    relative: dict[str, float] = defaultdict(lambda: math.inf)
+    for row in rows:
+        seen = row.resolution * (
+            _limit(row, len(rows), false_alarm) + _SURE * (row.pull is not None)
+        )
+        absolute[row.name] = min(absolute[row.name], seen)
+        if row.exact:
+            share = seen / abs(row.exact) if math.isfinite(row.exact) else seen
+            relative[row.quantity] = min(relative[row.quantity], share)
+    sharp = [bias for bias in relative.values() if 0 < bias < 1]
+    if sharp:
+        return Sharpness(
+            max(sharp), True, tuple(name for name, bias in relative.items() if bias >= 1)
+        )
+    bias = max(absolute.values(), default=0)
+    return Sharpness(bias, False) if 0 < bias < math.inf else None

@@ -1,0 +1,144 @@
+"""The limit of zero step size, by a weighted fit of a polynomial in the step."""
+
+import dataclasses
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from qcd1.crosscheck.reading.dataset import Datum
+from qcd1.model import InputError
+from qcd1.model.display import finite_or_none
+from qcd1.model.exact import shown
+from qcd1.numeric.weights import Array
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    """Σ_k coefficients[k] stepᵏ through `values`. `p_value` is 1 if no point is left to test it."""
+
+    column: str
+    steps: Array
+    values: Array
+    errors: Array
+    coefficients: Array
+    covariance: Array
+    chi2: float
+    dof: int
+    p_value: float
+
+    @property
+    def trend(self) -> float:
+        """How much larger χ² would be for a constant."""
+        weights = (self.errors.min() / self.errors) ** 2
+        constant = weights @ self.values / weights.sum()
+        return max(0.0, float((((self.values - constant) / self.errors) ** 2).sum()) - self.chi2)
+
+    def curve(self, steps: Array) -> tuple[Array, Array]:
+        """Return the fitted values and their errors."""
+        powers = np.vander(steps, len(self.coefficients), increasing=True)
+        variances = np.einsum("si,ij,sj->s", powers, self.covariance, powers)
+        return powers @ self.coefficients, np.sqrt(np.maximum(variances, 0))
+
+    def as_dict(self) -> dict[str, Any]:
+        """Return the fit for JSON."""
+        return {
+            "column": self.column,
+            "order": len(self.coefficients) - 1,
+            "steps": self.steps.tolist(),
+            "coefficients": [finite_or_none(float(c)) for c in self.coefficients],
+            "chi2": finite_or_none(self.chi2),
+            "dof": self.dof,
+            "p_value": self.p_value if self.dof else None,
+        }
+
+
+@dataclass
+class Limits:
+    """The limit of each observable at each point, with its fit, and the ones that have none."""
+
+    data: list[Datum]
+    fits: list[Fit]
+    too_few: list[str]
+
+
+def extrapolate(
+    data: Sequence[Datum], column: str, order: int, error_scale: float, false_alarm: float
+) -> Limits:
+    """Fit each observable at each point. A fit is poor if `false_alarm` cannot explain its χ²."""
+    groups: dict[Any, list[Datum]] = defaultdict(list)
+    for datum in data:
+        if datum.step is None:
+            raise InputError(
+                f"{datum.place}: no column or comment gives {shown(column)}; --extrapolate takes "
+                "the name of the step size as the data have it"
+            )
+        if datum.error is None:
+            raise InputError(
+                f"{datum.place}: --extrapolate needs an error for {datum.name}; name it with "
+                "--columns, or add --chain for a history"
+            )
+        groups[tuple(sorted(datum.parameters.items())), datum.name].append(datum)
+    found = Limits([], [], [])
+    for (parameters, name), own in groups.items():
+        count = len({datum.step for datum in own})
+        if count <= order:
+            point = ", ".join(f"{key} = {text}" for key, text in parameters)
+            found.too_few.append(
+                f"{name} at {point}: order {order} needs {order + 1} step sizes, not {count}"
+            )
+            continue
+        datum, fit = _limit(own, column, order, error_scale)
+        if fit.p_value * len(groups) < false_alarm:
+            datum = dataclasses.replace(datum, misfit=(fit.chi2, fit.dof))
+        found.data.append(datum)
+        found.fits.append(fit)
+    return found
+
+
+def _limit(data: list[Datum], column: str, order: int, error_scale: float) -> tuple[Datum, Fit]:
+    steps, values = np.array([(datum.step, float(datum.value)) for datum in data], dtype=float).T
+    rounding = np.array([float(datum.unit) for datum in data]) / math.sqrt(12)
+    largest = np.array([float((datum.error or 0) + datum.error_unit / 2) for datum in data])
+    errors = np.hypot(np.hypot(largest * error_scale, rounding), 1e-13 * (abs(values).max() or 1))
+    if not np.isfinite([*values, *errors]).all():
+        raise InputError(f"{data[0].place}: {data[0].name} is too large to be extrapolated")
+    scales = steps.max() ** np.arange(order + 1)
+    design = (
+        np.vander(steps, order + 1, increasing=True) / scales * (errors.min() / errors)[:, None]
+    )
+    influence = (
+        np.linalg.pinv(design) * errors.min() / scales[:, None]
+    )  # of each pull on each coefficient
+    coefficients = influence @ (values / errors)
+    residuals = (values - np.polynomial.polynomial.polyval(steps, coefficients)) / errors
+    dof, dofs = len(data) - order - 1, np.array([datum.dof for datum in data])
+    # Each residual is made Gaussian, since its error may rest on few degrees of freedom.
+    gaussian = special.ndtri(np.maximum(special.stdtr(dofs, -abs(residuals)), 1e-300))
+    chi2 = float(residuals @ residuals) if dof else 0.0
+    p_value = float(special.chdtrc(dof, gaussian @ gaussian)) if dof else 1.0
+    fit = Fit(
+        column, steps, values, errors, coefficients, influence @ influence.T, chi2, dof, p_value
+    )
+    error = math.hypot(*influence[0])
+    inverse = float(((influence[0] / error) ** 4 / dofs).sum())  # Welch and Satterthwaite
+    apart = min(data, key=lambda datum: 1 if datum.replica_p is None else datum.replica_p)
+    limit = Datum(
+        f"{column} -> 0",
+        data[0].parameters,
+        data[0].quantity,
+        data[0].imag,
+        Decimal(float(coefficients[0])),
+        Decimal(error / error_scale),
+        dof=1 / inverse if inverse else math.inf,
+        tau_int=max((d.tau_int for d in data if d.tau_int is not None), default=None),
+        doubt=next((datum.doubt for datum in data if datum.doubt), ""),
+        replica_p=None if apart.replica_p is None else min(1, apart.replica_p * len(data)),
+        farthest=apart.farthest,
+    )
+    return limit, fit

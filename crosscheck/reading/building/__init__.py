@@ -1,0 +1,1 @@
+"""The last step of reading: from named columns to estimates with their errors."""

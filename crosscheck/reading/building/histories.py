@@ -1,0 +1,282 @@
+"""The last step of reading, for Monte Carlo histories: from columns to replicas."""
+
+import math
+from collections.abc import Iterator
+from decimal import Decimal
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from qcd1.crosscheck.reading.account import Account
+from qcd1.crosscheck.reading.building.estimates import step_size
+from qcd1.crosscheck.reading.building.replicas import SHORTEST, Pool, Replica
+from qcd1.crosscheck.reading.cells import (
+    DecimalMark,
+    is_infinite,
+    parse_either_mark,
+    printed_units,
+)
+from qcd1.crosscheck.reading.dataset import MOST_STEPS, Dataset, Request
+from qcd1.crosscheck.reading.naming.meanings import Meanings
+from qcd1.crosscheck.reading.naming.stated import Stretch
+from qcd1.crosscheck.reading.parameters import merged, of_the_model, parameters_in
+from qcd1.crosscheck.reading.tables import Table
+from qcd1.crosscheck.reading.values import parts
+from qcd1.crosscheck.reading.vocabulary import Column
+from qcd1.model import InputError
+from qcd1.model.display import counted
+from qcd1.model.exact import shown
+from qcd1.numeric.weights import Array
+
+Rows = Array | slice
+_WEIGHT = ""
+
+
+class _Series(NamedTuple):
+    """One observable, or the weight, in the table's `rows`, with its rounding step."""
+
+    values: Array
+    rows: Array | None
+    unit: Decimal
+
+
+class Histories:
+    """Cuts the tables of one source into replicas, and hands them to the pool."""
+
+    def __init__(
+        self,
+        source: str,
+        mark: DecimalMark,
+        request: Request,
+        found: Dataset,
+        pool: Pool,
+        account: Account,
+    ) -> None:
+        self.source, self.mark, self.request = source, mark, request
+        self.found, self.pool, self.account = found, pool, account
+
+    def add(self, table: Table, meanings: Meanings, stretches: list[Stretch]) -> None:
+        """Read a table whose rows are measurements."""
+        self.table, self.meanings, self.stretches = table, meanings, stretches
+        series = self._series()
+        weight = series.pop(_WEIGHT, None)
+        self._require_weight(weight is not None, "phase_pq" in series)
+        self.found.is_weighted |= weight is not None
+        self._note_unused()
+        if self.request.mean_phase and weight is not None:
+            series["phase_pq"] = weight
+        whole = list(self._groups(None)) if any(s.rows is None for s in series.values()) else []
+        count = len(whole)
+        for name, own in series.items():
+            groups = whole if own.rows is None else list(self._groups(own.rows))
+            count = max(count, len(groups))
+            for chosen in groups:
+                self._add_replica(name, own, weight, chosen)
+        self.account.replicas += count
+
+    def _require_weight(self, has_weight: bool, has_phase: bool) -> None:
+        for flag, asked in (
+            ("premultiplied", self.request.premultiplied),
+            ("mean-phase", self.request.mean_phase),
+        ):
+            if asked and not has_weight:
+                raise InputError(f"--{flag} needs a column weight; name it with --columns")
+        if self.request.mean_phase and has_phase:
+            raise InputError("--mean-phase measures phase_pq, and so does a column; skip that one")
+
+    def _add_replica(
+        self, name: str, series: _Series, weight: _Series | None, chosen: Rows
+    ) -> None:
+        table, cut = self.table, self.request.burn_in
+        indices = range(len(table.rows)) if series.rows is None else series.rows
+        first = int(indices[0] if isinstance(chosen, slice) else indices[chosen[0]])
+        lines = (table.rows if series.rows is None else table.rows[series.rows])[chosen][cut:]
+        if len(lines) < SHORTEST:
+            left = " after the burn-in" if cut else ""
+            advice = "lower --burn-in" if cut else "for estimates, leave out --chain"
+            raise InputError(
+                f"the replica from {table.place(first)} on has {counted(len(lines), 'row')}{left}, "
+                f"but {SHORTEST} are needed; {advice}"
+            )
+        values: Array = series.values[chosen][cut:]
+        weights = None if weight is None else weight.values[chosen][cut:]
+        premultiplied = self.request.premultiplied
+        if series is weight:  # the mean phase is ⟨w⟩/⟨|w|⟩, or ⟨w⟩ if w may be its real part
+            is_cosine = not np.iscomplexobj(values) and abs(values).max() <= 1
+            weights, premultiplied = (None, False) if is_cosine else (abs(values), True)
+        parameters = next(own for start, stop, own in self.stretches if start <= first < stop)
+        for k in self.meanings.find("parameter", "step"):
+            place = table.cell_place(first, k)
+            stated = parameters_in(self.meanings.columns[k], table.columns[k][first], place)
+            parameters = merged(parameters, stated, place)
+        place = table.place(first)
+        where = f"{self.source}{table.path} {table.unit}".replace("  ", " ").strip()
+        replica = Replica(values, weights, lines, where, series.unit, premultiplied)
+        self.pool.add(name, of_the_model(parameters, place), step_size(parameters, place), replica)
+
+    def _series(self) -> dict[str, _Series]:
+        """Return each observable, and the weight, with real and imaginary parts joined."""
+        for real, whole in self.meanings.repeats.items():
+            same = np.isclose(
+                self._numbers(real), self._numbers(whole).real, 1e-5, 0, equal_nan=True
+            )
+            if not same.all():
+                raise InputError(
+                    f"{self.table.place(same.argmin())}: {self.meanings.differing(real)}"
+                )
+        pieces: dict[tuple[str, bool], _Series] = {}
+        for c, k, rows in self._meanings():
+            if (c.holds, c.imag) in pieces:
+                raise InputError(
+                    f"{shown(c.label)} names an observable twice; rename it with --columns"
+                )
+            values = self._numbers(k, rows)
+            pieces[c.holds, c.imag] = _Series(values, rows, self._unit(k, values))
+        if len({len(own.values) for own in pieces.values()}) > 1:
+            self._require_pairs(pieces)
+        series = {name: own for (name, imag), own in pieces.items() if not imag}
+        for (name, imag), own in pieces.items():
+            if imag and (name not in series or np.iscomplexobj(series[name].values)):
+                raise InputError(
+                    f"the imaginary part of {name or 'the weight'} needs a real part beside it; "
+                    "name that, or skip this, with --columns"
+                )
+            if imag:
+                with np.errstate(invalid="ignore"):
+                    series[name] = series[name]._replace(
+                        values=series[name].values + 1j * own.values
+                    )
+        return series
+
+    def _require_pairs(self, pieces: dict[tuple[str, bool], _Series]) -> None:
+        for (name, imag), own in pieces.items():
+            for partner in (name, False), (_WEIGHT, False):
+                if partner in pieces and len(pieces[partner].values) != len(own.values):
+                    raise InputError(
+                        f"{'Im ' * imag}{name} has {counted(len(own.values), 'line')}, but "
+                        f"{partner[0] or 'the weight'} has {len(pieces[partner].values):,}; "
+                        "remove the measurement that was cut off"
+                    )
+
+    def _meanings(self) -> Iterator[tuple[Column, int, Array | None]]:
+        """Yield each series: its meaning, its column, and its rows if they are tagged."""
+        columns, tags = self.meanings.columns, self.meanings.find("observable")
+        for k in self.meanings.find("value", "weight"):
+            if columns[k].holds or not tags:
+                yield columns[k], k, None
+        if not tags:
+            return
+        names, which = np.unique(self.table.columns[tags[0]].astype(str), return_inverse=True)
+        for index, name in enumerate(names):
+            named, rows = self.request.renaming.one(str(name)), np.flatnonzero(which == index)
+            if not (named.is_observable or named.role == "weight"):
+                self.found.not_checked.append(f"observable {shown(str(name))}: unknown")
+                continue
+            for k in self.meanings.find("value"):
+                if not columns[k].holds:
+                    yield named._replace(imag=named.imag or columns[k].imag), k, rows
+        for k in self.meanings.find("weight"):
+            if any(len(np.flatnonzero(which == j)) != len(rows) for j in range(len(names))):
+                raise InputError("with a weight column, every observable needs as many lines")
+            yield columns[k], k, rows
+
+    def _numbers(self, k: int, rows: Array | None = None) -> Array:
+        """Return a column as doubles. What is empty or not finite is NaN; a mask is kept."""
+        cells = self.table.columns[k] if rows is None else self.table.columns[k][rows]
+        if cells.dtype.kind in "biufc":
+            with np.errstate(over="ignore"):
+                return cells.astype(complex if cells.dtype.kind == "c" else float, copy=False)
+        indices = range(len(cells)) if rows is None else rows
+        numbers = np.array(
+            [self._number(c, int(row), k) for c, row in zip(cells, indices, strict=True)]
+        )
+        return numbers if numbers.imag.any() else numbers.real.copy()
+
+    def _number(self, cell: Any, row: int, k: int) -> complex:
+        if isinstance(cell, float | complex):
+            return complex(cell)
+        if isinstance(cell, str) and is_infinite(cell):
+            return complex(math.nan)
+        place = self.table.cell_place(row, k)
+        read = parts(cell, self.mark, place).values()
+        if any(part and part.error is not None for part in read):
+            raise InputError(f"{place}: a history holds no errors; leave out --chain")
+        return complex(*(float(part.value) if part else math.nan for part in read))
+
+    def _unit(self, k: int, values: Array) -> Decimal:
+        """Return a column's rounding step, from its first rows."""
+        kind = self.table.columns[k].dtype
+        texts = [cells[k] for cells in self.table.first_cells]
+        texts = texts or [cell for cell in self.table.columns[k][:50] if isinstance(cell, str)]
+        if texts:
+            cells = filter(None, map(parse_either_mark, texts))
+            units = printed_units([cell.real.value for cell in cells if cell.real])
+            return min(units, default=Decimal(0))
+        size = np.nan_to_num(abs(np.ma.getdata(values)[0]), posinf=0)
+        return Decimal(float(np.finfo(kind).eps * size)) if kind.kind in "fc" else Decimal(0)
+
+    def _key(self, k: int) -> Array:
+        """Return a column that tells replicas apart, in a form that sorts."""
+        cells, c = self.table.columns[k], self.meanings.columns[k]
+        if c.role == "configuration" and cells.dtype.kind not in "biu":
+            cells = self._numbers(k).real
+        if cells.dtype.kind in "OSU":
+            texts, which = np.unique(cells.astype(str), return_inverse=True)
+            missing = np.array([parse_either_mark(text) == (None, None, False) for text in texts])[
+                which
+            ]
+            numbers = [parse_either_mark(text) or text for text in texts]  # 1 is 1.0
+            cells = np.array([numbers.index(number) for number in numbers])[which]
+        else:
+            missing = np.ma.getmaskarray(cells) | (~np.isfinite(np.ma.getdata(cells)))
+        if missing.any() and c.holds != "flavours":
+            raise InputError(
+                f"{self.table.place(int(missing.argmax()))}: {shown(c.label)} is empty or not "
+                "finite; fill it in, or remove the row"
+            )
+        return np.ma.getdata(cells)
+
+    def _groups(self, rows: Array | None) -> Iterator[Rows]:
+        """Yield each replica at each set of parameters, in order of configuration."""
+        keys = [self._key(k) for k in self.meanings.find("parameter", "replica", "step")]
+        if self.table.replicas is not None and not self.meanings.find("replica"):
+            keys.append(self.table.replicas)
+        if len(self.stretches) > 1:
+            sizes = [stop - start for start, stop, _ in self.stretches]
+            keys.append(np.repeat(np.arange(len(sizes)), sizes))
+        counters = [self._key(k) for k in self.meanings.find("configuration")[:1]]
+        if rows is not None:
+            keys, counters = [key[rows] for key in keys], [own[rows] for own in counters]
+        keys = [key for key in keys if (key != key[0]).any()]
+        if not keys and not any((own[1:] <= own[:-1]).any() for own in counters):
+            yield slice(None)
+            return
+        order = np.lexsort([*counters, *keys])
+        changes = np.zeros(len(order) - 1, dtype=bool)
+        for key in keys:
+            key = key[order]
+            changes |= key[1:] != key[:-1]
+        for numbers in counters:
+            self._require_distinct(numbers[order], changes, order if rows is None else rows[order])
+        yield from np.split(order, np.flatnonzero(changes) + 1)
+
+    def _require_distinct(self, numbers: Array, changes: Array, rows: Array) -> None:
+        twice = np.flatnonzero((numbers[1:] == numbers[:-1]) & ~changes)
+        if len(twice):
+            k = twice[rows[twice + 1].argmin()]
+            raise InputError(
+                f"{self.table.place(rows[k + 1])}: configuration {numbers[k]:.15g} repeats "
+                f"{self.table.place(rows[k])}; remove it, or add a column replica"
+            )
+
+    def _note_unused(self) -> None:
+        for k in self.meanings.find("unknown"):
+            cells = self.table.columns[k]
+            sample = cells[:: 1 + len(cells) // (100 * MOST_STEPS)]
+            try:
+                values = np.unique(np.asarray(sample).real.astype(float))
+            except (ValueError, TypeError):
+                continue
+            self.found.note_unused(
+                self.meanings.columns[k].label, values[: MOST_STEPS + 1].tolist()
+            )

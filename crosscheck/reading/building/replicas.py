@@ -1,0 +1,300 @@
+"""From replicas to estimates: ⟨wO⟩/⟨w⟩ with its error, and the reasons to distrust that."""
+
+import dataclasses
+import math
+from collections import defaultdict
+from decimal import Decimal
+from typing import NamedTuple
+
+import numpy as np
+
+from qcd1.crosscheck.reading.building import diagnostics
+from qcd1.crosscheck.reading.building.gamma import Error, gamma_error
+from qcd1.crosscheck.reading.dataset import Dataset, Datum
+from qcd1.crosscheck.reading.parameters import Parameters
+from qcd1.crosscheck.reading.traces import thinned
+from qcd1.crosscheck.reading.values import Measured
+from qcd1.model import InputError
+from qcd1.model.display import counted
+from qcd1.model.quantities import SIGNS
+from qcd1.numeric.weights import Array
+
+SHORTEST = 5
+_ENOUGH_TAU = 100
+_CONSTANT = 1e-13
+"""Deviations below this share of the mean are only its rounding."""
+
+
+class Replica(NamedTuple):
+    """Consecutive measurements. `rows` has their numbers, which follow `where` in a message."""
+
+    values: Array
+    weights: Array | None
+    rows: Array
+    where: str
+    unit: Decimal = Decimal(0)
+    premultiplied: bool = False
+
+    def place(self, index: int) -> str:
+        """Return where a measurement stands."""
+        return f"{self.where} {self.rows[index]}"
+
+
+class _Key(NamedTuple):
+    """What is estimated. `copy` tells apart observables of one file that are not replicas."""
+
+    parameters: tuple[tuple[str, str], ...]
+    step: float | None
+    quantity: str
+    imag: bool = False
+    copy: int = 0
+
+
+class Pool:
+    """The replicas of all sources. Those at equal parameters make one estimate."""
+
+    def __init__(self, found: Dataset) -> None:
+        self.found = found
+        self._replicas: dict[_Key, list[Replica]] = defaultdict(list)
+        self._places: dict[_Key, str] = {}
+        self._copies: dict[tuple[str, _Key], int] = defaultdict(int)
+
+    def add(self, name: str, parameters: Parameters, step: float | None, replica: Replica) -> None:
+        """Take a replica of a history."""
+        self._replicas[_Key(tuple(sorted(parameters.items())), step, name)].append(replica)
+
+    def add_observable(self, datum: Datum, measured: Measured, source: str) -> None:
+        """Take an observable of pyerrors. Only one from a single ensemble can join others."""
+        if len(measured.ensembles) > 1 or measured.error is not None:
+            self._add_derived(datum, measured)
+            return
+        key = _Key(tuple(sorted(datum.parameters.items())), datum.step, datum.quantity, datum.imag)
+        self._copies[source, key] += 1
+        key = key._replace(copy=self._copies[source, key] - 1)
+        self._places[key] = "history" if key in self._replicas else datum.place
+        for k, deviations in enumerate(measured.ensembles[0], 1):
+            rows, where = np.arange(1, len(deviations) + 1), f"{source}replica {k}, row"
+            self._replicas[key].append(
+                Replica(float(measured.value) + deviations, None, rows, where)
+            )
+
+    def finish(self) -> None:
+        """Add an estimate of each observable to the dataset."""
+        lengths = [len(replica.values) for own in self._replicas.values() for replica in own]
+        self.found.shortest_replica = min(lengths, default=0)
+        for key, replicas in self._replicas.items():
+            place = self._places.get(key, "history")
+            datum = Datum(
+                place, dict(key.parameters), key.quantity, key.imag, Decimal(0), None, step=key.step
+            )
+            replicas = self._without_copies(self._without_masked(datum, replicas))
+            if not replicas:
+                self.found.lost += 1
+            elif self._all_finite(datum, replicas):
+                with np.errstate(all="ignore"):
+                    self._estimate(datum, replicas)
+
+    def _add_derived(self, datum: Datum, measured: Measured) -> None:
+        """Add the errors of independent ensembles, whose degrees of freedom follow Welch's rule."""
+        errors = [gamma_error(replicas) for replicas in measured.ensembles]
+        total = math.hypot(float(measured.error or 0), *(own.error for own in errors))
+        if not math.isfinite(total):
+            self._lose(datum, f"{datum.name} is not finite in {datum.place}")
+            return
+        inverse = sum((own.error / total) ** 4 / own.dof for own in errors) if total else 0
+        self.found.data.append(
+            dataclasses.replace(
+                datum,
+                value=measured.value,
+                error=Decimal(total),
+                dof=1 / inverse if inverse else math.inf,
+                tau_int=max(own.tau_int for own in errors),
+            )
+        )
+
+    def _without_masked(self, datum: Datum, replicas: list[Replica]) -> list[Replica]:
+        kept, masked = [], 0
+        for replica in replicas:
+            values, weights = replica.values, replica.weights
+            mask = np.ma.getmask(values) | (False if weights is None else np.ma.getmask(weights))
+            chosen = ~mask if mask.any() else slice(None)
+            masked += int(mask.sum())
+            values = np.ma.getdata(values)[chosen]
+            weights = None if weights is None else np.ma.getdata(weights)[chosen]
+            if len(values) >= SHORTEST:
+                kept.append(
+                    replica._replace(values=values, weights=weights, rows=replica.rows[chosen])
+                )
+            else:
+                masked += len(values)
+        if not kept:
+            self.found.not_checked.append(f"{datum.name}: masked")
+        elif masked:
+            self.found.warnings.append(
+                f"the mask leaves out {counted(masked, 'row')} of {datum.name}; a cut that depends "
+                "on the values biases the mean"
+            )
+        return kept
+
+    def _without_copies(self, replicas: list[Replica]) -> list[Replica]:
+        """Drop a replica that is there twice, which would make the error too small."""
+        seen: dict[tuple[int, str], list[Replica]] = defaultdict(list)
+        kept = []
+        for replica in replicas:
+            start = replica.values[:100]
+            alike = seen[len(replica.values), f"{start[-1]:.5e}"]
+            varies = len(np.unique(start)) > 3
+            twin = next(
+                (r for r in alike if varies and np.allclose(r.values, replica.values, 1e-12, 0)),
+                None,
+            )
+            if twin is None:
+                alike.append(replica)
+                kept.append(replica)
+            else:
+                self.found.warnings.append(
+                    f"the replica from {replica.place(0)} on repeats that from {twin.place(0)} on, "
+                    "and counts once"
+                )
+        return kept
+
+    def _all_finite(self, datum: Datum, replicas: list[Replica]) -> bool:
+        """Whether nothing is NaN or infinite. Cutting such rows would bias the mean."""
+        for replica in replicas:
+            if not np.isfinite(replica.values).all():
+                bad = np.flatnonzero(~np.isfinite(replica.values))
+                self._lose(
+                    datum,
+                    f"{datum.name} is empty, NaN or infinite in {counted(len(bad), 'row')}, from "
+                    f"{replica.place(bad[0])} on",
+                )
+                return False
+        for replica in replicas:
+            if replica.weights is not None and not np.isfinite(replica.weights).all():
+                place = replica.place(int(np.isfinite(replica.weights).argmin()))
+                if not self.found.obstacles:
+                    raise InputError(f"{place}: the weight is empty or not finite; correct it")
+                self._lose(datum, f"the weight of {datum.name} is not finite from {place} on")
+                return False
+        return True
+
+    def _lose(self, datum: Datum, reason: str) -> None:
+        self.found.not_checked.append(f"{datum.name}: not finite")
+        self.found.obstacles.append(reason)
+        self.found.lost += 1
+
+    def _estimate(self, datum: Datum, replicas: list[Replica]) -> None:
+        mean, deviations, doubt = _linearised(replicas)
+        if not (np.isfinite(mean) and np.isfinite(deviations.sum())):
+            self._lose(datum, f"the mean of {datum.name} overflows")
+            return
+        if doubt:
+            self.found.warnings.append(doubt)
+        datum = dataclasses.replace(datum, doubt=doubt)
+        if not np.iscomplexobj(deviations):
+            self._add_part(datum, mean.real, abs(mean), deviations, replicas)
+            return
+        for imag, part in (False, np.real), (True, np.imag):
+            own = dataclasses.replace(datum, imag=imag)
+            self._add_part(
+                own, part(mean), abs(mean), np.ascontiguousarray(part(deviations)), replicas
+            )
+
+    def _add_part(
+        self, datum: Datum, value: float, modulus: float, deviations: Array, replicas: list[Replica]
+    ) -> None:
+        lengths, unit = [len(replica.values) for replica in replicas], replicas[0].unit
+        size = float(max(deviations.max(), -deviations.min()))
+        trace = thinned(deviations, lengths, float(value))
+        datum = dataclasses.replace(
+            datum,
+            value=Decimal(float(value)),
+            error=Decimal(0),
+            unit=unit if size <= unit else Decimal(0),  # scatter averages the rounding out
+            tau_int=0.5,
+            trace=trace,
+        )
+        if size > _CONSTANT * modulus:
+            deviations /= size
+            step = max(float(unit), _CONSTANT * modulus, 1e-150 * size) / size
+            datum = self._with_error(datum, deviations, size, step, replicas)
+        if datum.quantity in SIGNS and not datum.imag:  # negative weights may be too rare to be met
+            error = math.hypot(datum.error or 0, 2 / len(deviations))
+            datum = dataclasses.replace(datum, error=Decimal(error))
+        self.found.data.append(datum)
+
+    def _with_error(
+        self, datum: Datum, deviations: Array, size: float, step: float, replicas: list[Replica]
+    ) -> Datum:
+        """Add the error. `deviations` and their rounding `step` are in units of `size`."""
+        ends = np.cumsum([len(replica.values) for replica in replicas])
+        pieces = np.split(deviations, ends[:-1])
+        found = diagnostics.with_scatter(gamma_error(pieces), pieces)
+        doubt, replica_p = datum.doubt, None
+        if short := _too_short(datum.quantity, len(deviations), found):
+            self.found.warnings.append(short)
+            doubt = short
+        is_noise = size < 1e-14 and abs(datum.value) < 1e-14
+        if not is_noise and (datum.quantity not in SIGNS or size > 10):
+            if excursions := diagnostics.dominating(deviations, step):
+                doubt = _dominated(datum.name, excursions, replicas, ends)
+                self.found.obstacles.append(doubt)
+            if apart := diagnostics.contradiction(pieces, step):
+                replica_p = apart.p_value
+                datum = dataclasses.replace(datum, farthest=replicas[apart.farthest].place(0))
+        return dataclasses.replace(
+            datum,
+            error=Decimal(found.error * size),
+            dof=found.dof,
+            tau_int=found.tau_int,
+            skew=diagnostics.skewness(pieces, found.tau_int),
+            doubt=doubt,
+            replica_p=replica_p,
+        )
+
+
+def _linearised(replicas: list[Replica]) -> tuple[complex, Array, str]:
+    """Return ⟨wO⟩/⟨w⟩, the deviations whose mean has its error, and any doubt about ⟨w⟩."""
+    values = (
+        np.concatenate([r.values for r in replicas]) if len(replicas) > 1 else replicas[0].values
+    )
+    if all(replica.weights is None for replica in replicas):
+        mean = values.mean()
+        return mean, values - mean, ""
+    weights = np.concatenate(
+        [np.ones(len(r.values)) if r.weights is None else r.weights for r in replicas]
+    )
+    largest = float(abs(weights).max()) or 1.0
+    weights /= largest
+    above = values / largest if replicas[0].premultiplied else values * weights
+    below = weights.mean()
+    if below == 0:
+        raise InputError("the weights sum to zero, so nothing can be estimated; run longer")
+    is_unsure = weights.std() / math.sqrt(len(weights)) > 0.1 * abs(below)
+    mean = above.mean() / below
+    doubt = "the mean weight is not well above its error; run longer" if is_unsure else ""
+    return mean, (above - mean * weights) / below, doubt
+
+
+def _too_short(name: str, count: int, found: Error) -> str:
+    if count >= _ENOUGH_TAU * max(found.tau_int, 1) and found.dof >= 10:
+        return ""
+    return (
+        f"the chain of {name} is too short ({count:,} rows, tau_int = {found.tau_int:.2g}); "
+        "its error is not trustworthy"
+    )
+
+
+def _dominated(
+    name: str, excursions: diagnostics.Excursions, replicas: list[Replica], ends: Array
+) -> str:
+    places = []
+    for first, last in excursions.spans:
+        k = int(np.searchsorted(ends, first, side="right"))
+        start, replica = ends[k] - len(replicas[k].values), replicas[k]
+        until = replica.rows[min(last - start, len(replica.rows) - 1)]
+        places.append(replica.place(first - start) + (f" to {until}" if last > first else ""))
+    return (
+        f"a few rows make {excursions.share:.0%} of the variance of {name}, so its error means "
+        f"little: {', '.join(places)}"
+    )

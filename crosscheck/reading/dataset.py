@@ -1,0 +1,103 @@
+"""What reading is asked for, and what it gives: numbers with their meaning and place."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from decimal import Decimal
+from typing import NamedTuple
+
+from qcd1.crosscheck.reading.account import Reading
+from qcd1.crosscheck.reading.parameters import Parameters
+from qcd1.crosscheck.reading.traces import Trace
+from qcd1.crosscheck.reading.vocabulary import Renaming
+
+MOST_STEPS = 50
+"""A column with more distinct values than this is not tried as a step size."""
+
+
+@dataclass(frozen=True)
+class Request:
+    """The options that bear on reading. `given` has the user's own parameters."""
+
+    renaming: Renaming = field(default_factory=Renaming)
+    given: Parameters = field(default_factory=dict)
+    chain: bool = False
+    burn_in: int = 0
+    premultiplied: bool = False
+    mean_phase: bool = False
+    extrapolate: str | None = None
+
+    def is_step(self, label: str) -> bool:
+        """Whether a name is that of the step size to extrapolate in."""
+        wanted = self.extrapolate
+        return wanted is not None and label.strip().casefold() == wanted.strip().casefold()
+
+
+@dataclass(frozen=True)
+class Datum:
+    """One real number. `error` is None for a deterministic method."""
+
+    place: str
+    parameters: Parameters
+    quantity: str
+    imag: bool
+    value: Decimal
+    error: Decimal | None
+    unit: Decimal = Decimal(0)
+    """The rounding step that the value is allowed."""
+    printed_unit: Decimal = Decimal(0)
+    """The step to which it may have been printed, if that is coarser than its error allows."""
+    error_unit: Decimal = Decimal(0)
+    dof: float = math.inf
+    tau_int: float | None = None
+    skew: float = 0.0
+    """The skewness of a history's mean."""
+    doubt: str = ""
+    """Why the error cannot be trusted."""
+    replica_p: float | None = None
+    """The chance that replicas of one distribution differ as much as these."""
+    farthest: str = ""
+    """Where the replica begins that differs most from the others."""
+    misfit: tuple[float, int] | None = None
+    """χ² and its degrees of freedom, for the limit of a fit that is poor."""
+    step: float | None = None
+    others: Mapping[str, float] = field(default_factory=dict)
+    """The numbers in the row's unused columns."""
+    trace: Trace | None = None
+
+    @property
+    def name(self) -> str:
+        """The quantity, or "Im" and the quantity."""
+        return f"Im {self.quantity}" if self.imag else self.quantity
+
+
+class Doubt(NamedTuple):
+    """A name that was read one way but has another meaning, which `columns` would select."""
+
+    text: str
+    columns: tuple[tuple[str, str], ...]
+
+
+@dataclass
+class Dataset:
+    """The data, what was passed over and why, and reasons for doubt."""
+
+    data: list[Datum] = field(default_factory=list)
+    reading: Reading = field(default_factory=Reading)
+    not_checked: list[str] = field(default_factory=list)
+    lost: int = 0
+    """The number of recognised values that cannot be checked."""
+    warnings: list[str] = field(default_factory=list)
+    obstacles: list[str] = field(default_factory=list)
+    """Reasons why these data cannot support "agree"."""
+    doubts: list[Doubt] = field(default_factory=list)
+    unused: dict[str, set[float]] = field(default_factory=lambda: defaultdict(set))
+    """Some values of each unused number, any of which might be a step size."""
+    is_weighted: bool = False
+    shortest_replica: int = 0
+
+    def note_unused(self, label: str, values: Iterable[float]) -> None:
+        """Keep the values of an unused number, unless there are too many for step sizes."""
+        if len(self.unused[label]) <= MOST_STEPS:
+            self.unused[label].update(values)

@@ -1,0 +1,1 @@
+"""The first step of reading: from a file or a Python object to neutral tables."""

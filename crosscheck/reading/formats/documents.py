@@ -1,0 +1,187 @@
+"""JSON: qcd1's own results, pyerrors' observables, pandas' tables, and any named numbers."""
+
+import itertools
+import json
+import re
+from decimal import Decimal
+from typing import Any
+
+import numpy as np
+
+from qcd1.crosscheck.reading.formats.trees import Group, objects, read_tree, records_as_group
+from qcd1.crosscheck.reading.tables import ROW_NAME, Document, Table
+from qcd1.crosscheck.reading.values import Measured, observable
+from qcd1.crosscheck.reading.vocabulary import Renaming
+from qcd1.model import InputError
+from qcd1.model.display import JSON_FORMAT
+from qcd1.model.quantities import is_quantity
+
+_DAMAGE = (KeyError, TypeError, ValueError, IndexError, AttributeError, ArithmeticError)
+
+
+def looks_like_json(start: bytes) -> bool:
+    """Whether a file begins with an object or a list of objects, and not with a list of lists."""
+    text = start.replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")
+    return bool(re.match(rb'(?:\[\s*)?\{\s*(?:"(?:[^"\\]|\\.)*"\s*:|\}|$)|\{\s*[\'A-Za-z]', text))
+
+
+def read_json(raw: bytes, renaming: Renaming, chain: bool) -> Document:
+    """Return the tables in a JSON document, or in one document a line."""
+    try:
+        text = raw.decode(json.detect_encoding(raw))
+    except UnicodeDecodeError:
+        text = raw.decode("cp1252", "replace")
+    own = bool(re.search(r'"obsdata"\s*:|"format"\s*:\s*"qcd1\.', text))
+    content = _parsed(text, printed=not own)
+    if own and isinstance(content, dict):
+        writer = "pyerrors" if "obsdata" in content else "qcd1"
+        try:
+            if writer == "qcd1":
+                return from_qcd1(content)
+            tree = _from_pyerrors(content, bool(renaming.positional))
+        except InputError:
+            raise
+        except _DAMAGE as error:
+            cause = f"lacks the entry {error}" if isinstance(error, KeyError) else "is damaged"
+            raise InputError(f"this JSON file of {writer} {cause}; write it again") from None
+        return read_tree(tree, "JSON of pyerrors", renaming, chain=False)
+    return read_tree(_from_pandas(content, renaming), "JSON", renaming, chain)
+
+
+def _parsed(text: str, printed: bool) -> Any:
+    """Parse JSON. Numbers that were `printed` by some other program keep their digits as text."""
+    decoder, documents, at = json.JSONDecoder(parse_float=str if printed else float), [], 0
+    gap = re.compile(r"\s*")
+    try:
+        while (at := gap.match(text, at).end()) < len(text):  # type: ignore[union-attr]
+            document, at = decoder.raw_decode(text, at)
+            documents.append(document)
+    except json.JSONDecodeError as error:
+        raise InputError(
+            f"line {error.lineno}, column {error.colno}: this JSON is damaged or cut off "
+            f"({error.msg}); write it with json.dump"
+        ) from None
+    except (RecursionError, ValueError):
+        raise InputError("this JSON nests too deeply, or holds too long a number") from None
+    return documents[0] if len(documents) == 1 else documents
+
+
+def from_qcd1(document: dict[str, Any]) -> Document:
+    """Return the document of `simulate`, `value` or `scan`, with a row for each point."""
+    if document["format_version"] > JSON_FORMAT:
+        raise InputError("a later qcd1 wrote this file; upgrade qcd1")
+    if document["format"] not in ("qcd1.simulate", "qcd1.value", "qcd1.scan"):
+        command = document["format"].removeprefix("qcd1.")[:20]
+        raise InputError(f"this is the report of qcd1 {command!r}; give the data themselves")
+    subset = document.get("subset", "z3")
+    rows = [_row(point, subset) for point in document.get("points", [document])]
+    tables, first = [], 1
+    for labels, run in itertools.groupby(rows, key=list):
+        own = list(run)
+        columns = [objects([row[label] for row in own]) for label in labels]
+        numbers = np.arange(first, first := first + len(own))
+        tables.append(Table(labels, columns, numbers, "point", finished=True, own_names=True))
+    return Document("JSON of qcd1", tables)
+
+
+def _row(point: dict[str, Any], subset: str) -> dict[str, Any]:
+    row = dict(point["parameters"])
+    if "chains" in point:
+        row["chains"] = point["chains"]
+    for name, entry in point["results"].items():
+        if name == "subset_sign" and subset != "z3":
+            name = f"subset_sign_{subset}"
+        elif not is_quantity(name):
+            name = f"observable {name}"
+        for label, key, error in (name, "value", "error"), (f"Im {name}", "imag", "imag_error"):
+            if key in entry and "digits" in entry:
+                value = Decimal(entry[key])
+                unit = Decimal(1).scaleb(int(value.as_tuple().exponent)) if value else Decimal(0)
+                row[label] = Measured(value, unit=unit)
+            elif key in entry:
+                row[label] = Measured(Decimal(repr(entry[key])), Decimal(repr(entry[error])))
+    return row
+
+
+def _from_pyerrors(document: dict[str, Any], by_position: bool) -> Group:
+    """Return the observables of pyerrors' format 1.1, in the dictionary they were saved from."""
+    structures = [_structure(entry) for entry in document["obsdata"]]
+    description, tree = document.get("description", ""), None
+    if isinstance(description, dict) and "OBSDICT" in description:
+        tree = _restored(description["OBSDICT"], structures)
+        description = description.get("description", "")
+    stated = list(description.items()) if isinstance(description, dict) else []
+    if description and not stated:
+        stated = [("description", f"{description} ")]
+    if tree is not None and not by_position:
+        return Group(list(tree.items()), stated)
+    cells = [cell for structure in structures for cell in structure]
+    stated += [(k, v) for k, v in (tree or {}).items() if isinstance(v, str | int | float)]
+    return Group([(c.tag or f"observable {k}", c) for k, c in enumerate(cells, 1)], stated)
+
+
+def _structure(entry: dict[str, Any]) -> list[Measured]:
+    values, tags = entry["value"], entry.get("tag") or []
+    tags = tags["tag"] if isinstance(tags, dict) else tags
+    ensembles = [
+        [np.array(replica["deltas"], dtype=float)[:, 1:] for replica in ensemble["replica"]]
+        for ensemble in entry.get("data", [])
+    ]
+    variances = np.zeros(len(values))
+    for source in entry.get("cdata", []):
+        gradients = np.array(source["grad"], dtype=float)
+        covariance = np.reshape(source["cov"], (len(gradients), len(gradients)))
+        variances += np.einsum("ik,ij,jk->k", gradients, covariance, gradients)
+    return [
+        observable(
+            float(value),
+            [[replica[:, k] for replica in replicas] for replicas in ensembles],
+            float(variances[k]),
+            tags[k] if k < len(tags) and len(tags) >= len(values) else "",
+        )
+        for k, value in enumerate(values)
+    ]
+
+
+def _restored(item: Any, structures: list[list[Measured]]) -> Any:
+    if isinstance(item, dict):
+        return {key: _restored(value, structures) for key, value in item.items()}
+    if isinstance(item, list):
+        return [_restored(value, structures) for value in item]
+    if isinstance(item, str) and (mark := re.fullmatch(r"DICTOBS([0-9]+)", item)):
+        cells = structures[int(mark[1])]
+        return cells[0] if len(cells) == 1 else cells
+    return item
+
+
+def _from_pandas(content: Any, renaming: Renaming) -> Any:
+    """Return the table in any of `to_json`'s orientations; other content stays as it is."""
+    if not isinstance(content, dict) or not content:
+        return content
+    if content.keys() == {"schema", "data"} and isinstance(content["data"], list):
+        return [{k: x for k, x in row.items() if k != "index"} for row in content["data"]]
+    if content.keys() - {"index"} == {"columns", "data"}:
+        labels, rows = content["columns"], content["data"]
+        if not all(isinstance(row, list) and len(row) == len(labels) for row in rows):
+            raise InputError("each row of 'data' must have a cell for each of the 'columns'")
+        columns = [objects([row[k] for row in rows]) for k in range(len(labels))]
+        names = [" ".join(map(str, x)) if isinstance(x, list) else str(x) for x in labels]
+        return _indexed(content.get("index", []), Group(list(zip(names, columns, strict=True))))
+    inner = list(content.values())
+    if not all(isinstance(own, dict) and own and own.keys() == inner[0].keys() for own in inner):
+        return content
+    if any(isinstance(cell, dict | list) for own in inner for cell in own.values()):
+        return content
+    if not any(renaming.one(key).is_known for key in inner[0]):
+        columns = [objects([own[key] for key in inner[0]]) for own in inner]
+        return _indexed(list(inner[0]), Group(list(zip(content, columns, strict=True))))
+    if not any(renaming.one(key).is_known or "=" in key for key in content):
+        return _indexed(list(content), records_as_group(inner))
+    return content
+
+
+def _indexed(index: list[Any], group: Group) -> Group:
+    """Return columns after their index, unless that only numbers them. JSON loses its name."""
+    if all(str(name).isdecimal() for name in index):
+        return group
+    return Group([(ROW_NAME, objects(index)), *group.items])

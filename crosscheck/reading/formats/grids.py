@@ -1,0 +1,124 @@
+"""The rows of a text under one header, gathered into columns."""
+
+import re
+import warnings
+from collections.abc import Sequence
+
+import numpy as np
+
+from qcd1.crosscheck.reading.cells import DecimalMark
+from qcd1.crosscheck.reading.formats.headers import Header, Line
+from qcd1.crosscheck.reading.formats.splitting import split
+from qcd1.crosscheck.reading.tables import Table
+from qcd1.model import InputError, limits
+from qcd1.model.display import counted
+from qcd1.numeric.weights import Array
+
+_FIRST_CELLS = 50
+_PLAIN_NUMBERS = re.compile(r"[-+0-9.eE ]*")
+
+
+class Grid:
+    """A growing table. With `bulk`, plain numbers are parsed at once, and their text is dropped."""
+
+    def __init__(
+        self, header: Header | None, width: int, separator: str, mark: DecimalMark, bulk: bool
+    ) -> None:
+        self.header, self.width, self.separator = header, width, separator
+        self.mark, self.bulk = mark, bulk
+        self.named_by = "the header" if header else "the first row"
+        self.count = 0
+        self.first_cells: list[list[str]] = []
+        self._pieces: list[list[Array]] = [[] for _ in range(width + 1)]
+        self._previous: list[str] = []
+
+    def add_plain(self, text: str, lines: list[str], numbers: Array) -> bool:
+        """Add lines if they hold nothing but plain numbers, and say whether they do."""
+        if not self.bulk or self.separator in "|&" or len(self.first_cells) < _FIRST_CELLS:
+            return False
+        commas = self.separator != "," and "," in text
+        if commas and "." in text:
+            return False
+        if commas or "D" in text or "d" in text:
+            plain = text.replace(",", ".") if commas else text
+            lines = plain.replace("D", "E").replace("d", "e").split("\n")
+        array = _loaded(lines, self.separator, complex if "j" in text else float)
+        if array is None or array.shape != (len(lines), self.width):
+            return False
+        self.mark.require("," if commas else "." if "." in text else "", f"line {numbers[0]}")
+        real = [not np.iscomplexobj(column) or not column.imag.any() for column in array.T]
+        self._keep([c.real if r else c for c, r in zip(array.T, real, strict=True)], numbers)
+        return True
+
+    def add(self, lines: Sequence[Line]) -> None:
+        """Add rows in any form."""
+        missing = _FIRST_CELLS - len(self.first_cells)
+        if self.bulk and 0 < missing < len(lines):
+            self.add(lines[:missing])
+            lines = lines[missing:]
+        texts, numbers = [line for _, line in lines], np.array([number for number, _ in lines])
+        if self.add_plain("\n".join(texts), texts, numbers):
+            return
+        if not self.bulk and self.count + len(lines) > limits.TABLE_ROWS:
+            raise InputError(f"more than {limits.TABLE_ROWS:,} rows; for a history, add --chain")
+        rows = [self._cells(number, line) for number, line in lines]
+        self.first_cells += rows[: _FIRST_CELLS - len(self.first_cells)]
+        place = f"line {numbers[0]}"
+        self._keep([self._column(cells, place) for cells in zip(*rows, strict=True)], numbers)
+
+    def table(self) -> Table:
+        """Return the finished table."""
+        columns = []
+        while self._pieces:  # one column at a time, so that the data are not held twice
+            columns.append(np.concatenate(self._pieces.pop(0)))
+        labels = self.header.labels if self.header else []
+        labels = (labels + [""] * self.width)[: self.width] if labels else []
+        return Table(labels, columns[:-1], columns[-1], "line", first_cells=self.first_cells)
+
+    def _keep(self, columns: list[Array], numbers: Array) -> None:
+        for piece, column in zip(self._pieces, [*columns, numbers], strict=True):
+            piece.append(np.ascontiguousarray(column))
+        self.count += len(numbers)
+
+    def _cells(self, number: int, line: str) -> list[str]:
+        cells = split(line, self.separator)
+        starts = self.header.index_starts if self.header else ()
+        repeated = self.width - len(cells)
+        if 0 < repeated < len(starts) and not line[: starts[repeated]].strip():
+            cells = self._previous[:repeated] + cells
+        if len(cells) < self.width or any(cells[self.width :]):
+            raise InputError(
+                f"line {number} has {counted(len(cells), 'cell')}, but {self.named_by} has "
+                f"{self.width}; {self._remedy(cells)}"
+            )
+        self._previous = cells
+        return cells[: self.width]
+
+    def _remedy(self, cells: list[str]) -> str:
+        if self.count or self._previous:
+            return "correct the line, or begin it with # if it is no data"
+        if self.separator == "," and not any("." in cell for cell in cells):
+            return "if commas are decimal marks too, part the cells with semicolons"
+        return (
+            "name every column in order with --columns, or begin the line with # if it is no data"
+        )
+
+    def _column(self, cells: Sequence[str], place: str) -> Array:
+        joined = " ".join(cells)
+        if self.bulk and _PLAIN_NUMBERS.fullmatch(joined):
+            try:
+                numbers = np.array(cells, dtype=float)
+            except ValueError:
+                return np.array(cells, dtype=object)
+            self.mark.require("." if "." in joined else "", place)
+            return numbers
+        return np.array(cells, dtype=object)
+
+
+def _loaded(lines: list[str], separator: str, kind: type) -> Array | None:
+    delimiter = None if separator == " " else separator
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            return np.loadtxt(lines, kind, comments=None, delimiter=delimiter, ndmin=2)
+    except ValueError:
+        return None

@@ -1,0 +1,167 @@
+"""What a comment or a title states. A parameter in it is read whole, or marked as unreadable."""
+
+import re
+from dataclasses import dataclass, field
+
+from qcd1.crosscheck.reading.assignments import Assignment, assignments, plain_number
+from qcd1.crosscheck.reading.parameters import Parameters, is_gauge_group, merged, parameters_in
+from qcd1.crosscheck.reading.vocabulary import Column, Renaming, column
+from qcd1.model import InputError
+
+_MARKUP = re.compile(
+    r"\\(?:math[a-z]{2}|text[a-z]{0,2}|caption|rm|[,;! ])|[$\"{}]|(?<!\w)'|'(?!\w)"
+)
+_FLAVOURS = re.compile(r"(?i)\bflavou?rs\s*[=:]\s*([a-z_]+=.*|-.*)")
+_GROUP = re.compile(
+    r"(?<![\w/.-])(?:(?i:S?U|SO|SP)\s?\(\s*(?:[0-9]+|N|N_?c)\s*\)|SU_?[0-9]{1,2}(?![\w.]))"
+)
+_COUNTS = [
+    "one",
+    "two",
+    "three",
+    "four",
+    "five",
+    "six",
+    "seven",
+    "eight",
+    "nine",
+    "ten",
+    "eleven",
+    "twelve",
+]
+_COUNTED = re.compile(
+    rf"(?i)(?<![\w.+/=-])([0-9]+(?:\s*\+\s*[0-9]+)*|{'|'.join(_COUNTS)})[- ](flavou?r|colou?r)s?\b"
+    r"(?!\s*[=:]\s*[0-9])"
+)
+_SPACED = re.compile(r"(?<![^\s,;(])([^\s,;=:(]{2,20})[ \t]+(?=[-+−]?\.?[0-9])")
+_GOES_ON = re.compile(
+    r"(?i)\s*(?:[-+*/^×·±–~<>%(\[]\s*[-+.(]?(?:[0-9]|pi|π|[ijta]\b)"
+    r"|[*/^×·%]|\.\.|…|[,;]?\s*[-+]?\.?[0-9]"
+    r"|\(?(?:[ijext]|pi|π|to|or|times|through|[mg]ev|fm|imag\w*|\\pi)\b|and\s+[-+.]?[0-9])"
+)
+_QUALIFIER = re.compile(
+    r"(?i)(?:[-+*/^|]|\b(?:im|imag\w*|log|ln|exp|sqrt|isospin|baryon\w*|critical|delta|d|max\w*"
+    r"|min\w*|pion|valence|strange|inverse)\s*\(?|(?<![\w.])[0-9.]+)\s*$"
+)
+_LIKE_A_PARAMETER = re.compile(r"(?i)(?:a\*?)?(?:mu|μ|µ)(?:[_/^0-9]|[biq]\b|[biq]/).*|m(?:_?q)?/t")
+_MOST_WORDS = 4
+
+
+@dataclass
+class Statement:
+    """The `parameters` that a text states, and other named `numbers`.
+
+    `unreadable` has the words about each parameter that is named but could not be read whole.
+    `puzzling` has names that look like a parameter's but are none.
+    """
+
+    parameters: Parameters = field(default_factory=dict)
+    unreadable: dict[str, str] = field(default_factory=dict)
+    numbers: dict[str, str] = field(default_factory=dict)
+    puzzling: list[str] = field(default_factory=list)
+
+
+def read_comment(text: str, renaming: Renaming, place: str) -> Statement:
+    """Return what a text states.
+
+    >>> read_comment("SU(2), Nf = 2, mu/T = 0.5 + 0.3i", Renaming(), "").parameters
+    {'group': 'SU', 'nc': '2', 'nf': '2', 'mu_over_t': '0.5+0.3i'}
+    >>> read_comment("mu/T = 0.5 to 2", Renaming(), "").unreadable
+    {'mu_over_t': 'mu/T = 0.5 to 2'}
+    """
+    found = Statement()
+    text = _MARKUP.sub("", text[:10_000])
+    if listed := _FLAVOURS.search(text):
+        found.parameters = parameters_in(column("flavours"), listed[1], place)
+        text = text[: listed.start()]
+    text = _groups(text, found, place)
+    text = _COUNTED.sub(lambda match: _counted(match, text), text)
+    text = re.sub(r"(?<=[^\W\d]) ?([/*]) ?(?=[^\W\d])", r"\1", text)
+    text = _SPACED.sub(lambda match: _spaced(match, renaming), text)
+    pairs = assignments(text)
+    labels = [_label(pair.label, renaming) for pair in pairs]
+    for k, (pair, (before, meaning)) in enumerate(zip(pairs, labels, strict=True)):
+        rest = labels[k + 1][0] if k + 1 < len(pairs) else pair.rest
+        if k + 1 < len(pairs) and not pair.value and not rest.strip():
+            rest = pair.rest
+        _take(pair._replace(rest=rest), before, meaning, found, place)
+    return found
+
+
+def _groups(text: str, found: Statement, place: str) -> str:
+    """Take in the gauge group, and return the text in which it no longer stands."""
+    names = list(dict.fromkeys(re.sub(r"[\s()_]", "", n).upper() for n in _GROUP.findall(text)))
+    if not names:
+        return text
+    numbered = [name for name in names if name[-1].isdigit()]
+    colours = re.search(r"\bN\s*=\s*([0-9]+)\b(?![.,][0-9])", text)
+    name = (numbered or names)[0]
+    stems = {re.sub(r"[0-9]+|NC?$", "", own) for own in names}
+    if len(numbered) > 1 or len(stems) > 1 or stems - {"SU", "U"} or "subgroup" in text.lower():
+        found.unreadable["nc"] = text.strip()
+    else:
+        name = f"{stems.pop()}{colours[1]}" if colours and not numbered else name
+        found.parameters = merged(
+            found.parameters, parameters_in(column("group"), name, place), place
+        )
+    text = re.sub(r"(?i)(?:gauge[ _])?group\s*[=:]\s*(?=S?[UOP]_?[\s(0-9])", "", text)
+    return _GROUP.sub("", text)
+
+
+def _counted(match: re.Match[str], text: str) -> str:
+    """Rewrite "two flavours" as an assignment, unless the number is already one's value."""
+    if re.search(r"(?i)\bn_?[fc]\s*[=:]\s*$", text[: match.start()]):
+        return match[0]
+    count = _COUNTS.index(match[1].lower()) + 1 if match[1][0].isalpha() else match[1]
+    return f"; {'nf' if match[2].lower().startswith('f') else 'nc'} = {count};"
+
+
+def _spaced(match: re.Match[str], renaming: Renaming) -> str:
+    """Rewrite "nf 2" as an assignment."""
+    meaning = renaming.one(match[1])
+    is_named = meaning.role == "parameter" and meaning.holds != "group"
+    return f"{match[1].lstrip('-')} = " if is_named else match[0]
+
+
+def _label(text: str, renaming: Renaming) -> tuple[str, Column]:
+    """Part the text before a sign into what precedes the name, and the name's meaning."""
+    starts = [match.start() for match in re.finditer(r"(?<![^\s,;(\[|#])[^\s,;(\[|#]", text)]
+    for start in starts[-_MOST_WORDS:]:
+        meaning = renaming.one(text[start:].strip())
+        if meaning.role in ("parameter", "bins") and re.match(r"[^\W\d]|[\\&]|--", text[start:]):
+            return text[:start], meaning
+    start = starts[-1] if starts else 0
+    return text[:start], renaming.one(text[start:].strip())
+
+
+def _take(pair: Assignment, before: str, meaning: Column, found: Statement, place: str) -> None:
+    words = f"{meaning.label} {pair.sign} {pair.value}{pair.rest}".strip(" ,;(")
+    goes_on = _GOES_ON.match(pair.rest.rstrip(" \t,;")) or re.search(r"(?i)\bimag", pair.rest)
+    whole = bool(pair.value) and not goes_on
+    if meaning.role not in ("parameter", "bins"):
+        if whole and plain_number(pair.value) is not None:
+            found.numbers[meaning.label] = pair.value
+        if pair.value and _LIKE_A_PARAMETER.fullmatch(meaning.label):
+            found.puzzling.append(words)
+        return
+    value = pair.value
+    if meaning.holds == "group":
+        value = re.split(r"[\s,;]", pair.rest.strip())[0]
+        if pair.value or not is_gauge_group(value):
+            return  # a label
+        whole = True
+    elif not value and pair.sign == ":" and not re.search(r"[0-9]|\bpi\b|π", pair.rest):
+        return  # a legend, as in "m: the quark mass"
+    qualifier = _QUALIFIER.search(before)
+    if qualifier and not re.fullmatch(r"[\s*|-]*|.*\s[-|/]\s+|.*[0-9]\s+", before):
+        whole, words = False, f"{qualifier[0]}{words}"
+    try:
+        stated = parameters_in(meaning, value, place) if whole else None
+    except InputError:
+        stated = None
+    if stated is not None:
+        found.parameters = merged(found.parameters, stated, place)
+    elif meaning.role == "parameter":
+        found.unreadable[{"flavours": "nf", "group": "nc"}.get(meaning.holds, meaning.holds)] = (
+            words
+        )

@@ -1,0 +1,213 @@
+"""A meaning for every column, from its name and the layout.
+
+A name with two meanings gets the one that the layout shows. Where the layout is silent it gets
+its usual one, and the other is kept as a `Doubt`.
+"""
+
+from qcd1.crosscheck.reading.dataset import Request
+from qcd1.crosscheck.reading.naming import errors
+from qcd1.crosscheck.reading.naming.contents import content_of
+from qcd1.crosscheck.reading.naming.meanings import MEASURED_TOO, Meanings
+from qcd1.crosscheck.reading.parameters import is_gauge_group
+from qcd1.crosscheck.reading.tables import ROW_NAME, Table
+from qcd1.crosscheck.reading.vocabulary import SKIP, column
+from qcd1.model import InputError, limits
+from qcd1.model.display import counted
+
+_VAGUE_WEIGHTS = ("w", "factor", *MEASURED_TOO)
+_VAGUE_QUANTITIES = ("n", "z", "p", "loop", "cc")
+
+
+def name_columns(table: Table, request: Request) -> Meanings:
+    """Return the meaning of each column of a table."""
+    m = _first_meanings(table, request)
+    for k in range(len(m.columns)):
+        _settle_by_cells(m, k, request)
+    is_history = request.chain and not table.finished
+    if is_history:
+        _settle_weights(m)
+        _refuse_errors(m)
+    else:
+        _drop_history_columns(m, len(table.rows))
+        errors.settle_sigma(m)
+    if not m.find("observable"):
+        _attach_parts(m)
+    if not is_history:
+        errors.attach(m)
+        errors.doubt_missing(m)
+    _doubt_counts(m)
+    _settle_repeats(m)
+    _explain_the_rest(m, table)
+    return m
+
+
+def _first_meanings(table: Table, request: Request) -> Meanings:
+    """Return what the names alone say."""
+    names, labels = list(request.renaming.positional), table.labels
+    contents = [content_of(cells) for cells in table.columns]
+    if table.own_names:
+        return Meanings(list(map(column, labels)), labels, contents, set(range(len(labels))), False)
+    if not names and not labels:
+        raise InputError(_no_header(table, request.chain))
+    if not names:
+        chosen = {k for k, label in enumerate(labels) if request.renaming.chosen(label)}
+        return Meanings(list(map(request.renaming.one, labels)), labels, contents, chosen, False)
+    if labels[:1] == [ROW_NAME] and len(names) == len(labels) - 1:
+        names.insert(0, "_")
+    if len(names) != len(contents):
+        raise InputError(
+            f"--columns has {counted(len(names), 'name')} for {counted(len(contents), 'column')}; "
+            "name each in order, with _ to skip one"
+        )
+    labels = labels or ["" if name in SKIP else name for name in names]
+    columns = [column(name)._replace(label=own) for name, own in zip(names, labels, strict=True)]
+    # A name in the list may be as vague as one in a header, unless it is qcd1's own.
+    chosen = {k for k, name in enumerate(names) if name in (*SKIP, column(name).holds)}
+    return Meanings(columns, names, contents, chosen, by_position=True)
+
+
+def _no_header(table: Table, chain: bool) -> str:
+    width = len(table.columns)
+    if width > 1 and column(table.first_cells[0][0]).is_observable:
+        names = ["observable", "value", "_" if chain else "error"]
+    elif chain or width == 1:
+        names = ["density", "polyakov"]
+    else:
+        names = ["mu_over_t", "density", "density_err"]
+    example = ",".join((names + ["_"] * width)[: min(width, 12)])
+    return (
+        f"found {counted(width, 'column')} but no header with a known name; name the columns in "
+        f"order, as in --columns {example}"
+    )
+
+
+def _settle_by_cells(m: Meanings, k: int, request: Request) -> None:
+    """Settle a name if the cells show what it is."""
+    c, content = m.columns[k], m.contents[k]
+    has_bare_value = bool(m.holds("value", "", False) or m.holds("value", "", True))
+    if request.is_step(c.label) or request.is_step(m.names[k]):
+        if c.role in ("parameter", "value"):
+            raise InputError(f"--extrapolate needs a step size, but {m.title(k)} is a {c.role}")
+        m.become(k, "step")
+    elif c.role == "replica" and m.core(k) == "rep":
+        if content.is_numeric and (m.holds("value", "polyakov", True) or not content.is_whole):
+            m.become(k, "value", "polyakov")
+    elif c.holds == "group" and m.core(k) and not any(map(is_gauge_group, content.texts)):
+        m.ignore(k, "a label, since it holds no gauge group")
+    elif c.role == "observable" and not has_bare_value:
+        m.ignore(k, "a label")
+    elif c.role in ("configuration", "replica") and m.core(k):
+        counts = content.is_whole or (c.role == "configuration" and content.is_distinct)
+        if content.is_numeric and not counts:
+            m.leave_unchecked(k, f"its values are no {c.role} numbers")
+    elif c.label == ROW_NAME and c.role == "unknown":
+        if has_bare_value and any(column(text).is_observable for text in content.texts):
+            m.become(k, "observable")
+        elif content.is_numeric and not content.is_whole:
+            m.leave_unchecked(k, f"an index without a name; use --columns '{ROW_NAME}=mu/T' or so")
+        else:
+            m.ignore(k, "the rows' names")
+
+
+def _settle_weights(m: Meanings) -> None:
+    """Of several weights, keep the one whose name is the least vague."""
+    weights = m.find("weight")
+    plain = [k for k in weights if m.core(k) not in _VAGUE_WEIGHTS]
+    kept = plain or [k for k in weights if m.core(k) == "w"] or weights
+    for k in weights:
+        if k not in kept:
+            m.leave_unchecked(k)
+        elif not plain and not m.columns[k].imag:
+            other = "a measured quantity" if m.core(k) in MEASURED_TOO else "something else"
+            text = f"{m.title(k)} was read as the weight, but may be {other}"
+            m.doubt(text, dict.fromkeys(weights, "_"))
+
+
+def _refuse_errors(m: Meanings) -> None:
+    for k in m.find("error"):
+        if m.names[k].strip().casefold() not in ("d", "delta", "δ"):
+            raise InputError(
+                f"column {m.title(k)} holds errors, which a history has not; leave out --chain, "
+                "or skip the column with --columns"
+            )
+        m.leave_unchecked(k)
+
+
+def _drop_history_columns(m: Meanings, rows: int) -> None:
+    """Set aside what only a history has use for."""
+    could_be_history = rows >= 5 and not (m.find("observable") or m.find("error"))
+    for k in m.find("weight", "configuration", "replica"):
+        role = m.columns[k].role
+        if could_be_history and role != "replica" and not any(c.has_errors for c in m.contents):
+            m.warnings.append(f"column {m.title(k)} suggests a history; if so, add --chain")
+        if role == "weight":
+            m.leave_unchecked(k)
+        else:
+            m.ignore(k, f"a {role} number")
+
+
+def _attach_parts(m: Meanings) -> None:
+    """Give a bare "im" the value before it."""
+    for k in m.holds("value", "", False):
+        m.leave_unchecked(k, "it does not say of what; name it with --columns")
+    for k in m.holds("value", "", True):
+        if (before := m.value_before(k)) is None:
+            m.leave_unchecked(k, "an imaginary part that follows no known value")
+        else:
+            m.become(k, "value", m.columns[before].holds, imag=True)
+
+
+def _doubt_counts(m: Meanings) -> None:
+    """Doubt a short name that has no error, such as N for a count or z for a fugacity."""
+    some_have_errors = any(map(m.has_error, m.find("value")))
+    for k in m.find("value"):
+        c, content, name = m.columns[k], m.contents[k], m.names[k].strip()
+        if m.core(k) not in _VAGUE_QUANTITIES or c.imag or name == c.holds or content.has_errors:
+            continue
+        has_rival = len(m.holds("value", c.holds, False)) > 1
+        if has_rival and content.is_whole and content.largest > limits.NC_VALUE:
+            m.ignore(k, "a count")
+        elif not m.has_error(k) and (
+            content.is_whole or name in ("z", "N") or (name == "p" and some_have_errors)
+        ):
+            m.doubt(f"{m.title(k)} was read as {c.holds}, but may be something else", {k: "_"})
+
+
+def _settle_repeats(m: Meanings) -> None:
+    """Refuse two columns with one meaning, unless one may be the real part of the other."""
+    first: dict[tuple[str, str, bool], int] = {}
+    for k in m.find("value", "error", "weight", "observable", "step"):
+        meaning = m.columns[k][1:]
+        j = first.setdefault(meaning, k)
+        if j == k:
+            continue
+        if m.columns[k].role != "value" or m.contents[j].is_complex == m.contents[k].is_complex:
+            raise InputError(
+                f"two columns hold the same, {m.title(j)} and {m.title(k)}; rename one with "
+                "--columns, or skip it there with _"
+            )
+        whole, real = (j, k) if m.contents[j].is_complex else (k, j)
+        first[meaning] = m.repeats[real] = whole
+        m.ignore(real, f"the real part of {m.title(whole)} again")
+
+
+def _explain_the_rest(m: Meanings, table: Table) -> None:
+    """Give a reason to every unused column that has none yet."""
+    for k in m.find("ignored", "unknown"):
+        c, content = m.columns[k], m.contents[k]
+        if k in m.reasons:
+            continue
+        if c.role == "ignored" and k in m.chosen and not table.own_names:
+            m.ignore(k, "skipped by --columns")
+        elif not content.texts:
+            m.ignore(k, "empty")
+        elif not content.has_digits:
+            m.ignore(k, "a label")
+        elif c.role == "unknown":
+            m.leave_unchecked(k)
+        elif c.label:
+            m.ignore(k, "not a result")
+        elif content.is_whole:
+            m.ignore(k, "the rows' numbers")
+        else:
+            m.leave_unchecked(k, "it has no name")

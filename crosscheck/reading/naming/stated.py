@@ -1,0 +1,133 @@
+"""The parameters that hold for each stretch of a table's rows, and where they come from."""
+
+from collections import defaultdict
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from qcd1.crosscheck.reading.account import Account
+from qcd1.crosscheck.reading.assignments import plain_number
+from qcd1.crosscheck.reading.dataset import Dataset, Request
+from qcd1.crosscheck.reading.naming.comments import read_comment
+from qcd1.crosscheck.reading.naming.meanings import Meanings
+from qcd1.crosscheck.reading.parameters import (
+    Parameters,
+    is_gauge_group,
+    merged,
+    parameters_in,
+)
+from qcd1.crosscheck.reading.tables import Comment, Entry, Table
+from qcd1.crosscheck.reading.vocabulary import Column
+from qcd1.model import InputError
+from qcd1.model.exact import shown
+from qcd1.model.flavours import MASSES, POTENTIALS
+
+_FAMILIES = [{*MASSES, "flavours"}, {"mu", *POTENTIALS, "flavours"}, {"nf", "flavours"}]
+
+
+class Stretch(NamedTuple):
+    """The rows from `start` to before `stop`, and the parameters that hold for them."""
+
+    start: int
+    stop: int
+    parameters: Parameters
+
+
+@dataclass
+class Stated:
+    """Follows the comments through the tables of one source.
+
+    A later comment replaces an earlier one for the rows after it. One after the last row holds
+    for all rows.
+    """
+
+    request: Request
+    account: Account
+    found: Dataset
+    _held: Parameters = field(default_factory=dict)
+    _fresh: Parameters = field(default_factory=dict)
+
+    def stretches(self, tables: list[Table], named: list[Meanings]) -> list[list[Stretch]]:
+        """Return the stretches of each table, with the user's own parameters merged in."""
+        every = [self._follow(*pair) for pair in zip(tables, named, strict=True)]
+        finished = []
+        for table, stretches in zip(tables, every, strict=True):
+            own = []
+            for start, stop, parameters in stretches:
+                parameters = merged(parameters, self._fresh, "the last comment")
+                place = f"{table.place(start)} and the options"
+                own.append(Stretch(start, stop, merged(parameters, self.request.given, place)))
+            finished.append(own)
+        return finished
+
+    def _follow(self, table: Table, meanings: Meanings) -> list[Stretch]:
+        if not table.continues:
+            self._held, self._fresh = {}, {}
+        columns = {c.holds for c in meanings.columns if c.role == "parameter"}
+        supplied = columns | set(self.request.given)
+        for entry in table.entries:
+            self._fresh = merged(self._fresh, self._entry(entry), entry.place)
+        by_row: dict[int, list[Comment]] = defaultdict(list)
+        for comment in table.comments:
+            by_row[comment.row].append(comment)
+        starts: dict[int, Parameters] = {}
+        for row in sorted({0, *by_row}):
+            inline: Parameters = {}
+            for comment in by_row[row]:
+                stated = self._comment(comment, supplied)
+                if comment.inline:
+                    inline = stated
+                else:
+                    self._fresh = merged(self._fresh, stated, comment.place)
+            if row < len(table.rows):
+                self._held, self._fresh = {**self._held, **self._fresh}, {}
+                starts[row] = {**self._held, **inline}
+                starts[row + 1] = self._held
+        changes: list[tuple[int, Parameters]] = []
+        for row, parameters in sorted(starts.items()):
+            if row < len(table.rows) and (not changes or changes[-1][1] != parameters):
+                changes.append((row, parameters))
+        stops = [*(row for row, _ in changes[1:]), len(table.rows)]
+        return [Stretch(row, stop, own) for (row, own), stop in zip(changes, stops, strict=True)]
+
+    def _comment(self, comment: Comment, supplied: set[str]) -> Parameters:
+        statement = read_comment(comment.text, self.request.renaming, comment.place)
+        for name, words in statement.unreadable.items():
+            family = next((family for family in _FAMILIES if name in family), {name})
+            if not supplied & family:
+                flag = "mu-over-t" if name == "mu" else name.replace("_", "-")
+                raise InputError(
+                    f"{comment.place}: cannot read {shown(words)} whole; write one number there, "
+                    f"or give the value with --{flag}"
+                )
+            self.account.skip_words(comment.place, words, f"{name} is given elsewhere")
+        for words in statement.puzzling:
+            self.found.warnings.append(f"{comment.place}: {shown(words)} is no known parameter")
+        stated = statement.parameters
+        for label, text in statement.numbers.items():
+            stated = merged(stated, self._other_number(label, text, comment.place), comment.place)
+            if comment.kind == "text" and "." in text and not self.request.is_step(label):
+                self.found.not_checked.append(f"{comment.place}: {shown(label)} is no known name")
+            elif statement.parameters and not self.request.is_step(label):
+                self.account.skip_words(comment.place, f"{label} = {text}", "no parameter")
+        self.account.comment(comment, stated)
+        return stated
+
+    def _entry(self, entry: Entry) -> Parameters:
+        meaning = self.request.renaming.one(entry.label)
+        is_label = meaning.holds == "group" and not is_gauge_group(str(entry.value))
+        if meaning.role in ("parameter", "bins") and entry.value is not None and not is_label:
+            stated = parameters_in(meaning, entry.value, f"{shown(entry.label)} {entry.place}")
+        else:
+            stated = self._other_number(entry.label, str(entry.value)[:100], entry.place)
+        if meaning.is_observable and not stated:
+            self.found.not_checked.append(f"{shown(entry.label)}: a single number {entry.place}")
+        self.account.entry(entry, stated)
+        return stated
+
+    def _other_number(self, label: str, text: str, place: str) -> Parameters:
+        """Return a number as the step size if the user says that it is, and else note it."""
+        if self.request.is_step(label):
+            return parameters_in(Column(label, "step"), text, place)
+        if (number := plain_number(text)) is not None:
+            self.found.note_unused(label, [float(number)])
+        return {}

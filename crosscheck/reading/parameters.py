@@ -1,0 +1,96 @@
+"""Parameters as exact text, wherever they were stated."""
+
+import re
+from collections.abc import Mapping
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from qcd1.crosscheck.reading.assignments import as_fraction
+from qcd1.crosscheck.reading.cells import parse_either_mark
+from qcd1.crosscheck.reading.vocabulary import Column
+from qcd1.model import InputError
+from qcd1.model.exact import Complex, complex_text, exact_complex, exact_number, shown
+
+Parameters: TypeAlias = Mapping[str, str]
+"""Exact text by the name of `Model`'s argument, or by "mu" if the file does not say which.
+
+While a source is read, there may also be "Im mu_over_t" and the like, `BINS` and `STEP`.
+"""
+
+BINS, STEP = "bins", "step size"
+
+_UNITARY = re.compile(r"(S?U)(?:[_ ]?\(?\s*([0-9]+|N|NC|N_C)\s*\)?)?")
+_OTHER_GROUP = re.compile(r"(?:SO|SP|O|SL|USP|SPIN)\s*\(.*\)|(?:SO|SP)_?[0-9]+|G_?2")
+
+
+def is_gauge_group(text: str) -> bool:
+    """Whether text names a gauge group, be it one that qcd1 has or not."""
+    name = text.strip().upper()
+    return bool(_UNITARY.fullmatch(name) or _OTHER_GROUP.fullmatch(name))
+
+
+def parameters_in(meaning: Column, value: Any, place: str) -> Parameters:
+    """Return what a value states under a name, as text that is the same for equal numbers."""
+    name = {"bins": BINS, "step": STEP}.get(meaning.role, meaning.holds)
+    if isinstance(value, np.ndarray) and value.size == 1:
+        value = value.flat[0]
+    if name == "flavours" and isinstance(value, list | tuple | np.ndarray):
+        value = " & ".join(map(_flavour_text, value))
+    text = (value.decode(errors="replace") if isinstance(value, bytes) else str(value)).strip()
+    if name == "group":
+        return _group(text, place)
+    if name == "flavours" and not re.fullmatch(r"[0-9]+(?:\.0*)?", text):
+        return {name: " & ".join(part.strip() for part in text.split("&"))}
+    name = "nf" if name == "flavours" else name
+    return {f"Im {name}" if meaning.imag else name: _number_text(name, text, place)}
+
+
+def _flavour_text(flavour: Any) -> str:
+    if isinstance(flavour, Mapping):
+        return ",".join(f"{name}={value}" for name, value in flavour.items()) or "-"
+    return flavour.decode() if isinstance(flavour, bytes) else str(flavour)
+
+
+def _group(text: str, place: str) -> Parameters:
+    match = _UNITARY.fullmatch(text.upper())
+    if not match:
+        raise InputError(f"{place}: the gauge group must be SU(N) or U(N), not {shown(text)}")
+    if match[2] and match[2].isdecimal():
+        return {"group": match[1], "nc": str(int(match[2]))}
+    return {"group": match[1]}
+
+
+def _number_text(name: str, text: str, place: str) -> str:
+    if (fraction := as_fraction(text)) is not None:
+        return complex_text(fraction)
+    cell = parse_either_mark(text)
+    parts = [] if cell is None else [cell.real, cell.imag] if cell.is_complex else [cell.real]
+    if not parts or any(part is None or part.error is not None for part in parts):
+        raise InputError(f"{place}: {name} must be a number, not {shown(text)}")
+    numbers = [exact_number(part.value, f"{place}: {name}") for part in parts if part]
+    return complex_text(Complex(*numbers))
+
+
+def merged(first: Parameters, second: Parameters, place: str) -> Parameters:
+    """Return both sets of parameters; two values for one name are an error."""
+    for name in first.keys() & second.keys():
+        if first[name] != second[name]:
+            raise InputError(
+                f"{place}: {name} is given both as {first[name][:40]} and as {second[name][:40]}; "
+                "remove one"
+            )
+    return {**first, **second}
+
+
+def of_the_model(parameters: Parameters, place: str) -> Parameters:
+    """Return the model's own parameters, with real and imaginary parts joined."""
+    found = {n: text for n, text in parameters.items() if n not in (BINS, STEP) and n[:3] != "Im "}
+    for label, text in parameters.items():
+        if label.startswith("Im "):
+            name = label.removeprefix("Im ")
+            real, imag = exact_complex(found.get(name, 0), name), exact_complex(text, label)
+            if imag.imag or real.imag not in (0, imag.real):
+                raise InputError(f"{place}: the imaginary part of {name} is given twice")
+            found[name] = complex_text(Complex(real.real, imag.real))
+    return found

@@ -1,0 +1,267 @@
+"""What the names of columns and parameters mean."""
+
+import re
+import unicodedata
+from collections.abc import Iterable, Mapping, Sequence
+from functools import lru_cache
+from typing import NamedTuple, TypeAlias
+
+from qcd1.model import InputError
+from qcd1.model.exact import shown
+from qcd1.model.quantities import is_quantity
+
+
+def _table(**spellings: str) -> dict[str, str]:
+    return {
+        word: name
+        for name, words in spellings.items()
+        for word in [name.replace("_", "").lower(), *words.split()]
+    }
+
+
+PARAMETERS = _table(
+    nf="nflavours nflavors nflav numberofflavours numberofflavors",
+    am="m mass amq mq quarkmass",
+    muc_over_t="muct mucbyt",
+    mu_over_t="mut mubyt",
+    amu="mua",
+    nt="ntau",
+    nc="ncolours ncolors colours colors numberofcolours numberofcolors",
+    group="gaugegroup",
+    kappa="",
+    beta="",
+    flavours="flavors",
+    mu="chemicalpotential",
+)
+_LOOP = "polyakovloop polyakov ploop poly trp p loop"
+_CONJUGATES = (
+    "{}dag {}dagger {}inv {}inverse {}conj {}conjugate conj{} conjugate{} inverse{} anti{}"
+)
+_QUANTITIES = _table(
+    density="n nq dens numberdensity quarkdensity quarknumber quarknumberdensity",
+    condensate="sigma pbp psibarpsi chiralcondensate cond cc",
+    polyakov=_LOOP,
+    antipolyakov="antipolyakovloop pbar "
+    + " ".join(form.format(loop) for loop in _LOOP.split() for form in _CONJUGATES.split()),
+    Z="partitionfunction",
+    Z_pq="",
+    phase_pq="",
+    phase_full="",
+    sign_sq="",
+    subset_sign="",
+    quark_susceptibility="chiq quarknumbersusceptibility",
+    chiral_susceptibility="chim",
+)
+_ROLES = _table(
+    observable="obs quantity name operator",
+    weight="w weights reweight reweighting reweightingfactor rw rwf factor sign phase",
+    replica="rep chain stream",
+    configuration="config cfg conf cnfg traj trajectory step sweep iteration iter sample index idx",
+    bins="nbins nbin blocks nblocks chains",
+    ignored="seed samples subset tauint warnings ddvalue",
+)
+_ERROR = {"err", "error", "errors", "se", "sem", "stderr", "unc", "uncertainty", "delta", "d", "pm"}
+_PARTS = {"re": "re", "real": "re", "im": "im", "imag": "im", "imaginary": "im"}
+_FILLERS = {
+    "value",
+    "val",
+    "mean",
+    "avg",
+    "average",
+    "estimate",
+    "est",
+    "result",
+    "of",
+    "part",
+    "stat",
+    "standard",
+}
+_INDEXED = re.compile(
+    rf"(?:({'|'.join(_LOOP.split())})|(cumulant)|(z|density|condensate)(?=:))"
+    rf"[:^_ ]?\(?(-?[0-9]{{1,5}})\)?(?![0-9])"
+)
+
+
+_SIGNS = {
+    "μ": "mu",
+    "σ": "sigma",
+    "δ": "d ",
+    "χ": "chi",
+    "κ": "kappa",
+    "β": "beta",
+    "†": "dag",
+    "±": "err",
+    "+-": "err",
+    "+/-": "err",
+}
+_MARKUP = re.compile(
+    r"\\(?:[lr]angle|math[a-z]{2}|text[a-z]{0,2}|operatorname|rm|left|right)(?![a-z])|[\\${}<>⟨⟩]"
+)
+_GLUED = re.compile(r"(d|err|sigma)?(re|im)?(.+?)(err|error)?")
+_COMPLEX_PARAMETERS = ("mu", "mu_over_t", "amu")
+SKIP = ("_", "-", "skip")
+
+
+class Column(NamedTuple):
+    """A column's `role`, the parameter or quantity it `holds`, and whether it is imaginary.
+
+    The roles are "parameter", "value", "error", "unknown", and the keys of the roles' table. A
+    value or error that holds "" belongs to the row's observable, or to a column beside it.
+    """
+
+    label: str
+    role: str
+    holds: str = ""
+    imag: bool = False
+
+    @property
+    def is_known(self) -> bool:
+        """Whether the name has a use."""
+        return self.role not in ("unknown", "ignored")
+
+    @property
+    def is_observable(self) -> bool:
+        """Whether the name is that of a quantity's value."""
+        return self.role == "value" and bool(self.holds)
+
+
+class Spelling(NamedTuple):
+    """A name without its decoration, and what the decoration says. `part` is "re", "im" or ""."""
+
+    core: str
+    error: bool
+    part: str
+
+
+def _folded(label: str) -> str:
+    text = unicodedata.normalize("NFKC", label).casefold().replace("−", "-")
+    for sign, word in _SIGNS.items():
+        text = text.replace(sign, word)
+    text = re.sub(r"(?<=[a-z])\.[0-9]{1,2}$", "", text)  # pandas numbers repeated names so
+    return re.sub(r"\btr\s*,?\s*\(?\s*p", "trp", _MARKUP.sub("", text))
+
+
+def spellings(label: str) -> list[Spelling]:
+    """Return a name's core with its decoration in separate words, then with that glued on."""
+    return _spellings(re.findall("[a-z0-9]+", _folded(label)))
+
+
+def _spellings(words: list[str]) -> list[Spelling]:
+    part = next((_PARTS[word] for word in words if word in _PARTS), "")
+    error = bool(_ERROR & set(words))
+    core = "".join(word for word in words if word not in {*_ERROR, *_PARTS, *_FILLERS})
+    found = [Spelling(core, error, part)]
+    if glued := _GLUED.fullmatch(core):
+        rest = "" if glued[3] in _FILLERS else glued[3]
+        found.append(Spelling(rest, error or bool(glued[1] or glued[4]), glued[2] or part))
+    return found
+
+
+@lru_cache(maxsize=4096)
+def column(label: str) -> Column:
+    """Return what a name usually means, in any letter case and with the usual decoration.
+
+    >>> column("Im <tr P^-2> err")[1:], column("µ/T")[1:], column("dn")[1:]
+    (('error', 'polyakov:-2', True), ('parameter', 'mu_over_t', False), ('error', 'density', False))
+    """
+    if len(label) > 200:
+        return Column(label, "unknown")
+    text = _folded(label)
+    whole = re.sub(r"(?<=[uc])/t(?=$|im|re)", "overt", re.sub(r"[\s_*()-]", "", text))
+    if parameter := _parameter(label, whole):
+        return parameter
+    if text.strip() in ("", *SKIP) or whole.endswith(
+        ("exact", "pull", "tauint", "digits", "qcd1scan1")
+    ):
+        return Column(label, "ignored")
+    known = {**_QUANTITIES, "": ""}
+    if match := _INDEXED.search(text):
+        stem = "polyakov" if match[1] else match[2] or match[3].replace("z", "Z")
+        name = f"{stem}:{int(match[4])}"
+        if is_quantity(name):
+            plain = {"polyakov:1": "polyakov", "polyakov:-1": "antipolyakov"}
+            known["indexed"] = plain.get(name, name)
+        text = text.replace(match[0], " indexed ", 1)
+    words = re.findall("[a-z0-9]+", text)
+    if not words or re.search(r"[/|*+=]|[^\x00-\x7f]", text):  # n/3 or |P| is another quantity
+        return Column(label, "unknown")
+    for glued, (core, error, part) in enumerate(_spellings(words)):
+        role = _ROLES.get(core)
+        if core == "rep" and ("eP" in label or len(words) > 1):
+            continue  # Re P
+        if role and not error and (role == "weight" or not (glued or part)):
+            return Column(label, role, imag=part == "im")
+        if core in known:
+            return Column(label, "error" if error else "value", known[core], part == "im")
+    return Column(label, "unknown")
+
+
+def _parameter(label: str, whole: str) -> Column | None:
+    if whole in PARAMETERS:
+        return Column(label, "parameter", PARAMETERS[whole])
+    for word, part in _PARTS.items():
+        name = PARAMETERS.get(whole.removeprefix(word)) or PARAMETERS.get(whole.removesuffix(word))
+        if name in _COMPLEX_PARAMETERS:
+            return Column(label, "parameter", name, part == "im")
+    return None
+
+
+ColumnNames: TypeAlias = str | Sequence[str] | Mapping[str, str]
+"""All names in order, or new names for some of the source's own."""
+
+
+class Renaming(NamedTuple):
+    """The option --columns: names by position, or new names for some of the file's own."""
+
+    positional: tuple[str, ...] = ()
+    renamed: tuple[tuple[str, str], ...] = ()
+
+    @classmethod
+    def parse(cls, given: ColumnNames | None) -> "Renaming":
+        """Read "a,b,c" or "old=new,old=new", or the same as a list or a dictionary."""
+        if given is None or (isinstance(given, str) and not given):
+            return cls()
+        if isinstance(given, Mapping):
+            pairs = [(str(old), "_" if new is None else str(new)) for old, new in given.items()]
+        elif isinstance(given, Iterable):
+            names = given.split(",") if isinstance(given, str) else given
+            items = ["_" if name is None else str(name).strip() for name in names]
+            pairs = [(item.rpartition("=")[::2]) for item in items if "=" in item]
+            if not pairs:
+                return cls(tuple(items))
+            if len(pairs) != len(items):
+                raise InputError("--columns takes either all names in order, or pairs old=new")
+        else:
+            raise InputError(f"columns is text, a list or a dictionary, not {shown(given)}")
+        for _, new in pairs:
+            if column(new).role == "unknown":
+                raise InputError(
+                    f"--columns: {shown(new)} is no known name; use _ to skip a column"
+                )
+        return cls(renamed=tuple((old.strip(), new.strip()) for old, new in pairs))
+
+    def chosen(self, label: str) -> Column | None:
+        """Return the meaning that the user gave to a name, or to the one that it decorates.
+
+        >>> Renaming.parse("chi=condensate").chosen("chi_err")[1:]
+        ('error', 'condensate', False)
+        """
+        for same in (str.strip, lambda name: name.strip().casefold()):
+            for old, new in self.renamed:
+                if same(old) == same(label):
+                    return column(new)._replace(label=label)
+        for old, new in self.renamed:
+            own, meaning = spellings(old)[0], column(new)
+            for core, error, part in spellings(label):
+                if core != own.core or not core or own.error or not (error or part):
+                    continue
+                if meaning.role == "value":
+                    imag = part == "im" if part else meaning.imag
+                    return Column(label, "error" if error else "value", meaning.holds, imag)
+                if meaning.role == "ignored" or (meaning.role == "weight" and not error):
+                    return Column(label, meaning.role, imag=part == "im")
+        return None
+
+    def one(self, label: str) -> Column:
+        """Return the meaning of one of the file's names."""
+        return self.chosen(label) or column(label)
