@@ -1,7 +1,7 @@
 """The command that checks a user's own data."""
 
 from dataclasses import dataclass
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -94,7 +94,8 @@ def validate(
         require_plot_file(plot)
         require_other_file(plot, files)
     scale = exact_number(declared.error_scale, "--error-scale")
-    conventions = Conventions(**(vars(declared) | {"error_scale": scale}))
+    fields: dict[str, Any] = vars(declared) | {"error_scale": scale}
+    conventions = Conventions(**fields)
     options = own_data.Options(parameters=parameters.given(), conventions=conventions, **vars(data))
     if dry_run:
         show(own_data.dry_run(files, options), as_json)

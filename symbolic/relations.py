@@ -127,7 +127,7 @@ class _Field:
         return top ** abs(int(exponent)), bottom ** abs(int(exponent))
 
     def _product(self, factors: list[tuple[Any, Any]]) -> tuple[Any, Any]:
-        top, bottom = (math.prod(side) for side in zip(*factors, strict=True))
+        top, bottom = (math.prod(side[1:], start=side[0]) for side in zip(*factors, strict=True))
         common = top.gcd(bottom) if top != 0 else bottom
         return top / common, bottom / common
 

@@ -1,5 +1,6 @@
 """What several test files share."""
 
+import functools
 import json
 import shutil
 import signal
@@ -9,7 +10,9 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from scipy.signal import lfilter
 
+from qcd1 import symbolic
 from qcd1.model import Model
 
 ROOT = Path(__file__).parent.parent
@@ -56,3 +59,16 @@ def compile_log(folder, name):
     command = ["pdflatex", "-interaction=batchmode", "-halt-on-error", "-draftmode", name]
     subprocess.run(command, cwd=folder, check=True, capture_output=True)
     return (folder / name).with_suffix(".log").read_text()
+
+
+@functools.cache
+def exact_at(name, mu):
+    """Return an exact value at the point of the sample files: N_f = 2, am = 0.1 and N_t = 2."""
+    return float(symbolic.value(name, Model(2, am=0.1, mu_over_t=mu), 17))
+
+
+def correlated_noise(seed, shape=20_000, memory=0.8):
+    """Return stationary noise of unit variance with τ_int = (1 + memory)/(1 − memory)/2."""
+    noise = np.random.default_rng(seed).normal(size=shape)
+    noise[..., 0] /= np.sqrt(1 - memory**2)
+    return lfilter([np.sqrt(1 - memory**2)], [1, -memory], noise)

@@ -28,15 +28,14 @@ class Reader:
     """Reads a source under any request. Its files are parsed only once for each set of names."""
 
     def __init__(self, source: Source) -> None:
-        self._items: list[tuple[str, Any]] = [("", source)]
-        if isinstance(source, Iterator):
-            source = list(source)
-        paths = [source] if isinstance(source, str | os.PathLike) else source
+        self._source = list(source) if isinstance(source, Iterator) else source
+        self._paths: list[str] = []
+        paths = [source] if isinstance(source, str | os.PathLike) else self._source
         if isinstance(paths, list | tuple | set):
             if not paths:
                 raise InputError("give at least one file")
             if all(isinstance(path, str | os.PathLike) for path in paths):
-                self._items = [(os.fspath(path), None) for path in paths]
+                self._paths = [os.fspath(path) for path in paths]
         self._documents: dict[Renaming, list[Document]] = {}
 
     def read(self, request: Request) -> Dataset:
@@ -45,7 +44,8 @@ class Reader:
         _require_histories(request, documents)
         found = Dataset()
         pool, accounts = Pool(found), []
-        for (name, _), document in zip(self._items, documents, strict=True):
+        for name, document in zip(self._paths or [""], documents, strict=True):
+            pool.begin_source()
             accounts.append(Account(name, document.form, burn_in=request.burn_in))
             prefix = f"{quoted(name)} " if len(documents) > 1 else ""
             with _naming_the_file(name):
@@ -68,12 +68,11 @@ class Reader:
     def _parsed(self, request: Request) -> list[Document]:
         if request.renaming not in self._documents:
             documents = []
-            for name, item in self._items:
-                with _naming_the_file(name):
-                    read = read_file if item is None else read_object
-                    documents.append(
-                        read(name if item is None else item, request.renaming, request.chain)
-                    )
+            for path in self._paths:
+                with _naming_the_file(path):
+                    documents.append(read_file(path, request.renaming, request.chain))
+            if not self._paths:
+                documents.append(read_object(self._source, request.renaming, request.chain))
             self._documents[request.renaming] = documents
         return self._documents[request.renaming]
 

@@ -100,7 +100,7 @@ def _truncated(factors: list[_Factor], reach: int, terms: int, bits: int) -> Bal
     f = Laurent(-edge, [product[j] + blur for j in range(-edge, edge + 1)])
     total = sum(sector(f, NC, b) for b in range(-reach, reach + 1))
     # Row operations replace row i by that of (1 + x)^i f, which decays faster; then Hadamard.
-    rest, modulus = arb(NC) ** (NC / 2), math.prod(moduli)
+    rest, modulus = arb(NC) ** (NC / 2), math.prod(moduli, start=arb_poly([1]))
     for _ in range(NC):
         rest *= _tail(f, _square_sum(modulus.coeffs()), reach - NC)
         f, modulus = f.times(Laurent(0, [1, 1]), arb_poly), modulus * arb_poly([1, 1])

@@ -24,7 +24,7 @@ def phase_factors(nf: int) -> list[Factor]:
     length = degree + 1 + _SPARE_ORDERS
     last = length // NC + 1
     f = Laurent(-3 * nf, [_coefficient(nf, j) for j in range(-3 * nf, last + NC)])
-    series = sum(sector(f, NC, b) for b in range(-3 * nf, last + 1))
+    series = sum((sector(f, NC, b) for b in range(-3 * nf, last + 1)), fmpz_poly())
     numerator = series.mul_low(fmpz_poly([1, 0, 0, 1]) ** poles, length)
     if numerator.degree() > degree:
         raise AssertionError("the sum over baryon numbers has not terminated")

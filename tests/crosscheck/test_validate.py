@@ -2,7 +2,6 @@
 
 import gzip
 import re
-import shutil
 
 import numpy as np
 import pandas
@@ -20,20 +19,6 @@ P = "--nf 2 --am 0.1 --nt 4"
 FILES = DATA / "user-files"
 CLEAN = crosscheck.validate(FILES / "clean.csv")
 MUS = np.arange(1, 9) / 4
-
-
-@pytest.fixture
-def validate(qcd1, tmp_path):
-    """Validate a sample file, or text."""
-    shutil.copytree(FILES, tmp_path, dirs_exist_ok=True)
-
-    def run(source, options=""):
-        if "\n" in source:
-            (tmp_path / "own.txt").write_text(source, encoding="utf-8")
-            source = "own.txt"
-        return qcd1(f"validate {source} {options}")
-
-    return run
 
 
 def exact(name, mus=MUS):

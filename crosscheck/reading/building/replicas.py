@@ -57,7 +57,11 @@ class Pool:
         self.found = found
         self._replicas: dict[_Key, list[Replica]] = defaultdict(list)
         self._places: dict[_Key, str] = {}
-        self._copies: dict[tuple[str, _Key], int] = defaultdict(int)
+        self._copies: dict[_Key, int] = defaultdict(int)
+
+    def begin_source(self) -> None:
+        """Take the observables that follow for further replicas of those before."""
+        self._copies.clear()
 
     def add(self, name: str, parameters: Parameters, step: float | None, replica: Replica) -> None:
         """Take a replica of a history."""
@@ -69,8 +73,8 @@ class Pool:
             self._add_derived(datum, measured)
             return
         key = _Key(tuple(sorted(datum.parameters.items())), datum.step, datum.quantity, datum.imag)
-        self._copies[source, key] += 1
-        key = key._replace(copy=self._copies[source, key] - 1)
+        self._copies[key] += 1
+        key = key._replace(copy=self._copies[key] - 1)
         self._places[key] = "history" if key in self._replicas else datum.place
         for k, deviations in enumerate(measured.ensembles[0], 1):
             rows, where = np.arange(1, len(deviations) + 1), f"{source}replica {k}, row"

@@ -6,7 +6,7 @@ from typing import IO, Any
 import numpy as np
 
 from qcd1.crosscheck.reading.formats import streams
-from qcd1.crosscheck.reading.formats.trees import Group
+from qcd1.crosscheck.reading.formats.groups import Group
 from qcd1.crosscheck.reading.vocabulary import Renaming
 from qcd1.model import InputError
 from qcd1.model.exact import shown

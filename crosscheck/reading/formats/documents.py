@@ -8,8 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from qcd1.crosscheck.reading.formats.trees import Group, objects, read_tree, records_as_group
-from qcd1.crosscheck.reading.tables import ROW_NAME, Document, Table
+from qcd1.crosscheck.reading.formats.groups import Group, objects
+from qcd1.crosscheck.reading.formats.trees import read_tree
+from qcd1.crosscheck.reading.tables import Document, Table
 from qcd1.crosscheck.reading.values import Measured, observable
 from qcd1.crosscheck.reading.vocabulary import Renaming
 from qcd1.model import InputError
@@ -45,7 +46,7 @@ def read_json(raw: bytes, renaming: Renaming, chain: bool) -> Document:
             cause = f"lacks the entry {error}" if isinstance(error, KeyError) else "is damaged"
             raise InputError(f"this JSON file of {writer} {cause}; write it again") from None
         return read_tree(tree, "JSON of pyerrors", renaming, chain=False)
-    return read_tree(_from_pandas(content, renaming), "JSON", renaming, chain)
+    return read_tree(content, "JSON", renaming, chain)
 
 
 def _parsed(text: str, printed: bool) -> Any:
@@ -152,36 +153,3 @@ def _restored(item: Any, structures: list[list[Measured]]) -> Any:
         cells = structures[int(mark[1])]
         return cells[0] if len(cells) == 1 else cells
     return item
-
-
-def _from_pandas(content: Any, renaming: Renaming) -> Any:
-    """Return the table in any of `to_json`'s orientations; other content stays as it is."""
-    if not isinstance(content, dict) or not content:
-        return content
-    if content.keys() == {"schema", "data"} and isinstance(content["data"], list):
-        return [{k: x for k, x in row.items() if k != "index"} for row in content["data"]]
-    if content.keys() - {"index"} == {"columns", "data"}:
-        labels, rows = content["columns"], content["data"]
-        if not all(isinstance(row, list) and len(row) == len(labels) for row in rows):
-            raise InputError("each row of 'data' must have a cell for each of the 'columns'")
-        columns = [objects([row[k] for row in rows]) for k in range(len(labels))]
-        names = [" ".join(map(str, x)) if isinstance(x, list) else str(x) for x in labels]
-        return _indexed(content.get("index", []), Group(list(zip(names, columns, strict=True))))
-    inner = list(content.values())
-    if not all(isinstance(own, dict) and own and own.keys() == inner[0].keys() for own in inner):
-        return content
-    if any(isinstance(cell, dict | list) for own in inner for cell in own.values()):
-        return content
-    if not any(renaming.one(key).is_known for key in inner[0]):
-        columns = [objects([own[key] for key in inner[0]]) for own in inner]
-        return _indexed(list(inner[0]), Group(list(zip(content, columns, strict=True))))
-    if not any(renaming.one(key).is_known or "=" in key for key in content):
-        return _indexed(list(content), records_as_group(inner))
-    return content
-
-
-def _indexed(index: list[Any], group: Group) -> Group:
-    """Return columns after their index, unless that only numbers them. JSON loses its name."""
-    if all(str(name).isdecimal() for name in index):
-        return group
-    return Group([(ROW_NAME, objects(index)), *group.items])

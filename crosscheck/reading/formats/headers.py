@@ -43,7 +43,11 @@ def find_header(
         found.append(Header(labels, [number]))
     for depth in range(1, min(_LEVELS, len(plain)) + 1):
         if separator == " ":
-            found.append(_aligned(plain[-depth:], rows))
+            aligned = _aligned(plain[-depth:], rows)
+            if aligned and aligned.labels[0] == ROW_NAME and _are_row_names(rows, separator):
+                # A name of two words can make up for the index, which has none.
+                found = [own for own in found if own and own.lines != aligned.lines]
+            found.append(aligned)
         elif depth > 1:
             found.append(_stacked(plain[-depth:], separator))
 

@@ -16,6 +16,7 @@ from qcd1.crosscheck.reading.formats.splitting import (
     trimmed,
     without_comment,
 )
+from qcd1.crosscheck.reading.formats.summaries import result_pairs
 from qcd1.crosscheck.reading.vocabulary import Renaming
 
 SAMPLE = 40
@@ -100,7 +101,8 @@ def _guess(
     known = sum(renaming.one(label).is_known for label in labels)
     expected = len(renaming.positional or labels)
     fits = expected >= layout.width and known > 1, expected == layout.width
-    return (parsed > 0.5, *fits, parsed, layout.width), layout
+    is_parted = not any(cell in SEPARATORS for cells in sample for cell in cells)
+    return (parsed > 0.5, is_parted, *fits, parsed, layout.width), layout
 
 
 def _place(
@@ -111,6 +113,7 @@ def _place(
     if not rows:
         return Layout(separator)
     usual = Counter(map(len, rows.values())).most_common(1)[0][0]
+    is_log = not renaming.positional and any(_reports(text, renaming) for text in texts.values())
     for k, start in enumerate(numbers[:SAMPLE]):
         run = _run(numbers[k:], lines)
         width = max(len(rows[number]) for number in run)
@@ -130,7 +133,8 @@ def _place(
         if header and (firm or len(header.labels) == len(rows[start]) or len(run) > 1):
             break
         titled = any(n > start and _is_header(texts[n], separator, renaming) for n in texts)
-        if firm or (not titled and (len(rows[start]) == usual or is_number(rows[start][0]))):
+        is_like_rest = len(rows[start]) == usual or is_number(rows[start][0])
+        if firm or (is_like_rest and not titled and not is_log):
             break
     else:
         return Layout(separator)
@@ -140,6 +144,12 @@ def _place(
         return Layout(separator, start, width, header)
     header = find_header(above, sample, separator, expected, renaming)
     return Layout(separator, start, expected, header, wrap)
+
+
+def _reports(line: str, renaming: Renaming) -> bool:
+    """Whether a line reads like `density = 1.2`. Beside such lines, prose is no table."""
+    is_pair = comment_text(line) is None and _NAMED_VALUE.match(line)
+    return bool(is_pair and result_pairs(line, renaming, is_open=False))
 
 
 def _after(rows: dict[int, list[str]], line: int) -> dict[int, list[str]]:

@@ -10,6 +10,7 @@ _OPENING = re.compile(r"\s*(?:[A-Za-z]\w*\s*=\s*)?(?:(?:np\.)?array\()?(?=[\[{])
 _ROW = re.compile(r"\s*[\[{][\s\[{(]*(?:[-+.0-9\"']|np\.|Around|Complex|nan|$)")
 _TUPLE = re.compile(r"\s*\((?:[^,]+,){2,}[^,]+\),?\s*")
 _TOKEN = re.compile(r"\(\*.*?\*\)|\"[^\"]*\"|[A-Za-z][\w.]*[\[(][^][{}]*?[\])]|[][{}()]|[^][{}()]")
+_OPEN_CALL = re.compile(r"\b(?:Around|Complex|Rational)\[[^][{}]{0,200}$")
 _CLOSING = re.compile(r"[\s,;)]*(?:dtype=\w+\))?\s*")
 
 
@@ -31,7 +32,7 @@ def is_list(lines: Iterable[str]) -> bool:
 def unnested(lines: Iterable[tuple[int, str]]) -> Iterator[tuple[int, str]]:
     """Yield each innermost list as a line of cells, numbered by the line on which it begins."""
     stack: list[_List] = []
-    for number, line in lines:
+    for number, line in _with_whole_calls(lines):
         if not stack:
             opening = _OPENING.match(line)
             if not (opening or _TUPLE.fullmatch(line)) or comment_text(line) is not None:
@@ -43,6 +44,20 @@ def unnested(lines: Iterable[tuple[int, str]]) -> Iterator[tuple[int, str]]:
         raise InputError(
             f"the list that opens on line {stack[0].line} never closes; is it cut off?"
         )
+
+
+def _with_whole_calls(lines: Iterable[tuple[int, str]]) -> Iterator[tuple[int, str]]:
+    """Join a line that breaks off inside a cell such as Around[1.2, 0.1] to the next."""
+    held: tuple[int, str] | None = None
+    for number, line in lines:
+        if held:
+            yield number, ""
+            number, line = held[0], f"{held[1]} {line.strip()}"
+        held = (number, line) if _OPEN_CALL.search(line) else None
+        if not held:
+            yield number, line
+    if held:
+        yield held
 
 
 class _List:

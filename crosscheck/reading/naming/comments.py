@@ -15,20 +15,8 @@ _FLAVOURS = re.compile(r"(?i)\bflavou?rs\s*[=:]\s*([a-z_]+=.*|-.*)")
 _GROUP = re.compile(
     r"(?<![\w/.-])(?:(?i:S?U|SO|SP)\s?\(\s*(?:[0-9]+|N|N_?c)\s*\)|SU_?[0-9]{1,2}(?![\w.]))"
 )
-_COUNTS = [
-    "one",
-    "two",
-    "three",
-    "four",
-    "five",
-    "six",
-    "seven",
-    "eight",
-    "nine",
-    "ten",
-    "eleven",
-    "twelve",
-]
+_COUNTS = ["one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten"]
+_COUNTS += ["eleven", "twelve"]
 _COUNTED = re.compile(
     rf"(?i)(?<![\w.+/=-])([0-9]+(?:\s*\+\s*[0-9]+)*|{'|'.join(_COUNTS)})[- ](flavou?r|colou?r)s?\b"
     r"(?!\s*[=:]\s*[0-9])"
@@ -36,7 +24,7 @@ _COUNTED = re.compile(
 _SPACED = re.compile(r"(?<![^\s,;(])([^\s,;=:(]{2,20})[ \t]+(?=[-+−]?\.?[0-9])")
 _GOES_ON = re.compile(
     r"(?i)\s*(?:[-+*/^×·±–~<>%(\[]\s*[-+.(]?(?:[0-9]|pi|π|[ijta]\b)"
-    r"|[*/^×·%]|\.\.|…|[,;]?\s*[-+]?\.?[0-9]"
+    r"|[+*/^×·%]|[-–]\s*[^\W\d]\b|\.\.|…|[,;]?\s*[-+]?\.?[0-9]"
     r"|\(?(?:[ijext]|pi|π|to|or|times|through|[mg]ev|fm|imag\w*|\\pi)\b|and\s+[-+.]?[0-9])"
 )
 _QUALIFIER = re.compile(
@@ -44,6 +32,7 @@ _QUALIFIER = re.compile(
     r"|min\w*|pion|valence|strange|inverse)\s*\(?|(?<![\w.])[0-9.]+)\s*$"
 )
 _LIKE_A_PARAMETER = re.compile(r"(?i)(?:a\*?)?(?:mu|μ|µ)(?:[_/^0-9]|[biq]\b|[biq]/).*|m(?:_?q)?/t")
+_SCALED = re.compile(r"[0-9.]+[*/]?\(?([^\W\d][\w/]*)\)?|([^\W\d][\w/]*)(?:[*/^]|\*\*)[0-9.]+")
 _MOST_WORDS = 4
 
 
@@ -84,6 +73,8 @@ def read_comment(text: str, renaming: Renaming, place: str) -> Statement:
         rest = labels[k + 1][0] if k + 1 < len(pairs) else pair.rest
         if k + 1 < len(pairs) and not pair.value and not rest.strip():
             rest = pair.rest
+        elif k + 1 < len(pairs) and pairs[k + 1].value and not pair.rest.strip():
+            rest = f"..{pairs[k + 1].value}"  # as in 0:2 or 0 -> 2
         _take(pair._replace(rest=rest), before, meaning, found, place)
     return found
 
@@ -143,6 +134,10 @@ def _take(pair: Assignment, before: str, meaning: Column, found: Statement, plac
             found.numbers[meaning.label] = pair.value
         if pair.value and _LIKE_A_PARAMETER.fullmatch(meaning.label):
             found.puzzling.append(words)
+        if pair.value and (scaled := _SCALED.fullmatch(meaning.label)):
+            inner = column(scaled[1] or scaled[2])
+            if inner.role == "parameter":
+                found.unreadable[inner.holds] = words
         return
     value = pair.value
     if meaning.holds == "group":
@@ -153,7 +148,7 @@ def _take(pair: Assignment, before: str, meaning: Column, found: Statement, plac
     elif not value and pair.sign == ":" and not re.search(r"[0-9]|\bpi\b|π", pair.rest):
         return  # a legend, as in "m: the quark mass"
     qualifier = _QUALIFIER.search(before)
-    if qualifier and not re.fullmatch(r"[\s*|-]*|.*\s[-|/]\s+|.*[0-9]\s+", before):
+    if qualifier and not re.fullmatch(r"[\s*|-]*|.*\s[-|/]\s+|.*[^\s,;0-9.]\s*[0-9.]+\s+", before):
         whole, words = False, f"{qualifier[0]}{words}"
     try:
         stated = parameters_in(meaning, value, place) if whole else None

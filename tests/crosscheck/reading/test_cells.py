@@ -41,6 +41,16 @@ def numbers(text):
         ("-2i", [0, -2]),
         ("1.5-100j", [1.5, -100]),
         ("1.2(3)+0.4(5)i", [1.2, 0.3, 0.4, 0.5]),
+        ("(1.25+-0.001j)", [1.25, -0.001]),
+        ("(-1.2e-01+-1.0e-03j)", [-0.12, -0.001]),
+        ("1.2+-0.1+0.4+-0.2i", [1.2, 0.1, 0.4, 0.2]),
+        ("0.89 i-0.36", [0.89, -0.36]),
+        ("0.89 + i0.36", [0.89, 0.36]),
+        ("0.89-i0.36", [0.89, -0.36]),
+        ("np.float64(1.5e-3)", [0.0015]),
+        ("np.complex128(1-2j)", [1, -2]),
+        ("Around[1.5, 0.2]", [1.5, 0.2]),
+        ("Complex[1., -2.]", [1, -2]),
     ],
 )
 def test_the_forms_of_a_number(text, meaning):
@@ -51,7 +61,7 @@ def test_the_forms_of_a_number(text, meaning):
     "text",
     ["1.2.3", "1 2", "1e", "3-114", "1.5-11", "1+2", "1.2(3", "1.2(3)4", "1e-3(5)", "1 +- -1",
      "1/3", "0x10", "1_000", "inf", "*****", "2**3", "i", "1+2j+3", "(1,2,3)", "5%",
-     "١٢", "exit()"],
+     "١٢", "exit()", "1.2 +- 0.1j", "np.sqrt(2)"],
 )  # fmt: skip
 def test_anything_else_is_refused_whole(text):
     assert parse_cell(text) is None
@@ -98,6 +108,13 @@ def test_dropped_zeros_do_not_loosen_a_column():
         (["dn", "n_err", "Density error", "δn", "err(n)", "sigma_n"], ("error", "density", False)),
         (["Sigma", "pbp", "Σ", r"$\Sigma$"], ("value", "condensate", False)),
         (["dSigma", "PBP_ERR"], ("error", "condensate", False)),
+        (["ReP", "Re P", "ReP_mean"], ("value", "polyakov", False)),
+        (["dvalue", "err.1"], ("error", "", False)),
+        (
+            ["Conjugate_Polyakov_Loop", r"$\langle\mathrm{tr}\,P^\dagger\rangle$"],
+            ("value", "antipolyakov", False),
+        ),
+        (["Im mu/T", "mu_over_t_im"], ("parameter", "mu_over_t", True)),
         (["ImP", "Im tr P", "polyakov_im"], ("value", "polyakov", True)),
         (["P†", "tr P^-1", "polyakov:-1", "Pdag"], ("value", "antipolyakov", False)),
         (["polyakov:2_err", "d tr(P^2)"], ("error", "polyakov:2", False)),

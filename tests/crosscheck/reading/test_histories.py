@@ -4,19 +4,13 @@ import numpy as np
 import pandas
 import pyerrors
 import pytest
+from helpers import correlated_noise as chain
 from helpers import is_standard_normal
-from scipy import signal
 
 from qcd1 import crosscheck, numeric
 from qcd1.model import InputError, Model
 
 ONE = Model(1)  # where ⟨tr P⟩ = 5/6 and the density vanishes
-
-
-def chain(seed, shape=20_000, memory=0.8):
-    """Return noise of unit variance with τ_int = (1 + memory)/(1 − memory)/2."""
-    noise = np.random.default_rng(seed).normal(size=shape)
-    return signal.lfilter([np.sqrt(1 - memory**2)], [1, -memory], noise)
 
 
 def only_row(source, **options):

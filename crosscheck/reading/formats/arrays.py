@@ -1,0 +1,178 @@
+"""The named arrays of one group as a table."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from qcd1.crosscheck.reading.tables import Comment, Document, Entry, Table
+from qcd1.crosscheck.reading.values import is_measured
+from qcd1.crosscheck.reading.vocabulary import Renaming
+from qcd1.model import InputError
+from qcd1.model.display import counted
+from qcd1.model.exact import shown
+from qcd1.numeric.weights import Array
+
+
+@dataclass(frozen=True)
+class Scope:
+    """Where a group lies, and what the groups around it state."""
+
+    path: tuple[str, ...] = ()
+    entries: tuple[Entry, ...] = ()
+    comments: tuple[Comment, ...] = ()
+
+    @property
+    def place(self) -> str:
+        """The path, as it stands in a message."""
+        return shown("/".join(self.path)) if self.path else ""
+
+    def stating(self, named: list[tuple[str, Any]], renaming: Renaming) -> "Scope":
+        """Return a scope with further entries, which replace outer ones of the same meaning."""
+        place = f"in {self.place}" if self.path else "beside the arrays"
+        entries, comments = [], list(self.comments)
+        for label, item in named:
+            if isinstance(item, np.ndarray) and item.dtype.kind in "OSU" and item.size == 1:
+                item = item.item()
+            item = item.decode(errors="replace") if isinstance(item, bytes) else item
+            if (
+                isinstance(item, str)
+                and not renaming.one(label).is_known
+                and re.search(r"[=:(]|\s", item)
+            ):
+                comments.append(Comment(0, f"the {label}", item))
+            else:
+                entries.append(Entry(place, str(label), item))
+        own = {renaming.one(entry.label).holds for entry in entries} - {""}
+        outer = [
+            entry
+            for entry in self.entries
+            if entry.place == place or renaming.one(entry.label).holds not in own
+        ]
+        return replace(self, entries=(*outer, *entries), comments=tuple(comments))
+
+
+@dataclass
+class Arranger:
+    """Lays arrays side by side. With `chain`, an array is [step] or [replica, step]."""
+
+    document: Document
+    renaming: Renaming
+    chain: bool
+
+    def tables(self, arrays: list[tuple[str, Array]], scope: Scope) -> Iterator[Table]:
+        """Yield one table, or one for each length among finished observables."""
+        measured = [(n, a.ravel()) for n, a in arrays if a.size and is_measured(a.flat[0])]
+        if self.chain and not measured:
+            yield self._history(arrays, scope)
+            return
+        plain = [(n, a) for n, a in arrays if not (a.size and is_measured(a.flat[0]))]
+        lengths = dict.fromkeys(a.size for _, a in measured)
+        if len(lengths) < 2:
+            own = dict(measured)
+            table = self._estimates([(n, a.ravel() if n in own else a) for n, a in arrays], scope)
+            yield replace(table, finished=bool(measured))
+            return
+        for length in lengths:  # an observable beside a list of others must not be repeated
+            own_arrays = [(n, a) for n, a in plain if a.size in (1, length)]
+            own_arrays += [(n, a) for n, a in measured if a.size == length]
+            yield replace(self._estimates(own_arrays, scope), finished=True)
+        for name, array in plain:
+            if array.size != 1 and array.size not in lengths:
+                self._leave_out(name, array, scope)
+
+    def _estimates(self, arrays: list[tuple[str, Array]], scope: Scope) -> Table:
+        used = [(n, a) for n, a in arrays if self._is_used(n) and a.size != 1]
+        shapes = {array.shape for _, array in used}
+        if not shapes and self._any_used(arrays):
+            shapes = {(1,)}
+        elif not shapes:
+            shapes = {max(((a.size,) for _, a in arrays if a.ndim < 2), default=(1,))}
+        if any(len(shape) > 1 for shape in shapes):
+            name, array = next((n, a) for n, a in used if a.ndim > 1)
+            raise InputError(
+                f"{shown(name)} has the shape {array.shape}, but a column is a number or a list; "
+                "for a history, add --chain"
+            )
+        if len(shapes) > 1:
+            sizes = ", ".join(f"{shown(name)} {len(array):,}" for name, array in used[:6])
+            raise InputError(f"the columns differ in length ({sizes}); give all the same")
+        (shape,) = shapes
+        if not shape[0]:
+            raise InputError("the columns have no rows")
+        return self._table(arrays, shape, scope)
+
+    def _any_used(self, arrays: list[tuple[str, Array]]) -> bool:
+        return any(self.renaming.one(name).role == "value" for name, _ in arrays)
+
+    def _history(self, arrays: list[tuple[str, Array]], scope: Scope) -> Table:
+        scope = scope.stating([(n, a.flat[0]) for n, a in arrays if a.size == 1], self.renaming)
+        arrays = [(name, array) for name, array in arrays if array.size != 1]
+        if not arrays:
+            raise InputError("it holds single numbers, not a history; leave out --chain")
+        names = self.renaming.positional
+        meant = names if len(names) == len(arrays) else [name for name, _ in arrays]
+        roles = [self.renaming.one(name).role for name in meant]
+        series = [
+            pair for pair, role in zip(arrays, roles, strict=True) if role in ("value", "weight")
+        ]
+        if len({array.shape for _, array in series}) > 1:
+            shapes = ", ".join(f"{shown(name)} {array.shape}" for name, array in series[:6])
+            raise InputError(f"the arrays must all have one shape, not {shapes}")
+        shape = (series or arrays)[0][1].shape
+        if len(shape) > 2 or not all(shape) or (len(shape) == 2 and shape[0] > shape[1] > 1):
+            raise InputError(
+                f"an array must be [step] or [replica, step], not of shape {shape}"
+                + ("; transpose it" if len(shape) == 2 and all(shape) else "")
+            )
+        table = self._table(arrays, shape, scope)
+        if len(shape) == 2 and shape[1] > 1:
+            table.replicas = np.repeat(np.arange(shape[0]), shape[1])
+        return table
+
+    def _is_used(self, label: str) -> bool:
+        return bool(self.renaming.positional) or self.renaming.one(label).is_known
+
+    def _table(
+        self, arrays: list[tuple[str, Array]], shape: tuple[int, ...], scope: Scope
+    ) -> Table:
+        labels, columns = [], []
+        for name, array in arrays:
+            role = self.renaming.one(name).role
+            if (
+                len(shape) == 2
+                and array.shape == shape[:1]
+                and (role == "replica" or shape[0] != shape[1])
+            ):
+                array = array[:, None]  # one value for each replica
+            if array.size == 1 or array.shape in (shape, shape[-1:], (shape[0], 1)):
+                labels.append(name)
+                columns.append(_spread_over(array, shape))
+            elif self._is_used(name):
+                raise InputError(
+                    f"{shown(name)} has the shape {array.shape}, but the others {shape}"
+                )
+            else:
+                self._leave_out(name, array, scope)
+        rows = np.arange(1, np.prod(shape) + 1)
+        comments, entries = list(scope.comments), list(scope.entries)
+        return Table(labels, columns, rows, path=scope.place, comments=comments, entries=entries)
+
+    def _leave_out(self, name: str, array: Array, scope: Scope) -> None:
+        size = counted(array.size, "number")
+        where = shown("/".join((*scope.path, name)))
+        self.document.left_out.append(f"{where}: its {size} match no row")
+
+
+def _spread_over(array: Array, shape: tuple[int, ...]) -> Array:
+    """Return an array broadcast to a shape and flattened, with its mask if it has one."""
+    if array.size == 1:
+        array = array.reshape(())
+    elif array.size == np.prod(shape):
+        return array.ravel()
+    data = np.broadcast_to(np.ma.getdata(array), shape).ravel()
+    if np.ma.is_masked(array):
+        return np.ma.array(data, mask=np.broadcast_to(np.ma.getmaskarray(array), shape).ravel())
+    return data

@@ -1,0 +1,143 @@
+"""Named items, and how data frames, records and dictionaries become such."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from qcd1.crosscheck.reading.tables import ROW_NAME
+from qcd1.crosscheck.reading.vocabulary import Renaming, column
+from qcd1.model import InputError
+from qcd1.model.exact import shown
+from qcd1.numeric.weights import Array
+
+
+@dataclass(frozen=True)
+class Group:
+    """Named items in order, where a name may repeat. `attributes` can only be parameters."""
+
+    items: Sequence[tuple[str, Any]]
+    attributes: Sequence[tuple[str, Any]] = ()
+
+
+def as_group(item: Any) -> Group | None:
+    """Return an item that has names of its own."""
+    if isinstance(item, Group):
+        return item
+    if hasattr(item, "index") and hasattr(item, "columns"):
+        return frame_as_group(item)
+    if getattr(getattr(item, "dtype", None), "names", None):
+        return Group([(name, item[name]) for name in item.dtype.names])
+    if isinstance(item, list | tuple) and item and all(isinstance(x, Mapping) for x in item):
+        nested = any(is_sequence(cell) for row in item for cell in row.values())
+        if nested:
+            return Group([(f"item {k}", row) for k, row in enumerate(item, 1)])
+        return records_as_group(item)
+    if isinstance(item, Mapping):
+        return Group([(str(key), value) for key, value in item.items()])
+    return None
+
+
+def is_sequence(item: Any) -> bool:
+    """Whether an item is a list, a tuple or an array of at least one dimension."""
+    return isinstance(item, list | tuple) or getattr(item, "ndim", 0) > 0
+
+
+def records_as_group(records: Sequence[Mapping[str, Any]]) -> Group:
+    """Return a list of rows as columns. A row's nested names are joined."""
+    rows = [dict(_flattened(record, "")) for record in records]
+    labels = dict.fromkeys(label for row in rows for label in row)
+    return Group([(label, objects([row.get(label) for row in rows])) for label in labels])
+
+
+def _flattened(record: Mapping[str, Any], prefix: str) -> Iterator[tuple[str, Any]]:
+    for key, item in record.items():
+        if isinstance(item, Mapping):
+            inner = [column(str(name)) for name in item]
+            has_value = any(c.role == "value" and not c.holds for c in inner)
+            is_result = has_value or column(str(key)).is_known
+            yield from _flattened(item, f"{prefix}{key} " if is_result else prefix)
+        else:
+            yield f"{prefix}{key}", item
+
+
+def objects(cells: Sequence[Any]) -> Array:
+    """Return cells as an array that leaves each as it is."""
+    array = np.empty(len(cells), dtype=object)
+    for k, cell in enumerate(cells):
+        array[k] = cell
+    return array
+
+
+def frame_as_group(frame: Any) -> Group:
+    """Return the columns of a pandas data frame, after the levels of its index that have a name."""
+    items = [
+        (str(name), _column_of(frame.index.get_level_values(level)))
+        for level, name in enumerate(frame.index.names)
+        if name is not None and name not in frame.columns
+    ]
+    if frame.index.names == [None] and frame.index.dtype.kind not in "iu":
+        items.append((ROW_NAME, _column_of(frame.index)))
+    for label, cells in frame.items():
+        words = label if isinstance(label, tuple) else [label]
+        items.append((" ".join(map(str, words)).strip(), _column_of(cells)))
+    return Group(items, list(frame.attrs.items()))
+
+
+def _column_of(cells: Any) -> Array:
+    if isinstance(cells.dtype, np.dtype):
+        return np.asarray(cells)
+    return np.asarray(cells.to_numpy(dtype=object, na_value=np.nan))
+
+
+def as_array(label: str, item: Any) -> Array:
+    """Return an item as an array. Text, numbers and objects in one list each stay what they are."""
+    if isinstance(item, np.ndarray):
+        return item
+    if hasattr(item, "to_numpy") and hasattr(item, "dtype"):
+        return _column_of(item)
+    if not is_sequence(item) and not isinstance(item, range):
+        return objects([item]).reshape(())
+    try:
+        if isinstance(item, list | tuple) and any(map(np.ma.isMaskedArray, item)):
+            return np.ma.stack(item) if np.ndim(item[0]) else objects(item)
+        array = np.asarray(item)
+    except ValueError:
+        raise InputError(
+            f"{shown(label)} is ragged; join its replicas and add a column replica"
+        ) from None
+    return np.asarray(item, dtype=object) if array.dtype.kind in "SU" else array
+
+
+def from_pandas(content: Any, renaming: Renaming) -> Any:
+    """Return the table in any orientation of `to_json` or `to_dict`; all else stays as it is."""
+    if not isinstance(content, dict) or not content:
+        return content
+    if content.keys() == {"schema", "data"} and isinstance(content["data"], list):
+        return [{k: x for k, x in row.items() if k != "index"} for row in content["data"]]
+    if content.keys() - {"index"} == {"columns", "data"}:
+        labels, rows = content["columns"], content["data"]
+        if not all(isinstance(row, list) and len(row) == len(labels) for row in rows):
+            raise InputError("each row of 'data' must have a cell for each of the 'columns'")
+        columns = [objects([row[k] for row in rows]) for k in range(len(labels))]
+        names = [" ".join(map(str, x)) if isinstance(x, list) else str(x) for x in labels]
+        return _indexed(content.get("index", []), Group(list(zip(names, columns, strict=True))))
+    inner = list(content.values())
+    if not all(isinstance(own, dict) and own and own.keys() == inner[0].keys() for own in inner):
+        return content
+    if any(isinstance(cell, dict) or is_sequence(cell) for own in inner for cell in own.values()):
+        return content
+    if not any(renaming.one(str(key)).is_known for key in inner[0]):
+        columns = [objects([own[key] for key in inner[0]]) for own in inner]
+        return _indexed(list(inner[0]), Group(list(zip(map(str, content), columns, strict=True))))
+    if not any(renaming.one(str(key)).is_known or "=" in str(key) for key in content):
+        return _indexed(list(content), records_as_group(inner))
+    return content
+
+
+def _indexed(index: list[Any], group: Group) -> Group:
+    """Return columns after their index, unless that only numbers them. JSON loses its name."""
+    if all(str(name).isdecimal() for name in index):
+        return group
+    return Group([(ROW_NAME, objects(index)), *group.items])
