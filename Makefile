@@ -20,6 +20,7 @@ test-slow: install-dev
 bench: install
 	$(BIN)/python benchmarks/formulas.py
 	$(BIN)/python benchmarks/sampling.py
+	$(BIN)/python benchmarks/reading.py
 
 lint: install-dev
 	$(BIN)/ruff check .

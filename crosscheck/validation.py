@@ -167,8 +167,11 @@ class Validation(Tabular):
                 f"their rounding and the relative tolerance of {self.tolerance:g}"
             )
         if count := len(self.rows) - len(plain):
+            is_lenient = any(row.p_value < 1e-3 < row.lenient_p for row in self.rows)
+            doubt = " with the benefit of the doubt" if is_lenient else ""
             notes.append(
-                f"chi^2 = {self.chi2:.4g} for {counted(count, 'pull')}; p = {self.p_value:.2g}, "
+                f"chi^2 = {self.chi2:.4g} for {counted(count, 'pull')}; "
+                f"p = {self.p_value:.2g}{doubt}, "
                 f"against a false-alarm rate of {self.false_alarm:g}"
             )
         notes += listed("Disagree", self.findings)

@@ -2,16 +2,17 @@
 
 The Polyakov loop moves through SL(3, C) along the drift of log det^N_f D. With gauge cooling,
 which here is to diagonalise P, it stays near SU(3) and converges to the right result. Without,
-it wanders off and settles on a wrong one.
+it wanders off and settles on a wrong one. Either way the result depends on the step size, so three
+are run and qcd1 extrapolates. Two plots are written into the current folder.
 """
 
 import numpy as np
 
-from qcd1 import crosscheck
-from qcd1.model import Model
+import qcd1
 
-MODEL = Model(nf=1, am=0.1, mu_over_t=1)
-WALKERS, STEP, STEPS_PER_ROW, ROWS = 128, 2e-3, 20, 600
+MODEL = qcd1.Model(nf=1, am=0.1, mu_over_t=1)
+STEPS = (0.02, 0.04, 0.08)
+WALKERS, TIME_PER_ROW, ROWS, BURN_IN = 128, 0.08, 1500, 100
 ONE = np.eye(3)
 
 
@@ -20,7 +21,7 @@ def trace(matrices: np.ndarray) -> np.ndarray:
     return np.trace(matrices, axis1=1, axis2=2)
 
 
-def langevin(model: Model, cooling: bool, seed: int) -> dict[str, np.ndarray]:
+def langevin(model: qcd1.Model, step: float, cooling: bool, seed: int) -> dict[str, np.ndarray]:
     """Return the histories of three observables, as [walker, row]."""
     generator = np.random.default_rng(seed)
     mass, z = 2 * np.cosh(model.muc_float), np.exp(float(model.mu_over_t))
@@ -34,11 +35,11 @@ def langevin(model: Model, cooling: bool, seed: int) -> dict[str, np.ndarray]:
         return propagator @ (forward - backward), propagator
 
     for _ in range(ROWS):
-        for _ in range(STEPS_PER_ROW):
-            drift = -2 * STEP * model.nf * quarks()[0]
-            drift /= np.maximum(1, abs(drift).max(axis=(1, 2), keepdims=True) / 0.2)  # no leaps
+        for _ in range(round(TIME_PER_ROW / step)):
+            drift = -2 * step * model.nf * quarks()[0]
+            drift /= np.maximum(1, abs(drift).max(axis=(1, 2), keepdims=True) / 0.8)  # no leaps
             noise = generator.normal(size=(*loop.shape, 2)) @ [1, 1j]
-            move = drift + 1j * np.sqrt(STEP) * (noise + noise.conj().swapaxes(1, 2))
+            move = drift + 1j * np.sqrt(step) * (noise + noise.conj().swapaxes(1, 2))
             move -= trace(move)[:, None, None] * ONE / 3
             loop = np.linalg.solve(ONE - move / 2, (ONE + move / 2) @ loop)
             loop /= np.linalg.det(loop)[:, None, None] ** (1 / 3)
@@ -50,10 +51,23 @@ def langevin(model: Model, cooling: bool, seed: int) -> dict[str, np.ndarray]:
     return {name: np.transpose(rows) for name, rows in history.items()}
 
 
-def validated(cooling: bool) -> crosscheck.Validation:
-    """Simulate, and hand the raw histories to qcd1."""
-    return crosscheck.validate(langevin(MODEL, cooling, seed=1), MODEL, chain=True, burn_in=150)
+def runs(cooling: bool) -> dict[str, dict[str, np.ndarray]]:
+    """Return the histories at each step size, under a name that states it."""
+    return {
+        f"eps = {step}": langevin(MODEL, step, cooling, seed) for seed, step in enumerate(STEPS)
+    }
+
+
+def extrapolated(histories: dict[str, dict[str, np.ndarray]]) -> qcd1.crosscheck.Validation:
+    """Hand the raw histories to qcd1, which judges their limit at zero step size."""
+    return qcd1.validate(histories, MODEL, chain=True, burn_in=BURN_IN, extrapolate="eps")
 
 
 if __name__ == "__main__":
-    print(f"With cooling:\n{validated(True)}\n\nWithout:\n{validated(False)}")
+    cooled = runs(cooling=True)
+    coarse = qcd1.validate(cooled["eps = 0.08"], MODEL, chain=True, burn_in=BURN_IN)
+    coarse.plot("langevin-history.png")
+    limit = extrapolated(cooled)
+    limit.plot("langevin-steps.png")
+    print(f"With cooling, at the largest step:\n{coarse}\n\nIn the limit:\n{limit}\n")
+    print(f"Without cooling:\n{extrapolated(runs(cooling=False))}")

@@ -68,8 +68,8 @@ def eigenvalues(h: Array, phi: Array) -> Array:
 def jacobian(x: Array) -> Array:
     """Return the Haar factor (D.3) of eigenvalues, normalised to a mean of 1 on the torus."""
     vandermonde: Array = (x[0] - x[1]) * (x[0] - x[2]) * (x[1] - x[2])
-    modulus: Array = np.abs(vandermonde)
-    return modulus**2 / 6
+    square: Array = np.abs(vandermonde) ** 2
+    return square / 6
 
 
 def shifted(x: Array, subset: Subset) -> Iterator[Array]:

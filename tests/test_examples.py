@@ -12,7 +12,7 @@ def example(name):
 @pytest.mark.slow
 def test_complex_langevin_is_confirmed_where_it_is_right_and_caught_where_it_is_not():
     script = example("complex_langevin.py")
-    right, wrong = map(script["validated"], (True, False))
+    right, wrong = (script["extrapolated"](script["runs"](cooling)) for cooling in (True, False))
     assert (right.verdict, wrong.verdict) == ("agree", "disagree")
     assert abs(wrong.rows[0].pull) > 8
 

@@ -216,7 +216,7 @@ class _Hinter:
                 "No single pull is too large, and neighbouring ones move together. If the points "
                 "come from one ensemble, as in reweighting, add --correlated"
             ]
-        if not pulls.is_scatter():
+        if self.request.chain or not pulls.is_scatter():  # a history's errors are qcd1's own
             return []
         if all(datum.dof == np.inf for datum in data if datum.error):
             for bins in (20, 10, 8, 5) if len(pulls.all) >= 20 else (20, 10):

@@ -41,7 +41,9 @@ class Pulls:
 
     def is_scatter(self) -> bool:
         """Whether the pulls are symmetric about 0, and show no trend in anything that is known."""
-        if len(self.all) < _FEWEST or not self.all.min() < 0 < self.all.max():
+        # The observables of one run share its bias, so only a row of points can show scatter.
+        long = [pulls for pulls in self.series if len(pulls) >= _FEWEST - 1]
+        if len(self.all) < _FEWEST or not any(own.min() < 0 < own.max() for own in long):
             return False
         tests = [_offset(pulls) for pulls in [self.all, *self.series] if len(pulls) > 2]
         for group, pulls in zip(self._groups, self.series, strict=True):

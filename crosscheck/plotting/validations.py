@@ -93,14 +93,9 @@ def _history(row: CheckedValue, along: Any, running: Any, histogram: Any) -> Non
     high = max((trace.running + band)[settled].max(), row.exact)
     if high - low > 1e-12 * abs(high):
         running.set_ylim(low - 0.1 * (high - low), high + 0.1 * (high - low))
-    running.annotate(
-        f"pull {row.pull:+.3g}",
-        (0.98, 0.95),
-        xycoords="axes fraction",
-        ha="right",
-        va="top",
-        fontsize="small",
-    )
+    running.set_title(f"pull {row.pull:+.2f}", loc="right", fontsize="small")
+    for panel in along, running:
+        panel.locator_params(axis="x", nbins=5)
     histogram.sharey(along)
     histogram.stairs(trace.counts, trace.edges, orientation="horizontal", fill=True, color=_DATA)
     histogram.set(
@@ -132,7 +127,7 @@ def _fits(rows: Sequence[CheckedValue]) -> Figure:
         panel.errorbar(0, row.value, row.error, marker="s", color="black", label="limit", **style)
         quality = f", $\\chi^2$/dof = {fit.chi2:.1f}/{fit.dof}" if fit.dof else ""
         panel.set_title(
-            f"{label}{'; ' if label else ''}pull {row.pull:+.2g}{quality}", fontsize="small"
+            f"{label}{'; ' if label else ''}pull {row.pull:+.2f}{quality}", fontsize="small"
         )
         panel.set_xlabel(fit.column, parse_math=False)
         panel.set_ylabel(plots.quantity_label(row.name))

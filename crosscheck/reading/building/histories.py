@@ -110,7 +110,12 @@ class Histories:
             stated = parameters_in(self.meanings.columns[k], table.columns[k][first], place)
             parameters = merged(parameters, stated, place)
         place = table.place(first)
-        where = f"{self.source}{table.path} {table.unit}".replace("  ", " ").strip()
+        unit = table.unit
+        if table.replicas is not None and table.replicas[-1] and not self.meanings.find("replica"):
+            index = int(table.replicas[first])
+            lines = lines - np.searchsorted(table.replicas, index)
+            unit = f"replica {index + 1}, {unit}"
+        where = f"{self.source}{table.path} {unit}".replace("  ", " ").strip()
         replica = Replica(values, weights, lines, where, series.unit, premultiplied)
         self.pool.add(name, of_the_model(parameters, place), step_size(parameters, place), replica)
 
