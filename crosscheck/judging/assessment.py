@@ -18,6 +18,8 @@ from qcd1.model.display import counted
 
 _REPLICA_SHARE = 0.1
 """The share of the false-alarm rate that goes to the comparison of replicas."""
+_FEW_DEGREES, _LARGE_PULL = 4, 7
+"""Student's law excuses almost any pull at so few degrees of freedom."""
 _SURE = 1.28
 """A bias this many errors beyond the limit is seen nine times in ten."""
 
@@ -165,6 +167,12 @@ def _compare_replicas(result: Assessment) -> None:
 def _doubt_outliers(result: Assessment) -> None:
     """Name the rows that pass only with the benefit of a doubt."""
     rules = result.rules
+    for row in result.rows:
+        if row.dof < _FEW_DEGREES and abs(row.pull or 0) > _LARGE_PULL and not row.fit:
+            result.reasons.append(
+                f"{row.name} ({row.place}) has a pull of {verdicts.pull_text(row.pull or 0)}, but "
+                "its error rests on too few independent measurements; run longer"
+            )
     if table_p_value(result.rows, rules.correlated, lenient=False) >= rules.false_alarm:
         return
     doubted = [row for row in result.rows if row.lenient_p > row.p_value]
@@ -181,16 +189,15 @@ def _limit(row: CheckedValue, count: int, false_alarm: float) -> float:
     return 1.0 if row.pull is None else verdicts.largest_pull(false_alarm / 2, count, row.dof)
 
 
-def _has_power(row: CheckedValue, count: int, false_alarm: float) -> bool:
-    """Whether four errors are less than the quantity's size, and some value of it would fail."""
-    width = row.resolution * (1 if row.pull is None else 4)
-    return width < row.size and row.resolution * _limit(row, count, false_alarm) < 2 * row.size
+def _seen(row: CheckedValue, count: int, false_alarm: float) -> float:
+    """Return the bias in a row that would be seen nine times in ten."""
+    return row.resolution * (_limit(row, count, false_alarm) + _SURE * (row.pull is not None))
 
 
 def _weigh_power(result: Assessment, lost: int) -> None:
     """Count the rows that test something, and say if they are too few."""
     rows = result.rows
-    powers = [_has_power(row, len(rows), result.rules.false_alarm) for row in rows]
+    powers = [_seen(row, len(rows), result.rules.false_alarm) < row.size for row in rows]
     tested = {row.quantity for row, has in zip(rows, powers, strict=True) if has and not row.imag}
     result.checked, weak = sum(powers), len(rows) - sum(powers)
     untested = {
@@ -232,7 +239,7 @@ class Sharpness(NamedTuple):
         if self.relative:
             size = f"{bias:g} %" if bias >= 1e-3 else f"{bias / 100:g} times the value"
         else:
-            size = f"{bias:g}"
+            size = f"{bias:g} (absolute)"
         rest = f", except in {', '.join(self.exceptions)}" if self.exceptions else ""
         return f"a bias of {size} would have been seen{rest}"
 
@@ -249,9 +256,7 @@ def sharpness(rows: Sequence[CheckedValue], false_alarm: float) -> Sharpness | N
     absolute: dict[str, float] = defaultdict(lambda: math.inf)
     relative: dict[str, float] = defaultdict(lambda: math.inf)
     for row in rows:
-        seen = row.resolution * (
-            _limit(row, len(rows), false_alarm) + _SURE * (row.pull is not None)
-        )
+        seen = _seen(row, len(rows), false_alarm)
         absolute[row.name] = min(absolute[row.name], seen)
         if row.exact:
             share = seen / abs(row.exact) if math.isfinite(row.exact) else seen

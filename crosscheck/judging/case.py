@@ -39,6 +39,12 @@ class Case:
 
     def require_no_other_reading(self, doubts: list[Doubt]) -> None:
         """Refuse failing data that would pass if some name had its other meaning."""
+        for doubt in doubts:
+            if doubt.remedy:
+                raise InputError(
+                    f"{doubt.text}; the verdict rests on that\n"
+                    f"If so, {doubt.remedy}; if not, say with --columns what it is."
+                )
         choices = [[doubt] for doubt in doubts[:_MOST_DOUBTS]]
         if len(doubts) > 1:
             choices.append(doubts)

@@ -127,6 +127,10 @@ class _Hinter:
     def history(self) -> list[str]:
         """Hint that several exact values at one point are measurements."""
         plain = Counter((row.model, row.name) for row in self.result.rows if row.pull is None)
+        if max(plain.values(), default=0) == 2 and len(self.result.rows) == 2 * len(plain):
+            return [
+                "Each value comes twice. If the second is its error, give that a name of its own"
+            ]
         if self.request.chain or max(plain.values(), default=0) < 5:
             return []
         return [
@@ -226,7 +230,7 @@ class _Hinter:
                 ):
                     return [
                         f"The data fit if their errors come from about {bins} bins or fewer. If "
-                        f"so, give their number, as in --bins {bins}"
+                        f"so, give their number, as in --bins {bins}; with more, they are wrong"
                     ]
         scale = float(f"{pulls.width * self.declared.error_scale:.2g}")
         is_even = np.median(abs(pulls.all)) > 0.4 * pulls.width and not self._has_one_outlier()

@@ -73,10 +73,14 @@ class Datum:
 
 
 class Doubt(NamedTuple):
-    """A name that was read one way but has another meaning, which `columns` would select."""
+    """A name that was read one way but has another meaning, which `columns` would select.
+
+    If no option can select it, `remedy` says how to change the data.
+    """
 
     text: str
-    columns: tuple[tuple[str, str], ...]
+    columns: tuple[tuple[str, str], ...] = ()
+    remedy: str = ""
 
 
 @dataclass

@@ -1,5 +1,6 @@
 """From files or Python objects of any supported kind to one dataset, in the three steps."""
 
+import io
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -28,6 +29,9 @@ class Reader:
     """Reads a source under any request. Its files are parsed only once for each set of names."""
 
     def __init__(self, source: Source) -> None:
+        if isinstance(source, io.IOBase):
+            content = source.read()
+            source = content.encode() if isinstance(content, str) else content
         self._source = list(source) if isinstance(source, Iterator) else source
         self._paths: list[str] = []
         paths = [source] if isinstance(source, str | os.PathLike) else self._source

@@ -39,7 +39,7 @@ _CONJUGATES = (
 )
 _QUANTITIES = _table(
     density="n nq dens numberdensity quarkdensity quarknumber quarknumberdensity",
-    condensate="sigma pbp psibarpsi chiralcondensate cond cc",
+    condensate="sigma pbp psibarpsi barpsipsi overlinepsipsi chiralcondensate cond cc",
     polyakov=_LOOP,
     antipolyakov="antipolyakovloop pbar "
     + " ".join(form.format(loop) for loop in _LOOP.split() for form in _CONJUGATES.split()),
@@ -54,7 +54,7 @@ _QUANTITIES = _table(
 )
 _ROLES = _table(
     observable="obs quantity name operator",
-    weight="w weights reweight reweighting reweightingfactor rw rwf factor sign phase",
+    weight="w wt wgt sgn weights reweight reweighting reweightingfactor rw rwf factor sign phase",
     replica="rep chain stream",
     configuration="config cfg conf cnfg traj trajectory step sweep iteration iter sample index idx",
     bins="nbins nbin blocks nblocks chains",
@@ -62,20 +62,8 @@ _ROLES = _table(
 )
 _ERROR = {"err", "error", "errors", "se", "sem", "stderr", "unc", "uncertainty", "delta", "d", "pm"}
 _PARTS = {"re": "re", "real": "re", "im": "im", "imag": "im", "imaginary": "im"}
-_FILLERS = {
-    "value",
-    "val",
-    "mean",
-    "avg",
-    "average",
-    "estimate",
-    "est",
-    "result",
-    "of",
-    "part",
-    "stat",
-    "standard",
-}
+_FILLERS = {"value", "val", "mean", "avg", "average", "estimate", "est", "result", "of", "part"}
+_FILLERS |= {"stat", "standard", "the", "final", "measured", "jackknife", "bootstrap", "binned"}
 _INDEXED = re.compile(
     rf"(?:({'|'.join(_LOOP.split())})|(cumulant)|(z|density|condensate)(?=:))"
     rf"[:^_ ]?\(?(-?[0-9]{{1,5}})\)?(?![0-9])"
@@ -167,7 +155,7 @@ def column(label: str) -> Column:
     if len(label) > 200:
         return Column(label, "unknown")
     text = _folded(label)
-    whole = re.sub(r"(?<=[uc])/t(?=$|im|re)", "overt", re.sub(r"[\s_*()-]", "", text))
+    whole = re.sub(r"(?<=[uc])/t(?=$|im|re)", "overt", re.sub(r"[\s_*().`-]", "", text))
     if parameter := _parameter(label, whole):
         return parameter
     if text.strip() in ("", *SKIP) or whole.endswith(
@@ -183,7 +171,7 @@ def column(label: str) -> Column:
             known["indexed"] = plain.get(name, name)
         text = text.replace(match[0], " indexed ", 1)
     words = re.findall("[a-z0-9]+", text)
-    if not words or re.search(r"[/|*+=]|[^\x00-\x7f]", text):  # n/3 or |P| is another quantity
+    if not words or re.search(r"[/|*+=%]|^\s*-|[^\x00-\x7f]", text):  # n/3, -n or |P| is not n or P
         return Column(label, "unknown")
     for glued, (core, error, part) in enumerate(_spellings(words)):
         role = _ROLES.get(core)

@@ -12,14 +12,24 @@ from qcd1.numeric.weights import Array
 
 _FAR = 8
 """How many robust standard deviations from the median make an outlier."""
-_FEW_EXCURSIONS = 3
+_FEW_EXCURSIONS, _SOME_EXCURSIONS = 3, 50
+_BLOCKS = 24
 _LONG_REPLICA = 12
 """The length, in τ_int, below which a replica says nothing about its own error."""
 
 
 def with_scatter(found: Error, replicas: Sequence[Array]) -> Error:
-    """Return the error from the scatter between many replicas, if that is clearly the larger."""
-    count, total = len(replicas), sum(map(len, replicas))
+    """Return the error from the scatter between many replicas, if that is clearly the larger.
+
+    A few long replicas are cut into blocks, which shows a slow mode beyond the Γ-method's window.
+    """
+    total = sum(map(len, replicas))
+    if len(replicas) < 8 and total > 20 * _BLOCKS * max(found.tau_int, 1):
+        cuts = [max(1, round(_BLOCKS * len(own) / total)) for own in replicas]
+        replicas = [
+            b for own, n in zip(replicas, cuts, strict=True) for b in np.array_split(own, n)
+        ]
+    count = len(replicas)
     if count < 8 or not found.error:
         return found
     scatter = math.hypot(*(own.sum() for own in replicas)) / total * math.sqrt(count / (count - 1))
@@ -61,13 +71,33 @@ def dominating(deviations: Array, step: float) -> Excursions | None:
     far = np.flatnonzero(abs(distances) > limit)
     starts = np.flatnonzero(np.diff(far, prepend=-10) > 5)
     shares = np.add.reduceat(distances[far] ** 2, starts) / (distances @ distances)
-    largest = np.argsort(-shares)[:_FEW_EXCURSIONS]
-    enough = np.flatnonzero(np.cumsum(shares[largest]) > 0.5)
+    largest = np.argsort(-shares)[:_SOME_EXCURSIONS]
+    wanted = np.where(np.arange(len(largest)) < _FEW_EXCURSIONS, 0.5, 0.95)
+    enough = np.flatnonzero(np.cumsum(shares[largest]) > wanted)
     if not len(enough):
         return None
     largest, ends = largest[: enough[0] + 1], np.append(starts[1:], len(far)) - 1
     spans = [(int(far[starts[k]]), int(far[ends[k]])) for k in sorted(largest)]
     return Excursions(spans, float(shares[largest].sum()))
+
+
+def frozen_from(replica: Array) -> int | None:
+    """Return the index from which a replica stays constant, if that is a quarter of it or more."""
+    least = max(50, len(replica) // 4)
+    if len(replica) < least or replica[-least] != replica[-1]:
+        return None
+    moving = np.flatnonzero(replica != replica[-1])
+    start = int(moving[-1]) + 1 if len(moving) else 0
+    return start if len(replica) - start >= least else None
+
+
+def has_transient(found: Error, replicas: Sequence[Array]) -> bool:
+    """Whether the second halves alone are long enough, and have a far smaller error."""
+    late = [own[len(own) // 2 :] for own in replicas]
+    count = sum(map(len, late))
+    mean = sum(own.sum() for own in late) / count
+    settled = gamma_error([own - mean for own in late])
+    return count > 200 * settled.tau_int and 0 < 3 * settled.error < found.error
 
 
 class Contradiction(NamedTuple):

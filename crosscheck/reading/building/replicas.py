@@ -21,6 +21,8 @@ from qcd1.numeric.weights import Array
 
 SHORTEST = 5
 _ENOUGH_TAU = 100
+_BOUNDED = (*SIGNS, "phase_pq", "phase_full")
+"""Their rare low values are no runaways."""
 _CONSTANT = 1e-13
 """Deviations below this share of the mean are only its rounding."""
 
@@ -188,12 +190,14 @@ class Pool:
         self.found.lost += 1
 
     def _estimate(self, datum: Datum, replicas: list[Replica]) -> None:
-        mean, deviations, doubt = _linearised(replicas)
+        mean, deviations, weight_error = _linearised(replicas)
         if not (np.isfinite(mean) and np.isfinite(deviations.sum())):
             self._lose(datum, f"the mean of {datum.name} overflows")
             return
-        if doubt:
-            self.found.warnings.append(doubt)
+        doubt = ""
+        if weight_error > 0.1:
+            doubt = "the mean weight is not well above its error; run longer"
+            (self.found.obstacles if weight_error > 0.3 else self.found.warnings).append(doubt)
         datum = dataclasses.replace(datum, doubt=doubt)
         if not np.iscomplexobj(deviations):
             self._add_part(datum, mean.real, abs(mean), deviations, replicas)
@@ -239,10 +243,10 @@ class Pool:
             self.found.warnings.append(short)
             doubt = short
         is_noise = size < 1e-14 and abs(datum.value) < 1e-14
-        if not is_noise and (datum.quantity not in SIGNS or size > 10):
-            if excursions := diagnostics.dominating(deviations, step):
-                doubt = _dominated(datum.name, excursions, replicas, ends)
-                self.found.obstacles.append(doubt)
+        if not is_noise and (datum.quantity not in _BOUNDED or size > 10):
+            if obstacle := _obstacle(datum.name, found, deviations, step, replicas):
+                self.found.obstacles.append(obstacle)
+                doubt = obstacle
             if apart := diagnostics.contradiction(pieces, step):
                 replica_p = apart.p_value
                 datum = dataclasses.replace(datum, farthest=replicas[apart.farthest].place(0))
@@ -257,14 +261,14 @@ class Pool:
         )
 
 
-def _linearised(replicas: list[Replica]) -> tuple[complex, Array, str]:
-    """Return ⟨wO⟩/⟨w⟩, the deviations whose mean has its error, and any doubt about ⟨w⟩."""
+def _linearised(replicas: list[Replica]) -> tuple[complex, Array, float]:
+    """Return ⟨wO⟩/⟨w⟩, the deviations whose mean has its error, and ⟨w⟩'s relative error."""
     values = (
         np.concatenate([r.values for r in replicas]) if len(replicas) > 1 else replicas[0].values
     )
     if all(replica.weights is None for replica in replicas):
         mean = values.mean()
-        return mean, values - mean, ""
+        return mean, values - mean, 0.0
     weights = np.concatenate(
         [np.ones(len(r.values)) if r.weights is None else r.weights for r in replicas]
     )
@@ -274,10 +278,9 @@ def _linearised(replicas: list[Replica]) -> tuple[complex, Array, str]:
     below = weights.mean()
     if below == 0:
         raise InputError("the weights sum to zero, so nothing can be estimated; run longer")
-    is_unsure = weights.std() / math.sqrt(len(weights)) > 0.1 * abs(below)
     mean = above.mean() / below
-    doubt = "the mean weight is not well above its error; run longer" if is_unsure else ""
-    return mean, (above - mean * weights) / below, doubt
+    relative_error = weights.std() / math.sqrt(len(weights)) / abs(below)
+    return mean, (above - mean * weights) / below, relative_error
 
 
 def _too_short(name: str, count: int, found: Error) -> str:
@@ -289,15 +292,33 @@ def _too_short(name: str, count: int, found: Error) -> str:
     )
 
 
+def _obstacle(
+    name: str, found: Error, deviations: Array, step: float, replicas: list[Replica]
+) -> str:
+    """Return why a history cannot support "agree", if it cannot."""
+    ends = np.cumsum([len(replica.values) for replica in replicas])
+    pieces = np.split(deviations, ends[:-1])
+    for piece, replica in zip(pieces, replicas, strict=True):
+        if step < 0.01 and (start := diagnostics.frozen_from(piece)) is not None:
+            return f"{name} is constant from {replica.place(start)} on, as if the chain were stuck"
+    if excursions := diagnostics.dominating(deviations, step):
+        return _dominated(name, excursions, replicas, ends)
+    if _too_short(name, len(deviations), found) and diagnostics.has_transient(found, pieces):
+        return f"the start of the history makes most of the error of {name}; cut it with --burn-in"
+    return ""
+
+
 def _dominated(
     name: str, excursions: diagnostics.Excursions, replicas: list[Replica], ends: Array
 ) -> str:
     places = []
-    for first, last in excursions.spans:
+    for first, last in excursions.spans[:5]:
         k = int(np.searchsorted(ends, first, side="right"))
         start, replica = ends[k] - len(replicas[k].values), replicas[k]
         until = replica.rows[min(last - start, len(replica.rows) - 1)]
         places.append(replica.place(first - start) + (f" to {until}" if last > first else ""))
+    if more := len(excursions.spans) - len(places):
+        places[-1] += f" and {more} more"
     return (
         f"a few rows make {excursions.share:.0%} of the variance of {name}, so its error means "
         f"little: {', '.join(places)}"

@@ -94,7 +94,7 @@ class Arranger:
             name, array = next((n, a) for n, a in used if a.ndim > 1)
             raise InputError(
                 f"{shown(name)} has the shape {array.shape}, but a column is a number or a list; "
-                "for a history, add --chain"
+                "give errors a name of their own, or for a history add --chain"
             )
         if len(shapes) > 1:
             sizes = ", ".join(f"{shown(name)} {len(array):,}" for name, array in used[:6])

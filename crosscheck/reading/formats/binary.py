@@ -7,7 +7,7 @@ import numpy as np
 
 from qcd1.crosscheck.reading.formats import streams
 from qcd1.crosscheck.reading.formats.groups import Group
-from qcd1.crosscheck.reading.vocabulary import Renaming
+from qcd1.crosscheck.reading.vocabulary import Renaming, column
 from qcd1.model import InputError
 from qcd1.model.exact import shown
 
@@ -48,7 +48,7 @@ def _one_or_all(group: Group, renaming: Renaming) -> Group:
     label, matrix = arrays[0]
     columns = matrix.T if matrix.shape[1] == count else matrix
     others = [(name, item) for name, item in group.items if name != label]
-    named = [(f"column {k}", column) for k, column in enumerate(columns, 1)]
+    named = [(f"column {k}", cells) for k, cells in enumerate(columns, 1)]
     return Group(named, [*group.attributes, *((name, np.ravel(x)[0]) for name, x in others)])
 
 
@@ -64,7 +64,8 @@ def hdf5_groups(stream: IO[bytes], renaming: Renaming, left_out: list[str]) -> G
         nonlocal size
         if "pandas_type" in group.attrs:
             raise InputError("this is pandas' own layout of HDF5; save the frame with to_csv")
-        items, attributes = [], list(group.attrs.items())
+        items: list[tuple[str, Any]] = []
+        attributes = list(group.attrs.items())
         for name in group:
             is_own = isinstance(group.get(name, getlink=True), h5py.HardLink)
             item = group[name] if is_own else None
@@ -74,7 +75,14 @@ def hdf5_groups(stream: IO[bytes], renaming: Renaming, left_out: list[str]) -> G
             elif isinstance(item, h5py.Dataset) and not (item.external or item.is_virtual):
                 streams.require_size(size := size + item.nbytes)
                 items.append((name, _complex_if_so(np.asarray(item[()]))))
-                attributes += item.attrs.items()
+                for label, own in item.attrs.items():
+                    meaning = column(label)
+                    if meaning.role == "error":
+                        items.append(
+                            (label if meaning.holds else f"{name} {label}", np.asarray(own))
+                        )
+                    else:
+                        attributes.append((label, own))
             else:
                 left_out.append(f"{shown(name)}: a link, which is not followed")
         return _one_or_all(Group(items, attributes), renaming)

@@ -1,5 +1,6 @@
 """Which reader a source needs. A file is known by its content, never by its suffix."""
 
+import io
 from typing import IO, Any
 
 from qcd1.crosscheck.reading.formats import binary, documents, streams
@@ -33,18 +34,22 @@ _REFUSED = {
 def read_file(path: PathLike, renaming: Renaming, chain: bool) -> Document:
     """Return the tables of a file."""
     with streams.opened(path) as stream:
-        start = stream.read(2048 + len(_HDF5))
-        stream.seek(0)
-        for signature, refusal in _REFUSED.items():
-            if start.startswith(signature):
-                raise InputError(refusal)
-        if start.startswith((b"\x93NUMPY", b"PK\x03\x04", b"PK\x05\x06")):
-            return read_tree(binary.numpy_arrays(stream, renaming), "numpy arrays", renaming, chain)
-        if any(start.startswith(_HDF5, offset) for offset in (0, 512, 1024, 2048)):
-            return _read_hdf5(stream, renaming, chain)
-        if documents.looks_like_json(start):
-            return documents.read_json(stream.read(), renaming, chain)
-        return read_text(streams.chunks(stream), renaming, bulk=chain)
+        return _read_stream(stream, renaming, chain)
+
+
+def _read_stream(stream: IO[bytes], renaming: Renaming, chain: bool) -> Document:
+    start = stream.read(2048 + len(_HDF5))
+    stream.seek(0)
+    for signature, refusal in _REFUSED.items():
+        if start.startswith(signature):
+            raise InputError(refusal)
+    if start.startswith((b"\x93NUMPY", b"PK\x03\x04", b"PK\x05\x06")):
+        return read_tree(binary.numpy_arrays(stream, renaming), "numpy arrays", renaming, chain)
+    if any(start.startswith(_HDF5, offset) for offset in (0, 512, 1024, 2048)):
+        return _read_hdf5(stream, renaming, chain)
+    if documents.looks_like_json(start):
+        return documents.read_json(stream.read(), renaming, chain)
+    return read_text(streams.chunks(stream), renaming, bulk=chain)
 
 
 def _read_hdf5(stream: IO[bytes], renaming: Renaming, chain: bool) -> Document:
@@ -56,6 +61,8 @@ def _read_hdf5(stream: IO[bytes], renaming: Renaming, chain: bool) -> Document:
 
 def read_object(source: Any, renaming: Renaming, chain: bool) -> Document:
     """Return the tables of a Python object."""
+    if isinstance(source, bytes):
+        return _read_stream(io.BytesIO(source), renaming, chain)
     if type(source).__module__.startswith("qcd1.") and hasattr(source, "as_dict"):
         content = source.as_dict()
         if "format" in content:

@@ -15,6 +15,7 @@ from qcd1.crosscheck.reading.values import Measured, observable
 from qcd1.crosscheck.reading.vocabulary import Renaming
 from qcd1.model import InputError
 from qcd1.model.display import JSON_FORMAT
+from qcd1.model.exact import shown
 from qcd1.model.quantities import is_quantity
 
 _DAMAGE = (KeyError, TypeError, ValueError, IndexError, AttributeError, ArithmeticError)
@@ -51,12 +52,15 @@ def read_json(raw: bytes, renaming: Renaming, chain: bool) -> Document:
 
 def _parsed(text: str, printed: bool) -> Any:
     """Parse JSON. Numbers that were `printed` by some other program keep their digits as text."""
-    decoder, documents, at = json.JSONDecoder(parse_float=str if printed else float), [], 0
+    decoder = json.JSONDecoder(parse_float=str if printed else float, object_pairs_hook=_unique)
+    documents, at = [], 0
     gap = re.compile(r"\s*")
     try:
         while (at := gap.match(text, at).end()) < len(text):  # type: ignore[union-attr]
             document, at = decoder.raw_decode(text, at)
             documents.append(document)
+    except InputError:
+        raise
     except json.JSONDecodeError as error:
         raise InputError(
             f"line {error.lineno}, column {error.colno}: this JSON is damaged or cut off "
@@ -65,6 +69,15 @@ def _parsed(text: str, printed: bool) -> Any:
     except (RecursionError, ValueError):
         raise InputError("this JSON nests too deeply, or holds too long a number") from None
     return documents[0] if len(documents) == 1 else documents
+
+
+def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    """Return an object. A key that came twice would lose its first value."""
+    found: dict[str, Any] = {}
+    for key, item in pairs:
+        if found.setdefault(key, item) is not item:
+            raise InputError(f"the key {shown(key)} stands twice in one object; rename one")
+    return found
 
 
 def from_qcd1(document: dict[str, Any]) -> Document:

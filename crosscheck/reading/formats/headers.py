@@ -85,7 +85,9 @@ def _labels(text: str, separator: str, width: int, renaming: Renaming) -> list[s
     ]
     options = [[label.strip() for label in trimmed(way)] for way in ways]
     labels = next((option for option in options if len(option) == width), options[0])
-    if "=" in text or any(is_number(label) and not renaming.chosen(label) for label in labels):
+    if "=" in re.sub(r"(?<=\w) ?\([^()]*\)", "", text) or any(
+        is_number(label) and not renaming.chosen(label) for label in labels
+    ):
         return []
     return labels
 

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from qcd1.crosscheck.reading.cells import is_number
+from qcd1.crosscheck.reading.formats import logs
 from qcd1.crosscheck.reading.formats.headers import Header, Line, find_header
 from qcd1.crosscheck.reading.formats.splitting import (
     SEPARATORS,
@@ -16,7 +17,6 @@ from qcd1.crosscheck.reading.formats.splitting import (
     trimmed,
     without_comment,
 )
-from qcd1.crosscheck.reading.formats.summaries import result_pairs
 from qcd1.crosscheck.reading.vocabulary import Renaming
 
 SAMPLE = 40
@@ -113,7 +113,7 @@ def _place(
     if not rows:
         return Layout(separator)
     usual = Counter(map(len, rows.values())).most_common(1)[0][0]
-    is_log = not renaming.positional and any(_reports(text, renaming) for text in texts.values())
+    is_log = logs.is_log(texts.values(), renaming)
     for k, start in enumerate(numbers[:SAMPLE]):
         run = _run(numbers[k:], lines)
         width = max(len(rows[number]) for number in run)
@@ -144,12 +144,6 @@ def _place(
         return Layout(separator, start, width, header)
     header = find_header(above, sample, separator, expected, renaming)
     return Layout(separator, start, expected, header, wrap)
-
-
-def _reports(line: str, renaming: Renaming) -> bool:
-    """Whether a line reads like `density = 1.2`. Beside such lines, prose is no table."""
-    is_pair = comment_text(line) is None and _NAMED_VALUE.match(line)
-    return bool(is_pair and result_pairs(line, renaming, is_open=False))
 
 
 def _after(rows: dict[int, list[str]], line: int) -> dict[int, list[str]]:

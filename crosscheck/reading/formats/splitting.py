@@ -55,7 +55,7 @@ def without_comment(line: str) -> tuple[str, str]:
 
 def empty_kind(line: str) -> str | None:
     """Return "blank", "rule" or "markup" for a line with no content."""
-    if "&" in line:
+    if "&" in line or r"\caption" in line:
         return None
     return next((kind for kind, form in _NO_CONTENT.items() if form.fullmatch(line)), None)
 

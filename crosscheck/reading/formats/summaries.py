@@ -23,6 +23,7 @@ def result_pairs(line: str, renaming: Renaming, is_open: bool) -> list[Pair]:
     pairs, reports = [], False
     for k, own in enumerate(found):
         label = re.split(r"[,;]\s*(?=\S)|\s\((?![^(]*\))", f" {own.label}")[-1].strip(_PUNCTUATION)
+        label = re.sub(r"^(?:at|for|with|and|where)\s+", "", label)
         if not own.value and k + 1 < len(found) and not renaming.one(label).is_known:
             continue  # a heading, as in "Result: n = 2.08"
         rest = own.rest.strip(_PUNCTUATION + ")")

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from qcd1.crosscheck.reading.formats import lists
+from qcd1.crosscheck.reading.formats import lists, logs
 from qcd1.crosscheck.reading.formats.grids import Grid
 from qcd1.crosscheck.reading.formats.headers import Header, Line, find_header
 from qcd1.crosscheck.reading.formats.layout import (
@@ -34,6 +34,8 @@ from qcd1.model.display import counted
 
 _HEAD = 400
 _BLOCK = 50_000
+_SCALE = re.compile(r"[(\[]?(?:%|percent|[x×*] ?10\S*)[)\]]?")
+_WITH_ERROR = re.compile(r"[0-9]\.[0-9]+\s*(?:\([0-9]+\)|(?:±|\+/?-)\s*[0-9])")
 _PLAIN_ROW = re.compile(r"\s*[+-]?\.?[0-9][-+0-9.,;eEdD\s]*")
 
 
@@ -47,9 +49,12 @@ def read_text(chunks: Iterator[str], renaming: Renaming, bulk: bool) -> Document
         if len(head) < sum(own.count("\n") + 1 for own in seen):
             break
     chunks = itertools.chain(seen, chunks)
+    head = [(number, logs.undecorated(line, renaming)) for number, line in head]
     if lists.is_list(line for _, line in head):
         numbered = enumerate((line for chunk in chunks for line in chunk.split("\n")), 1)
         return _from_list(list(lists.unnested(numbered)), renaming, bulk)
+    if logs.is_log((line for _, line in head), renaming):
+        head = [(number, logs.as_pair(line, renaming)) for number, line in head]
     reader, first = _Reader(guess_layout(head, renaming), renaming, bulk), 1
     reader.add_lines(head)  # which settles the header, so that the rest can be read at once
     for chunk in chunks:
@@ -132,7 +137,7 @@ class _Reader:
             if started and not self.record and _PLAIN_ROW.fullmatch(line):
                 self.rows.append((number, line))
             else:
-                self._add_line(number, line, started)
+                self._add_line(number, logs.undecorated(line, self.renaming), started)
             if len(self.rows) >= _BLOCK:
                 self._flush_rows(last=False)
         self._flush_rows(last=False)
@@ -322,6 +327,12 @@ class _Reader:
                     f"line {number} holds numbers, but is no row of the table; correct it, or "
                     "begin it with # if it is no data"
                 )
+            elif comment is None and len(cells) > 1 and any(map(_SCALE.fullmatch, cells)):
+                raise InputError(
+                    f"line {number} scales a column; give plain values with their absolute errors"
+                )
+            elif comment is None and "=" not in text and _WITH_ERROR.search(text):
+                self.document.left_out.append(f"line {number}: a result in a form that is not read")
             named = [self.renaming.one(cell).role == "parameter" for cell in cells]
             names = cells if any(named) and not any(map(is_numberish, cells)) else []
             yield number, text, "text" if comment is None else "comment"

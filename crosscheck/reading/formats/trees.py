@@ -3,6 +3,7 @@
 Python objects, .npz files, HDF5 and JSON all come through here.
 """
 
+import re
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -19,7 +20,7 @@ from qcd1.crosscheck.reading.formats.groups import (
 )
 from qcd1.crosscheck.reading.tables import Comment, Document, Table
 from qcd1.crosscheck.reading.values import is_measured, tag_of
-from qcd1.crosscheck.reading.vocabulary import Renaming
+from qcd1.crosscheck.reading.vocabulary import Renaming, column
 from qcd1.model import InputError
 from qcd1.model.exact import shown
 from qcd1.numeric.weights import Array
@@ -37,6 +38,17 @@ def read_tree(source: Any, form: str, renaming: Renaming, chain: bool) -> Docume
         cause = f" ({document.left_out[0]})" if document.left_out else ""
         raise InputError(f"it holds no array or number{cause}")
     return document
+
+
+def _stated_by(name: str) -> str:
+    """Return what a group's name such as "mu/T = 1" or "nf2_am_0.1" states, as assignments."""
+    if "=" in name:
+        return name
+    pairs = re.findall(r"_?([A-Za-z_]+?)_?(-?[0-9]+(?:\.[0-9]+)?)", name)
+    whole = re.fullmatch(r"(?:[A-Za-z_]+-?[0-9]+(?:\.[0-9]+)?)+", name)
+    if not whole or any(len(n) < 2 or column(n).role != "parameter" for n, _ in pairs):
+        return ""
+    return ", ".join(f"{label} = {number}" for label, number in pairs)
 
 
 class _Walker:
@@ -68,7 +80,7 @@ class _Walker:
             array = array.T
         elif count == 1:
             array = array[None]
-        return Group([(f"column {k}", column) for k, column in enumerate(array, 1)])
+        return Group([(f"column {k}", own) for k, own in enumerate(array, 1)])
 
     def tables(self, group: Group, scope: Scope) -> Iterator[Table]:
         """Yield a group's own table, then those of the groups inside it."""
@@ -94,8 +106,8 @@ class _Walker:
         scope = scope.stating([p for p in scalars if not self._is_result(*p)], self.renaming)
         for label, own in inner:
             comments = scope.comments
-            if "=" in label:
-                comments += (Comment(0, "a group's name", label),)
+            if stated := _stated_by(label):
+                comments += (Comment(0, "a group's name", stated),)
             yield from self.tables(own, Scope((*scope.path, label), scope.entries, comments))
 
     def _spread(self, items: Sequence[tuple[str, Any]]) -> Iterator[tuple[str, Any]]:

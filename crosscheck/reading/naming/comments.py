@@ -9,6 +9,7 @@ from qcd1.crosscheck.reading.vocabulary import Column, Renaming, column
 from qcd1.model import InputError
 
 _MARKUP = re.compile(
+    r"\\multicolumn\{[0-9]+\}\{[^{}]*\}|\\begin\{\w+\}(?:\[\w*\])?|\\\\|"
     r"\\(?:math[a-z]{2}|text[a-z]{0,2}|caption|rm|[,;! ])|[$\"{}]|(?<!\w)'|'(?!\w)"
 )
 _FLAVOURS = re.compile(r"(?i)\bflavou?rs\s*[=:]\s*([a-z_]+=.*|-.*)")

@@ -1,7 +1,12 @@
 """Which error in a table of estimates belongs to which value."""
 
+import re
+
+from qcd1.crosscheck.reading.dataset import Doubt
 from qcd1.crosscheck.reading.naming.meanings import Meanings
 from qcd1.crosscheck.reading.vocabulary import spellings
+
+_SPREAD = re.compile(r"(?i)std|sd\b|dev")
 
 
 def settle_sigma(m: Meanings) -> None:
@@ -57,6 +62,11 @@ def doubt_missing(m: Meanings) -> None:
     """Doubt that values are exact, if an unknown column could be their error."""
     bare = [k for k in m.find("value") if not m.has_error(k)]
     spare = [k for k in m.find("unknown") if m.contents[k].could_be_errors]
+    for j in [j for j in spare if bare and _is_other_error(m.names[j])]:
+        spare.remove(j)
+        text = f"{m.title(bare[0])} has no error, but column {m.title(j)} may be a relative, "
+        remedy = "convert it to the absolute standard error"
+        m.doubts.append(Doubt(text + "scaled or squared one", remedy=remedy))
     one_quantity = len({m.columns[k].holds for k in bare}) == 1
     choices = {}
     for k in bare:
@@ -70,7 +80,18 @@ def doubt_missing(m: Meanings) -> None:
         j, k = next(iter(owners.items()))
         changes = {error: _error_name(m, value) for error, value in owners.items()}
         if len(set(changes.values())) == len(changes):
-            m.doubt(f"{m.title(k)} has no error, but column {m.title(j)} may be it", changes)
+            text = f"{m.title(k)} has no error, but column {m.title(j)} may be it"
+            if _SPREAD.search(m.names[j]):
+                text += ", provided that it is the error of the mean and not the spread"
+            m.doubt(text, changes)
+
+
+def _is_other_error(name: str) -> bool:
+    """Whether a name is that of an error in other units, such as "err (%)", or of a variance."""
+    words = set(re.findall("[a-z]+", name.lower()))
+    is_error = spellings(name)[0].error or bool(re.match(r"d\w+/|rel_?(?:err|unc)", name.lower()))
+    is_scaled = re.search(r"(?i)[%/^²]|rel|percent|pct|[x×*] ?10|1e-?[0-9]", name)
+    return bool(is_error and is_scaled) or bool(words & {"var", "variance"})
 
 
 def _error_name(m: Meanings, k: int) -> str:

@@ -18,6 +18,7 @@ _ROLES_IN_WORDS = {
     "step": "step size",
 }
 MEASURED_TOO = {"phase": "phase_pq or phase_full", "sign": "sign_sq or subset_sign"}
+MEASURED_TOO["sgn"] = MEASURED_TOO["sign"]
 """Names of a weight that may also be those of a measured quantity."""
 
 

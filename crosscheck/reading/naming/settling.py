@@ -4,7 +4,9 @@ A name with two meanings gets the one that the layout shows. Where the layout is
 its usual one, and the other is kept as a `Doubt`.
 """
 
-from qcd1.crosscheck.reading.dataset import Request
+import re
+
+from qcd1.crosscheck.reading.dataset import Doubt, Request
 from qcd1.crosscheck.reading.naming import errors
 from qcd1.crosscheck.reading.naming.contents import content_of
 from qcd1.crosscheck.reading.naming.meanings import MEASURED_TOO, Meanings
@@ -13,8 +15,11 @@ from qcd1.crosscheck.reading.tables import ROW_NAME, Table
 from qcd1.crosscheck.reading.vocabulary import SKIP, column
 from qcd1.model import InputError, limits
 from qcd1.model.display import counted
+from qcd1.model.flavours import MASSES, POTENTIALS
 
 _VAGUE_WEIGHTS = ("w", "factor", *MEASURED_TOO)
+_LIKE_A_WEIGHT = re.compile(r"(?:log|ln)(?:w|weights?|rw)|theta|angle|arg(?:det)?|phaseangle")
+_LIKE_A_PARAMETER = {"mu_over_t": ("^mu|chem", ("mu", *POTENTIALS)), "am": ("mass|^m0$", MASSES)}
 _VAGUE_QUANTITIES = ("n", "z", "p", "loop", "cc")
 
 
@@ -36,6 +41,7 @@ def name_columns(table: Table, request: Request) -> Meanings:
         errors.attach(m)
         errors.doubt_missing(m)
     _doubt_counts(m)
+    _doubt_parameters(m, request)
     _settle_repeats(m)
     _explain_the_rest(m, table)
     return m
@@ -68,6 +74,8 @@ def _first_meanings(table: Table, request: Request) -> Meanings:
 
 def _no_header(table: Table, chain: bool) -> str:
     width = len(table.columns)
+    if not width:
+        return "found no array with a known name; name a matrix's columns in order with --columns"
     if width > 1 and column(table.first_cells[0][0]).is_observable:
         names = ["observable", "value", "_" if chain else "error"]
     elif chain or width == 1:
@@ -121,6 +129,11 @@ def _settle_weights(m: Meanings) -> None:
             other = "a measured quantity" if m.core(k) in MEASURED_TOO else "something else"
             text = f"{m.title(k)} was read as the weight, but may be {other}"
             m.doubt(text, dict.fromkeys(weights, "_"))
+    for k, content in enumerate(m.contents):
+        is_angle = m.core(k) == "phase" and not content.is_complex and 1.5 < content.largest < 7
+        if (is_angle and k in kept) or (not weights and _LIKE_A_WEIGHT.fullmatch(m.core(k))):
+            text = f"{m.title(k)} may be the logarithm or the angle of a weight"
+            m.doubts.append(Doubt(text, remedy="give its exponential as a column weight"))
 
 
 def _refuse_errors(m: Meanings) -> None:
@@ -171,6 +184,16 @@ def _doubt_counts(m: Meanings) -> None:
             content.is_whole or name in ("z", "N") or (name == "p" and some_have_errors)
         ):
             m.doubt(f"{m.title(k)} was read as {c.holds}, but may be something else", {k: "_"})
+
+
+def _doubt_parameters(m: Meanings, request: Request) -> None:
+    """Doubt an unknown name that resembles a parameter which no option or column gives."""
+    stated = {*request.given, *(m.columns[k].holds for k in m.find("parameter"))}
+    for k in m.find("unknown"):
+        for name, (pattern, family) in _LIKE_A_PARAMETER.items():
+            is_open = m.contents[k].is_numeric and not stated & {*family, "flavours"}
+            if is_open and re.search(pattern, m.core(k)):
+                m.doubt(f"{m.title(k)} was left unused, but may be {name}", {k: name})
 
 
 def _settle_repeats(m: Meanings) -> None:

@@ -53,7 +53,13 @@ class Stated:
         for table, stretches in zip(tables, every, strict=True):
             own = []
             for start, stop, parameters in stretches:
-                parameters = merged(parameters, self._fresh, "the last comment")
+                for name in parameters.keys() & self._fresh.keys():
+                    if parameters[name] != self._fresh[name]:
+                        raise InputError(
+                            f"{name} = {self._fresh[name][:40]} stands after the last result; "
+                            "write each parameter above its results, or on the same line"
+                        )
+                parameters = {**parameters, **self._fresh}
                 place = f"{table.place(start)} and the options"
                 own.append(Stretch(start, stop, merged(parameters, self.request.given, place)))
             finished.append(own)
