@@ -18,6 +18,29 @@ _FIRST_CELLS = 50
 _PLAIN_NUMBERS = re.compile(r"[-+0-9.eE ]*")
 
 
+class _Column:
+    """Cells that arrive in pieces. Numbers of one type grow in place, and so are never copied."""
+
+    def __init__(self) -> None:
+        self._pieces: list[tuple[np.dtype, bytearray | Array]] = []
+
+    def extend(self, cells: Array) -> None:
+        kind, last = self._pieces[-1] if self._pieces else (None, None)
+        if cells.dtype == object:
+            self._pieces.append((cells.dtype, cells))
+        elif isinstance(last, bytearray) and kind == cells.dtype:
+            last.extend(cells.tobytes())
+        else:
+            self._pieces.append((cells.dtype, bytearray(cells.tobytes())))
+
+    def whole(self) -> Array:
+        arrays = [
+            np.frombuffer(piece, kind) if isinstance(piece, bytearray) else piece
+            for kind, piece in self._pieces
+        ]
+        return arrays[0] if len(arrays) == 1 else np.concatenate(arrays)
+
+
 class Grid:
     """A growing table. With `bulk`, plain numbers are parsed at once, and their text is dropped."""
 
@@ -29,7 +52,7 @@ class Grid:
         self.named_by = "the header" if header else "the first row"
         self.count = 0
         self.first_cells: list[list[str]] = []
-        self._pieces: list[list[Array]] = [[] for _ in range(width + 1)]
+        self._columns = [_Column() for _ in range(width + 1)]
         self._previous: list[str] = []
 
     def add_plain(self, text: str, lines: list[str], numbers: Array) -> bool:
@@ -68,16 +91,14 @@ class Grid:
 
     def table(self) -> Table:
         """Return the finished table."""
-        columns = []
-        while self._pieces:  # one column at a time, so that the data are not held twice
-            columns.append(np.concatenate(self._pieces.pop(0)))
+        columns = [column.whole() for column in self._columns]
         labels = self.header.labels if self.header else []
         labels = (labels + [""] * self.width)[: self.width] if labels else []
         return Table(labels, columns[:-1], columns[-1], "line", first_cells=self.first_cells)
 
     def _keep(self, columns: list[Array], numbers: Array) -> None:
-        for piece, column in zip(self._pieces, [*columns, numbers], strict=True):
-            piece.append(np.ascontiguousarray(column))
+        for column, cells in zip(self._columns, [*columns, numbers], strict=True):
+            column.extend(cells)
         self.count += len(numbers)
 
     def _cells(self, number: int, line: str) -> list[str]:

@@ -13,7 +13,7 @@ from qcd1.model import InputError, limits
 from qcd1.model.files import PathLike
 
 _LONGEST_LINE = 10**7
-_CHUNK = 2**20
+_CHUNK = 2**18
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
