@@ -8,7 +8,9 @@ from qcd1.crosscheck.reading.cells import is_infinite, is_number, parse_either_m
 from qcd1.model import InputError
 from qcd1.model.exact import Complex, exact_complex
 
-_INDEX = re.compile(r"(?i)\b(polyakov|cumulant|density|condensate|z):(?=-?[0-9]+\w*\s*[=:])")
+_INDEX = re.compile(
+    r"(?i)(polyakov|cumulant|density|condensate|character|(?<![a-z])z):(?=-?[0-9]+(?![0-9.(]|e))"
+)
 _OPERATOR = re.compile(r"\s*(?::?=+|->|:)\s*")
 _VALUE_END = re.compile(r"[\s;)\]}]|,|\.(?![0-9])|$")
 _LONGEST = 2000
@@ -23,13 +25,18 @@ class Assignment(NamedTuple):
     rest: str
 
 
+def without_indices(text: str) -> str:
+    """Return text in which the colon of a name such as polyakov:2 is hidden, as it is no sign."""
+    return _INDEX.sub("\\1\0", text)
+
+
 def assignments(text: str) -> list[Assignment]:
     """Return the pairs in a line. A value is the longest number that follows the sign, or "".
 
     >>> [(a.label, a.value) for a in assignments("N_f: 2, mu/T = 0.5 + 0.3i; <n> = 1.1 +- 0.2")]
     [('N_f', '2'), (', mu/T', '0.5 + 0.3i'), ('; <n>', '1.1 +- 0.2')]
     """
-    text = _INDEX.sub("\\1\0", text)
+    text = without_indices(text)
     signs = [sign.strip() for sign in _OPERATOR.findall(text)]
     label, *pieces = (piece.replace("\0", ":") for piece in _OPERATOR.split(text))
     found = []

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from qcd1.crosscheck.reading.assignments import without_indices
 from qcd1.crosscheck.reading.cells import is_number
 from qcd1.crosscheck.reading.formats import logs
 from qcd1.crosscheck.reading.formats.headers import Header, Line, find_header
@@ -41,7 +42,7 @@ class Layout(NamedTuple):
 
 def is_assignment(line: str, cells: list[str]) -> bool:
     """Whether a line reads `name = value`, and is not a row with such text in a cell."""
-    if not _NAMED_VALUE.match(line):
+    if not _NAMED_VALUE.match(without_indices(line)):
         return False
     if any(re.search(r"(?:^|\s)=|=$", cell) for cell in cells) or cells[0].endswith(":"):
         return not is_number(cells[0])

@@ -15,6 +15,7 @@ NAMES = {
     "polyakov": ["P", "ReP", "rep", "trP", "Polyakov_Loop"],
     "antipolyakov": ["Pdag", "antipolyakov", "conj_P"],
     "Z": ["Z", "z"],
+    "polyakov:2": ["polyakov:2", "trP^2"],
 }
 ERRORS = ["{}_err", "d{}", "err", "sem", "sigma", "std", "brackets", "plus-minus"]
 EXTRAS = {"group": "run_a", "seed": 7, "energy": 41.5, "phase": 0.93, "w": 1, "step": 0.01}
