@@ -1,13 +1,16 @@
 """The commands that print exact results."""
 
+import math
 from typing import Annotated
 
 import typer
 
 from qcd1.cli.options import (
     Format,
+    Group,
     Json,
     ModelOptions,
+    Nc,
     Plot,
     SubsetOptions,
     TheoryOptions,
@@ -20,7 +23,7 @@ from qcd1.model.display import json_header
 from qcd1.model.exact import whole_number
 from qcd1.model.files import require_plot_file, require_writable, write_text
 
-_NAMES = ", ".join(QUANTITIES) + "."
+_NAMES = ", ".join(QUANTITIES) + '; or a polynomial in traces, such as "|tr(P)|^2".'
 
 Columns = Annotated[int, option("--columns", "N", "Break LaTeX for 1 or 2 columns.")]
 Width = Annotated[str | None, option("--width", "EMS", "Break LaTeX to this width instead.")]
@@ -48,8 +51,11 @@ def value(
         say_json({**json_header("value"), "parameters": model.as_dict(), "results": results})
         return 0
     for name, known in found.items():
-        notes = [f"{known.digits} digits reached"] if known.digits < wanted else []
-        notes += [] if known.error is None else [f"quadrature, error {known.error:.0e}"]
+        notes = [f"{known.digits} digits reached"] if 0 < known.digits < wanted else []
+        notes += [] if known.digits else ["zero to that decimal place"]
+        if known.error is not None:
+            size = f", error {known.error:.0e}" if 0 < known.error < math.inf else ""
+            notes.append(f"quadrature{size}")
         say(
             f"{name:<{max(map(len, found))}} = {known}"
             + (f"  ({'; '.join(notes)})" if notes else "")
@@ -77,11 +83,13 @@ def formula(
 def haar(
     integrand: Annotated[str, typer.Argument(help='Such as "tr(P)**3*tr(P**-3)".')],
     style: Format = "text",
+    nc: Nc = None,
+    group: Group = None,
 ) -> int:
-    """Integrate a polynomial in traces over SU(3)."""
+    """Integrate a polynomial in traces over SU(N) or U(N)."""
     from qcd1 import symbolic
 
-    say(symbolic.haar_formula(integrand).format(style))
+    say(symbolic.haar_formula(integrand, nc=nc or 3, group=group or "SU").format(style))
     return 0
 
 

@@ -11,7 +11,9 @@ import typer
 
 from qcd1.cli.output import remark
 from qcd1.model import InputError, Model
-from qcd1.model.exact import exact_number, shown, whole_number
+from qcd1.model.exact import exact_complex, shown, whole_number
+from qcd1.model.literature import MODELS
+from qcd1.model.options import BARE_MU
 from qcd1.numeric.subsets import Subset
 
 
@@ -75,14 +77,27 @@ class ModelOptions:
     beta: Annotated[
         str | None, option("--beta", "B", "A gauge factor exp[(B/2N)(tr P + tr P^-1)].")
     ] = None
+    beta1: Annotated[
+        str | None, option("--beta1", "B1", "A gauge factor exp(B1 tr P + B2 tr P^-1).")
+    ] = None
+    beta2: Annotated[str | None, option("--beta2", "B2", "See --beta1.")] = None
+    mass_term: Annotated[
+        str | None, option("--mass-term", "A", "The mass as A = 2 cosh(mu_c/T), or any A.")
+    ] = None
+    h: Annotated[
+        str | None, option("--h", "H", "Quarks det(1 + H P) det(1 + HB P^-1), without mass and mu.")
+    ] = None
+    hbar: Annotated[str | None, option("--hbar", "HB", "See --h.")] = None
     flavours: Flavours = None
-    mu: Annotated[str | None, typer.Option("--mu", hidden=True)] = None
+    model_name: Annotated[str | None, option("--model", "NAME", f"{', '.join(MODELS)}.")] = None
+    mu: Annotated[str | None, option("--mu", "X", "The own mu of a --model.")] = None
 
     def given(self) -> dict[str, Any]:
         """Return the options that the user gave, as arguments of `Model`."""
-        if self.mu is not None:
-            raise InputError("--mu is ambiguous; use --mu-over-t for mu/T or --amu for a*mu")
-        return {name: value for name, value in vars(self).items() if value is not None}
+        if self.mu is not None and self.model_name is None:
+            raise InputError(BARE_MU)
+        given = vars(self) | {"model": self.model_name, "model_name": None}
+        return {name: value for name, value in given.items() if value is not None}
 
     def model(self) -> Model:
         """Return the one model that the options describe."""
@@ -108,7 +123,7 @@ class TheoryOptions:
 
     def given(self) -> dict[str, Any]:
         """Return the arguments of `symbolic.formula`."""
-        if self.beta is not None and exact_number(self.beta, "beta"):
+        if self.beta is not None and any(exact_complex(self.beta, "beta")):
             raise InputError("there is no formula with --beta; qcd1 value gives its values")
         if self.kappa is not None:
             raise InputError(

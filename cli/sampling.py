@@ -1,5 +1,6 @@
 """The commands of the Monte Carlo method."""
 
+from collections.abc import Sequence
 from typing import Annotated
 
 from qcd1.cli.options import (
@@ -76,9 +77,11 @@ def check(
 
     models = None
     if given := parameters.given():
-        defaults = [len(given["flavours"])] if "flavours" in given else checking.DEFAULT_FLAVOURS
-        listed = given.pop("nf", ",".join(map(str, defaults)))
-        flavours = flavour_list(listed, limits.NF_SIMULATION, "simulation")
+        flavours: Sequence[int | None] = checking.DEFAULT_FLAVOURS
+        if "nf" in given:
+            flavours = flavour_list(given.pop("nf"), limits.NF_SIMULATION, "simulation", low=0)
+        elif given.keys() & {"flavours", "model"}:
+            flavours = [None]
         models = [Model(nf, **given) for nf in flavours]
     with progress_bar("Checking") as progress:
         result = checking.check(

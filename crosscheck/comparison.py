@@ -206,8 +206,7 @@ def rows_of(run: Run, model: Model) -> tuple[Row, ...]:
     rows = []
     for name, known in references(run.quantities, model, 17, run.subset).items():
         exact, whole = complex(known), run[name]
-        for imag, estimate in enumerate([whole, *[whole.imag] * bool(whole.imag)]):
-            assert estimate is not None
+        for imag, estimate in enumerate([whole, whole.imag] if whole.imag else [whole]):
             part = exact.imag if imag else exact.real
             error = (
                 _sign_error(estimate, part, run) if name in SIGNS and not imag else estimate.error

@@ -10,8 +10,8 @@ from qcd1.crosscheck.exact_values import reference
 from qcd1.crosscheck.reading.cells import ARITHMETIC
 from qcd1.crosscheck.reading.parameters import Parameters
 from qcd1.model import InputError, Model
-from qcd1.model.exact import Complex, exact_complex, exact_number
-from qcd1.model.quantities import Quantity
+from qcd1.model.exact import exact_complex, exact_number
+from qcd1.model.quantities import TRACES, Quantity
 from qcd1.numeric.quadrature.quenched import phase_quenched_mean
 from qcd1.symbolic import Value
 
@@ -44,9 +44,13 @@ class Conventions:
         """Return the model at which the data were taken."""
         given: dict[str, Any] = dict(parameters)
         declared = "amu" if self.mu_is_amu else "mu_over_t" if self.mu_is_mu_over_t else None
+        if "model" in given:
+            return self._named_model(given, declared)
         potentials = [name for name in ("mu", "mu_over_t", "amu") if name in given]
         if "mu" in given and not declared:
-            raise InputError("mu could be mu/T or a*mu; add --mu-is-mu-over-t or --mu-is-amu")
+            raise InputError(
+                "mu could be mu/T or a*mu; add --mu-is-mu-over-t or --mu-is-amu, or name a --model"
+            )
         if declared and (len(potentials) == 1 or "mu" in given):
             value = given.pop(potentials[0])
             if given.setdefault(declared, value) != value:
@@ -55,11 +59,16 @@ class Conventions:
             raise InputError("options that reread mu are not supported with --flavour")
         _drop_if_implied(given)
         if self.flip_mu:
-            given |= {
-                n: Complex(*(-x for x in exact_complex(given[n], n)))
-                for n in ("mu_over_t", "amu")
-                if n in given
-            }
+            given |= {n: -exact_complex(given[n], n) for n in ("mu_over_t", "amu") if n in given}
+        return Model(**given)
+
+    def _named_model(self, given: dict[str, Any], declared: str | None) -> Model:
+        if declared:
+            raise InputError(
+                f"{given['model']} has its own mu; leave out the option that rereads it"
+            )
+        if self.flip_mu and "mu" in given:
+            given["mu"] = -exact_complex(given["mu"], "mu")
         return Model(**given)
 
 
@@ -76,6 +85,9 @@ def _drop_if_implied(given: dict[str, Any]) -> None:
                     f"{first} = {given[first]} and {second} = {given[second]} conflict at nt = {nt}"
                 )
             del given[max(first, second, key=lambda name: len(given[name]))]
+
+
+_MEANS = ("density", "condensate", *TRACES, "polyakov_susceptibility")
 
 
 class Expected(NamedTuple):
@@ -98,7 +110,9 @@ class Expectations:
         quantity = Quantity.parse(name)
         if conventions.swap_loops and quantity.kind == "polyakov":
             name = f"polyakov:{-quantity.index}"
-        if conventions.phase_quenched and quantity.kind in ("density", "condensate", "polyakov"):
+        if quantity.kind == "traces":
+            name = _rewritten(quantity, model, conventions)
+        if conventions.phase_quenched and quantity.kind in _MEANS:
             mean, error = phase_quenched_mean(name, model)
             numbers = [Decimal(mean), Decimal(0), Decimal(error)]
         else:
@@ -117,25 +131,42 @@ class Expectations:
         return Expected(*numbers)
 
 
+def _rewritten(quantity: Quantity, model: Model, c: Conventions) -> str:
+    """Return the polynomial that a user's means, whose traces may be swapped or divided by N."""
+    polynomial = given = quantity.polynomial(model.nc, model.group)
+    if c.swap_loops:
+        polynomial = polynomial.mirrored()
+    if c.polyakov_over_3 and quantity.name != "plaquette" and "character" not in quantity.name:
+        polynomial = polynomial.with_traces_over(model.nc)
+    return quantity.name if polynomial == given else str(polynomial)
+
+
 def natural_size(name: str, model: Model, conventions: Conventions) -> float:
     """Return the size that a quantity can reach, as the user would print it; 0 if it has none."""
     quantity = Quantity.parse(name)
     if quantity.kind in ("Z", "Z_pq", "canonical_Z"):
         return 0.0
-    is_trace = quantity.kind in ("density", "condensate", "polyakov")
-    return (model.nc if is_trace else 1) * float(_factor(quantity, model, conventions))
+    size = float(model.nc if quantity.kind in _MEANS else 1)
+    if quantity.kind == "traces":
+        polynomial = Quantity.parse(_rewritten(quantity, model, conventions))
+        terms = polynomial.polynomial(model.nc, model.group).terms
+        sizes = [c.log_size + len(m.windings) * math.log(model.nc) for m, c in terms]
+        size = sum(math.exp(min(own, 600)) for own in sizes)
+    return size * float(_factor(quantity, model, conventions))
 
 
 def _factor(quantity: Quantity, model: Model, c: Conventions) -> Fraction:
     factor, number = Fraction(1), quantity.kind in ("density", "cumulant")
     if quantity.kind == "polyakov" and c.polyakov_over_3:
         factor /= model.nc
+    if quantity.kind == "polyakov_susceptibility" and c.polyakov_over_3:
+        factor /= model.nc**2
     if (
         c.total
         and not quantity.flavour
         and (number or quantity.kind in ("condensate", "chiral_susceptibility"))
     ):
-        factor *= model.nf
+        factor *= model.weight.flavours
     if number and c.baryon_number:
         factor /= model.nc ** (quantity.index if quantity.kind == "cumulant" else 1)
     if quantity.kind == "condensate":

@@ -15,8 +15,9 @@ from qcd1.model import Model
 from qcd1.model.quantities import Quantity, parse_quantities
 from qcd1.numeric import weights
 from qcd1.numeric.definitions import Definitions
-from qcd1.numeric.sampling import general_kernels, kernels
+from qcd1.numeric.sampling import cells, general_kernels, kernels, lanes
 from qcd1.numeric.sampling.general import GeneralSampler
+from qcd1.numeric.settings import measured_quantities
 from qcd1.numeric.simulation import sampler_for
 from qcd1.numeric.subsets import Subset
 from qcd1.numeric.torus import has_torus_sum, torus_sums
@@ -67,7 +68,7 @@ def compare_torus_sums(model: Model, quantities: Sequence[Quantity], digits: int
         name: mp.convert(v.value)
         for name, v in values([q.name for q in wanted], model, digits + 5).items()
     }
-    working = mp.dps + max(0, *(-int(mp.log10(abs(x))) for x in exact.values() if x))
+    working = mp.dps + max([0, *(-int(mp.log10(abs(x))) for x in exact.values() if x)])
     if not model.is_plain:  # the members of a subset can be far larger than Z
         working += max(0, int(_log_largest(model) / math.log(10) - mp.log10(abs(exact["Z"]))))
     names = [q.name for q in wanted if has_torus_sum(q, model, working)]
@@ -81,11 +82,9 @@ def compare_torus_sums(model: Model, quantities: Sequence[Quantity], digits: int
 
 def _log_largest(model: Model) -> float:
     """Return a bound on the logarithm of any configuration's weight."""
-    sizes = (
-        n * (max(m.muc_float(model.nt), abs(float(mu.real))) + math.log(4))
-        for (m, mu), n in model.species.items()
-    )
-    return float(model.nc * sum(sizes) + abs(model.beta))
+    weight = model.weight
+    sizes = (n * (max(quark.log_sizes(model.nt)) + math.log(4)) for quark, n in weight.quarks)
+    return model.nc * (sum(sizes) + 2 * weight.gauge.size)
 
 
 def tie_kernel(
@@ -97,6 +96,7 @@ def tie_kernel(
     among them. A deviation is measured against the subset's mean |det^N_f|, times the
     typical size of the observable.
     """
+    quantities = measured_quantities(quantities)
     if not model.is_plain:
         return _tie_general(model, subset, quantities)
     wanted = parse_quantities([*(quantity.name for quantity in quantities), "phase_pq"])
@@ -112,57 +112,52 @@ def tie_kernel(
     cancelling = 3 * (model.muc_float + abs(model.mu_over_t)) / math.log(10)
     definitions = Definitions(model, subset, 2 * _GUARD_DIGITS + int(cancelling))
     mp = definitions.mp
-    (quark,) = definitions.quarks.values()
-    unit = (quark.a + quark.z + 1 / quark.z) ** (-3 * model.nf)
+    (factor,) = definitions.factors.values()
+    unit = factor.size ** (-3 * model.nf)
     slow = [
         definitions.sums([mp.expj(x) for x in (mp.mpf(b) - a, 2 * a, -mp.mpf(b) - a)], wanted)
         for a, b in zip(h.tolist(), phi.tolist(), strict=True)
     ]
-    weight = np.array([float(sums.weight * unit) for sums in slow])
-    modulus = np.array([float(sums.measured["phase_pq"] * unit) for sums in slow])
+    weight = np.array([float(sums.weight.real * unit) for sums in slow])
+    modulus = np.array([float(sums.measured["phase_pq"].real * unit) for sums in slow])
     sampled = modulus if subset.reweight == "phase" else abs(weight)
     # det D/g³ has an absolute rounding error, so its power has one relative to the next lower
     # power. Weights below 1e-100 are never drawn.
     modulus = modulus + modulus ** (1 - 1 / model.nf) + 1e-100
-    deviations = [abs(fast[kernels.SIGMA] - weight), abs(fast[kernels.WEIGHT] - sampled)]
+    deviations = [abs(fast[kernels.SIGMA] - weight), abs(fast[lanes.WEIGHT] - sampled)]
     for e in sampler.layout.estimators:
         channel = e.denominator if e.numerator == kernels.SIGMA else e.numerator
-        if channel != kernels.WEIGHT:
-            exact = np.array([float(sums.measured[e.name] * unit) for sums in slow])
+        if channel != lanes.WEIGHT:
+            exact = np.array([complex(sums.measured[e.name] * unit) for sums in slow])
+            exact = exact.imag if e.imaginary else exact.real
             size = (abs(exact) / modulus).max() + e.factor * e.cancelling + 1e-300
             deviations.append(abs(e.factor * fast[channel] - exact) / size)
     return KernelTie(model, float(np.max(np.array(deviations) / modulus)))
 
 
 def _tie_general(model: Model, subset: Subset, quantities: Sequence[Quantity]) -> KernelTie:
-    """Compare the general kernel with the definitions, at eigenvalues from bunched to uniform."""
+    """Compare the general kernel with the definitions, at typical and at uniform points."""
     sampler, generator = GeneralSampler(model, subset, quantities), np.random.default_rng(0)
-    smallest = min([1.0, *(e.factor for e in sampler.layout.estimators if e.factor)])
-    cancelling = (
-        model.nc * model.nf * abs(float(sampler.removed)) - math.log(smallest)
-    ) / math.log(10)
-    definitions = Definitions(model, subset, 2 * _GUARD_DIGITS + int(cancelling))
+    forms, count = sampler.forms, _CONFIGURATIONS // 4
+    points = generator.uniform(0.25, 1, (model.nc, 2 * count))  # tiny gaps would lose digits
+    points[: model.nc - 1, :count] = sampler.cells.draw(generator, count)[0]
+    smallest = min([1.0, *(ratio.factor for ratio in forms.ratios if ratio.factor)])
+    cancelling = model.nc * model.weight.degree * abs(float(forms.removed)) - math.log(smallest)
+    definitions = Definitions(model, subset, 2 * _GUARD_DIGITS + int(cancelling / math.log(10)))
     mp, deviations = definitions.mp, []
-    for spread in np.geomspace(sampler.setup.smallest_step, math.pi, _CONFIGURATIONS // 2):
-        angles = [mp.mpf(angle) for angle in generator.uniform(-spread, spread, model.nc)]
-        x = [mp.expj(angle - sum(angles) / model.nc * (model.group == "SU")) for angle in angles]
-        fast, slow = (
-            sampler.channels_at(np.array(x, dtype=complex)),
-            definitions.sums(x, quantities),
-        )
-        unit, scale = mp.exp(-sampler.log_scale), abs(fast[general_kernels.MODULUS]) + 1e-290
-        weight = complex(slow.weight * unit)
-        deviations += [abs(fast[general_kernels.SIGMA] - weight) / scale]
-        deviations += [abs(fast[general_kernels.WEIGHT] - abs(weight)) / scale]
-        for quantity, e, above, below in zip(
-            quantities, sampler.layout.estimators, sampler.above, sampler.below, strict=True
-        ):
-            if quantity.kind != "subset_sign":
-                own = (
-                    fast[general_kernels.MODULUS]
-                    if quantity.kind == "phase_pq"
-                    else above @ fast / below.sum()
-                )
-                exact = complex(slow.measured[e.name] * unit / (e.factor or 1))
-                deviations.append(abs(own - exact) / (scale + abs(exact)))
+    own = [
+        ratio.below if q.kind == "phase_pq" else ratio.above
+        for q, ratio in zip(quantities, forms.ratios, strict=True)
+    ]
+    fast = sampler.measured([{general_kernels.MODULUS: 1}, *own], points)
+    for point, (_, weight, modulus, *measured) in zip(points.T, fast.T, strict=True):
+        angles = [mp.mpf(angle) for angle in cells.angles(point, model.nc, sampler.setup.spin)]
+        if model.group == "SU":
+            angles[-1] = -sum(angles[:-1])
+        slow = definitions.sums([mp.expj(angle) for angle in angles], quantities)
+        unit, scale = mp.exp(-forms.log_scale), abs(modulus) + 1e-290
+        deviations.append(abs(weight - float(abs(slow.weight) * unit)) / scale)
+        for quantity, ratio, number in zip(quantities, forms.ratios, measured, strict=True):
+            exact = complex(slow.measured[quantity.name] * unit / (ratio.factor or 1))
+            deviations.append(abs(number - exact) / (scale * ratio.size + abs(exact) + 1e-300))
     return KernelTie(model, float(np.max(deviations)))

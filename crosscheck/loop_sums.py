@@ -33,7 +33,8 @@ def simulate_sums(
     All rows are compared with the exact density. Outside its own range of μ a sum is still right,
     but its terms grow as e^{ω|μ|/T}, and so does its error.
     """
-    if model.group != "SU" or model.flavours or model.beta or model.is_complex:
+    is_real = model.mass.is_real and not (model.weight.has_gauge or model.is_complex)
+    if model.group != "SU" or len(model.species) != 1 or model.flavours or not is_real:
         raise InputError(
             "the sums are not supported here: they need SU(nc), equal flavours, real mu and beta "
             "= 0"

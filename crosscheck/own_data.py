@@ -7,9 +7,9 @@ from typing import Any, ParamSpec
 
 from qcd1.crosscheck.conventions import Conventions
 from qcd1.crosscheck.judging import verdicts
-from qcd1.crosscheck.judging.assessment import Assessment, Rules, sharpness
+from qcd1.crosscheck.judging.assessment import Assessment, Rules, assess, sharpness
 from qcd1.crosscheck.judging.case import Case
-from qcd1.crosscheck.judging.hints import hints
+from qcd1.crosscheck.judging.hints import hints, named_models
 from qcd1.crosscheck.judging.pulls import Judge
 from qcd1.crosscheck.judging.wording import arguments_in, as_arguments
 from qcd1.crosscheck.reading.cells import ARITHMETIC
@@ -181,7 +181,7 @@ def judge(source: Source, options: Options, names_flags: bool) -> Validation:
         raise InputError("the tolerance is relative, and must lie between 0 and 1")
     relative = ARITHMETIC.divide(*tolerance.as_integer_ratio()).normalize(ARITHMETIC)
     case = Case(Reader(source), options.request(), options.rules(), Judge(relative))
-    result = case.assessment()
+    result = _assessed(case)
     _require_something(result)
     if not result.agrees:
         case.require_no_other_reading(result.found.doubts)
@@ -209,6 +209,17 @@ def judge(source: Source, options: Options, names_flags: bool) -> Validation:
         reading=result.found.reading,
         names_flags=names_flags,
     )
+
+
+def _assessed(case: Case) -> Assessment:
+    """Judge the data. If their parameters make no model, name any of the literature that fits."""
+    found = case.reader.read(case.request)
+    try:
+        return assess(found, case.request, case.rules, case.judge)
+    except InputError as error:
+        if fitting := named_models(case):
+            raise InputError(f"{str(error).splitlines()[0]}\n{'. '.join(fitting)}") from None
+        raise
 
 
 def _require_something(result: Assessment) -> None:

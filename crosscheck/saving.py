@@ -9,8 +9,10 @@ from typing import Any
 
 import numpy as np
 
+from qcd1.crosscheck.reading.vocabulary import column_label
 from qcd1.model import VERSION, InputError
 from qcd1.model.files import PathLike, replacing, require_suffix, write_text
+from qcd1.model.quantities import is_quantity
 from qcd1.numeric.results import Run
 from qcd1.numeric.subsets import Subset
 from qcd1.numeric.weights import Array
@@ -22,7 +24,14 @@ CHAIN_SUFFIXES = (".json.gz", ".npz", ".csv")
 def column_name(name: str, subset: Subset | str) -> str:
     """Return a quantity's column. Only the sign of Z₃ subsets keeps the name that is checked."""
     kind = subset if isinstance(subset, str) else subset.kind
-    return f"subset_sign_{kind}" if name == "subset_sign" and kind != "z3" else name
+    return f"subset_sign_{kind}" if name == "subset_sign" and kind != "z3" else column_label(name)
+
+
+def _own_name(name: str, run: Run) -> str:
+    """Return the column of a result. A user's observable must not pass for a built-in one."""
+    if name in run.quantities:
+        return column_name(name, run.subset)
+    return f"observable {name}" if is_quantity(name) else name
 
 
 def parameter_cells(parameters: Mapping[str, Any]) -> dict[str, Any]:
@@ -47,7 +56,7 @@ def save_results(run: Run, path: PathLike) -> None:
         return
     cells = parameter_cells(run.model.as_dict()) | {"seed": run.seed, "samples": run.samples}
     for quantity, estimate in run.results.items():
-        name = column_name(quantity, run.subset)
+        name = _own_name(quantity, run)
         cells |= {name: estimate.value, f"{name}_err": estimate.error}
         if estimate.imag:
             cells |= {f"{name}_im": estimate.imag.value, f"{name}_im_err": estimate.imag.error}
@@ -67,7 +76,7 @@ def save_chains(run: Run, path: PathLike) -> None:
     series: dict[str, Array] = {}
     for quantity, steps in run.history.items():
         above, below = np.concatenate(steps.numerator), np.concatenate(steps.denominator)
-        ratio, name = above.sum() / below.sum(), column_name(quantity, run.subset)
+        ratio, name = above.sum() / below.sum(), _own_name(quantity, run)
         linearised = ratio + (above - ratio * below) / below.mean()
         series |= {name: linearised.real} | (
             {f"{name}_im": linearised.imag} if run[quantity].imag else {}

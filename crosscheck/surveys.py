@@ -8,11 +8,11 @@ from qcd1.crosscheck.scanning.journal import Journal
 from qcd1.crosscheck.scanning.plan import MODES, Plan, Record, Task, parse_axes
 from qcd1.crosscheck.scanning.results import Scan
 from qcd1.crosscheck.scanning.workers import run_points
-from qcd1.model import InputError, limits
+from qcd1.model import InputError, Model, limits
 from qcd1.model.exact import Number, exact_number, shown, whole_number
 from qcd1.model.files import PathLike
 from qcd1.model.quantities import parse_quantities
-from qcd1.numeric.settings import DEFAULT_SAMPLES, require_simulation
+from qcd1.numeric.settings import DEFAULT_SAMPLES, default_quantities, require_simulation
 from qcd1.numeric.subsets import Subset, as_subset
 from qcd1.symbolic.evaluation import DEFAULT_DIGITS
 
@@ -55,7 +55,13 @@ def scan(
     target = None if target_error is None else exact_number(target_error, "target-error")
     if target is not None and not 1e-300 < target < 1e300:
         raise InputError("target-error must be a positive number")
-    wanted = parse_quantities(_DEFAULT_QUANTITIES if quantities is None else quantities)
+    axes, fixed = parse_axes(parameters)
+    if quantities is None:
+        first = Model(**{name: values[0] for name, values in axes.items()}, **fixed)
+        quantities = [
+            name for name in _DEFAULT_QUANTITIES if name in default_quantities(first, "z3")
+        ]
+    wanted = parse_quantities(quantities)
     count = whole_number(
         DEFAULT_SAMPLES if samples is None else samples, "samples", 2, limits.SAMPLES
     )
@@ -69,9 +75,12 @@ def scan(
         subset=subset if subset == "auto" else as_subset(subset),
         algorithm=algorithm,
     )
-    plan = Plan(*parse_axes(parameters), task)
-    for model in plan.models if mode != "exact" else ():
-        require_simulation(model, wanted, count, seed, threads, algorithm)
+    plan = Plan(axes, fixed, task)
+    for model in plan.models:
+        for quantity in wanted:
+            quantity.require_meaning(model)
+        if mode != "exact":
+            require_simulation(model, wanted, count, seed, threads, algorithm)
     if mode == "exact":  # what has no value here should leave no file behind
         task(plan.models[:1], threads)
     with closing(Journal(plan, output)) as journal:

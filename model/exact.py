@@ -49,10 +49,52 @@ def exact_number(value: Number, name: str) -> Fraction:
 
 
 class Complex(NamedTuple):
-    """An exact complex number."""
+    """An exact complex number. Like any pair it is true, even if it is 0."""
 
     real: Fraction = Fraction(0)
     imag: Fraction = Fraction(0)
+
+    def __add__(self, other: "Complex") -> "Complex":  # type: ignore[override]
+        return Complex(self.real + other.real, self.imag + other.imag)
+
+    def __neg__(self) -> "Complex":
+        return Complex(-self.real, -self.imag)
+
+    def __sub__(self, other: "Complex") -> "Complex":
+        return self + -other
+
+    def __mul__(self, other: "Complex") -> "Complex":  # type: ignore[override]
+        if not (self.imag or other.imag):
+            return Complex(self.real * other.real)
+        (a, b), (c, d) = self, other
+        return Complex(a * c - b * d, a * d + b * c)
+
+    def __complex__(self) -> complex:
+        return complex(self.real, self.imag)
+
+    def conjugate(self) -> "Complex":
+        """Return the complex conjugate."""
+        return Complex(self.real, -self.imag)
+
+    def power(self, exponent: int) -> "Complex":
+        """Return a whole power."""
+        if exponent < 0:
+            norm = self.real**2 + self.imag**2
+            return Complex(self.real / norm, -self.imag / norm).power(-exponent)
+        if exponent == 0:
+            return ONE
+        root = self.power(exponent // 2)
+        return root * root * self if exponent % 2 else root * root
+
+    @property
+    def log_size(self) -> float:
+        """The logarithm of the modulus, however large or small that is."""
+        top, bottom = (self.real**2 + self.imag**2).as_integer_ratio()
+        return (math.log(top) - math.log(bottom)) / 2 if top else -math.inf
+
+
+ZERO, ONE = Complex(), Complex(Fraction(1))
+I = Complex(imag=Fraction(1))  # noqa: E741
 
 
 def exact_complex(value: Any, name: str) -> Complex:

@@ -1,22 +1,28 @@
 """One quark flavour: its mass and its chemical potential."""
 
+import cmath
 import math
 from collections.abc import Mapping
 from fractions import Fraction
 from typing import Any, NamedTuple
 
 from qcd1.model.errors import InputError
-from qcd1.model.exact import Complex, complex_text, exact_complex, exact_number, number_text, shown
+from qcd1.model.exact import Complex, complex_text, exact_complex, exact_number, shown
 
-MASSES = ("am", "muc_over_t", "kappa")
+MASSES = ("am", "muc_over_t", "kappa", "mass_term")
+_MASSLESS = {"am": 0, "muc_over_t": 0, "kappa": 1, "mass_term": 2}
 POTENTIALS = ("mu_over_t", "amu")
 
 
 class Mass(NamedTuple):
-    """A mass in the form in which it was given, one of `MASSES`; no mass is am = 0."""
+    """A mass in the form in which it was given, one of `MASSES`; no mass is am = 0.
+
+    κ and the mass term A may have an `imag`inary part.
+    """
 
     form: str = "am"
     value: Fraction = Fraction(0)
+    imag: Fraction = Fraction(0)
 
     @classmethod
     def among(cls, given: Mapping[str, Any]) -> "Mass | None":
@@ -24,19 +30,53 @@ class Mass(NamedTuple):
         form = _one_of("the mass", MASSES, given)
         if form is None:
             return None
-        value = exact_number(given[form], form)
-        if form == "kappa" and value <= 0:
-            raise InputError("kappa = exp(-mu_c/T) must be positive")
-        if value < 0:
-            raise InputError(f"{form} must not be negative; Z is even in the mass")
-        return cls() if value == (form == "kappa") else cls(form, value)
+        if form in ("kappa", "mass_term"):
+            number = exact_complex(given[form], form)
+        else:
+            number = Complex(exact_number(given[form], form))
+            if number.real < 0:
+                raise InputError(f"{form} must not be negative; Z is even in the mass")
+        if form == "kappa" and not any(number):
+            raise InputError("kappa = exp(-mu_c/T) must be positive or complex, not 0")
+        return cls() if number == Complex(Fraction(_MASSLESS[form])) else cls(form, *number)
+
+    @property
+    def number(self) -> Complex:
+        """The value with both its parts."""
+        return Complex(self.value, self.imag)
+
+    @property
+    def term(self) -> Complex | None:
+        """A, if it was given as itself or through κ."""
+        if self.form == "kappa":
+            return self.number + self.number.power(-1)
+        return self.number if self.form == "mass_term" else None
+
+    @property
+    def is_real(self) -> bool:
+        """Whether μ_c is real, so that A ≥ 2."""
+        return not self.imag and self.value >= (2 if self.form == "mass_term" else 0)
+
+    @property
+    def has_branch(self) -> bool:
+        """Whether A fixes μ_c with Re μ_c ≥ 0, and so the mass. A real A < 2 does not."""
+        return self.is_real or bool(self.term and self.term.imag)
+
+    def conjugate(self) -> "Mass":
+        """Return the mass with the conjugate A."""
+        return self._replace(imag=-self.imag)
 
     def muc_float(self, nt: int) -> float:
-        """Return μ_c/T in double precision (eq. 2.6); κ and 1/κ are the same mass."""
+        """Return Re μ_c/T in double precision (eq. 2.6); κ and 1/κ are the same mass."""
         if self.form == "kappa":
-            top, bottom = self.value.as_integer_ratio()
-            near_one = 0.5 < self.value < 2
-            return abs(math.log1p(self.value - 1) if near_one else math.log(top) - math.log(bottom))
+            near_one = not self.imag and 0.5 < self.value < 2
+            return abs(math.log1p(self.value - 1) if near_one else self.number.log_size)
+        if self.form == "mass_term":
+            if self.number.log_size > 40:
+                return self.number.log_size
+            if self.is_real:
+                return 2 * math.asinh(math.sqrt(self.value - 2) / 2)
+            return cmath.acosh(complex(self.number) / 2).real
         if self.value > 1e300:
             return math.inf
         return nt * math.asinh(self.value) if self.form == "am" else float(self.value)
@@ -52,7 +92,7 @@ def potential_among(given: Mapping[str, Any], nt: int) -> Complex | None:
 
 
 class Flavour(NamedTuple):
-    """A flavour as it enters the weight, with `mu` = μ/T."""
+    """A flavour that is given by its mass, with `mu` = μ/T."""
 
     mass: Mass
     mu: Complex
@@ -83,7 +123,7 @@ class OwnValues(NamedTuple):
         return cls(Mass.among(given), potential_among(given, nt))
 
     def __str__(self) -> str:
-        mass = [] if self.mass is None else [f"{self.mass.form}={number_text(self.mass.value)}"]
+        mass = [] if self.mass is None else [f"{self.mass.form}={complex_text(self.mass.number)}"]
         mu = [] if self.mu is None else [f"mu_over_t={complex_text(self.mu)}"]
         return ",".join(mass + mu) or "-"
 

@@ -3,14 +3,23 @@
 NF_VALUE = 1000
 NF_FORMULA = 200
 NF_SIMULATION = 200
-NF_TRACE_POLYNOMIAL = 48
-"""Formulas that still hold tr P have of the order of N_f³ terms each."""
+NF_TRACES = {
+    "SU": {2: 48, 3: 48, 4: 12, 5: 8, 6: 5, 7: 4, 8: 3},
+    "U": {1: 48, 2: 16, 3: 8, 4: 5, 5: 4, 6: 3, 7: 2, 8: 2},
+}
+"""Formulas that still hold traces, by colours. Those of SU(3) have about N_f³ terms each."""
 
 NT = 10**6
+NT_HEAVY = 1024
+"""For the named models, whose (2κ)^N_t is kept as an exact fraction."""
 DIGITS = 10_000
 WINDING = 10_000
 CUMULANT = 20
 TRACE_DEGREE = 300
+DYNKIN_SUM = 12
+TERMS_SIMULATION = 500
+NC_TRACES = 8
+"""For Haar integrals, and formulas that still hold traces."""
 
 EXPONENT_VALUE = 1000
 """The largest |μ/T| and μ_c/T."""

@@ -5,23 +5,30 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeAlias
 
 from qcd1.model import limits
 from qcd1.model.errors import InputError
 from qcd1.model.exact import (
+    ZERO,
     Complex,
     Number,
     complex_text,
-    exact_number,
-    number_text,
+    exact_complex,
     shown,
     whole_number,
 )
-from qcd1.model.flavours import Flavour, Mass, OwnValues, potential_among
+from qcd1.model.flavours import Flavour, Mass, OwnValues
+from qcd1.model.literature import MODELS, Couplings, hopping, require_model, wilson
+from qcd1.model.options import named_fields, own_fields
+from qcd1.model.weights import Gauge, Quark, Weight
 
-OMITTED = {"nc": 3, "kappa": 1, "group": "SU"}
+ComplexNumber: TypeAlias = Number | complex | Complex
+
+OMITTED = {"nc": 3, "kappa": 1, "mass_term": 2, "group": "SU", "nt": 2}
 """What a parameter is where `Model.as_dict` leaves it out; any other number is 0."""
+
+_NOTHING_OWN = OwnValues(None, None)
 
 
 def gauge_group(
@@ -31,17 +38,22 @@ def gauge_group(
     name = str(group).strip().upper()
     if name not in ("SU", "U"):
         raise InputError(f"group must be SU or U, not {shown(group)}")
-    return whole_number(nc, f"nc of {name}(nc)", len(name), most, purpose), name
+    return whole_number(nc, f"nc of {name}(nc)", {"U": 1, "SU": 2}[name], most, purpose), name
 
 
 @dataclass(frozen=True, init=False, repr=False)
 class Model:
     """One point of the theory with weight det^N_f(A + e^{μ/T} P + e^{−μ/T} P†), eq. (2.4).
 
-    Give the mass as `am`, `muc_over_t` or `kappa`, where A = 2 cosh(μ_c/T), μ_c/T = N_t arsinh(am)
-    and κ = e^{−μ_c/T}. Give the chemical potential, which may be complex, as `mu_over_t` or `amu`.
-    Both default to 0. P lies in `group`(`nc`), and `beta` adds exp[(β/2N)(tr P + tr P†)].
-    `flavours` gives each flavour values of its own; what it leaves out is the model's.
+    Give the mass as `am`, `muc_over_t`, `kappa` or `mass_term` A, where A = 2 cosh(μ_c/T),
+    μ_c/T = N_t arsinh(am) and κ = e^{−μ_c/T}. Give the chemical potential as `mu_over_t` or `amu`.
+    Both default to 0. `flavours` gives each flavour values of its own; what it leaves out is the
+    model's. `h` and `hbar` put det(1 + hP) det(1 + h̄P†) in the place of mass and μ.
+
+    P lies in `group`(`nc`), by default SU(3). `beta` adds exp[(β/2N)(tr P + tr P†)], and `beta1`
+    and `beta2` add exp(β₁ tr P + β₂ tr P†). All couplings but `am` and `muc_over_t` may be complex.
+
+    `model` names a model of the literature, with its own `beta`, `kappa` and `mu`.
 
     >>> Model(nf=3, am=0.1, amu="1/8", nt=4)
     Model(nf=3, am='0.1', mu_over_t='0.5', nt=4)
@@ -55,8 +67,14 @@ class Model:
     nt: int
     nc: int
     group: str
-    beta: Fraction
+    beta: Fraction | Complex
     flavours: tuple[OwnValues, ...]
+    hops: tuple[Complex, Complex] | None = None
+    """h and h̄, if they were given."""
+    betas: tuple[Complex, Complex] | None = None
+    """β₁ and β₂, if they were given."""
+    named: tuple[str, Couplings] | None = None
+    """The name and the own couplings of a model of the literature."""
 
     def __init__(
         self,
@@ -64,43 +82,60 @@ class Model:
         *,
         am: Number | None = None,
         muc_over_t: Number | None = None,
-        kappa: Number | None = None,
-        mu_over_t: Number | complex | Complex | None = None,
-        amu: Number | complex | Complex | None = None,
+        kappa: ComplexNumber | None = None,
+        mass_term: ComplexNumber | None = None,
+        mu_over_t: ComplexNumber | None = None,
+        amu: ComplexNumber | None = None,
+        h: ComplexNumber | None = None,
+        hbar: ComplexNumber | None = None,
         nt: Number = 2,
-        nc: Number = 3,
-        group: str = "SU",
-        beta: Number = 0,
+        nc: Number | None = None,
+        group: str | None = None,
+        beta: ComplexNumber = 0,
+        beta1: ComplexNumber | None = None,
+        beta2: ComplexNumber | None = None,
         flavours: str | Iterable[str | Mapping[str, Any]] = (),
+        model: str | None = None,
+        mu: ComplexNumber | None = None,
     ) -> None:
-        extent = whole_number(nt, "nt", 2, limits.NT)
-        if extent % 2:
-            raise InputError(f"nt must be even, not {extent}: eq. (2.4) holds for even N_t only")
-        listed = flavours.split("&") if isinstance(flavours, str) else flavours
-        own = tuple(OwnValues.parse(flavour, extent) for flavour in listed)
-        if nf is None and not own:
-            raise InputError("the number of flavours is missing; give it with --nf, as in --nf 2")
-        count = whole_number(len(own) if nf is None else nf, "nf", 1, limits.NF_VALUE)
-        if own and (count != len(own) or count > limits.NF_UNEQUAL):
-            raise InputError(
-                f"nf is {count} and {len(own)} flavours are listed; list each, up to "
-                f"{limits.NF_UNEQUAL}"
-            )
-        mass = Mass.among({"am": am, "muc_over_t": muc_over_t, "kappa": kappa})
-        mu = potential_among({"mu_over_t": mu_over_t, "amu": amu}, extent)
-        for k, (meaning, common) in enumerate({"mass": mass, "chemical potential": mu}.items()):
-            if common is not None and own and all(flavour[k] is not None for flavour in own):
-                raise InputError(f"every flavour sets its own {meaning}; leave out the common one")
-        colours, name = gauge_group(nc, group)
-        fields = {"nf": count, "mass": mass or Mass(), "mu": mu or Complex(), "nt": extent}
-        fields |= {
-            "nc": colours,
-            "group": name,
-            "beta": exact_number(beta, "beta"),
-            "flavours": own,
-        }
-        vars(self).update(fields)
-        self.require_within(limits.nf_of_values(colours), limits.EXPONENT_VALUE, "exact values")
+        listed = flavours.split("&") if isinstance(flavours, str) else list(flavours)
+        masses = {"am": am, "muc_over_t": muc_over_t, "kappa": kappa, "mass_term": mass_term}
+        potentials = {"mu_over_t": mu_over_t, "amu": amu, "mu": mu}
+        pairs = {"h": h, "hbar": hbar, "beta1": beta1, "beta2": beta2}
+        optional = {"nf": nf, **masses, **potentials, **pairs}
+        given: dict[str, Any] = {name: x for name, x in optional.items() if x is not None}
+        coupling = exact_complex(beta, "beta")
+        if any(coupling):
+            given["beta"] = coupling
+        if listed:
+            given["flavours"] = listed
+        name = None if model is None else require_model(model)
+        usual = MODELS[name].group if name else (3, "SU")
+        chosen = gauge_group(usual[0] if nc is None else nc, usual[1] if group is None else group)
+        if name and MODELS[name].is_fixed and chosen != usual:
+            raise InputError(f"{name} is a model of {usual[1]}({usual[0]}); leave out the group")
+        fields = named_fields(name, given, nt) if name else own_fields(given, nt)
+        vars(self).update(
+            {"mass": Mass(), "mu": ZERO, "flavours": (), "nc": chosen[0], "group": chosen[1]},
+            beta=coupling if coupling.imag else coupling.real,
+            **fields,
+        )
+        self.require_within(limits.nf_of_values(self.nc), limits.EXPONENT_VALUE, "exact values")
+
+    @cached_property
+    def weight(self) -> Weight:
+        """The weight, in the one form from which all results are computed."""
+        gauge = Gauge(*self.betas) if self.betas else wilson(exact_complex(self.beta, ""), self.nc)
+        counts = {Quark(mass, mu): count for (mass, mu), count in self.species.items()}
+        flavours = self.nf
+        if self.hops and self.nf:
+            counts = {hopping(*self.hops): self.nf}
+        if self.named:
+            kind = MODELS[self.named[0]]
+            quark, gauge = kind.factors(self.named[1], self.nt)
+            counts = {quark: kind.spins * self.nf} if quark and self.nf else {}
+            flavours = self.nf if kind.spins else 1
+        return Weight(tuple(counts.items()), gauge, flavours, self.nc, self.group, self.nt)
 
     @property
     def am(self) -> Fraction | None:
@@ -123,79 +158,119 @@ class Model:
         return self.mu.real
 
     def flavour(self, number: int) -> Flavour:
-        """Return a flavour; the first is number 1."""
+        """Return a flavour's mass and chemical potential; the first is number 1."""
+        if not self.species:
+            raise InputError(f"the model {self} has no flavours with a mass")
         whole_number(number, "a flavour's number", 1, self.nf)
-        own = self.flavours[number - 1] if self.flavours else OwnValues(None, None)
+        return self._with_common(self.flavours[number - 1] if self.flavours else _NOTHING_OWN)
+
+    def _with_common(self, own: OwnValues) -> Flavour:
         return Flavour(own.mass or self.mass, own.mu or self.mu)
+
+    def quark(self, number: int) -> Quark:
+        """Return a flavour's factor in the weight."""
+        if not self.nf:
+            raise InputError(f"the model {self} has no flavours")
+        whole_number(number, "a flavour's number", 1, self.nf)
+        return Quark(*self.flavour(number)) if self.flavours else self.weight.quarks[0][0]
 
     @cached_property
     def species(self) -> Mapping[Flavour, int]:
-        """The distinct flavours, and how many there are of each."""
+        """The distinct flavours that are given by a mass, and how many there are of each."""
+        if self.hops or self.named or not self.nf:
+            return {}
         if not self.flavours:
             return {Flavour(self.mass, self.mu): self.nf}
-        return Counter(map(self.flavour, range(1, self.nf + 1)))
+        return Counter(map(self._with_common, self.flavours))
 
     @property
     def chiral(self) -> bool:
         """Whether all quarks are massless, A = 2."""
-        return all(flavour.mass == Mass() for flavour in self.species)
+        return bool(self.species) and all(flavour.mass == Mass() for flavour in self.species)
 
-    @cached_property
+    @property
     def is_complex(self) -> bool:
-        """Whether some μ is complex, and with it the results."""
-        return any(flavour.mu.imag for flavour in self.species)
+        """Whether some coupling is complex, and with it the results."""
+        return self.weight.is_complex
 
-    @cached_property
+    @property
     def is_positive(self) -> bool:
-        """Whether the weight is never negative: at imaginary μ, and for SU(2) at real μ."""
-        paired = (self.group, self.nc) == ("SU", 2) and not self.is_complex
-        return paired or not any(flavour.mu.real for flavour in self.species)
+        """Whether the weight is plainly never negative, as at imaginary μ, or for SU(2)."""
+        return self.weight.is_positive
 
     @property
     def is_plain(self) -> bool:
-        """Whether this is the paper's model: SU(3), equal flavours, real μ and no gauge term."""
-        return (self.group, self.nc) == ("SU", 3) and not (
-            self.flavours or self.beta or self.mu.imag
-        )
+        """Whether this is the paper's model: SU(3), equal flavours, real mass and μ, and β = 0."""
+        is_real = self.mass.is_real and not self.mu.imag
+        is_equal = bool(self.species) and not self.flavours
+        is_su3 = (self.group, self.nc) == ("SU", 3)
+        return is_su3 and is_equal and is_real and not self.weight.has_gauge
 
     def require_plain(self, purpose: str) -> None:
         """Raise `InputError` unless this is the paper's model."""
         if not self.is_plain:
             raise InputError(
-                f"{purpose} is not supported here: it needs SU(3), equal flavours, real mu and "
-                f"beta = 0"
+                f"{purpose} is not supported here: it needs SU(3), equal flavours, real mass and "
+                f"mu, and beta = 0"
             )
 
     def require_within(self, nf: int, exponent: int, purpose: str) -> None:
         """Raise `InputError` unless N_f ≤ `nf`, and |μ/T|, μ_c/T and |β| are ≤ `exponent`."""
-        whole_number(self.nf, "nf", 1, nf, purpose + f" with nc = {self.nc}" * (self.nc != 3))
-        if abs(self.beta) > exponent:
+        weight = self.weight
+        scope = purpose if self.nc == 3 else f"{purpose} with nc = {self.nc}"
+        whole_number(self.nf, "nf", 0, nf * self.nf // weight.degree if self.nf else nf, scope)
+        beta = weight.gauge.size * (1 if self.betas or self.named else 2 * self.nc)
+        if beta > exponent * (1 + 1e-12):
             raise InputError(f"|beta| must be at most {exponent} for {purpose}")
-        for mass, mu in self.species:
-            if max(map(abs, mu)) > exponent:
+        for quark, _ in weight.quarks:
+            if max(map(abs, quark.mu)) > exponent:
                 raise InputError(f"|mu/T| must be at most {exponent} for {purpose}")
-            if (muc := mass.muc_float(self.nt)) > exponent:
+            sizes = quark.log_sizes(self.nt)
+            if isinstance(quark.a, Mass) and sizes[0] > exponent:
                 raise InputError(
                     f"mu_c/T = nt arsinh(am) must be at most {exponent} for {purpose}, not "
-                    f"{muc:.6g}"
+                    f"{sizes[0]:.6g}"
                 )
+            if max(sizes) > exponent:
+                raise InputError(f"the quarks' couplings must be below e^{exponent} for {purpose}")
 
     def as_dict(self) -> dict[str, Any]:
         """Return the parameters, exact and fit for JSON, so that `Model(**d)` restores them.
 
         `nc`, `group`, `beta` and `flavours` appear only if they differ from the paper's model.
         """
-        own = self.flavours or [OwnValues(None, None)]
-        optional = {
-            self.mass.form: any(f.mass is None for f in own) and number_text(self.mass.value),
-            "mu_over_t": any(f.mu is None for f in own) and complex_text(self.mu),
-            "nt": self.nt,
-            "nc": self.nc != 3 and self.nc,
-            "group": self.group != "SU" and self.group,
-            "beta": self.beta and number_text(self.beta),
-            "flavours": list(map(str, self.flavours)),
-        }
-        return {"nf": self.nf, **{name: value for name, value in optional.items() if value}}
+        found = self._named_parameters(*self.named) if self.named else self._quark_parameters()
+        usual = MODELS[self.named[0]].group if self.named else (3, "SU")
+        if self.nc != usual[0]:
+            found["nc"] = self.nc
+        if self.group != usual[1]:
+            found["group"] = self.group
+        if self.beta:
+            found["beta"] = complex_text(exact_complex(self.beta, ""))
+        if self.betas:
+            found["beta1"], found["beta2"] = map(complex_text, self.betas)
+        if self.flavours:
+            found["flavours"] = list(map(str, self.flavours))
+        return found
+
+    def _named_parameters(self, name: str, couplings: Couplings) -> dict[str, Any]:
+        own = {key: complex_text(x) for key, x in couplings._asdict().items()}
+        every = {"nf": self.nf, "nt": self.nt, **own}
+        return {"model": name, **{key: every[key] for key in MODELS[name].parameters}}
+
+    def _quark_parameters(self) -> dict[str, Any]:
+        found: dict[str, Any] = {"nf": self.nf}
+        if self.hops:
+            found["h"], found["hbar"] = map(complex_text, self.hops)
+            return found
+        if not self.nf and (self.mass, self.mu, self.nt) == (Mass(), ZERO, 2):
+            return found
+        own = self.flavours or [_NOTHING_OWN]
+        if any(flavour.mass is None for flavour in own):
+            found[self.mass.form] = complex_text(self.mass.number)
+        if any(flavour.mu is None for flavour in own):
+            found["mu_over_t"] = complex_text(self.mu)
+        return {**found, "nt": self.nt}
 
     def __repr__(self) -> str:
         return f"Model({', '.join(f'{k}={v!r}' for k, v in self.as_dict().items())})"

@@ -44,6 +44,6 @@ def number_list(text: str, name: str) -> list[Fraction]:
     ]
 
 
-def flavour_list(text: str, high: int, purpose: str) -> list[int]:
+def flavour_list(text: str, high: int, purpose: str, low: int = 1) -> list[int]:
     """Read flavour numbers such as "1-6,12"."""
-    return [whole_number(nf, "nf", 1, high, purpose) for nf in number_list(text, "nf")]
+    return [whole_number(nf, "nf", low, high, purpose) for nf in number_list(text, "nf")]

@@ -96,6 +96,7 @@ class Run(Tabular):
         return {
             **json_header("simulate"),
             **self.settings(),
+            "quantities": list(self.quantities),
             "results": {name: estimate.as_dict() for name, estimate in self.results.items()},
             "warnings": list(self.warnings),
         }

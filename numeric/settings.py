@@ -5,22 +5,34 @@ from collections.abc import Iterable
 
 from qcd1.model import InputError, Model, limits
 from qcd1.model.exact import Number, shown, whole_number
-from qcd1.model.quantities import SIMULATED, Quantity
+from qcd1.model.quantities import SIMULATED, Quantity, parse_quantities
 from qcd1.numeric.subsets import Subset
 
 DEFAULT_SAMPLES = 10**6
 ALGORITHMS = ("diagonal", "links", "dirac")
+SUSCEPTIBILITY_PARTS = ("tr(P)*tr(P^-1)", "polyakov", "antipolyakov")
+_MOST_TRACES = 100
 
 
 def default_quantities(model: Model, subset: Subset | str) -> tuple[str, ...]:
     """Return what a simulation measures unless told otherwise."""
     basic = ("density", "condensate", "polyakov", "antipolyakov")
     if not model.is_plain:
-        return basic + tuple(
-            f"{name}:{k}" for name in basic[:2] for k in range(1, len(model.flavours) + 1)
-        )
+        slopes = {"density": model.weight.has_density, "condensate": model.weight.has_masses}
+        own = [name for name, exists in slopes.items() if exists]
+        by_flavour = [f"{name}:{k}" for name in own for k in range(1, len(model.flavours) + 1)]
+        return (*own, *basic[2:], *by_flavour)
     single = subset == "none" or (isinstance(subset, Subset) and subset.kind == "none")
     return (*basic, "phase_pq", "sign_sq", "phase_full", *["subset_sign"] * (not single))
+
+
+def measured_quantities(quantities: Iterable[Quantity]) -> tuple[Quantity, ...]:
+    """Return what a sampler must measure, which for the susceptibility is its parts."""
+    names: list[str] = []
+    for quantity in quantities:
+        is_connected = quantity.kind == "polyakov_susceptibility"
+        names += SUSCEPTIBILITY_PARTS if is_connected else [quantity.name]
+    return parse_quantities(names)
 
 
 def require_simulation(
@@ -38,17 +50,22 @@ def require_simulation(
             raise InputError(
                 f"{quantity.name} cannot be simulated; choose from {', '.join(SIMULATED)}"
             )
-        if quantity.flavour:
-            model.flavour(quantity.flavour)
-        if quantity.kind in ("sign_sq", "phase_full") or (
-            quantity.kind == "phase_pq" and model.group == "U"
-        ):
+        quantity.require_meaning(model)
+        if quantity.kind == "traces":
+            terms = quantity.polynomial(model.nc, model.group).terms
+            if len(terms) > limits.TERMS_SIMULATION or any(
+                len(m.windings) > _MOST_TRACES for m, _ in terms
+            ):
+                raise InputError(
+                    f"a simulated polynomial has at most {limits.TERMS_SIMULATION} terms of "
+                    f"{_MOST_TRACES} traces each"
+                )
+        if quantity.kind in ("sign_sq", "phase_full"):
             model.require_plain(f"simulating {quantity.name}")
     whole_number(model.nc, "nc", 1, limits.NC_SIMULATION, "simulation")
-    if model.group == "U":
-        whole_number(
-            model.nf, "nf", 1, limits.QUARKS_UNITARY // model.nc, f"simulating U({model.nc})"
-        )
+    if model.group == "U" and model.nf:
+        most = limits.QUARKS_UNITARY * model.nf // (model.nc * model.weight.degree)
+        whole_number(model.nf, "nf", 1, most, f"simulating U({model.nc})")
     if algorithm not in ALGORITHMS:
         raise InputError(
             f"unknown algorithm {shown(algorithm)}; choose from {', '.join(ALGORITHMS)}"

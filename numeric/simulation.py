@@ -5,11 +5,12 @@ from collections.abc import Iterable, Mapping, Sequence
 
 from qcd1.model import InputError, Model, limits
 from qcd1.model.exact import Number, shown, whole_number
-from qcd1.model.quantities import Quantity, is_quantity, parse_quantities
+from qcd1.model.quantities import Quantity, is_reserved, parse_quantities
 from qcd1.numeric.results import Run
 from qcd1.numeric.sampling import formulations
 from qcd1.numeric.sampling.batched import BatchedSampler
 from qcd1.numeric.sampling.chains import Progress, Sampler, run_chains
+from qcd1.numeric.sampling.connected import with_susceptibility
 from qcd1.numeric.sampling.estimators import Observable, layout_for
 from qcd1.numeric.sampling.general import GeneralSampler
 from qcd1.numeric.sampling.statistics import Analysis
@@ -18,6 +19,7 @@ from qcd1.numeric.settings import (
     DEFAULT_SAMPLES,
     available_cores,
     default_quantities,
+    measured_quantities,
     require_simulation,
 )
 from qcd1.numeric.sign_analysis import resolve_subset
@@ -54,20 +56,26 @@ def simulate(
     )
     count = require_simulation(model, wanted, samples, seed, threads, algorithm)
     seed = secrets.randbits(32) if seed is None else whole_number(seed, "seed", 0, 2**128)
-    subset = resolve_subset(model, subset, wanted)
+    measured = measured_quantities(wanted)
+    subset = resolve_subset(model, subset, measured)
     if observables:
         model.require_plain("an observable of your own")
     sampler: Sampler = (
-        sampler_for(model, subset, algorithm, wanted, observables or {})
+        sampler_for(model, subset, algorithm, measured, observables or {})
         if model.is_plain
-        else GeneralSampler(model, subset, wanted)
+        else GeneralSampler(model, subset, measured)
     )
-    estimators = sampler.layout.estimators
+    estimators = sampler.estimators
     if history and 2 * count * len(estimators) > limits.HISTORY:
         most = limits.HISTORY // (2 * len(estimators))
         raise InputError(f"a history of these quantities holds at most {most:,} samples")
     chains = run_chains(sampler, count, seed, int(threads or available_cores()), history, progress)
-    analysis = Analysis(chains, estimators, sampler.centres, model)
+    centres = sampler.centres
+    if measured != wanted:
+        chains, estimators, centres = with_susceptibility(chains, estimators, centres, wanted)
+    analysis = Analysis(
+        chains, estimators, centres, model, [q.name for q in wanted if q.is_complex]
+    )
     return Run(
         model=model,
         subset=subset,
@@ -95,7 +103,7 @@ def sampler_for(
     for name, function in observables.items():
         if not (isinstance(name, str) and callable(function)):
             raise InputError(f"observables maps names to functions of P; {shown(name)} does not")
-        if is_quantity(name):
+        if is_reserved(name) or name in [quantity.name for quantity in quantities]:
             raise InputError(f"{shown(name)} is a built-in quantity; rename your observable")
     tuned = algorithm == "diagonal" and subset.kind != "none" and not observables
     dirac = algorithm == "dirac"

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from qcd1.model import InputError, Model, limits
 from qcd1.model.exact import Number, exact_number, number_text, shown, whole_number
-from qcd1.model.quantities import Quantity
+from qcd1.model.quantities import TRACES, Quantity
 
 _MULTIPLE_OF_PI = re.compile(r"([+-]?)(?:([\d./]+)\*?)?(?:pi|π)(?:/([\d.]+))?", re.IGNORECASE)
 
@@ -142,7 +142,9 @@ def subset_of(model: Model, subset: Subset | str, quantities: Iterable[Quantity]
         return given
     if model.group == "SU":
         return Subset.z3() if model.nc == 3 else Subset("zn", side=model.nc)
-    winding = max((abs(q.index) for q in quantities if q.kind == "polyakov"), default=0)
-    # A gauge term has all harmonics. Those that are let through must lie beyond those of Z.
-    gauge = model.nc * model.nf + 4 + math.ceil(abs(model.beta)) if model.beta else 0
-    return Subset("u1", side=model.nc * model.nf + winding + gauge + 1)
+    polynomials = (q.polynomial(model.nc, model.group) for q in quantities if q.kind in TRACES)
+    charge = max((abs(m.charge) for own in polynomials for m, _ in own.terms), default=0)
+    quarks, gauge = model.nc * model.weight.degree, 0
+    if model.weight.has_gauge:  # it has all harmonics; those let through must lie beyond Z's
+        gauge = quarks + 4 + math.ceil(2 * model.nc * model.weight.gauge.size - 1e-9)
+    return Subset("u1", side=quarks + charge + gauge + 1)

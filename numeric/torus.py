@@ -10,8 +10,9 @@ import mpmath
 
 from qcd1.model import InputError, Model, limits
 from qcd1.model.exact import whole_number
-from qcd1.model.quantities import Quantity, parse_quantities
+from qcd1.model.quantities import TRACES, Quantity, parse_quantities
 from qcd1.numeric.definitions import Definitions
+from qcd1.numeric.settings import SUSCEPTIBILITY_PARTS, measured_quantities
 from qcd1.numeric.subsets import Subset, subset_of
 
 _MOST_POINTS = 70_000
@@ -20,12 +21,12 @@ _MOST_POINTS = 70_000
 
 def _side(model: Model, quantities: Sequence[Quantity], digits: int) -> int:
     """Return a side above the integrand's degree; at β ≠ 0, above all that the digits show."""
-    side = 1 + max((abs(q.index) for q in quantities if q.kind == "polyakov"), default=0)
-    side += (model.nf + model.nc - 1) * (2 if model.group == "SU" else 1)
-    extra, beta = 0, 2 * abs(float(model.beta)) + 1e-300
+    polynomials = (q.polynomial(model.nc, model.group) for q in quantities if q.kind in TRACES)
+    side = 1 + max((own.degree for own in polynomials), default=0)
+    side += (model.weight.degree + model.nc - 1) * (2 if model.group == "SU" else 1)
+    extra, beta = 0, 4 * model.nc * model.weight.gauge.size
     while (
-        model.beta
-        and extra * math.log(beta) - math.lgamma(extra + 1) > -digits * math.log(10) - 2 * beta
+        beta and extra * math.log(beta) - math.lgamma(extra + 1) > -digits * math.log(10) - 2 * beta
     ):
         extra += 1
     side += extra
@@ -36,11 +37,12 @@ def has_torus_sum(quantity: Quantity, model: Model, digits: int) -> bool:
     """Whether the integrand is a trigonometric polynomial, on a grid that can be afforded."""
     if quantity.kind in ("Z_pq", "phase_pq"):
         return model.is_plain and (model.chiral or model.nf % 2 == 0)
-    if quantity.kind not in ("Z", "density", "condensate", "polyakov"):
+    if quantity.kind not in ("Z", "density", "condensate", *TRACES, "polyakov_susceptibility"):
         return False
-    side = _side(model, [quantity], digits)
+    parts = measured_quantities([quantity])
+    side = _side(model, parts, digits)
     points = math.comb(side, model.nc) / (side if model.group == "SU" else 1)
-    rotations = 1 if model.group == "SU" else subset_of(model, "z3", [quantity]).rotations
+    rotations = 1 if model.group == "SU" else subset_of(model, "z3", parts).rotations
     return points * rotations * (model.nc / 3) ** 2 * (1 if model.is_plain else 4) <= _MOST_POINTS
 
 
@@ -57,23 +59,31 @@ def torus_sums(
     """
     model.require_within(limits.NF_SIMULATION, limits.EXPONENT_SIMULATION, "torus sums")
     wanted, digits = parse_quantities(quantities), whole_number(digits, "digits", 1, 10**6)
-    subset = subset_of(model, subset, wanted)
+    measured = measured_quantities(wanted)
     for quantity in wanted:
+        quantity.require_meaning(model)
         if not has_torus_sum(quantity, model, digits):
             raise InputError(f"no affordable torus grid sums {quantity.name} exactly at {model}")
-    definitions, side = Definitions(model, subset, digits), _side(model, wanted, digits)
+    subset = subset_of(model, subset, measured)
+    definitions, side = Definitions(model, subset, digits), _side(model, measured, digits)
     roots, orbits = definitions.mp.unitroots(side), _orbits(model, side, subset)
-    z, totals = 0, dict.fromkeys((quantity.name for quantity in wanted), 0)
+    z, totals = 0, dict.fromkeys((quantity.name for quantity in measured), 0)
     for point, count in orbits.items():
-        sums = definitions.sums([roots[k] for k in point], wanted)
+        sums = definitions.sums([roots[k] for k in point], measured)
         z += count * sums.weight
         for name, term in sums.measured.items():
             totals[name] += count * term
     results, volume = {}, side ** (model.nc - (model.group == "SU"))
     for quantity in wanted:
-        total: Any = totals[quantity.name]
-        ratio = z / total if quantity.kind == "phase_pq" else total / z
-        x = total / volume if quantity.kind in ("Z", "Z_pq") else ratio
+        x: Any = totals.get(quantity.name)
+        if quantity.kind == "polyakov_susceptibility":
+            both, up, down = (totals[name] / z for name in SUSCEPTIBILITY_PARTS)
+            x = both - up * down
+        elif quantity.kind in ("Z", "Z_pq"):
+            x /= volume
+        else:
+            x = z / x if quantity.kind == "phase_pq" else x / z
+        x = definitions.mp.convert(x if model.is_complex or quantity.is_complex else x.real)
         results[quantity.name] = (
             mpmath.mp.make_mpc(x._mpc_) if hasattr(x, "_mpc_") else mpmath.mp.make_mpf(x._mpf_)
         )

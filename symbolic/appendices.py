@@ -53,26 +53,28 @@ def _determinants(request: _Request) -> Paragraphs:
     yield (
         r"The canonical determinants are the coefficients in"
         "\n"
-        r"\[ {\det}^{N_f} D = \sum_{q=-3N_f}^{3N_f} D_q^{(N_f)}\, e^{q\mu/T} . \]"
+        rf"\[ {{\det}}^{{N_f}} D = \sum_{{q=-{request.nc}N_f}}^{{{request.nc}N_f}} "
+        r"D_q^{(N_f)}\, e^{q\mu/T} . \]"
         "\n"
         r"Those with negative $q$ follow by complex conjugation."
     )
     for nf in request.flavours:
         yield [
             (_labelled(Span("D", 0.86), nf, str(q)), request.tree(f"D:{q}", nf))
-            for q in range(3 * nf + 1)
+            for q in range(request.nc * nf + 1)
         ]
 
 
 def _traces(request: _Request) -> Paragraphs:
     yield (
         r"A product of $k$ traces of $P$ and $\ell$ traces of $P^\dagger$ has a mean that counts "
-        r"singlets. It is symmetric in $k$ and $\ell$, and vanishes unless 3 divides $k-\ell$."
+        r"singlets. It is symmetric in $k$ and $\ell$, and vanishes unless "
+        + (rf"{request.nc} divides $k-\ell$." if request.group == "SU" else r"$k=\ell$.")
     )
     equations: list[Equation] = []
     for degree in range(2, 2 * max(request.flavours) + 1):
         for n in range(degree // 2, -1, -1):
-            if moment := trace_moment(degree - n, n):
+            if moment := trace_moment(degree - n, n, nc=request.nc, group=request.group):
                 monomial = total([product(("abs_trP", 2 * n), ("trP", degree - 2 * n))])
                 integrand = lines.typesetter(request.width).sum(monomial).flat()
                 left = _LEFT + integrand + _RIGHT + script(0, "_")
@@ -119,8 +121,8 @@ def _observables(request: _Request) -> Paragraphs:
 
 def _weights(request: _Request) -> Paragraphs:
     yield (
-        r"The subset weight is the mean of ${\det}^{N_f} D$ over the three centre rotations "
-        r"of $P$ and their complex conjugates."
+        r"The subset weight is the mean of ${\det}^{N_f} D$ over the rotations of $P$ by the "
+        r"centre of the group, and their complex conjugates."
     )
     for nf in request.flavours:
         yield [(_labelled(Span(r"\sigma", 0.61), nf), request.tree("subset_weight", nf))]
@@ -141,11 +143,11 @@ def _short_sums(request: _Request) -> Paragraphs:
 
 
 _SECTIONS: dict[str, tuple[str, Callable[[_Request], Paragraphs], int]] = {
-    "determinants": ("Canonical determinants", _determinants, limits.NF_TRACE_POLYNOMIAL),
+    "determinants": ("Canonical determinants", _determinants, limits.NF_FORMULA),
     "traces": ("Integrals of traces", _traces, limits.TRACE_DEGREE // 2),
     "partition": ("Partition functions", _partition, limits.NF_FORMULA),
     "observables": ("Observables", _observables, limits.NF_FORMULA),
-    "weight": ("Subset weights", _weights, limits.NF_TRACE_POLYNOMIAL),
+    "weight": ("Subset weights", _weights, limits.NF_FORMULA),
     "short": ("Quark number and Polyakov loops", _short_sums, limits.NF_SHORT_SUM),
 }
 SECTIONS = tuple(_SECTIONS)
@@ -170,13 +172,13 @@ def appendix(
     """
     colours, group = gauge_group(nc, group, limits.NC_FORMULA, "formulas")
     plain = (colours, group, unequal) == (3, "SU", False)
-    possible = (
-        SECTIONS
-        if plain
-        else ("partition", "observables", *["short"] * (group == "SU" and not unequal))
-    )
+    possible = list(SECTIONS)
+    if unequal or colours > limits.NC_TRACES:
+        possible = ["partition", "observables", "short"]
+    if unequal or group == "U":
+        possible.remove("short")
     if sections is None:
-        sections = DEFAULT_SECTIONS if plain else possible[:2]
+        sections = DEFAULT_SECTIONS if plain else ("partition", "observables")
     names = sections.split(",") if isinstance(sections, str) else list(sections)
     names = list(possible) if names == ["all"] else list(dict.fromkeys(n.strip() for n in names))
     given = flavour_list(nf, limits.NF_FORMULA, "formulas") if isinstance(nf, str) else nf

@@ -1,4 +1,4 @@
-"""Haar integrals over SU(3) by counting singlets (appendix B)."""
+"""Haar integrals by counting singlets (appendix B)."""
 
 from collections import Counter
 from functools import lru_cache
@@ -6,7 +6,9 @@ from math import factorial
 from typing import Any
 
 from qcd1.model import limits
-from qcd1.model.exact import whole_number
+from qcd1.model.exact import Number, whole_number
+from qcd1.model.parameters import gauge_group
+from qcd1.symbolic.integrator import raised, shifted_rows
 
 
 def decompose(k: int, n: int) -> dict[tuple[int, int], int]:
@@ -29,19 +31,42 @@ def decompose(k: int, n: int) -> dict[tuple[int, int], int]:
     return dict(sorted(content.items(), reverse=True))
 
 
-def trace_moment(k: int, n: int) -> int:
-    """Return ∫dP (tr P)^k (tr P†)^n, the number of singlets in 3^k ⊗ 3̄^n (eq. B.2).
+def trace_moment(k: int, n: int, *, nc: Number = 3, group: str = "SU") -> int:
+    """Return ∫dP (tr P)^k (tr P†)^n, the number of singlets in N^k ⊗ N̄^n (eq. B.2).
 
-    >>> trace_moment(3, 0), trace_moment(2, 2)
-    (1, 2)
+    >>> trace_moment(3, 0), trace_moment(2, 2), trace_moment(3, 0, group="U")
+    (1, 2, 0)
     """
     k, n = _powers(k, n)
+    if (chosen := haar_group(nc, group)) != (3, "SU"):
+        return singlets((-1,) * n + (1,) * k, *chosen)
     if (k - n) % 3:
         return 0
     larger = _fundamental_power(max(k, n))
     return sum(
         count * larger.get(irrep, 0) for irrep, count in _fundamental_power(min(k, n)).items()
     )
+
+
+def haar_group(nc: Number, group: str) -> tuple[int, str]:
+    """Return a group over which polynomials can be integrated."""
+    return gauge_group(nc, group, limits.NC_TRACES, "Haar integrals")
+
+
+def singlets(windings: tuple[int, ...], nc: int, group: str) -> int:
+    """Return ∫dP Π tr P^k, from the characters that its two halves have in common.
+
+    In SU(N), characters that differ by a power of det P are the same.
+
+    >>> singlets((1, 1, 2), 4, "SU"), singlets((-5, 5), 4, "U")
+    (-1, 4)
+    """
+    baryons, rest = divmod(sum(windings), nc)
+    if rest or (baryons and group == "U"):
+        return 0
+    up = shifted_rows(tuple(k for k in windings if k > 0), nc)
+    down = shifted_rows(tuple(-k for k in windings[::-1] if k < 0), nc)
+    return sum(count * down.get(raised(rows, baryons), 0) for rows, count in up.items())
 
 
 def power_trace(k: int, trace: Any, conjugate: Any) -> Any:

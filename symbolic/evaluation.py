@@ -1,13 +1,18 @@
 """Exact values to any number of digits, all of them right."""
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
 
-from qcd1.model import Model, PrecisionError, limits
+from flint import acb
+
+from qcd1.model import InputError, Model, PrecisionError, limits
+from qcd1.model.display import finite_or_none
 from qcd1.model.exact import whole_number
-from qcd1.model.quantities import parse_quantities
+from qcd1.model.flavours import Mass
+from qcd1.model.quantities import Quantity, parse_quantities
 from qcd1.symbolic.balls.arithmetic import (
     Ball,
     bits_for,
@@ -15,7 +20,7 @@ from qcd1.symbolic.balls.arithmetic import (
     rounded,
     rounded_as_far_as_known,
 )
-from qcd1.symbolic.balls.enclosures import Enclosures, require_value
+from qcd1.symbolic.balls.enclosures import NO_MEANS, Enclosures, require_value
 
 DEFAULT_DIGITS = 15
 
@@ -28,8 +33,9 @@ class Value:
     """A number correctly rounded to `digits` significant digits.
 
     `str` gives the decimal `text`; `float`, mpmath and sympy accept the object itself.
-    At complex μ, `text` is the real and `imag` the imaginary part, each with all the digits.
+    For a complex model, `text` is the real and `imag` the imaginary part, each with all the digits.
     `error` is None if the digits are proven, and the error estimate if they are from quadrature.
+    A number that no precision has told from zero has no digits, and reads like "0e-1500".
     """
 
     quantity: str
@@ -76,10 +82,12 @@ class Value:
 
     def as_dict(self) -> dict[str, Any]:
         """Return the entry of `qcd1 value --json`."""
-        optional = {
-            name: x for name, x in (("imag", self.imag), ("error", self.error)) if x is not None
-        }
-        return {"value": self.text, "digits": self.digits, **optional}
+        entry: dict[str, Any] = {"value": self.text, "digits": self.digits}
+        if self.imag is not None:
+            entry["imag"] = self.imag
+        if self.error is not None:
+            entry["error"] = finite_or_none(self.error)
+        return entry
 
     def _sympy_(self) -> Any:
         import sympy
@@ -108,7 +116,8 @@ def value(quantity: str, model: Model, digits: int = DEFAULT_DIGITS) -> Value:
     """Return a quantity, correctly rounded to `digits` significant digits.
 
     Near |μ| = μ_c, `phase_full` and the odd-N_f `Z_pq` may reach fewer digits, though at least
-    15. The result's `digits` says how many it holds.
+    15; the `Z_pq` of other models may stop at 30 or fewer. The result's `digits` says how many it
+    holds. A quantity may also be a polynomial in traces, such as "|tr(P)|^2".
 
     >>> print(value("polyakov", Model(nf=1), digits=10))  # 5/6 by eq. (3.21)
     0.8333333333
@@ -125,50 +134,80 @@ def values(
     for quantity in wanted:
         require_value(quantity, model)
     found: dict[str, Value] = {}
-    needed = bits_for(digits)
-    spare = 64 + 8 * model.nf.bit_length()
+    spare = 64 + 8 * model.weight.degree.bit_length() + 2 * model.nc**2
     while pending := [quantity for quantity in wanted if quantity.name not in found]:
-        with precision(needed + spare):
-            enclosures = Enclosures(model)
+        with precision(bits_for(digits) + spare):
+            enclosures = Enclosures(model, digits)
             for quantity in pending:
-                x = enclosures.of(quantity)
-                parts = [x.real, x.imag] if model.is_complex else [x]
-                texts = [rounded(part, digits) for part in parts]
-                if quantity.kind in enclosures.exhausted:
-                    found[quantity.name] = value_from_ball(quantity.name, model, x, digits)
-                    continue
-                if None in texts and spare > 2 * _TIE_BITS + _cancelling_bits(model):
-                    texts = [
-                        text or _undecided(part, digits)
-                        for text, part in zip(texts, parts, strict=True)
-                    ]
-                    if None in texts:
-                        raise PrecisionError(
-                            f"{quantity.name} cannot be rounded at {model}: it lies in {x.str(3)}"
-                        )
-                if None not in texts:
-                    real, imag = (*texts, None)[:2]
-                    found[quantity.name] = Value(quantity.name, model, str(real), digits, imag=imag)
+                is_last = spare > 2 * _TIE_BITS and spare > _last_bits(quantity, model)
+                if known := _decided(quantity, enclosures, digits, is_last):
+                    found[quantity.name] = known
         spare *= 4
     return {quantity.name: found[quantity.name] for quantity in wanted}
 
 
-def _cancelling_bits(model: Model) -> float:
+def _decided(
+    quantity: Quantity, enclosures: Enclosures, digits: int, is_last: bool
+) -> Value | None:
+    """Return a value if this precision settles it, or if no higher one will be tried."""
+    name, model, z = quantity.name, enclosures.model, enclosures.z
+    if quantity.kind not in NO_MEANS and (z.is_zero() or (is_last and z.contains(0))):
+        raise InputError(f"Z vanishes at {model}, so {name} has no meaning")
+    x = enclosures.of(quantity)
+    parts = [x.real, x.imag] if type(x) is acb else [x]
+    is_clear = all(part.is_zero() or not part.contains(0) for part in parts)
+    if quantity.kind in enclosures.exhausted and (is_clear or is_last):
+        is_estimated = quantity.kind in enclosures.estimated
+        error = float(abs(x - x.mid()).upper()) if is_estimated else None
+        return value_from_ball(name, model, x, digits, error)
+    texts = [rounded(part, digits) for part in parts]
+    if None in texts and is_last:
+        texts = [text or _undecided(part, digits) for text, part in zip(texts, parts, strict=True)]
+        if None in texts:
+            raise PrecisionError(f"{name} cannot be rounded at {model}: it lies in {x.str(3)}")
+        if all(Decimal(str(text)).is_zero() for text in texts):
+            digits = 0
+    if None in texts:
+        return None
+    real, imag = (*texts, None)[:2]
+    return Value(name, model, str(real), digits, imag=imag)
+
+
+def _last_bits(quantity: Quantity, model: Model) -> float:
     """Return more bits than determinants, large exponents and tiny parameters should cost."""
-    numbers = [model.beta, *(x for mass, mu in model.species for x in (mass.value, *mu))]
-    exponents = max(mass.muc_float(model.nt) + abs(mu.real) for mass, mu in model.species)
-    finest = max(min(number.denominator.bit_length(), 10**4) for number in numbers)
-    return 40 * model.nc**2 + 4 * model.nc * (exponents + abs(model.beta)) + 6 * finest
+    weight = model.weight
+    numbers = list(weight.gauge)
+    exponent = 0.0
+    for quark, count in weight.quarks:
+        numbers += [quark.a.number if isinstance(quark.a, Mass) else quark.a, *quark[1:]]
+        sizes = [abs(size) for size in quark.log_sizes(model.nt) if math.isfinite(size)]
+        is_plain = isinstance(quark.a, Mass) and quark.a.is_real and quark.is_real
+        exponent += sum(sizes) + (0 if is_plain else count)  # other factors may cancel
+    finest = max(min(part.denominator.bit_length(), 10**4) for x in numbers for part in x)
+    exponent += 2 * model.nc * weight.gauge.size
+    winding = abs(quantity.index) if quantity.kind == "polyakov" and weight.has_gauge else 0
+    return 2 * _TIE_BITS + 40 * model.nc**2 + 4 * (model.nc * exponent + winding) + 6 * finest
 
 
 def value_from_ball(
     name: str, model: Model, x: Ball, digits: int, error: float | None = None
 ) -> Value:
-    """Return as many of `digits` digits as the ball determines."""
-    known = rounded_as_far_as_known(x, digits)
-    if known is None:
-        raise PrecisionError(f"no digit of {name} is certain at {model}: it lies in {x.str(3)}")
-    return Value(name, model, *known, error)
+    """Return as many of `digits` digits as the ball determines, in each of its parts."""
+    parts = [x.real, x.imag] if type(x) is acb else [x]
+    zeros = [
+        _undecided(part, digits) if part.contains(0) and part.rad() else None for part in parts
+    ]
+    known = [
+        rounded_as_far_as_known(p, digits) for p, zero in zip(parts, zeros, strict=True) if not zero
+    ]
+    for length in range(min((own[1] if own else 0 for own in known), default=0), 0, -1):
+        texts = (
+            zero or rounded(part, length) or "" for part, zero in zip(parts, zeros, strict=True)
+        )
+        real, imag = (*texts, None)[:2]
+        if real and imag != "":
+            return Value(name, model, real, length, error, imag)
+    raise PrecisionError(f"no digit of {name} is certain at {model}: it lies in {x.str(3)}")
 
 
 def _undecided(x: Ball, digits: int) -> str | None:

@@ -1,5 +1,6 @@
 """Formulas as ordered trees. sympy reorders terms, so the printers work from these instead."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple, TypeAlias
@@ -8,7 +9,8 @@ from typing import NamedTuple, TypeAlias
 class Wave(NamedTuple):
     """function(multiple × argument), where the function is cosh, sinh or exp.
 
-    The argument is "mu" (μ/T), "absmu" (|μ|/T), "muc" (μ_c/T) or "amuc" (aμ_c).
+    The argument is "mu" (μ/T), "absmu" (|μ|/T), "muc" (μ_c/T) or "amuc" (aμ_c), with a flavour's
+    number if it has one; "mubar2" is the mean μ/T of two flavours.
     """
 
     function: str
@@ -17,7 +19,7 @@ class Wave(NamedTuple):
 
 
 Base: TypeAlias = "str | Wave | Sum"
-"""A name is "A", "Nt", "trP", "trPdag" or "abs_trP", which has even powers only."""
+"""A name is "A", "Nt", "I", a `trace_name`, or "abs_" before one, with even powers only."""
 
 Factor: TypeAlias = tuple[Base, int]
 """A base and its exponent, which is negative in a denominator."""
@@ -73,6 +75,27 @@ def product(*factors: Factor, coefficient: int = 1, divisor: int = 1) -> Term:
         else:
             kept.append((base, exponent))
     return Term(coefficient, tuple(kept), divisor)
+
+
+def trace_name(winding: int) -> str:
+    """Return the symbol of tr P^winding.
+
+    >>> trace_name(1), trace_name(-2)
+    ('trP', 'trPdag2')
+    """
+    return ("trP" if winding > 0 else "trPdag") + (str(abs(winding)) if abs(winding) > 1 else "")
+
+
+def winding_of(name: str) -> int:
+    """Return the winding of a `trace_name`, also after "abs_", and 0 for any other name."""
+    match = re.fullmatch(r"(?:abs_)?trP(dag)?([0-9]*)", name)
+    return int(match[2] or 1) * (-1 if match[1] else 1) if match else 0
+
+
+def flavour_potentials(name: str) -> list[str]:
+    """Return the names whose mean an argument such as "mubar2" is; none for any other."""
+    count = int(name.removeprefix("mubar")) if name.startswith("mubar") else 0
+    return [f"mu{k}" for k in range(1, count + 1)]
 
 
 def names_in(tree: Sum) -> set[str]:

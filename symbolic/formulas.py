@@ -11,7 +11,8 @@ from qcd1.model.display import json_header
 from qcd1.model.exact import Number, shown, whole_number
 from qcd1.model.parameters import gauge_group
 from qcd1.model.quantities import Quantity
-from qcd1.symbolic.expression import Sum
+from qcd1.symbolic.expression import Sum, trace_name
+from qcd1.symbolic.polynomials.canonical import TraceRing
 from qcd1.symbolic.polynomials.derivations import derive, require_formula
 from qcd1.symbolic.polynomials.partition import Theory
 from qcd1.symbolic.polynomials.unequal import derive_unequal, require_unequal
@@ -19,6 +20,7 @@ from qcd1.symbolic.printers import code, lines, text
 from qcd1.symbolic.printers.languages import LANGUAGES
 
 FORMATS = ("text", "sympy", "latex", "mathematica", "json", *LANGUAGES)
+_LONGEST_NAME = 63  # in Fortran
 
 
 @dataclass(frozen=True, repr=False)
@@ -38,7 +40,7 @@ class Formula:
 
     @cached_property
     def expr(self) -> Any:
-        """The sympy expression, in `A`, `mu` (μ/T), `muc` (μ_c/T), `Nt`, `trP` and `trPdag`."""
+        """The sympy expression, in `A`, `mu` (μ/T), `muc` (μ_c/T), `Nt` and traces like `trP`."""
         return text.to_sympy(self._tree)
 
     def format(self, style: str = "text", *, columns: int = 1, width: Number | None = None) -> str:
@@ -71,8 +73,11 @@ class Formula:
         words = [self.quantity, *([f"nf{self.nf}"] if self.nf else []), *["chiral"] * self.chiral]
         words += [f"{self.group}{self.nc}".lower()] * ((self.group, self.nc) != ("SU", 3))
         name = re.sub(r"\W", "_", "_".join(["qcd1", *words]).replace("-", "m").replace("+", ""))
+        if len(name) > _LONGEST_NAME or not name.isascii():  # as for a long polynomial in traces
+            name = "_".join(["qcd1", "mean", *words[1:]])
         scope = (f" for N_f = {self.nf}" if self.nf else "") + " in the chiral limit" * self.chiral
-        title = f"{self.quantity} of {self.group}({self.nc}){scope}, from qcd1 {VERSION}."
+        quantity = " ".join(self.quantity.split())
+        title = f"{quantity} of {self.group}({self.nc}){scope}, from qcd1 {VERSION}."
         is_complex = self.quantity.startswith("D:")
         return code.source(self._tree, language, name, title, self.arguments, is_complex)
 
@@ -108,20 +113,21 @@ def formula(
     >>> formula("Z", nf=1)  # eq. (3.13)
     (A^3 - 2 A) + 2 cosh(3 mu/T)
     """
-    nf = whole_number(nf, "nf", 1, limits.NF_FORMULA, "formulas")
+    nf = whole_number(nf, "nf", 0, limits.NF_FORMULA, "formulas")
     parsed, theory = (
         Quantity.parse(quantity),
         Theory(nf, chiral, *gauge_group(nc, group, limits.NC_FORMULA, "formulas")),
     )
     if unequal:
-        require_unequal(parsed, nf, theory.nc)
+        require_unequal(parsed, theory)
     require_formula(parsed, theory)
     labels = [str(k) for k in range(1, nf + 1)] if unequal else [""]
     arguments = [f"muc{label}" for label in labels if not chiral]
-    arguments += [
-        f"mu{label}" for label in labels if parsed.kind not in ("canonical_det", "canonical_Z")
-    ]
-    arguments += ["Nt"] * (parsed.kind in ("condensate", "chiral_susceptibility"))
-    arguments += ["trP"] * (parsed.kind in ("canonical_det", "subset_weight"))
-    tree = derive_unequal(parsed, *theory) if unequal else derive(parsed, theory)
+    if unequal or parsed.kind not in ("canonical_det", "canonical_Z"):
+        arguments += [f"mu{label}" for label in labels]
+    if parsed.kind in ("condensate", "chiral_susceptibility"):
+        arguments.append("Nt")
+    if parsed.kind in ("canonical_det", "subset_weight"):
+        arguments += map(trace_name, TraceRing(theory.nc, theory.group).windings[::2])
+    tree = derive_unequal(parsed, theory) if unequal else derive(parsed, theory)
     return Formula(quantity, nf, chiral, tuple(arguments), tree, theory.nc, theory.group)

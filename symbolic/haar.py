@@ -1,75 +1,112 @@
 """Haar integrals of users' polynomials in traces of powers of P."""
 
+import functools
+from collections import defaultdict
+from fractions import Fraction
 from typing import Any
 
 from qcd1.model import InputError, limits
-from qcd1.model.exact import shown, whole_number
-from qcd1.symbolic.characters import power_trace, trace_moment
-from qcd1.symbolic.expression import names_in
+from qcd1.model.exact import ZERO, Complex, Number, shown, whole_number
+from qcd1.model.grammar import parse_polynomial
+from qcd1.symbolic.characters import haar_group, power_trace, singlets, trace_moment
+from qcd1.symbolic.expression import Term, names_in, total, trace_name, winding_of
 from qcd1.symbolic.formulas import Formula
-from qcd1.symbolic.polynomials.canonical import by_traces, trace_ring, trace_tree
-from qcd1.symbolic.polynomials.integrands import integrate_text
+from qcd1.symbolic.polynomials.canonical import TraceRing, by_traces, trace_tree
 from qcd1.symbolic.printers.text import to_sympy
 
 
-def trace(k: int = 1) -> Any:
-    """Return tr P^k as a sympy polynomial in the symbols `trP` and `trPdag`.
+def trace(k: int = 1, *, nc: Number = 3, group: str = "SU") -> Any:
+    """Return tr P^k for sympy: in SU(3) through `trP` and `trPdag`, else as a symbol of its own.
 
-    >>> trace(2)
-    trP**2 - 2*trPdag
+    >>> trace(2), trace(-2, nc=4)
+    (trP**2 - 2*trPdag, trPdag2)
     """
+    import sympy
+
     k = whole_number(k, "the power of P", -limits.TRACE_DEGREE, limits.TRACE_DEGREE)
-    _, t, tbar = trace_ring()
-    return to_sympy(trace_tree(by_traces(power_trace(k, t, tbar))))
+    colours, group = haar_group(nc, group)
+    if (colours, group) == (3, "SU"):
+        return to_sympy(trace_tree(by_traces(_su3_trace(k))))
+    return sympy.Symbol(trace_name(k)) if k else sympy.Integer(colours)
 
 
-def haar_formula(integrand: str) -> Formula:
-    """Return ∫dP over SU(3) of a polynomial in traces that is written as text.
+@functools.cache
+def _su3_trace(k: int) -> Any:
+    traces = TraceRing(3, "SU").traces
+    return power_trace(k, traces[1], traces[-1])
+
+
+def _moment(windings: tuple[int, ...], nc: int, group: str) -> int:
+    """Return ∫dP Π tr P^k. SU(3) takes the paper's route, which reaches far higher degrees."""
+    if (nc, group) != (3, "SU") or sum(windings) % 3:
+        return singlets(windings, nc, group)
+    powers = (_su3_trace(k) ** windings.count(k) for k in set(windings))
+    polynomial = functools.reduce(lambda p, q: p * q, powers, _su3_trace(1) ** 0)
+    return sum(int(c) * trace_moment(int(k), int(n)) for (_, k, n), c in polynomial.terms())
+
+
+def haar_formula(integrand: str, *, nc: Number = 3, group: str = "SU") -> Formula:
+    """Return ∫dP of a polynomial in traces that is written as text.
 
     >>> haar_formula("|tr(P)|^4 + A * tr(P**3) / 2")
     A / 2 + 2
     """
-    tree = integrate_text(integrand)
-    return Formula("integral", None, False, ("muc",) if names_in(tree) else (), tree)
+    colours, group = haar_group(nc, group)
+    by_power: dict[int, Complex] = defaultdict(lambda: ZERO)
+    for monomial, c in parse_polynomial(integrand).for_colours(colours).terms:
+        moment = Fraction(_moment(monomial.windings, colours, group))
+        by_power[monomial.mass_power] += c * Complex(moment)
+    tree = total(
+        Term(c.numerator, tuple(f for f in (("I", unit), ("A", power)) if f[1]), c.denominator)
+        for power in sorted(by_power, reverse=True)
+        for unit, c in enumerate(by_power[power])
+    )
+    arguments = ("muc",) if "A" in names_in(tree) else ()
+    return Formula("integral", None, False, arguments, tree, colours, group)
 
 
-def haar_integral(integrand: Any) -> Any:
-    """Return ∫dP over SU(3) of a sympy polynomial in traces of powers of P.
+def haar_integral(integrand: Any, *, nc: Number = 3, group: str = "SU") -> Any:
+    """Return ∫dP of a sympy polynomial in traces of powers of P.
 
-    Write the traces with `trace(k)`, or as `sympy.Trace(P**k)` with a 3 × 3 `MatrixSymbol`
-    named P. `conjugate`, `re`, `im` and even powers of `Abs` may wrap them. All other symbols
-    are constants.
+    Write the traces with `trace(k)` of the same group, or as `sympy.Trace(P**k)` with an N × N
+    `MatrixSymbol` named P. `conjugate`, `re`, `im` and even powers of `Abs` may wrap them. All
+    other symbols are constants.
 
     >>> haar_integral(trace(1) ** 3 * trace(-3)), haar_integral(abs(trace(1)) ** 4)
     (0, 2)
     """
     import sympy
 
+    colours, group = haar_group(nc, group)
     try:
         expression = sympy.sympify(integrand, strict=True)
     except sympy.SympifyError:
         raise InputError(
             f"the integrand must be a sympy expression, not {shown(integrand)}"
         ) from None
-    traces = sympy.symbols("trP trPdag")
-    by_name = {symbol.name: symbol for symbol in traces}
-    expression = expression.xreplace(
-        {s: by_name[s.name] for s in expression.atoms(sympy.Symbol) if s.name in by_name}
-    ).replace(sympy.Trace, _matrix_trace)
-    expression = _without_conjugates(expression, *traces)
+    expression = expression.replace(sympy.Trace, lambda m: _matrix_trace(m, colours, group))
+    named = {s: winding_of(s.name) for s in expression.atoms(sympy.Symbol) if s.name[:3] == "trP"}
+    windings = sorted({sign * k for k in (1, *named.values()) for sign in (1, -1)} - {0})
+    traces = [sympy.Symbol(trace_name(k)) for k in windings]
+    expression = expression.xreplace({s: traces[windings.index(k)] for s, k in named.items() if k})
+    expression = _without_conjugates(expression, traces)
     if expression.atoms(sympy.MatrixSymbol) or not expression.is_polynomial(*traces):
         raise InputError("the integrand must be a polynomial in traces of powers of P")
-    terms = sympy.poly(expression, *traces).terms()
-    return sympy.expand(sympy.Add(*(c * trace_moment(k, n) for (k, n), c in terms)))
+    terms = []
+    for powers, c in sympy.poly(expression, *traces).terms():
+        whole_number(max(powers), "the power of a trace", 0, limits.TRACE_DEGREE)
+        own = tuple(k for k, power in zip(windings, powers, strict=True) for _ in range(power))
+        terms.append(c * _moment(own, colours, group))
+    return sympy.expand(sympy.Add(*terms))
 
 
-def _matrix_trace(matrix: Any) -> Any:
+def _matrix_trace(matrix: Any, nc: int, group: str) -> Any:
     import sympy
 
     def powers(m: Any) -> Any:  # m as a Laurent polynomial in one eigenvalue x
-        if m == sympy.MatrixSymbol("P", 3, 3):
+        if m == sympy.MatrixSymbol("P", nc, nc):
             return x
-        if isinstance(m, sympy.Identity):
+        if isinstance(m, sympy.Identity) and m.shape == (nc, nc):
             return sympy.Integer(1)
         if isinstance(m, sympy.Adjoint):
             return sympy.conjugate(powers(m.arg)).xreplace({sympy.conjugate(x): 1 / x})
@@ -78,22 +115,29 @@ def _matrix_trace(matrix: Any) -> Any:
         if isinstance(m, sympy.MatMul | sympy.MatAdd):
             return (sympy.Mul if m.is_MatMul else sympy.Add)(*map(powers, m.args))
         if isinstance(m, sympy.MatrixExpr | sympy.MatrixBase):
-            raise InputError(f"only the 3 × 3 MatrixSymbol P may stand in a trace, not {m}")
+            raise InputError(
+                f"only the {nc} × {nc} MatrixSymbol P and unit matrix may stand in a trace, not "
+                f"{m} of shape {m.shape}"
+            )
         return m
 
     x = sympy.Dummy("x")
     terms = [term.as_coeff_exponent(x) for term in sympy.Add.make_args(powers(matrix).expand())]
     if any(c.has(x) or not k.is_Integer for c, k in terms):
         raise InputError(f"the trace of {matrix} is not a polynomial in traces of powers of P")
-    return sympy.Add(*(c * trace(int(k)) for c, k in terms))
+    return sympy.Add(*(c * trace(int(k), nc=nc, group=group) for c, k in terms))
 
 
-def _without_conjugates(expression: Any, t: Any, tbar: Any) -> Any:
-    """Rewrite conjugate, re, im and Abs of traces through tr P† = conjugate(tr P)."""
+def _without_conjugates(expression: Any, traces: list[Any]) -> Any:
+    """Rewrite conjugate, re, im and Abs of traces through tr P† = conjugate(tr P).
+
+    `traces` are in ascending order of their windings, each with its opposite.
+    """
     import sympy
 
     def bar(inner: Any) -> Any:
-        return sympy.conjugate(inner).xreplace({sympy.conjugate(t): tbar, sympy.conjugate(tbar): t})
+        opposites = dict(zip(map(sympy.conjugate, traces), traces[::-1], strict=True))
+        return sympy.conjugate(inner).xreplace(opposites)
 
     rules: dict[Any, Any] = {
         sympy.conjugate: bar,
@@ -102,6 +146,6 @@ def _without_conjugates(expression: Any, t: Any, tbar: Any) -> Any:
         sympy.Abs: lambda inner: sympy.sqrt(inner * bar(inner)),
     }
     return expression.replace(
-        lambda node: node.func in rules and node.has(t, tbar),
+        lambda node: node.func in rules and node.has(*traces),
         lambda node: rules[node.func](node.args[0]),
     )

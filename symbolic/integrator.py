@@ -4,23 +4,29 @@ With f(x) = Σ f_j x^j, Weyl's formula gives
 
     ∫_SU(N) dP Π_k f(x_k) = Σ_b det[f_{b+i−j}],   i, j = 1..N,
 
-where b is the baryon number; U(N) keeps b = 0 alone. The code holds for any N and for
-coefficients in any commutative ring.
+where b is the baryon number; U(N) keeps b = 0 alone. A factor tr P^k shifts one row at a time by
+k. The code holds for any N and for coefficients in any commutative ring.
 """
 
-from collections.abc import Iterable, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from itertools import combinations, permutations
+from functools import lru_cache
+from itertools import combinations
 from typing import Any, TypeAlias
 
-from flint import acb, acb_mat, arb, arb_mat
+from qcd1.model import InputError
+from qcd1.model.exact import ZERO, Complex
+from qcd1.model.traces import TracePolynomial
 
 Element: TypeAlias = Any
-"""A member of the coefficient ring: an integer, a flint polynomial or a ball."""
+"""A member of the coefficient ring: an integer, a flint polynomial, a ball or a series of balls."""
+
+Rows: TypeAlias = tuple[int, ...]
+"""Ascending m_i, which stand for the determinant det[f_{m_i − j}] with j from 0."""
 
 NC = 3
-
-_LARGEST_BY_MINORS, _LARGEST_FALLBACK = 5, 6
+_MOST_CHARACTERS = 10**5
 
 
 @dataclass(frozen=True)
@@ -36,24 +42,43 @@ class Laurent:
         return self.low + len(self.coefficients) - 1
 
     def __getitem__(self, power: int) -> Element:
-        return self.coefficients[power - self.low] if self.low <= power <= self.high else 0
+        place = power - self.low
+        return self.coefficients[place] if 0 <= place < len(self.coefficients) else 0
 
-    def shifted(self, power: int) -> "Laurent":
-        """Return x^power times this polynomial."""
-        return Laurent(self.low + power, self.coefficients)
+    def __add__(self, other: "Laurent") -> "Laurent":
+        low, high = min(self.low, other.low), max(self.high, other.high)
+        return Laurent(low, [self[j] + other[j] for j in range(low, high + 1)])
 
     def times(self, other: "Laurent", polynomial: Any) -> "Laurent":
         """Return the product, taken in one of flint's polynomial types."""
         mine, theirs = polynomial(list(self.coefficients)), polynomial(list(other.coefficients))
         return Laurent(self.low + other.low, (mine * theirs).coeffs())
 
-    def scaled(self, z: Element) -> "Laurent":
-        """Return f(zx)."""
-        return Laurent(self.low, [c * z**j for j, c in enumerate(self.coefficients, self.low)])
+    def scaled(self, factor: Element) -> "Laurent":
+        """Return a multiple."""
+        return Laurent(self.low, [c * factor for c in self.coefficients])
+
+    def weighted(self, factor: Callable[[int], Element]) -> "Laurent":
+        """Return the polynomial with each f_j multiplied by factor(j)."""
+        return Laurent(self.low, [c * factor(j) for j, c in enumerate(self.coefficients, self.low)])
+
+    def matrix(self, rows: Sequence[int], size: int) -> list[list[Element]]:
+        """Return the matrix f_{m − j}, for m in `rows` and j from 0 to `size` − 1."""
+        return [[self[m - j] for j in range(size)] for m in rows]
+
+    def baryons(self, rows: Rows, group: str) -> range:
+        """Return the b for which the rows, raised by b, can have a determinant.
+
+        The matrix is a band, so its determinant vanishes unless its diagonal lies inside.
+        """
+        first, last = self.low - rows[0], self.high - (rows[-1] - len(rows) + 1)
+        return range(first, last + 1) if group == "SU" else range(max(first, 0), min(last, 0) + 1)
 
 
-def trinomial_power(a: Element, n: int) -> Laurent:
-    """Return (a + x + 1/x)^n, by a recurrence that has no subtraction and divides exactly.
+def trinomial_power(a: Element, n: int, p: Element = 1) -> Laurent:
+    """Return T, where (a + bx + c/x)^n has the coefficients b^j T_j and c^j T_{−j}, and p = bc.
+
+    The recurrence has no subtraction and divides exactly.
 
     >>> from flint import fmpz
     >>> trinomial_power(fmpz(2), 2).coefficients
@@ -62,7 +87,7 @@ def trinomial_power(a: Element, n: int) -> Laurent:
     above, here = a * 0, a * 0 + 1
     upper = [here]
     for j in range(n, 0, -1):
-        above, here = here, (a * j * here + (n + j + 1) * above) / (n - j + 1)
+        above, here = here, (a * j * here + p * (n + j + 1) * above) / (n - j + 1)
         upper.append(here)
     return Laurent(-n, upper + upper[-2::-1])
 
@@ -77,15 +102,11 @@ def leading_powers(base: Sequence[Element], n: int, count: int) -> list[Element]
 
 
 def determinant(rows: Sequence[Sequence[Element]]) -> Element:
-    """Return a determinant from the minors of the leading rows, or for many balls by flint.
+    """Return a determinant from the minors of its leading rows, without any division.
 
     >>> determinant([[2, 1, 0], [1, 2, 1], [0, 1, 2]])
     4
     """
-    if len(rows) > _LARGEST_BY_MINORS and (matrix := _ball_matrix(rows)) is not None:
-        found = matrix.det()  # whose ball stays wide at any precision if the matrix is singular
-        if len(rows) > _LARGEST_FALLBACK or not found.contains(0):
-            return found
     return _minors(rows, len(rows))[tuple(range(len(rows)))]
 
 
@@ -106,75 +127,72 @@ def _minors(rows: Sequence[Sequence[Element]], size: int) -> dict[tuple[int, ...
     return minors
 
 
-def baryon_range(f: Laurent) -> range:
-    """Return the baryon numbers to which f can contribute, with one insertion or none."""
-    return range(f.low - 1, f.high + 2)  # further out, two rows of the matrix vanish
-
-
-def sector(f: Laurent, nc: int, b: int, insertions: Sequence[Laurent] = ()) -> Element:
+def sector(f: Laurent, nc: int, b: int) -> Element:
     """Return the part of ∫dP Π_k f(x_k) with baryon number b.
 
-    An insertion h·f multiplies the integrand by Σ_k h(x_k); two insertions sit on distinct
-    eigenvalues, and reach no further than f. The mean of det D at N_f = 1, A = 2 has the b = 0
-    part A³ − 2A = 4:
+    The mean of det D at N_f = 1, A = 2 has the b = 0 part A³ − 2A = 4:
 
     >>> sector(Laurent(-1, [1, 2, 1]), 3, 0)
     4
     """
-    if nc > _LARGEST_BY_MINORS and (found := _ball_sector(f, nc, b, insertions)) is not None:
-        return found
-    total = 0 * f.coefficients[0]
-    for chosen in permutations(range(nc), len(insertions)):
-        sources = dict(zip(chosen, insertions, strict=True))
-        rows = [[sources.get(i, f)[b + i - j] for j in range(nc)] for i in range(nc)]
-        if all(any(type(entry) is not int or entry for entry in row) for row in rows):
-            total = total + determinant(rows)
-    return total
+    return determinant(f.matrix(range(b, b + nc), nc))
 
 
-def _ball_matrix(rows: Sequence[Sequence[Element]]) -> Any:
-    """Return rows of balls as flint's matrix, and None for any other ring."""
-    kinds = {type(entry) for row in rows for entry in row}
-    return acb_mat(rows) if acb in kinds else arb_mat(rows) if arb in kinds else None
-
-
-def _ball_sector(f: Laurent, nc: int, b: int, insertions: Sequence[Laurent]) -> Element:
-    """Return `sector` from det M and M⁻¹ times the inserted rows, or None if M has no inverse."""
-    if not insertions:
-        return None
-    if not f.low <= b <= f.high:  # M is strictly triangular, and one inserted row must close it
-        edge = min(max(b, f.low), f.high)
-        corner = (
-            insertions[0][b + (b - edge) * (nc - 1)] if abs(b - edge) == len(insertions) == 1 else 0
-        )
-        return corner * (-f[edge]) ** (nc - 1)
-    matrices = [[[g[b + i - j] for j in range(nc)] for i in range(nc)] for g in (f, *insertions)]
-    if (plain := _ball_matrix(matrices[0])) is None:
-        return None
-    try:
-        solved = [plain.solve(type(plain)(rows)) for rows in matrices[1:]]
-    except ZeroDivisionError:
-        return arb("nan") if nc > _LARGEST_FALLBACK else None  # most likely too low a precision
-    if len(solved) == 1:
-        return plain.det() * solved[0].trace()
-    return plain.det() * (solved[0].trace() * solved[1].trace() - (solved[0] * solved[1]).trace())
+def sectors(f: Laurent, nc: int, baryons: Iterable[int]) -> dict[int, Element]:
+    """Return `sector` for each of the given baryon numbers."""
+    return {b: sector(f, nc, b) for b in baryons}
 
 
 def diagonal_cofactors(f: Laurent, nc: int, b: int) -> dict[int, Element]:
-    """Return C_d such that one insertion g gives sector b the value Σ_d C_d g_{b+d}.
+    """Return C_d such that a factor tr P^k gives sector b the value Σ_d C_d f_{b+d−k}.
 
-    This expands along the inserted row, so that many insertions share the minors.
+    This expands along the shifted row, so that many windings share the minors.
     """
     found: dict[int, Element] = dict.fromkeys(range(1 - nc, nc), 0)
     for i in range(nc):
-        others = _minors([[f[b + k - j] for j in range(nc)] for k in range(nc) if k != i], nc)
+        others = _minors(f.matrix([b + k for k in range(nc) if k != i], nc), nc)
         for j in range(nc):
             found[i - j] += (-1) ** (i + j) * others[tuple(k for k in range(nc) if k != j)]
     return found
 
 
-def sectors(
-    f: Laurent, nc: int, baryons: Iterable[int], insertions: Sequence[Laurent] = ()
-) -> dict[int, Element]:
-    """Return `sector` for each of the given baryon numbers."""
-    return {b: sector(f, nc, b, insertions) for b in baryons}
+@lru_cache(maxsize=1024)
+def shifted_rows(windings: tuple[int, ...], nc: int) -> dict[Rows, int]:
+    """Return Π tr P^k as a sum of determinants with shifted rows, each of which is a character.
+
+    >>> shifted_rows((-1, 1), 3)  # 3 ⊗ 3̄ = 1 ⊕ 8
+    {(-1, 1, 3): 1, (0, 1, 2): 1}
+    """
+    if not windings:
+        return {tuple(range(nc)): 1}
+    found: dict[Rows, int] = defaultdict(int)
+    for rows, count in shifted_rows(windings[:-1], nc).items():
+        for i, m in enumerate(rows):
+            if (moved := m - windings[-1]) not in rows:
+                ordered = tuple(sorted([*rows[:i], moved, *rows[i + 1 :]]))
+                found[ordered] += -count if (ordered.index(moved) - i) % 2 else count
+    if len(found) > _MOST_CHARACTERS:
+        raise InputError(
+            f"this polynomial holds over {_MOST_CHARACTERS:,} characters; lower its degree"
+        )
+    return {rows: count for rows, count in found.items() if count}
+
+
+def characters(polynomial: TracePolynomial, nc: int) -> dict[tuple[Rows, int], Complex]:
+    """Return a polynomial's coefficients by character and by power of A."""
+    found: dict[tuple[Rows, int], Complex] = {}
+    for monomial, c in polynomial.terms:
+        for rows, count in shifted_rows(monomial.windings, nc).items():
+            key = rows, monomial.mass_power
+            found[key] = found.get(key, ZERO) + Complex(c.real * count, c.imag * count)
+    return {key: c for key, c in found.items() if any(c)}
+
+
+def quark_number(rows: Rows) -> int:
+    """Return the power of z that a determinant gains when f(x) becomes f(zx)."""
+    return sum(rows) - len(rows) * (len(rows) - 1) // 2
+
+
+def raised(rows: Rows, b: int) -> Rows:
+    """Return the rows of sector b."""
+    return tuple(m + b for m in rows)

@@ -64,9 +64,9 @@ def zeros(model: Model, digits: Number = 15) -> Zeros:
     """
     places = whole_number(digits, "digits", 1, 1000)
     whole_number(model.nf, "nf", 1, limits.scaled(limits.NF_ZEROS, model.nc), "zeros")
-    if model.beta or model.group == "U":
+    if model.weight.has_gauge or model.group == "U" or not model.species:
         raise InputError(
-            "zeros are not supported here: they need SU(nc) and beta = 0, where Z is a "
+            "zeros are not supported here: they need SU(nc), a mass and beta = 0, where Z is a "
             "polynomial in the baryon fugacity"
         )
     if any(model.mu):
@@ -95,8 +95,8 @@ def _fugacities(model: Model, digits: int) -> list[tuple[Any, int]]:
         series = partition_function(Theory(model.nf, True, model.nc)).coefficients
         return list(fmpz_poly([c[0] for c in series.values()]).complex_roots())
     enclosures = Enclosures(model)
-    parts = enclosures.weight.plain()
-    coefficients = [parts[b] * (model.nc * b * enclosures.mu).exp() for b in sorted(parts)]
+    parts = enclosures.weight.plain
+    coefficients = [parts[q] * (q * enclosures.mu).exp() for q in sorted(parts)]
     smallest = 1 / (1 + sum(abs(c / coefficients[0]) for c in coefficients[1:]))  # Cauchy's bound
     try:
         return [

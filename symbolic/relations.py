@@ -7,12 +7,14 @@ from typing import Any
 from flint import fmpq, fmpq_mpoly_ctx
 
 from qcd1.model import InputError, limits
-from qcd1.model.exact import Number, exact_number, shown
-from qcd1.model.quantities import Quantity
+from qcd1.model.exact import Number, exact_number, shown, whole_number
+from qcd1.model.quantities import TRACES, Quantity
+from qcd1.model.traces import TracePolynomial, loop
 from qcd1.symbolic.polynomials.loops import Loops, loops_of
+from qcd1.symbolic.polynomials.partition import Theory, trace_numerator
 from qcd1.symbolic.polynomials.series import Series
 
-_KINDS = ("density", "condensate", "polyakov")
+_KINDS = ("density", "condensate", *TRACES, "polyakov_susceptibility")
 _FREE = ("A", "mu", "muc", "Nt")
 _HIGHEST_POWER = 1000
 
@@ -32,11 +34,11 @@ class Relation:
 
 
 def mean(quantity: str) -> Any:
-    """Return the sympy symbol for `density`, `condensate` or `polyakov:k` in a relation."""
+    """Return the sympy symbol for `density`, `condensate` or the mean of traces in a relation."""
     import sympy
 
     if Quantity.parse(quantity).kind not in _KINDS:
-        raise InputError(f"a relation holds density, condensate and polyakov:k, not {quantity}")
+        raise InputError(f"a relation holds density, condensate and traces, not {quantity}")
     return sympy.Symbol(quantity)
 
 
@@ -86,6 +88,7 @@ class _Field:
         self.ring = fmpq_mpoly_ctx.get(("z", "c", "q", "mu", "muc", "Nt"), "lex")
         self.gens = dict(zip(self.ring.names(), self.ring.gens(), strict=True))
         self.one = self.ring.constant(1)
+        self.minus = -self.one, self.one
         self.c, self.q = (self.one if loops.chiral else self.gens[name] for name in "cq")
 
     def evaluate(self, node: Any) -> tuple[Any, Any]:
@@ -108,15 +111,16 @@ class _Field:
         elif node.is_Mul:
             return self._product([self.evaluate(factor) for factor in node.args])
         elif node.is_Add:
-            top, bottom = 0 * self.one, self.one
-            for above, below in map(self.evaluate, node.args):
-                common = bottom.gcd(below)
-                top, bottom = (
-                    top * (below / common) + above * (bottom / common),
-                    bottom * (below / common),
-                )
-            return self._product([(top, bottom)])
+            return self._sum(list(map(self.evaluate, node.args)))
         raise InputError(f"{shown(node)} is not rational in A and the exponentials of mu and muc")
+
+    def _sum(self, terms: list[tuple[Any, Any]]) -> tuple[Any, Any]:
+        top, bottom = 0 * self.one, self.one
+        for above, below in terms:
+            common = bottom.gcd(below)
+            top = top * (below / common) + above * (bottom / common)
+            bottom *= below / common
+        return self._product([(top, bottom)])
 
     def _power(self, base: tuple[Any, Any], exponent: Any, node: Any) -> tuple[Any, Any]:
         if not exponent.is_Integer or abs(exponent) > _HIGHEST_POWER:
@@ -135,7 +139,18 @@ class _Field:
         if name in _FREE:
             return (self.c**2 + 1, self.c) if name == "A" else (self.gens[name], self.one)
         quantity, loops = Quantity.parse(mean(name).name), self.loops
-        if quantity.kind == "polyakov":
+        if quantity.flavour:
+            whole_number(quantity.flavour, "a flavour's number", 1, loops.nf)
+        if quantity.kind == "polyakov_susceptibility":
+            both, up, down = map(self._numerator, (loop(1) * loop(-1), loop(1), loop(-1)))
+            z = self._series(loops.z)
+            factors = [self._sum([self._product([both, z]), self._product([up, down, self.minus])])]
+            factors.append(z[::-1])
+        elif quantity.kind == "traces":
+            if quantity.is_complex:
+                raise InputError(f"a relation has real coefficients; multiply {name} by I")
+            factors = [self._numerator(quantity.polynomial(loops.nc, "SU"))]
+        elif quantity.kind == "polyakov":
             factors = [self._series(loops.dressed(quantity.index).times(1, -quantity.index))]
         elif quantity.kind == "density":
             factors = [self._series(loops.z.d_mu()), (self.one, self.one * loops.nf)]
@@ -143,6 +158,12 @@ class _Field:
             slope = 2 * (self.c**2 - 1) * self.q, loops.nf * self.c * (self.q**2 + 1)
             factors = [self._series(loops.z.d_a()), slope]
         return self._product([*factors, self._series(loops.z)[::-1]])
+
+    def _numerator(self, polynomial: TracePolynomial) -> tuple[Any, Any]:
+        theory = Theory(self.loops.nf, self.loops.chiral, self.loops.nc)
+        series, divisor = trace_numerator(theory, polynomial)
+        top, bottom = self._series(series)
+        return top, divisor * bottom
 
     def _series(self, series: Series) -> tuple[Any, Any]:
         low = min([0, *series.coefficients])

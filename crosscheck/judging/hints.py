@@ -6,9 +6,10 @@ A hint needs errors that can be trusted, and must fit decisively better than the
 import dataclasses
 import shlex
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from decimal import Decimal
 from fractions import Fraction
+from functools import partial
 from itertools import combinations
 
 import numpy as np
@@ -21,6 +22,7 @@ from qcd1.crosscheck.judging.pulls import CONTINUOUS, CheckedValue, Slack, signi
 from qcd1.crosscheck.reading.dataset import MOST_STEPS, Datum
 from qcd1.model import InputError
 from qcd1.model.exact import exact_complex, shown
+from qcd1.model.literature import MODELS
 
 _SLIPS = {
     "polyakov_over_3": "tr P / 3",
@@ -44,11 +46,29 @@ _MOST_COLUMNS = 6
 def hints(case: Case, result: Assessment) -> list[str]:
     """Return the hints of the first kind that explains the data."""
     hinter = _Hinter(case, result)
-    kinds = [hinter.step_size, hinter.premultiplied, hinter.history]
+    kinds: list[Callable[[], list[str]]] = [hinter.step_size, hinter.premultiplied, hinter.history]
     if result.disagrees and result.is_trusted and not result.findings:
-        kinds += [hinter.rounding, hinter.slips, hinter.trend, hinter.errors]
+        kinds += [
+            partial(named_models, case, result.p_value),
+            hinter.rounding,
+            hinter.slips,
+            hinter.trend,
+            hinter.errors,
+        ]
     kinds.append(hinter.burn_in)
     return next((found for kind in kinds if (found := kind())), [])
+
+
+def named_models(case: Case, p_value: float = 0.0) -> list[str]:
+    """Hint at each model of the literature that the data fit, if they name none."""
+    own_mu = dataclasses.replace(case.rules.conventions, mu_is_amu=False, mu_is_mu_over_t=False)
+    case = dataclasses.replace(case, rules=dataclasses.replace(case.rules, conventions=own_mu))
+    found = []
+    for name in () if "model" in case.request.given else MODELS:
+        other = case.attempt(given={**case.request.given, "model": name})
+        if other and other.agrees and other.is_trusted and other.p_value >= _DECISIVE * p_value:
+            found.append(f"The data fit the model {name}. If that is meant, add --model {name}")
+    return found
 
 
 class _Hinter:

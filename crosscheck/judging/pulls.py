@@ -17,13 +17,14 @@ from qcd1.crosscheck.reading.traces import Trace
 from qcd1.model import InputError, Model, limits
 from qcd1.model.display import finite_or_none
 from qcd1.model.exact import Complex, complex_text, exact_complex
+from qcd1.model.flavours import MASSES, POTENTIALS
 
 _DOUBLES = Decimal("1e-13")
 """The relative rounding that any simulation in double precision may carry."""
 NOISE = 1e-15
 """What rounding leaves of terms of a quantity's natural size that cancel in double precision."""
 _MANY_DIGITS = Decimal("1e-4")
-CONTINUOUS = ("am", "muc_over_t", "kappa", "mu", "mu_over_t", "amu", "beta")
+CONTINUOUS = (*MASSES, *POTENTIALS, "mu", "h", "hbar", "beta", "beta1", "beta2")
 
 Slack = Callable[[str], Fraction]
 """How far a parameter, given as text, may lie from the one that was meant."""

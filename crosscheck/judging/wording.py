@@ -5,12 +5,14 @@ import re
 import shlex
 
 from qcd1.crosscheck.conventions import Conventions
+from qcd1.model.literature import MODELS
 
 _CONVENTIONS = [field.name for field in dataclasses.fields(Conventions)]
 _SWITCHES = ("chain", "premultiplied", "correlated", "strict", "mean_phase")
 _WORD = r"(?:'[^']*'|\"'\"|[^\s;'])+"
 _FLAG = (
     rf"--extrapolate {_WORD}(?= --|$)|--columns (?=\S*[=']|[^\s,]+,\S){_WORD}"
+    rf"|--model (?:{'|'.join(MODELS)})"
     r"|--[a-z][a-z0-9-]*(?: [0-9][0-9.e+]*(?<!\.))?"
 )
 _QUOTED_OR_FLAGS = re.compile(rf"(?<!\w)('[^']*'|\"[^\"]*\")|(?<!\S)(?:{_FLAG})(?: (?:{_FLAG}))*")
@@ -41,6 +43,8 @@ def _arguments(flags: str) -> str:
             conventions.append(f"{name}={value or True}")
         elif name in _SWITCHES:
             own.append(f"{name}=True")
+        elif name == "model" and value:
+            own.append(f"parameters={{'model': {value!r}}}")
         elif name == "all":
             own.append("text(every_row=True)")
         elif name in ("columns", "extrapolate") and value:

@@ -31,13 +31,19 @@ LABELS = {
     "mu_over_t": r"$\mu/T$",
     "muc_over_t": r"$\mu_c/T$",
     "kappa": r"$\kappa$",
+    "mass_term": "$A$",
+    "mu": r"$\mu$",
+    "h": "$h$",
+    "hbar": r"$\bar h$",
     "beta": r"$\beta$",
+    "beta1": r"$\beta_1$",
+    "beta2": r"$\beta_2$",
     "density": "$n$",
     "condensate": r"$\Sigma$",
     "polyakov": r"$\langle\mathrm{tr}\,P\rangle$",
     "antipolyakov": r"$\langle\mathrm{tr}\,P^\dagger\rangle$",
 }
-DISCRETE = ("nf", "nt", "nc", "group", "flavours")
+DISCRETE = ("nf", "nt", "nc", "group", "flavours", "model")
 _MOST_CURVES = 8
 
 
@@ -85,8 +91,8 @@ def curves(marks: Sequence[Mark], exact: Callable[[str, Model], float] | None = 
     """
     settings = {mark.model: mark.model.as_dict() for mark in marks}
     fixed, names = varying(list(settings.values()))
-    numeric = [name for name in names if name not in ("group", "flavours")]
-    if "am" in numeric and {"muc_over_t", "kappa"} & set(numeric):
+    numeric = [name for name in names if name not in ("group", "flavours", "model")]
+    if "am" in numeric and {"muc_over_t", "kappa", "mass_term"} & set(numeric):
         names.remove("am")  # which only the massless points state
         numeric.remove("am")
     axis = max(

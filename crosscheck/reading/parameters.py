@@ -1,7 +1,7 @@
 """Parameters as exact text, wherever they were stated."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -11,6 +11,7 @@ from qcd1.crosscheck.reading.cells import parse_either_mark
 from qcd1.crosscheck.reading.vocabulary import Column
 from qcd1.model import InputError
 from qcd1.model.exact import Complex, complex_text, exact_complex, exact_number, shown
+from qcd1.model.literature import model_name, require_model
 
 Parameters: TypeAlias = Mapping[str, str]
 """Exact text by the name of `Model`'s argument, or by "mu" if the file does not say which.
@@ -30,6 +31,13 @@ def is_gauge_group(text: str) -> bool:
     return bool(_UNITARY.fullmatch(name) or _OTHER_GROUP.fullmatch(name))
 
 
+def is_label(meaning: Column, texts: Iterable[str]) -> bool:
+    """Whether the words under "group" or "model" name no gauge group or model of qcd1."""
+    if meaning.holds == "model":
+        return not any(map(model_name, texts))
+    return meaning.holds == "group" and not any(map(is_gauge_group, texts))
+
+
 def parameters_in(meaning: Column, value: Any, place: str) -> Parameters:
     """Return what a value states under a name, as text that is the same for equal numbers."""
     name = {"bins": BINS, "step": STEP}.get(meaning.role, meaning.holds)
@@ -40,6 +48,8 @@ def parameters_in(meaning: Column, value: Any, place: str) -> Parameters:
     text = (value.decode(errors="replace") if isinstance(value, bytes) else str(value)).strip()
     if name == "group":
         return _group(text, place)
+    if name == "model":
+        return {name: require_model(text)}
     if name == "flavours" and not re.fullmatch(r"[0-9]+(?:\.0*)?", text):
         return {name: " & ".join(part.strip() for part in text.split("&"))}
     name = "nf" if name == "flavours" else name

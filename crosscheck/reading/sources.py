@@ -1,7 +1,9 @@
 """From files or Python objects of any supported kind to one dataset, in the three steps."""
 
+import dataclasses
 import io
 import os
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any, TypeAlias
@@ -20,6 +22,7 @@ from qcd1.model import InputError
 from qcd1.model.exact import shown
 from qcd1.model.files import quoted
 from qcd1.model.flavours import MASSES, POTENTIALS
+from qcd1.model.literature import MODELS
 
 Source: TypeAlias = Any
 """A file or several; a data frame; arrays, numbers or observables, by name or with `columns`."""
@@ -45,6 +48,11 @@ class Reader:
     def read(self, request: Request) -> Dataset:
         """Return the data of all sources. Histories at equal parameters are replicas."""
         documents = self._parsed(request)
+        if "hbar" in request.given or re.search(r"\bhbar\b", _all_words(documents)):
+            request = dataclasses.replace(
+                request, renaming=request.renaming._replace(has_hops=True)
+            )
+            documents = self._parsed(request)
         _require_histories(request, documents)
         found = Dataset()
         pool, accounts = Pool(found), []
@@ -132,8 +140,8 @@ def _build(
         )
 
 
-def _unused_names(renaming: Renaming, documents: list[Document]) -> list[str]:
-    """Return a warning for each pair of --columns that matches nothing."""
+def _all_words(documents: list[Document]) -> str:
+    """Return every label and comment, and the first cells of text, in lower case."""
     words: list[str] = []
     for table in (table for document in documents for table in document.tables):
         words += [
@@ -148,7 +156,12 @@ def _unused_names(renaming: Renaming, documents: list[Document]) -> list[str]:
             for cell in own[:1000]
             if isinstance(cell, str)
         ]
-    text = "\n".join(words).casefold()
+    return "\n".join(words).casefold()
+
+
+def _unused_names(renaming: Renaming, documents: list[Document]) -> list[str]:
+    """Return a warning for each pair of --columns that matches nothing."""
+    text = _all_words(documents)
     return [
         f"--columns renames {shown(old)}, but nothing has that name"
         for old, _ in renaming.renamed
@@ -159,8 +172,15 @@ def _unused_names(renaming: Renaming, documents: list[Document]) -> list[str]:
 def _defaults(found: Dataset) -> list[Origin]:
     """Return the parameters that matter for some datum, and that nothing states for it."""
     defaults: dict[str, str] = {}
-    for named in {frozenset(datum.parameters) for datum in found.data}:
-        if "flavours" in named:
+    points = {
+        (frozenset(d.parameters), d.parameters.get("model"), d.parameters.get("nf"))
+        for d in found.data
+    }
+    for named, model, nf in points:
+        if model:
+            own = MODELS[model].parameters
+            defaults |= {n: {"nf": "1", "nt": "2"}.get(n, "0") for n in own if n not in named}
+        if model or nf == "0" or named & {"flavours", "h", "hbar"}:
             continue
         if not named & set(MASSES):
             defaults["am"] = "0"

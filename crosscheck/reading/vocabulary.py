@@ -6,9 +6,10 @@ from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
 from typing import NamedTuple, TypeAlias
 
+from qcd1.crosscheck.reading.trace_names import trace_name
 from qcd1.model import InputError
 from qcd1.model.exact import shown
-from qcd1.model.quantities import is_quantity
+from qcd1.model.quantities import is_quantity, is_reserved
 
 
 def _table(**spellings: str) -> dict[str, str]:
@@ -29,7 +30,13 @@ PARAMETERS = _table(
     nc="ncolours ncolors colours colors numberofcolours numberofcolors",
     group="gaugegroup",
     kappa="",
+    mass_term="",
+    h="",
+    hbar="",
     beta="",
+    beta1="",
+    beta2="",
+    model="",
     flavours="flavors",
     mu="chemicalpotential",
 )
@@ -43,6 +50,8 @@ _QUANTITIES = _table(
     polyakov=_LOOP,
     antipolyakov="antipolyakovloop pbar "
     + " ".join(form.format(loop) for loop in _LOOP.split() for form in _CONJUGATES.split()),
+    plaquette="plaq",
+    polyakov_susceptibility="polyakovloopsusceptibility chip",
     Z="partitionfunction",
     Z_pq="",
     phase_pq="",
@@ -86,7 +95,8 @@ _MARKUP = re.compile(
     r"\\(?:[lr]angle|math[a-z]{2}|text[a-z]{0,2}|operatorname|rm|left|right)(?![a-z])|[\\${}<>⟨⟩]"
 )
 _GLUED = re.compile(r"(d|err|sigma)?(re|im)?(.+?)(err|error)?")
-_COMPLEX_PARAMETERS = ("mu", "mu_over_t", "amu")
+_COMPLEX_PARAMETERS = ("mu", "mu_over_t", "amu", "kappa", "mass_term", "beta", "beta1", "beta2")
+_NAME = re.compile(r"((?:character:[0-9]+(?:,[0-9]+(?![0-9]*=))*|[^,])*),")
 SKIP = ("_", "-", "skip")
 
 
@@ -152,8 +162,14 @@ def column(label: str) -> Column:
     >>> column("Im <tr P^-2> err")[1:], column("µ/T")[1:], column("dn")[1:]
     (('error', 'polyakov:-2', True), ('parameter', 'mu_over_t', False), ('error', 'density', False))
     """
-    if len(label) > 200:
-        return Column(label, "unknown")
+    found = _named(label) if len(label) <= 200 else Column(label, "unknown")
+    if found.role == "unknown" and (own := trace_name(label)):
+        return Column(label, *own) if own.role != "ignored" else Column(label, own.role)
+    return found
+
+
+def _named(label: str) -> Column:
+    """Return the meaning of a name that is a word."""
     text = _folded(label)
     whole = re.sub(r"(?<=[uc])/t(?=$|im|re)", "overt", re.sub(r"[\s_*().`-]", "", text))
     if parameter := _parameter(label, whole):
@@ -194,6 +210,19 @@ def _parameter(label: str, whole: str) -> Column | None:
     return None
 
 
+def column_label(quantity: str) -> str:
+    """Return a label that means a quantity, which for some polynomials is not their own text.
+
+    >>> column_label("tr(P)^2"), column_label("trP^2"), column_label("im(tr(P))")
+    ('tr(P)^2', '1*(trP^2)', '1*(im(tr(P)))')
+    """
+    is_plain = not quantity.lstrip().startswith(("-", "+"))
+    own = column(quantity)
+    if is_reserved(quantity) or (is_plain and own[1:] == ("value", quantity, False)):
+        return quantity
+    return f"1*({quantity})"
+
+
 ColumnNames: TypeAlias = str | Sequence[str] | Mapping[str, str]
 """All names in order, or new names for some of the source's own."""
 
@@ -203,6 +232,8 @@ class Renaming(NamedTuple):
 
     positional: tuple[str, ...] = ()
     renamed: tuple[tuple[str, str], ...] = ()
+    has_hops: bool = False
+    """Whether hbar occurs. Without it, h is more likely a step size than a coupling."""
 
     @classmethod
     def parse(cls, given: ColumnNames | None) -> "Renaming":
@@ -212,7 +243,7 @@ class Renaming(NamedTuple):
         if isinstance(given, Mapping):
             pairs = [(str(old), "_" if new is None else str(new)) for old, new in given.items()]
         elif isinstance(given, Iterable):
-            names = given.split(",") if isinstance(given, str) else given
+            names = _NAME.findall(given + ",") if isinstance(given, str) else given
             items = ["_" if name is None else str(name).strip() for name in names]
             pairs = [(item.rpartition("=")[::2]) for item in items if "=" in item]
             if not pairs:
@@ -252,4 +283,7 @@ class Renaming(NamedTuple):
 
     def one(self, label: str) -> Column:
         """Return the meaning of one of the file's names."""
-        return self.chosen(label) or column(label)
+        usual = column(label)
+        if usual.holds == "h" and not self.has_hops:
+            usual = Column(label, "unknown")
+        return self.chosen(label) or usual

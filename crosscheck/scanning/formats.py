@@ -8,6 +8,7 @@ from qcd1.crosscheck.scanning.plan import Plan, Record
 from qcd1.model import Model
 from qcd1.model.display import json_header
 from qcd1.model.parameters import OMITTED
+from qcd1.model.quantities import parse_quantities
 
 VERSION = 1
 MARK = "qcd1_scan_"
@@ -35,13 +36,16 @@ class Columns:
         self.fingerprint, task = plan.fingerprint, plan.task
         self.exact = task.mode == "exact"
         names = dict.fromkeys(name for own in plan.parameters for name in own)
-        if "am" in names and len(names.keys() & {"muc_over_t", "kappa"}):
+        if "am" in names and len(names.keys() & {"muc_over_t", "kappa", "mass_term"}):
             del names["am"]  # a massless point calls its mass am
         self.parameters = list(names)
         keys = ["value", "digits"] if self.exact else ["value", "error", "tau_int"]
         keys += ["exact", "pull"] * (task.mode == "both")
+        self.complex_quantities = {
+            q.name for q in parse_quantities(task.quantities) if q.is_complex
+        }
         self.has_imag = any(model.is_complex for model in plan.models)
-        if self.has_imag:
+        if self.has_imag or self.complex_quantities:
             keys += ["imag", *(f"imag_{key}" for key in ("error", "exact", "pull") if key in keys)]
         self.results = [(quantity, key) for quantity in task.quantities for key in keys]
         self.about = [] if self.exact else list(_ABOUT)
@@ -71,7 +75,7 @@ class Columns:
         is_complex = self.has_imag and Model(**parameters).is_complex
         rest = iter(cells[len(self.parameters) :])
         for (quantity, key), text in zip(self.results, rest, strict=False):
-            if not key.startswith("imag") or is_complex:
+            if not key.startswith("imag") or is_complex or quantity in self.complex_quantities:
                 number = int(text) if key == "digits" else float(text)
                 results[quantity][key] = text if self.exact and key != "digits" else number
         return {

@@ -94,7 +94,7 @@ class Journal:
     def _read_rows(self, descriptor: int, path: Path) -> None:
         with open(descriptor, "rb", closefd=False) as file:
             first = file.readline(10**6)
-            header = first.decode("utf-8-sig", "replace").rstrip("\r\n").split(",")
+            header = _cells(first.decode("utf-8-sig", "replace"))
             if not header[-1].startswith(formats.MARK) or not first.endswith(b"\n"):
                 raise _foreign(path)
             if header[-1] != self.columns.header[-1]:
@@ -136,6 +136,14 @@ class Journal:
         if fingerprint != self.plan.fingerprint or records.keys() != set(self.keys):
             raise _other_settings(path)
         self.records = records
+
+
+def _cells(line: str) -> list[str]:
+    """Return the cells of a line, or a single one if it is no CSV."""
+    try:
+        return next(csv.reader([line])) or [""]
+    except csv.Error:
+        return [""]
 
 
 def _lock(descriptor: int, path: Path) -> None:

@@ -1,11 +1,13 @@
 """Observables in the phase-quenched theory, as a code finds them that drops the phase."""
 
+import math
 from functools import lru_cache
 
 import numpy as np
 
 from qcd1.model import InputError, Model, limits
-from qcd1.model.quantities import Quantity
+from qcd1.model.quantities import TRACES, Quantity
+from qcd1.model.traces import constant
 from qcd1.numeric import weights
 
 
@@ -15,9 +17,11 @@ def phase_quenched_mean(name: str, model: Model) -> tuple[float, float]:
     model.require_within(limits.NF_SIMULATION, limits.EXPONENT_SIMULATION, "--phase-quenched")
     model.require_plain("--phase-quenched")
     quantity = Quantity.parse(name)
-    if quantity.kind not in ("density", "condensate", "polyakov") or abs(quantity.index) > 100:
+    polynomial = quantity.polynomial(3, "SU") if quantity.kind in TRACES else constant(0)
+    is_known = quantity.kind in ("density", "condensate", *TRACES)
+    if not is_known or polynomial.degree > 100 or polynomial.is_complex or polynomial.has_mass:
         raise InputError(f"--phase-quenched has no value for {name}")
-    side = 2 * model.nf + 64 + abs(quantity.index)
+    side = 2 * model.nf + 64 + polynomial.degree
     coarse, fine = (_mean(quantity, model, points) for points in (side, 2 * side))
     return fine, abs(fine - coarse) + 1e-13
 
@@ -30,8 +34,10 @@ def _mean(quantity: Quantity, model: Model, side: int) -> float:
     )
     factors = c.factors(x)
     weight = weights.jacobian(x) * abs(factors.prod(axis=0)) ** model.nf
-    if quantity.kind == "polyakov":
-        terms = x**quantity.index
+    if quantity.kind in TRACES:
+        terms = np.zeros((1, *weight.shape), complex)
+        for (windings, _), own in quantity.polynomial(3, "SU").terms:
+            terms += float(own.real) * math.prod((x**k).sum(axis=0) for k in windings)
     elif quantity.kind == "density":
         terms = (c.forward * x - c.backward * x.conj()) / factors
     else:

@@ -6,10 +6,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from qcd1.numeric import weights
-from qcd1.numeric.sampling import kernels
+from qcd1.numeric.sampling import lanes
 from qcd1.numeric.sampling.chains import Block
 from qcd1.numeric.sampling.formulations import Diagonal, Formulation, Loops
-from qcd1.numeric.sampling.kernels import LANES
+from qcd1.numeric.sampling.lanes import LANES
 from qcd1.numeric.sampling.proposals import tabulate
 from qcd1.numeric.weights import Array
 
@@ -23,6 +23,7 @@ class BatchedSampler:
 
     def __init__(self, formulation: Formulation, haar: bool) -> None:
         self.formulation, self.haar, self.layout = formulation, haar, formulation.layout
+        self.estimators = self.layout.estimators
         model, subset = formulation.model, formulation.subset
         self.diagonal = Diagonal(model, subset, dataclasses.replace(self.layout, observables={}))
         self.proposals = tabulate(self._on_torus, *weights.domain(subset))
@@ -78,7 +79,7 @@ class BatchedSampler:
         state, current = np.zeros((3, LANES)), np.zeros(LANES)
         for _ in range(self.proposals.burn_in):
             h, phi, bias = self.proposals.draw(generator, LANES)
-            new = self._on_torus(h, phi)[kernels.WEIGHT] * bias
+            new = self._on_torus(h, phi)[lanes.WEIGHT] * bias
             taken = generator.random(LANES) * current < new
             state, current = np.where(taken, (h, phi, bias), state), np.where(taken, new, current)
         return state[0], state[1], state[2]
@@ -86,13 +87,13 @@ class BatchedSampler:
 
 class _BatchedBlock(Block):
     def __init__(self, sampler: BatchedSampler, generator: np.random.Generator) -> None:
-        super().__init__(sampler.layout, sampler.centres)
+        super().__init__(sampler.layout.channels, sampler.layout.ratios, sampler.centres)
         self.generator, self.stream = generator, sampler.stream(generator)
         self.advance(1, 0)  # an empty chain accepts its start
 
     def advance(self, steps: int, live: int) -> None:
-        rows, channels = kernels.rows(self.work)
+        rows, channels = lanes.rows(self.work)
         for _ in range(steps):
-            channels[:], rows[kernels.BIAS] = next(self.stream)
-            rows[kernels.UNIFORM] = self.generator.random(LANES)
-            kernels.update(*self.arguments, live)
+            channels[:], rows[lanes.BIAS] = next(self.stream)
+            rows[lanes.UNIFORM] = self.generator.random(LANES)
+            lanes.update(*self.arguments, live)

@@ -1,16 +1,16 @@
 """Blocks of Markov chains, and running them on threads."""
 
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
 from dataclasses import dataclass
-from typing import Any, Protocol, TypeAlias
+from typing import Protocol, TypeAlias
 
 import numpy as np
 
-from qcd1.numeric.sampling import kernels
-from qcd1.numeric.sampling.estimators import Layout
-from qcd1.numeric.sampling.kernels import LANES
+from qcd1.numeric.sampling import lanes
+from qcd1.numeric.sampling.estimators import Estimator
+from qcd1.numeric.sampling.lanes import LANES
 from qcd1.numeric.weights import Array
 
 Progress: TypeAlias = Callable[[int, int], None]
@@ -24,17 +24,20 @@ class Block:
     so that a constant estimator stays constant over any number of steps.
     """
 
-    def __init__(self, layout: Layout, centres: Array) -> None:
-        self.work = kernels.new_work(layout.channels)
-        self.tally = kernels.aligned_zeros(len(centres) * kernels.TALLY_ROWS * LANES).reshape(
-            len(centres), -1, LANES
-        )
-        self.arguments = (self.work, layout.ratios, centres, self.tally.ravel())
+    def __init__(self, channels: int, ratios: Array, centres: Array) -> None:
+        self.work = lanes.new_work(channels)
+        self._tally = lanes.aligned_zeros(len(centres) * lanes.TALLY_ROWS * LANES)
+        self.arguments = (self.work, ratios, centres, self._tally)
+
+    @property
+    def tally(self) -> Array:
+        """The measurements and their sums, as [estimator, row, chain]."""
+        return self._tally.reshape(-1, lanes.TALLY_ROWS, LANES)
 
     @property
     def accepted(self) -> float:
         """The counted steps that were accepted."""
-        return float(kernels.rows(self.work)[0][kernels.ACCEPTED].sum())
+        return float(lanes.rows(self.work)[0][lanes.ACCEPTED].sum())
 
     def advance(self, steps: int, live: int) -> None:
         """Make `steps` steps, and count the first `live` chains."""
@@ -44,15 +47,15 @@ class Block:
 class Sampler(Protocol):
     """One model and algorithm, ready to run."""
 
-    layout: Layout
+    estimators: Sequence[Estimator]
     centres: Array
     burn_in: int
     """Steps that a new block still needs."""
     stride: int
     """Steps that take a small fraction of a second."""
 
-    def block(self, seed: np.random.SeedSequence) -> Any:
-        """Return new chains, with the `tally`, `accepted` and `advance` of a `Block`."""
+    def block(self, seed: np.random.SeedSequence) -> Block:
+        """Return new chains."""
 
 
 @dataclass(frozen=True)

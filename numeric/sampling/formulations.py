@@ -12,7 +12,7 @@ import numpy as np
 from qcd1.model import InputError, Model
 from qcd1.model.exact import shown
 from qcd1.numeric import weights
-from qcd1.numeric.sampling import kernels
+from qcd1.numeric.sampling import kernels, lanes
 from qcd1.numeric.sampling.estimators import Layout, Observable
 from qcd1.numeric.sampling.links import dagger, dirac_matrix, haar_links, polyakov_loop
 from qcd1.numeric.subsets import Subset
@@ -64,8 +64,10 @@ class Formulation:
             total[kernels.ABS_REAL] += abs(power.real)
             total[kernels.PHASE] += (power * np.sign(power)).real
             row = kernels.FIRST_LOOP
-            for winding in self.layout.windings:
-                total[row] += (power * self.trace(member.loop, winding)).real
+            traces = {k: self.trace(member.loop, k) for k in self.layout.windings}
+            for terms in self.layout.polynomials:
+                own = sum(c * math.prod(traces[k] for k in windings) for windings, c in terms)
+                total[row] += (power * own).real
                 row += 1
             for name, function in self.layout.observables.items():
                 own = power * _observe(name, function, member.loop)
@@ -73,7 +75,7 @@ class Formulation:
                 total[row : row + 2] += paired.real, paired.imag
                 row += 2
         by_modulus = self.subset.reweight == "phase"
-        total[kernels.WEIGHT] = abs(total[kernels.MODULUS if by_modulus else kernels.SIGMA])
+        total[lanes.WEIGHT] = abs(total[kernels.MODULUS if by_modulus else kernels.SIGMA])
         return total
 
     def _rotated(self, loops: Array) -> Iterator[tuple[Array | float, Array]]:

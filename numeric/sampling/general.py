@@ -1,143 +1,166 @@
 """The sampler for the relatives of the paper's model."""
 
-import cmath
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from qcd1.model import InputError, Model
 from qcd1.model.quantities import Quantity
-from qcd1.numeric.sampling import general_kernels as kernels
-from qcd1.numeric.sampling.estimators import Estimator, Layout
-from qcd1.numeric.sampling.kernels import LANES, SUM_DENOMINATOR, SUM_RESIDUAL, TALLY_ROWS
+from qcd1.numeric.sampling import cells, general_kernels, lanes
+from qcd1.numeric.sampling.chains import Block
+from qcd1.numeric.sampling.estimators import Estimator
+from qcd1.numeric.sampling.forms import Form, Forms
+from qcd1.numeric.sampling.lanes import LANES
+from qcd1.numeric.sampling.proposals import RELAXATION_TIMES
 from qcd1.numeric.subsets import Subset
-from qcd1.numeric.weights import Array, Couplings, mass_slope
+from qcd1.numeric.weights import Array
 
-_BURN_IN, _PILOT = 200, 20
+_PILOT = 4096
+_LONGEST_BURN_IN = 20_000
 _MOST_CANCELLATION = 1e9
+_SMALLEST_WEIGHT = 1e-270
+_NO_POINTS = np.zeros((0, 0))
+_NO_TABLE = cells.tabulate(np.ones_like, 0).table()
+
+Part = Callable[[complex], float]
 
 
 class GeneralSampler:
-    """Samples Z_N subsets of SU(N), or U(1) rotations of U(N), with their conjugates.
-
-    Without a gauge term, the rotations of U(N) keep only the part of the weight that no common μ
-    changes. The sum is then taken with the mean μ removed, where its terms do not cancel.
-    """
+    """Samples Z_N subsets of SU(N), or U(1) rotations of U(N), with their conjugates."""
 
     def __init__(self, model: Model, subset: Subset, quantities: Sequence[Quantity]) -> None:
-        self.model, self.species = model, list(model.species)
-        windings = tuple(dict.fromkeys(q.index for q in quantities if q.kind == "polyakov"))
-        mean = sum(flavour.mu.real * count for flavour, count in model.species.items()) / model.nf
-        self.removed = mean if model.group == "U" and not model.beta else 0
-        if any(abs(winding * self.removed) > 600 for winding in windings):
-            raise InputError("a loop with |k mu/T| above 600 exceeds double precision")
-        couplings, self.slopes, self.log_scale = [], [], abs(float(model.beta))
-        for (mass, mu), count in model.species.items():
-            muc, turn = mass.muc_float(model.nt), cmath.rect(1, mu.imag)
-            c = Couplings.of(muc, float(mu.real - self.removed))
-            couplings.append((c.mass, c.forward * turn, c.backward / turn))
-            self.slopes.append(mass_slope(muc, model.nt) * c.unit)
-            self.log_scale -= model.nc * count * math.log(c.unit)
-        self.setup = kernels.Setup(
-            special=model.group == "SU",
-            counts=np.array(list(model.species.values())),
-            couplings=np.array(couplings, dtype=complex),
-            beta=float(model.beta),
-            rotations=np.exp(2j * np.pi * np.arange(subset.rotations) / subset.rotations),
-            conjugates=model.is_complex,
-            windings=np.array(windings, dtype=np.int64),
-            smallest_step=0.4 / math.sqrt(model.nf + abs(model.beta) + model.nc),
+        self.model, self.forms = model, Forms(model, subset, quantities)
+        self.setup = self.forms.setup
+        bare = self.setup._replace(
+            has_derivatives=False,
+            has_modulus=False,
+            turns=self.setup.turns[:, :0].copy(),
+            windings=self.setup.windings[:0],
+            monomials=self.setup.monomials[:0],
         )
-        self.width = kernels.FIRST_FLAVOUR + 2 * len(self.species) + len(windings)
-        self.burn_in = _BURN_IN
-        self.stride = max(1, 2**14 // (subset.rotations * model.nc**2 * len(self.species)))
-        unit = np.eye(self.width)
-        forms = [self._form(quantity, windings) for quantity in quantities]
-        self.above, self.below = (
-            np.array([form[k] for form in forms], dtype=complex) for k in (0, 1)
-        )
-        self.centres, cancellation = self._pilot(unit[kernels.MODULUS], unit[kernels.WEIGHT])
-        estimators = [
-            Estimator(quantity.name, 0, 0, factor, model.nc * cancellation)
-            for quantity, (_, _, factor) in zip(quantities, forms, strict=True)
+        self.cells = cells.tabulate(lambda u: _measured(bare, [], u).prod(axis=0), model.nc - 1)
+        self.table = self.cells.table()
+        centres, turns, cancellation = self._pilot()
+        estimators = []
+        residuals, denominators, kept = [], [], []
+        for quantity, ratio, centre, turn in zip(
+            quantities, self.forms.ratios, centres, turns, strict=True
+        ):
+            residual = _combination((ratio.above, turn), (ratio.below, -turn * centre))
+            below = _combination((ratio.below, turn))
+            own = Estimator(quantity.name, 0, 0, ratio.factor, ratio.size * cancellation)
+            estimators.append(own)
+            residuals.append(_part(residual, np.real))
+            denominators.append(_part(below, np.real))
+            kept.append(centre if model.is_complex else centre.real)
+            if model.is_complex or quantity.is_complex:
+                residuals.append(_part(residual, np.imag))
+                denominators.append(_part(below, np.imag if model.is_complex else np.real))
+            if quantity.is_complex and not model.is_complex:
+                estimators.append(own._replace(imaginary=True))
+                kept.append(centre.imag)
+        self.estimators: Sequence[Estimator] = estimators
+        self.centres = np.array(kept)
+        distinct = [form for k, form in enumerate(denominators) if form not in denominators[:k]]
+        self.channels = [*residuals, *distinct]
+        below_places = [len(residuals) + distinct.index(form) for form in denominators]
+        self.ratios = 1 + np.column_stack([range(len(residuals)), below_places])
+        work = len(self.setup.gauge) * model.nc * (1 + len(self.setup.counts))
+        self.stride = max(1, 2**18 // (work + len(self.channels) + self.setup.monomials.size))
+
+    def measured(self, forms: Sequence[Form], points: Array) -> Array:
+        """Return the Jacobian of the cube's map, the weight, and some forms, at some points."""
+        parts = [_part(form, part) for form in forms for part in (np.real, np.imag)]
+        found = _measured(self.setup._replace(has_modulus=True), parts, points)
+        return np.vstack([found[:2], found[2::2] + 1j * found[3::2]])
+
+    def _pilot(self) -> tuple[Array, Array, float]:
+        """Set the burn-in. Return rough results, the phases that make their denominators real,
+        and the size of what cancels in a subset."""
+        points, biases = self.cells.draw(np.random.default_rng(0), _PILOT)
+        ratios = self.forms.ratios
+        forms = [
+            {general_kernels.MODULUS: 1},
+            *(r.above for r in ratios),
+            *(r.below for r in ratios),
         ]
-        self.layout = Layout(tuple(estimators), windings, {})
-
-    def _form(self, quantity: Quantity, windings: tuple[int, ...]) -> tuple[Array, Array, float]:
-        """Return the channels' coefficients in the numerator and the denominator, and a factor."""
-        unit = np.eye(self.width)
-        if quantity.kind == "polyakov":
-            channel = self.width - len(windings) + windings.index(quantity.index)
-            return unit[channel], unit[kernels.SIGMA], math.exp(-quantity.index * self.removed)
-        if quantity.kind in ("phase_pq", "subset_sign"):
-            return (
-                unit[kernels.SIGMA],
-                unit[kernels.MODULUS if quantity.kind == "phase_pq" else kernels.WEIGHT],
-                1.0,
-            )
-        shares = self.setup.counts / self.model.nf
-        if quantity.flavour:
-            shares = np.array(
-                [f == self.model.flavour(quantity.flavour) for f in self.species], dtype=float
-            )
-        massive = quantity.kind == "condensate"
-        terms = shares * self.slopes if massive else shares
-        channels = kernels.FIRST_FLAVOUR + massive + 2 * np.arange(len(shares))
-        return terms / (terms.sum() or 1) @ unit[channels], unit[kernels.SIGMA], float(terms.sum())
-
-    def _pilot(self, modulus: Array, weight: Array) -> tuple[Array, float]:
-        """Return rough results and the size of what cancels; turn the denominators real."""
-        mixing = (
-            np.vstack([self.above, modulus]),
-            np.vstack([self.below, weight]),
-            np.zeros(len(self.above) + 1, complex),
-        )
-        block = _GeneralBlock(self, mixing, np.random.SeedSequence(0))
-        for live, steps in (0, _BURN_IN // 4), (LANES, _PILOT):
-            for _ in range(steps):
-                block.advance(1, live)
-        tops, bottoms = (block.tally[:, row].sum(axis=1) for row in (SUM_RESIDUAL, SUM_DENOMINATOR))
-        if not abs(tops[-1]) < _MOST_CANCELLATION * abs(bottoms[-1]):
+        jacobians, *rows = self.measured(forms, points)
+        weights = (rows[0] * jacobians * biases).real
+        weight, modulus, *sums = np.array(rows) @ (jacobians * biases)
+        if (
+            not abs(modulus) < _MOST_CANCELLATION * abs(weight)
+            or abs(rows[0]).max() < _SMALLEST_WEIGHT
+        ):
             raise InputError(
                 f"at {self.model} the subset sums are lost to rounding in double precision"
             )
-        turns = np.exp(-1j * np.angle(bottoms[:-1]))[:, None] if self.model.is_complex else 1
-        self.above, self.below = self.above * turns, self.below * turns
-        return np.divide(tops, bottoms, out=np.zeros_like(tops), where=bottoms != 0)[:-1], abs(
-            tops[-1] / bottoms[-1]
+        largest = weights.max() / weights.mean()
+        self.burn_in = min(_LONGEST_BURN_IN, math.ceil(RELAXATION_TIMES * largest))
+        tops, bottoms = np.reshape(sums, (2, -1)) / abs(weight)
+        centres = np.divide(tops, bottoms, out=np.zeros_like(tops), where=bottoms != 0)
+        turns = np.exp(-1j * np.angle(bottoms)) if self.model.is_complex else np.ones(len(tops))
+        return centres, turns, abs(modulus / weight)
+
+    def block(self, seed: np.random.SeedSequence) -> Block:
+        """Return new chains."""
+        return _GeneralBlock(self, seed)
+
+
+def _combination(*terms: tuple[Form, complex]) -> Form:
+    found: dict[int, complex] = {}
+    for form, factor in terms:
+        for row, c in form.items():
+            found[row] = found.get(row, 0) + factor * c
+    return found
+
+
+def _part(form: Form, part: Part) -> Form:
+    return {row: part(c) for row, c in form.items() if part(c)}
+
+
+def _mixing(channels: Sequence[Form]) -> general_kernels.Mixing:
+    """Return the terms of real forms, whose channels follow that of the weight."""
+    places = [(channel, row) for channel, form in enumerate(channels, 1) for row in form]
+    coefficients = [c.real for form in channels for c in form.values()]
+    return general_kernels.Mixing(np.array(places, np.int64).reshape(-1, 2), np.array(coefficients))
+
+
+def _room(setup: general_kernels.Setup) -> Array:
+    return lanes.aligned_zeros(general_kernels.source_rows(setup) * LANES)
+
+
+def _measured(setup: general_kernels.Setup, channels: Sequence[Form], points: Array) -> Array:
+    """Return the Jacobian of the cube's map, the weight and the channels at some points."""
+    count = points.shape[1]
+    padded = np.full((setup.nc, count + -count % LANES), 0.5)
+    padded[: len(points), :count] = points
+    out = np.empty((2 + len(channels), padded.shape[1]))
+    idle = Block(1 + len(channels), np.zeros((0, 2), np.int64), np.zeros(0))
+    fixed = setup, _mixing(channels), _NO_TABLE, np.zeros(0, np.uint64), _room(setup)
+    general_kernels.run(*fixed, padded, out, *idle.arguments, padded.shape[1] // LANES, 0)
+    return out[:, :count]
+
+
+class _GeneralBlock(Block):
+    """Its channels hold the residuals already, and each part of a complex one apart."""
+
+    def __init__(self, sampler: GeneralSampler, seed: np.random.SeedSequence) -> None:
+        super().__init__(1 + len(sampler.channels), sampler.ratios, np.zeros(len(sampler.ratios)))
+        self.is_complex = sampler.model.is_complex
+        state = lanes.new_state(seed, general_kernels.STATE_ROWS)
+        self.fixed = (
+            sampler.setup,
+            _mixing(sampler.channels),
+            sampler.table,
+            state,
+            _room(sampler.setup),
         )
 
-    def work(self) -> tuple[Array, Array, Array]:
-        """Return scratch for eigenvalues, for channels, and for each species."""
-        shapes = (2, self.model.nc), (2, self.width), (len(self.species), 3)
-        first, second, third = (np.zeros(shape, complex) for shape in shapes)
-        return first, second, third
-
-    def channels_at(self, eigenvalues: Array) -> Array:
-        """Return the channels of one subset, over e^{log_scale}."""
-        x, out, scratch = self.work()
-        kernels.subset(self.setup, eigenvalues, out[0], x[0], scratch, True)
-        return np.asarray(out[0])
-
-    def block(self, seed: np.random.SeedSequence) -> "_GeneralBlock":
-        """Return new chains."""
-        return _GeneralBlock(self, (self.above, self.below, self.centres), seed)
-
-
-class _GeneralBlock:
-    def __init__(
-        self,
-        sampler: GeneralSampler,
-        mixing: tuple[Array, Array, Array],
-        seed: np.random.SeedSequence,
-    ) -> None:
-        nc = sampler.model.nc
-        spread = 6 * sampler.setup.smallest_step / math.sqrt(nc)  # about the bunch that dominates
-        self.states = np.tile(np.exp(1j * spread * (np.arange(nc) - (nc - 1) / 2)), (LANES, 1))
-        streams = seed.generate_state(4 * LANES, np.uint64).reshape(LANES, 4)
-        self.tally, self.accepted = np.zeros((len(mixing[2]), TALLY_ROWS, LANES), complex), 0.0
-        self.arguments = sampler.setup, streams, self.states, sampler.work(), mixing, self.tally
+    @property
+    def tally(self) -> Array:
+        parts = super().tally
+        return parts[::2] + 1j * parts[1::2] if self.is_complex else parts
 
     def advance(self, steps: int, live: int) -> None:
-        self.accepted += kernels.advance(*self.arguments, steps, live)
+        general_kernels.run(*self.fixed, _NO_POINTS, _NO_POINTS, *self.arguments, steps, live)

@@ -1,10 +1,9 @@
-"""How kernels are compiled.
+"""How kernels are compiled and cached."""
 
-numba's cache notices changes in a function's own file only, so a compiled function calls
-nothing, and reads no constant, from another file.
-"""
-
+import contextlib
+import hashlib
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
@@ -16,17 +15,31 @@ _OPTIONS = {"nogil": True, "fastmath": False, "error_model": "numpy", "_nrt": Fa
 _INTERNAL = {**_OPTIONS, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 
 
+def _shared_stamp() -> str:
+    """Return a mark of the code that kernels take from other files than their own."""
+    shared = (Path(__file__).with_name(name).read_bytes() for name in ("jit.py", "lanes.py"))
+    return hashlib.sha256(b"".join(shared)).hexdigest()[:8]
+
+
 def kernel(function: Function) -> Function:
-    """Compile a function that Python calls, and cache it on disk if any place is writable."""
+    """Compile a function that Python calls, and cache it on disk if that can be written.
+
+    numba's cache notices changes in the function's own file only. Its entries go by the
+    function's name, which therefore gets a mark of the shared code.
+    """
+    function.__qualname__ += f"_{_shared_stamp()}"
     try:
-        return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
+        compiled = numba.njit(cache=True, **_OPTIONS)(function)
     except RuntimeError:
         return cast(Function, numba.njit(**_OPTIONS)(function))
+    save = compiled._cache.save_overload
 
+    def save_if_possible(*arguments: object) -> None:
+        with contextlib.suppress(OSError):  # such as a full disk or a quota
+            save(*arguments)
 
-def part(function: Function) -> Function:
-    """Compile a function that only kernels call, in strict arithmetic."""
-    return cast(Function, numba.njit(**_INTERNAL)(function))
+    compiled._cache.save_overload = save_if_possible
+    return cast(Function, compiled)
 
 
 def inlined(function: Function) -> Function:

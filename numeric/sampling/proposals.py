@@ -6,7 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from qcd1.numeric.sampling.kernels import COLUMNS, ROWS, SLOT_BITS, WEIGHT
+from qcd1.numeric.sampling.kernels import COLUMNS, ROWS, SLOT_BITS
+from qcd1.numeric.sampling.lanes import WEIGHT
 from qcd1.numeric.weights import Array
 
 _POINTS_PER_SIDE = 2
@@ -14,7 +15,7 @@ _POINTS_PER_SIDE = 2
 # The distance from equilibrium falls at least as (1 − 1/M)^steps, where M is the largest ratio
 # of target to proposal (Mengersen and Tweedie, Ann. Statist. 24 (1996) 101). This leaves e^{−40},
 # or e^{−20} if the table has seen only half of M.
-_RELAXATION_TIMES = 40
+RELAXATION_TIMES = 40
 
 
 @dataclass(frozen=True)
@@ -52,5 +53,5 @@ def tabulate(channels: Callable[[Array, Array], Array], low: float, high: float)
     counts = 1 + np.diff(np.rint(spare * cumulative).astype(np.int64), prepend=0)
     slots = np.repeat(np.arange(ROWS * COLUMNS, dtype=np.uint16), counts)
     largest = (weight.max(axis=(1, 3)).ravel() * n * n * len(slots) / counts).max()
-    burn_in = math.ceil(_RELAXATION_TIMES * largest)
+    burn_in = math.ceil(RELAXATION_TIMES * largest)
     return Proposals(low, high, slots, 1 / counts, measured.sum(axis=1), burn_in)

@@ -7,7 +7,7 @@ and the fluctuation of the reweighting factor, with no window to choose.
 import dataclasses
 import math
 import sys
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import Any
 
 import numpy as np
@@ -15,7 +15,7 @@ import numpy as np
 from qcd1.model import InputError, Model
 from qcd1.model.quantities import SIGNS
 from qcd1.numeric.results import Estimate, History
-from qcd1.numeric.sampling import kernels
+from qcd1.numeric.sampling import lanes
 from qcd1.numeric.sampling.chains import Chains
 from qcd1.numeric.sampling.estimators import Estimator
 from qcd1.numeric.weights import Array
@@ -27,9 +27,15 @@ class Analysis:
     """The estimates of a run, their correlation, and the reasons to doubt their errors."""
 
     def __init__(
-        self, chains: Chains, estimators: Sequence[Estimator], centres: Array, model: Model
+        self,
+        chains: Chains,
+        estimators: Sequence[Estimator],
+        centres: Array,
+        model: Model,
+        complex_names: Collection[str] = (),
     ):
         self.chains, self.model = chains, model
+        self._powers = model.weight.degree + model.nc * model.weight.gauge.size
         self.samples = int(chains.lengths.sum())
         self.results: dict[str, Estimate] = {}
         self.history: dict[str, History] = {}
@@ -44,7 +50,7 @@ class Analysis:
             if not estimator.imaginary:
                 self.results[name] = estimate
                 directions.append(direction)
-            elif estimate.value:
+            elif estimate.value or name in complex_names:
                 self.results[name] = dataclasses.replace(self.results[name], imag=estimate)
             if chains.history is not None:
                 self._keep(estimator, centre, chains.history[:, k])
@@ -62,7 +68,7 @@ class Analysis:
         self, estimator: Estimator, centre: complex, tally: Array, part: Any
     ) -> tuple[Estimate, Array]:
         """Return one `part` of a ratio, and the unit vector of the chains' deviations."""
-        residuals, denominators = tally[kernels.SUM_RESIDUAL], tally[kernels.SUM_DENOMINATOR]
+        residuals, denominators = tally[lanes.SUM_RESIDUAL], tally[lanes.SUM_DENOMINATOR]
         count, total = len(residuals), denominators.sum()
         if total == 0:
             raise InputError(f"the signs of all {self.samples} samples cancel; use more samples")
@@ -70,13 +76,13 @@ class Analysis:
         deviations = part((residuals - offset * denominators) / total)  # the ratio, linearised
         norm = math.hypot(*deviations)
         statistical = norm * math.sqrt(count / (count - 1))
-        squares = part(tally[kernels.SUM_SQUARE].sum()) - part(residuals.sum()) ** 2 / self.samples
+        squares = part(tally[lanes.SUM_SQUARE].sum()) - part(residuals.sum()) ** 2 / self.samples
         naive = math.sqrt(max(squares, 0.0)) / float(
             abs(total)
         )  # the error without autocorrelation
         value = float(part(centre + offset))
         size = abs(centre + offset) + naive * math.sqrt(self.samples) + estimator.cancelling
-        rounding = 4 * (self.model.nf + 8) * sys.float_info.epsilon * float(size)
+        rounding = 4 * (self._powers + 8) * sys.float_info.epsilon * float(size)
         varies = naive * math.sqrt(self.samples) > rounding and estimator.factor != 0
         tau = 0.5 * (statistical / naive) ** 2 if varies else 0.5
         error = math.hypot(statistical, rounding)
@@ -94,7 +100,7 @@ class Analysis:
             error = math.hypot(error, 2 / self.samples)
         else:
             doubts["one chain dominates the error of {}; use more samples or a larger subset"] = (
-                count >= kernels.LANES and bool((direction**2).max() > 0.4)
+                count >= lanes.LANES and bool((direction**2).max() > 0.4)
             )
         if reason := next((reason for reason, holds in doubts.items() if holds), None):
             self._doubts.setdefault(reason, []).append(estimator.name)
@@ -105,8 +111,8 @@ class Analysis:
             series = series if self.model.is_complex else series.real
             return tuple(series[:length, c] for c, length in enumerate(self.chains.lengths))
 
-        below = steps[:, kernels.DENOMINATOR]
-        above = by_chain(estimator.factor * (steps[:, kernels.RESIDUAL] + centre * below))
+        below = steps[:, lanes.DENOMINATOR]
+        above = by_chain(estimator.factor * (steps[:, lanes.RESIDUAL] + centre * below))
         if estimator.imaginary:
             real = self.history[estimator.name].numerator
             above = tuple(re + 1j * im for re, im in zip(real, above, strict=True))

@@ -7,12 +7,13 @@ from contextlib import contextmanager
 from fractions import Fraction
 from typing import Any, TypeAlias
 
-from flint import arb, ctx, fmpq
+from flint import acb, arb, ctx, fmpq
 
+from qcd1.model.exact import Complex
 from qcd1.model.flavours import Mass
 
 Ball: TypeAlias = Any
-"""A flint `arb`: a midpoint and a radius that together enclose a real number."""
+"""A flint `arb` or `acb`: a midpoint and a radius that together enclose a number."""
 
 _PRECISION_LOCK = threading.RLock()
 
@@ -29,6 +30,18 @@ def precision(bits: int) -> Iterator[None]:
             ctx.prec = before
 
 
+@contextmanager
+def series_of_length(length: int) -> Iterator[None]:
+    """Cut flint's power series after some terms, then restore the caller's length."""
+    with _PRECISION_LOCK:
+        before = ctx.cap
+        ctx.cap = length
+        try:
+            yield
+        finally:
+            ctx.cap = before
+
+
 def bits_for(digits: int) -> int:
     """Return the bits that hold `digits` decimal digits."""
     return math.ceil(digits * math.log2(10))
@@ -39,11 +52,16 @@ def ball(number: Fraction) -> Ball:
     return arb(fmpq(number.numerator, number.denominator))
 
 
+def complex_ball(number: Complex) -> Ball:
+    """Return a ball around an exact number, which is a real ball if the number is real."""
+    return acb(ball(number.real), ball(number.imag)) if number.imag else ball(number.real)
+
+
 def critical_potential(mass: Mass, nt: int) -> Ball:
-    """Return μ_c/T."""
-    if mass.form == "am":
-        return nt * ball(mass.value).asinh()  # eq. (2.6)
-    return ball(mass.value) if mass.form == "muc_over_t" else abs(ball(mass.value).log())
+    """Return μ_c/T, whose real part is not negative."""
+    if mass.term:
+        return (complex_ball(mass.term) / 2).acosh()
+    return nt * ball(mass.value).asinh() if mass.form == "am" else ball(mass.value)  # eq. (2.6)
 
 
 def rounded(x: Ball, digits: int) -> str | None:

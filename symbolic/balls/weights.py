@@ -1,116 +1,217 @@
-"""The factor f(x) of a model's weight in ball arithmetic, and its integrals by baryon number."""
+"""A weight's factor f(x) in ball arithmetic, and its integrals by quark number."""
 
 import math
-from collections.abc import Mapping, Sequence
-from fractions import Fraction
-from functools import lru_cache
-from typing import Any
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from functools import cached_property, lru_cache, reduce
+from typing import Any, TypeAlias
 
-from flint import acb, acb_poly, arb, arb_poly, ctx
+from flint import acb, acb_series, arb, arb_series, ctx
 
-from qcd1.model.exact import Complex
-from qcd1.model.flavours import Flavour
-from qcd1.symbolic.balls.arithmetic import Ball, ball, critical_potential
-from qcd1.symbolic.integrator import Laurent, baryon_range, sectors, trinomial_power
+from qcd1.model.flavours import Mass
+from qcd1.model.traces import TracePolynomial
+from qcd1.model.weights import Move, Quark, Weight
+from qcd1.symbolic.balls import couplings
+from qcd1.symbolic.balls.arithmetic import Ball, complex_ball, series_of_length
+from qcd1.symbolic.balls.couplings import UNIT, Trinomial, product
+from qcd1.symbolic.balls.determinants import Minors, ball_sectors
+from qcd1.symbolic.balls.gauge import gauged, row_exponents
+from qcd1.symbolic.integrator import Laurent, Rows, characters, quark_number, raised
 
-Species = tuple[tuple[Flavour, int], ...]
+Parts: TypeAlias = dict[int, Ball]
+"""An integral's parts by quark number, which is N times the baryon number for Z."""
+
+Jet: TypeAlias = Sequence[Laurent]
+"""The first terms of f's power series in a small change of the couplings."""
 
 
-def potential(mu: Complex) -> Any:
-    """Return μ/T as a real ball if it is real, and else as a complex one."""
-    return acb(ball(mu.real), ball(mu.imag)) if mu.imag else ball(mu.real)
+def integrals(
+    jet: Jet, betas: tuple[Ball, Ball] | None, nc: int, group: str, is_even: bool = False
+) -> list[Parts]:
+    """Return the terms of the power series of Z. If f `is_even`, b and −b are equal."""
+    low, high, rest = min(f.low for f in jet), max(f.high for f in jet), arb(0)
+    if betas:
+        jet, high, rest = gauged(jet, betas, nc, group)
+        low = -high
+    baryons = range(0 if is_even else low, high + 1) if group == "SU" else range(1)
+    if len(jet) == 1:
+        terms = [ball_sectors(jet[0], nc, baryons)]
+    else:
+        terms = _series_sectors(jet, nc, baryons)
+    found = []
+    for term in terms:
+        term[baryons[-1]] += _blur(rest, term[baryons[-1]])
+        mirrored = {-nc * b: part for b, part in term.items()} if is_even else {}
+        found.append(mirrored | {nc * b: part for b, part in term.items()})
+    return found
 
 
-class Weight:
-    """Π_k f(x_k) with f = Π_flavours (A + zx + 1/(zx)) × exp[(β/2N)(x + 1/x)]."""
+def _series_sectors(jet: Jet, nc: int, baryons: range) -> list[dict[int, Ball]]:
+    low, high = min(f.low for f in jet), max(f.high for f in jet)
+    is_complex = any(type(c) is acb for f in jet for c in f.coefficients)
+    series = acb_series if is_complex else arb_series
+    with series_of_length(len(jet)):
+        f = Laurent(low, [series([own[j] for own in jet]) for j in range(low, high + 1)])
+        found = {b: series([0]) + part for b, part in ball_sectors(f, nc, baryons).items()}
+    return [{b: part[k] for b, part in found.items()} for k in range(len(jet))]
 
-    def __init__(self, species: Species, nt: int, nc: int, group: str, beta: Fraction) -> None:
-        self.species, self.nt, self.nc, self.group, self.beta = dict(species), nt, nc, group, beta
-        self.polynomial = acb_poly if any(flavour.mu.imag for flavour in self.species) else arb_poly
-        self.even = not any(any(flavour.mu) for flavour in self.species)
-        self._quarks = self.product(self.species)
-        self._known: dict[Any, dict[int, Ball]] = {}
 
-    def power(self, flavour: Flavour, count: int) -> Laurent:
-        """Return (A + zx + 1/(zx))^count."""
-        a = 2 * critical_potential(flavour.mass, self.nt).cosh()  # eq. (2.5)
-        f = trinomial_power(a, count)
-        return f.scaled(potential(flavour.mu).exp()) if any(flavour.mu) else f
+def _blur(radius: Ball, like: Ball) -> Ball:
+    """Return a ball around 0, which is complex if another one is."""
+    blur = arb(0, radius.upper())
+    return acb(blur, blur) if type(like) is acb else blur
 
-    def product(self, counts: Mapping[Flavour, int]) -> Laurent:
-        """Return the quarks' part of f for some numbers of each flavour."""
-        first, *others = (self.power(flavour, count) for flavour, count in counts.items())
-        for other in others:
-            first = first.times(other, self.polynomial)
-        return first
 
-    def plain(self) -> dict[int, Ball]:
-        """Return the sectors of Z."""
-        return self._cached("plain", list)
+def _jet_product(first: Jet, second: Jet) -> Jet:
+    return [
+        reduce(Laurent.__add__, (product(first[j], second[k - j]) for j in range(k + 1)))
+        for k in range(len(first))
+    ]
 
-    def loop(self, winding: int) -> dict[int, Ball]:
-        """Return the sectors of Z ⟨tr P^winding⟩."""
-        return self._cached(winding, lambda: [self._quarks.shifted(winding)])
 
-    def lowered(self, flavour: Flavour, by: int = 1, insertions: int = 1) -> dict[int, Ball]:
-        """Return the sectors with 1/(A + zx + 1/(zx))^by inserted, once or twice."""
-        return self._cached(
-            (flavour, by, insertions), lambda: [self._fewer(flavour, by)] * insertions
-        )
+class BallWeight:
+    """The integrals of one weight at one precision, each computed once."""
 
-    def current(self, flavour: Flavour) -> dict[int, Ball]:
-        """Return the sectors of the derivative by the μ/T of one flavour."""
-        z = potential(flavour.mu).exp()
-        hop = Laurent(-1, [-1 / z, 0, z])
-        return self.integral(self._quarks, [self._fewer(flavour, 1).times(hop, self.polynomial)])
+    def __init__(self, weight: Weight) -> None:
+        self.weight, self.nc, self.group = weight, weight.nc, weight.group
+        self.factors = {quark: Trinomial.of(quark, weight.nt) for quark, _ in weight.quarks}
+        self.betas = couplings.betas(weight.gauge) if weight.has_gauge else None
+        powers = [self.factors[quark].power(count) for quark, count in weight.quarks]
+        self.quarks = reduce(product, powers) if powers else UNIT
+        self.is_even = weight.is_kept_by(Move(inverts=True))
+        self._known: dict[Hashable, Any] = {}
 
-    def _fewer(self, flavour: Flavour, by: int) -> Laurent:
-        return self.product({**self.species, flavour: self.species[flavour] - by})
-
-    def _cached(self, key: Any, insertions: Any) -> dict[int, Ball]:
+    def _once(self, key: Hashable, compute: Callable[[], Any]) -> Any:
         if key not in self._known:
-            mirrored = self.even and not isinstance(key, int)
-            self._known[key] = self.integral(self._quarks, insertions(), mirrored)
+            self._known[key] = compute()
         return self._known[key]
 
-    def integral(
-        self, f: Laurent, insertions: Sequence[Laurent] = (), mirrored: bool = False
-    ) -> dict[int, Ball]:
-        """Return the sectors of f with the gauge term; if `mirrored`, b and −b are equal."""
-        baryons: Sequence[int] = baryon_range(f) if insertions else range(f.low, f.high + 1)
-        rest = arb(0)
-        if self.beta:
-            (f, *insertions), reach, rest = self._gauged([f, *insertions])
-            baryons = range(-reach, reach + 1)
-        if self.group == "U":
-            return sectors(f, self.nc, [0], insertions)
-        found = sectors(f, self.nc, [b for b in baryons if b >= 0 or not mirrored], insertions)
-        found[0] += arb(0, rest.upper())
-        return found | {-b: part for b, part in found.items() if mirrored}
+    @cached_property
+    def plain(self) -> Parts:
+        """The parts of Z."""
+        (parts,) = integrals([self.quarks], self.betas, self.nc, self.group, self.is_even)
+        return {q: self.snapped(part) for q, part in parts.items()}
 
-    def _gauged(self, factors: list[Laurent]) -> tuple[list[Laurent], int, Ball]:
-        """Multiply by Σ_j I_j(β/N) x^j. Return also the last sector, and a bound on the rest.
+    def snapped(self, x: Ball, further_bits: float = 0) -> Ball:
+        """Return 0 for a ball that holds no other fraction with a determinant's denominator."""
+        if not x.contains(0):
+            return x
+        bits = couplings.rational_bits(self.weight) + further_bits
+        return arb(0) if math.isfinite(bits) and abs(x) < arb(2) ** -math.ceil(bits) else x
 
-        With y = |β|/N, I_k(y) ≤ e^y (y/2)^k/k! falls by half or more at each k ≥ y. So do the
-        entries of the sectors beyond the reach, and Hadamard's inequality bounds these.
-        """
-        nc, y = self.nc, abs(ball(self.beta)) / self.nc
-        k, bound = 0, y.exp()
-        while k < 2 * y + 1 or not bound**nc < arb(2) ** -ctx.prec:
-            k += 1
-            bound *= y / (2 * k)
-        degree = max(max(-f.low, f.high) for f in factors)
-        reach = 0 if self.group == "U" else degree + nc + k
-        half = [(ball(self.beta) / nc).bessel_i(j) for j in range(reach + nc + degree + 1)]
-        gauge = Laurent(1 - len(half), half[:0:-1] + half)
-        size = sum(abs(c) for f in factors for c in f.coefficients)
-        rest = 4 * math.perm(nc, len(factors) - 1) * (arb(nc).sqrt() * size * bound) ** nc
-        return [f.times(gauge, self.polynomial) for f in factors], reach, rest
+    def by_common_mu(self, order: int) -> list[Parts]:
+        """Return Z's series in a shift of every μ/T."""
+
+        def jet() -> Jet:
+            quarks = [self.quarks]
+            for k in range(1, order + 1):
+                quarks.append(quarks[-1].weighted(arb).scaled(1 / arb(k)))
+            gauge = self.weight.gauge
+            if not any((*gauge.up, *gauge.down)):
+                return quarks
+            return _jet_product(quarks, _gauge_change(*couplings.hops(gauge), order))
+
+        return self._series(("mu", order), jet, False)
+
+    def by_own_mu(self, quark: Quark) -> list[Parts]:
+        """Return Z and its derivative by the μ/T of one factor."""
+        _, b, c = self.factors[quark]
+        return self._series(("mu", quark), lambda: self._varied(quark, [-c, 0, b]), False)
+
+    def by_own_mass(self, quark: Quark) -> list[Parts]:
+        """Return Z and its derivative by the am of one flavour."""
+        slope = self._mass_derivatives(quark)[0]
+        return self._series(("am", quark), lambda: self._varied(quark, [0, slope, 0]), False)
+
+    def by_common_mass(self, order: int) -> list[Parts]:
+        """Return Z's series, to first or second order, in a shift of every am."""
+
+        def own_jet(quark: Quark, n: int) -> Jet:
+            factor, (slope, curvature) = self.factors[quark], self._mass_derivatives(quark)
+            fewer = factor.power(n - 1)
+            jet = [factor.power(n), fewer.scaled(n * slope)]
+            if order == 2:
+                pairs = factor.power(max(n - 2, 0)).scaled(math.comb(n, 2) * slope**2)
+                jet.append(fewer.scaled(n * curvature / 2) + pairs)
+            return jet
+
+        def jet() -> Jet:
+            return reduce(_jet_product, (own_jet(*own) for own in self.weight.quarks))
+
+        return self._series(("am", order), jet, self.is_even)
+
+    def _mass_derivatives(self, quark: Quark) -> tuple[Ball, Ball]:
+        assert isinstance(quark.a, Mass)
+        return couplings.mass_derivatives(quark.a, self.weight.nt)
+
+    def _varied(self, quark: Quark, change: list[Ball]) -> Jet:
+        """Return f, and f with a change in the place of one of its factors."""
+        powers = [self.factors[q].power(n - (q == quark)) for q, n in self.weight.quarks]
+        return [self.quarks, reduce(product, powers, Laurent(-1, change))]
+
+    def _series(self, key: Hashable, jet: Callable[[], Jet], is_even: bool) -> list[Parts]:
+        found: list[Parts] = self._once(
+            key, lambda: integrals(jet(), self.betas, self.nc, self.group, is_even)
+        )
+        return found
+
+    def traces(self, polynomial: TracePolynomial) -> Parts:
+        """Return the parts of Z times the mean of a polynomial."""
+        found: Parts = self._once(polynomial, lambda: self._traces(polynomial))
+        return found
+
+    def _traces(self, polynomial: TracePolynomial) -> Parts:
+        terms = characters(polynomial, self.nc)
+        bits = couplings.denominator_bits(list(terms.values()))
+        a = arb(1)
+        if polynomial.has_mass:
+            quark = self.weight.quarks[0][0]
+            assert isinstance(quark.a, Mass)
+            a = self.factors[quark].a
+            bits += couplings.mass_bits(quark.a, self.weight.nt) * max(power for _, power in terms)
+        found: Parts = defaultdict(arb)
+        for (rows, power), c in terms.items():
+            coefficient = complex_ball(c) * a**power
+            for q, part in self._character(rows, polynomial.degree):
+                found[q] += coefficient * part
+        return {q: self.snapped(part, bits) for q, part in found.items()}
+
+    def _character(self, rows: Rows, shift: int) -> Iterator[tuple[int, Ball]]:
+        """Yield a character's integral in parts. With a gauge term, the least are only bounded."""
+        minors: Minors
+        if not self.betas:
+            minors = self._once("minors", lambda: Minors(self.quarks, self.nc))
+            for b in self.quarks.baryons(rows, self.group):
+                yield quark_number(rows) + self.nc * b, minors(raised(rows, b), b)
+            return
+        minors, exponents, reach, rest = self._once(("gauged", shift), lambda: self._gauged(shift))
+        bounds = {b: sum(exponents[m + b] for m in rows) for b in range(-reach, reach + 1)}
+        least = max(bounds.values()) - ctx.prec
+        total = sum((minors(raised(rows, b), b) for b in bounds if bounds[b] > least), arb(0))
+        if left_out := [bound for bound in bounds.values() if -math.inf < bound <= least]:
+            rest += len(left_out) * arb(2) ** max(left_out)
+        yield 0, total + _blur(rest, minors.f[0])
+
+    def _gauged(self, shift: int) -> tuple[Minors, Laurent, int, Ball]:
+        assert self.betas is not None
+        (f,), reach, rest = gauged([self.quarks], self.betas, self.nc, self.group, shift)
+        return Minors(f, self.nc), row_exponents(f, self.nc), reach, rest
+
+
+def _gauge_change(up: Ball, down: Ball, order: int) -> Jet:
+    """Return the series of exp[up (e^t − 1) x + down (e^{−t} − 1)/x] in t."""
+    found = [UNIT]
+    for n in range(1, order + 1):
+        slopes = [Laurent(-1, [(-1) ** k * down, 0, up]) for k in range(1, n + 1)]
+        terms = [
+            product(slope, found[n - 1 - k]).scaled(1 / (n * arb.fac_ui(k)))
+            for k, slope in enumerate(slopes)
+        ]
+        found.append(reduce(Laurent.__add__, terms))
+    return found
 
 
 @lru_cache(maxsize=8)
-def shared_weight(
-    species: Species, nt: int, nc: int, group: str, beta: Fraction, bits: int
-) -> Weight:
+def shared_weight(weight: Weight, bits: int) -> BallWeight:
     """Return a weight that points of equal masses share, at the current precision of `bits`."""
-    return Weight(species, nt, nc, group, beta)
+    return BallWeight(weight)

@@ -1,87 +1,143 @@
-"""The canonical determinants D_q^(N_f) as polynomials in A, tr P and tr P† (appendix A)."""
+"""The canonical determinants D_q^(N_f) as polynomials in A and the traces (appendix A)."""
 
 from collections import defaultdict
 from functools import lru_cache
-from typing import Any
+from typing import Any, TypeAlias
 
-from flint import fmpz_poly
+from flint import fmpq, fmpq_mpoly_ctx, fmpq_poly
 
-from qcd1.symbolic.expression import Factor, Sum, Term, Wave, product, total
-from qcd1.symbolic.integrator import determinant, leading_powers
-from qcd1.symbolic.polynomials.series import integer_ring, polynomial_tree
+from qcd1.model.traces import TracePolynomial, elementary
+from qcd1.symbolic.expression import Factor, Sum, Wave, product, total, trace_name
+from qcd1.symbolic.integrator import leading_powers
+from qcd1.symbolic.polynomials.partition import Theory
+from qcd1.symbolic.polynomials.series import polynomial_tree
 
-TracePolynomial = dict[tuple[int, int], Any]
-"""The polynomial in A that multiplies (tr P)^k (tr P†)^n, by (k, n)."""
+Powers: TypeAlias = tuple[int, ...]
+"""The powers of tr P, tr P†, tr P², tr P†² and so on."""
+
+ByTraces: TypeAlias = dict[Powers, Any]
+"""The polynomial in A that multiplies each product of traces."""
 
 
-def trace_ring() -> tuple[Any, ...]:
-    """Return A, tr P and tr P† as generators of the integer polynomials."""
-    return integer_ring("A", "trP", "trPdag")
+class TraceRing:
+    """The rational polynomials in A and in the traces that a group needs."""
+
+    def __init__(self, nc: int, group: str) -> None:
+        highest = nc // 2 if group == "SU" else nc
+        self.windings = [sign * k for k in range(1, highest + 1) for sign in (1, -1)]
+        self.ring = fmpq_mpoly_ctx.get(("A", *map(trace_name, self.windings)), "lex")
+        self.a, *traces = self.ring.gens()
+        self.traces = dict(zip(self.windings, traces, strict=True))
+        if (group, nc) == ("SU", 2):
+            self.traces[-1] = self.traces[1]
+
+    def of(self, polynomial: TracePolynomial) -> Any:
+        """Return a real polynomial in those traces as a member of the ring."""
+        found = self.ring.constant(0)
+        for monomial, c in polynomial.terms:
+            term = self.ring.constant(fmpq(*c.real.as_integer_ratio()))
+            for winding in monomial.windings:
+                term *= self.traces[winding]
+            found += term
+        return found
 
 
 @lru_cache(maxsize=4)
-def _determinant_power(nf: int, chiral: bool) -> list[Any]:
-    """Return D_q^(N_f) for q = −3N_f..0."""
-    a, t, tbar, z = integer_ring("A", "trP", "trPdag", "z")
-    # det D is a class function, so the companion matrix of x³ − (tr P) x² + (tr P†) x − 1 and
-    # its inverse can stand for P and P† in eq. (2.4).
-    loop = [[0, 0, 1], [1, 0, -tbar], [0, 1, t]]
-    inverse = [[tbar, 1, 0], [-t, 0, 1], [1, 0, 0]]
-    mass = 2 if chiral else a
-    one_flavour = determinant(
-        [
-            [mass * z * int(i == j) + z**2 * loop[i][j] + inverse[i][j] for j in range(3)]
-            for i in range(3)
+def _determinant_power(theory: Theory) -> list[Any]:
+    """Return D_q^(N_f) for q = −N N_f..0.
+
+    With A = c + 1/c and the elementary symmetric polynomials e_j of the eigenvalues,
+    det D = Σ c^{N−j−k} e^{(j−k)μ/T} e_j ē_k. The term (N − k, N − j) is that of (j, k) at 1/c.
+    """
+    nf, chiral, nc, group = theory
+    ring = TraceRing(nc, group)
+    a = ring.ring.constant(2) if chiral else ring.a
+    sums = [2 * a**0, a]  # c^n + c^−n
+    while len(sums) <= nc:
+        sums.append(a * sums[-1] - sums[-2])
+    sums[0] = a**0
+    base = [0 * a] * (2 * nc + 1)
+    for j in range(nc + 1):
+        for k in range(nc + 1 - j):
+            pair = elementary(j, nc, group) * elementary(k, nc, group).mirrored()
+            base[nc + j - k] = base[nc + j - k] + sums[nc - j - k] * ring.of(pair)
+    if group == "SU":
+        return leading_powers(base, nf, nc * nf + 1)
+    powers = [a**0]
+    for _ in range(nf):  # det P is no unit of the ring, so no recurrence can divide by it
+        size = min(len(powers) + 2 * nc, nc * nf + 1)
+        powers = [
+            sum(base[q - j] * own for j, own in enumerate(powers) if 0 <= q - j <= 2 * nc)
+            for q in range(size)
         ]
-    )
-    ring = trace_ring()[0].context()
-    base = [
-        ring.from_dict({m[:3]: c for m, c in one_flavour.terms() if m[3] == i}) for i in range(7)
-    ]
-    return leading_powers(base, nf, 3 * nf + 1)
+    return powers
 
 
-def canonical_determinant(nf: int, q: int, chiral: bool) -> TracePolynomial:
+def canonical_determinant(theory: Theory, q: int) -> ByTraces:
     """Return D_q^(N_f), the coefficient of e^{qμ/T} in det^N_f D (eq. 4.10)."""
-    if abs(q) > 3 * nf:
+    if abs(q) > theory.nc * theory.nf:
         return {}
-    negative = by_traces(_determinant_power(nf, chiral)[3 * nf - abs(q)])
-    return negative if q <= 0 else _conjugate(negative)  # D_q = D_{−q}*
+    negative = by_traces(_determinant_power(theory)[theory.nc * theory.nf - abs(q)])
+    return negative if q <= 0 else _conjugate(negative, theory)  # D_q = D_{−q}*
 
 
-def by_traces(polynomial: Any) -> TracePolynomial:
-    """Collect a polynomial in A, tr P and tr P† by the powers of the traces."""
-    collected: dict[tuple[int, int], Any] = defaultdict(fmpz_poly)
-    for (power, k, n), c in polynomial.terms():
-        collected[int(k), int(n)][int(power)] = c
+def by_traces(polynomial: Any) -> ByTraces:
+    """Collect a member of a `TraceRing` by the powers of the traces."""
+    collected: ByTraces = defaultdict(fmpq_poly)
+    for (power, *powers), c in polynomial.terms():
+        collected[tuple(map(int, powers))][int(power)] = c
     return dict(collected)
 
 
-def subset_weight_tree(nf: int, chiral: bool) -> Sum:
-    """Return σ = D_0 + Σ_b 2 Re D_3b cosh(3bμ/T) (eq. 4.13)."""
-    terms = list(trace_tree(canonical_determinant(nf, 0, chiral)).terms)
-    for q in range(3, 3 * nf + 1, 3):
-        d = canonical_determinant(nf, q, chiral)
-        mirror = _conjugate(d)
+def subset_weight_tree(theory: Theory) -> Sum:
+    """Return σ = D_0 + Σ_b 2 Re D_Nb cosh(Nbμ/T) (eq. 4.13); for U(N) it is D_0."""
+    terms = list(trace_tree(canonical_determinant(theory, 0)).terms)
+    for q in (theory.nc * b for b in theory.baryons[1:]):
+        d = canonical_determinant(theory, q)
+        mirror = _conjugate(d, theory)
         real = {powers: d.get(powers, 0) + mirror.get(powers, 0) for powers in d | mirror}
         terms.append(product((trace_tree(real), 1), (Wave("cosh", q, "mu"), 1)))
     return total(terms)
 
 
-def trace_tree(polynomial: TracePolynomial) -> Sum:
+def trace_tree(polynomial: ByTraces) -> Sum:
     """Return the terms in the form of eq. (4.5): powers of |tr P|² first, conjugates paired."""
+
+    def place(powers: Powers) -> tuple[int, int, Powers]:
+        up, down = (sum(k * n for k, n in enumerate(powers[side::2], 1)) for side in (0, 1))
+        return abs(up - down), min(up, down), powers[::-1]
+
     terms = []
-    for k, n in sorted(polynomial, key=lambda kn: (abs(kn[0] - kn[1]), min(kn), kn[1])):
-        paired = k != n and polynomial[k, n] == polynomial.get((n, k), 0)
-        if paired and k < n:
+    for powers in sorted(polynomial, key=place):
+        mirror = _swapped(powers)
+        paired = powers != mirror and polynomial[powers] == polynomial.get(mirror, 0)
+        if paired and powers < mirror:
             continue
-        excess: Factor = ("trP" if k > n else "trPdag", abs(k - n))
+        moduli = [
+            (f"abs_{trace_name(k)}", 2 * min(powers[2 * k - 2], powers[2 * k - 1]))
+            for k in range(1, len(powers) // 2 + 1)
+        ]
+        excess = _excess(powers)
         if paired:
-            excess = (Sum((Term(1, (excess,)), Term(1, (("trPdag", k - n),)))), 1)
-        coefficient = polynomial_tree(polynomial[k, n])
-        terms.append(product((coefficient, 1), ("abs_trP", 2 * min(k, n)), excess))
+            excess = [(Sum((product(*excess), product(*_excess(mirror)))), 1)]
+        c = polynomial[powers]
+        terms.append(
+            product((polynomial_tree(c.numer()), 1), *moduli, *excess, divisor=int(c.denom()))
+        )
     return total(terms)
 
 
-def _conjugate(polynomial: TracePolynomial) -> TracePolynomial:
-    return {(n, k): c for (k, n), c in polynomial.items()}
+def _excess(powers: Powers) -> list[Factor]:
+    """Return the traces that are left when those with a conjugate are taken out."""
+    pairs = enumerate(zip(powers[::2], powers[1::2], strict=True), 1)
+    return [(trace_name(k if up > down else -k), abs(up - down)) for k, (up, down) in pairs]
+
+
+def _swapped(powers: Powers) -> Powers:
+    return tuple(powers[k ^ 1] for k in range(len(powers)))
+
+
+def _conjugate(polynomial: ByTraces, theory: Theory) -> ByTraces:
+    if (theory.group, theory.nc) == ("SU", 2):
+        return polynomial
+    return {_swapped(powers): c for powers, c in polynomial.items()}

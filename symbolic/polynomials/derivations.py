@@ -1,8 +1,9 @@
 """The closed formula of each quantity, as a tree."""
 
-from qcd1.model import NoFormulaError, limits
+from qcd1.model import InputError, NoFormulaError, limits
 from qcd1.model.exact import whole_number
-from qcd1.model.quantities import SIGNS, Quantity
+from qcd1.model.quantities import SIGNS, TRACES, Quantity
+from qcd1.model.traces import TracePolynomial, loop
 from qcd1.symbolic.expression import Factor, Sum, Term, Wave, product, total
 from qcd1.symbolic.integrator import NC
 from qcd1.symbolic.polynomials import canonical, chiral_phase, partition
@@ -16,10 +17,12 @@ _SINH_AMUC, _COSH_AMUC = Wave("sinh", 1, "amuc"), Wave("cosh", 1, "amuc")
 def require_formula(quantity: Quantity, theory: Theory) -> None:
     """Raise `InputError` at once if `derive` cannot give this formula."""
     name, kind, (nf, chiral, nc, group) = quantity.name, quantity.kind, theory
-    whole_number(nf, "nf", 1, limits.scaled(limits.NF_FORMULA, nc), "formulas")
+    whole_number(nf, "nf", 0, limits.scaled(limits.NF_FORMULA, nc), "formulas")
+    if not nf and kind not in ("Z", *TRACES, "polyakov_susceptibility"):
+        raise InputError(f"{name} has no formula without quarks")
     if quantity.flavour:
         whole_number(quantity.flavour, "a flavour's number", 1, nf)
-    if kind in ("canonical_det", "subset_weight", "phase_full") and (nc, group) != (NC, "SU"):
+    if kind == "phase_full" and (nc, group) != (NC, "SU"):
         raise NoFormulaError(
             f"a formula of {name} is not supported for {group}({nc}), only for SU(3)"
         )
@@ -32,7 +35,8 @@ def require_formula(quantity: Quantity, theory: Theory) -> None:
             f"add --chiral, or use qcd1 value {name}"
         )
     if kind in ("canonical_det", "subset_weight", "phase_full"):
-        whole_number(nf, "nf", 1, limits.NF_TRACE_POLYNOMIAL, f"the formula of {name}")
+        whole_number(nc, "nc", 1, limits.NC_TRACES, f"the formula of {name}")
+        whole_number(nf, "nf", 1, limits.NF_TRACES[group][nc], f"the formula of {name}")
     if kind == "cumulant":  # the numerator has the degree of Z to the power of the order
         highest = max(1, 2 * limits.scaled(limits.NF_FORMULA, nc) // quantity.index)
         whole_number(nf, "nf", 1, highest, f"the formula of {name}")
@@ -43,9 +47,9 @@ def derive(quantity: Quantity, theory: Theory) -> Sum:
     nf, chiral = theory.nf, theory.chiral
     match quantity.kind:
         case "canonical_det":
-            return canonical.trace_tree(canonical.canonical_determinant(nf, quantity.index, chiral))
+            return canonical.trace_tree(canonical.canonical_determinant(theory, quantity.index))
         case "subset_weight":
-            return canonical.subset_weight_tree(nf, chiral)
+            return canonical.subset_weight_tree(theory)
         case "canonical_Z":
             return partition.canonical_partition_function(theory, quantity.index).tree()
         case "Z_pq":
@@ -65,12 +69,35 @@ def derive(quantity: Quantity, theory: Theory) -> Sum:
         case "condensate":  # eq. (3.15); A is even in the mass, so this vanishes at m = 0
             slope = ((_SINH_MUC, 1), (_COSH_AMUC, -1))
             return total([] if chiral else [_ratio(z.d_a().times(2), nf, *slope, (z.tree(), -1))])
-        case "polyakov":
-            if quantity.index == 0:
-                return Sum((Term(theory.nc),))
-            numerator = partition.loop_numerator(theory, quantity.index)
-            return total([_ratio(numerator, 1, (z.tree(), -1))])
+        case "polyakov" | "traces":
+            return _mean(quantity.polynomial(theory.nc, theory.group), theory, z)
+        case "polyakov_susceptibility":
+            both, up, down = (
+                partition.trace_numerator(theory, own)[0]
+                for own in (loop(1) * loop(-1), loop(1), loop(-1))
+            )
+            return total([_over(both * z - up * down, 1, z, 2)])
     raise AssertionError(quantity)
+
+
+def _mean(polynomial: TracePolynomial, theory: Theory, z: Series) -> Sum:
+    terms = []
+    for part, unit in zip(polynomial.parts(), (0, 1), strict=True):
+        term = _over(*partition.trace_numerator(theory, part), z, 1)
+        terms.append(term._replace(factors=(("I", 1), *term.factors)) if unit else term)
+    return total(terms)
+
+
+def _over(numerator: Series, divisor: int, z: Series, power: int) -> Term:
+    """Return numerator/(divisor Z^power), without Z where it is 1 or cancels."""
+    if z.coefficients == {0: 1}:
+        return _ratio(numerator, divisor)
+    if power == 1 and numerator.coefficients.keys() == z.coefficients.keys():
+        first = min(z.coefficients)
+        top, bottom = numerator.coefficients[first], z.coefficients[first]
+        if top % bottom == 0 and z.times(top // bottom).coefficients == numerator.coefficients:
+            return _ratio(Series({0: top // bottom}), divisor)
+    return _ratio(numerator, divisor, (z.tree(), -power))
 
 
 def _ratio(numerator: Series, divisor: int, *factors: Factor) -> Term:

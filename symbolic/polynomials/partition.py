@@ -1,16 +1,21 @@
 """Partition functions and Polyakov loops as exact fugacity series, by Toeplitz determinants."""
 
 from collections import defaultdict
-from math import comb
+from functools import cache
+from math import comb, lcm
 from typing import Any, NamedTuple
 
 from flint import fmpz, fmpz_poly
 
+from qcd1.model.traces import TracePolynomial
 from qcd1.symbolic.integrator import (
     NC,
     Laurent,
-    baryon_range,
+    characters,
+    determinant,
     leading_powers,
+    quark_number,
+    raised,
     sector,
     sectors,
     trinomial_power,
@@ -49,11 +54,26 @@ def partition_function(theory: Theory) -> Series:
     return Series({sign * theory.nc * b: part for b, part in canonical.items() for sign in (1, -1)})
 
 
-def loop_numerator(theory: Theory, winding: int) -> Series:
-    """Return Z ⟨tr P^winding⟩."""
-    f, nc = quarks(theory.nf, theory.chiral), theory.nc
-    parts = sectors(f, nc, baryon_range(f) if theory.group == "SU" else [0], [f.shifted(winding)])
-    return Series({nc * b - winding: part for b, part in parts.items()})
+def trace_numerator(theory: Theory, polynomial: TracePolynomial) -> tuple[Series, int]:
+    """Return Z times the mean of a real polynomial, as a series and its divisor."""
+    f, a = quarks(theory.nf, theory.chiral), fmpz(2) if theory.chiral else fmpz_poly([0, 1])
+    parts, divisor = character_sum(f, polynomial, a, theory.nc, theory.group)
+    return Series(parts), divisor
+
+
+def character_sum(
+    f: Laurent, polynomial: TracePolynomial, a: Any, nc: int, group: str
+) -> tuple[dict[int, Any], int]:
+    """Return the integral of f with a real polynomial by quark number, and their divisor."""
+    terms = characters(polynomial, nc)
+    divisor = lcm(*(c.real.denominator for c in terms.values()))
+    minor = cache(lambda rows: determinant(f.matrix(rows, nc)))
+    parts: dict[int, Any] = defaultdict(int)
+    for (rows, power), c in terms.items():
+        coefficient = int(c.real * divisor) * a**power
+        for b in f.baryons(rows, group):
+            parts[quark_number(rows) + nc * b] += coefficient * minor(raised(rows, b))
+    return parts, divisor
 
 
 def phase_quenched(theory: Theory) -> Series:

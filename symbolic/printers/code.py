@@ -9,17 +9,20 @@ from collections.abc import Sequence
 from decimal import Context
 from fractions import Fraction
 
-from qcd1.symbolic.expression import Sum
+from qcd1.model import InputError
+from qcd1.symbolic.expression import Sum, flavour_potentials, names_in, trace_name, winding_of
 from qcd1.symbolic.printers.languages import LANGUAGES, Function, Language
 from qcd1.symbolic.printers.tables import Column, TermTable, products
-
-_TRACES = (("power", "trP"), ("power", "trPdag"))
 
 
 def source(
     tree: Sum, language: str, name: str, title: str, arguments: Sequence[str], is_complex: bool
 ) -> str:
     """Return the source of a function that evaluates the tree."""
+    if "I" in names_in(tree):
+        raise InputError(
+            f"this formula holds i, and its {language} function would be real; multiply it by I"
+        )
     writer = _Writer(LANGUAGES[language], is_complex)
     terms = products(tree)
     for table in dict.fromkeys(table for term in terms for table, _ in term.factors):
@@ -27,10 +30,11 @@ def source(
     writer.set("result", writer.language.real("0.0"))
     for term in terms:
         writer.add_product(term.factors)
-    meanings = {"muc": "mu_c/T = Nt asinh(am)", "mu": "mu/T", "Nt": "N_t", "trP": "tr P"}
+    meanings = {"muc": "mu_c/T = Nt asinh(am)", "mu": "mu/T", "Nt": "N_t"}
+    meanings |= {trace_name(k): f"tr P^{k}".removesuffix("^1") for k in range(1, 9)}
     comment = [
         title,
-        *(f"{a} is {meanings[a.rstrip('1234')]}." for a in arguments),
+        *(f"{a} is {meanings.get(a) or meanings[a.rstrip('1234')]}." for a in arguments),
         "A table row is m, e, then powers or multiples: its coefficient is m * 10^e.",
         "Polynomials are expanded in A - 2, where their terms do not cancel.",
     ]
@@ -77,13 +81,14 @@ class _Writer:
                 factors.append(call("tanh", f"{cell} * {x}"))
         size = self.statement("size", " + ".join(sizes))
         adding = [size, self.statement("term", " * ".join(factors))]
-        winding = " - ".join(cells.get(trace, "0") for trace in _TRACES)
+        windings = sorted({abs(winding_of(argument)) for _, argument in cells} - {0})
+        turns = []
+        for k in windings:
+            up, down = (cells.get(("power", trace_name(own)), "0") for own in (k, -k))
+            turns.append(f"({up} - {down}) * {self._angle(trace_name(k))}")
+        angle = " + ".join(turns) or real("0.0")
         for target, function in [(total, "cos"), ("imag", "sin")][: 1 + self.is_complex]:
-            turn = (
-                f" * {call(function, f'({winding}) * {self._angle()}')}"
-                if self.is_complex or winding != "0 - 0"
-                else ""
-            )
+            turn = f" * {call(function, angle)}" if self.is_complex or turns else ""
             self.set(target, real("0.0"))
             adding.append(self.statement(target, f"{target} + term{turn}"))
         self.set(scale, real("-1.0e300"))
@@ -108,16 +113,19 @@ class _Writer:
             self.set("imag", "imag * term * term")
 
     def _argument(self, argument: str) -> str:
+        if potentials := flavour_potentials(argument):
+            return f"(({' + '.join(potentials)}) / {len(potentials)})"
         if argument.startswith("amuc"):
             return f"({argument[1:]} / Nt)"
         return self.language.call("abs", "mu") if argument == "absmu" else argument
 
-    def _angle(self) -> str:
-        if "angle" not in self.locals:
-            parts = self.language.imaginary_part, self.language.real_part
-            nudged = f"{parts[1]} + {self.language.real('1.0e-300')}"  # Fortran has no atan2(0, 0)
-            self.set("angle", self.language.call("atan2", parts[0], nudged))
-        return "angle"
+    def _angle(self, trace: str) -> str:
+        local = trace.replace("trP", "angle")
+        if local not in self.locals:
+            real, imag = self.language.parts(trace)
+            nudged = f"{real} + {self.language.real('1.0e-300')}"  # Fortran has no atan2(0, 0)
+            self.set(local, self.language.call("atan2", imag, nudged))
+        return local
 
     def _logarithm(self, column: Column) -> str:
         """Return the logarithm of what a column's integer raises; that of 0 is merely low."""
@@ -135,9 +143,10 @@ class _Writer:
             local, value = f"log_{name}_minus_2", f"2 * {chord}"
         elif kind == "expm1":
             local, value = "log_expm1", f"{chord} + {x} / 2"
-        elif column in _TRACES:
-            parts = self.language.real_part, self.language.imaginary_part
-            local, value = "log_trace", log(call("hypot", *parts))
+        elif winding := winding_of(name):
+            trace = trace_name(abs(winding))
+            local = trace.replace("trP", "log_trace")
+            value = log(call("hypot", *self.language.parts(trace)))
         else:
             local, value = f"log_{name}", log(f"{real('1.0')} * {name}")
         return local if local in self.locals else self.set(local, value)

@@ -22,11 +22,15 @@ class Language:
     """C99; subclasses say where other languages differ."""
 
     absolute, larger, prefix = "fabs", "fmax", ""
-    real_part, imaginary_part, make_complex = "creal(trP)", "cimag(trP)", "{} + I * {}"
+    real_part, imaginary_part, make_complex = "creal({})", "cimag({})", "{} + I * {}"
 
     def real(self, literal: str) -> str:
         """Return a floating-point literal."""
         return literal
+
+    def parts(self, name: str) -> tuple[str, str]:
+        """Return the real and the imaginary part of a complex argument."""
+        return self.real_part.format(name), self.imaginary_part.format(name)
 
     def call(self, function: str, *arguments: str) -> str:
         """Return a call of a function of the C library."""
@@ -52,7 +56,7 @@ class Language:
     def function(self, f: Function) -> list[str]:
         """Return the whole function, which returns `result`, or `result` + i `imag`."""
         kinds = {"Nt": "int", "trP": "double complex"}
-        arguments = ", ".join(f"{kinds.get(a, 'double')} {a}" for a in f.arguments) or "void"
+        arguments = ", ".join(f"{kinds.get(a[:3], 'double')} {a}" for a in f.arguments) or "void"
         inside = []
         for name, rows in f.tables.items():
             cells = _indented([f"{{{', '.join(row)}}}," for row in rows])
@@ -76,7 +80,7 @@ class Language:
 
 class _Python(Language):
     absolute, larger, prefix = "abs", "max", "math."
-    real_part, imaginary_part, make_complex = "trP.real", "trP.imag", "complex({}, {})"
+    real_part, imaginary_part, make_complex = "{}.real", "{}.imag", "complex({}, {})"
 
     def power(self, base: str, exponent: int) -> str:
         return f"{base}**({exponent})"
@@ -106,7 +110,7 @@ class _Python(Language):
 
 class _Fortran(_Python):
     prefix = ""
-    real_part, imaginary_part, make_complex = "real(trP)", "aimag(trP)", "cmplx({}, {}, dp)"
+    real_part, imaginary_part, make_complex = "real({})", "aimag({})", "cmplx({}, {}, dp)"
 
     def real(self, literal: str) -> str:
         return literal + "_dp"
@@ -122,7 +126,7 @@ class _Fortran(_Python):
         inside = [
             "implicit none",
             "integer, parameter :: dp = kind(1.0d0)",
-            *(f"{kinds.get(a, 'real(dp)')}, intent(in) :: {a}" for a in f.arguments),
+            *(f"{kinds.get(a[:3], 'real(dp)')}, intent(in) :: {a}" for a in f.arguments),
             f"{'complex' if f.is_complex else 'real'}(dp) :: {f.name}",
             *(f"real(dp) :: {name}" for name in f.locals),
             *(f"real(dp), save :: {name}({len(t[0])}, {len(t)})" for name, t in f.tables.items()),

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from qcd1.model.exact import integer_text
-from qcd1.symbolic.expression import Factor, Sum, Term, Wave
+from qcd1.symbolic.expression import Factor, Sum, Term, Wave, winding_of
 
 
 @dataclass(frozen=True)
@@ -43,6 +43,7 @@ PLUS, MINUS = Span(" + ", 1.23), Span(" - ", 1.23)
 EQUALS = Span(" = ", 1.34)
 TRACE, DAGGER = Span(r"\operatorname{tr} P", 1.74), Span(r"^\dagger", 0.45)
 _OPEN, _CLOSE = Span("(", 0.39), Span(")", 0.39)
+_BARS = Span(r"\lvert", 0.28), Span(r"\rvert ", 0.28)
 _BRACKETS = [
     (_OPEN, _CLOSE),
     (Span(r"\bigl[", 0.42), Span(r"\bigr]", 0.42)),
@@ -56,9 +57,7 @@ _NAMES = {
     "absmu": Span(r"|\mu|/T", 2.39),
     "muc": Span(r"\mu_c/T", 2.24),
     "amuc": Span(r"a\mu_c", 1.55),
-    "abs_trP": Span(r"\lvert", 0.28) + TRACE + Span(r"\rvert ", 0.28),
-    "trP": TRACE,
-    "trPdag": TRACE + DAGGER,
+    "I": Span("i", 0.35),
 }
 
 
@@ -143,12 +142,24 @@ class Typesetter:
             return Box(left, self.sum(base).parts, right + power)
         if isinstance(base, Wave):
             return Box(_wave(base, exponent))
-        if base in ("trP", "trPdag") and exponent != 1:
-            return Box(_OPEN + _NAMES[base] + _CLOSE + power)
+        if base.startswith("trP") and exponent != 1:
+            return Box(_OPEN + _name(base) + _CLOSE + power)
         return Box(_name(base) + power)
 
 
+def trace(winding: int) -> Span:
+    """Return tr P^winding."""
+    if abs(winding) == 1:
+        return TRACE if winding == 1 else TRACE + DAGGER
+    return TRACE + (script(winding) if winding > 0 else Span(rf"^{{\dagger {-winding}}}", 0.85))
+
+
 def _name(name: str) -> Span:
+    if winding := winding_of(name):
+        is_modulus = name.startswith("abs_")
+        return _BARS[0] + trace(winding) + _BARS[1] if is_modulus else trace(winding)
+    if name.startswith("mubar"):
+        return Span(r"\bar\mu/T", 1.83)
     stem = name.rstrip("0123456789")
     if stem == name:
         return _NAMES[name]

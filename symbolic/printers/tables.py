@@ -11,7 +11,7 @@ from typing import NamedTuple, TypeAlias
 
 from flint import fmpq, fmpq_poly
 
-from qcd1.symbolic.expression import Sum, Term, Wave, product
+from qcd1.symbolic.expression import Sum, Term, Wave, product, trace_name, winding_of
 
 Column: TypeAlias = tuple[str, str]
 """("power", name), ("above_two", mass), ("expm1", argument), or a wave's function and argument."""
@@ -75,8 +75,9 @@ def _expanded(tree: Sum) -> _Polynomial:
             if isinstance(base, Wave):
                 assert exponent == 1
                 powers = [((base.function, base.argument), base.multiple)]
-            elif base == "abs_trP":
-                powers = [(("power", name), exponent // 2) for name in ("trP", "trPdag")]
+            elif base.startswith("abs_"):
+                names = (trace_name(sign * winding_of(base)) for sign in (1, -1))
+                powers = [(("power", name), exponent // 2) for name in names]
             else:
                 powers = [(("power", base), exponent)]
             partial = _multiplied(partial, {tuple(powers): Fraction(1)})

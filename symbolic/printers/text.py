@@ -5,7 +5,16 @@ from dataclasses import dataclass
 from typing import Any
 
 from qcd1.model.exact import integer_text
-from qcd1.symbolic.expression import Base, Factor, Sum, Term, Wave
+from qcd1.symbolic.expression import (
+    Base,
+    Factor,
+    Sum,
+    Term,
+    Wave,
+    flavour_potentials,
+    trace_name,
+    winding_of,
+)
 
 # Python compiles a + b + c + ... recursively and gives up on a few thousand terms.
 _LONGEST_FLAT_SUM = 400
@@ -29,9 +38,7 @@ TEXT = Dialect(
         "muc": "mu_c#/T",
         "amuc": "a mu_c#",
         "Nt": "N_t",
-        "trP": "tr(P)",
-        "trPdag": "tr(P^-1)",
-        "abs_trP": "|tr(P)|",
+        "I": "i",
     },
     times=" ",
     power="^",
@@ -81,14 +88,21 @@ def _factor(factor: Factor, dialect: Dialect) -> list[str]:
         function = base.function.capitalize() if dialect.capitalise else base.function
         argument = _spelled(base.argument, dialect)
         text = dialect.call.format(function, multiple + argument)
-    elif base == "abs_trP" and base not in dialect.names:
-        return [p for name in ("trP", "trPdag") for p in _factor((name, exponent // 2), dialect)]
+    elif (winding := winding_of(base)) and dialect is TEXT:
+        text = "tr(P)" if winding == 1 else f"tr(P^{winding})"
+        text = f"|{text}|" if base.startswith("abs_") else text
+    elif base.startswith("abs_"):
+        return [
+            p for k in (winding, -winding) for p in _factor((trace_name(k), exponent // 2), dialect)
+        ]
     else:
         text = dialect.names.get(base, base)
     return [text if exponent == 1 else f"{text}{dialect.power}{exponent}"]
 
 
 def _spelled(name: str, dialect: Dialect) -> str:
+    if potentials := flavour_potentials(name):
+        return f"({' + '.join(_spelled(own, dialect) for own in potentials)})/{len(potentials)}"
     stem = name.rstrip("0123456789")
     return dialect.names[stem].replace("#", name[len(stem) :]) if stem in dialect.names else name
 
@@ -118,6 +132,8 @@ def to_sympy(tree: Sum) -> Any:
     symbol = sympy.Symbol
 
     def meaning(name: str) -> Any:
+        if potentials := flavour_potentials(name):
+            return sympy.Add(*map(symbol, potentials)) / len(potentials)
         if name.startswith("amuc"):
             return symbol(name[1:]) / symbol("Nt")
         return abs(symbol("mu")) if name == "absmu" else symbol(name)
@@ -129,9 +145,10 @@ def to_sympy(tree: Sum) -> Any:
         if isinstance(base, Wave):
             argument = meaning(base.argument)
             return getattr(sympy, base.function)(base.multiple * argument) ** exponent
-        if base == "abs_trP":
-            return (symbol("trP") * symbol("trPdag")) ** (exponent // 2)
-        return symbol(base) ** exponent
+        if base.startswith("abs_"):
+            up, down = (symbol(trace_name(sign * winding_of(base))) for sign in (1, -1))
+            return (up * down) ** (exponent // 2)
+        return (sympy.I if base == "I" else symbol(base)) ** exponent
 
     def add(node: Sum) -> Any:
         return sympy.Add(

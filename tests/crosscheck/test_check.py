@@ -107,9 +107,9 @@ def test_false_alarms_are_no_more_frequent_than_stated():
         ("sampling/kernels.py", "keep, haar * sigma)", "keep, haar * abs(sigma))", "rows"),
         ("definitions.py", "combinations(x, 2))) ** 2", "combinations(x, 2)))", "torus_sums"),
         (
-            "definitions.py",
-            "mp.asinh(muc)",
-            "mp.asinh(muc + mp.mpf(10) ** -45)",
+            "couplings.py",
+            "mp.asinh(given)",
+            "mp.asinh(given + mp.mpf(10) ** -45)",
             "torus_sums",
         ),
     ],

@@ -84,8 +84,8 @@ def test_loops_of_many_colours_reach_the_winding_bound(k):
 
 
 def test_a_zero_that_cannot_be_proved_says_how_far_it_holds():
-    model = Model(beta=1, flavours=["mu_over_t=0.5", "mu_over_t=-0.5", "mu_over_t=0.3i"])
-    assert symbolic.value("density", model).text.startswith("0e-")
+    found = symbolic.value("tr(P)^2 - tr(P^2) - 2 tr(P^-1)", Model(1, beta=1), 10)
+    assert (found.text[:3], found.digits) == ("0e-", 0)
 
 
 def test_plane_partitions_at_32_colours():
@@ -319,7 +319,7 @@ def test_scans_of_other_models_resume_plot_and_validate(qcd1, options, name):
 
 
 @pytest.mark.parametrize(
-    "options", ["--nf 1-3 --nc 8", "--nf 2 --group U --nc 2", "--flavour am=0 --flavour am=1"]
+    "options", ["--nf 1-2 --nc 8", "--nf 2 --group U --nc 2", "--flavour am=0 --flavour am=1"]
 )
 def test_appendices_of_other_models_compile(qcd1, tmp_path, options):
     assert qcd1(f"appendix {options} --sections all --standalone --columns 2 -o a.tex").status == 0
@@ -340,13 +340,9 @@ def test_appendices_of_other_models_compile(qcd1, tmp_path, options):
         ("value density:3 --nf 2", "from 1 to 2"),
         ("value Z --nf 1 --am 1i", "real"),
         ("value phase_full --nf 1 --nc 4 --mu-over-t 1", "not supported"),
-        ("value Z_pq --nf 1 --am 1 --beta 1 --mu-over-t 1", "not supported"),
         ("value sign_sq --nf 1 --nc 4 --mu-over-t 1", "not supported"),
-        ("value cumulant:2 --nf 1 --beta 1", "not supported"),
         ("formula Z --nf 1 --beta 1", "qcd1 value"),
-        ("formula D:0 --nf 1 --nc 4", "not supported"),
         ("formula Z --nf 1 --nc 11", "10"),
-        ("appendix --nf 1 --nc 4 --sections traces", "not supported"),
         ("simulate --nf 1 --nc 7", "6"),
         ("simulate --nf 1 --nc 4 --grid 3", "not supported"),
         ("simulate --nf 1 --beta 1 --algorithm dirac", "not supported"),

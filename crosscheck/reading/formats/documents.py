@@ -12,11 +12,11 @@ from qcd1.crosscheck.reading.formats.groups import Group, objects
 from qcd1.crosscheck.reading.formats.trees import read_tree
 from qcd1.crosscheck.reading.tables import Document, Table
 from qcd1.crosscheck.reading.values import Measured, observable
-from qcd1.crosscheck.reading.vocabulary import Renaming
+from qcd1.crosscheck.reading.vocabulary import Renaming, column_label
 from qcd1.model import InputError
 from qcd1.model.display import JSON_FORMAT
 from qcd1.model.exact import shown
-from qcd1.model.quantities import is_quantity
+from qcd1.model.quantities import is_reserved
 
 _DAMAGE = (KeyError, TypeError, ValueError, IndexError, AttributeError, ArithmeticError)
 
@@ -88,7 +88,10 @@ def from_qcd1(document: dict[str, Any]) -> Document:
         command = document["format"].removeprefix("qcd1.")[:20]
         raise InputError(f"this is the report of qcd1 {command!r}; give the data themselves")
     subset = document.get("subset", "z3")
-    rows = [_row(point, subset) for point in document.get("points", [document])]
+    rows = [
+        _row(point, subset, document.get("quantities", []))
+        for point in document.get("points", [document])
+    ]
     tables, first = [], 1
     for labels, run in itertools.groupby(rows, key=list):
         own = list(run)
@@ -98,15 +101,16 @@ def from_qcd1(document: dict[str, Any]) -> Document:
     return Document("JSON of qcd1", tables)
 
 
-def _row(point: dict[str, Any], subset: str) -> dict[str, Any]:
+def _row(point: dict[str, Any], subset: str, listed: list[str]) -> dict[str, Any]:
     row = dict(point["parameters"])
     if "chains" in point:
         row["chains"] = point["chains"]
     for name, entry in point["results"].items():
+        is_built_in = is_reserved(name) or name in listed or "digits" in entry
         if name == "subset_sign" and subset != "z3":
             name = f"subset_sign_{subset}"
-        elif not is_quantity(name):
-            name = f"observable {name}"
+        else:
+            name = column_label(name) if is_built_in else f"observable {name}"
         for label, key, error in (name, "value", "error"), (f"Im {name}", "imag", "imag_error"):
             if key in entry and "digits" in entry:
                 value = Decimal(entry[key])

@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass, field
 
 from qcd1.crosscheck.reading.assignments import Assignment, assignments, plain_number
-from qcd1.crosscheck.reading.parameters import Parameters, is_gauge_group, merged, parameters_in
+from qcd1.crosscheck.reading.parameters import Parameters, is_label, merged, parameters_in
 from qcd1.crosscheck.reading.vocabulary import Column, Renaming, column
 from qcd1.model import InputError
 
@@ -111,7 +111,7 @@ def _counted(match: re.Match[str], text: str) -> str:
 def _spaced(match: re.Match[str], renaming: Renaming) -> str:
     """Rewrite "nf 2" as an assignment."""
     meaning = renaming.one(match[1])
-    is_named = meaning.role == "parameter" and meaning.holds != "group"
+    is_named = meaning.role == "parameter" and meaning.holds not in ("group", "model")
     return f"{match[1].lstrip('-')} = " if is_named else match[0]
 
 
@@ -141,10 +141,10 @@ def _take(pair: Assignment, before: str, meaning: Column, found: Statement, plac
                 found.unreadable[inner.holds] = words
         return
     value = pair.value
-    if meaning.holds == "group":
+    if meaning.holds in ("group", "model"):
         value = re.split(r"[\s,;]", pair.rest.strip())[0]
-        if pair.value or not is_gauge_group(value):
-            return  # a label
+        if pair.value or is_label(meaning, [value]):
+            return
         whole = True
     elif not value and pair.sign == ":" and not re.search(r"[0-9]|\bpi\b|π", pair.rest):
         return  # a legend, as in "m: the quark mass"

@@ -10,7 +10,7 @@ from qcd1.crosscheck.reading.dataset import Doubt, Request
 from qcd1.crosscheck.reading.naming import errors
 from qcd1.crosscheck.reading.naming.contents import content_of
 from qcd1.crosscheck.reading.naming.meanings import MEASURED_TOO, Meanings
-from qcd1.crosscheck.reading.parameters import is_gauge_group
+from qcd1.crosscheck.reading.parameters import is_label
 from qcd1.crosscheck.reading.tables import ROW_NAME, Table
 from qcd1.crosscheck.reading.vocabulary import SKIP, column
 from qcd1.model import InputError, limits
@@ -19,7 +19,11 @@ from qcd1.model.flavours import MASSES, POTENTIALS
 
 _VAGUE_WEIGHTS = ("w", "factor", *MEASURED_TOO)
 _LIKE_A_WEIGHT = re.compile(r"(?:log|ln)(?:w|weights?|rw)|theta|angle|arg(?:det)?|phaseangle")
-_LIKE_A_PARAMETER = {"mu_over_t": ("^mu|chem", ("mu", *POTENTIALS)), "am": ("mass|^m0$", MASSES)}
+_LIKE_A_PARAMETER = {
+    "mu_over_t": ("^mu|chem", ("mu", *POTENTIALS)),
+    "am": ("mass|^m0$", MASSES),
+    "h": ("^h$", (*MASSES, *POTENTIALS, "mu")),
+}
 _VAGUE_QUANTITIES = ("n", "z", "p", "loop", "cc")
 
 
@@ -100,8 +104,11 @@ def _settle_by_cells(m: Meanings, k: int, request: Request) -> None:
     elif c.role == "replica" and m.core(k) == "rep":
         if content.is_numeric and (m.holds("value", "polyakov", True) or not content.is_whole):
             m.become(k, "value", "polyakov")
-    elif c.holds == "group" and m.core(k) and not any(map(is_gauge_group, content.texts)):
-        m.ignore(k, "a label, since it holds no gauge group")
+    elif m.core(k) and is_label(c, content.texts):
+        m.ignore(
+            k,
+            f"a label, since it holds no {'gauge group' if c.holds == 'group' else 'known model'}",
+        )
     elif c.role == "observable" and not has_bare_value:
         m.ignore(k, "a label")
     elif c.role in ("configuration", "replica") and m.core(k):
@@ -191,7 +198,7 @@ def _doubt_parameters(m: Meanings, request: Request) -> None:
     stated = {*request.given, *(m.columns[k].holds for k in m.find("parameter"))}
     for k in m.find("unknown"):
         for name, (pattern, family) in _LIKE_A_PARAMETER.items():
-            is_open = m.contents[k].is_numeric and not stated & {*family, "flavours"}
+            is_open = m.contents[k].is_numeric and not stated & {*family, "flavours", "model"}
             if is_open and re.search(pattern, m.core(k)):
                 m.doubt(f"{m.title(k)} was left unused, but may be {name}", {k: name})
 

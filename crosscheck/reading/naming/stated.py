@@ -11,7 +11,7 @@ from qcd1.crosscheck.reading.naming.comments import read_comment
 from qcd1.crosscheck.reading.naming.meanings import Meanings
 from qcd1.crosscheck.reading.parameters import (
     Parameters,
-    is_gauge_group,
+    is_label,
     merged,
     parameters_in,
 )
@@ -120,8 +120,8 @@ class Stated:
 
     def _entry(self, entry: Entry) -> Parameters:
         meaning = self.request.renaming.one(entry.label)
-        is_label = meaning.holds == "group" and not is_gauge_group(str(entry.value))
-        if meaning.role in ("parameter", "bins") and entry.value is not None and not is_label:
+        is_given = entry.value is not None and not is_label(meaning, [str(entry.value)])
+        if meaning.role in ("parameter", "bins") and is_given:
             stated = parameters_in(meaning, entry.value, f"{shown(entry.label)} {entry.place}")
         else:
             stated = self._other_number(entry.label, str(entry.value)[:100], entry.place)

@@ -6,7 +6,7 @@ from helpers import is_standard_normal
 
 from qcd1 import crosscheck, numeric
 from qcd1.model import Model
-from qcd1.numeric.sampling import general, general_kernels
+from qcd1.numeric.sampling import general_kernels
 
 POINT = "--nf 2 --am 0.2 --mu-over-t 0.6"
 
@@ -60,10 +60,12 @@ def test_the_check_can_fail(monkeypatch):
     model = Model(2, am=0.2, mu_over_t="0.5+0.3i", nc=2, beta=1)
     run = numeric.simulate(model, samples=10**5, seed=1)
     assert not crosscheck.compare(run, Model(**model.as_dict() | {"mu_over_t": "0.5-0.3i"})).agrees
-    right = general.kernels.Setup
-    monkeypatch.setattr(
-        general.kernels, "Setup", lambda **fields: right(**fields | {"beta": 1 + 1e-7})
-    )
+    right = general_kernels.Setup
+
+    def spoilt(**fields):
+        return right(**fields | {"gauge": fields["gauge"] * (1 + 1e-7)})
+
+    monkeypatch.setattr(general_kernels, "Setup", spoilt)
     result = crosscheck.check(model, samples=10**4)
     assert (result.outliers, result.verdict) == ((), "disagree")
 
@@ -81,14 +83,6 @@ def test_the_same_bits_on_any_number_of_threads():
     )
     assert one == two
     assert "Z2 subsets" in str(one)
-
-
-def test_the_generator_is_numpys_sfc64():
-    theirs = np.random.SFC64(7)
-    state = theirs.state["state"]["state"].copy()
-    with np.errstate(over="ignore"):
-        drawn = [general_kernels._uniform.py_func(state) for _ in range(5)]
-    assert drawn == list(np.random.Generator(theirs).random(5))
 
 
 @pytest.mark.parametrize("name", ["c.npz", "c.csv", "c.json.gz"])

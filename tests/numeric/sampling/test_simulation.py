@@ -9,7 +9,7 @@ from helpers import is_standard_normal
 from qcd1 import crosscheck, numeric
 from qcd1.model import InputError, Model
 from qcd1.numeric import Subset
-from qcd1.numeric.sampling import kernels, tuned
+from qcd1.numeric.sampling import lanes, tuned
 
 SMOOTH = ["density", "condensate", "polyakov", "antipolyakov", "phase_pq", "phase_full"]
 
@@ -111,9 +111,9 @@ def test_a_run_without_a_seed_reports_the_one_it_drew():
 
 
 def test_the_generator_is_xoshiro256_plus_plus():
-    state = np.repeat(np.arange(1, 5, dtype=np.uint64), kernels.LANES)
+    state = np.repeat(np.arange(1, 5, dtype=np.uint64), lanes.LANES)
     with np.errstate(over="ignore"):
-        drawn = [int(kernels._random.py_func(state, 3)) for _ in range(4)]
+        drawn = [int(lanes.random.py_func(state, 3)) for _ in range(4)]
     assert drawn == [41943041, 58720359, 3588806011781223, 3591011842654386]  # for state 1, 2, 3, 4
 
 

@@ -1,0 +1,118 @@
+"""Independence proposals for any group, from a table whose cells shrink where the weight is.
+
+Up to a rotation, eigenvalues are given by the gaps between them. With the largest gap as the
+unit, each of the other N − 1 is u², and u lies in the unit cube.
+
+At each level the heaviest cells are halved in every direction, until the weight is spread over
+more cells than that. A mode that lies between the centres of coarse cells still makes its
+neighbours heavier than nearly all other cells, so the search closes in on every mode at once.
+"""
+
+import itertools
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from qcd1.numeric.sampling.general_kernels import DEPTH, LEVEL_SHIFT, Table
+from qcd1.numeric.weights import Array
+
+_FIRST_LEVEL = {0: 0, 1: 8, 2: 6, 3: 4, 4: 4, 5: 3}
+_HALVED = {0: 1, 1: 64, 2: 512, 3: 2048, 4: 4096, 5: 4096}
+"""By dimension: the level of the first grid, and how many cells are halved at each later one."""
+
+_SIBLINGS = 0.1
+"""The share of a cell's estimate that comes from its siblings, in case its centre is a zero."""
+_FLOOR = 0.02
+"""The share of all proposals that is spread evenly over the cells."""
+_THRESHOLD = 2**40
+
+
+def angles(point: Array, nc: int, spin: float) -> Array:
+    """Return the eigenvalues' angles at a point of the cube; U(N) has one more coordinate."""
+    places = np.concatenate([[0], np.cumsum(point[: nc - 1] ** 2)])
+    overall = spin * (point[nc - 1] - 0.5) if spin else 0
+    return np.asarray(2 * math.pi * (places - places.mean()) / (1 + places[-1]) + overall)
+
+
+class Cells(NamedTuple):
+    """Cubes by their `corners` and `sides`, with the `chances` that they are proposed."""
+
+    corners: Array
+    sides: Array
+    chances: Array
+
+    @property
+    def biases(self) -> Array:
+        """One over the density of proposals."""
+        return np.asarray(self.sides ** self.corners.shape[1] / self.chances)
+
+    def draw(self, generator: np.random.Generator, count: int) -> tuple[Array, Array]:
+        """Return proposals as [coordinate, point], and their biases."""
+        chosen = generator.choice(len(self.chances), count, p=self.chances)
+        inside = generator.random((count, self.corners.shape[1])) * self.sides[chosen, None]
+        return (self.corners[chosen] + inside).T, self.biases[chosen]
+
+    def table(self) -> Table:
+        """Return the cells in the form that the kernel reads."""
+        bits = max(1, (len(self.chances) - 1).bit_length())
+        shifts = DEPTH * np.arange(self.corners.shape[1])
+        codes = ((self.corners * 2**DEPTH).astype(np.int64) << shifts).sum(axis=1)
+        codes |= (DEPTH + np.log2(self.sides)).astype(np.int64) << LEVEL_SHIFT
+        padding = (0, 2**bits - len(codes))
+        thresholds, aliases = _alias_table(np.pad(self.chances, padding))
+        return Table(
+            bits,
+            np.rint(thresholds * _THRESHOLD).astype(np.uint64),
+            aliases.astype(np.uint64),
+            codes.astype(np.uint64),
+            self.biases,
+        )
+
+
+def _alias_table(chances: Array) -> tuple[Array, Array]:
+    """Return the chance that each slot gives itself, and the cell that it gives otherwise.
+
+    The heavy slots fill the light ones in order. One that is thereby left light is filled by the
+    next, so cumulative sums settle everything at once.
+    """
+    loads = chances * len(chances)
+    is_heavy = loads >= min(1, loads.max())
+    light, heavy = np.flatnonzero(~is_heavy), np.flatnonzero(is_heavy)
+    needed = np.concatenate([[0], np.cumsum(1 - loads[light])])
+    spare = np.cumsum(loads[heavy] - 1)
+    thresholds, aliases = loads.copy(), np.empty(len(loads), dtype=np.int64)
+    aliases[light] = heavy[np.minimum(np.searchsorted(spare, needed[:-1], "right"), len(heavy) - 1)]
+    given = needed[np.minimum(np.searchsorted(needed, spare), len(light))]
+    thresholds[heavy] = np.clip(1 - (given - spare), 0, 1)
+    aliases[heavy] = np.append(heavy[1:], heavy[-1])
+    return thresholds, aliases
+
+
+def tabulate(weight: Callable[[Array], Array], dimension: int) -> Cells:
+    """Return proposals for `weight(points)`, which takes points as [coordinate, point]."""
+    if not dimension:
+        return Cells(np.zeros((1, 0)), np.ones(1), np.ones(1))
+    level, count = _FIRST_LEVEL[dimension], _HALVED[dimension]
+    halves = np.array(list(itertools.product((0, 1), repeat=dimension)))
+    parents = np.indices([2 ** (level - 1)] * dimension).reshape(dimension, -1).T / 2 ** (level - 1)
+    corners, sides = [], []
+    masses: list[Array] = []
+    while len(parents):
+        side = 2.0**-level
+        own = (parents[:, None] + side * halves).reshape(-1, dimension)
+        values = weight((own + side / 2).T).reshape(len(parents), -1)
+        mass = ((1 - _SIBLINGS) * values + _SIBLINGS * values.mean(axis=1, keepdims=True)).ravel()
+        mass *= side**dimension
+        is_halved = np.zeros(len(mass), dtype=bool)
+        heaviest = np.argpartition(mass, -count)[-count:]
+        total = mass.sum() + sum(earlier.sum() for earlier in masses)
+        is_halved[heaviest] = level < DEPTH and mass[heaviest].sum() > total / 2
+        corners.append(own[~is_halved])
+        masses.append(mass[~is_halved])
+        sides.append(np.full(len(masses[-1]), side))
+        parents, level = own[is_halved], level + 1
+    shares = np.concatenate(masses) + 1e-300
+    chances = (1 - _FLOOR) * shares / shares.sum() + _FLOOR / len(shares)
+    return Cells(np.concatenate(corners), np.concatenate(sides), chances)

@@ -1,0 +1,64 @@
+"""The parts of a result that a symmetry of the weight makes vanish. No ball can prove that."""
+
+from collections.abc import Iterator
+
+from qcd1.model import Model
+from qcd1.model.exact import ONE
+from qcd1.model.quantities import TRACES, Quantity
+from qcd1.model.traces import TracePolynomial, constant
+from qcd1.model.weights import Move, Quark, Weight
+
+
+def vanishing_parts(quantity: Quantity, model: Model, reduced: Weight) -> set[str]:
+    """Return which of "real" and "imag" vanish. `reduced` is the weight without its mean μ."""
+    is_trace = quantity.kind in (*TRACES, "polyakov_susceptibility")
+    is_blind = quantity.kind == "canonical_Z" or (model.group == "U" and not is_trace)
+    weight, quark = reduced if is_blind else model.weight, None
+    if quantity.flavour:
+        place = [own for own, _ in model.weight.quarks].index(model.quark(quantity.flavour))
+        quark = weight.quarks[place][0]
+    found = set()
+    is_paired = quantity.kind == "density" and (model.group, model.nc) == ("SU", 2)
+    if is_paired and quark and quark.moved(Move(inverts=True)) == quark:
+        found = {"real", "imag"}  # a determinant of SU(2) is even in its own μ
+    for move in weight.symmetries():
+        for sign in _signs(quantity, model, quark, move):
+            if move.conjugates:
+                found.add("imag" if sign > 0 else "real")
+            elif sign < 0:
+                found = {"real", "imag"}
+    return found
+
+
+def _signs(quantity: Quantity, model: Model, quark: Quark | None, move: Move) -> Iterator[int]:
+    """Yield the sign by which a move multiplies a quantity, if it does no more than that."""
+    if quantity.kind in TRACES:
+        polynomial = quantity.polynomial(model.nc, model.group)
+        own, moved = (_folded(p, model) for p in (polynomial, _moved(polynomial, move)))
+        yield from (sign for sign in (1, -1) if moved == own * constant(sign))
+    elif quark and quark.moved(move) != quark:
+        return
+    elif quantity.kind == "canonical_Z":
+        yield from [] if move.inverts and quantity.index else [1]
+    elif quantity.kind == "density" or (quantity.kind == "cumulant" and quantity.index % 2):
+        yield -1 if move.inverts else 1
+    else:
+        yield 1
+
+
+def _moved(polynomial: TracePolynomial, move: Move) -> TracePolynomial:
+    terms = []
+    for monomial, c in polynomial.terms:
+        turned = c if move.turn == ONE else c * move.turn.power(monomial.charge % 4)
+        terms.append((monomial, turned.conjugate() if move.conjugates else turned))
+    moved = TracePolynomial.of(terms)
+    return moved.mirrored() if move.inverts else moved
+
+
+def _folded(polynomial: TracePolynomial, model: Model) -> TracePolynomial:
+    """Return a polynomial in one form only; the traces of SU(2) are real."""
+    if (model.group, model.nc) != ("SU", 2):
+        return polynomial
+    return TracePolynomial.of(
+        (m._replace(windings=tuple(sorted(map(abs, m.windings)))), c) for m, c in polynomial.terms
+    )
