@@ -12,8 +12,8 @@ import typer
 from qcd1.cli.output import remark
 from qcd1.model import InputError, Model
 from qcd1.model.exact import exact_complex, shown, whole_number
-from qcd1.model.literature import MODELS
-from qcd1.model.options import BARE_MU
+from qcd1.model.weights.literature import MODELS
+from qcd1.model.weights.options import BARE_MU
 from qcd1.numeric.subsets import Subset
 
 

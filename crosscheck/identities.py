@@ -15,7 +15,7 @@ from qcd1.model import Model
 from qcd1.model.quantities import Quantity, parse_quantities
 from qcd1.numeric import weights
 from qcd1.numeric.definitions import Definitions
-from qcd1.numeric.sampling import cells, general_kernels, kernels, lanes
+from qcd1.numeric.sampling import cells, cube_kernels, kernels, lanes
 from qcd1.numeric.sampling.general import GeneralSampler
 from qcd1.numeric.settings import measured_quantities
 from qcd1.numeric.simulation import sampler_for
@@ -149,15 +149,20 @@ def _tie_general(model: Model, subset: Subset, quantities: Sequence[Quantity]) -
         ratio.below if q.kind == "phase_pq" else ratio.above
         for q, ratio in zip(quantities, forms.ratios, strict=True)
     ]
-    fast = sampler.measured([{general_kernels.MODULUS: 1}, *own], points)
+    fast = sampler.measured([{cube_kernels.MODULUS: 1}, *own], points)
     for point, (_, weight, modulus, *measured) in zip(points.T, fast.T, strict=True):
         angles = [mp.mpf(angle) for angle in cells.angles(point, model.nc, sampler.setup.spin)]
         if model.group == "SU":
             angles[-1] = -sum(angles[:-1])
         slow = definitions.sums([mp.expj(angle) for angle in angles], quantities)
         unit, scale = mp.exp(-forms.log_scale), abs(modulus) + 1e-290
+        # A determinant's derivative has an absolute rounding error, however small that is itself.
+        x = [mp.expj(angle) * turn for turn in definitions.centre for angle in angles]
+        factors = [abs(f.a + f.b * own + f.c / own) / f.size for f in forms.factors for own in x]
+        lost = max(1, 1e-4 / float(min(factors, default=1)) ** 3) if model.nc == 3 else 1
         deviations.append(abs(weight - float(abs(slow.weight) * unit)) / scale)
         for quantity, ratio, number in zip(quantities, forms.ratios, measured, strict=True):
             exact = complex(slow.measured[quantity.name] * unit / (ratio.factor or 1))
-            deviations.append(abs(number - exact) / (scale * ratio.size + abs(exact) + 1e-300))
+            size = ratio.size * (lost if quantity.kind in ("density", "condensate") else 1)
+            deviations.append(abs(number - exact) / (scale * size + abs(exact) + 1e-300))
     return KernelTie(model, float(np.max(deviations)))

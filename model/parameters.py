@@ -19,9 +19,9 @@ from qcd1.model.exact import (
     whole_number,
 )
 from qcd1.model.flavours import Flavour, Mass, OwnValues
-from qcd1.model.literature import MODELS, Couplings, hopping, require_model, wilson
-from qcd1.model.options import named_fields, own_fields
-from qcd1.model.weights import Gauge, Quark, Weight
+from qcd1.model.weights.factors import Gauge, Quark, Weight
+from qcd1.model.weights.literature import MODELS, Couplings, hopping, require_model, wilson
+from qcd1.model.weights.options import named_fields, own_fields
 
 ComplexNumber: TypeAlias = Number | complex | Complex
 

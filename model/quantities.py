@@ -9,9 +9,9 @@ from fractions import Fraction
 from qcd1.model import limits
 from qcd1.model.errors import InputError
 from qcd1.model.exact import shown, whole_number
-from qcd1.model.grammar import parse_polynomial
 from qcd1.model.parameters import Model
-from qcd1.model.traces import TracePolynomial, character, constant, loop
+from qcd1.model.traces.grammar import parse_polynomial
+from qcd1.model.traces.polynomials import TracePolynomial, character, constant, loop
 
 _PLAIN = {
     "Z": ("Z", 0),

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from qcd1.model.exact import Complex
 from qcd1.model.flavours import Mass
-from qcd1.model.weights import Gauge, Quark
+from qcd1.model.weights.factors import Gauge, Quark
 
 
 def number(mp: Any, exact: Fraction | Complex) -> Any:

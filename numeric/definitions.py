@@ -14,7 +14,7 @@ import mpmath
 
 from qcd1.model import Model
 from qcd1.model.quantities import Quantity
-from qcd1.model.weights import Quark
+from qcd1.model.weights.factors import Quark
 from qcd1.numeric import couplings
 from qcd1.numeric.subsets import Angle, Subset
 

@@ -142,12 +142,12 @@ def _short_sums(request: _Request) -> Paragraphs:
             yield f"These coefficients have poles at $A={'$, $'.join(found.poles)}$."
 
 
-_SECTIONS: dict[str, tuple[str, Callable[[_Request], Paragraphs], int]] = {
-    "determinants": ("Canonical determinants", _determinants, limits.NF_FORMULA),
+_SECTIONS: dict[str, tuple[str, Callable[[_Request], Paragraphs], int | None]] = {
+    "determinants": ("Canonical determinants", _determinants, None),
     "traces": ("Integrals of traces", _traces, limits.TRACE_DEGREE // 2),
     "partition": ("Partition functions", _partition, limits.NF_FORMULA),
     "observables": ("Observables", _observables, limits.NF_FORMULA),
-    "weight": ("Subset weights", _weights, limits.NF_FORMULA),
+    "weight": ("Subset weights", _weights, None),
     "short": ("Quark number and Polyakov loops", _short_sums, limits.NF_SHORT_SUM),
 }
 SECTIONS = tuple(_SECTIONS)
@@ -193,7 +193,8 @@ def appendix(
                 f"the section {name} is not supported here; choose from {', '.join(possible)}"
             )
         purpose = f"the section {name} (choose others with --sections)"
-        flavours = [whole_number(n, "nf", 1, _SECTIONS[name][2], purpose) for n in flavours]
+        highest = _SECTIONS[name][2] or limits.NF_TRACES[group][colours]
+        flavours = [whole_number(n, "nf", 1, highest, purpose) for n in flavours]
     request = _Request(flavours, chiral, lines.line_width(columns, width), colours, group, unequal)
     parts = [r"\begingroup\allowdisplaybreaks"]
     for place, name in enumerate(names):

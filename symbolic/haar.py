@@ -7,7 +7,7 @@ from typing import Any
 
 from qcd1.model import InputError, limits
 from qcd1.model.exact import ZERO, Complex, Number, shown, whole_number
-from qcd1.model.grammar import parse_polynomial
+from qcd1.model.traces.grammar import parse_polynomial
 from qcd1.symbolic.characters import haar_group, power_trace, singlets, trace_moment
 from qcd1.symbolic.expression import Term, names_in, total, trace_name, winding_of
 from qcd1.symbolic.formulas import Formula

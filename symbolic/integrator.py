@@ -17,7 +17,7 @@ from typing import Any, TypeAlias
 
 from qcd1.model import InputError
 from qcd1.model.exact import ZERO, Complex
-from qcd1.model.traces import TracePolynomial
+from qcd1.model.traces.polynomials import TracePolynomial
 
 Element: TypeAlias = Any
 """A member of the coefficient ring: an integer, a flint polynomial, a ball or a series of balls."""

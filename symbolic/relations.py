@@ -9,7 +9,7 @@ from flint import fmpq, fmpq_mpoly_ctx
 from qcd1.model import InputError, limits
 from qcd1.model.exact import Number, exact_number, shown, whole_number
 from qcd1.model.quantities import TRACES, Quantity
-from qcd1.model.traces import TracePolynomial, loop
+from qcd1.model.traces.polynomials import TracePolynomial, loop
 from qcd1.symbolic.polynomials.loops import Loops, loops_of
 from qcd1.symbolic.polynomials.partition import Theory, trace_numerator
 from qcd1.symbolic.polynomials.series import Series

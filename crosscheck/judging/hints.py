@@ -22,7 +22,7 @@ from qcd1.crosscheck.judging.pulls import CONTINUOUS, CheckedValue, Slack, signi
 from qcd1.crosscheck.reading.dataset import MOST_STEPS, Datum
 from qcd1.model import InputError
 from qcd1.model.exact import exact_complex, shown
-from qcd1.model.literature import MODELS
+from qcd1.model.weights.literature import MODELS
 
 _SLIPS = {
     "polyakov_over_3": "tr P / 3",

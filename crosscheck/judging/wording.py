@@ -5,7 +5,7 @@ import re
 import shlex
 
 from qcd1.crosscheck.conventions import Conventions
-from qcd1.model.literature import MODELS
+from qcd1.model.weights.literature import MODELS
 
 _CONVENTIONS = [field.name for field in dataclasses.fields(Conventions)]
 _SWITCHES = ("chain", "premultiplied", "correlated", "strict", "mean_phase")

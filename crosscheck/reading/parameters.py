@@ -11,7 +11,7 @@ from qcd1.crosscheck.reading.cells import parse_either_mark
 from qcd1.crosscheck.reading.vocabulary import Column
 from qcd1.model import InputError
 from qcd1.model.exact import Complex, complex_text, exact_complex, exact_number, shown
-from qcd1.model.literature import model_name, require_model
+from qcd1.model.weights.literature import model_name, require_model
 
 Parameters: TypeAlias = Mapping[str, str]
 """Exact text by the name of `Model`'s argument, or by "mu" if the file does not say which.

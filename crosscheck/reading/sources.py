@@ -22,7 +22,7 @@ from qcd1.model import InputError
 from qcd1.model.exact import shown
 from qcd1.model.files import quoted
 from qcd1.model.flavours import MASSES, POTENTIALS
-from qcd1.model.literature import MODELS
+from qcd1.model.weights.literature import MODELS
 
 Source: TypeAlias = Any
 """A file or several; a data frame; arrays, numbers or observables, by name or with `columns`."""

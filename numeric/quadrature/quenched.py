@@ -7,7 +7,7 @@ import numpy as np
 
 from qcd1.model import InputError, Model, limits
 from qcd1.model.quantities import TRACES, Quantity
-from qcd1.model.traces import constant
+from qcd1.model.traces.polynomials import constant
 from qcd1.numeric import weights
 
 

@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qcd1.numeric.sampling.general_kernels import DEPTH, LEVEL_SHIFT, Table
+from qcd1.numeric.sampling.cube_kernels import DEPTH, LEVEL_SHIFT, Table
 from qcd1.numeric.weights import Array
 
 _FIRST_LEVEL = {0: 0, 1: 8, 2: 6, 3: 4, 4: 4, 5: 3}
@@ -62,13 +62,9 @@ class Cells(NamedTuple):
         codes |= (DEPTH + np.log2(self.sides)).astype(np.int64) << LEVEL_SHIFT
         padding = (0, 2**bits - len(codes))
         thresholds, aliases = _alias_table(np.pad(self.chances, padding))
-        return Table(
-            bits,
-            np.rint(thresholds * _THRESHOLD).astype(np.uint64),
-            aliases.astype(np.uint64),
-            codes.astype(np.uint64),
-            self.biases,
-        )
+        limits = np.minimum(np.rint(thresholds * _THRESHOLD), _THRESHOLD - 1).astype(np.uint64)
+        slots = limits | (aliases.astype(np.uint64) << np.uint64(40))
+        return Table(bits, slots, codes.astype(np.uint64), self.biases)
 
 
 def _alias_table(chances: Array) -> tuple[Array, Array]:

@@ -10,7 +10,7 @@ import numpy as np
 
 from qcd1.model import InputError, Model
 from qcd1.model.quantities import TRACES, Quantity
-from qcd1.model.traces import TracePolynomial
+from qcd1.model.traces.polynomials import TracePolynomial
 from qcd1.numeric.sampling import kernels, lanes
 from qcd1.numeric.subsets import Subset
 from qcd1.numeric.weights import Array, couplings, mass_slope

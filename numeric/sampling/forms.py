@@ -10,6 +10,7 @@ import numpy as np
 from qcd1.model import InputError, Model
 from qcd1.model.quantities import TRACES, Quantity
 from qcd1.numeric import couplings
+from qcd1.numeric.sampling import cube_kernels
 from qcd1.numeric.sampling import general_kernels as kernels
 from qcd1.numeric.subsets import Subset
 from qcd1.numeric.weights import Array
@@ -60,24 +61,27 @@ class Forms:
         own = [self.mp.log(abs(f.b / f.c)) / 2 for f in factors]
         return self.mp.fdot(own, self.counts.tolist()) / int(self.counts.sum())
 
-    def _source(self, row: int, coefficient: complex = 1, turn: complex = 1) -> Form:
-        """Return a multiple of turn × a source, of which a real model takes the real part."""
-        parts = (turn, 1j * turn) if self.model.is_complex else (turn.real, -turn.imag)
-        return {row + k: coefficient * part for k, part in enumerate(parts) if part}
+    def _source(self, row: int, coefficient: complex = 1) -> Form:
+        """Return a multiple of a complex source, of which a real model takes the real part."""
+        return (
+            {row: coefficient, row + 1: 1j * coefficient}
+            if self.model.is_complex
+            else {row: coefficient}
+        )
 
     def _ratio(self, quantity: Quantity) -> Ratio:
-        sigma, nc = self._source(kernels.SIGMA), self.model.nc
+        sigma, nc = self._source(cube_kernels.SIGMA), self.model.nc
         if quantity.kind == "phase_pq":  # eq. (4.16)
-            return Ratio(sigma, {kernels.MODULUS: 1})
+            return Ratio(sigma, {cube_kernels.MODULUS: 1})
         if quantity.kind == "subset_sign":  # eq. (4.15)
-            return Ratio(sigma, {kernels.ABS_SIGMA: 1})
+            return Ratio(sigma, {cube_kernels.ABS_SIGMA: 1})
         terms = self._trace_terms(quantity) if quantity.kind in TRACES else self._slopes(quantity)
         factor = max((abs(term.coefficient) for term in terms), default=self.mp.zero)
         if factor and not 1 / _LARGEST_FACTOR < factor < _LARGEST_FACTOR:
             raise InputError(f"{quantity.name} exceeds double precision at {self.model}")
         above: dict[int, complex] = {}
-        for row, c, turn, _ in terms if factor else ():
-            for source, share in self._source(row, complex(c / factor), turn).items():
+        for row, c, _ in terms if factor else ():
+            for source, share in self._source(row, complex(c / factor)).items():
                 above[source] = above.get(source, 0) + share
         size = sum(abs(term.coefficient) * nc**term.traces for term in terms) / (factor or 1)
         return Ratio(above, sigma, float(factor), float(size))
@@ -85,9 +89,9 @@ class Forms:
     def _monomial(self, windings: tuple[int, ...], coefficient: Any) -> "_Term":
         if windings not in self._monomials:
             self._monomials.append(windings)
-        first = kernels.FIRST_FREE + kernels.SPECIES_ROWS * len(self.counts)
+        first = cube_kernels.FIRST_FREE + kernels.SPECIES_ROWS * (len(self.counts) + 1)
         coefficient *= self.mp.exp(-sum(windings) * self.removed)
-        return _Term(first + 2 * self._monomials.index(windings), coefficient, 1, len(windings))
+        return _Term(first + 2 * self._monomials.index(windings), coefficient, len(windings))
 
     def _trace_terms(self, quantity: Quantity) -> list["_Term"]:
         terms = []
@@ -104,11 +108,11 @@ class Forms:
                 continue
             is_alone = quantity.flavour and len(self.factors) > 1
             share = self.mp.one if is_alone else self.mp.mpf(count) / weight.flavours
-            row = kernels.FIRST_FREE + kernels.SPECIES_ROWS * k
+            row = cube_kernels.FIRST_FREE + kernels.SPECIES_ROWS * k
             if quantity.kind == "density":
-                terms.append(_Term(row, share, 1j, 1))
+                terms.append(_Term(row + kernels.DENSITY, share, 1))
             else:
-                terms.append(_Term(row + 2, share * f.slope / f.size, 1, 1))
+                terms.append(_Term(row + kernels.CONDENSATE, share * f.slope / f.size, 1))
         up, down = couplings.hops(self.mp, weight.gauge)
         if quantity.kind == "density" and (up or down):
             terms += [self._monomial((1,), up), self._monomial((-1,), -down)]
@@ -117,56 +121,77 @@ class Forms:
     def _setup(
         self, subset: Subset, quantities: Sequence[Quantity], has_modulus: bool
     ) -> kernels.Setup:
-        model, mp, rotations = self.model, self.mp, subset.rotations
-        turns = np.array([complex(root) for root in mp.unitroots(rotations)])
-        sides = np.repeat([1, -1] if model.is_complex else [1], rotations)
-        steps = np.resize(np.arange(rotations), len(sides))
-
-        def by_member(a: Any, b: Any, c: Any) -> Array:
-            up, down = complex(b) * turns[steps], complex(c) * turns[steps].conj()
-            p, q = up + down, 1j * (up - down)
-            return np.column_stack([np.full(len(up), complex(a)), p, sides * q, -q, sides * p])
-
-        quarks = [by_member(f.a / f.size, f.b / f.size, f.c / f.size) for f in self.factors]
+        model, mp = self.model, self.mp
+        members = _Members(mp, subset.rotations, model.is_complex)
+        is_su3 = (model.group, model.nc) == ("SU", 3)
         beta1, beta2 = couplings.betas(mp, model.weight.gauge)
         largest = model.nc * abs(beta1 + mp.conj(beta2))
-        sizes = [
-            model.nc * int(n) * mp.log(f.size)
-            for f, n in zip(self.factors, self.counts, strict=True)
-        ]
-        self.log_scale = largest + sum(sizes) - mp.log(math.factorial(model.nc) * len(sides))
-        gauge = by_member(-largest, beta1, beta2)
+        self.log_scale = largest - mp.log(math.factorial(model.nc) * len(members.steps))
+        quarks = np.zeros((len(members.steps), len(self.factors), 14 if is_su3 else 5), complex)
+        for k, f in enumerate(self.factors):
+            a, b, c = (complex(x / f.size) for x in (f.a, f.b, f.c))
+            quarks[:, k] = members.quark(a, b, c, is_su3)
+            self.log_scale += model.nc * int(self.counts[k]) * mp.log(f.size)
+        gauge = np.column_stack(members.form(-float(largest), complex(beta1), complex(beta2)))
         if beta1 == mp.conj(beta2):
             gauge = gauge.real + 0j
-        charges = list(dict.fromkeys(sum(m) % rotations for m in self._monomials))
+        charges = list(dict.fromkeys(sum(m) % subset.rotations for m in self._monomials))
         windings = sorted({abs(k) for m in self._monomials for k in m})
-        table = np.zeros(
-            (len(self._monomials), 2 + max(map(len, self._monomials), default=0)), np.int64
-        )
+        longest = max(map(len, self._monomials), default=0)
+        table = np.zeros((len(self._monomials), 2 + longest), np.int64)
         for row, m in zip(table, self._monomials, strict=True):
             places = [(windings.index(abs(k)) + 1) * np.sign(k) for k in m]
-            row[: 2 + len(m)] = [charges.index(sum(m) % rotations), len(m), *places]
+            row[: 2 + len(m)] = [charges.index(sum(m) % subset.rotations), len(m), *places]
+        turns = np.outer(members.steps, np.array(charges, np.int64)) % subset.rotations
         return kernels.Setup(
             nc=model.nc,
-            spin=2 * math.pi / rotations if model.group == "U" else 0.0,
+            spin=2 * math.pi / subset.rotations if model.group == "U" else 0.0,
             counts=self.counts,
-            couplings=np.reshape(np.array(quarks, complex), (-1, len(sides), 5))
-            .swapaxes(0, 1)
-            .copy(),
+            couplings=quarks,
             gauge=gauge,
             mirrors=model.is_complex,
             has_derivatives=any(q.kind in ("density", "condensate") for q in quantities),
             has_modulus=has_modulus,
-            turns=turns[np.outer(steps, np.array(charges, np.int64)) % rotations],
+            turns=members.roots[turns],
             windings=np.array(windings, dtype=np.int64),
             monomials=table,
         )
 
 
+class _Members:
+    """A subset's members, which turn y into ω y, or ω ȳ. Coefficients take that over.
+
+    Each conjugate is the mirror image of the member before it, and so has the inverse ω.
+    """
+
+    def __init__(self, mp: Any, rotations: int, mirrors: bool) -> None:
+        self.roots = np.array([complex(root) for root in mp.unitroots(rotations)])
+        self.sides = np.tile([1, -1] if mirrors else [1], rotations)
+        self.steps = self.sides * np.repeat(np.arange(rotations), 1 + mirrors)
+
+    def form(self, a: complex, b: complex, c: complex, charge: int = 1) -> list[Array]:
+        """Return a + b y + c ȳ as the coefficients of 1, Re y and Im y, by member."""
+        turns = self.roots[charge * abs(self.steps) % len(self.roots)]
+        turns = np.where(self.sides > 0, turns, turns.conj())
+        up, down = b * turns, c * turns.conj()
+        return [np.full(len(up), complex(a)), up + down, 1j * self.sides * (up - down)]
+
+    def quark(self, a: complex, b: complex, c: complex, is_su3: bool) -> Array:
+        """Return a species' couplings. Those of SU(3) are derivatives of eqs. (A.7) to (A.10)."""
+        columns = [*self.form(a, b, c), *self.form(0, b, -c)[1:]]
+        if is_su3:
+            linear = a * a - 2 * b * c
+            up, down = linear * b - 2 * a * c * c, 2 * a * b * b - linear * c
+            columns += self.form(3 * (b**3 - c**3), up, down)
+            columns += self.form(0, -b * c * c, b * b * c, 2)[1:]
+            columns += self.form(3 * (a * a - b * c), 2 * a * b + c * c, 2 * a * c + b * b)
+            columns += self.form(b * c, 0, 0)[:1]
+        return np.column_stack(columns)
+
+
 class _Term(NamedTuple):
-    """coefficient × turn × a source, which is a product of some `traces` or their like."""
+    """coefficient × a source, which is a product of some `traces` or their like."""
 
     row: int
     coefficient: Any
-    turn: complex
     traces: int

@@ -7,7 +7,7 @@ import numpy as np
 
 from qcd1.model import InputError, Model
 from qcd1.model.quantities import Quantity
-from qcd1.numeric.sampling import cells, general_kernels, lanes
+from qcd1.numeric.sampling import cells, cube_kernels, general_kernels, lanes
 from qcd1.numeric.sampling.chains import Block
 from qcd1.numeric.sampling.estimators import Estimator
 from qcd1.numeric.sampling.forms import Form, Forms
@@ -81,7 +81,7 @@ class GeneralSampler:
         points, biases = self.cells.draw(np.random.default_rng(0), _PILOT)
         ratios = self.forms.ratios
         forms = [
-            {general_kernels.MODULUS: 1},
+            {cube_kernels.MODULUS: 1},
             *(r.above for r in ratios),
             *(r.below for r in ratios),
         ]
@@ -121,9 +121,14 @@ def _part(form: Form, part: Part) -> Form:
 
 def _mixing(channels: Sequence[Form]) -> general_kernels.Mixing:
     """Return the terms of real forms, whose channels follow that of the weight."""
-    places = [(channel, row) for channel, form in enumerate(channels, 1) for row in form]
-    coefficients = [c.real for form in channels for c in form.values()]
-    return general_kernels.Mixing(np.array(places, np.int64).reshape(-1, 2), np.array(coefficients))
+    places, coefficients = [], []
+    for channel, form in enumerate(channels, 1):
+        for row in dict.fromkeys(row - row % 2 for row in form):
+            places.append((channel, row))
+            coefficients.append((form.get(row, 0).real, form.get(row + 1, 0).real))
+    return general_kernels.Mixing(
+        np.array(places, np.int64).reshape(-1, 2), np.array(coefficients, float).reshape(-1, 2)
+    )
 
 
 def _room(setup: general_kernels.Setup) -> Array:
@@ -148,7 +153,7 @@ class _GeneralBlock(Block):
     def __init__(self, sampler: GeneralSampler, seed: np.random.SeedSequence) -> None:
         super().__init__(1 + len(sampler.channels), sampler.ratios, np.zeros(len(sampler.ratios)))
         self.is_complex = sampler.model.is_complex
-        state = lanes.new_state(seed, general_kernels.STATE_ROWS)
+        state = lanes.new_state(seed, cube_kernels.STATE_ROWS)
         self.fixed = (
             sampler.setup,
             _mixing(sampler.channels),

@@ -7,17 +7,19 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.extending import intrinsic
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Kernels allocate nothing, so they do without numba's runtime and its reference counts.
 _OPTIONS = {"nogil": True, "fastmath": False, "error_model": "numpy", "_nrt": False}
 _INTERNAL = {**_OPTIONS, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+_SHARED = ("jit.py", "lanes.py", "cube_kernels.py")
 
 
 def _shared_stamp() -> str:
     """Return a mark of the code that kernels take from other files than their own."""
-    shared = (Path(__file__).with_name(name).read_bytes() for name in ("jit.py", "lanes.py"))
+    shared = (Path(__file__).with_name(name).read_bytes() for name in _SHARED)
     return hashlib.sha256(b"".join(shared)).hexdigest()[:8]
 
 
@@ -50,3 +52,16 @@ def inlined(function: Function) -> Function:
     """
     options = {**_INTERNAL, "forceinline": True, "fastmath": {"contract"}}
     return cast(Function, numba.njit(**options)(function))
+
+
+def _wide(typing_context: Any, count: Any) -> Any:
+    def mark(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        if isinstance(builder.function.attributes, set):  # whose own add() knows few attributes
+            set.add(builder.function.attributes, '"prefer-vector-width"="512"')
+        return arguments[0]
+
+    return numba.types.int64(numba.types.int64), mark
+
+
+wide = cast(Callable[[int], int], intrinsic(_wide))
+"""Return the length of a loop, and let it use AVX-512 in full, of which LLVM would take half."""

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qcd1.numeric.sampling.jit import inlined, kernel
+from qcd1.numeric.sampling.jit import inlined, kernel, wide
 from qcd1.numeric.sampling.lanes import (
     BIAS,
     CHANNELS,
@@ -69,15 +69,15 @@ def _add(work: Array, channel: int, i: int, keep: float, term: float) -> None:
 def _propose(work: Array, state: Array, slots: Array, bias: Array, low: float, high: float) -> None:
     """Draw a cell of the table, a point in it, and the number that decides on acceptance."""
     u = np.uint64
-    for i in range(LANES):
+    for i in range(wide(LANES)):
         first, second = random(state, i), random(state, i)
         state[4 * LANES + i] = first >> u(64 - SLOT_BITS)
         state[5 * LANES + i] = first
         state[6 * LANES + i] = second
-    for i in range(LANES):  # the one loop that gathers, and so is scalar
+    for i in range(wide(LANES)):  # the one loop that gathers, and so is scalar
         state[4 * LANES + i] = slots[state[4 * LANES + i]]
         work[BIAS * LANES + i] = bias[state[4 * LANES + i]]
-    for i in range(LANES):
+    for i in range(wide(LANES)):
         cell, first, second = state[4 * LANES + i], state[5 * LANES + i], state[6 * LANES + i]
         across = midpoint(((cell // u(COLUMNS)) << u(32)) | (second >> u(32)))
         along = midpoint(((cell % u(COLUMNS)) << u(32)) | (second & u(2**32 - 1)))
@@ -91,7 +91,7 @@ def _determinant(work: Array, setup: Setup, shift_h: complex, shift_phi: complex
     """Split det D/g³ at the shifted angles into its triality parts d0, d1 and d2."""
     a, z, y, e2 = setup.mass, setup.forward, setup.backward, setup.unit**2
     constant, linear = a * (a * a - 3 * e2) + z**3 + y**3, a * a - 2 * e2
-    for i in range(LANES):
+    for i in range(wide(LANES)):
         h, phi = get(work, _SEED_H, i) * shift_h, get(work, _SEED_PHI, i) * shift_phi
         t = h * h + times(2 * phi.real, h.conjugate())
         square = t * t
@@ -116,20 +116,20 @@ def _power(work: Array, n: int) -> None:
     bit = top_bit(n) // 2
     if bit > 1 and not n & bit:  # the binary digits of n start with 10x, so begin at det⁴
         bit //= 2
-        for i in range(LANES):
+        for i in range(wide(LANES)):
             d0, p, s = work[_D0 * LANES + i], get(work, _P, i), get(work, _S, i)
             put(work, _W0, i, d0**4 + times(4 * d0, s))
             put(work, _W1, i, 4 * d0**3 + times(4 * d0, p) + s)
             put(work, _W2, i, 6 * d0**2 + p)
     else:  # begin at det⁰, det¹ or det²
-        for i in range(LANES):
+        for i in range(wide(LANES)):
             d0 = work[_D0 * LANES + i]
             put(work, _W0, i, complex(d0 * d0 if bit else d0 if n else 1.0, 0.0))
             put(work, _W1, i, complex(2 * d0 if bit else 1.0 * n, 0.0))
             put(work, _W2, i, complex(1.0 if bit else 0.0, 0.0))
     while bit:
         if n & bit:
-            for i in range(LANES):
+            for i in range(wide(LANES)):
                 w0, w1, w2 = get(work, _W0, i), get(work, _W1, i), get(work, _W2, i)
                 d0 = work[_D0 * LANES + i]
                 put(work, _W0, i, times(d0, w0) + w2 * get(work, _S, i))
@@ -137,7 +137,7 @@ def _power(work: Array, n: int) -> None:
                 put(work, _W2, i, times(d0, w2) + w1)
         bit //= 2
         if bit:
-            for i in range(LANES):
+            for i in range(wide(LANES)):
                 w0, w1, w2 = get(work, _W0, i), get(work, _W1, i), get(work, _W2, i)
                 p, s = get(work, _P, i), get(work, _S, i)
                 cubic, quartic = (w1 + w1) * w2, w2 * w2
@@ -149,7 +149,7 @@ def _power(work: Array, n: int) -> None:
 @inlined
 def _trialities(work: Array) -> None:
     """Turn w0, w1 and w2 into the triality parts r0, r1 and r2 of det^{N_f − 1}."""
-    for i in range(LANES):
+    for i in range(wide(LANES)):
         d1, d2, w1, w2 = (
             get(work, _D1, i),
             get(work, _D2, i),
@@ -168,7 +168,7 @@ def _trialities(work: Array) -> None:
 def _thermodynamics(work: Array, setup: Setup, keep: float) -> None:
     """Add σ, and det^{N_f − 1} times the derivatives of det D, to the channels."""
     a, z, y, e2 = setup.mass, setup.forward, setup.backward, setup.unit**2
-    for i in range(LANES):
+    for i in range(wide(LANES)):
         r0, r1, r2 = work[_R0 * LANES + i], get(work, _R1, i), get(work, _R2, i)
         t, haar = get(work, _T, i), work[_HAAR * LANES + i]
         sigma = work[_D0 * LANES + i] * r0 + (r1 * get(work, _D2, i) + r2 * get(work, _D1, i)).real
@@ -187,7 +187,7 @@ def _phases(work: Array, keep: float) -> None:
     """Add the channels that need the three rotated determinants one by one."""
     for omega in (1 + 0j, complex(-0.5, 0.75**0.5), complex(-0.5, -(0.75**0.5))):
         bar = omega.conjugate()
-        for i in range(LANES):
+        for i in range(wide(LANES)):
             power = get(work, _R0, i) + omega * get(work, _R1, i) + bar * get(work, _R2, i)
             power *= work[_D0 * LANES + i] + omega * get(work, _D1, i) + bar * get(work, _D2, i)
             modulus = math.sqrt(power.real**2 + power.imag**2 + TINY)
@@ -201,20 +201,20 @@ def _phases(work: Array, keep: float) -> None:
 @inlined
 def _trace_of_power(work: Array, k: int) -> None:
     """Write tr P^k, which is tr P at k times the angles."""
-    for i in range(LANES):
+    for i in range(wide(LANES)):
         put(work, _X, i, 1 + 0j)
         put(work, _Y, i, 1 + 0j)
     bit = top_bit(k)
     while bit:
-        for i in range(LANES):
+        for i in range(wide(LANES)):
             put(work, _X, i, get(work, _X, i) * get(work, _X, i))
             put(work, _Y, i, get(work, _Y, i) * get(work, _Y, i))
         if k & bit:
-            for i in range(LANES):
+            for i in range(wide(LANES)):
                 put(work, _X, i, get(work, _X, i) * get(work, _H, i))
                 put(work, _Y, i, get(work, _Y, i) * get(work, _PHI, i))
         bit //= 2
-    for i in range(LANES):
+    for i in range(wide(LANES)):
         x = get(work, _X, i)
         put(work, _X, i, x * x + times(2 * work[_Y * LANES + i], x.conjugate()))
 
@@ -225,7 +225,7 @@ def _monomial(work: Array, setup: Setup, m: int, keep: float) -> None:
     count, charge = setup.monomials[m, 1], 0
     traces, sign = work[_M * LANES :], 1.0
     if count != 1:
-        for i in range(LANES):
+        for i in range(wide(LANES)):
             put(work, _M, i, 1 + 0j)
     for j in range(count):
         winding, own = setup.monomials[m, 2 + j], work[_T * LANES :]
@@ -236,13 +236,13 @@ def _monomial(work: Array, setup: Setup, m: int, keep: float) -> None:
         if count == 1:
             traces, sign = own, side
         else:
-            for i in range(LANES):
+            for i in range(wide(LANES)):
                 put(work, _M, i, get(work, _M, i) * complex(own[i], side * own[LANES + i]))
     same = work[(_R0 + 2 * (-charge % 3)) * LANES :]
     one_less = work[(_R0 + 2 * ((-charge - 1) % 3)) * LANES :]
     two_less = work[(_R0 + 2 * ((-charge - 2) % 3)) * LANES :]
     out, c = work[(CHANNELS + setup.monomials[m, 0]) * LANES :], setup.coefficients[m]
-    for i in range(LANES):
+    for i in range(wide(LANES)):
         power = times(work[_D0 * LANES + i], get(same, 0, i))
         power += get(one_less, 0, i) * get(work, _D1, i) + get(two_less, 0, i) * get(work, _D2, i)
         term = c * power.real * traces[i] - c * sign * power.imag * traces[LANES + i]
@@ -252,9 +252,9 @@ def _monomial(work: Array, setup: Setup, m: int, keep: float) -> None:
 @inlined
 def _measure(work: Array, setup: Setup) -> None:
     """Fill the channels at the proposed angles."""
-    for i in range(LANES):
+    for i in range(wide(LANES)):
         put(work, _SEED_H, i, small_phase(work[ANGLE_H * LANES + i]))
-    for i in range(LANES):
+    for i in range(wide(LANES)):
         turned = phase(work[ANGLE_PHI * LANES + i] - math.pi / 2)
         put(work, _SEED_PHI, i, complex(-turned.imag, turned.real))
     for shift in range(len(setup.shifts)):  # eq. (4.26)
@@ -274,11 +274,11 @@ def _measure(work: Array, setup: Setup) -> None:
 def measure(setup: Setup, work: Array, h: Array, phi: Array, out: Array) -> None:
     """Fill out[:, n] with the channels at h[n], φ[n], for a multiple of `LANES` points."""
     for start in range(0, len(h), LANES):
-        for i in range(LANES):
+        for i in range(wide(LANES)):
             work[ANGLE_H * LANES + i], work[ANGLE_PHI * LANES + i] = h[start + i], phi[start + i]
         _measure(work, setup)
         for channel in range(len(out)):
-            for i in range(LANES):
+            for i in range(wide(LANES)):
                 out[channel, start + i] = work[(CHANNELS + channel) * LANES + i]
 
 

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from qcd1.numeric.sampling.jit import inlined, kernel
+from qcd1.numeric.sampling.jit import inlined, kernel, wide
 from qcd1.numeric.weights import Array
 
 LANES = 64
@@ -136,7 +136,7 @@ def step(work: Array, ratios: Array, centres: Array, tally: Array, live: int) ->
     A step measures the mean over both outcomes, weighted by their chances. This has the same
     expectation as the new state's ⟨O⟩_Ω, without its heavy tail at the zeros of σ.
     """
-    for i in range(LANES):
+    for i in range(wide(LANES)):
         weight = work[(CHANNELS + WEIGHT) * LANES + i]
         new, old = weight * work[BIAS * LANES + i], work[CURRENT * LANES + i]
         taken = 1.0 if work[UNIFORM * LANES + i] * old < new else 0.0
@@ -150,7 +150,7 @@ def step(work: Array, ratios: Array, centres: Array, tally: Array, live: int) ->
         above = work[(CHANNELS + ratios[k, 0]) * LANES :]
         below = work[(CHANNELS + ratios[k, 1]) * LANES :]
         own, centre = tally[TALLY_ROWS * k * LANES :], centres[k]
-        for i in range(LANES):
+        for i in range(wide(LANES)):
             taken, inverse = work[_TAKEN * LANES + i], work[_INVERSE * LANES + i]
             chance, counted = work[_CHANCE * LANES + i], work[_COUNTED * LANES + i]
             fresh, held = (above[i] - centre * below[i]) * inverse, own[_HELD * LANES + i]

@@ -7,7 +7,7 @@ from flint import acb, acb_poly, arb, arb_poly
 
 from qcd1.model.exact import Complex
 from qcd1.model.flavours import Mass
-from qcd1.model.weights import Gauge, Quark, Weight
+from qcd1.model.weights.factors import Gauge, Quark, Weight
 from qcd1.symbolic.balls.arithmetic import Ball, complex_ball, critical_potential
 from qcd1.symbolic.integrator import Laurent, trinomial_power
 

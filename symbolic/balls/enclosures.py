@@ -10,8 +10,8 @@ from qcd1.model import InputError, Model
 from qcd1.model.exact import ZERO
 from qcd1.model.flavours import Mass
 from qcd1.model.quantities import SIGNS, TRACES, Quantity
-from qcd1.model.traces import TracePolynomial, loop
-from qcd1.model.weights import Quark
+from qcd1.model.traces.polynomials import TracePolynomial, loop
+from qcd1.model.weights.factors import Quark
 from qcd1.symbolic.balls import quenched
 from qcd1.symbolic.balls.arithmetic import Ball, complex_ball
 from qcd1.symbolic.balls.symmetry import vanishing_parts

@@ -17,7 +17,7 @@ from flint import acb, acb_mat, arb, ctx
 
 from qcd1.model.exact import Complex
 from qcd1.model.flavours import Mass
-from qcd1.model.weights import MIRROR, Quark, Weight
+from qcd1.model.weights.factors import MIRROR, Quark, Weight
 from qcd1.symbolic.balls import couplings
 from qcd1.symbolic.balls.arithmetic import Ball
 from qcd1.symbolic.balls.couplings import UNIT, Trinomial, conjugate, product

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from qcd1.model import Model
 from qcd1.model.exact import ONE
 from qcd1.model.quantities import TRACES, Quantity
-from qcd1.model.traces import TracePolynomial, constant
-from qcd1.model.weights import Move, Quark, Weight
+from qcd1.model.traces.polynomials import TracePolynomial, constant
+from qcd1.model.weights.factors import Move, Quark, Weight
 
 
 def vanishing_parts(quantity: Quantity, model: Model, reduced: Weight) -> set[str]:

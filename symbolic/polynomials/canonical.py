@@ -6,7 +6,7 @@ from typing import Any, TypeAlias
 
 from flint import fmpq, fmpq_mpoly_ctx, fmpq_poly
 
-from qcd1.model.traces import TracePolynomial, elementary
+from qcd1.model.traces.polynomials import TracePolynomial, elementary
 from qcd1.symbolic.expression import Factor, Sum, Wave, product, total, trace_name
 from qcd1.symbolic.integrator import leading_powers
 from qcd1.symbolic.polynomials.partition import Theory

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from flint import fmpz, fmpz_poly
 
-from qcd1.model.traces import TracePolynomial
+from qcd1.model.traces.polynomials import TracePolynomial
 from qcd1.symbolic.integrator import (
     NC,
     Laurent,

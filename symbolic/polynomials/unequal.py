@@ -6,7 +6,7 @@ from typing import Any
 
 from qcd1.model import InputError, NoFormulaError, limits
 from qcd1.model.quantities import TRACES, Quantity
-from qcd1.model.traces import TracePolynomial, constant, loop
+from qcd1.model.traces.polynomials import TracePolynomial, constant, loop
 from qcd1.symbolic.expression import Factor, Sum, Term, Wave, product, total
 from qcd1.symbolic.integrator import Laurent
 from qcd1.symbolic.polynomials.partition import Theory, character_sum

@@ -1,12 +1,14 @@
 """Simulation of other groups, unequal flavours, complex μ, κ and a gauge term."""
 
+import random
+
 import numpy as np
 import pytest
 from helpers import is_standard_normal
 
 from qcd1 import crosscheck, numeric
-from qcd1.model import Model
-from qcd1.numeric.sampling import general_kernels
+from qcd1.model import InputError, Model
+from qcd1.numeric.sampling import cells, general_kernels
 
 POINT = "--nf 2 --am 0.2 --mu-over-t 0.6"
 
@@ -92,3 +94,65 @@ def test_saved_chains_of_a_complex_model_validate(qcd1, name):
     for source in "a.csv", f"{name} --chain":
         found = qcd1(f"validate {source} --json").json
         assert (found["verdict"], len(found["rows"])) == ("agree", 16)
+
+
+def test_the_alias_table_proposes_each_cell_at_its_chance():
+    chances = np.random.default_rng(1).lognormal(0, 3, 100)
+    found = cells.Cells(np.zeros((100, 1)), np.ones(100), chances / chances.sum())
+    slots = found.table().slots
+    stays = (slots & np.uint64(2**40 - 1)) / 2**40
+    shares = stays + np.bincount((slots >> np.uint64(40)).astype(int), 1 - stays, 128)
+    assert shares / 128 == pytest.approx(np.pad(found.chances, (0, 28)), abs=1e-11)
+
+
+def pulls_of(model, seed, samples=10**4):
+    """Return the pulls of the parts that fluctuate, or none if the run warns or refuses."""
+    try:
+        run = numeric.simulate(model, ["polyakov"], samples=samples, seed=seed, threads=1)
+    except InputError:
+        return []
+    rows = [] if run.warnings else crosscheck.compare(run).rows
+    return [row.pull for row in rows if row.error > 1e-9]
+
+
+@pytest.mark.parametrize(
+    "model",
+    [Model(20, beta=-100), Model(nc=4, flavours=8 * ["mu_over_t=1.5i", "mu_over_t=-1.5i"])],
+    ids=["a light second mode", "opposed flavours"],
+)
+def test_chains_find_every_mode(model):
+    pulls = [pull for seed in range(40) for pull in pulls_of(model, seed)]
+    assert (len(pulls) >= 36, is_standard_normal(pulls)) == (True, True)
+
+
+def hard_model(seed):
+    """Draw a model with competing modes, a strong or complex gauge term, or a large μ."""
+    generator = random.Random(seed)
+    nc = generator.choice([2, 3, 3, 4, 4, 5, 6])
+    group = generator.choice(["SU", "SU", "SU", "U"])
+    most = 60 if group == "SU" else 6
+
+    def number(size, imaginary):
+        real, imag = (round(generator.uniform(-x, x), 2) for x in (size, imaginary))
+        return complex(real, imag)
+
+    def opposed(mu):
+        count = generator.randint(1, min(12, most // 2))
+        return count * [{"mu_over_t": mu}, {"mu_over_t": -mu + number(0, 0.1)}]
+
+    kinds = [
+        {"nf": generator.randint(1, most), "beta": -generator.randint(20, 100)},
+        {"flavours": opposed(number(0, 3)), "beta": number(30, 0)},
+        {"nf": generator.randint(1, 6), "mass_term": number(3, 1), "beta": number(60, 4)},
+        {"nf": generator.randint(1, most), "mu_over_t": number(20, 3), "beta": number(10, 0)},
+        {"nf": 0, "beta1": number(10, 1), "beta2": number(10, 1)},
+    ]
+    return Model(nc=nc, group=group, **kinds[seed % len(kinds)])
+
+
+@pytest.mark.slow
+def test_hard_models_have_pulls_of_unit_width_or_warn():
+    found = [pulls_of(hard_model(seed), seed, 20_000) for seed in range(300)]
+    pulls = [own[0] for own in found if own]
+    assert (len(pulls) > 200, is_standard_normal(pulls)) == (True, True)
+    assert max(abs(pull) for own in found for pull in own) < 4.5

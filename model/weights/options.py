@@ -6,7 +6,7 @@ from qcd1.model import limits
 from qcd1.model.errors import InputError
 from qcd1.model.exact import ZERO, Complex, Number, exact_complex, whole_number
 from qcd1.model.flavours import Mass, OwnValues, potential_among
-from qcd1.model.literature import MODELS, Couplings
+from qcd1.model.weights.literature import MODELS, Couplings
 
 BARE_MU = "--mu is ambiguous; use --mu-over-t for mu/T or --amu for a*mu, or name a --model"
 

@@ -16,7 +16,7 @@ from typing import TypeAlias
 from qcd1.model import limits
 from qcd1.model.errors import InputError
 from qcd1.model.exact import Complex, I, exact_number, shown
-from qcd1.model.traces import Monomial, TracePolynomial
+from qcd1.model.traces.polynomials import Monomial, TracePolynomial
 
 _Sum: TypeAlias = dict[int, Fraction | int]
 """Coefficients by monomial. A monomial packs each variable's power into `_BITS` bits of an

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from qcd1.model.errors import InputError
 from qcd1.model.exact import ONE, ZERO, Complex, shown
-from qcd1.model.weights import NO_GAUGE, Gauge, Quark
+from qcd1.model.weights.factors import NO_GAUGE, Gauge, Quark
 
 
 class Couplings(NamedTuple):

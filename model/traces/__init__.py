@@ -1,0 +1,1 @@
+"""Polynomials in traces, and their grammar."""
