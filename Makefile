@@ -20,6 +20,8 @@ test-slow: install-dev
 bench: install
 	$(BIN)/python benchmarks/formulas.py
 	$(BIN)/python benchmarks/sampling.py
+	$(BIN)/python benchmarks/models.py
+	$(BIN)/python benchmarks/peak.py
 	$(BIN)/python benchmarks/reading.py
 
 lint: install-dev

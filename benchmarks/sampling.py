@@ -56,8 +56,8 @@ def packed_instructions() -> str:
         "_trialities",
         "_thermodynamics",
         "_phases",
-        "_loop",
-        "_update",
+        "_monomial",
+        "step",
     ):
         function = getattr(kernels, name)
         assembly = function.inspect_asm(function.signatures[0])

@@ -10,6 +10,7 @@ import typer
 
 from qcd1.cli import exact, relations, sampling, surveys, validating
 from qcd1.cli.options import expanded
+from qcd1.cli.output import showing_progress
 from qcd1.model import VERSION, InputError
 
 BAD_INPUT, FAULT, INTERRUPTED = 2, 3, 130
@@ -58,7 +59,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        status = app(args=arguments, prog_name="qcd1", standalone_mode=False)
+        with showing_progress():
+            status = app(args=arguments, prog_name="qcd1", standalone_mode=False)
     except InputError as error:
         return _refuse(str(error))
     except (KeyboardInterrupt, typer.Abort):

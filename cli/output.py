@@ -3,11 +3,17 @@
 import json
 import os
 import sys
+import threading
+import time
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
+from functools import partial
 from typing import Any
 
 from qcd1.model import InputError
+from qcd1.model.progress import listening
+
+_QUIET_SECONDS = 0.7
 
 STATUS = {None: 0, "agree": 0, "disagree": 1, "inconclusive": 4}
 """The exit status of each verdict."""
@@ -15,6 +21,7 @@ STATUS = {None: 0, "agree": 0, "disagree": 1, "inconclusive": 4}
 
 def say(text: str) -> None:
     """Print a result. A reader that stops early, such as head, leaves the exit status alone."""
+    _stop_progress()
     try:
         print(text, flush=True)
     except OSError as error:
@@ -41,15 +48,75 @@ def remark(text: str) -> None:
     print(text, file=sys.stderr)
 
 
-@contextmanager
-def progress_bar(label: str) -> Iterator[Callable[[int, int], None] | None]:
-    """Yield a function that takes the work done and the work in all, or None off a terminal."""
-    if not sys.stderr.isatty():
-        yield None
-        return
-    from rich.console import Console
-    from rich.progress import Progress
+class _Display:
+    """A line on the terminal that appears once a command has run for a while."""
 
-    with Progress(console=Console(stderr=True), transient=True) as bar:
-        task = bar.add_task(label, total=None)
-        yield lambda done, total: bar.update(task, completed=done, total=total)
+    def __init__(self) -> None:
+        self._state = ("Working", 0, 1)
+        self._is_own = False
+        self._over = threading.Event()
+        self._thread = threading.Thread(target=self._run, daemon=True)
+        self._thread.start()
+
+    def stage(self, name: str, done: int, total: int) -> None:
+        if not self._is_own:
+            self._state = name, done, total
+
+    def own(self, name: str, done: int, total: int) -> None:
+        """Show the command's own progress, which inner stages then leave alone."""
+        self._state, self._is_own = (name, done, total), done < total
+
+    def close(self) -> None:
+        self._over.set()
+        self._thread.join()
+
+    def _run(self) -> None:
+        start = time.monotonic()
+        if self._over.wait(_QUIET_SECONDS):
+            return
+        from rich.console import Console
+        from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn
+
+        with Progress(
+            SpinnerColumn(),
+            TextColumn("{task.description}"),
+            BarColumn(),
+            TextColumn("{task.fields[seconds]:.0f} s"),
+            console=Console(stderr=True),
+            transient=True,
+            redirect_stdout=False,
+        ) as bar:
+            task = bar.add_task("", seconds=0)
+            while True:
+                name, done, total = self._state
+                seconds = time.monotonic() - start
+                bar.update(task, description=name, completed=done, total=total, seconds=seconds)
+                if self._over.wait(0.1):
+                    return
+
+
+_displays: list[_Display] = []
+
+
+@contextmanager
+def showing_progress() -> Iterator[None]:
+    """Show on a terminal what takes long, until the first output."""
+    if not sys.stderr.isatty():
+        yield
+        return
+    _displays.append(_Display())
+    try:
+        with listening(_displays[0].stage):
+            yield
+    finally:
+        _stop_progress()
+
+
+def _stop_progress() -> None:
+    while _displays:
+        _displays.pop().close()
+
+
+def progress_bar(label: str) -> Callable[[int, int], None] | None:
+    """Return a function that takes the work done and the work in all, or None off a terminal."""
+    return partial(_displays[0].own, label) if _displays else None

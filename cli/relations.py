@@ -8,6 +8,7 @@ from qcd1.cli.output import STATUS, progress_bar, say, say_json
 from qcd1.model import InputError, Model, limits
 from qcd1.model.display import json_header
 from qcd1.model.exact import whole_number
+from qcd1.model.progress import tracked
 from qcd1.model.ranges import flavour_list
 
 
@@ -53,7 +54,7 @@ def conjecture(
         raise InputError("--chiral and --format go with --short, and without --simulate")
     models = [Model(nf, **given) for nf in flavours]
 
-    checked = [symbolic.conjecture(nf, nc=nc) for nf in flavours]
+    checked = [symbolic.conjecture(nf, nc=nc) for nf in tracked(flavours, "Checking")]
     entries: list[dict[str, Any]] = [result.as_dict() for result in checked]
     texts = [finite_sums.conjecture_table(checked).text()]
     verdicts = {"agree" if result.holds else "disagree" for result in checked}
@@ -68,14 +69,13 @@ def conjecture(
             printed = sums if style == "text" and not chiral else sums[:1]
             texts += [found.format(style, columns=columns, width=width) for found in printed]
         if simulate:
-            with progress_bar("Sampling") as progress:
-                measured = crosscheck.simulate_sums(
-                    model,
-                    short=short,
-                    subset=subsets.chosen(),
-                    progress=progress,
-                    **running.given(),
-                )
+            measured = crosscheck.simulate_sums(
+                model,
+                short=short,
+                subset=subsets.chosen(),
+                progress=progress_bar("Sampling"),
+                **running.given(),
+            )
             entry["simulation"] = measured.as_dict()
             verdicts.add(measured.verdict)
             texts.append(str(measured))

@@ -45,10 +45,9 @@ def simulate(
         require_suffix(save_chains, saving.CHAIN_SUFFIXES)
         require_other_file(save_chains, [save] if save else [])
         settings["history"] = True
-    with progress_bar("Sampling") as progress:
-        run = numeric.simulate(
-            model, quantities or None, subset=subset, progress=progress, **settings
-        )
+    run = numeric.simulate(
+        model, quantities or None, subset=subset, progress=progress_bar("Sampling"), **settings
+    )
     show(run, as_json)
     if save is not None:
         saving.save_results(run, save)
@@ -83,16 +82,15 @@ def check(
         elif given.keys() & {"flavours", "model"}:
             flavours = [None]
         models = [Model(nf, **given) for nf in flavours]
-    with progress_bar("Checking") as progress:
-        result = checking.check(
-            models,
-            quantities or None,
-            subset=subsets.chosen(),
-            digits=whole_number(digits, "digits", 1, limits.DIGITS_CHECK, "a check"),
-            false_alarm=false_alarm,
-            progress=progress,
-            **running.given(),
-        )
+    result = checking.check(
+        models,
+        quantities or None,
+        subset=subsets.chosen(),
+        digits=whole_number(digits, "digits", 1, limits.DIGITS_CHECK, "a check"),
+        false_alarm=false_alarm,
+        progress=progress_bar("Checking"),
+        **running.given(),
+    )
     if as_json:
         say_json(result.as_dict())
     else:

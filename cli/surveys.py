@@ -45,10 +45,7 @@ def scan(
     if plot is not None:
         require_plot_file(plot)
     given, settings, subset = parameters.given(), running.given(), subsets.chosen()
-    with (
-        nullcontext() if scheduler is None else connected(scheduler) as client,
-        progress_bar("Scanning") as progress,
-    ):
+    with nullcontext() if scheduler is None else connected(scheduler) as client:
         result = crosscheck.scan(
             given,
             quantities or None,
@@ -58,7 +55,7 @@ def scan(
             subset=subset,
             output=output,
             client=client,
-            progress=progress,
+            progress=progress_bar("Scanning"),
             **settings,
         )
     if as_json:
@@ -96,7 +93,8 @@ def figures(
     if "algorithm" in settings:
         raise InputError("the figures use the default algorithm; leave out --algorithm")
     wanted = number_list(",".join(numbers or ["1-12"]), "figure")
-    with progress_bar("Computing") as progress:
-        files = crosscheck.paper_figures(output, wanted, dpi=dpi, progress=progress, **settings)
+    files = crosscheck.paper_figures(
+        output, wanted, dpi=dpi, progress=progress_bar("Computing"), **settings
+    )
     say("\n".join(map(str, files)))
     return 0

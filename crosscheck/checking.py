@@ -16,6 +16,8 @@ if TYPE_CHECKING:
     from qcd1.crosscheck.comparison import Comparison
 
 DEFAULT_FLAVOURS = (1, 2, 3, 4, 5, 6, 12)
+_POSITIVE = Subset.shift("pi/3", "-pi/3")
+"""The default points beyond N_f = 6 take this subset. Under Z₃, their phase_pq has a heavy tail."""
 
 
 def default_models() -> list[Model]:
@@ -45,6 +47,7 @@ def check(
 
     A single point runs with `seed` itself. Of several, each gets a seed of its own from it.
     """
+    is_default = models is None and subset == "z3" and algorithm == "diagonal"
     given = default_models() if models is None else models
     points = [given] if isinstance(given, Model) else list(dict.fromkeys(given))
     if not points:
@@ -67,7 +70,7 @@ def check(
         if progress:
             progress(point * total + done, len(points) * total)
 
-    runs, sums, ties = [], [], []
+    runs, sums, ties, skipped = [], [], [], []
     for index, (model, wanted) in enumerate(plan.items()):
         run = simulate(
             model,
@@ -75,12 +78,15 @@ def check(
             samples=samples,
             seed=seed if len(points) == 1 else point_seed(seed, model),
             threads=threads,
-            subset=subset,
+            subset=_POSITIVE if is_default and model.nf > 6 else subset,
             algorithm=algorithm,
             progress=partial(report, index),
         )
         runs.append(run)
-        sums.extend(compare_torus_sums(model, wanted, digits))
+        own = compare_torus_sums(model, wanted, digits)
+        sums.extend(own)
+        summed = {entry.quantity for entry in own}
+        skipped += [(model, n) for n in ("Z", *run.quantities) if n not in summed]
         ties.append(tie_kernel(model, run.subset, algorithm, wanted))
     rows = tuple(row for run in runs for row in rows_of(run, run.model))
-    return Comparison(tuple(runs), rows, rate, tuple(sums), tuple(ties), seed)
+    return Comparison(tuple(runs), rows, rate, tuple(sums), tuple(ties), seed, tuple(skipped))

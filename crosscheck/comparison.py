@@ -1,6 +1,7 @@
 """Simulations against exact values, and the verdict on all comparisons together."""
 
 import math
+from collections import Counter, defaultdict
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,7 +9,15 @@ from qcd1.crosscheck.exact_values import references
 from qcd1.crosscheck.identities import KERNEL_TOLERANCE, KernelTie, TorusSum
 from qcd1.crosscheck.judging import verdicts
 from qcd1.model import Model
-from qcd1.model.display import Table, Tabular, finite_or_none, json_header, varying, with_error
+from qcd1.model.display import (
+    Table,
+    Tabular,
+    counted,
+    finite_or_none,
+    json_header,
+    varying,
+    with_error,
+)
 from qcd1.model.exact import Number
 from qcd1.model.quantities import SIGNS
 from qcd1.numeric.results import Estimate, Run, doubted
@@ -62,6 +71,8 @@ class Comparison(Tabular):
     torus_sums: tuple[TorusSum, ...] = ()
     kernel_ties: tuple[KernelTie, ...] = ()
     seed: int | None = None
+    not_summed: tuple[tuple[Model, str], ...] = ()
+    """The quantities that were not compared with a torus sum."""
 
     @property
     def outliers(self) -> tuple[Row, ...]:
@@ -121,6 +132,7 @@ class Comparison(Tabular):
                 {"parameters": s.model.as_dict(), "quantity": s.quantity, "digits": s.digits}
                 for s in self.torus_sums
             ],
+            "not_summed": [{"parameters": m.as_dict(), "quantity": q} for m, q in self.not_summed],
             "kernel_ties": [
                 {"parameters": tie.model.as_dict(), "deviation": finite_or_none(tie.deviation)}
                 for tie in self.kernel_ties
@@ -129,7 +141,7 @@ class Comparison(Tabular):
         }
 
     def text(self, every_row: bool = False) -> str:
-        """Return the table; of several points, each shows its worst row unless `every_row`."""
+        """Return the table; of several points, each N_f shows its worst row unless `every_row`."""
         return self._table(every_row).text()
 
     def _table(self, every_row: bool = False) -> Table:
@@ -140,12 +152,19 @@ class Comparison(Tabular):
             return Table(f"{first.model}; {first.subset}", header, "<>>>", cells, self._notes())
         settings = {run.model: run.model.as_dict() for run in self.runs}
         fixed, names = varying(list(settings.values()))
+        by_flavours = "nf" in names and len(names) > 1 and not every_row
+        groups: dict[object, list[Row]] = defaultdict(list)
+        for row in self.rows:
+            groups[row.model.nf if by_flavours else row.model].append(row)
         cells = []
-        for model, own in settings.items():
-            rows = [row for row in self.rows if row.model == model]
+        for rows in groups.values():
             for row in rows if every_row else [max(rows, key=lambda row: row.severity)]:
-                cells.append([str(own.get(name, "")) for name in names] + row.cells())
-        shown = "every row" if every_row else "the largest pull of each"
+                cells.append([str(settings[row.model].get(n, "")) for n in names] + row.cells())
+        shown = (
+            "every row"
+            if every_row
+            else "the largest pull of each" + (" nf" if by_flavours else "")
+        )
         return Table(
             f"{fixed}{len(self.runs)} points, {shown}",
             [name.replace("_over_t", "/T") for name in names] + header,
@@ -153,6 +172,22 @@ class Comparison(Tabular):
             cells,
             self._notes(),
         )
+
+    def _skipped(self) -> list[str]:
+        """Return a line for each reason why some quantities have no torus sum."""
+        reasons: dict[str, Counter[str]] = defaultdict(Counter)
+        for _, name in self.not_summed:
+            is_rough = name in (*SIGNS, "phase_full", "phase_pq")
+            reason = "not polynomial" if is_rough else "the grid is too large"
+            reasons[reason][name] += 1
+        lines = []
+        for reason, counts in reasons.items():
+            names = [
+                n if c == len(self.runs) else f"{n} at {counted(c, 'point')}"
+                for n, c in counts.items()
+            ]
+            lines.append(f"No torus sum ({reason}): {', '.join(names)}")
+        return lines
 
     def _notes(self) -> list[str]:
         worst, first = max(self.rows, key=lambda row: row.severity), self.runs[0]
@@ -171,10 +206,7 @@ class Comparison(Tabular):
                 f"equal the symbolic values to {wanted} digits"
             )
             notes += [f"  {s.quantity}: {s.digits} digits at {s.model}" for s in failed[:5]]
-        if skipped := len(self.kernel_ties) - len({s.model for s in self.torus_sums}):
-            notes.append(
-                f"Torus sums: left out at {skipped} of the points, whose grids are too large"
-            )
+        notes += self._skipped()
         if self.kernel_ties:
             tie = max(self.kernel_ties, key=lambda tie: (not tie.agrees, tie.deviation))
             limit = KERNEL_TOLERANCE

@@ -70,7 +70,7 @@ def compare_torus_sums(model: Model, quantities: Sequence[Quantity], digits: int
     }
     working = mp.dps + max([0, *(-int(mp.log10(abs(x))) for x in exact.values() if x)])
     if not model.is_plain:  # the members of a subset can be far larger than Z
-        working += max(0, int(_log_largest(model) / math.log(10) - mp.log10(abs(exact["Z"]))))
+        working += max(0, int(_log_largest(model) / math.log(10) - mp.log10(abs(exact["Z"]) or 1)))
     names = [q.name for q in wanted if has_torus_sum(q, model, working)]
     found = []
     for name, total in (torus_sums(names, model, working) if names else {}).items():

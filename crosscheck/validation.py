@@ -188,7 +188,7 @@ def _cells(row: CheckedValue, names: list[str]) -> list[str]:
         value += "(0)"
     result = f"{row.digits:.1f} digits" if row.pull is None else verdicts.pull_text(row.pull)
     parameters = [str(own.get(name, "")) for name in names]
-    cells = [row.place, *parameters, row.name, value, f"{row.exact:.8g}", result]
+    cells = [row.place, *parameters, row.name, *(row.texts or (value, f"{row.exact:.8g}")), result]
     if row.fit:
         cells.append(f"{row.fit.chi2:.1f}/{row.fit.dof}" if row.fit.dof else "-")
     return cells

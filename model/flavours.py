@@ -37,7 +37,7 @@ class Mass(NamedTuple):
             if number.real < 0:
                 raise InputError(f"{form} must not be negative; Z is even in the mass")
         if form == "kappa" and not any(number):
-            raise InputError("kappa = exp(-mu_c/T) must be positive or complex, not 0")
+            raise InputError("kappa = exp(-mu_c/T) must not be 0; for a real mass it is positive")
         return cls() if number == Complex(Fraction(_MASSLESS[form])) else cls(form, *number)
 
     @property

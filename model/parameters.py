@@ -221,7 +221,8 @@ class Model:
         whole_number(self.nf, "nf", 0, nf * self.nf // weight.degree if self.nf else nf, scope)
         beta = weight.gauge.size * (1 if self.betas or self.named else 2 * self.nc)
         if beta > exponent * (1 + 1e-12):
-            raise InputError(f"|beta| must be at most {exponent} for {purpose}")
+            name = "|beta| + |kappa exp(mu)|" if any(weight.gauge.up) else "|beta|"
+            raise InputError(f"{name} must be at most {exponent} for {purpose}")
         for quark, _ in weight.quarks:
             if max(map(abs, quark.mu)) > exponent:
                 raise InputError(f"|mu/T| must be at most {exponent} for {purpose}")

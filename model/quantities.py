@@ -102,6 +102,15 @@ class Quantity:
             raise InputError(f"{self.name} has no meaning {cause}")
         if self.flavour:
             model.quark(self.flavour)
+        is_real = not any(flavour.mass.imag for flavour in model.species)
+        if (
+            not is_real
+            and _is_written_out(self.name)
+            and parse_polynomial(self.name).needs_real_mass
+        ):
+            raise InputError(
+                f"{shown(self.name)} conjugates A, which is complex here; write its value"
+            )
         has_mass = self.kind == "traces" and self.polynomial(model.nc, model.group).has_mass
         if has_mass and len({flavour.mass for flavour in model.species}) != 1:
             raise InputError(f"A in {shown(self.name)} needs quarks that all have one mass")

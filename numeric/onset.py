@@ -14,7 +14,7 @@ from qcd1.model import Model, limits
 from qcd1.model.display import Table, Tabular, json_header
 from qcd1.model.exact import Number
 from qcd1.numeric import weights
-from qcd1.numeric.quadrature.minimise import descend, hollows
+from qcd1.numeric.quadrature.minimise import descend, lowest_minima
 from qcd1.numeric.weights import Array
 
 _STEP, _HIGHEST = 0.125, 40.0
@@ -74,7 +74,7 @@ def threshold(
     # Far from μ_c the determinant tends to a constant, and its phase to zero.
     potentials = np.linspace(max(0.0, muc - _MU_RANGE), muc + _MU_RANGE, 65)
     axes = [np.linspace(0, math.pi / 6, 13), np.linspace(0, math.pi, 49), potentials]
-    indices = hollows(first_zero(*np.meshgrid(*axes, indexing="ij")))
+    indices = lowest_minima(first_zero(*np.meshgrid(*axes, indexing="ij")))
     starts = np.array([axis[k] for axis, k in zip(axes, indices, strict=True)])
     nf, (h, phi, mu) = descend(first_zero, starts[:, :6], np.array([a[1] - a[0] for a in axes]))
     rotations = [np.angle(omega * weights.eigenvalues(h, phi)) for omega in weights.CENTRE]

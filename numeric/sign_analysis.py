@@ -11,6 +11,7 @@ import numpy as np
 
 from qcd1.model import InputError, Model, limits
 from qcd1.model.display import Table, Tabular, json_header
+from qcd1.model.progress import tracked
 from qcd1.model.quantities import Quantity
 from qcd1.numeric import weights
 from qcd1.numeric.quadrature.average_signs import average_sign
@@ -130,7 +131,7 @@ def search_shifts(model: Model) -> ShiftSearch:
     """Try all shifts (α, β) that are multiples of π/24, up to symmetry."""
     _require_limits(model)
     candidates, positive = list(_shift_subsets(48)), []
-    for subset in candidates:
+    for subset in tracked(candidates, "Trying shifts"):
         landscape = Landscape(model, subset)
         if (margin := landscape.minimum(landscape.relative, NEGATIVE).value) >= NEGATIVE:
             positive.append((subset, margin))

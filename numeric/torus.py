@@ -10,6 +10,7 @@ import mpmath
 
 from qcd1.model import InputError, Model, limits
 from qcd1.model.exact import whole_number
+from qcd1.model.progress import tracked
 from qcd1.model.quantities import TRACES, Quantity, parse_quantities
 from qcd1.numeric.definitions import Definitions
 from qcd1.numeric.settings import SUSCEPTIBILITY_PARTS, measured_quantities
@@ -68,7 +69,7 @@ def torus_sums(
     definitions, side = Definitions(model, subset, digits), _side(model, measured, digits)
     roots, orbits = definitions.mp.unitroots(side), _orbits(model, side, subset)
     z, totals = 0, dict.fromkeys((quantity.name for quantity in measured), 0)
-    for point, count in orbits.items():
+    for point, count in tracked(orbits.items(), "Summing the torus"):
         sums = definitions.sums([roots[k] for k in point], measured)
         z += count * sums.weight
         for name, term in sums.measured.items():

@@ -7,6 +7,7 @@ from typing import TypeAlias
 from qcd1.model import VERSION, InputError, limits
 from qcd1.model.exact import Number, shown, whole_number
 from qcd1.model.parameters import gauge_group
+from qcd1.model.progress import tracked
 from qcd1.model.ranges import flavour_list
 from qcd1.symbolic.characters import trace_moment
 from qcd1.symbolic.expression import Sum, Term, product, total
@@ -58,7 +59,7 @@ def _determinants(request: _Request) -> Paragraphs:
         "\n"
         r"Those with negative $q$ follow by complex conjugation."
     )
-    for nf in request.flavours:
+    for nf in tracked(request.flavours, "Writing"):
         yield [
             (_labelled(Span("D", 0.86), nf, str(q)), request.tree(f"D:{q}", nf))
             for q in range(request.nc * nf + 1)
@@ -85,14 +86,14 @@ def _traces(request: _Request) -> Paragraphs:
 def _partition(request: _Request) -> Paragraphs:
     if request.unequal:
         yield r"Each flavour $k$ has its own $A_k$ and $\mu_k$."
-        for nf in request.flavours:
+        for nf in tracked(request.flavours, "Writing"):
             yield [(_labelled(Span("Z", 0.76), nf), request.tree("Z", nf))]
         return
     odd = not request.chiral and any(nf % 2 for nf in request.flavours)
     yield "These are the full and the phase-quenched partition functions." + odd * (
         " For odd $N_f$ the second is a polynomial in the chiral limit alone, which is given."
     )
-    for nf in request.flavours:
+    for nf in tracked(request.flavours, "Writing"):
         power = (script(nf) if nf > 1 else Span()) + _RIGHT + script(0, "_")
         det = Span(r"\det D", 2.42)
         full = Span("(", 0.39) + det + Span(")", 0.39) if nf > 1 else det
@@ -115,7 +116,7 @@ def _observables(request: _Request) -> Paragraphs:
         "polyakov": _LEFT + TRACE + _RIGHT,
         "antipolyakov": _LEFT + TRACE + DAGGER + _RIGHT,
     }
-    for nf in request.flavours:
+    for nf in tracked(request.flavours, "Writing"):
         yield [(_labelled(symbol, nf), request.tree(name, nf)) for name, symbol in symbols.items()]
 
 
@@ -124,7 +125,7 @@ def _weights(request: _Request) -> Paragraphs:
         r"The subset weight is the mean of ${\det}^{N_f} D$ over the rotations of $P$ by the "
         r"centre of the group, and their complex conjugates."
     )
-    for nf in request.flavours:
+    for nf in tracked(request.flavours, "Writing"):
         yield [(_labelled(Span(r"\sigma", 0.61), nf), request.tree("subset_weight", nf))]
 
 
@@ -135,7 +136,7 @@ def _short_sums(request: _Request) -> Paragraphs:
         r" - e^{-\omega\mu/T} \operatorname{tr} P^{-\omega} \bigr\rangle , \]"
         "\nand no sum of this form ends sooner than those below."
     )
-    for nf in request.flavours:
+    for nf in tracked(request.flavours, "Writing"):
         found = short_sum(nf, chiral=request.chiral, nc=request.nc)
         yield list(found.equations())
         if found.poles:

@@ -9,6 +9,7 @@ from flint import fmpz_poly
 from qcd1.model import limits
 from qcd1.model.display import Table, Tabular
 from qcd1.model.exact import Number, whole_number
+from qcd1.model.progress import tracked
 from qcd1.symbolic.expression import Wave, product, total
 from qcd1.symbolic.formulas import Formula
 from qcd1.symbolic.polynomials.loops import Loops, inverse_powers, loops_of
@@ -102,7 +103,7 @@ def conjecture(nf: Number, *, nc: Number = 3, terms: int | None = None) -> Conje
 def _sums(loops: Loops, count: int) -> dict[str, tuple[Series, Series]]:
     """Return 2Z times each sum as p + q e^{μ_c/T}, which vanishes only if p and q do."""
     nothing = up = down = first = second = Series({})
-    for w, (p, q) in enumerate(inverse_powers(count)[1 : count + 1], 1):
+    for w, (p, q) in enumerate(tracked(inverse_powers(count)[1 : count + 1], "Summing loops"), 1):
         sign = (-1) ** w
         twice_cosh = sign * (2 * p + q * fmpz_poly([0, 1]))
         up += loops.dressed(w).times(twice_cosh)

@@ -9,7 +9,7 @@ k. The code holds for any N and for coefficients in any commutative ring.
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import combinations
@@ -17,6 +17,7 @@ from typing import Any, TypeAlias
 
 from qcd1.model import InputError
 from qcd1.model.exact import ZERO, Complex
+from qcd1.model.progress import tracked
 from qcd1.model.traces.polynomials import TracePolynomial
 
 Element: TypeAlias = Any
@@ -138,9 +139,9 @@ def sector(f: Laurent, nc: int, b: int) -> Element:
     return determinant(f.matrix(range(b, b + nc), nc))
 
 
-def sectors(f: Laurent, nc: int, baryons: Iterable[int]) -> dict[int, Element]:
+def sectors(f: Laurent, nc: int, baryons: Collection[int]) -> dict[int, Element]:
     """Return `sector` for each of the given baryon numbers."""
-    return {b: sector(f, nc, b) for b in baryons}
+    return {b: sector(f, nc, b) for b in tracked(baryons, "Summing sectors")}
 
 
 def diagonal_cofactors(f: Laurent, nc: int, b: int) -> dict[int, Element]:

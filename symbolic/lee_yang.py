@@ -4,19 +4,22 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
 
-from flint import acb, acb_poly, arb, fmpz_poly
+from flint import acb, arb
 
 from qcd1.model import InputError, Model, PrecisionError, limits
 from qcd1.model.display import Table, Tabular, json_header
 from qcd1.model.exact import Number, whole_number
 from qcd1.symbolic.balls.arithmetic import Ball, bits_for, precision
 from qcd1.symbolic.balls.enclosures import Enclosures
-from qcd1.symbolic.polynomials.partition import Theory, partition_function
+from qcd1.symbolic.balls.roots import clusters, first_guesses, refined
+
+_APART = 30
+"""Zeros that agree in this many more digits than are printed count as one multiple zero."""
 
 
 @dataclass(frozen=True)
 class Zero:
-    """A disc in μ/T, with its centre in decimal text, that is proven to hold the zero."""
+    """A disc in μ/T, with its centre in decimal text, that is proven to hold this many zeros."""
 
     real: str
     imag: str
@@ -72,39 +75,19 @@ def zeros(model: Model, digits: Number = 15) -> Zeros:
     if any(model.mu):
         raise InputError("the zeros are values of mu; leave out the chemical potential")
     for spare in (2**k for k in range(7, 16)):
-        with precision(bits_for(places) + spare):
-            found = [
-                _disc(root, order, model.nc, places)
-                for root, order in _fugacities(model, places + 4)
-            ]
-        if found and None not in found:
-            return Zeros(
-                model,
-                tuple(
-                    sorted(filter(None, found), key=lambda z: (Decimal(z.real), Decimal(z.imag)))
-                ),
-            )
-    raise PrecisionError(f"the zeros at {model} cannot be told apart; some may coincide")
-
-
-def _fugacities(model: Model, digits: int) -> list[tuple[Any, int]]:
-    """Return the roots in e^{Nμ/T} with their orders, or none if the precision is too low."""
-    if (
-        model.chiral and not model.flavours and model.nc <= limits.NC_FORMULA
-    ):  # integers, and so any order
-        series = partition_function(Theory(model.nf, True, model.nc)).coefficients
-        return list(fmpz_poly([c[0] for c in series.values()]).complex_roots())
-    enclosures = Enclosures(model)
-    parts = enclosures.weight.plain
-    coefficients = [parts[q] * (q * enclosures.mu).exp() for q in sorted(parts)]
-    smallest = 1 / (1 + sum(abs(c / coefficients[0]) for c in coefficients[1:]))  # Cauchy's bound
-    try:
-        return [
-            (root, 1)
-            for root in acb_poly(coefficients).roots(tol=(smallest / arb(10) ** digits).lower())
-        ]
-    except ValueError:
-        return []
+        with precision(bits_for(places) + spare + 4 * model.nc * model.nf):
+            enclosures = Enclosures(model)
+            parts = enclosures.weight.plain
+            coefficients = [acb(parts[q] * (q * enclosures.mu).exp()) for q in sorted(parts)]
+            bits = bits_for(places + _APART)
+            guesses = refined(coefficients, first_guesses(coefficients), bits + 32)
+            found = clusters(coefficients, guesses)
+            discs = [_disc(root, order, model.nc, places) for root, order in found]
+            is_sharp = all(own.order == 1 or own.ball.rel_accuracy_bits() > bits for own in found)
+        if is_sharp and None not in discs:
+            ordered = sorted(filter(None, discs), key=lambda z: (Decimal(z.real), Decimal(z.imag)))
+            return Zeros(model, tuple(ordered))
+    raise PrecisionError(f"the zeros at {model} need more precision than the limit on work allows")
 
 
 def _disc(root: Any, order: int, nc: int, places: int) -> Zero | None:

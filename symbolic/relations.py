@@ -63,8 +63,7 @@ def relation(equation: Any, nf: Number, *, chiral: bool = False, nc: Number = 3)
     field = _Field(loops_of(nf, nc, chiral, limits.NF_CONJECTURE, "relations"))
     plain = equation.xreplace({s: sympy.Symbol(s.name) for s in equation.free_symbols})
     hyperbolic = [sympy.cosh, sympy.sinh, sympy.tanh, sympy.coth, sympy.sech, sympy.csch]
-    plain = (plain.subs("muc", 0) if chiral else plain).rewrite(hyperbolic, sympy.exp)
-    top, bottom = field.evaluate(plain)
+    top, bottom = field.evaluate(plain.rewrite(hyperbolic, sympy.exp))
     mu, muc, nt = sympy.symbols("mu muc Nt")
     meanings = (sympy.exp(mu), sympy.exp(muc), sympy.exp(muc / nt), mu, muc, nt)
 
@@ -101,7 +100,10 @@ class _Field:
         if isinstance(node, sympy.exp):
             mu, muc, nt = sympy.symbols("mu muc Nt")
             bases = {mu: self.gens["z"], muc: self.c, muc / nt: self.q}
-            parts = node.args[0].expand().as_coefficients_dict()
+            exponent = node.args[0].subs(muc, 0) if self.loops.chiral else node.args[0]
+            if exponent == 0:
+                return self.one, self.one
+            parts = exponent.expand().as_coefficients_dict()
             if parts.keys() <= bases.keys():
                 return self._product(
                     [self._power((bases[x], self.one), k, node) for x, k in parts.items()]
@@ -136,6 +138,8 @@ class _Field:
         return top / common, bottom / common
 
     def _symbol(self, name: str) -> tuple[Any, Any]:
+        if name == "muc" and self.loops.chiral:  # sympy would cancel it against a vanishing mean
+            return 0 * self.one, self.one
         if name in _FREE:
             return (self.c**2 + 1, self.c) if name == "A" else (self.gens[name], self.one)
         quantity, loops = Quantity.parse(mean(name).name), self.loops

@@ -10,6 +10,7 @@ from flint import fmpz_poly
 from qcd1.model import InputError, limits
 from qcd1.model.display import json_header
 from qcd1.model.exact import Number, whole_number
+from qcd1.model.progress import tracked
 from qcd1.symbolic.balls import arithmetic
 from qcd1.symbolic.expression import Sum, product, total
 from qcd1.symbolic.formulas import Formula, require_format
@@ -138,7 +139,7 @@ def _solve(columns: Sequence[Series], target: Series) -> tuple[list[Any], Any] |
     rows = [[s.coefficients.get(q, fmpz_poly(0)) for s in (*columns, target)] for q in powers[::-1]]
     pivots: list[int] = []
     previous = fmpz_poly(1)
-    for k in range(len(columns)):
+    for k in tracked(range(len(columns)), "Eliminating"):
         done = len(pivots)
         found = next((i for i in range(done, len(rows)) if rows[i][k] != 0), None)
         if found is None:

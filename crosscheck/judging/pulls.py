@@ -55,6 +55,8 @@ class CheckedValue:
     lenient_p: float = 0.0
     resolution: float = 0.0
     size: float = math.inf
+    texts: tuple[str, str] | None = field(default=None, compare=False)
+    """The value and the exact value as text, where doubles cannot hold them."""
     trace: Trace | None = field(default=None, compare=False, repr=False)
     fit: Fit | None = field(default=None, compare=False, repr=False)
 
@@ -191,6 +193,7 @@ class Judge:
             lenient_p=max(p_value, lenient_p),
             resolution=float(resolution) if size < 1e300 else float(resolution / size),
             size=max(natural, float(modulus)) or 1.0,
+            texts=None if 1e-300 < size < 1e300 else (f"{datum.value:.10g}", f"{exact:.8g}"),
             trace=datum.trace,
         )
 

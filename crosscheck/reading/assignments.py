@@ -54,6 +54,9 @@ def leading_number(text: str) -> str:
         start = text[:end].rstrip()
         if not start or start[-1] == "," or (end not in ends and start[-1] not in ")]"):
             continue
+        is_prose = re.search(r"\s(?:Im|I)$", start) and re.match(r"\s+[^\W\d]", text[end:])
+        if is_prose or re.match(r"[^(]*,\s", start):  # as in "1, Im part dropped"
+            continue
         missing = start.lower() in ("nan", "-nan")
         if is_number(start) or missing or is_infinite(start) or as_fraction(start) is not None:
             return start

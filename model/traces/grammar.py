@@ -56,7 +56,7 @@ def parse_polynomial(text: str) -> TracePolynomial:
         if _I in powers:
             number *= I.power(powers[_I] % 4)
         terms.append((Monomial(windings, powers.get(_A, 0)), number))
-    return TracePolynomial.of(terms)
+    return TracePolynomial(TracePolynomial.of(terms).terms, parser.conjugates_mass)
 
 
 def _variable(index: int, power: int = 1) -> int:
@@ -88,6 +88,7 @@ class _Parser:
         self.tokens.append(("", len(text)))
         self.place = self.depth = self.bars = self.work = 0
         self.windings: list[int] = []
+        self.conjugates_mass = False
 
     def peek(self) -> str:
         return self.tokens[self.place][0]
@@ -201,6 +202,7 @@ class _Parser:
                     image += power * self.loop(-self.windings[index - _FIRST_TRACE])
                 else:
                     image += _variable({_P: _PDAG, _PDAG: _P}.get(index, index), power)
+                self.conjugates_mass |= index == _A
                 if index == _I:
                     sign = (-1) ** power
             found[image] = sign * c

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cache
 from itertools import groupby
@@ -37,6 +37,8 @@ class TracePolynomial:
     """
 
     terms: tuple[tuple[Monomial, Complex], ...] = ()
+    needs_real_mass: bool = field(default=False, compare=False)
+    """Whether its text took the conjugate of A, which then counted as real."""
 
     @classmethod
     def of(cls, terms: Iterable[tuple[Monomial, Complex]]) -> "TracePolynomial":

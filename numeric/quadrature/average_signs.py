@@ -1,22 +1,33 @@
 """Average signs by deterministic quadrature.
 
-At fixed h a weight is a cosine series in φ, which integrates exactly between its roots. The
-integral over h is adaptive, since the negative part has kinks where a pair of roots is born.
+The weight is a trigonometric polynomial in h and φ. At fixed h, its negative part is bounded from
+both sides. The integral over h is adaptive, since that part has kinks where a pair of roots is
+born. Its rule includes the ends of each panel, so it sees the tip of a region that reaches in; a
+region too small to meet a node gets an edge through its lowest point.
 """
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.polynomial import legendre
 
 from qcd1.model import Model
+from qcd1.model.progress import tracked
 from qcd1.numeric import weights
+from qcd1.numeric.quadrature.minimise import descend_all, local_minima
+from qcd1.numeric.quadrature.negative_parts import negative_parts
 from qcd1.numeric.subsets import Subset
 from qcd1.numeric.weights import Array
 
-_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
+_LAST = legendre.Legendre.basis(8)
+_NODES = np.array([-1, *_LAST.deriv().roots(), 1])
+_WEIGHTS = 2 / (8 * 9 * _LAST(_NODES) ** 2)
+"""Lobatto's rule with nine nodes."""
 _PANELS = 24
 _DEEPEST = 24
 _SAFETY = 10
+_MOST_MINIMA = 200
 
 
 @dataclass(frozen=True)
@@ -37,61 +48,81 @@ def average_sign(model: Model, subset: Subset, tolerance: float = 1e-11) -> Aver
     >>> round(average_sign(Model(nf=24, mu_over_t=2.6), Subset.z3()).value, 5)  # section 4.3
     0.98836
     """
-    rows = _Rows(model, subset)
-    edges = np.linspace(*weights.domain(subset), _PANELS + 1)
-    low, width = edges[:-1], edges[1] - edges[0]
-    coarse = rows.integrate(low, width)
-    scale, settled, error = coarse[:, 0].sum(), np.zeros(2), 0.0
-    for depth in range(_DEEPEST + 1):
-        width /= 2
-        low = np.stack([low, low + width], axis=1)
-        halves = rows.integrate(low.ravel(), width).reshape(-1, 2, 2)
-        change = abs(halves.sum(axis=1) - coarse).max(axis=1) / scale
+    surface = _Surface(model, subset)
+    edges = np.union1d(np.linspace(*surface.domain, _PANELS + 1), surface.small_regions())
+    low, width = edges[:-1], np.diff(edges)
+    coarse = surface.negative_part(low, width)
+    net = surface.mean * math.pi * (edges[-1] - edges[0])
+    scale, negative, error = abs(net) + 2 * coarse.sum(), 0.0, 0.0
+    for depth in tracked(range(_DEEPEST + 1), "Integrating"):
+        width = np.repeat(width / 2, 2)
+        low = np.repeat(low, 2) + width * np.resize([0, 1], len(width))
+        halves = surface.negative_part(low, width)
+        change = abs(halves[::2] + halves[1::2] - coarse) / scale
         done = (change < tolerance / (_SAFETY * _PANELS)) | (depth == _DEEPEST)
-        settled += halves[done].sum(axis=(0, 1))
         error += change[done].sum()
-        low, coarse = low[~done].ravel(), halves[~done].reshape(-1, 2)
+        done = np.repeat(done, 2)
+        negative += halves[done].sum()
+        low, width, coarse = low[~done], width[~done], halves[~done]
         if done.all():
             break
-    net, negative = settled
-    rounding = 2e-15 * (model.nf + 500)
-    mean = net / (np.pi * (edges[-1] - edges[0]))
-    return AverageSign(*map(float, (net / (net + 2 * negative), _SAFETY * error + rounding, mean)))
+    rounding = 2e-15 * (model.nf + 1000)
+    value = net / (net + 2 * negative)
+    return AverageSign(*map(float, (value, _SAFETY * error + rounding, surface.mean)))
 
 
-class _Rows:
-    """Integrates the weight, and its negative part, over φ."""
+class _Surface:
+    """The weight as a Fourier series. A grid subset's is in the angles Lθ, and of low degree."""
 
     def __init__(self, model: Model, subset: Subset) -> None:
-        self.model, self.subset = model, subset
-        self.degree = 2 * model.nf + 4
-        self.fine = max(1024, 8 << self.degree.bit_length())
+        side = subset.side if subset.kind == "grid" else 1
+        rotations = subset.rotations if side % 3 else 1
+        self.domain = weights.domain(subset if side % 3 else Subset.none())
+        along, across = (2 * model.nf + 4) // side, (4 * model.nf + 8) // (side * rotations)
+        h = 2 * math.pi / rotations * np.arange(2 * across + 1) / (2 * across + 1)
+        phi = np.linspace(0, math.pi, along + 2)
+        sampled = weights.weight(model, subset, h[:, None] / side, phi / side)
+        in_phi = np.fft.irfft(sampled, axis=1)[:, : along + 1]
+        in_phi[:, 1:] *= 2
+        spectrum = np.fft.rfft(in_phi, axis=0) / len(h)
+        spectrum[1:] *= 2
+        self.mean, self.size = spectrum[0, 0].real, abs(sampled).mean()
+        # At large N_f the weight is a narrow peak, and its highest waves are only rounding.
+        rows, columns = np.nonzero(abs(spectrum) >= 1e-15 * self.size)
+        self.spectrum = spectrum[: rows.max() + 1, : columns.max() + 1].copy()
+        self.waves = rotations * np.arange(rows.max() + 1), np.arange(columns.max() + 1)
 
-    def integrate(self, low: Array, width: float) -> Array:
-        """Return both integrals over each panel of h, by Gauss and Legendre's rule."""
-        h = (low[:, None] + width * (_NODES + 1) / 2).ravel()
-        parts = [self._at(part) for part in np.array_split(h, 1 + len(h) * self.fine // 2**18)]
-        at_nodes = np.concatenate(parts).reshape(len(low), len(_NODES), 2)
-        return np.asarray(width / 2 * np.einsum("pnk,n->pk", at_nodes, _WEIGHTS))
+    def _series(self, h: Array) -> Array:
+        """Return the cosine series in φ at each h."""
+        angles = h[..., None] * self.waves[0]
+        return np.asarray((np.exp(1j * angles) @ self.spectrum).real)
 
-    def _at(self, h: Array) -> Array:
-        n = self.degree + 1
-        sampled = weights.weight(self.model, self.subset, h[:, None], np.linspace(0, np.pi, n + 1))
-        spectrum = np.fft.irfft(sampled, axis=1)[:, :n]
-        series = spectrum * np.where(np.arange(n), 2, 1)
-        values = np.fft.irfft(spectrum, 2 * self.fine, axis=1)[:, : self.fine + 1] * 2 * self.fine
-        values += 1e-16 * (n + 8) * abs(series).sum(axis=1, keepdims=True)  # no roots by rounding
-        below = values < 0
-        row, column = np.nonzero(below[:, 1:] != below[:, :-1])
-        left, right, step = values[row, column], values[row, column + 1], np.pi / self.fine
-        root = step * (column + left / (left - right))
-        k, own = np.arange(1, n), series[row]
-        for _ in range(2):  # Newton; the integral is stationary at a root, so little is needed
-            height = own[:, 0] + (own[:, 1:] * np.cos(root[:, None] * k)).sum(axis=1)
-            slope = -(own[:, 1:] * k * np.sin(root[:, None] * k)).sum(axis=1)
-            move = np.divide(height, slope, out=np.zeros_like(slope), where=slope != 0)
-            root = np.clip(root - move, step * column, step * (column + 1))
-        primitive = own[:, 0] * root + (own[:, 1:] / k * np.sin(root[:, None] * k)).sum(axis=1)
-        net = np.pi * series[:, 0]
-        negative = np.bincount(row, np.where(left < 0, -primitive, primitive), len(h))
-        return np.stack([net, np.maximum(negative - net * below[:, -1], 0)], axis=1)
+    def __call__(self, h: Array, phi: Array) -> Array:
+        distinct, which = np.unique(h, return_inverse=True)
+        waves = np.cos(phi[..., None] * self.waves[1])
+        return np.asarray((self._series(distinct)[which.reshape(h.shape)] * waves).sum(axis=-1))
+
+    def negative_part(self, low: Array, width: Array) -> Array:
+        """Return its integral over each panel of h."""
+        h = (low[:, None] + width[:, None] * (_NODES + 1) / 2).ravel()
+        chunks = np.array_split(h, 1 + len(h) * len(self.waves[1]) // 2**14)
+        parts = [negative_parts(self._series(own), 1e-13 * self.size) for own in chunks]
+        return np.asarray(np.concatenate(parts).reshape(len(low), -1) @ _WEIGHTS * width / 2)
+
+    def small_regions(self) -> Array:
+        """Return the h of each negative minimum whose region may lie between the nodes."""
+        low, high = self.domain
+        h = np.linspace(low, high, 32 + math.ceil(2 * (high - low) * self.waves[0][-1]))
+        phi = np.linspace(0, math.pi, 32 + 4 * len(self.waves[1]))
+        values = self._series(h) @ np.cos(self.waves[1][:, None] * phi)
+        rows, columns = local_minima(values)
+        bends = abs(np.diff(np.pad(values, 1, "reflect"), 2, axis=0))[:, 1:-1]
+        bends += abs(np.diff(np.pad(values, 1, "reflect"), 2, axis=1))[1:-1]
+        own, bend = values[rows, columns], bends[rows, columns]
+        near_zero = np.flatnonzero((abs(own) < bend) & (bend > 1e-10 * self.size))
+        chosen = near_zero[np.argsort(-bend[near_zero])[:_MOST_MINIMA]]
+        if not len(chosen):
+            return np.zeros(0)
+        starts = np.array([h[rows[chosen]], phi[columns[chosen]]])
+        lowest, (places, _) = descend_all(self, starts, np.array([h[1] - h[0], phi[1]]), rounds=10)
+        return np.asarray(places[(lowest < -1e-12 * self.size) & (low < places) & (places < high)])

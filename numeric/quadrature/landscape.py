@@ -9,7 +9,7 @@ import numpy as np
 
 from qcd1.model import Model
 from qcd1.numeric import weights
-from qcd1.numeric.quadrature.minimise import descend, hollows
+from qcd1.numeric.quadrature.minimise import descend, lowest_minima
 from qcd1.numeric.subsets import Subset
 from qcd1.numeric.weights import Array
 
@@ -96,7 +96,9 @@ class Landscape:
                 return function(*to_plane(*point))
 
             values = composed(*np.meshgrid(*axes, indexing="ij"))
-            starts = np.array([axis[k] for axis, k in zip(axes, hollows(values), strict=True)])
+            starts = np.array(
+                [axis[k] for axis, k in zip(axes, lowest_minima(values), strict=True)]
+            )
             value, point = float(values.min()), starts[:, 0]
             if value >= enough:
                 value, point = descend(composed, starts, np.array([a[1] - a[0] for a in axes]))

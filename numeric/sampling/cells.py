@@ -26,6 +26,7 @@ _SIBLINGS = 0.1
 """The share of a cell's estimate that comes from its siblings, in case its centre is a zero."""
 _FLOOR = 0.02
 """The share of all proposals that is spread evenly over the cells."""
+_HEAVY_TAIL, _TAIL_SHARE = 8, 0.15
 _THRESHOLD = 2**40
 
 
@@ -47,6 +48,26 @@ class Cells(NamedTuple):
     def biases(self) -> Array:
         """One over the density of proposals."""
         return np.asarray(self.sides ** self.corners.shape[1] / self.chances)
+
+    @property
+    def centres(self) -> Array:
+        """The cells' centres, as [coordinate, cell]."""
+        return np.asarray(self.corners + self.sides[:, None] / 2).T
+
+    def favouring(self, residuals: Array) -> "Cells":
+        """Return cells that also visit where any of `residuals[k, cell]` has a heavy tail.
+
+        That is where a light mode lies, or where σ nearly vanishes and σ⟨O⟩ does not. A visit is
+        measured with its chance of acceptance, so frequent ones take the tail out of the estimate.
+        """
+        shares = abs(residuals) * self.sides ** self.corners.shape[1] + 1e-300
+        shares /= shares.sum(axis=1, keepdims=True)
+        heavy = shares[(shares**2 / self.chances).sum(axis=1) > _HEAVY_TAIL]
+        if not len(heavy):
+            return self
+        return self._replace(
+            chances=(1 - _TAIL_SHARE) * self.chances + _TAIL_SHARE * heavy.mean(axis=0)
+        )
 
     def draw(self, generator: np.random.Generator, count: int) -> tuple[Array, Array]:
         """Return proposals as [coordinate, point], and their biases."""

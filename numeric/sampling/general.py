@@ -17,6 +17,8 @@ from qcd1.numeric.subsets import Subset
 from qcd1.numeric.weights import Array
 
 _PILOT = 4096
+_MOST_FAVOURED = 8
+"""The first so many quantities shape the proposals."""
 _LONGEST_BURN_IN = 20_000
 _MOST_CANCELLATION = 1e9
 _SMALLEST_WEIGHT = 1e-270
@@ -40,6 +42,7 @@ class GeneralSampler:
             monomials=self.setup.monomials[:0],
         )
         self.cells = cells.tabulate(lambda u: _measured(bare, [], u).prod(axis=0), model.nc - 1)
+        self.cells = self.cells.favouring(self._residuals())
         self.table = self.cells.table()
         centres, turns, cancellation = self._pilot()
         estimators = []
@@ -75,6 +78,19 @@ class GeneralSampler:
         found = _measured(self.setup._replace(has_modulus=True), parts, points)
         return np.vstack([found[:2], found[2::2] + 1j * found[3::2]])
 
+    def _residuals(self) -> Array:
+        """Return numerator − result × denominator at the cells' centres, unless it is rounding."""
+        found, centres = [], self.cells.centres
+        volumes = self.cells.sides ** len(centres)
+        forms = [form for ratio in self.forms.ratios[:_MOST_FAVOURED] for form in ratio[:2]]
+        jacobians, _, modulus, *rows = self.measured([{cube_kernels.MODULUS: 1}, *forms], centres)
+        for above, below in zip(rows[::2], rows[1::2], strict=True):
+            top, bottom = (row * jacobians @ volumes for row in (above, below))
+            residual = abs(above - (top / bottom if bottom else 0) * below) * jacobians.real
+            if residual @ volumes > 1e-10 * abs(modulus * jacobians @ volumes):
+                found.append(residual)
+        return np.reshape(found, (-1, len(volumes)))
+
     def _pilot(self) -> tuple[Array, Array, float]:
         """Set the burn-in. Return rough results, the phases that make their denominators real,
         and the size of what cancels in a subset."""
@@ -93,7 +109,7 @@ class GeneralSampler:
             or abs(rows[0]).max() < _SMALLEST_WEIGHT
         ):
             raise InputError(
-                f"at {self.model} the subset sums are lost to rounding in double precision"
+                f"at {self.model} the subset sums vanish, or are lost to rounding in doubles"
             )
         largest = weights.max() / weights.mean()
         self.burn_in = min(_LONGEST_BURN_IN, math.ceil(RELAXATION_TIMES * largest))

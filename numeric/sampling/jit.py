@@ -63,5 +63,5 @@ def _wide(typing_context: Any, count: Any) -> Any:
     return numba.types.int64(numba.types.int64), mark
 
 
-wide = cast(Callable[[int], int], intrinsic(_wide))
+wide = cast(Callable[[int], int], int if numba.config.DISABLE_JIT else intrinsic(_wide))
 """Return the length of a loop, and let it use AVX-512 in full, of which LLVM would take half."""

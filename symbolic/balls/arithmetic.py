@@ -57,6 +57,11 @@ def complex_ball(number: Complex) -> Ball:
     return acb(ball(number.real), ball(number.imag)) if number.imag else ball(number.real)
 
 
+def whole_power(x: Ball, n: int) -> Ball:
+    """Return x^n. flint's own power of a real ball is NaN if the ball is centred on 0."""
+    return (acb(x) ** n).real if type(x) is arb and x.contains(0) else x**n
+
+
 def critical_potential(mass: Mass, nt: int) -> Ball:
     """Return μ_c/T, whose real part is not negative."""
     if mass.term:

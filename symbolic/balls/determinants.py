@@ -5,7 +5,8 @@ from typing import Any
 
 from flint import acb, acb_mat, arb, arb_mat
 
-from qcd1.symbolic.integrator import Element, Laurent, Rows, determinant, sector
+from qcd1.model.progress import tracked
+from qcd1.symbolic.integrator import Element, Laurent, Rows, determinant, sectors
 
 _LARGEST_BY_MINORS = 5
 _LARGEST_SINGULAR = 12
@@ -19,10 +20,10 @@ def ball_sectors(f: Laurent, nc: int, baryons: range) -> dict[int, Element]:
     which gives all sectors for less than the cost of one.
     """
     if nc <= _LARGEST_BY_MINORS or not baryons:
-        return {b: sector(f, nc, b) for b in baryons}
+        return sectors(f, nc, baryons)
     before: Any = None
     now = f
-    for size in range(2, nc + 1):
+    for size in tracked(range(2, nc + 1), "Summing sectors"):
         margin = nc - size
         span = range(max(f.low, baryons[0] - margin), min(f.high, baryons[-1] + margin) + 1)
         cells = [now[b] * now[b] - now[b + 1] * now[b - 1] for b in span]

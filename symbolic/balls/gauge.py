@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from flint import arb, ctx
 
-from qcd1.symbolic.balls.arithmetic import Ball
+from qcd1.symbolic.balls.arithmetic import Ball, whole_power
 from qcd1.symbolic.balls.couplings import product
 from qcd1.symbolic.integrator import Laurent
 
@@ -58,7 +58,10 @@ def _series(beta1: Ball, beta2: Ball, last: int) -> Laurent:
     falling = [p.hypgeom_0f1(j + 1, regularized=True) for j in (last + 1, last)]
     for j in range(last, 0, -1):
         falling.append(j * falling[-1] + p * falling[-2])
-    up, down = ([beta**j * own for j, own in enumerate(falling[:0:-1])] for beta in (beta1, beta2))
+    up, down = (
+        [whole_power(beta, j) * own for j, own in enumerate(falling[:0:-1])]
+        for beta in (beta1, beta2)
+    )
     return Laurent(-last, down[:0:-1] + up)
 
 

@@ -19,7 +19,7 @@ from qcd1.model.exact import Complex
 from qcd1.model.flavours import Mass
 from qcd1.model.weights.factors import MIRROR, Quark, Weight
 from qcd1.symbolic.balls import couplings
-from qcd1.symbolic.balls.arithmetic import Ball
+from qcd1.symbolic.balls.arithmetic import Ball, whole_power
 from qcd1.symbolic.balls.couplings import UNIT, Trinomial, conjugate, product
 from qcd1.symbolic.balls.determinants import ball_sectors
 from qcd1.symbolic.balls.weights import integrals
@@ -167,14 +167,14 @@ class _Modulus:
 
     def __call__(self, x: Ball) -> Ball:
         if self.is_pair:
-            return 2 * x.imag**2 * self._single(x) * self._single(x.conjugate())
+            return 2 * x.imag * x.imag * self._single(x) * self._single(x.conjugate())
         return self._single(x)
 
     def _single(self, x: Ball) -> Ball:
         inverse = x.conjugate()
         found = (2 * (self.betas[0] * x).real).exp() if self.betas else arb(1)
         for (a, b, c), count in self.factors:
-            found *= abs(a + b * x + c * inverse) ** count
+            found *= whole_power(abs(a + b * x + c * inverse), count)
         return found
 
     def grid_sum(self, count: int) -> Ball:

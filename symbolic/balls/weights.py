@@ -9,6 +9,7 @@ from typing import Any, TypeAlias
 from flint import acb, acb_series, arb, arb_series, ctx
 
 from qcd1.model.flavours import Mass
+from qcd1.model.progress import tracked
 from qcd1.model.traces.polynomials import TracePolynomial
 from qcd1.model.weights.factors import Move, Quark, Weight
 from qcd1.symbolic.balls import couplings
@@ -131,7 +132,7 @@ class BallWeight:
             fewer = factor.power(n - 1)
             jet = [factor.power(n), fewer.scaled(n * slope)]
             if order == 2:
-                pairs = factor.power(max(n - 2, 0)).scaled(math.comb(n, 2) * slope**2)
+                pairs = factor.power(max(n - 2, 0)).scaled(math.comb(n, 2) * slope * slope)
                 jet.append(fewer.scaled(n * curvature / 2) + pairs)
             return jet
 
@@ -170,7 +171,7 @@ class BallWeight:
             a = self.factors[quark].a
             bits += couplings.mass_bits(quark.a, self.weight.nt) * max(power for _, power in terms)
         found: Parts = defaultdict(arb)
-        for (rows, power), c in terms.items():
+        for (rows, power), c in tracked(terms.items(), "Summing characters"):
             coefficient = complex_ball(c) * a**power
             for q, part in self._character(rows, polynomial.degree):
                 found[q] += coefficient * part

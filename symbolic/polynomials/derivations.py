@@ -1,7 +1,10 @@
 """The closed formula of each quantity, as a tree."""
 
+from flint import fmpz_poly
+
 from qcd1.model import InputError, NoFormulaError, limits
 from qcd1.model.exact import whole_number
+from qcd1.model.progress import tracked
 from qcd1.model.quantities import SIGNS, TRACES, Quantity
 from qcd1.model.traces.polynomials import TracePolynomial, loop
 from qcd1.symbolic.expression import Factor, Sum, Term, Wave, product, total
@@ -10,7 +13,7 @@ from qcd1.symbolic.polynomials import canonical, chiral_phase, partition
 from qcd1.symbolic.polynomials.partition import Theory
 from qcd1.symbolic.polynomials.series import Series
 
-_SINH_MUC, _COSH_MUC = Wave("sinh", 1, "muc"), Wave("cosh", 1, "muc")
+_SINH_MUC = Wave("sinh", 1, "muc")
 _SINH_AMUC, _COSH_AMUC = Wave("sinh", 1, "amuc"), Wave("cosh", 1, "amuc")
 
 
@@ -110,7 +113,7 @@ def _ratio(numerator: Series, divisor: int, *factors: Factor) -> Term:
 def _cumulant(z: Series, nf: int, order: int) -> Sum:
     """Return (1/N_f) ∂^order log Z/∂(μ/T)^order, by the quotient rule."""
     numerator = z.d_mu()
-    for k in range(1, order):
+    for k in tracked(range(1, order), "Differentiating"):
         numerator = numerator.d_mu() * z - (numerator * z.d_mu()).times(k)
     return total([_ratio(numerator, nf, (z.tree(), -order))])
 
@@ -122,14 +125,15 @@ def _chiral_susceptibility(theory: Theory) -> Sum:
     first = z.d_a()
     if chiral:
         return total([_ratio(first.at(2).times(2), nf, ("Nt", 1), (z.at(2).tree(), -1))])
-    spread = first.d_a() * z - first * first
+    # This is Z² ∂² log Z/∂(μ_c/T)², in one polynomial, since its two parts nearly cancel.
+    a = fmpz_poly([0, 1])
+    curvature = (first * z).times(a) + (first.d_a() * z - first * first).times(a * a - 4)
     tree = z.tree()
     return total(
         [
-            _ratio(first.times(2), nf, ("Nt", 1), (_COSH_MUC, 1), (_COSH_AMUC, -2), (tree, -1)),
+            _ratio(curvature, nf, ("Nt", 1), (_COSH_AMUC, -2), (tree, -2)),
             _ratio(
                 first.times(-2), nf, (_SINH_MUC, 1), (_SINH_AMUC, 1), (_COSH_AMUC, -3), (tree, -1)
             ),
-            _ratio(spread.times(4), nf, ("Nt", 1), (_SINH_MUC, 2), (_COSH_AMUC, -2), (tree, -2)),
         ]
     )

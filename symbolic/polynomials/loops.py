@@ -7,6 +7,7 @@ from flint import fmpz_poly
 
 from qcd1.model import limits
 from qcd1.model.exact import Number, whole_number
+from qcd1.model.progress import tracked
 from qcd1.symbolic.integrator import diagonal_cofactors
 from qcd1.symbolic.polynomials.partition import Theory, partition_function, quarks
 from qcd1.symbolic.polynomials.series import Series
@@ -21,7 +22,9 @@ class Loops:
         self.z = partition_function(Theory(nf, chiral, nc))
         self._f = quarks(nf, chiral)
         baryons = range(-nf - 1, nf + 2)  # further out, two rows of the matrix vanish
-        self._cofactors = {b: diagonal_cofactors(self._f, nc, b) for b in baryons}
+        self._cofactors = {
+            b: diagonal_cofactors(self._f, nc, b) for b in tracked(baryons, "Taking minors")
+        }
         self._known: dict[int, Series] = {}
 
     def dressed(self, winding: int) -> Series:

@@ -5,8 +5,9 @@ from functools import cache
 from math import comb, lcm
 from typing import Any, NamedTuple
 
-from flint import fmpz, fmpz_poly
+from flint import fmpz, fmpz_mat, fmpz_poly
 
+from qcd1.model.progress import tracked
 from qcd1.model.traces.polynomials import TracePolynomial
 from qcd1.symbolic.integrator import (
     NC,
@@ -83,36 +84,42 @@ def phase_quenched(theory: Theory) -> Series:
         return partition_function(theory)
     if theory.chiral:
         # By eq. (E.4), |g| is g at μ = 0 with v = 2 cosh(μ/T) in the place of A.
-        in_v = sum(partition_function(theory._replace(chiral=False)).coefficients.values())
-        return Series(_in_fugacity(in_v))
+        parts = partition_function(theory._replace(chiral=False)).coefficients.values()
+        in_v = sum(parts, fmpz_poly())
+        return Series({q: c for q, (c,) in _in_fugacity([in_v.coeffs()]).items()})
     # |g|² = w² + pw + s, with w = x + 1/x, p = Av and s = A² + v² − 4.
     p, s = integer_ring("p", "s")
     lower = leading_powers([p**0, p, s + 2, p, p**0], nf // 2, nf + 1)
     f = Laurent(-nf, lower + lower[-2::-1])
-    in_p_s = sum((2 if b else 1) * sector(f, nc, b) for b in theory.baryons)
-    by_fugacity: dict[int, list[int]] = defaultdict(lambda: [0] * (nc * nf + 1))
-    for power, in_v in enumerate(_by_powers_of_a(in_p_s, nc * nf)):
-        for q, c in _in_fugacity(in_v).items():
-            by_fugacity[q][power] = c
+    whole = _su3_share if (theory.group, nc) == ("SU", NC) else lambda f, b: sector(f, nc, b)
+    in_p_s = sum((2 if b else 1) * whole(f, b) for b in tracked(theory.baryons, "Summing sectors"))
+    by_fugacity = _in_fugacity(_by_powers_of_a(in_p_s, nc * nf))
     return Series({q: fmpz_poly(c) for q, c in by_fugacity.items()})
 
 
-def _by_powers_of_a(in_p_s: Any, degree: int) -> list[Any]:
-    """Substitute p = Av and s = A² + v² − 4; return the polynomial in v at each power of A."""
+def _su3_share(f: Laurent, b: int) -> Any:
+    """Return what has the same sum over all b as `sector`, with one large product and not three."""
+    cube = f[b] * (f[b] + f[b + 3] + f[b - 3])
+    return f[b] * (cube - 2 * f[b + 1] * f[b - 1] - f[b + 2] * f[b - 2])
+
+
+def _by_powers_of_a(in_p_s: Any, degree: int) -> list[list[Any]]:
+    """Substitute p = Av and s = A² + v² − 4; return the coefficients as [power of A, of v]."""
     by_p: dict[int, list[int]] = defaultdict(lambda: [0] * (degree + 1))
     for (i, j), c in in_p_s.terms():
         by_p[int(i)][int(j)] = c
     table = [[0] * (degree + 1) for _ in range(degree + 1)]
-    for i, in_s in by_p.items():
+    binomials = [(fmpz_poly([1, 1]) ** j).coeffs() for j in range(degree // 2 + 1)]
+    for i, in_s in tracked(by_p.items(), "Expanding in A"):
         for j, c in enumerate(fmpz_poly(in_s)(fmpz_poly([-4, 1])).coeffs()):
-            for k in range(j + 1 if c else 0):
-                table[i + 2 * k][i + 2 * (j - k)] += c * comb(j, k)
-    return [fmpz_poly(row) for row in table]
+            for k, ways in enumerate(binomials[j]):
+                table[i + 2 * k][i + 2 * (j - k)] += c * ways
+    return table
 
 
-def _in_fugacity(in_v: Any) -> dict[int, Any]:
-    """Substitute v = z + 1/z in a polynomial and return the coefficients by power of z."""
-    shifted, z2_plus_1 = fmpz_poly(0), fmpz_poly([1, 0, 1])
-    for step, c in enumerate(reversed(in_v.coeffs())):
-        shifted = shifted * z2_plus_1 + fmpz_poly([c]).left_shift(step)
-    return dict(enumerate(shifted.coeffs(), -in_v.degree()))
+def _in_fugacity(in_v: list[list[Any]]) -> dict[int, list[Any]]:
+    """Substitute v = z + 1/z in rows of coefficients; return each row's, by power of z."""
+    size = len(in_v[0])
+    ways = [[comb(n, (n + q) // 2) * ((n + q + 1) % 2) for n in range(size)] for q in range(size)]
+    rising = (fmpz_mat(ways) * fmpz_mat(in_v).transpose()).tolist()
+    return {sign * q: row for q, row in enumerate(rising) for sign in (1, -1)}

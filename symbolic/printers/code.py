@@ -14,6 +14,12 @@ from qcd1.symbolic.expression import Sum, flavour_potentials, names_in, trace_na
 from qcd1.symbolic.printers.languages import LANGUAGES, Function, Language
 from qcd1.symbolic.printers.tables import Column, TermTable, products
 
+_CANCELLATION = [
+    "Its terms have both signs, so its error is about 1e-14 of the largest of them.",
+    "It loses digits where the result is far smaller than that: near a change of sign, in high",
+    "cumulants, or for a flavour whose own mu is near 0 while another's is large.",
+]
+
 
 def source(
     tree: Sum, language: str, name: str, title: str, arguments: Sequence[str], is_complex: bool
@@ -21,7 +27,8 @@ def source(
     """Return the source of a function that evaluates the tree."""
     if "I" in names_in(tree):
         raise InputError(
-            f"this formula holds i, and its {language} function would be real; multiply it by I"
+            f"the {language} function is real, and this formula holds i; ask for the polynomial's "
+            "real and imaginary terms apart"
         )
     writer = _Writer(LANGUAGES[language], is_complex)
     terms = products(tree)
@@ -38,6 +45,9 @@ def source(
         "A table row is m, e, then powers or multiples: its coefficient is m * 10^e.",
         "Polynomials are expanded in A - 2, where their terms do not cancel.",
     ]
+    signs = ({c > 0 for c, _ in table.rows} for table in writer.numbers)
+    if len(terms) > 1 or "trP" in arguments or any(len(own) > 1 for own in signs):
+        comment += _CANCELLATION
     function = Function(
         name, comment, arguments, is_complex, writer.tables, list(writer.locals), writer.body
     )

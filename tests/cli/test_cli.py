@@ -12,7 +12,6 @@ from helpers import PROGRAM, hear_ctrl_c, run_python
     [
         ("value Z --nf 1 --nt 3", "even"),
         ("value Z --nf -1", "nf must be"),
-        ("value Z --nf -1", "nf must be"),
         ("value Z --nf 2.5", "whole"),
         ("value Z --nf 1001", "1000"),
         ("value Z", "--nf"),

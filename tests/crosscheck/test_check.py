@@ -23,7 +23,9 @@ def test_the_default_check(qcd1):
     assert done.out.endswith("Verdict: agree\n")
     assert "false-alarm rate of 0.001" in done.out
     assert max(map(len, done.out.splitlines())) <= 80
-    assert {line.split()[0] for line in done.out.splitlines()[3:59]} == {*"123456", "12"}
+    assert [line.split()[0] for line in done.out.splitlines()[3:10]] == [*"123456", "12"]
+    assert ("Warning" in done.out, len(done.out.splitlines()) < 20) == (False, True)
+    assert "No torus sum (not polynomial): " in done.out
 
 
 def test_one_point_to_a_thousand_digits(qcd1):

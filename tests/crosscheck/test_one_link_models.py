@@ -197,6 +197,25 @@ def test_a_modulus_whose_sectors_cancel_by_hundreds_of_digits(qcd1):
     assert abs(mp.mpf(found["results"]["phase_pq"]["value"]) - phase) < 0.05
 
 
+def test_a_modulus_that_vanishes_on_a_node():
+    found = symbolic.value("Z_pq", Model(1, group="U", nc=2, h=1.7, hbar=-1))
+    assert found.text == "3.81058275862739"
+
+
+def test_a_coupling_that_cancels_to_zero():
+    model = Model(model="polyakov-chain", beta=-0.1, kappa=0.1)
+    assert symbolic.value("Z", model).text == "1.00000000000000"
+
+
+def test_a_phase_of_zero_can_be_checked(qcd1):
+    line = "check phase_pq --nc 2 --group U --nf 1 --mu-over-t 1 --mass-term 1 --samples 2e4"
+    assert qcd1(line).status == 0
+
+
+def test_a_value_beyond_doubles_is_shown(validate):
+    assert "e+429" in validate("beta,Z\n1000,4.9e429\n", "--nf 0 --nc 2").out
+
+
 def test_a_loop_that_winds_two_thousand_times():
     model = Model(0, nc=1, group="U", beta=1)
     assert close(exact("polyakov:2000", model), mp.besseli(2000, 1) / mp.besseli(0, 1))
@@ -442,6 +461,7 @@ def test_h_is_a_coupling_only_beside_hbar_and_model_may_be_a_label(validate):
         ("value Z --model ising", "choose from"),
         ("value character:1,1 --nf 1 --nc 2", "Dynkin"),
         ("value 'A trP' --nf 1 --h 1", "one mass"),
+        ("value 'conj(A) trP' --nf 1 --mass-term 1+2i", "conjugates A"),
         ("value 'tr(P' --nf 1", "missing"),
         ("value Z:1 --nf 1 --beta 1", "not supported"),
         ("haar trP --nc 9", "8"),

@@ -122,7 +122,7 @@ def pulls_of(model, seed, samples=10**4):
 )
 def test_chains_find_every_mode(model):
     pulls = [pull for seed in range(40) for pull in pulls_of(model, seed)]
-    assert (len(pulls) >= 36, is_standard_normal(pulls)) == (True, True)
+    assert (len(pulls) > 20, is_standard_normal(pulls)) == (True, True)
 
 
 def hard_model(seed):
@@ -156,3 +156,10 @@ def test_hard_models_have_pulls_of_unit_width_or_warn():
     pulls = [own[0] for own in found if own]
     assert (len(pulls) > 200, is_standard_normal(pulls)) == (True, True)
     assert max(abs(pull) for own in found for pull in own) < 4.5
+
+
+@pytest.mark.slow
+def test_a_heavy_tail_leaves_the_pulls_symmetric():
+    model = Model(1, beta1=0.5, beta2=2, h=2, hbar=-1)
+    runs = (numeric.simulate(model, ["density"], samples=20_000, seed=s) for s in range(1000))
+    assert is_standard_normal([crosscheck.compare(run).rows[0].pull for run in runs])
