@@ -1,25 +1,49 @@
 """The command on the quark number and Polyakov loops."""
 
-from typing import Annotated, Any
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Annotated, Any
 
 from qcd1.cli.exact import Columns, Width
 from qcd1.cli.options import Chiral, Format, Json, ModelOptions, RunOptions, SubsetOptions, switch
-from qcd1.cli.output import STATUS, progress_bar, say, say_json
+from qcd1.cli.output import STATUS, progress_bar, remark, say, say_json
 from qcd1.model import InputError, Model, limits
-from qcd1.model.display import json_header
+from qcd1.model.display import Table, json_header
 from qcd1.model.exact import whole_number
+from qcd1.model.flavours import MASSES, POTENTIALS
 from qcd1.model.progress import tracked
 from qcd1.model.ranges import flavour_list
+
+if TYPE_CHECKING:
+    from qcd1.symbolic import ShortSum
+
+_DIGITS = 15
+_LOOPS = "<exp(w mu/T) tr P^w {} exp(-w mu/T) tr P^-w>"
+_HEADINGS = {
+    "density": f"n = sum over w of c_w {_LOOPS.format('-')}",
+    "condensate": "Sigma cosh(a mu_c) / (2 sinh(mu_c/T))\n"
+    f"  = N_c e_0 + sum over w of e_w {_LOOPS.format('+')}",
+}
+
+
+@dataclass(frozen=True)
+class SumOptions:
+    """Which sums to find, and how to print them."""
+
+    short: Annotated[bool, switch("--short", "Find the sum with the fewest windings.")] = False
+    simple: Annotated[
+        bool, switch("--simple", "Give the sums over nf + nc windings, which have no poles.")
+    ] = False
+    chiral: Chiral = False
+    style: Format = "text"
+    columns: Columns = 1
+    width: Width = None
+    every_sum: Annotated[bool, switch("--all", "Print the sums of a range, not a summary.")] = False
 
 
 def conjecture(
     *,
     parameters: ModelOptions,
-    short: Annotated[bool, switch("--short", "Find the sum with the fewest windings.")] = False,
-    chiral: Chiral = False,
-    style: Format = "text",
-    columns: Columns = 1,
-    width: Width = None,
+    sums: SumOptions,
     simulate: Annotated[bool, switch("--simulate", "Also measure the sums in one run.")] = False,
     running: RunOptions,
     subsets: SubsetOptions,
@@ -27,66 +51,164 @@ def conjecture(
 ) -> int:
     """Settle the relation between the density and Polyakov loops.
 
-    --nf may be a list such as 1-12. The mass, mu and the run's options are for --simulate.
+    --nf may be a list such as 1-12. With a mass, --short and --simple give numbers. mu and the
+    run's options are for --simulate.
     """
     from qcd1 import crosscheck, symbolic
     from qcd1.symbolic import finite_sums, formulas
 
-    given = parameters.given()
-    if "nf" not in given:
-        raise InputError("the number of flavours is missing; give it with --nf, as in --nf 1-12")
-    nc = whole_number(given.get("nc", 3), "nc", 2, limits.NC_FORMULA, "the conjecture")
-    highest = limits.scaled(limits.NF_SHORT_SUM if short else limits.NF_CONJECTURE, nc)
-    flavours = flavour_list(given.pop("nf"), highest, "short sums" if short else "the conjecture")
-    formulas.require_format(style)
-    as_json, style = as_json or style == "json", "text" if style == "json" else style
-    if given.get("group", "").upper() == "SU":
-        del given["group"]
-    if given.keys() - {"nc", "am", "muc_over_t", "kappa", "mu_over_t", "amu", "nt"}:
-        raise InputError(
-            "the conjecture is for SU(nc) with equal flavours; leave out the other options"
-        )
-    if not simulate and (given.keys() - {"nc"} or running.given() or subsets != SubsetOptions()):
-        raise InputError(
-            "the identities hold for every mass and mu; add --simulate to pick a point"
-        )
-    if (chiral or style != "text") and (not short or simulate):
-        raise InputError("--chiral and --format go with --short, and without --simulate")
-    models = [Model(nf, **given) for nf in flavours]
-
-    checked = [symbolic.conjecture(nf, nc=nc) for nf in tracked(flavours, "Checking")]
+    formulas.require_format(sums.style)
+    as_json = as_json or sums.style == "json"
+    has_settings = bool(running.given()) or subsets != SubsetOptions()
+    models, has_mass = _models(parameters.given(), sums, simulate, has_settings)
+    checked = [symbolic.conjecture(m.nf, nc=m.nc) for m in tracked(models, "Checking")]
     entries: list[dict[str, Any]] = [result.as_dict() for result in checked]
-    texts = [finite_sums.conjecture_table(checked).text()]
     verdicts = {"agree" if result.holds else "disagree" for result in checked}
-    if short and all(checked):
-        texts = ["n = sum over w of c_w <exp(w mu/T) tr P^w - exp(-w mu/T) tr P^-w>"] * (
-            style == "text"
+    texts = []
+    if not (sums.short or sums.simple) or not all(checked):
+        texts.append(finite_sums.conjecture_table(checked).text())
+    if sums.short or sums.simple:
+        texts += _sums(models, entries, sums, has_mass, as_json)
+    for model, entry in zip(models, entries, strict=True) if simulate else ():
+        measured = crosscheck.simulate_sums(
+            model,
+            short=sums.short,
+            simple=sums.simple,
+            subset=subsets.chosen(),
+            progress=progress_bar("Sampling"),
+            **running.given(),
         )
-    for model, entry in zip(models, entries, strict=True):
-        if short:
-            sums = [symbolic.short_sum(model.nf, chiral=c, nc=nc) for c in (chiral, True)]
-            entry |= sums[0].as_dict() | {"chiral": sums[1].as_dict()}
-            printed = sums if style == "text" and not chiral else sums[:1]
-            texts += [found.format(style, columns=columns, width=width) for found in printed]
-        if simulate:
-            measured = crosscheck.simulate_sums(
-                model,
-                short=short,
-                subset=subsets.chosen(),
-                progress=progress_bar("Sampling"),
-                **running.given(),
-            )
-            entry["simulation"] = measured.as_dict()
-            verdicts.add(measured.verdict)
-            texts.append(str(measured))
+        entry["simulation"] = measured.as_dict()
+        verdicts.add(measured.verdict)
+        texts.append(str(measured))
     if as_json:
-        say_json(
-            {
-                **json_header("conjecture"),
-                "parameters": {"nf": flavours, "nc": nc},
-                "results": entries,
-            }
-        )
+        own = {"nf": [model.nf for model in models], "nc": models[0].nc}
+        say_json({**json_header("conjecture"), "parameters": own, "results": entries})
     else:
         say("\n\n".join(texts))
     return STATUS["disagree"] if "disagree" in verdicts else max(map(STATUS.__getitem__, verdicts))
+
+
+def _models(
+    given: dict[str, Any], sums: SumOptions, simulate: bool, has_settings: bool
+) -> tuple[list[Model], bool]:
+    """Return a model for each N_f, and whether the user gave a mass."""
+    if "nf" not in given:
+        raise InputError("the number of flavours is missing; give it with --nf, as in --nf 1-12")
+    nc = whole_number(given.get("nc", 3), "nc", 2, limits.NC_FORMULA, "the conjecture")
+    highest = limits.scaled(limits.NF_SHORT_SUM if sums.short else limits.NF_CONJECTURE, nc)
+    flavours = flavour_list(
+        given.pop("nf"), highest, "short sums" if sums.short else "the conjecture"
+    )
+    if given.get("group", "").upper() == "SU":
+        del given["group"]
+    has_sum, has_mass = sums.short or sums.simple, bool(given.keys() & set(MASSES))
+    if given.keys() - {"nc", "nt", *MASSES, *POTENTIALS}:
+        raise InputError(
+            "the conjecture is for SU(nc) with equal flavours; leave out the other options"
+        )
+    if sums.short and sums.simple:
+        raise InputError("give one of --short and --simple")
+    idle = given.keys() - ({"nc", "nt", *MASSES} if has_sum and has_mass else {"nc"})
+    if not simulate and (idle or has_settings):
+        raise InputError(
+            "the identities hold for every mass and mu; add --simulate to pick a point"
+        )
+    is_formatted = sums.chiral or sums.style not in ("text", "json")
+    if is_formatted and (not has_sum or simulate or has_mass):
+        raise InputError(
+            "--chiral and --format go with --short or --simple, without a mass or --simulate"
+        )
+    models = [Model(nf, **given) for nf in flavours]
+    if not models[0].mass.is_real:
+        raise InputError("the sums are given as numbers for a real mass, A >= 2")
+    return models, has_mass
+
+
+def _sums(
+    models: list[Model],
+    entries: list[dict[str, Any]],
+    options: SumOptions,
+    has_mass: bool,
+    as_json: bool,
+) -> list[str]:
+    """Add the sums to the entries of the JSON document, and return them as text."""
+    is_text = options.style == "text" and not as_json
+    is_summary = is_text and len(models) > 1 and not (options.every_sum or has_mass)
+    texts: list[str] = []
+    for quantity in ["density", "condensate"] if options.simple else ["density"]:
+        if is_text and not (is_summary and texts):
+            texts.append(_HEADINGS[quantity])
+        rows = []
+        for model, entry in tracked(list(zip(models, entries, strict=True)), "Finding sums"):
+            is_chiral = options.chiral or (options.simple and (is_summary or has_mass))
+            general, chiral = _found(model, quantity, options.short, is_chiral)
+            own = entry if quantity == "density" else entry.setdefault(quantity, {})
+            if as_json:
+                own |= general.as_dict() | {
+                    "general_A": not general.chiral,
+                    "chiral": chiral.as_dict(),
+                }
+            if has_mass:
+                texts.append(_numbers(general, model, options.short, own))
+            elif is_summary:
+                rows.append(_summary(general, chiral))
+            elif not as_json:
+                printed = [general, chiral] if is_text and not general.chiral else [general]
+                texts += [
+                    s.format(options.style, columns=options.columns, width=options.width)
+                    for s in printed
+                ]
+        if is_summary and quantity == "density":
+            header = ("nf", "windings", "largest |c_w| at A = 2", "poles at A")
+            note = "A single --nf, or --all, prints the coefficients."
+            texts.append(Table("", header, ">>><", rows, [note]).text().lstrip("\n"))
+    return texts
+
+
+def _found(model: Model, quantity: str, short: bool, chiral: bool) -> tuple["ShortSum", "ShortSum"]:
+    """Return a sum for general A, as far as that is wanted and can be done, and at A = 2."""
+    from qcd1 import symbolic
+
+    nf, nc = model.nf, model.nc
+    if short:
+        return symbolic.short_sum(nf, chiral=chiral, nc=nc), symbolic.short_sum(
+            nf, chiral=True, nc=nc
+        )
+    massless = symbolic.simple_sum(nf, quantity, chiral=True, nc=nc)
+    if not chiral and nf > (highest := limits.scaled(limits.NF_SHORT_SUM, nc)):
+        chiral = True
+        if quantity == "density":
+            remark(
+                f"nf = {nf}: general A ends at nf = {highest}, so this is A = 2; --am gives numbers"
+            )
+    return massless if chiral else symbolic.simple_sum(nf, quantity, nc=nc), massless
+
+
+def _numbers(found: "ShortSum", model: Model, short: bool, entry: dict[str, Any]) -> str:
+    from qcd1.symbolic.short_sums import short_numbers
+    from qcd1.symbolic.simple_sums import simple_numbers
+
+    if not short:
+        numbers = simple_numbers(model, found.quantity, _DIGITS)
+    elif model.chiral:
+        numbers = short_numbers(_found(model, "density", True, True)[0], model, _DIGITS)
+    else:
+        numbers = short_numbers(found, model, _DIGITS)
+    entry["numbers"] = {str(w): text for w, text in numbers.items()}
+    if not short:
+        entry["coefficients"] = entry["numbers"]
+    mass = {name: x for name, x in model.as_dict().items() if name != "mu_over_t"}
+    entry["mass"] = mass
+    letter = "c" if found.quantity == "density" else "e"
+    lines = [f"  {letter}_{w} = {text}" for w, text in numbers.items()]
+    return "\n".join([", ".join(f"{name} = {x}" for name, x in mass.items()), *lines])
+
+
+def _summary(general: "ShortSum", chiral: "ShortSum") -> list[str]:
+    from qcd1.symbolic.short_sums import short_numbers
+
+    numbers = short_numbers(chiral, Model(chiral.nf), 3).values()
+    largest = max((text.lstrip("-") for text in numbers), key=float)
+    poles = ", ".join(f"{float(pole):.6g}" for pole in general.poles) or "none"
+    return [str(general.nf), str(general.max_winding), largest, poles]

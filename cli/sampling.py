@@ -13,11 +13,12 @@ from qcd1.cli.options import (
     option,
     switch,
 )
-from qcd1.cli.output import STATUS, progress_bar, say, say_json, show
+from qcd1.cli.output import STATUS, progress_bar, remark, say, say_json, show
 from qcd1.model import InputError, Model, limits
 from qcd1.model.exact import whole_number
 from qcd1.model.files import require_other_file, require_suffix
 from qcd1.model.ranges import flavour_list
+from qcd1.numeric.subsets import Subset
 
 
 def simulate(
@@ -49,6 +50,7 @@ def simulate(
         model, quantities or None, subset=subset, progress=progress_bar("Sampling"), **settings
     )
     show(run, as_json)
+    _report_choice(subsets, model, run.subset)
     if save is not None:
         saving.save_results(run, save)
     if save_chains is not None:
@@ -95,6 +97,8 @@ def check(
         say_json(result.as_dict())
     else:
         say(result.text(every_row))
+    for run in result.runs:
+        _report_choice(subsets, run.model, run.subset)
     return STATUS[result.verdict]
 
 
@@ -107,11 +111,29 @@ def signs(
     threshold: Annotated[
         bool, switch("--threshold", "Find the real nf at which a Z3 weight first turns negative.")
     ] = False,
+    prove: Annotated[
+        bool, switch("--prove", "Prove that no weight is negative, at any mass and real mu.")
+    ] = False,
+    below_onset: Annotated[
+        bool, switch("--below-onset", "Prove it for |mu| <= mu_c only.")
+    ] = False,
     as_json: Json = False,
 ) -> int:
-    """Analyse the sign problem without sampling."""
-    from qcd1 import numeric
+    """Analyse the sign problem without sampling.
 
+    Exit status of --prove: 0 proved, 1 refuted, 4 undecided.
+    """
+    from qcd1 import crosscheck, numeric
+
+    if prove:
+        given = parameters.given()
+        if search or threshold or given.keys() != {"nf"}:
+            raise InputError("--prove covers all masses and mu of SU(3); give it --nf and a subset")
+        proof = crosscheck.prove(given["nf"], subsets.chosen(), below_onset=below_onset)
+        show(proof, as_json)
+        return STATUS[{True: "agree", False: "disagree", None: "inconclusive"}[proof.proved]]
+    if below_onset:
+        raise InputError("--below-onset goes with --prove")
     if (search or threshold) and subsets != SubsetOptions():
         raise InputError("--search and --threshold choose the subset themselves; leave it out")
     if threshold:
@@ -125,5 +147,17 @@ def signs(
     elif search:
         show(numeric.search_shifts(parameters.model()), as_json)
     else:
-        show(numeric.signs(parameters.model(), subsets.chosen()), as_json)
+        found = numeric.signs(parameters.model(), subsets.chosen())
+        show(found, as_json)
+        _report_choice(subsets, found.model, found.subset)
     return 0
+
+
+def _report_choice(options: SubsetOptions, model: Model, subset: Subset) -> None:
+    """Say whether the subset that --subset auto chose is proved to be positive."""
+    if options.chosen() == "auto":
+        from qcd1.crosscheck.proving import is_proved_at
+
+        proved = is_proved_at(model, subset)
+        standing = "proved positive" if proved else "positive as far as a search shows; not proved"
+        remark(f"--subset auto at nf = {model.nf} chose {subset}: {standing}")

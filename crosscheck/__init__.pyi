@@ -9,6 +9,7 @@ from .own_data import assert_agrees as assert_agrees
 from .own_data import validate as validate
 from .paper import paper_figures as paper_figures
 from .plotting.plots import plot_zeros as plot_zeros
+from .proving import prove as prove
 from .saving import save_chains as save_chains
 from .saving import save_results as save_results
 from .scanning.results import Scan as Scan

@@ -15,12 +15,15 @@ from qcd1.numeric.results import Run
 from qcd1.numeric.settings import DEFAULT_SAMPLES
 from qcd1.numeric.simulation import simulate
 from qcd1.numeric.subsets import Subset
+from qcd1.symbolic.short_sums import short_numbers
+from qcd1.symbolic.simple_sums import simple_numbers
 
 
 def simulate_sums(
     model: Model,
     *,
     short: bool = False,
+    simple: bool = False,
     samples: Number = DEFAULT_SAMPLES,
     seed: int = 1,
     threads: int | None = None,
@@ -28,7 +31,7 @@ def simulate_sums(
     algorithm: str = "diagonal",
     progress: Callable[[int, int], None] | None = None,
 ) -> Comparison:
-    """Measure the density directly and through (C.7) and (C.8), and with `short` the short sum.
+    """Measure the density directly and through (C.7) and (C.8), and any `short` or `simple` sum.
 
     All rows are compared with the exact density. Outside its own range of μ a sum is still right,
     but its terms grow as e^{ω|μ|/T}, and so does its error.
@@ -59,6 +62,10 @@ def simulate_sums(
     if short:
         own = _short_coefficients(model, windings)
         sums["short sum"] = (0, own * up, -own * down)
+    if simple:
+        numbers = simple_numbers(model, "density", 17)
+        own = np.array([float(numbers.get(int(w), 0)) for w in windings])
+        sums["simple sum"] = (0, own * up, -own * down)
     names = ["density", *(f"polyakov:{w}" for w in (*windings, *-windings))]
     run = simulate(
         model,
@@ -83,11 +90,9 @@ def simulate_sums(
 
 
 def _short_coefficients(model: Model, windings: Any) -> Any:
-    import sympy
-
-    found = symbolic.short_sum(model.nf, chiral=model.chiral, nc=model.nc).coefficients
-    mass = {"A": 2 * sympy.cosh(sympy.Float(model.muc_float, 200))}  # the polynomials cancel
-    return np.array([float(found[w].expr.subs(mass)) if w in found else 0.0 for w in windings])
+    found = symbolic.short_sum(model.nf, chiral=model.chiral, nc=model.nc)
+    numbers = short_numbers(found, model, 17)
+    return np.array([float(numbers.get(int(w), 0)) for w in windings])
 
 
 def _combined(run: Run, coefficients: Any) -> tuple[float, float]:

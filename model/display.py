@@ -50,7 +50,7 @@ def counted(count: int, noun: str) -> str:
     >>> counted(1, "cell"), counted(1200, "row")
     ('1 cell', '1,200 rows')
     """
-    return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
+    return f"1 {noun}" if count == 1 else f"{count:,} {noun}{'es' if noun.endswith('x') else 's'}"
 
 
 def varying(settings: Sequence[Mapping[str, Any]]) -> tuple[str, list[str]]:

@@ -22,10 +22,14 @@ def listening(listener: Listener | None) -> Iterator[None]:
         _listener.reset(token)
 
 
+def report(stage: str, done: int, total: int) -> None:
+    """Tell the listener, if there is one."""
+    if listener := _listener.get():
+        listener(stage, done, total)
+
+
 def tracked(items: Collection[_Item], stage: str) -> Iterator[_Item]:
     """Yield some items, and report each as a step."""
-    listener = _listener.get()
     for done, item in enumerate(items):
-        if listener:
-            listener(stage, done, len(items))
+        report(stage, done, len(items))
         yield item

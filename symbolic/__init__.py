@@ -7,14 +7,17 @@ from qcd1.symbolic.finite_sums import Conjecture, conjecture
 from qcd1.symbolic.formulas import FORMATS, Formula, formula
 from qcd1.symbolic.haar import haar_formula, haar_integral, trace
 from qcd1.symbolic.lee_yang import Zeros, zeros
-from qcd1.symbolic.relations import Relation, mean, relation
+from qcd1.symbolic.positivity import Proof, prove_positivity
+from qcd1.symbolic.relations import Relation, linear_relations, mean, relation
 from qcd1.symbolic.short_sums import ShortSum, short_sum
+from qcd1.symbolic.simple_sums import simple_sum
 
 __all__ = [
     "FORMATS",
     "SECTIONS",
     "Conjecture",
     "Formula",
+    "Proof",
     "Relation",
     "ShortSum",
     "Value",
@@ -25,9 +28,12 @@ __all__ = [
     "formula",
     "haar_formula",
     "haar_integral",
+    "linear_relations",
     "mean",
+    "prove_positivity",
     "relation",
     "short_sum",
+    "simple_sum",
     "trace",
     "trace_moment",
     "value",

@@ -15,6 +15,7 @@ from qcd1.symbolic.formulas import formula
 from qcd1.symbolic.printers import lines
 from qcd1.symbolic.printers.latex import DAGGER, TRACE, Box, Span, script
 from qcd1.symbolic.short_sums import short_sum
+from qcd1.symbolic.simple_sums import simple_sum
 
 Equation: TypeAlias = tuple[Span, Sum | Box]
 Paragraphs: TypeAlias = Iterator[str | list[Equation]]
@@ -143,6 +144,13 @@ def _short_sums(request: _Request) -> Paragraphs:
             yield f"These coefficients have poles at $A={'$, $'.join(found.poles)}$."
 
 
+def _simple_sums(request: _Request) -> Paragraphs:
+    yield "These sums have no poles."
+    for nf in tracked(request.flavours, "Writing"):
+        for quantity in "density", "condensate":
+            yield list(simple_sum(nf, quantity, chiral=request.chiral, nc=request.nc).equations())
+
+
 _SECTIONS: dict[str, tuple[str, Callable[[_Request], Paragraphs], int | None]] = {
     "determinants": ("Canonical determinants", _determinants, None),
     "traces": ("Integrals of traces", _traces, limits.TRACE_DEGREE // 2),
@@ -150,6 +158,7 @@ _SECTIONS: dict[str, tuple[str, Callable[[_Request], Paragraphs], int | None]] =
     "observables": ("Observables", _observables, limits.NF_FORMULA),
     "weight": ("Subset weights", _weights, None),
     "short": ("Quark number and Polyakov loops", _short_sums, limits.NF_SHORT_SUM),
+    "simple": ("Sums without poles", _simple_sums, limits.NF_SHORT_SUM),
 }
 SECTIONS = tuple(_SECTIONS)
 
@@ -175,9 +184,9 @@ def appendix(
     plain = (colours, group, unequal) == (3, "SU", False)
     possible = list(SECTIONS)
     if unequal or colours > limits.NC_TRACES:
-        possible = ["partition", "observables", "short"]
+        possible = ["partition", "observables", "short", "simple"]
     if unequal or group == "U":
-        possible.remove("short")
+        possible = [name for name in possible if name not in ("short", "simple")]
     if sections is None:
         sections = DEFAULT_SECTIONS if plain else ("partition", "observables")
     names = sections.split(",") if isinstance(sections, str) else list(sections)

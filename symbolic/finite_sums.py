@@ -17,11 +17,16 @@ from qcd1.symbolic.polynomials.series import Series
 
 SUMS = ("below", "between", "above", "symmetric")
 """The sums (C.7) derived for μ < −μ_c, |μ| < μ_c and μ > μ_c, and (C.8)."""
+CONDENSATE_SUMS = ("condensate_below", "condensate_between", "condensate_above")
+"""Their analogues for the condensate."""
 
 
 @dataclass(frozen=True, repr=False)
 class Conjecture(Tabular):
-    """The outcome for one N_f. `residuals` holds 2N_f Z (sum − n) for each sum that fails."""
+    """The outcome for one N_f. `residuals` holds 2N_f Z (sum − n) for each sum that fails.
+
+    For those of the condensate, Σ cosh(aμ_c) takes the place of n.
+    """
 
     nf: int
     nc: int
@@ -42,7 +47,7 @@ class Conjecture(Tabular):
         return {
             "nf": self.nf,
             "holds": self.holds,
-            "sums": {name: name not in self.residuals for name in SUMS},
+            "sums": {name: name not in self.residuals for name in SUMS + CONDENSATE_SUMS},
             "last_winding": self.last_winding,
             "residuals": {name: rest.format("sympy") for name, rest in self.residuals.items()},
         }
@@ -57,6 +62,7 @@ def conjecture_table(results: list[Conjecture]) -> Table:
         [
             str(r.nf),
             *("FAILS" if name in r.residuals else "= n" for name in SUMS),
+            "FAIL" if r.residuals.keys() & set(CONDENSATE_SUMS) else "hold",
             str(r.last_winding),
             "holds" if r.holds else "fails",
         ]
@@ -68,7 +74,9 @@ def conjecture_table(results: list[Conjecture]) -> Table:
         for name, rest in r.residuals.items()
     ]
     title = f"SU({results[0].nc}): the sums (C.7) and (C.8), for all mu and mu_c"
-    return Table(title, ("nf", *SUMS, "last winding", "conjecture"), ">" * 7, rows, notes)
+    return Table(
+        title, ("nf", *SUMS, "for Sigma", "last winding", "conjecture"), ">" * 8, rows, notes
+    )
 
 
 def conjecture(nf: Number, *, nc: Number = 3, terms: int | None = None) -> Conjecture:
@@ -82,11 +90,14 @@ def conjecture(nf: Number, *, nc: Number = 3, terms: int | None = None) -> Conje
     loops = loops_of(nf, nc, False, limits.NF_CONJECTURE, "the conjecture")
     count = loops.bound if terms is None else whole_number(terms, "terms", 0, 2 * loops.bound)
     residuals = {}
+    by_mass = loops.z.d_a().times(2)  # to be multiplied by 2 sinh(μ_c/T) = 2 e^{μ_c/T} − A
     for name, (plain, with_exponential) in _sums(loops, count).items():
-        rest = plain.times(loops.nf) - loops.z.d_mu().times(2)
-        exponential = product(
-            (with_exponential.times(loops.nf).tree(), 1), (Wave("exp", 1, "muc"), 1)
-        )
+        rest, other = plain.times(loops.nf), with_exponential.times(loops.nf)
+        if name in SUMS:
+            rest -= loops.z.d_mu().times(2)
+        else:
+            rest, other = rest + by_mass.times(fmpz_poly([0, 1])), other - by_mass.times(2)
+        exponential = product((other.tree(), 1), (Wave("exp", 1, "muc"), 1))
         tree = total([*rest.tree().terms, exponential])
         if tree.terms:
             residuals[name] = Formula(
@@ -102,18 +113,25 @@ def conjecture(nf: Number, *, nc: Number = 3, terms: int | None = None) -> Conje
 
 def _sums(loops: Loops, count: int) -> dict[str, tuple[Series, Series]]:
     """Return 2Z times each sum as p + q e^{μ_c/T}, which vanishes only if p and q do."""
-    nothing = up = down = first = second = Series({})
+    nothing = up = down = first = second = rising = falling = even = Series({})
+    a = fmpz_poly([0, 1])
     for w, (p, q) in enumerate(tracked(inverse_powers(count)[1 : count + 1], "Summing loops"), 1):
         sign = (-1) ** w
-        twice_cosh = sign * (2 * p + q * fmpz_poly([0, 1]))
+        twice_cosh = sign * (2 * p + q * a)
         up += loops.dressed(w).times(twice_cosh)
         down += loops.dressed(-w).times(twice_cosh)
         first -= loops.odd(w).times(sign * p)
         second -= loops.odd(w).times(sign * q)
+        rising += loops.dressed(w).times(sign * q)  # q is −sinh(ωμ_c/T)/sinh(μ_c/T)
+        falling += loops.dressed(-w).times(sign * q)
+        even += (loops.dressed(w) + loops.dressed(-w)).times(sign * p)
     saturation = loops.z.times(loops.nc)
     return {
         "below": ((saturation + up).times(-2), nothing),  # eq. (C.7)
         "between": (first.times(2), second.times(2)),
         "above": ((saturation + down).times(2), nothing),
         "symmetric": (down - up, nothing),  # eq. (C.8)
+        "condensate_below": (rising.times(-2 * a), rising.times(4)),
+        "condensate_between": ((saturation + even).times(2), (rising + falling).times(2)),
+        "condensate_above": (falling.times(-2 * a), falling.times(4)),
     }

@@ -7,14 +7,16 @@ from typing import Any
 
 from flint import fmpz_poly
 
-from qcd1.model import InputError, limits
+from qcd1.model import InputError, Model, limits
 from qcd1.model.display import json_header
 from qcd1.model.exact import Number, whole_number
 from qcd1.model.progress import tracked
 from qcd1.symbolic.balls import arithmetic
+from qcd1.symbolic.balls.couplings import mass_term
+from qcd1.symbolic.balls.trees import decimal_parts
 from qcd1.symbolic.expression import Sum, product, total
 from qcd1.symbolic.formulas import Formula, require_format
-from qcd1.symbolic.polynomials.loops import loops_of
+from qcd1.symbolic.polynomials.loops import Loops, loops_of
 from qcd1.symbolic.polynomials.series import Series, polynomial_tree
 from qcd1.symbolic.printers import lines
 from qcd1.symbolic.printers.latex import Span, script
@@ -25,6 +27,8 @@ class ShortSum:
     """n = Σ_ω c_ω ⟨e^{ωμ/T} tr P^ω − e^{−ωμ/T} tr P†^ω⟩, with `coefficients` by ω.
 
     There are none if no such sum exists. `poles` are the A ≥ 2 at which a coefficient diverges.
+    If the `quantity` is the condensate, the loops are added, and the sum with N_c e_0 in front is
+    Σ cosh(aμ_c)/(2 sinh(μ_c/T)).
     """
 
     nf: int
@@ -32,6 +36,7 @@ class ShortSum:
     chiral: bool
     coefficients: Mapping[int, Formula]
     poles: tuple[str, ...]
+    quantity: str = "density"
 
     @property
     def exists(self) -> bool:
@@ -42,6 +47,10 @@ class ShortSum:
     def max_winding(self) -> int | None:
         """The highest winding in the sum."""
         return max(self.coefficients, default=None)
+
+    @property
+    def _letter(self) -> str:
+        return "c" if self.quantity == "density" else "e"
 
     def as_dict(self) -> dict[str, Any]:
         """Return the sum for JSON, with coefficients in the sympy format."""
@@ -56,7 +65,7 @@ class ShortSum:
         """Return the coefficients with their left sides in LaTeX."""
         label = script(f"({self.nf})")
         return [
-            (Span("c" + script(w, "_").text + label.text, 0.44 + label.width), c._tree)
+            (Span(self._letter + script(w, "_").text + label.text, 0.44 + label.width), c._tree)
             for w, c in self.coefficients.items()
         ]
 
@@ -77,9 +86,11 @@ class ShortSum:
             poles = f"poles at A = {', '.join(self.poles)}" if self.poles else "no pole at A >= 2"
             scope = "chiral limit" if self.chiral else poles
             head = f"nf = {self.nf}, {scope}: windings up to {self.max_winding}"
-            return "\n".join([head, *(f"  c_{w} = {text}" for w, text in texts.items())])
+            return "\n".join(
+                [head, *(f"  {self._letter}_{w} = {text}" for w, text in texts.items())]
+            )
         if style in ("sympy", "mathematica"):
-            listed = ", ".join(texts.get(w, "0") for w in range(1, max(texts) + 1))
+            listed = ", ".join(texts.get(w, "0") for w in range(min(1, *texts), max(texts) + 1))
             return f"[{listed}]" if style == "sympy" else f"{{{listed}}}"
         return "\n\n".join(texts.values())
 
@@ -121,13 +132,26 @@ def short_sum(
         raise AssertionError("the short sum fails on substitution")
     coefficients, poles = {}, fmpz_poly(1)
     for w, top in zip(some, numerators, strict=False):
-        common = top.gcd(denominator) * (1 if denominator.leading_coefficient() > 0 else -1)
-        top, bottom = top // common, denominator // common
+        coefficients[w] = coefficient(f"c{w}", top, denominator, loops)
+        bottom = denominator // top.gcd(denominator)
         poles *= bottom // bottom.gcd(poles)
-        coefficients[w] = Formula(
-            f"c{w}", loops.nf, chiral, () if chiral else ("muc",), _ratio(top, bottom), loops.nc
-        )
     return ShortSum(loops.nf, loops.nc, chiral, coefficients, _roots_from_two(poles))
+
+
+def coefficient(name: str, top: Any, bottom: Any, loops: Loops) -> Formula:
+    """Return a ratio of polynomials in A, in lowest terms."""
+    common = top.gcd(bottom) * (1 if bottom.leading_coefficient() > 0 else -1)
+    arguments = () if loops.chiral else ("muc",)
+    tree = _ratio(top // common, bottom // common)
+    return Formula(name, loops.nf, loops.chiral, arguments, tree, loops.nc)
+
+
+def short_numbers(found: ShortSum, model: Model, digits: int) -> dict[int, str]:
+    """Return a sum's coefficients at a model's mass, as correctly rounded decimals."""
+    return {
+        w: decimal_parts(c._tree, lambda: {"A": mass_term(model.mass, model.nt)}, digits)[0]
+        for w, c in found.coefficients.items()
+    }
 
 
 def _solve(columns: Sequence[Series], target: Series) -> tuple[list[Any], Any] | None:

@@ -29,6 +29,8 @@ def kernel(function: Function) -> Function:
     numba's cache notices changes in the function's own file only. Its entries go by the
     function's name, which therefore gets a mark of the shared code.
     """
+    if numba.config.DISABLE_JIT:
+        return function
     function.__qualname__ += f"_{_shared_stamp()}"
     try:
         compiled = numba.njit(cache=True, **_OPTIONS)(function)

@@ -108,3 +108,17 @@ def _placed(digits: str, exponent: int) -> str:
     if 0 <= exponent < len(digits):
         return f"{digits[: exponent + 1]}.{digits[exponent + 1 :]}".rstrip(".")
     return f"{digits[0]}.{digits[1:]}".rstrip(".") + f"e{exponent:+d}"
+
+
+def settled(x: Ball, digits: int) -> str | None:
+    """Return `rounded`; but a ball that is far narrower than any cancellation counts as its centre.
+
+    That decides a tie such as 0.15 to one digit, and gives "0" for a ball within 1e-1000 of it.
+    """
+    if text := rounded(x, digits):
+        return text
+    if x.contains(0):
+        return "0" if abs(x) < arb(10) ** -1000 else None
+    if x.rel_accuracy_bits() > bits_for(digits) + 2000:
+        return rounded((x * (1 + arb(2) ** -(bits_for(digits) + 1000))).mid(), digits)
+    return None

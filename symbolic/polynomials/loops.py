@@ -37,6 +37,16 @@ class Loops:
             self._known[winding] = Series(parts)
         return self._known[winding]
 
+    def inverse(self) -> Series:
+        """Return Z ⟨tr D⁻¹⟩, which is ∂Z/∂A over N_f."""
+        fewer = quarks(self.nf - 1, self.chiral)
+        return Series(
+            {
+                self.nc * b: sum(c * fewer[b + d] for d, c in cofactors.items())
+                for b, cofactors in self._cofactors.items()
+            }
+        )
+
     def odd(self, winding: int) -> Series:
         """Return Z ⟨e^{ωμ/T} tr P^ω − e^{−ωμ/T} tr P†^ω⟩."""
         return self.dressed(winding) - self.dressed(-winding)

@@ -32,7 +32,7 @@ def test_it_holds_for_other_groups(nc):
 def test_a_sum_one_term_short_fails_by_that_term(nf):
     last = 2 * nf + 3
     cut = symbolic.conjecture(nf, terms=last - 1)
-    assert (cut.holds, len(cut.residuals)) == (False, 4)
+    assert (cut.holds, len(cut.residuals)) == (False, 7)
     assert "2 nf Z (sum - n)" in str(cut)
     missing = (-1) ** last * exp(-last * muc) * loops(last)
     assert symbolic.relation(

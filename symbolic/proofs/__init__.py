@@ -1,0 +1,1 @@
+"""Proofs that a subset has no negative weight: its polynomial, and the search over boxes."""
