@@ -114,8 +114,8 @@ def _examined(
         (row,) = tensor.rows([ends[0][a] * sizes[1] + ends[1][b]])
         for c, u in itertools.product(*box[2:]):
             value = row[ends[2][c] * sizes[3] + ends[3][u]]
-            if value < 0 and a and b:  # at a = 0, μ would be infinite
-                return _Finding(-1, 0, (a, b, c, u))
+            if value < 0:
+                return _Finding(-1, 0, _at_finite_mu(polynomial, a, b, c, u))
             is_strict &= value > 0 or (c, u) in voids
     score, worst = 0.0, None
     for place, row in enumerate(tensor.rows()):
@@ -126,6 +126,16 @@ def _examined(
     if worst is not None:
         return _Finding(score, _loosest_axis(tensor, worst))
     return None if is_strict else _Finding(0, max(range(4), key=lambda k: box[k][1] - box[k][0]))
+
+
+def _at_finite_mu(
+    polynomial: WeightPolynomial, a: Fraction, b: Fraction, c: Fraction, u: Fraction
+) -> Point:
+    """Return a negative point with a and b above 0, beside one that is given."""
+    near = Fraction(1, 2)
+    while polynomial(a or near, b or near, c, u) >= 0:
+        near /= 2
+    return a or near, b or near, c, u
 
 
 def _loosest_axis(tensor: _Tensor, worst: tuple[int, ...]) -> int:
