@@ -1,6 +1,7 @@
 """The commands that print exact results."""
 
 import math
+from dataclasses import dataclass
 from typing import Annotated
 
 import typer
@@ -18,12 +19,15 @@ from qcd1.cli.options import (
     switch,
 )
 from qcd1.cli.output import remark, say, say_json, show
-from qcd1.model import QUANTITIES, limits
-from qcd1.model.display import json_header
+from qcd1.model import QUANTITIES, InputError, limits
+from qcd1.model.citation import BIBTEX
+from qcd1.model.display import counted, json_header
 from qcd1.model.exact import whole_number
 from qcd1.model.files import require_plot_file, require_writable, write_text
 
 _NAMES = ", ".join(QUANTITIES) + '; or a polynomial in traces, such as "|tr(P)|^2".'
+
+_MANY_PAGES = 20
 
 Columns = Annotated[int, option("--columns", "N", "Break LaTeX for 1 or 2 columns.")]
 Width = Annotated[str | None, option("--width", "EMS", "Break LaTeX to this width instead.")]
@@ -93,37 +97,76 @@ def haar(
     return 0
 
 
+@dataclass(frozen=True)
+class LayoutOptions:
+    """How an appendix is set."""
+
+    standalone: Annotated[bool, switch("--standalone", "A whole document, not a fragment.")] = False
+    columns: Columns = 1
+    width: Width = None
+    no_numbers: Annotated[bool, switch("--no-numbers", "Leave the equations unnumbered.")] = False
+    label_prefix: Annotated[
+        str, option("--label-prefix", "TEXT", "What each label starts with.")
+    ] = "qcd1:"
+
+
 def appendix(
+    *,
     theory: TheoryOptions,
-    output: Annotated[str | None, option("--output", "FILE", "Write to a file.", "-o")] = None,
+    as_paper: Annotated[
+        bool, switch("--as-paper", "The content of the paper's appendices A, B and E.")
+    ] = False,
     sections: Annotated[
         str | None,
         option(
             "--sections",
             "LIST",
-            "Of determinants, traces, partition, observables, weight, short; or all.",
+            "Of determinants, traces, partition, observables, weight, short, simple; or all.",
         ),
     ] = None,
-    standalone: Annotated[
-        bool, switch("--standalone", "A whole document, not a fragment.")
-    ] = False,
-    columns: Columns = 1,
-    width: Width = None,
+    layout: LayoutOptions,
+    bibtex: Annotated[bool, switch("--bibtex", "Give the BibTeX entries that it cites.")] = False,
+    output: Annotated[str | None, option("--output", "FILE", "Write to a file.", "-o")] = None,
 ) -> int:
     """Write an appendix of formulas in LaTeX."""
-    from qcd1 import symbolic
+    from qcd1.symbolic import appendices
 
     if output is not None:
         require_writable(output)
-    text = symbolic.appendix(
-        **theory.given(), sections=sections, standalone=standalone, columns=columns, width=width
+    if bibtex:
+        if output is not None and output.endswith(".tex"):
+            raise InputError("--bibtex writes the entries alone, not the appendix; use -o FILE.bib")
+        _write(BIBTEX + "\n", output, "")
+        return 0
+    text = appendices.appendix(
+        **theory.given(needs_nf=False),
+        sections=sections,
+        as_paper=as_paper,
+        standalone=layout.standalone,
+        columns=layout.columns,
+        width=layout.width,
+        numbers=not layout.no_numbers,
+        label_prefix=layout.label_prefix,
     )
+    pages = appendices.approximate_pages(text, layout.columns)
+    _write(text, output, f"about {counted(pages, 'page')}")
+    if pages > _MANY_PAGES:
+        remark(
+            "To shorten it, give fewer or smaller --nf, --chiral, --sections without determinants "
+            "and weight, or --as-paper."
+        )
+    return 0
+
+
+def _write(text: str, output: str | None, size: str) -> None:
     if output is None:
         say(text.rstrip("\n"))
     else:
         write_text(output, text)
-        remark(f"Wrote {output}")
-    return 0
+    if output is not None:
+        remark(f"Wrote {output}" + (f", {size}" if size else ""))
+    elif size:
+        remark(f"This is {size}.")
 
 
 def zeros(

@@ -121,7 +121,7 @@ class TheoryOptions:
     beta: Annotated[str | None, typer.Option("--beta", hidden=True)] = None
     kappa: Annotated[str | None, typer.Option("--kappa", hidden=True)] = None
 
-    def given(self) -> dict[str, Any]:
+    def given(self, needs_nf: bool = True) -> dict[str, Any]:
         """Return the arguments of `symbolic.formula`."""
         if self.beta is not None and any(exact_complex(self.beta, "beta")):
             raise InputError("there is no formula with --beta; qcd1 value gives its values")
@@ -135,7 +135,7 @@ class TheoryOptions:
             remark(
                 "The formula holds for any values of the flavours: A1, mu1, A2, ... in their order."
             )
-        if nf is None:
+        if nf is None and needs_nf:
             raise InputError("the number of flavours is missing; give it with --nf, as in --nf 2")
         unequal = self.unequal or bool(self.flavours)
         return {

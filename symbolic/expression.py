@@ -19,7 +19,10 @@ class Wave(NamedTuple):
 
 
 Base: TypeAlias = "str | Wave | Sum"
-"""A name is "A", "Nt", "I", a `trace_name`, or "abs_" before one, with even powers only."""
+"""A name is "A", "Nt", "I", a `trace_name`, or "abs_" before one, with even powers only.
+
+In an appendix, "Z3" stands for the partition function of three flavours.
+"""
 
 Factor: TypeAlias = tuple[Base, int]
 """A base and its exponent, which is negative in a denominator."""

@@ -19,7 +19,7 @@ from qcd1.symbolic.formulas import Formula, require_format
 from qcd1.symbolic.polynomials.loops import Loops, loops_of
 from qcd1.symbolic.polynomials.series import Series, polynomial_tree
 from qcd1.symbolic.printers import lines
-from qcd1.symbolic.printers.latex import Span, script
+from qcd1.symbolic.printers.latex import Span, labelled, script
 
 
 @dataclass(frozen=True, repr=False)
@@ -61,11 +61,10 @@ class ShortSum:
             "poles": list(self.poles),
         }
 
-    def equations(self) -> list[tuple[Span, Sum]]:
+    def equations(self) -> list[lines.Equation]:
         """Return the coefficients with their left sides in LaTeX."""
-        label = script(f"({self.nf})")
         return [
-            (Span(self._letter + script(w, "_").text + label.text, 0.44 + label.width), c._tree)
+            lines.Equation(labelled(Span(self._letter, 0.47), self.nf, script(w, "_")), c._tree)
             for w, c in self.coefficients.items()
         ]
 

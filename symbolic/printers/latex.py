@@ -5,6 +5,7 @@ Widths are in ems of Computer Modern, rounded up. Only amsmath is needed.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 from qcd1.model.exact import integer_text
 from qcd1.symbolic.expression import Factor, Sum, Term, Wave, winding_of
@@ -30,11 +31,18 @@ class Box:
     after: Span = Span()
     lead: Span = Span()
     own_line: bool = False
+    is_sum: bool = False
 
+    @cached_property
     def flat(self) -> Span:
-        """Return the box on one line."""
-        spans = [self.before, *(part.flat() for part in self.parts), self.after]
+        """The box on one line."""
+        spans = [self.before, *(part.flat for part in self.parts), self.after]
         return Span("".join(span.text for span in spans), sum(span.width for span in spans))
+
+    @cached_property
+    def holds_sum(self) -> bool:
+        """Whether a line can break inside it at a plus or minus sign."""
+        return self.is_sum or any(part.holds_sum for part in self.parts)
 
 
 THIN = Span(r"\,", 0.17)
@@ -73,6 +81,12 @@ def script(value: int | str, position: str = "^") -> Span:
     return Span(f"{position}{{{text}}}", 0.05 + 0.4 * len(text) + 0.23 * text.count("-"))
 
 
+def labelled(symbol: Span, nf: int, below: Span | None = None) -> Span:
+    """Return a symbol with (N_f) above it, and perhaps a subscript."""
+    above, below = script(f"({nf})"), below or Span()
+    return symbol + Span(below.text + above.text, max(below.width, above.width))
+
+
 class Typesetter:
     """Makes boxes in which no unbreakable piece is wider than `room`."""
 
@@ -87,13 +101,13 @@ class Typesetter:
             if place == 0:
                 sign = Span("-", 0.78) if term.coefficient < 0 else Span()
             parts.append(Box(sign, [self._term(term)]))
-        return Box(Span(), parts) if parts else Box(number(0))
+        return Box(Span(), parts, is_sum=len(parts) > 1) if parts else Box(number(0))
 
     def _term(self, term: Term) -> Box:
         if not term.below and term.divisor == 1:
             return self._product(abs(term.coefficient), term.above)
         sides = [(abs(term.coefficient), term.above), (term.divisor, term.below)]
-        top, bottom = (self._side(*side).flat() for side in sides)
+        top, bottom = (self._side(*side).flat for side in sides)
         if (width := max(top.width, bottom.width) + 0.24) <= self.room:
             return Box(Span(rf"\frac{{{top.text}}}{{{bottom.text}}}", width))
         # Too long for one fraction bar: the sums follow it, with their negative powers.
@@ -102,9 +116,11 @@ class Typesetter:
         if not sums:
             inverse = [(Sum((Term(term.divisor, tuple(term.below)),)), -1)]
             return self._product(abs(term.coefficient), [*term.above, *inverse])
-        parts = [self._factor(factor) for factor in sums]
         bare = abs(rest.coefficient) == rest.divisor == 1 and not rest.factors
-        return _joined(parts if bare else [self._term(rest), *parts], own_lines=sums[-1][1] < 0)
+        above = [] if bare else [self._term(rest)]
+        above += [self._factor(factor) for factor in sums if factor[1] > 0]
+        below = [self._factor(factor) for factor in sums if factor[1] < 0]
+        return _joined([*([self._glued(above)] if above else []), *below], own_lines=True)
 
     def _side(self, coefficient: int, factors: list[Factor]) -> Box:
         match factors:
@@ -120,7 +136,22 @@ class Typesetter:
             operator = box.before.text.startswith((r"\cosh", r"\sinh", r"\operatorname"))
             gap = Span("", THIN.width) if operator else THIN if isinstance(base, Wave) else Span()
             parts.append(Box(gap, [box]) if parts else box)
-        return _joined(parts)
+        return self._glued(parts)
+
+    def _glued(self, factors: Sequence[Box]) -> Box:
+        """Return a product. Its other factors stay with the ends of one bracket, if they fit."""
+        brackets = [place for place, factor in enumerate(factors) if factor.holds_sum]
+        if len(brackets) != 1:
+            return _joined(factors)
+        bracket = inner = factors[brackets[0]]
+        while not inner.is_sum:
+            inner = next(part for part in inner.parts if part.holds_sum)
+        before = Box(Span(), factors[: brackets[0]]).flat
+        after = Box(Span(), factors[brackets[0] + 1 :]).flat
+        ends = before + inner.parts[0].flat, inner.parts[-1].flat + after
+        if max(end.width for end in ends) > self.room:
+            return _joined(factors)
+        return Box(before, [bracket], after)
 
     def _integer(self, value: int) -> Box:
         """Return an integer; one that is longer than a line becomes a sum of its digit groups."""
@@ -132,14 +163,14 @@ class Typesetter:
             group = int(digits[max(0, len(digits) - shift - size) : len(digits) - shift])
             scale = Span(r"\cdot 10", 1.73) + script(shift) if shift else Span()
             parts.append(Box((PLUS if parts else Span()) + number(group) + scale))
-        return Box(_OPEN, parts, _CLOSE)
+        return Box(_OPEN, parts, _CLOSE, is_sum=True)
 
     def _factor(self, factor: Factor) -> Box:
         base, exponent = factor
         power = Span() if exponent == 1 else script(exponent)
         if isinstance(base, Sum):
             left, right = _BRACKETS[min(_depth(factor), len(_BRACKETS)) - 1]
-            return Box(left, self.sum(base).parts, right + power)
+            return Box(left, self.sum(base).parts, right + power, is_sum=len(base.terms) > 1)
         if isinstance(base, Wave):
             return Box(_wave(base, exponent))
         if base.startswith("trP") and exponent != 1:
@@ -158,6 +189,8 @@ def _name(name: str) -> Span:
     if winding := winding_of(name):
         is_modulus = name.startswith("abs_")
         return _BARS[0] + trace(winding) + _BARS[1] if is_modulus else trace(winding)
+    if name.startswith("Z"):
+        return labelled(Span("Z", 0.76), int(name[1:]))
     if name.startswith("mubar"):
         return Span(r"\bar\mu/T", 1.83)
     stem = name.rstrip("0123456789")

@@ -1,5 +1,6 @@
 import os
 import re
+import shutil
 import subprocess
 
 import mpmath
@@ -14,7 +15,9 @@ POINT = {"A": mp.mpf(7) / 3, "mu": mp.mpf(2) / 5, "muc": mp.mpf(3) / 4, "Nt": 4}
 POINT |= {"trP": mp.mpf(5) / 7, "trPdag": mp.mpf(9) / 11}
 
 SPELLINGS = [
-    (r"\\\\|&|\\quad\{\}|\\,|\\[Bb]ig[lr]|\\times|\\cdot|\\(begin|end)\{align(ed|\*)\}", " "),
+    (r"\\notag|\\label\{[^}]*\}|\\,[,.]", " "),
+    (r"Z\^\{\(\d+\)\}", " Z "),
+    (r"\\\\|&|\\quad\{\}|\\,|\\[Bb]ig[lr]|\\times|\\cdot|\\(begin|end)\{aligned\}", " "),
     (r"\\lvert\\operatorname\{tr\} P\\rvert", " sqrt(trP*trPdag) "),
     (r"\\operatorname\{tr\} P\^\\dagger", " trPdag "),
     (r"\\operatorname\{tr\} P", " trP "),
@@ -30,7 +33,7 @@ SPELLINGS = [
 ]
 
 
-def evaluated(latex):
+def evaluated(latex, z=None):
     """Read LaTeX as a person would, and return its value at POINT."""
     for pattern, plain in SPELLINGS:
         latex = re.sub(pattern, plain, latex)
@@ -39,7 +42,7 @@ def evaluated(latex):
     for token in re.findall(r"[A-Za-z]+|\d+|\S", latex):
         code += "*" * (after_value and (token.isalnum() or token == "(")) + token.replace("^", "**")
         after_value = token == ")" or (token.isalnum() and token not in functions)
-    return eval(code, functions | POINT)
+    return eval(code, functions | POINT | {"Z": z})
 
 
 def value_of(name, nf, chiral):
@@ -47,34 +50,92 @@ def value_of(name, nf, chiral):
     return eval(text, {"cosh": mp.cosh, "sinh": mp.sinh, "exp": mp.exp} | POINT)
 
 
-def right_sides(text, section):
-    body = text.split(rf"\section{{{section}}}")[1].split(r"\section")[0]
-    displays = "".join(re.findall(r"\\begin\{align\*\}(.*?)\\end\{align\*\}", body, re.DOTALL))
-    equations = []
-    for line in displays.strip().splitlines():
-        if "= " in line:
-            equations.append(line.split("= ")[1])
-        else:
-            equations[-1] += line
-    return equations
+def right_sides(text):
+    """Return the right side of each numbered equation, by its label."""
+    displays = re.findall(r"\\begin\{(?:fl)?align\}(.*?)\\end\{(?:fl)?align\}", text, re.DOTALL)
+    found = re.findall(r"= (.*?)\\label\{qcd1:(.*?)\}", "".join(displays), re.DOTALL)
+    assert len(found) == len(dict(map(reversed, found)))
+    return {label: side for side, label in found}
 
 
 @pytest.mark.parametrize("columns", [1, 2])
 @pytest.mark.parametrize("chiral", [False, True])
 def test_the_appendix_compiles_fits_and_loses_no_term(qcd1, tmp_path, chiral, columns):
     options = f"--sections all --standalone --columns {columns} {'--chiral' * chiral}"
-    assert qcd1(f"appendix --nf 12 {options} -o a.tex").status == 0
-    text = (tmp_path / "a.tex").read_text()
-    contents = {
-        "Canonical determinants": [f"D:{q}" for q in range(37)],
-        "Partition functions": ["Z", "Z_pq"],
-        "Observables": ["density", "condensate", "polyakov", "antipolyakov"],
-        "Subset weights": ["subset_weight"],
-    }
-    for section, names in contents.items():
-        for name, latex in zip(names, right_sides(text, section), strict=True):
-            assert mp.almosteq(evaluated(latex), value_of(name, 12, chiral), 1e-50), name
+    done = qcd1(f"appendix --nf 12 {options} -o a.tex")
+    sides = right_sides((tmp_path / "a.tex").read_text())
+    names = [f"D:{q}" for q in range(37)] + ["Z", "Z_pq", "subset_weight"]
+    for name in [*names, "density", "condensate", "polyakov", "antipolyakov"]:
+        word = re.sub("subset|[:_]", "", name)
+        found = evaluated(sides[f"{word}:nf12"], value_of("Z", 12, chiral))
+        assert mp.almosteq(found, value_of(name, 12, chiral), 1e-50), name
+    log = compile_log(tmp_path, "a.tex")
+    assert "Overfull" not in log
+    pages = len(re.findall(r"\[\d+", log[log.index("a.aux") :]))
+    assert int(re.search(r"about (\d+) pages", done.err)[1]) == pytest.approx(pages, rel=0.2)
+    assert ("shorten" in done.err) == (pages > 20)
+
+
+def test_as_paper_is_short_and_has_the_papers_formulas(qcd1, tmp_path):
+    done = qcd1("appendix --as-paper --standalone -o a.tex")
+    sides = right_sides((tmp_path / "a.tex").read_text())
+    assert "about 3 pages" in done.err
+    assert mp.almosteq(evaluated(sides["D1:nf1"]), value_of("D:1", 1, False))
+    for nf in 1, 2, 3, 4, 5, 6, 12:
+        assert mp.almosteq(evaluated(sides[f"Zpq:nf{nf}"]), value_of("Z_pq", nf, True))
+    compile_log(tmp_path, "a.tex")
+    log = compile_log(tmp_path, "a.tex")
+    assert ("undefined" in log, "[3" in log, "[4" in log) == (False, True, False)
+    assert qcd1("appendix --as-paper --nc 2").refused("--as-paper")
+
+
+def test_a_fragment_fits_two_columns_of_revtex(tmp_path):
+    if not shutil.which("kpsewhich") or subprocess.call(["kpsewhich", "revtex4-2.cls"]):
+        pytest.skip("revtex is not installed (Debian: texlive-publishers)")
+    (tmp_path / "a.tex").write_text(
+        r"\documentclass[twocolumn]{revtex4-2}\usepackage{amsmath}\begin{document}\appendix"
+        f"\n{symbolic.appendix('1-3,6', 'all', columns=2)}\\end{{document}}"
+    )
     assert "Overfull" not in compile_log(tmp_path, "a.tex")
+
+
+def test_labels_are_stable_and_can_be_changed_or_dropped(qcd1):
+    few, many = (right_sides(symbolic.appendix(nf, "partition")) for nf in ("2", "1-3"))
+    assert evaluated(few["Z:nf2"]) == evaluated(many["Z:nf2"])
+    assert r"\label{my:Z:nf2}" in qcd1("appendix --nf 2 --label-prefix my:").out
+    plain = qcd1("appendix --nf 2 --no-numbers").out
+    assert (r"\begin{align}" in plain, r"\notag" in plain) == (False, False)
+    assert qcd1("appendix --nf 2 --label-prefix 'a}b'").refused("prefix")
+
+
+def test_every_citation_has_its_entry(qcd1):
+    cited = re.findall(r"\\cite\{(.*?)\}", symbolic.appendix(1))
+    assert cited == re.findall(r"@\w+\{(.*),", qcd1("appendix --bibtex").out) != []
+
+
+@pytest.mark.parametrize("sections", ["observables", "partition,observables"])
+def test_z_is_given_once(sections):
+    text = symbolic.appendix(3, sections)
+    assert text.count(r"Z^{(3)} ") == 1
+    assert all("Z^{(3)}" in right_sides(text)[f"{name}:nf3"] for name in ("density", "polyakov"))
+
+
+@pytest.mark.parametrize("columns", [1, 2])
+def test_no_coefficient_stands_alone_as_if_it_were_the_answer(columns):
+    text = symbolic.appendix("6,12", "partition,short", chiral=True, columns=columns)
+    text += symbolic.appendix(6, "short,simple", columns=columns)
+    assert not re.search(r"= -?(\d+|\\frac\{\d+\}\{\d+\}) \\notag", text)
+
+
+def test_lines_fill_the_width():
+    rows = re.findall(r"  &(.*)\\notag", symbolic.appendix(12, "partition", chiral=True))
+    assert min(row.count("cosh") for row in rows[1:] if "=" not in row) >= 2
+
+
+def test_the_sentences_fit_the_group():
+    assert "odd" not in symbolic.appendix(3, "partition", nc=2)
+    assert "odd" in symbolic.appendix(3, "partition", nc=4)
+    assert "odd" not in symbolic.appendix(2, "partition")
 
 
 @pytest.mark.parametrize("options", ["10pt", "12pt"])
@@ -93,7 +154,7 @@ def test_an_integer_longer_than_a_line_is_split(tmp_path):
     text = symbolic.appendix(40, "partition", chiral=True, standalone=True, columns=2)
     (tmp_path / "a.tex").write_text(text)
     assert r"\cdot 10^" in text
-    z, _ = right_sides(text, "Partition functions")
+    z = right_sides(text)["Z:nf40"]
     assert mp.almosteq(evaluated(z), value_of("Z", 40, True), 1e-75)
     assert "Overfull" not in compile_log(tmp_path, "a.tex")
 
@@ -106,8 +167,13 @@ def test_terms_stand_in_the_order_of_the_paper(qcd1):
 
 
 def test_the_trace_integrals_of_appendix_b():
-    sides = right_sides(symbolic.appendix(2), "Integrals of traces")
-    assert [evaluated(side) for side in sides] == [1, 1, 2]
+    entries = re.findall(r"(\d+) & (\d+) & \$(\d+)\$", symbolic.appendix(2))
+    assert entries == [("1", "1", "1"), ("3", "0", "1"), ("2", "2", "2")]
+
+
+def test_a_table_of_long_integrals_fits(tmp_path):
+    (tmp_path / "a.tex").write_text(symbolic.appendix(40, "traces", standalone=True, columns=2))
+    assert "Overfull" not in compile_log(tmp_path, "a.tex")
 
 
 def test_the_same_bytes_on_every_run():

@@ -1,0 +1,1 @@
+"""The parts of an appendix: what it is asked for, its sections, and its table."""
