@@ -19,6 +19,7 @@ test-slow: install-dev
 
 bench: install
 	$(BIN)/python benchmarks/formulas.py
+	$(BIN)/python benchmarks/arrays.py
 	$(BIN)/python benchmarks/sampling.py
 	$(BIN)/python benchmarks/models.py
 	$(BIN)/python benchmarks/peak.py

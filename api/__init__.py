@@ -1,12 +1,13 @@
 """Exact results and subset Monte Carlo for one-dimensional QCD at nonzero chemical potential.
 
 >>> import qcd1
->>> print(qcd1.value("polyakov", qcd1.Model(nf=1), digits=5))
+>>> print(qcd1.value("polyakov", nf=1, digits=5))
 0.83333
 
-`Model` holds the parameters. `value` and `formula` are exact, `simulate` samples, `check` matches
-the two, `validate` and `assert_agrees` judge your own data, and `scan` covers ranges of
-parameters. The rest is in the layers `model`, `symbolic`, `numeric` and `crosscheck`.
+Each call takes a `Model` or its arguments. `value` and `formula` are exact, and `exact` gives
+arrays. `simulate` samples, `check` matches the two, `validate` and `assert_agrees` judge your own
+data, and `scan` covers ranges of parameters. The rest is in the layers `model`, `symbolic`,
+`numeric` and `crosscheck`.
 """
 
 from typing import TYPE_CHECKING
@@ -23,24 +24,31 @@ if TYPE_CHECKING:
     from qcd1 import model as model
     from qcd1 import numeric as numeric
     from qcd1 import symbolic as symbolic
-    from qcd1.crosscheck import assert_agrees as assert_agrees
-    from qcd1.crosscheck import check as check
-    from qcd1.crosscheck import scan as scan
-    from qcd1.crosscheck import validate as validate
+    from qcd1.crosscheck import exact as exact
+    from qcd1.everyday import assert_agrees as assert_agrees
+    from qcd1.everyday import check as check
+    from qcd1.everyday import formula as formula
+    from qcd1.everyday import scan as scan
+    from qcd1.everyday import simulate as simulate
+    from qcd1.everyday import validate as validate
     from qcd1.everyday import value as value
     from qcd1.model import InputError as InputError
     from qcd1.model import Model as Model
-    from qcd1.numeric import simulate as simulate
-    from qcd1.symbolic import formula as formula
 else:
     __getattr__, __dir__, __all__ = lazy_loader.attach(
         __name__,
         submodules=["crosscheck", "model", "numeric", "symbolic"],
         submod_attrs={
-            "crosscheck": ["assert_agrees", "check", "scan", "validate"],
-            "everyday": ["value"],
+            "crosscheck": ["exact"],
+            "everyday": [
+                "assert_agrees",
+                "check",
+                "formula",
+                "scan",
+                "simulate",
+                "validate",
+                "value",
+            ],
             "model": ["InputError", "Model"],
-            "numeric": ["simulate"],
-            "symbolic": ["formula"],
         },
     )

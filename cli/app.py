@@ -3,15 +3,17 @@
 import io
 import sys
 import traceback
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Annotated
 
 import typer
 
 from qcd1.cli import exact, relations, sampling, surveys, validating
-from qcd1.cli.options import expanded
+from qcd1.cli.help import Page, command_class
+from qcd1.cli.options import expanded, titles
 from qcd1.cli.output import showing_progress
 from qcd1.model import VERSION, InputError
+from qcd1.model.citation import BIBTEX
 
 BAD_INPUT, FAULT, INTERRUPTED = 2, 3, 130
 
@@ -27,31 +29,65 @@ app = typer.Typer(
 def _program(
     context: typer.Context,
     version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False,
+    cite: Annotated[bool, typer.Option("--cite", help="Print what to cite, as BibTeX.")] = False,
 ) -> None:
     """Exact results and subset Monte Carlo for one-dimensional QCD.
 
+    Try: qcd1 value density --nf 2 --mu-over-t 1. Each command has its own --help.
+
     Exit status: 0 success or agreement, 1 disagreement, 2 bad input, 4 inconclusive.
     """
+    if cite:
+        typer.echo(BIBTEX)
+        raise typer.Exit
     if version or context.invoked_subcommand is None:
         typer.echo(f"qcd1 {VERSION}" if version else context.get_help())
         raise typer.Exit
 
 
-for _command in (
-    sampling.check,
-    validating.validate,
-    exact.value,
-    exact.formula,
-    exact.appendix,
-    exact.haar,
-    exact.zeros,
-    sampling.simulate,
-    sampling.signs,
-    relations.conjecture,
-    surveys.scan,
-    surveys.figures,
-):
-    app.command()(expanded(_command))
+_COUPLINGS = ("--beta", "--beta1", "--beta2", "--h", "--hbar", "--model", "--mu", "--group")
+_LIST = "Numbers of flavours, such as 3 or 1-6,12."
+_SEED = "Seed of the random numbers (default 1)."
+_PAGES: dict[Callable[..., int], Page] = {
+    sampling.check: Page(
+        ["check", "check --nf 3 --am 0.1 --mu-over-t 0.5"], texts={"--nf": _LIST, "--seed": _SEED}
+    ),
+    validating.validate: Page(
+        ["validate results.csv --nf 2 --am 0.1", "validate history.dat --chain --burn-in 1000"]
+    ),
+    exact.value: Page(
+        ["value density polyakov --nf 3 --am 0.1 --mu-over-t 0.5 --digits 50"], ["--reweight"]
+    ),
+    exact.formula: Page(["formula Z --nf 2", "formula density --nf 3 --chiral --format latex"]),
+    exact.appendix: Page(
+        ["appendix --as-paper -o appendix.tex", "appendix --nf 1-3 --sections observables"],
+        texts={"--nf": _LIST},
+    ),
+    exact.haar: Page(['haar "|tr(P)|^4"', 'haar "tr(P)^8" --nc 4']),
+    exact.zeros: Page(["zeros --nf 4 --am 0.1"], [*_COUPLINGS, "--mu-over-t", "--amu"]),
+    sampling.simulate: Page(["simulate --nf 12 --am 0.1 --mu-over-t 1 --samples 1e7 --seed 1"]),
+    sampling.signs: Page(
+        ["signs --nf 12 --mu-over-t 1.3", "signs --prove --nf 5"],
+        [*_COUPLINGS, "--nc", "--flavour"],
+        {"--mu-over-t": "mu/T, which must be real (default 0)."},
+    ),
+    relations.conjecture: Page(
+        ["conjecture --nf 1-12", "conjecture --simple --nf 3 --am 0.1"],
+        [*_COUPLINGS, "--flavour"],
+        {"--nf": _LIST, "--seed": _SEED},
+    ),
+    surveys.scan: Page(
+        ["scan density --nf 1-3 --mu-over-t 0:2:0.25 -o density.csv --plot density.png"],
+        texts={"--nf": _LIST, "--seed": _SEED},
+    ),
+    surveys.figures: Page(
+        ["figures 8-10 -o figures"],
+        ["--algorithm"],
+        {"--samples": "Subsets to draw at each point (default 1e5).", "--seed": _SEED},
+    ),
+}
+for _command, _page in _PAGES.items():
+    app.command(cls=command_class(_page, titles(_command)))(expanded(_command))
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

@@ -12,7 +12,7 @@ from qcd1.cli.options import (
     Json,
     ModelOptions,
     Nc,
-    Plot,
+    PlotOptions,
     SubsetOptions,
     TheoryOptions,
     option,
@@ -23,7 +23,7 @@ from qcd1.model import QUANTITIES, InputError, limits
 from qcd1.model.citation import BIBTEX
 from qcd1.model.display import counted, json_header
 from qcd1.model.exact import whole_number
-from qcd1.model.files import require_plot_file, require_writable, write_text
+from qcd1.model.files import require_writable, write_text
 
 _NAMES = ", ".join(QUANTITIES) + '; or a polynomial in traces, such as "|tr(P)|^2".'
 
@@ -99,7 +99,7 @@ def haar(
 
 @dataclass(frozen=True)
 class LayoutOptions:
-    """How an appendix is set."""
+    """Layout."""
 
     standalone: Annotated[bool, switch("--standalone", "A whole document, not a fragment.")] = False
     columns: Columns = 1
@@ -170,18 +170,18 @@ def _write(text: str, output: str | None, size: str) -> None:
 
 
 def zeros(
+    *,
     parameters: ModelOptions,
     digits: Annotated[str, option("--digits", "D", "Decimal places.")] = "15",
-    plot: Plot = None,
+    drawing: PlotOptions,
     as_json: Json = False,
 ) -> int:
     """Find the zeros of Z in complex mu, as certified balls."""
     from qcd1 import crosscheck, symbolic
 
-    if plot is not None:
-        require_plot_file(plot)
+    plot = drawing.given()
     found = symbolic.zeros(parameters.model(), digits)
     show(found, as_json)
-    if plot is not None:
-        crosscheck.plot_zeros(found, plot)
+    if plot:
+        crosscheck.plot_zeros(found, **plot)
     return 0

@@ -35,7 +35,21 @@ Format = Annotated[
 FalseAlarm = Annotated[
     str, option("--false-alarm", "RATE", "Chance that right data are called wrong.")
 ]
-Plot = Annotated[str | None, option("--plot", "FILE", "Draw the result, as .png, .pdf or .svg.")]
+Abscissa = Annotated[
+    str | None, option("--x", "NAME", "The parameter on the x axis; by default a continuous one.")
+]
+_OTHER_MODELS = {
+    "nc",
+    "group",
+    "beta",
+    "beta1",
+    "beta2",
+    "h",
+    "hbar",
+    "flavours",
+    "model_name",
+    "mu",
+}
 Nc = Annotated[str | None, option("--nc", "N", "Number of colours (default 3).")]
 Group = Annotated[str | None, option("--group", "SU|U", "The gauge group (default SU).")]
 Flavours = Annotated[
@@ -53,9 +67,10 @@ Quantities = Annotated[
 ]
 
 
+# A group's docstring is its heading in the help.
 @dataclass(frozen=True)
 class ModelOptions:
-    """The parameters of the model."""
+    """Model."""
 
     nf: Annotated[str | None, option("--nf", "N", "Number of flavours.")] = None
     am: Annotated[str | None, option("--am", "X", "Quark mass in lattice units (default 0).")] = (
@@ -106,11 +121,12 @@ class ModelOptions:
 
 @dataclass(frozen=True)
 class TheoryOptions:
-    """What a formula is for; its masses and chemical potentials are symbols."""
+    """Model.
 
-    nf: Annotated[
-        str | None, option("--nf", "N", "Number of flavours; an appendix takes a list.")
-    ] = None
+    A formula's masses and chemical potentials are symbols.
+    """
+
+    nf: Annotated[str | None, option("--nf", "N", "Number of flavours.")] = None
     chiral: Chiral = False
     nc: Nc = None
     group: Group = None
@@ -149,7 +165,7 @@ class TheoryOptions:
 
 @dataclass(frozen=True)
 class SubsetOptions:
-    """The choice of subset."""
+    """Subset."""
 
     subset: Annotated[
         str | None, option("--subset", "KIND", "z3 (default), shift, grid, auto or none.")
@@ -187,13 +203,15 @@ class SubsetOptions:
 
 @dataclass(frozen=True)
 class RunOptions:
-    """How to simulate."""
+    """Simulation."""
 
     samples: Annotated[str | None, option("--samples", "N", "Subsets to draw (default 1e6).")] = (
         None
     )
-    seed: Annotated[str | None, option("--seed", "S", "Seed of the random numbers.")] = None
-    threads: Annotated[str | None, option("--threads", "K", "Default: all cores.")] = None
+    seed: Annotated[
+        str | None, option("--seed", "S", "Seed of the random numbers (default: a fresh one).")
+    ] = None
+    threads: Annotated[str | None, option("--threads", "K", "Cores to use (default all).")] = None
     algorithm: Annotated[
         str | None, option("--algorithm", "NAME", "diagonal (default, tuned), links or dirac.")
     ] = None
@@ -205,6 +223,42 @@ class RunOptions:
             if name in given:
                 given[name] = whole_number(given[name], name, low, high)
         return given
+
+
+@dataclass(frozen=True)
+class PlotOptions:
+    """Plot."""
+
+    plot: Annotated[
+        str | None, option("--plot", "FILE", "Draw the result, as .png, .pdf or .svg.")
+    ] = None
+    plot_size: Annotated[
+        str | None, option("--size", "W,H", "Its size in inches, as in 3.4,2.6.")
+    ] = None
+    plot_style: Annotated[
+        str | None, option("--style", "NAME", "A matplotlib style or style file.")
+    ] = None
+
+    def given(self, x: str | None = None) -> dict[str, Any]:
+        """Return the arguments of a result's `plot`, after checking them; none without --plot."""
+        if self.plot is None:
+            if x or self.plot_size or self.plot_style:
+                raise InputError("--x, --size and --style go with --plot")
+            return {}
+        from qcd1.numeric.presenting.canvas import Canvas
+
+        Canvas(self.plot, None, self.plot_size, self.plot_style).require_valid()
+        return {"path": self.plot, "size": self.plot_size, "style": self.plot_style}
+
+
+def titles(command: Callable[..., int]) -> dict[str, str]:
+    """Return the heading of each option that belongs to a group: the group's docstring."""
+    found = {"x": "Plot"}
+    for parameter in inspect.signature(command).parameters.values():
+        if dataclasses.is_dataclass(parameter.annotation):
+            title = str(parameter.annotation.__doc__).splitlines()[0].removesuffix(".")
+            found |= {field.name: title for field in dataclasses.fields(parameter.annotation)}
+    return found | dict.fromkeys(_OTHER_MODELS & found.keys(), "Other models")
 
 
 def expanded(command: Callable[..., int]) -> Callable[..., int]:

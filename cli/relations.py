@@ -27,7 +27,7 @@ _HEADINGS = {
 
 @dataclass(frozen=True)
 class SumOptions:
-    """Which sums to find, and how to print them."""
+    """Sums."""
 
     short: Annotated[bool, switch("--short", "Find the sum with the fewest windings.")] = False
     simple: Annotated[
@@ -139,6 +139,10 @@ def _sums(
     for quantity in ["density", "condensate"] if options.simple else ["density"]:
         if is_text and not (is_summary and texts):
             texts.append(_HEADINGS[quantity])
+        if options.simple and options.style in ("sympy", "mathematica"):
+            remark(
+                f"{quantity}: a list for each nf, from {'c_1' if quantity == 'density' else 'e_0'}"
+            )
         rows = []
         for model, entry in tracked(list(zip(models, entries, strict=True)), "Finding sums"):
             is_chiral = options.chiral or (options.simple and (is_summary or has_mass))
@@ -210,5 +214,7 @@ def _summary(general: "ShortSum", chiral: "ShortSum") -> list[str]:
 
     numbers = short_numbers(chiral, Model(chiral.nf), 3).values()
     largest = max((text.lstrip("-") for text in numbers), key=float)
+    if chiral.max_winding != general.max_winding:
+        largest += f" (in {chiral.max_winding} windings)"
     poles = ", ".join(f"{float(pole):.6g}" for pole in general.poles) or "none"
     return [str(general.nf), str(general.max_winding), largest, poles]

@@ -5,10 +5,18 @@ from typing import Annotated
 
 import typer
 
-from qcd1.cli.options import Json, ModelOptions, Plot, Quantities, RunOptions, SubsetOptions, option
+from qcd1.cli.options import (
+    Abscissa,
+    Json,
+    ModelOptions,
+    PlotOptions,
+    Quantities,
+    RunOptions,
+    SubsetOptions,
+    option,
+)
 from qcd1.cli.output import STATUS, progress_bar, remark, say, say_json
 from qcd1.model import InputError
-from qcd1.model.files import require_plot_file
 from qcd1.model.ranges import number_list
 
 
@@ -32,7 +40,8 @@ def scan(
     scheduler: Annotated[
         str | None, option("--scheduler", "ADDRESS", "Run on dask.distributed.")
     ] = None,
-    plot: Plot = None,
+    drawing: PlotOptions,
+    x: Abscissa = None,
     as_json: Json = False,
 ) -> int:
     """Evaluate quantities over ranges of parameters.
@@ -42,9 +51,10 @@ def scan(
     from qcd1 import crosscheck
     from qcd1.crosscheck.scanning.workers import connected
 
-    if plot is not None:
-        require_plot_file(plot)
-    given, settings, subset = parameters.given(), running.given(), subsets.chosen()
+    plot, given = drawing.given(x), parameters.given()
+    settings, subset = running.given(), subsets.chosen()
+    if x is not None and x.lstrip("-").replace("-", "_") not in given:
+        raise InputError(f"--x names a parameter of the scan; choose from {', '.join(given)}")
     with nullcontext() if scheduler is None else connected(scheduler) as client:
         result = crosscheck.scan(
             given,
@@ -62,9 +72,9 @@ def scan(
         say_json(result.as_dict())
     elif output is None:
         say(result.as_csv().rstrip("\n"))
-    if plot is not None:
-        result.plot(plot)
-    for path in filter(None, (output, plot)):
+    if plot:
+        result.plot(x=x, **plot)
+    for path in filter(None, (output, drawing.plot)):
         remark(f"Wrote {path}")
     if result.warned:
         remark(f"Warning: {result.warned} points have a doubtful error; see the column warnings")
@@ -85,7 +95,7 @@ def figures(
 ) -> int:
     """Compute figures 1 to 12 of the paper.
 
-    Each is written as PDF and PNG, with its data as CSV. Points have 1e5 samples by default.
+    Each is written as PDF and PNG, with its data as CSV.
     """
     from qcd1 import crosscheck
 

@@ -5,16 +5,19 @@ from typing import Annotated, Any
 
 import typer
 
-from qcd1.cli.options import FalseAlarm, Json, ModelOptions, Plot, option, switch
+from qcd1.cli.options import Abscissa, FalseAlarm, Json, ModelOptions, PlotOptions, option, switch
 from qcd1.cli.output import STATUS, remark, say, say_json, show
 from qcd1.model import InputError
 from qcd1.model.exact import exact_number
-from qcd1.model.files import require_other_file, require_plot_file
+from qcd1.model.files import require_other_file
 
 
 @dataclass(frozen=True)
 class ConventionOptions:
-    """The fields of `crosscheck.Conventions`."""
+    """Conventions of the data.
+
+    These are the fields of `crosscheck.Conventions`.
+    """
 
     polyakov_over_3: Annotated[bool, switch("--polyakov-over-3", "Loops are tr P / N_c.")] = False
     total: Annotated[bool, switch("--total", "Values are summed over the flavours.")] = False
@@ -38,7 +41,10 @@ class ConventionOptions:
 
 @dataclass(frozen=True)
 class DataOptions:
-    """The options that are arguments of `crosscheck.validate` as they stand."""
+    """Reading and judging.
+
+    These are arguments of `crosscheck.validate` as they stand.
+    """
 
     columns: Annotated[
         str | None, option("--columns", "NAMES", "All names in order, or pairs old=new.")
@@ -78,7 +84,8 @@ def validate(
     data: DataOptions,
     declared: ConventionOptions,
     dry_run: Annotated[bool, switch("--dry-run", "Only show how the files are read.")] = False,
-    plot: Plot = None,
+    drawing: PlotOptions,
+    x: Abscissa = None,
     every_row: Annotated[bool, switch("--all", "Show every row and note.")] = False,
     as_json: Json = False,
 ) -> int:
@@ -88,11 +95,10 @@ def validate(
     """
     from qcd1.crosscheck import Conventions, own_data
 
-    if plot is not None:
+    if plot := drawing.given(x):
         if dry_run:
             raise InputError("--dry-run compares nothing, so it cannot plot; leave out one of them")
-        require_plot_file(plot)
-        require_other_file(plot, files)
+        require_other_file(plot["path"], files)
     scale = exact_number(declared.error_scale, "--error-scale")
     fields: dict[str, Any] = vars(declared) | {"error_scale": scale}
     conventions = Conventions(**fields)
@@ -105,8 +111,8 @@ def validate(
         say_json(result.as_dict())
     else:
         say(result.text(every_row))
-    if plot is not None and result.rows:
-        result.plot(plot)
-    elif plot is not None:
+    if plot and result.rows:
+        result.plot(x=x, **plot)
+    elif plot:
         remark("No value could be compared, so no plot was written.")
     return STATUS[result.verdict]

@@ -1,3 +1,4 @@
+from .arrays import exact as exact
 from .checking import check as check
 from .comparison import Comparison as Comparison
 from .comparison import compare as compare

@@ -19,8 +19,11 @@ from qcd1.model.display import (
     with_error,
 )
 from qcd1.model.exact import Number
+from qcd1.model.files import PathLike
 from qcd1.model.quantities import SIGNS
-from qcd1.numeric.results import Estimate, Run, doubted
+from qcd1.numeric.presenting.canvas import Canvas
+from qcd1.numeric.presenting.frames import frame_by_model
+from qcd1.numeric.results import Estimate, Run, doubted, is_drowned
 
 
 @dataclass(frozen=True)
@@ -94,11 +97,15 @@ class Comparison(Tabular):
 
     @property
     def verdict(self) -> str:
-        """One of "agree", "disagree", and "inconclusive" if only doubtful errors are exceeded."""
+        """One of "agree", "disagree" and "inconclusive".
+
+        It is the last if only doubtful errors are exceeded, or the sign problem drowns a run.
+        """
         exact: list[TorusSum | KernelTie] = [*self.torus_sums, *self.kernel_ties]
         doubtful = self.doubtful_outliers
         fails = len(self.outliers) > len(doubtful) or not all(part.agrees for part in exact)
-        return verdicts.verdict(fails, bool(doubtful))
+        drowned = any(is_drowned(run.warnings) for run in self.runs)
+        return verdicts.verdict(fails, bool(doubtful) or drowned)
 
     @property
     def agrees(self) -> bool:
@@ -139,6 +146,28 @@ class Comparison(Tabular):
             ],
             "warnings": list(self.warnings),
         }
+
+    def to_pandas(self) -> Any:
+        """Return a data frame of the statistical rows."""
+        return frame_by_model(
+            (row.model, {name: x for name, x in row.as_dict().items() if name != "parameters"})
+            for row in self.rows
+        )
+
+    def plot(
+        self,
+        path: PathLike | None = None,
+        *,
+        x: str | None = None,
+        ax: Any = None,
+        size: Any = None,
+        style: Any = None,
+    ) -> Any:
+        """Return a figure of the estimates and exact values, with the arguments of `Scan.plot`."""
+        from qcd1.crosscheck.plotting import scans
+
+        canvas = Canvas(path, ax, size, style)
+        return canvas.draw(lambda own: scans.paint_comparison(self, own, x))
 
     def text(self, every_row: bool = False) -> str:
         """Return the table; of several points, each N_f shows its worst row unless `every_row`."""

@@ -1,11 +1,16 @@
 """Conventions in which a user's numbers may differ from qcd1's, and the exact values in them."""
 
 import math
+from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any, NamedTuple
 
+import numpy as np
+
+from qcd1.crosscheck.arrays import quickly
 from qcd1.crosscheck.exact_values import reference
 from qcd1.crosscheck.reading.cells import ARITHMETIC
 from qcd1.crosscheck.reading.parameters import Parameters
@@ -88,6 +93,9 @@ def _drop_if_implied(given: dict[str, Any]) -> None:
 
 
 _MEANS = ("density", "condensate", *TRACES, "polyakov_susceptibility")
+_FEWEST_AT_ONCE = 20
+_ROUGH = 1e-8
+"""Beside a relative error above this, 12 digits move a pull by less than 10⁻⁴."""
 
 
 class Expected(NamedTuple):
@@ -104,19 +112,41 @@ class Expectations:
     def __init__(self, digits: int) -> None:
         self.digits = digits
         self._known: dict[tuple[str, Model], Value] = {}
+        self._rough: dict[tuple[str, Model], complex] = {}
 
-    def of(self, name: str, model: Model, conventions: Conventions) -> Expected:
-        """Return the value that the data should have."""
+    def prepare(self, wanted: Iterable[tuple[str, Model]], conventions: Conventions) -> None:
+        """Compute to 12 digits, all at once, the values that differ only in μ."""
+        groups: dict[tuple[str, str], list[Model]] = defaultdict(list)
+        settings: dict[Model, dict[str, Any]] = {}
+        for given, model in dict.fromkeys(wanted):
+            own = settings[model] = settings.get(model) or model.as_dict()
+            name = _own_name(Quantity.parse(given), model, conventions)
+            if (name, model) not in self._rough:
+                groups[name, str(own | {"mu_over_t": 0, "mu": 0})].append(model)
+        for (name, _), models in groups.items():
+            arguments = dict(settings[models[0]])
+            potential = "mu" if "model" in arguments else "mu_over_t"
+            if len(models) >= _FEWEST_AT_ONCE and arguments.pop(potential, None) is not None:
+                mu = np.array([settings[model][potential] for model in models])
+                values, is_good = quickly(Quantity.parse(name), arguments, potential, mu)
+                is_good &= (abs(values) > 1e-300) & (abs(values) < 1e300)
+                for k in np.flatnonzero(is_good):
+                    self._rough[name, models[k]] = complex(values[k])
+
+    def of(self, name: str, model: Model, conventions: Conventions, error: float = 0) -> Expected:
+        """Return the value that the data should have, which may be rough beside their `error`."""
         quantity = Quantity.parse(name)
-        if conventions.swap_loops and quantity.kind == "polyakov":
-            name = f"polyakov:{-quantity.index}"
-        if quantity.kind == "traces":
-            name = _rewritten(quantity, model, conventions)
+        name, factor = (
+            _own_name(quantity, model, conventions),
+            _factor(quantity, model, conventions),
+        )
+        rough = self._rough.get((name, model))
         if conventions.phase_quenched and quantity.kind in _MEANS:
             mean, error = phase_quenched_mean(name, model)
             numbers = [Decimal(mean), Decimal(0), Decimal(error)]
+        elif rough is not None and error > _ROUGH * abs(rough * factor):
+            numbers = [Decimal(rough.real), Decimal(rough.imag), Decimal(0)]
         else:
-            name = "Z_pq" if conventions.phase_quenched and name == "Z" else name
             if (name, model) not in self._known:
                 self._known[name, model] = reference(name, model, self.digits)
             known = self._known[name, model]
@@ -125,10 +155,19 @@ class Expectations:
                 Decimal(known.imag or 0),
                 Decimal(known.uncertainty if known.digits < self.digits else 0),
             ]
-        top, bottom = _factor(quantity, model, conventions).as_integer_ratio()
+        top, bottom = factor.as_integer_ratio()
         if top != bottom:
             numbers = [ARITHMETIC.divide(ARITHMETIC.multiply(x, top), bottom) for x in numbers]
         return Expected(*numbers)
+
+
+def _own_name(quantity: Quantity, model: Model, c: Conventions) -> str:
+    """Return the quantity that a user's name means, up to a factor."""
+    if c.swap_loops and quantity.kind == "polyakov":
+        return f"polyakov:{-quantity.index}"
+    if quantity.kind == "traces":
+        return _rewritten(quantity, model, c)
+    return "Z_pq" if c.phase_quenched and quantity.name == "Z" else quantity.name
 
 
 def _rewritten(quantity: Quantity, model: Model, c: Conventions) -> str:

@@ -6,6 +6,7 @@ from pathlib import Path
 from qcd1.model import InputError, Model
 from qcd1.model.exact import Number, whole_number
 from qcd1.model.files import PathLike, quoted, require_writable, write_text
+from qcd1.numeric.presenting.canvas import save
 from qcd1.numeric.settings import require_simulation
 
 
@@ -37,7 +38,6 @@ def paper_figures(
     for path in everything:
         require_writable(path)
 
-    from qcd1.crosscheck.plotting import plots
     from qcd1.crosscheck.plotting.figure_contents import Contents
     from qcd1.crosscheck.plotting.figure_drawing import draw
 
@@ -48,5 +48,5 @@ def paper_figures(
         content = contents.figure(number)
         write_text(data, content.as_csv())
         for path in pictures:
-            plots.save(draw(content), path, resolution)
+            save(draw(content), path, resolution)
     return everything

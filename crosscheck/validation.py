@@ -1,5 +1,6 @@
 """The verdict on a user's own simulation, as users receive it."""
 
+import math
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -20,6 +21,8 @@ from qcd1.model.display import (
     wrapped,
 )
 from qcd1.model.files import PathLike
+from qcd1.numeric.presenting.canvas import Canvas
+from qcd1.numeric.presenting.frames import frame_by_model
 
 _SHOWN_ROWS, _SHOWN_NOTES = 20, 8
 _NO_READING = Reading()
@@ -111,15 +114,36 @@ class Validation(Tabular):
         """Return the reading and the table, of the worst rows unless `every_row`."""
         return self._table(every_row).text()
 
-    def plot(self, path: PathLike) -> None:
-        """Draw the data against the exact values, as PNG, PDF or SVG.
+    def to_pandas(self) -> Any:
+        """Return a data frame of the rows, worst first."""
+        names = ("value", "error", "exact", "pull", "digits", "tau_int", "p_value", "place")
+        return frame_by_model(
+            (
+                row.model,
+                {"quantity": row.quantity, "part": "imag" if row.imag else "real"}
+                | {n: math.nan if (x := getattr(row, n)) is None else x for n in names},
+            )
+            for row in self.rows
+        )
+
+    def plot(
+        self,
+        path: PathLike | None = None,
+        *,
+        x: str | None = None,
+        ax: Any = None,
+        size: Any = None,
+        style: Any = None,
+    ) -> Any:
+        """Return a figure of the data against the exact values, with the arguments of `Scan.plot`.
 
         Estimates lie over the exact curves, with the pulls below. A history shows its trace, its
         running mean and its histogram, and an extrapolation its fit.
         """
-        from qcd1.crosscheck.plotting import plots, validations
+        from qcd1.crosscheck.plotting import validations
 
-        plots.save(validations.figure(self.rows, self.conventions), path)
+        canvas = Canvas(path, ax, size, style)
+        return canvas.draw(lambda own: validations.paint(self.rows, self.conventions, own, x))
 
     def _worded(self, text: str) -> str:
         return text if self.names_flags else as_arguments(text)

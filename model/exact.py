@@ -110,6 +110,8 @@ def exact_complex(value: Any, name: str) -> Complex:
             return Complex(
                 exact_number(real or 0, name), exact_number(f"{sign}{top or 1}{bottom or ''}", name)
             )
+    elif _is_many(value):
+        raise _not_a_number(value, name)
     elif hasattr(value, "as_real_imag"):
         return Complex(*(exact_number(part, name) for part in value.as_real_imag()))
     elif (
@@ -160,7 +162,13 @@ def number_text(value: Fraction) -> str:
     return format(decimal, "f" if -7 < decimal.adjusted() < 21 else "e")
 
 
+def _is_many(value: object) -> bool:
+    return isinstance(value, list | range) or bool(getattr(value, "shape", ()))
+
+
 def _not_a_number(value: object, name: str) -> InputError:
+    if _is_many(value):
+        return InputError(f"{name} must be one number; qcd1.exact and qcd1.scan take many")
     return InputError(
         f"{name} must be a finite real number such as 0.1, 1e-3 or 1/3, not {shown(value)}"
     )

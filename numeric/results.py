@@ -8,6 +8,10 @@ from typing import Any
 from qcd1.model import InputError, Model
 from qcd1.model.display import Table, Tabular, json_header, with_error
 from qcd1.model.exact import shown
+from qcd1.model.files import PathLike
+from qcd1.numeric.presenting import runs
+from qcd1.numeric.presenting.canvas import Canvas
+from qcd1.numeric.presenting.frames import frame_by_model
 from qcd1.numeric.subsets import Subset
 from qcd1.numeric.weights import Array
 
@@ -51,6 +55,11 @@ def doubted(warnings: Iterable[str]) -> set[str]:
     """
     lists = (re.search(r"(?:error|factor) of (.+?)(?: is not well above|; )", w) for w in warnings)
     return {name for names in lists if names for name in names[1].split(", ")}
+
+
+def is_drowned(warnings: Iterable[str]) -> bool:
+    """Whether a run's reweighting factor is lost in its noise, so that it can confirm nothing."""
+    return any("is not well above its error" in warning for warning in warnings)
 
 
 @dataclass(frozen=True, repr=False)
@@ -100,6 +109,22 @@ class Run(Tabular):
             "results": {name: estimate.as_dict() for name, estimate in self.results.items()},
             "warnings": list(self.warnings),
         }
+
+    def to_pandas(self) -> Any:
+        """Return a data frame with a row for each quantity."""
+        return frame_by_model(
+            (self.model, {"quantity": name, **estimate.as_dict()})
+            for name, estimate in self.results.items()
+        )
+
+    def plot(
+        self, path: PathLike | None = None, *, ax: Any = None, size: Any = None, style: Any = None
+    ) -> Any:
+        """Return a figure of the estimates, with their running means if the run kept its history.
+
+        The arguments are those of `Scan.plot`. `crosscheck.compare(run).plot()` adds exact values.
+        """
+        return Canvas(path, ax, size, style).draw(lambda canvas: runs.paint(self, canvas))
 
     def _table(self) -> Table:
         return Table(

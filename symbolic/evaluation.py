@@ -21,6 +21,8 @@ from qcd1.symbolic.balls.arithmetic import (
     rounded_as_far_as_known,
 )
 from qcd1.symbolic.balls.enclosures import NO_MEANS, Enclosures, require_value
+from qcd1.symbolic.balls.operators import NumberLike
+from qcd1.symbolic.printers.decimals import formatted, is_tie, shown_digits
 
 DEFAULT_DIGITS = 15
 
@@ -28,11 +30,12 @@ _TIE_BITS = 2000
 """A ball this much narrower than the last digit, and still on a rounding boundary, is a tie."""
 
 
-@dataclass(frozen=True, repr=False)
-class Value:
+@dataclass(frozen=True, repr=False, eq=False)
+class Value(NumberLike):
     """A number correctly rounded to `digits` significant digits.
 
-    `str` gives the decimal `text`; `float`, mpmath and sympy accept the object itself.
+    `str` gives the decimal `text`; `float`, numpy, mpmath and sympy accept the object itself.
+    Arithmetic uses all digits and returns a float or a complex; `value` keeps them all.
     For a complex model, `text` is the real and `imag` the imaginary part, each with all the digits.
     `error` is None if the digits are proven, and the error estimate if they are from quadrature.
     A number that no precision has told from zero has no digits, and reads like "0e-1500".
@@ -95,13 +98,16 @@ class Value:
         imag = sympy.Float(self.value.imag, self.digits) if self.imag else 0
         return sympy.Float(self.value.real, self.digits) + sympy.I * imag
 
-    def __float__(self) -> float:
-        if Decimal(self.imag or 0):
-            raise TypeError(f"{self.quantity} is complex here; use complex()")
-        return float(self.text)
-
-    def __complex__(self) -> complex:
-        return complex(float(self.text), float(self.imag or 0))
+    def __format__(self, spec: str) -> str:
+        """Format like a float. Digits that it lacks are computed, and never padded with zeros."""
+        own, parts = self, [self.text, self.imag or "0"]
+        shown = max(shown_digits(part, spec) for part in parts)
+        if self.error is None and (shown > self.digits or any(is_tie(p, spec) for p in parts)):
+            more = min(max(shown, self.digits) + 20, limits.DIGITS)
+            own = value(self.quantity, self.model, more) if self.digits else self
+        if shown > own.digits:
+            raise InputError(f"{self.quantity} is known to {own.digits} digits here, not {shown}")
+        return formatted(own.text, own.imag, spec)
 
     def __str__(self) -> str:
         if self.imag is None:

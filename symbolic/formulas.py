@@ -11,6 +11,7 @@ from qcd1.model.display import json_header
 from qcd1.model.exact import Number, shown, whole_number
 from qcd1.model.parameters import gauge_group
 from qcd1.model.quantities import Quantity
+from qcd1.symbolic.balls.calls import call
 from qcd1.symbolic.expression import Sum, trace_name
 from qcd1.symbolic.polynomials.canonical import TraceRing
 from qcd1.symbolic.polynomials.derivations import derive, require_formula
@@ -42,6 +43,28 @@ class Formula:
     def expr(self) -> Any:
         """The sympy expression, in `A`, `mu` (μ/T), `muc` (μ_c/T), `Nt` and traces like `trP`."""
         return text.to_sympy(self._tree)
+
+    @cached_property
+    def expr_in_muc(self) -> Any:
+        """`expr` with 2 cosh(muc) in the place of A, so that it can be differentiated by `muc`."""
+        import sympy
+
+        masses = (symbol for symbol in self.expr.free_symbols if re.fullmatch(r"A\d?", symbol.name))
+        return self.expr.xreplace(
+            {a: 2 * sympy.cosh(sympy.Symbol(f"muc{a.name[1:]}")) for a in masses}
+        )
+
+    def __call__(self, *numbers: Any, **named: Any) -> Any:
+        """Return the value at some numbers or arrays, as a float, a complex or an array.
+
+        The `arguments` come in their order or by name. `Model`'s names for mass, μ and N_t serve
+        too, and so does A.
+
+        >>> density = formula("density", nf=1)
+        >>> density(0, 1), density(am=0, mu_over_t=1)
+        (2.490426463116457, 2.490426463116457)
+        """
+        return call(self._tree, self.arguments, self.chiral, numbers, named)
 
     def format(self, style: str = "text", *, columns: int = 1, width: Number | None = None) -> str:
         """Return the formula in one of `FORMATS`; LaTeX is broken to `columns`, or `width` ems."""

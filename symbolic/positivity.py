@@ -53,6 +53,11 @@ class Proof(Tabular):
     def __bool__(self) -> bool:
         return self.proved is True
 
+    @property
+    def has_zeros(self) -> bool:
+        """Whether the weight is zero at some P, because J vanishes there for every member."""
+        return self.grid in (2, 3)
+
     def as_dict(self) -> dict[str, Any]:
         """Return the document of `qcd1 signs --prove --json`."""
         subset = {"subset": "grid", "grid": self.grid} if self.grid > 1 else {"subset": "z3"}
@@ -62,6 +67,7 @@ class Proof(Tabular):
             **subset,
             "below_onset": self.below_onset,
             "proved": self.proved,
+            "has_zeros": self.has_zeros,
             "boxes": self.boxes,
             "witness": self.witness.as_dict() if self.witness else None,
             "reason": self.reason or None,
@@ -80,6 +86,7 @@ class Proof(Tabular):
             ]
         elif self.proved:
             notes = [f"Proved: every weight is positive ({counted(self.boxes, 'box')})."]
+            notes += ["The exception is a zero where J vanishes for every member."] * self.has_zeros
         else:
             notes = [f"Undecided: {self.reason}."]
         return Table(f"nf = {self.nf}; {subset}; all P, all masses, all {scope}", (), "", [], notes)
@@ -97,6 +104,7 @@ def prove_positivity(nf: Number, grid: Number = 1, *, below_onset: bool = False)
     side = whole_number(grid, "grid", 1, limits.GRID)
     if len(orbits(nf, side)) * (3 * nf + 1) ** 2 > _MOST_TERMS:
         reason = f"its polynomial has over {_MOST_TERMS:,} terms; a larger grid has fewer"
+        reason += ". Without --prove, signs searches for negative weights"
         return Proof(nf, side, below_onset, None, 0, reason=reason)
     regions = [True] if below_onset else [True, False]
     polynomials = {below: weight_polynomial(nf, side, below) for below in regions}

@@ -67,7 +67,7 @@ def relation(
     sought = [unknowns] if isinstance(unknowns, sympy.Symbol) else list(dict.fromkeys(unknowns))
     for symbol in sought:
         if not isinstance(symbol, sympy.Symbol) or _is_known(symbol.name):
-            raise InputError(f"an unknown is a sympy symbol with no other meaning, not {symbol}")
+            raise InputError(f"an unknown is a sympy.Symbol with no other meaning, not {symbol!r}")
     for symbol in equation.free_symbols - set(sought):
         if not _is_known(symbol.name):
             raise InputError(

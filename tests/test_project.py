@@ -84,12 +84,6 @@ def test_the_everyday_calls():
     assert qcd1.formula("Z", 1, chiral=True).expr.subs("mu", 0) == 6
     assert float(qcd1.value("Z", model)) == 6
     assert float(qcd1.value("sign_sq", model)) == 1
-    assert (qcd1.check, qcd1.validate, qcd1.scan, qcd1.simulate) == (
-        qcd1.crosscheck.check,
-        qcd1.crosscheck.validate,
-        qcd1.crosscheck.scan,
-        qcd1.numeric.simulate,
-    )
 
 
 @pytest.mark.parametrize("words", [["qcd1", "-h"], ["qcd1.cli", "value", "-h"]])

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal, localcontext
 from fractions import Fraction
@@ -112,6 +113,9 @@ class Judge:
         self, data: Sequence[Datum], conventions: Conventions, slack: Slack | None = None
     ) -> list[CheckedValue]:
         """Return each datum beside its exact value, with any `slack` in its parameters."""
+        with suppress(InputError):  # the row that is at fault raises it again, with its place
+            wanted = ((d.quantity, self._model(d, conventions)) for d in data if d.error)
+            self.expectations.prepare(wanted, conventions)
         with localcontext(Context(prec=25, Emax=MAX_EMAX, Emin=MIN_EMIN)):
             return [self._row(datum, conventions, slack) for datum in data]
 
@@ -124,7 +128,8 @@ class Judge:
     def _row(self, datum: Datum, c: Conventions, slack: Slack | None) -> CheckedValue:
         try:
             model = self._model(datum, c)
-            expected = self.expectations.of(datum.quantity, model, c)
+            error = float(datum.error or 0) * c.error_scale
+            expected = self.expectations.of(datum.quantity, model, c, error)
         except InputError as cause:
             raise InputError(f"{datum.place}: {cause}") from None
         row = self._compared(datum, model, expected, c)

@@ -6,26 +6,20 @@ from typing import Any
 
 import numpy as np
 
-from qcd1 import symbolic
-from qcd1.crosscheck.plotting.figure_panels import Curve, Panel, PaperFigure
-from qcd1.crosscheck.plotting.plots import LABELS
+from qcd1.crosscheck import arrays
+from qcd1.crosscheck.plotting.figure_panels import FINER, Curve, Panel, PaperFigure
 from qcd1.model import Model
 from qcd1.model.quantities import SIGNS
 from qcd1.model.seeds import point_seed
 from qcd1.numeric import Subset, onset, weights
+from qcd1.numeric.presenting.labels import LABELS
 from qcd1.numeric.quadrature.average_signs import average_sign
 from qcd1.numeric.simulation import simulate
 from qcd1.numeric.weights import Array
 
 _MU, _MASS = LABELS["mu_over_t"], 0.3
 _OBSERVABLES = ("density", "condensate", "polyakov", "antipolyakov")
-_Y_LABELS = {
-    **LABELS,
-    "phase_pq": r"$R^\mathrm{det}_\mathrm{pq}$",
-    "sign_sq": r"$R^\mathrm{det}_\mathrm{sq}$",
-    "subset_sign": r"$R^\sigma_\mathrm{sq}$",
-    "phase_full": r"$\langle e^{iN_f\theta}\rangle$",
-}
+_Y_LABELS = LABELS | {"phase_pq": r"$R^\mathrm{det}_\mathrm{pq}$"}
 _THIRD = Subset.shift("pi/3", "-pi/3")
 
 
@@ -76,7 +70,7 @@ class Contents:
         if key not in self._curves:
             x, own = _steps(*span, 121), subset or Subset.z3()
             models = [Model(nf, am=am, mu_over_t=mu) for mu in x]
-            exact = np.array([_exact(quantity, model, own) for model in models])
+            exact = _exact(quantity, models, own)
             points = []
             for k in range(0, len(x), 6):
                 seed = point_seed(self.seed, models[k])
@@ -138,27 +132,24 @@ class Contents:
         return [Panel("subset_sign", _MU, _Y_LABELS["subset_sign"], curves, title=title)]
 
 
-def _exact(quantity: str, model: Model, subset: Subset) -> float:
+def _exact(quantity: str, models: list[Model], subset: Subset) -> Array:
+    """Return a quantity at models that differ in μ."""
     if quantity in SIGNS:
-        return average_sign(model, Subset.none() if quantity == "sign_sq" else subset, 1e-6).value
-    return float(symbolic.value(quantity, model, 10))
+        chosen = Subset.none() if quantity == "sign_sq" else subset
+        return np.array([average_sign(model, chosen, 1e-6).value for model in models])
+    mu = [float(model.mu_over_t) for model in models]
+    return np.asarray(arrays.exact(quantity, models[0], mu_over_t=mu))
 
 
 def _diagrams(nf: int, quantities: Sequence[str], scaled: bool) -> list[Panel]:
     """Return maps over (μ, T) at m = 0.3, or over (μ/T, μ_c/T)."""
-    x, y = (
-        (_steps(-5, 5, 101), _steps(0, 5, 76))
-        if scaled
-        else (_steps(-0.8, 0.8, 101), _steps(0.005, 0.5, 76))
-    )
-    values = np.empty((len(quantities), len(y), len(x)))
-    for j, height in enumerate(y):
-        muc = height if scaled else math.asinh(_MASS) / height
-        for i, mu in enumerate(x if scaled else x / height):
-            found = symbolic.values(quantities, Model(nf, muc_over_t=muc, mu_over_t=mu), 10)
-            values[:, j, i] = list(map(float, found.values()))
-        if "condensate" in quantities:  # from N_t = 2 to no factor, or to that of N_t = 1/T
-            values[1, j] *= math.cosh(muc / 2) / (1 if scaled else math.hypot(1, _MASS))
+    x = _steps(-5, 5, 100 * FINER + 1) if scaled else _steps(-0.8, 0.8, 100 * FINER + 1)
+    y = _steps(0, 5, 75 * FINER + 1) if scaled else _steps(0.005, 0.5, 75 * FINER + 1)
+    muc = y[:, None] if scaled else math.asinh(_MASS) / y[:, None]
+    mu = x if scaled else x / y[:, None]
+    values = [arrays.exact(name, nf=nf, muc_over_t=muc, mu_over_t=mu) for name in quantities]
+    if "condensate" in quantities:  # from N_t = 2 to no factor, or to that of N_t = 1/T
+        values[1] *= np.cosh(muc / 2) / (1 if scaled else math.hypot(1, _MASS))
     axes = (_MU, LABELS["muc_over_t"]) if scaled else (r"$\mu$", "$T$")
     titles = _Y_LABELS | ({"condensate": r"$\Sigma\,\cosh(a\mu_c)$"} if scaled else {})
     return [

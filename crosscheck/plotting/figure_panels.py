@@ -7,6 +7,9 @@ from typing import Any
 from qcd1.crosscheck.saving import csv_text
 from qcd1.numeric.weights import Array
 
+FINER = 6
+"""A smooth map is drawn with this many points for each one that its CSV holds, each way."""
+
 
 @dataclass(frozen=True, eq=False)
 class Curve:
@@ -42,15 +45,16 @@ class PaperFigure:
     mosaic: Sequence[Sequence[str]]
 
     def as_csv(self) -> str:
-        """Return every plotted number."""
+        """Return the plotted numbers."""
         return csv_text(("panel", "series", "x", "y", "exact", "value", "error"), self._rows())
 
     def _rows(self) -> Iterator[Sequence[Any]]:
         for panel in self.panels:
             if panel.surface:
                 xs, ys, values = panel.surface
-                for y, row in zip(ys, values, strict=True):
-                    for x, exact in zip(xs, row, strict=True):
+                step = 1 if panel.log else FINER
+                for y, row in zip(ys[::step], values[::step], strict=True):
+                    for x, exact in zip(xs[::step], row[::step], strict=True):
                         yield panel.name, "", _short(x), _short(y), _short(exact), "", ""
             for curve in panel.curves:
                 for x, exact in zip(curve.x, curve.exact, strict=True):

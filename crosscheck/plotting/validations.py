@@ -1,69 +1,84 @@
 """Drawing a user's data against the exact values: estimates, histories and extrapolations."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
-from matplotlib.figure import Figure
 
 from qcd1.crosscheck.conventions import Conventions, Expectations
 from qcd1.crosscheck.judging.pulls import CheckedValue
-from qcd1.crosscheck.plotting import plots
+from qcd1.crosscheck.plotting import curves
 from qcd1.model import InputError, Model
 from qcd1.model.display import varying
+from qcd1.numeric.presenting.canvas import COLOURS, Canvas
+from qcd1.numeric.presenting.frames import common_settings
+from qcd1.numeric.presenting.labels import quantity_label, settings_label
+from qcd1.numeric.weights import Array
 
 _MOST_HISTORIES, _MOST_FITS = 8, 12
-_DATA, _EXACT = plots.COLOURS[:2]
+_DATA, _EXACT = COLOURS[:2]
 
 
-def figure(rows: Sequence[CheckedValue], conventions: Conventions) -> Figure:
+def paint(
+    rows: Sequence[CheckedValue], conventions: Conventions, canvas: Canvas, x: str | None
+) -> Any:
     """Return the plot that suits some rows, which come worst first."""
     if not rows:
         raise InputError("no value could be compared, so there is nothing to plot")
-    if all(row.fit for row in rows):
-        return _fits(rows)
-    if all(row.trace for row in rows) and len({row.model for row in rows}) <= 2:
-        return _histories(rows)
+    if x is None and all(row.fit for row in rows):
+        return _fits(rows, canvas)
+    if x is None and all(row.trace for row in rows) and len({row.model for row in rows}) <= 2:
+        return _histories(rows, canvas)
     expectations = Expectations(8)
 
-    def exact(name: str, model: Model) -> float:
-        expected = expectations.of(name.removeprefix("Im "), model, conventions)
-        return float(expected.imag if name.startswith("Im ") else expected.real)
+    def exact(name: str, settings: Mapping[str, Any], axis: str, places: Array) -> Array:
+        plain, models = name.removeprefix("Im "), [Model(**{**settings, axis: at}) for at in places]
+        expectations.prepare([(plain, model) for model in models], conventions)
+        found = (expectations.of(plain, model, conventions, np.inf) for model in models)
+        return np.array([float(own.real if plain == name else own.imag) for own in found])
 
-    marks = [plots.Mark(r.model, r.name, r.value, r.error, r.exact, r.pull) for r in rows]
-    return plots.curves(marks, exact)
+    settings = common_settings(row.model for row in rows)
+    marks = [
+        curves.Mark(settings[r.model], r.name, r.value, r.error, r.exact, r.pull)
+        for r in sorted(rows, key=lambda row: (row.quantity, row.imag))
+    ]
+    return curves.paint(canvas, marks, exact, x)
 
 
 def _chosen(rows: Sequence[CheckedValue], most: int) -> tuple[list[CheckedValue], list[str], str]:
     """Return the worst rows in a steady order, what sets each apart, and the title."""
-    _, names = varying([row.model.as_dict() for row in rows])
+    settings = common_settings(row.model for row in rows)
+    names = varying(list(settings.values()))[1]
     chosen = sorted(rows[:most], key=lambda row: (str(row.model), row.imag, row.quantity))
-    labels = [
-        plots.settings_label({n: row.model.as_dict().get(n) for n in names}) for row in chosen
-    ]
-    shared = {n: x for n, x in rows[0].model.as_dict().items() if n not in names}
+    labels = [settings_label({n: settings[row.model][n] for n in names}) for row in chosen]
+    shared = {n: x for n, x in settings[rows[0].model].items() if n not in names}
     part = f" (the worst {most} of {len(rows)})" if len(rows) > most else ""
-    return chosen, labels, plots.settings_label(shared) + part
+    return chosen, labels, settings_label(shared) + part
 
 
-def _histories(rows: Sequence[CheckedValue]) -> Figure:
+def _histories(rows: Sequence[CheckedValue], canvas: Canvas) -> Any:
     chosen, labels, title = _chosen(rows, _MOST_HISTORIES)
-    drawn = Figure(figsize=(11, 0.9 + 1.9 * len(chosen)), layout="constrained")
-    grid = drawn.subplots(len(chosen), 3, squeeze=False, width_ratios=[3, 3, 1.6])
+    if canvas.ax is None:
+        drawn = canvas.figure((11, 0.9 + 1.9 * len(chosen)))
+        grid = drawn.subplots(len(chosen), 3, squeeze=False, width_ratios=[3, 3, 1.6])
+    else:
+        drawn, given = canvas.panels(3 * len(chosen), 3, (0, 0))
+        grid = np.reshape(given, (-1, 3))
     for row, label, panels in zip(chosen, labels, grid, strict=True):
         _history(row, *panels)
-        panels[0].set_ylabel(
-            "\n".join(filter(None, [plots.quantity_label(row.name, mean=False), label]))
-        )
+        panels[0].set_ylabel("\n".join(filter(None, [quantity_label(row.name, mean=False), label])))
     for panel, heading, axis in zip(
         grid.T, ("trace", "running mean", "histogram"), ("row", "row", "rows"), strict=True
     ):
         panel[0].set_title(heading, fontsize="medium")
         panel[-1].set_xlabel(axis)
-    drawn.legend(
-        *grid[0, 1].get_legend_handles_labels(), loc="outside lower center", ncols=3, frameon=False
-    )
-    drawn.suptitle(title, fontsize="medium")
+    return _finished(canvas, drawn, grid[0, 1], title)
+
+
+def _finished(canvas: Canvas, drawn: Any, first: Any, title: str) -> Any:
+    handles, labels = first.get_legend_handles_labels()
+    canvas.legend(drawn, dict(zip(labels, handles, strict=True)), below=True)
+    canvas.title(drawn, title)
     return drawn
 
 
@@ -105,13 +120,11 @@ def _history(row: CheckedValue, along: Any, running: Any, histogram: Any) -> Non
         panel.axhline(row.exact, color=_EXACT, linewidth=1, label="exact")
 
 
-def _fits(rows: Sequence[CheckedValue]) -> Figure:
+def _fits(rows: Sequence[CheckedValue], canvas: Canvas) -> Any:
     chosen, labels, title = _chosen(rows, _MOST_FITS)
-    across = len(chosen) if len(chosen) <= 3 else 2 if len(chosen) == 4 else 3
-    down = -(-len(chosen) // across)
-    drawn = Figure(figsize=(0.6 + 3.8 * across, 0.8 + 2.9 * down), layout="constrained")
-    for place, (row, label) in enumerate(zip(chosen, labels, strict=True), 1):
-        fit, panel = row.fit, drawn.add_subplot(down, across, place)
+    drawn, panels = canvas.panels(len(chosen), 2 if len(chosen) == 4 else 3, (3.8, 3.1), 0.6)
+    for row, label, panel in zip(chosen, labels, panels, strict=True):
+        fit = row.fit
         assert fit is not None
         steps = np.linspace(0, 1.05 * fit.steps.max(), 60)
         values, errors = fit.curve(steps)
@@ -130,13 +143,6 @@ def _fits(rows: Sequence[CheckedValue]) -> Figure:
             f"{label}{'; ' if label else ''}pull {row.pull:+.2f}{quality}", fontsize="small"
         )
         panel.set_xlabel(fit.column, parse_math=False)
-        panel.set_ylabel(plots.quantity_label(row.name))
+        panel.set_ylabel(quantity_label(row.name))
         panel.locator_params(axis="x", nbins=5)
-    drawn.legend(
-        *drawn.axes[0].get_legend_handles_labels(),
-        loc="outside lower center",
-        ncols=4,
-        frameon=False,
-    )
-    drawn.suptitle(title, fontsize="medium")
-    return drawn
+    return _finished(canvas, drawn, panels[0], title)

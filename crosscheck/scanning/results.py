@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -11,9 +12,10 @@ from qcd1.crosscheck.saving import csv_text
 from qcd1.crosscheck.scanning import formats
 from qcd1.crosscheck.scanning.plan import Plan, Record
 from qcd1.model.display import Table, Tabular
-from qcd1.model.exact import exact_complex
 from qcd1.model.files import PathLike
-from qcd1.numeric.results import doubted
+from qcd1.numeric.presenting.canvas import Canvas
+from qcd1.numeric.presenting.frames import data_frame, parameter_columns, parameter_number
+from qcd1.numeric.results import doubted, is_drowned
 from qcd1.numeric.weights import Array
 
 _SHOWN_ROWS = 20
@@ -35,7 +37,8 @@ class Scan(Tabular):
         """The values of each parameter that has more than one."""
         varying = {name: texts for name, texts in self._plan.axes.items() if len(texts) > 1}
         return {
-            name: np.array([_number(text) for text in texts]) for name, texts in varying.items()
+            name: np.array([parameter_number(text) for text in texts])
+            for name, texts in varying.items()
         }
 
     @cached_property
@@ -77,7 +80,8 @@ class Scan(Tabular):
             for chance, name, warnings in chances
             if chance * len(chances) < verdicts.DEFAULT_FALSE_ALARM
         ]
-        return verdicts.verdict(not all(in_doubt), any(in_doubt))
+        drowned = is_drowned(record["warnings"] for record in self._records)
+        return verdicts.verdict(not all(in_doubt), any(in_doubt) or drowned)
 
     def __bool__(self) -> bool:
         return self.verdict in ("agree", None)
@@ -96,34 +100,39 @@ class Scan(Tabular):
         columns = formats.Columns(self._plan)
         return csv_text(columns.header, map(columns.row, self._records))
 
-    def plot(self, path: PathLike) -> None:
-        """Draw curves with data and pulls, or heat maps if two continuous parameters vary."""
-        from qcd1.crosscheck.plotting import plots
+    def to_pandas(self) -> Any:
+        """Return a data frame with a row for each point, and the columns of the CSV as numbers."""
+        columns = formats.Columns(self._plan)
+        rows = []
+        for point, record in zip(product(*self._plan.axes.values()), self._records, strict=True):
+            settings = dict(zip(self._plan.axes, point, strict=True), **self._plan.fixed)
+            cells = list(zip(columns.header, columns.row(record), strict=True))
+            cells = cells[len(columns.parameters) : -1]
+            results = {
+                name: float(x) if isinstance(x, str) else x
+                for name, x in cells[: len(columns.results)]
+            }
+            rows.append(parameter_columns(settings) | results | dict(cells[len(results) :]))
+        return data_frame(rows)
 
-        own = self.exact or self.value
-        parts: list[tuple[str, str, Any]] = [(name, name, np.real) for name in own]
-        parts += [(f"Im {name}", name, np.imag) for name in own if np.iscomplexobj(own[name])]
-        if (
-            len(self.axes) == 2
-            and not self.axes.keys() & set(plots.DISCRETE)
-            and min(map(len, self.axes.values())) > 3
-        ):
-            plots.save(
-                plots.heat_maps(self.axes, {label: part(own[name]) for label, name, part in parts}),
-                path,
-            )
-            return
-        marks = []
-        for label, name, part in parts:
-            kinds = (self.value, self.error, self.exact, self.pull)
-            columns = [
-                part(kind[name]).ravel() if kind else [None] * own[name].size for kind in kinds
-            ]
-            marks += [
-                plots.Mark(model, label, *rest)
-                for model, *rest in zip(self._plan.models, *columns, strict=True)
-            ]
-        plots.save(plots.curves(marks), path)
+    def plot(
+        self,
+        path: PathLike | None = None,
+        *,
+        x: str | None = None,
+        ax: Any = None,
+        size: Any = None,
+        style: Any = None,
+    ) -> Any:
+        """Return a matplotlib figure, and write it to any `path` (.png, .pdf or .svg).
+
+        It has curves with data and pulls along `x`, by default the continuous parameter with the
+        most values; or heat maps if just two such parameters vary. `ax` are axes to draw on, one
+        for each quantity. `size` is (width, height) in inches, and `style` a matplotlib style.
+        """
+        from qcd1.crosscheck.plotting import scans
+
+        return Canvas(path, ax, size, style).draw(lambda canvas: scans.paint(self, canvas, x))
 
     def _arrays(self, key: str) -> dict[str, Array]:
         arrays, imag = {}, "imag" if key == "value" else f"imag_{key}"
@@ -151,8 +160,3 @@ class Scan(Tabular):
             rows,
             notes,
         )
-
-
-def _number(text: str) -> complex:
-    number = exact_complex(text, "a parameter")
-    return complex(*number) if number.imag else float(number.real)

@@ -99,7 +99,8 @@ class Analysis:
             # Negative weights may be too rare to be met: add what one of them would change.
             error = math.hypot(error, 2 / self.samples)
         else:
-            doubts["one chain dominates the error of {}; use more samples or a larger subset"] = (
+            remedy = "use more samples" + " or a larger subset" * self.model.is_plain
+            doubts["one chain dominates the error of {}; " + remedy] = (
                 count >= lanes.LANES and bool((direction**2).max() > 0.4)
             )
         if reason := next((reason for reason, holds in doubts.items() if holds), None):

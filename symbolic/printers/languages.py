@@ -21,7 +21,7 @@ class Function:
 class Language:
     """C99; subclasses say where other languages differ."""
 
-    absolute, larger, prefix = "fabs", "fmax", ""
+    absolute, larger = "fabs", "fmax"
     real_part, imaginary_part, make_complex = "creal({})", "cimag({})", "{} + I * {}"
 
     def real(self, literal: str) -> str:
@@ -34,7 +34,7 @@ class Language:
 
     def call(self, function: str, *arguments: str) -> str:
         """Return a call of a function of the C library."""
-        name = {"abs": self.absolute, "max": self.larger}.get(function, self.prefix + function)
+        name = {"abs": self.absolute, "max": self.larger}.get(function, function)
         return f"{name}({', '.join(arguments)})"
 
     def power(self, base: str, exponent: int) -> str:
@@ -79,8 +79,8 @@ class Language:
 
 
 class _Python(Language):
-    absolute, larger, prefix = "abs", "max", "math."
-    real_part, imaginary_part, make_complex = "{}.real", "{}.imag", "complex({}, {})"
+    absolute, larger = "abs", "maximum"
+    real_part, imaginary_part, make_complex = "{}.real", "{}.imag", "{} + 1j * {}"
 
     def power(self, base: str, exponent: int) -> str:
         return f"{base}**({exponent})"
@@ -96,20 +96,29 @@ class _Python(Language):
 
     def function(self, f: Function) -> list[str]:
         inside = [f'"""{f.comment[0]}', "", *f.comment[1:], '"""']
+        inside += self._imports(f)
         for name, rows in f.tables.items():
             inside += [f"{name} = (", *_indented([f"({', '.join(row)})," for row in rows]), ")"]
         inside += [*f.body, f"return {self._result(f)}"]
-        return [
-            "import math",
-            "",
-            "",
-            f"def {f.name}({', '.join(f.arguments)}):",
-            *_indented(inside),
-        ]
+        return [f"def {f.name}({', '.join(f.arguments)}):", *_indented(inside)]
+
+    def _imports(self, f: Function) -> list[str]:
+        """Return the lines that choose numpy for arrays, so that numbers need only Python."""
+        called = set(re.findall(r"\b([a-z]\w*)\(", " ".join(f.body))) - {"abs", "maximum"}
+        plain = [f"from math import {', '.join(sorted(called))}", "maximum = max"]
+        if not f.arguments:
+            return plain
+        arguments = ", ".join(f.arguments)
+        names = sorted(called | {"asarray", "maximum"})
+        arrays = [f"from numpy import {', '.join(names).replace('atan2', 'arctan2 as atan2')}"]
+        for name in f.arguments:
+            arrays.append(f"{name} = asarray({name}, {'complex' if 'trP' in name else 'float'})")
+        condition = f'if any(hasattr(x, "__len__") for x in [{arguments}]):'
+        return [condition, *_indented(arrays), "else:", *_indented(plain)]
 
 
 class _Fortran(_Python):
-    prefix = ""
+    larger = "max"
     real_part, imaginary_part, make_complex = "real({})", "aimag({})", "cmplx({}, {}, dp)"
 
     def real(self, literal: str) -> str:

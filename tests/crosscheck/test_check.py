@@ -134,3 +134,8 @@ def test_a_fault_in_the_source_disagrees(tmp_path, file, right, wrong, failing):
     assert any(
         abs(entry.get("pull", 0)) > 10 or entry.get("digits", 50) < 50 for entry in found[failing]
     )
+
+
+def test_a_run_that_the_sign_problem_drowns_confirms_nothing(qcd1):
+    point = "polyakov --nf 0 --beta1 20 --beta2 -20 --samples 1e4"
+    assert qcd1(f"check {point} --digits 10").status == qcd1(f"scan {point}").status == 4

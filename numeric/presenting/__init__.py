@@ -1,0 +1,1 @@
+"""Handing results to matplotlib and pandas: canvases, labels, data frames, a run's plot."""

@@ -1,0 +1,144 @@
+"""Where a plot goes: a new figure or a user's axes, in which size and style, and to which file."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from qcd1.model import InputError
+from qcd1.model.display import counted
+from qcd1.model.exact import exact_number, shown
+from qcd1.model.files import PathLike, replacing, require_plot_file
+
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
+"""Okabe and Ito's palette, which colour-blind readers can tell apart."""
+MARKERS = "os^Dv<>P"
+
+_NARROW = 4.5
+"""In a figure of fewer inches, a legend beside the panel would leave it no room."""
+_SAVING: Any = {"pdf.fonttype": 42, "svg.hashsalt": "qcd1"}
+"""Journals refuse matplotlib's Type 3 fonts, and an SVG's ids are random without a salt."""
+
+
+@dataclass(frozen=True)
+class Canvas:
+    """A `path` to write to, a user's axes `ax`, a `size` in inches and a matplotlib `style`."""
+
+    path: PathLike | None = None
+    ax: Any = None
+    size: str | Sequence[float] | None = None
+    style: Any = None
+
+    def require_valid(self) -> None:
+        """Raise `InputError` before any long work if the plot cannot be made."""
+        if self.path is not None:
+            require_plot_file(self.path)
+        if self.size is not None and self.ax is not None:
+            raise InputError("axes belong to a figure that has its size; leave out size")
+        self._inches((1, 1))
+        if self.style is not None:
+            import matplotlib.style
+
+            try:
+                with matplotlib.style.context(self.style):
+                    pass
+            except (OSError, ValueError):
+                raise InputError(
+                    f"{shown(self.style)} is no matplotlib style; give a style file, or a name "
+                    "such as ggplot or grayscale"
+                ) from None
+
+    def draw(self, paint: Callable[["Canvas"], Any]) -> Any:
+        """Return the figure that `paint` makes on this canvas, after writing any file."""
+        import matplotlib.style
+
+        self.require_valid()
+        with matplotlib.style.context(self.style or {}):
+            figure = paint(self)
+            if self.path is not None:
+                save(figure, self.path)
+        return figure
+
+    def _inches(self, usual: tuple[float, float]) -> tuple[float, float]:
+        if self.size is None:
+            return usual
+        given: Any = (
+            self.size.replace("x", ",").split(",") if isinstance(self.size, str) else self.size
+        )
+        sides = [exact_number(side, "size") for side in given] if np.ndim(given) == 1 else []
+        if len(sides) != 2 or not all(1 <= side <= 50 for side in sides):
+            raise InputError("a size is a width and a height of 1 to 50 inches, as in 3.4,2.6")
+        return float(sides[0]), float(sides[1])
+
+    def figure(self, size: tuple[float, float]) -> Any:
+        """Return a new figure, which pyplot knows unless it goes to a file."""
+        if self.path is None:
+            from matplotlib import pyplot
+
+            return pyplot.figure(figsize=self._inches(size), layout="constrained")
+        from matplotlib.figure import Figure
+
+        return Figure(figsize=self._inches(size), layout="constrained")
+
+    def panels(
+        self, count: int, across: int, each: tuple[float, float], margin: float = 0
+    ) -> tuple[Any, list[Any]]:
+        """Return a figure and `count` axes: the user's, or a grid with a `margin` on the right."""
+        if self.ax is not None:
+            given = list(np.ravel(self.ax))
+            if len(given) != count or not all(hasattr(own, "errorbar") for own in given):
+                raise InputError(f"this plot has {counted(count, 'panel')}; give as many axes")
+            return given[0].figure.figure, given
+        across = min(across, count)
+        down = math.ceil(count / across)
+        figure = self.figure((each[0] * across + margin, each[1] * down + 0.3))
+        return figure, [figure.add_subplot(down, across, k + 1) for k in range(count)]
+
+    def title(self, figure: Any, text: str) -> None:
+        """Give a title to a figure that is not the user's, broken between its parameters."""
+        if self.ax is None:
+            lines, room = [""], 13 * figure.get_figwidth()
+            for word in text.split(", "):
+                if lines[-1] and len(lines[-1]) + len(word) > 1.5 * room:
+                    lines.append("")
+                lines[-1] += word + ", "
+            figure.suptitle("\n".join(lines).removesuffix(", "), fontsize="medium")
+
+    def legend(self, figure: Any, entries: dict[str, Any], below: bool = False) -> None:
+        """Put a legend beside or `below` the panels, or into the first of the user's axes."""
+        handles, labels = list(entries.values()), list(entries)
+        if self.ax is not None or (figure.get_figwidth() < _NARROW and not below):
+            first = figure.axes[0] if self.ax is None else np.ravel(self.ax)[0]
+            first.legend(handles, labels, fontsize="small")
+        elif below:
+            figure.legend(handles, labels, loc="outside lower center", ncols=4, frameon=False)
+        else:
+            columns = math.ceil(len(labels) / (4 * figure.get_figheight()))
+            figure.legend(handles, labels, loc="outside right center", ncols=columns, frameon=False)
+
+    def colours(self, count: int) -> list[Any]:
+        """Return colours that all differ: a palette's for a few, and else a colour map's."""
+        import matplotlib
+
+        palette = list(COLOURS)
+        cycle = matplotlib.rcParams["axes.prop_cycle"]
+        if cycle != matplotlib.rcParamsDefault["axes.prop_cycle"]:
+            palette = cycle.by_key().get("color", palette)
+        if count <= len(palette):
+            return palette[:count]
+        return list(
+            matplotlib.colormaps[matplotlib.rcParams["image.cmap"]](np.linspace(0, 0.9, count))
+        )
+
+
+def save(figure: Any, path: PathLike, dpi: int = 150) -> None:
+    """Write a figure in the format of the path's suffix, the same bytes for the same figure."""
+    from matplotlib import rc_context
+
+    require_plot_file(path)
+    undated: dict[str, Any] = {".pdf": {"CreationDate": None}, ".svg": {"Date": None}}
+    with replacing(path) as temporary, rc_context(_SAVING):
+        figure.savefig(temporary, dpi=dpi, metadata=undated.get(Path(path).suffix.lower()))

@@ -1,0 +1,116 @@
+"""Parameters and quantities as mathematics, for matplotlib."""
+
+import re
+from collections.abc import Mapping
+from typing import Any
+
+SYMBOLS = {
+    "nf": "N_f",
+    "nt": "N_t",
+    "nc": "N_c",
+    "am": "am",
+    "amu": r"a\mu",
+    "mu_over_t": r"\mu/T",
+    "muc_over_t": r"\mu_c/T",
+    "kappa": r"\kappa",
+    "mass_term": "A",
+    "mu": r"\mu",
+    "h": "h",
+    "hbar": r"\bar h",
+    "beta": r"\beta",
+    "beta1": r"\beta_1",
+    "beta2": r"\beta_2",
+    "Z": "Z",
+    "Z_pq": r"Z_\mathrm{pq}",
+    "density": "n",
+    "condensate": r"\Sigma",
+    "polyakov": r"\langle\mathrm{tr}\,P\rangle",
+    "antipolyakov": r"\langle\mathrm{tr}\,P^\dagger\rangle",
+    "plaquette": r"\langle\mathrm{Re}\,\mathrm{tr}\,P\rangle/N_c",
+    "quark_susceptibility": r"\chi_n",
+    "chiral_susceptibility": r"\chi_\Sigma",
+    "polyakov_susceptibility": r"\chi_P",
+    "phase_pq": r"\langle e^{iN_f\theta}\rangle_\mathrm{pq}",
+    "phase_full": r"\langle e^{iN_f\theta}\rangle",
+    "sign_sq": r"R^\mathrm{det}_\mathrm{sq}",
+    "subset_sign": r"R^\sigma_\mathrm{sq}",
+}
+LABELS = {name: f"${symbol}$" for name, symbol in SYMBOLS.items()}
+_INDEXED = {
+    "polyakov": r"\langle\mathrm{tr}\,P^{#}\rangle",
+    "density": "n_{#}",
+    "condensate": r"\Sigma_{#}",
+    "cumulant": r"\kappa_{#}",
+    "Z": "Z_{#}",
+    "character": r"\langle\chi_{(#)}\rangle",
+}
+_IN_POLYNOMIALS = [
+    (r"(?:\*\*|\^) *(-?\d+|\(-?\d+\))", r"^{\1}"),
+    (r"\b(tr|re|im|abs|conj)\b", r"\\mathrm{\1}"),
+    (r"\bPdag\b", r"{P^\\dagger}"),
+    (r"\bI\b", "i"),
+    (r"\*", r"\\,"),
+]
+
+
+def literal(text: str) -> str:
+    """Return a user's text so that matplotlib shows it as it is."""
+    return text.replace("$", r"\$")
+
+
+def quantity_label(name: str, mean: bool = True) -> str:
+    """Return the label of a quantity or its imaginary part, or of its single measurements."""
+    if name.startswith("log10 "):
+        return rf"$\log_{{10}}$ |{quantity_label(name.removeprefix('log10 '))}|"
+    plain = name.removeprefix("Im ")
+    stem, _, index = plain.partition(":")
+    if plain in SYMBOLS:
+        label = LABELS[plain]
+    elif stem in _INDEXED and re.fullmatch(r"[-+0-9,]+", index):
+        label = f"${_INDEXED[stem].replace('#', index)}$"
+    else:
+        label = _polynomial_label(plain)
+    if not mean:
+        label = label.replace(r"\langle", "").replace(r"\rangle", "")
+    return label if plain == name else f"Im {label}"
+
+
+def _polynomial_label(text: str) -> str:
+    from matplotlib.mathtext import MathTextParser
+
+    if not re.fullmatch(r"[-+*/^|(). \dA-Za-z]+", text) or not re.search(r"\btr\b", text):
+        return literal(text)
+    math = text
+    for pattern, replacement in _IN_POLYNOMIALS:
+        math = re.sub(pattern, replacement, math)
+    label = rf"$\langle {math} \rangle$"
+    try:
+        MathTextParser("path").parse(label)
+    except ValueError:  # as for a power of a power
+        return text
+    return label
+
+
+def _equation(name: str, value: Any) -> str:
+    number = re.sub(r"e\+?(-?)0*(\d+)", r"\\times 10^{\1\2}", str(value))
+    return f"${SYMBOLS[name]} = {number}$"
+
+
+def settings_label(settings: Mapping[str, Any]) -> str:
+    """Return some parameters as equations.
+
+    >>> settings_label({"nf": 2, "nc": 1, "group": "U", "flavours": ["am=0.1", "-"]})
+    '$N_f = 2$, $N_c = 1$, U($N_c$), ($am = 0.1$; –)'
+    """
+    words = []
+    for name, value in settings.items():
+        if name == "flavours":
+            each = value.split("&") if isinstance(value, str) else value or ()
+            pairs = (re.findall(r"(\w+)=([^,]+)", str(flavour)) for flavour in each)
+            texts = (", ".join(_equation(*pair) for pair in own) or "–" for own in pairs)
+            words.append(f"({'; '.join(texts)})")
+        elif name in SYMBOLS:
+            words.append(_equation(name, value))
+        else:
+            words.append(f"{value}($N_c$)" if name == "group" else literal(str(value)))
+    return ", ".join(words)

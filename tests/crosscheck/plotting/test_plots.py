@@ -1,0 +1,80 @@
+import matplotlib
+import numpy as np
+import pytest
+from helpers import run_python
+
+import qcd1 as library
+
+
+def drawn(tmp_path, quantity, options=None, **parameters):
+    return library.scan(parameters, [quantity]).plot(tmp_path / "a.png", **options or {})
+
+
+def legend(figure):
+    return [text.get_text() for text in figure.legends[0].get_texts()]
+
+
+def test_many_flavours_over_many_decades(tmp_path):
+    figure = drawn(tmp_path, "Z", nf="1-12", mu_over_t="0:2:0.25")
+    (axes,) = figure.axes
+    assert (axes.get_xlabel(), axes.get_yscale()) == (r"$\mu/T$", "log")
+    assert legend(figure) == ["exact", *(f"$N_f = {nf}$" for nf in range(1, 13))]
+    assert len({tuple(line.get_color()) for line in axes.lines}) == 12
+    assert figure.get_suptitle() == "$am = 0$, $N_t = 2$"
+
+
+def test_x_can_be_chosen_and_the_legend_is_sorted_by_value(tmp_path):
+    figure = drawn(tmp_path, "density", {"x": "nf"}, nf="1-3", mu_over_t="2,0.5,10,-1")
+    assert figure.axes[0].get_xlabel() == "$N_f$"
+    assert legend(figure)[1:] == [rf"$\mu/T = {mu}$" for mu in (-1, 0.5, 2, 10)]
+
+
+@pytest.mark.parametrize("axis", ["mu_over_t", "amu", "am", "beta"])
+def test_exact_curves_are_smooth_whatever_the_spacing(tmp_path, axis):
+    x, y = drawn(tmp_path, "polyakov", nf=1, **{axis: "0:0.1:0.001,3"}).axes[0].lines[0].get_data()
+    assert np.diff(x).max() < 0.07
+    assert y[-9] == pytest.approx(library.value("polyakov", nf=1, **{axis: x[-9]}), 1e-11)
+
+
+def test_a_validation_has_smooth_curves_in_the_users_conventions(tmp_path):
+    mu = np.array([0.5, 1, 3])
+    loops = library.exact("polyakov", nf=2, mu_over_t=mu) / 3
+    table = {"mu_over_t": mu, "polyakov": loops, "polyakov_err": [0.01] * 3}
+    thirds = library.crosscheck.Conventions(polyakov_over_3=True)
+    figure = library.validate(table, nf=2, conventions=thirds).plot(tmp_path / "a.png")
+    x, y = figure.axes[0].lines[0].get_data()
+    assert (len(x) > 200, legend(figure)) == (True, ["exact", "data"])
+    assert y == pytest.approx(library.exact("polyakov", nf=2, mu_over_t=x) / 3)
+
+
+def test_values_beyond_doubles_are_drawn_as_logarithms(tmp_path):
+    axes = drawn(tmp_path, "Z", nf=2, mu_over_t="0,500").axes[0]
+    assert "log" in axes.get_ylabel()
+    assert axes.lines[0].get_ydata()[-1] == pytest.approx(3000 / np.log(10))
+
+
+@pytest.mark.parametrize(
+    "quantity", ["polyakov:-2", "cumulant:3", "character:1,1", "|tr(Pdag**2)|^2*A", "(tr(P)^2)^2"]
+)
+def test_every_label_is_mathematics(tmp_path, quantity):
+    figure = drawn(tmp_path, quantity, flavours=["mu_over_t=1e-30", "-"], mu_over_t="0,1")
+    assert figure.axes[0].get_ylabel().startswith("$")
+    assert "mu_over_t" not in figure.get_suptitle()
+
+
+def test_size_and_style_on_the_command_line(qcd1, tmp_path):
+    line = "scan density --nf 1 --mu-over-t 0,1"
+    assert qcd1(f"{line} --plot a.png --size 4,3 --style dark_background").status == 0
+    picture = matplotlib.image.imread(tmp_path / "a.png")
+    assert (picture.shape[:2], picture[0, 0, 0]) == ((450, 600), 0)
+    assert matplotlib.rcParams["figure.facecolor"] == "white"
+    assert qcd1(f"{line} --plot a.png --style nonsense").refused("style")
+    assert qcd1(f"{line} --plot a.png --size 4").refused("inches")
+    assert qcd1(f"{line} --plot a.png --x beta").refused("--x")
+    assert qcd1(f"{line} --size 4,3").refused("--plot")
+
+
+def test_every_format_has_the_same_bytes_on_every_run(tmp_path):
+    code = "import qcd1; s = qcd1.scan(nf=1, mu_over_t='0,1', quantities=['Z'])\n"
+    code += "for name in 'a.svg', 'a.pdf', 'a.png': s.plot(name); print(open(name, 'rb').read())"
+    assert run_python(code, cwd=tmp_path) == run_python(code, cwd=tmp_path)
