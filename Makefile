@@ -24,6 +24,7 @@ bench: install
 	$(BIN)/python benchmarks/models.py
 	$(BIN)/python benchmarks/peak.py
 	$(BIN)/python benchmarks/reading.py
+	$(BIN)/python benchmarks/scans.py
 
 lint: install-dev
 	$(BIN)/ruff check .

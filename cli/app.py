@@ -1,9 +1,11 @@
 """The `qcd1` program: its commands, and how errors become exit statuses."""
 
 import io
+import os
 import sys
 import traceback
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import Annotated
 
 import typer
@@ -95,7 +97,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        with showing_progress():
+        with _without_backend(), showing_progress():
             status = app(args=arguments, prog_name="qcd1", standalone_mode=False)
     except InputError as error:
         return _refuse(str(error))
@@ -111,6 +113,17 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if status == INTERRUPTED:
         print("qcd1: interrupted", file=sys.stderr)
     return int(status or 0)
+
+
+@contextmanager
+def _without_backend() -> Iterator[None]:
+    """Hide MPLBACKEND. Plots go to files, and Jupyter names a backend that qcd1 may not have."""
+    backend = os.environ.pop("MPLBACKEND", None)
+    try:
+        yield
+    finally:
+        if backend is not None:
+            os.environ["MPLBACKEND"] = backend
 
 
 def _refuse(message: str) -> int:

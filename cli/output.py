@@ -81,6 +81,7 @@ class _Display:
             SpinnerColumn(),
             TextColumn("{task.description}"),
             BarColumn(),
+            TextColumn("{task.percentage:.0f}%"),
             TextColumn("{task.fields[seconds]:.0f} s"),
             console=Console(stderr=True),
             transient=True,

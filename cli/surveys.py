@@ -49,7 +49,7 @@ def scan(
     Each numeric parameter takes lists and ranges, as in --nf 1-6,12 --mu-over-t 0:4:0.1.
     """
     from qcd1 import crosscheck
-    from qcd1.crosscheck.scanning.workers import connected
+    from qcd1.crosscheck.scanning.cluster import connected
 
     plot, given = drawing.given(x), parameters.given()
     settings, subset = running.given(), subsets.chosen()

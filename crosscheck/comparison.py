@@ -241,7 +241,9 @@ class Comparison(Tabular):
             limit = KERNEL_TOLERANCE
             notes.append(f"Kernels: within {tie.deviation:.0e} of the definitions, limit {limit:g}")
         notes += [f"Warning: {warning}" for warning in self.warnings]
-        if self.verdict == "inconclusive":
+        if self.verdict == "inconclusive" and not self.doubtful_outliers:
+            notes.append("Inconclusive: the sign problem is too severe for this many samples")
+        elif self.verdict == "inconclusive":
             names = ", ".join(dict.fromkeys(row.quantity for row in self.doubtful_outliers))
             notes.append(
                 f"Inconclusive: the pull of {names} is too large, but its error is in doubt"

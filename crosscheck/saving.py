@@ -108,18 +108,23 @@ def save_chains(run: Run, path: PathLike) -> None:
             )
         else:
             description = {**parameters, "seed": str(run.seed), "qcd1": VERSION}
-            temporary.write_bytes(
-                gzip.compress(_pyerrors_text(series, lengths, description).encode(), 4)
-            )
+            text = _pyerrors_text(series, lengths, description)
+            temporary.write_bytes(gzip.compress(text.encode(), 4, mtime=0))
 
 
 def _pyerrors_text(
     series: Mapping[str, Array], lengths: list[int], description: dict[str, Any]
 ) -> str:
-    import pyerrors
-
-    observables, names = [], [f"qcd1|r{k:05}" for k in range(len(lengths))]
+    """Return pyerrors' format 1.1: each mean, and the numbered deviations along each replica."""
+    observables = []
     for name, steps in series.items():
-        observables.append(pyerrors.Obs(np.split(steps, np.cumsum(lengths)[:-1]), names))
-        observables[-1].tag = name
-    return str(pyerrors.input.json.create_json_string(observables, description, indent=0))
+        mean = steps.mean()
+        replicas = [
+            {"name": f"qcd1|r{k:05}", "deltas": list(enumerate(deltas.tolist(), 1))}
+            for k, deltas in enumerate(np.split(steps - mean, np.cumsum(lengths)[:-1]))
+        ]
+        own = {"type": "Obs", "layout": "1", "tag": [name], "value": [float(mean)]}
+        data = [{"id": "qcd1", "replica": replicas}]
+        observables.append(json.dumps(own | {"data": data}, separators=(",", ":")))
+    head = {"program": f"qcd1 {VERSION}", "version": "1.1", "description": description}
+    return json.dumps(head).removesuffix("}") + f', "obsdata": [{",".join(observables)}]}}'

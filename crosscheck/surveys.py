@@ -1,6 +1,6 @@
 """Scans over any parameters of the model, which resume and scale out."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import closing
 from typing import Any
 
@@ -12,7 +12,7 @@ from qcd1.model import InputError, Model, limits
 from qcd1.model.exact import Number, exact_number, shown, whole_number
 from qcd1.model.files import PathLike
 from qcd1.model.quantities import parse_quantities
-from qcd1.numeric.settings import DEFAULT_SAMPLES, default_quantities, require_simulation
+from qcd1.numeric.settings import DEFAULT_SAMPLES, default_quantities
 from qcd1.numeric.subsets import Subset, as_subset
 from qcd1.symbolic.evaluation import DEFAULT_DIGITS
 
@@ -76,26 +76,20 @@ def scan(
         algorithm=algorithm,
     )
     plan = Plan(axes, fixed, task)
-    for model in plan.models:
-        for quantity in wanted:
-            quantity.require_meaning(model)
-        if mode != "exact":
-            require_simulation(model, wanted, count, seed, threads, algorithm)
+    if threads is not None:
+        threads = whole_number(threads, "threads", 1, 4096)
+    journal = Journal(plan, output)
     if mode == "exact":  # what has no value here should leave no file behind
-        task(plan.models[:1], threads)
-    with closing(Journal(plan, output)) as journal:
+        task([plan.model(0)], threads)
+    with closing(journal):
         journal.open()
-        missing = {
-            key: model
-            for key, model in zip(journal.keys, plan.models, strict=True)
-            if key not in journal.records
-        }
 
-        def keep(records: list[Record]) -> None:
-            journal.add(records)
+        def keep(places: Sequence[int], records: Sequence[Record]) -> None:
+            journal.add(places, records)
             if progress:
-                progress(len(journal.records), len(journal.keys))
+                progress(journal.records.finished, len(plan))
 
-        keep([])
-        run_points(task, list(missing.values()), keep, threads, client)
-        return Scan(plan, tuple(journal.finish()))
+        keep([], [])
+        run_points(plan, list(journal.records.missing()), keep, threads, client)
+        journal.finish()
+    return Scan(plan, journal.records)

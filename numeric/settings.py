@@ -1,6 +1,5 @@
 """Defaults and checks of a simulation's settings, which need no compiler."""
 
-import os
 from collections.abc import Iterable
 
 from qcd1.model import InputError, Model, limits
@@ -82,7 +81,7 @@ def require_simulation(
 
 
 def available_cores() -> int:
-    """Return the number of cores that this process may use."""
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
+    """Return the number of cores that this process may use, also under a cgroup's quota."""
+    import loky
+
+    return int(loky.cpu_count())

@@ -6,6 +6,7 @@ import shutil
 import signal
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import numpy as np
@@ -21,6 +22,8 @@ LAYERS = ("model", "symbolic", "numeric", "crosscheck", "cli")
 PUBLISHED = json.loads((DATA / "published.json").read_text())
 SPOT_POINTS = json.loads((DATA / "spot-values.json").read_text())["points"]
 PROGRAM = [sys.executable, "-m", "qcd1"]
+LONG = "scan density polyakov --nf 2,6 --am 0.1 --mu-over-t 0:2.9:0.1 --samples 2e6"
+SHORT = "scan density --nf 1,2 --mu-over-t 0:1:0.5"
 
 
 def spot_model(point):
@@ -72,3 +75,9 @@ def correlated_noise(seed, shape=20_000, memory=0.8):
     noise = np.random.default_rng(seed).normal(size=shape)
     noise[..., 0] /= np.sqrt(1 - memory**2)
     return lfilter([np.sqrt(1 - memory**2)], [1, -memory], noise)
+
+
+def wait_for_rows(path, process, count=4):
+    while not (path.exists() and path.read_bytes().count(b"\n") > count):
+        assert process.poll() is None
+        time.sleep(0.01)

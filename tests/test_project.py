@@ -8,6 +8,7 @@ import inspect
 import os
 import pydoc
 import re
+import resource
 import shutil
 import subprocess
 import sys
@@ -17,6 +18,7 @@ import pytest
 from helpers import LAYERS, ROOT, run_python
 
 import qcd1
+from qcd1.model import VERSION
 
 ALLOWED = {
     "model": set(),
@@ -174,3 +176,33 @@ with {pool} as pool:
 )
 def test_pools_work_after_a_run_in_the_parent(pool):
     assert run_python(POOLS.format(pool=pool), timeout=240) == "True\n"
+
+
+def test_a_simulation_goes_on_when_the_cache_cannot_be_written(tmp_path):
+    def quota():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (100, 100))
+
+    code = "import qcd1; print(qcd1.simulate(nf=1, samples=1000, seed=1).samples)"
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path), "PYTHONDONTWRITEBYTECODE": "1"}
+    assert run_python(code, env=environment, preexec_fn=quota) == "1000\n"
+    assert not list(tmp_path.rglob("*.nbc"))
+
+
+def test_commands_need_neither_jupyters_backend_nor_pyerrors(tmp_path):
+    code = (
+        "import sys; sys.modules['pyerrors'] = sys.modules['scipy.odr'] = None\n"
+        "from qcd1.cli import main\n"
+        "first = main('simulate --nf 1 --samples 1e4 --seed 1 --save-chains c.json.gz'.split())\n"
+        "sys.exit(first or main('validate c.json.gz --plot c.png'.split()))"
+    )
+    environment = os.environ | {"MPLBACKEND": "module://absent.backend_inline"}
+    assert "agree" in run_python(
+        code, env=environment | {"MPLBACKEND": "inline_absent"}, cwd=tmp_path
+    )
+    assert "agree" in run_python(code, env=environment, cwd=tmp_path)
+    assert (tmp_path / "c.png").exists()
+
+
+def test_the_citation_is_of_this_version(qcd1):
+    assert f"version: {VERSION}\n" in (ROOT / "CITATION.cff").read_text()
+    assert f"Version {VERSION}" in qcd1("--cite").out

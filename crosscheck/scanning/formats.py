@@ -1,5 +1,6 @@
 """A scan's records as CSV rows and as a JSON document; docs/scan.md describes both."""
 
+import json
 from collections.abc import Sequence
 from typing import Any
 
@@ -33,9 +34,9 @@ class Columns:
     """The columns of one scan's CSV."""
 
     def __init__(self, plan: Plan) -> None:
-        self.fingerprint, task = plan.fingerprint, plan.task
+        self.fingerprint, task = plan.survey.fingerprint, plan.task
         self.exact = task.mode == "exact"
-        names = dict.fromkeys(name for own in plan.parameters for name in own)
+        names = dict.fromkeys(plan.survey.names)
         if "am" in names and len(names.keys() & {"muc_over_t", "kappa", "mass_term"}):
             del names["am"]  # a massless point calls its mass am
         self.parameters = list(names)
@@ -44,7 +45,7 @@ class Columns:
         self.complex_quantities = {
             q.name for q in parse_quantities(task.quantities) if q.is_complex
         }
-        self.has_imag = any(model.is_complex for model in plan.models)
+        self.has_imag = plan.survey.is_complex
         if self.has_imag or self.complex_quantities:
             keys += ["imag", *(f"imag_{key}" for key in ("error", "exact", "pull") if key in keys)]
         self.results = [(quantity, key) for quantity in task.quantities for key in keys]
@@ -87,10 +88,17 @@ class Columns:
 
 def document(plan: Plan, records: Sequence[Record]) -> dict[str, Any]:
     """Return the JSON document of a finished scan."""
+    first = plan.model(0).as_dict()
     return {
         **json_header("scan"),
-        "fingerprint": plan.fingerprint,
-        "parameters": {**{name: plan.parameters[0].get(name) for name in plan.fixed}, **plan.axes},
+        "fingerprint": plan.survey.fingerprint,
+        "parameters": {**{name: first.get(name) for name in plan.fixed}, **plan.axes},
         **plan.task.settings(),
         "points": list(records),
     }
+
+
+def document_text(plan: Plan, records: Sequence[Record]) -> str:
+    """Return the text of `document`, without unpacking all records at once."""
+    head = json.dumps(document(plan, [])).removesuffix("]}")
+    return head + ", ".join(json.dumps(record, allow_nan=False) for record in records) + "]}\n"

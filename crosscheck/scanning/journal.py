@@ -3,14 +3,17 @@
 import csv
 import json
 import os
-import sys
 import time
 from collections.abc import Sequence
+from contextlib import ExitStack, suppress
 from pathlib import Path
+
+import filelock
 
 from qcd1.crosscheck.saving import csv_text
 from qcd1.crosscheck.scanning import formats
 from qcd1.crosscheck.scanning.plan import Plan, Record
+from qcd1.crosscheck.scanning.records import Records
 from qcd1.model import InputError
 from qcd1.model.display import JSON_FORMAT
 from qcd1.model.files import PathLike, quoted, require_suffix, write_text
@@ -26,12 +29,13 @@ class Journal:
 
     def __init__(self, plan: Plan, path: PathLike | None) -> None:
         self.plan, self.columns = plan, formats.Columns(plan)
-        self.keys = [self.columns.key(parameters) for parameters in plan.parameters]
-        self.records: dict[tuple[str, ...], Record] = {}
+        self.records = Records(len(plan))
         self.path = None if path is None else Path(path)
         self.as_json = path is not None and require_suffix(path, (".csv", ".json")) == ".json"
         self.rows = Path(f"{path}.partial.csv") if self.as_json else self.path
         self._descriptor: int | None = None
+        self._held = ExitStack()
+        self._is_ordered = True
         self._synced = time.monotonic()
 
     def open(self) -> None:
@@ -39,6 +43,7 @@ class Journal:
         if self.path is None or self.rows is None:
             return
         try:
+            self._lock(self.rows)
             if self.as_json and self.path.exists() and self.path.stat().st_size:
                 self._read_document(self.path)
                 return
@@ -47,14 +52,28 @@ class Journal:
             self._descriptor = os.open(
                 self.rows, os.O_RDWR | os.O_APPEND | getattr(os, "O_BINARY", 0)
             )
-            _lock(self._descriptor, self.rows)
             self._read_rows(self._descriptor, self.rows)
         except OSError as error:
             raise InputError(f"cannot open {quoted(self.rows)}: {error.strerror}") from None
 
-    def add(self, records: Sequence[Record]) -> None:
+    def _lock(self, path: Path) -> None:
+        """Keep other scans off a file, by a lock on a second one: the first may be replaced."""
+        target = Path(os.path.realpath(path))
+        marker = target.with_name(f".{target.name[-200:]}.lock")
+        try:
+            self._held.enter_context(filelock.FileLock(marker, timeout=0))
+        except filelock.Timeout:
+            raise InputError(
+                f"another scan is writing {quoted(path)}; wait for it or stop it"
+            ) from None
+        except (NotImplementedError, OSError):
+            pass  # some cluster file systems have no locks
+        self._held.callback(_remove, marker)
+
+    def add(self, places: Sequence[int], records: Sequence[Record]) -> None:
         """Keep finished points."""
-        self.records |= {self.columns.key(record["parameters"]): record for record in records}
+        for place, record in zip(places, records, strict=True):
+            self._keep(place, record)
         if self._descriptor is None:
             return
         data = csv_text(None, map(self.columns.row, records)).encode()
@@ -70,23 +89,29 @@ class Journal:
                 "The points so far are kept; the same command continues."
             ) from None
 
-    def finish(self) -> list[Record]:
-        """Write the file in its final order, and return the records in that order."""
-        records = [self.records[key] for key in self.keys]
+    def _keep(self, place: int, record: Record) -> None:
+        self._is_ordered &= place == self.records.finished
+        self.records.put(place, record)
+
+    def finish(self) -> None:
+        """Write the file in its final order."""
         if self.path is None or self.rows is None or self._descriptor is None:
-            return records
+            return
+        self._close_file()  # Windows neither replaces nor removes an open file
         if self.as_json:
-            write_text(
-                self.path, json.dumps(formats.document(self.plan, records), allow_nan=False) + "\n"
-            )
-            self.close()
+            write_text(self.path, formats.document_text(self.plan, self.records))
             self.rows.unlink()
-        elif list(self.records) != self.keys:
-            write_text(self.path, csv_text(self.columns.header, map(self.columns.row, records)))
-        return records
+        elif not self._is_ordered:
+            write_text(
+                self.path, csv_text(self.columns.header, map(self.columns.row, self.records))
+            )
 
     def close(self) -> None:
         """Release the file."""
+        self._close_file()
+        self._held.close()
+
+    def _close_file(self) -> None:
         if self._descriptor is not None:
             os.close(self._descriptor)
             self._descriptor = None
@@ -102,23 +127,26 @@ class Journal:
             if header != self.columns.header:
                 raise _other_settings(path)
             *lines, torn = file.read().split(b"\n")
-        parameters = dict(zip(self.keys, self.plan.parameters, strict=True))
-        for number, line in enumerate(lines, 2):
-            try:
-                cells = next(csv.reader([line.decode()]))
-                if len(cells) != len(header):
-                    raise ValueError
-                if cells[-1] != self.columns.fingerprint:
-                    raise _other_settings(path)
-                key = tuple(cells[: len(self.columns.parameters)])
-                self.records[key] = self.columns.record(cells, parameters[key])
-            except InputError:
-                raise
-            except (ValueError, KeyError, csv.Error):
-                raise InputError(
-                    f"line {number} of {quoted(path)} is damaged; delete that line to redo its "
-                    f"point"
-                ) from None
+        found: dict[str, int] = {}
+        for number, line in enumerate(lines):
+            cells = _cells(line.decode(errors="replace"))
+            if len(cells) != len(header):
+                raise _damaged(number, path)
+            if cells[-1] != self.columns.fingerprint:
+                raise _other_settings(path)
+            found[",".join(cells[: len(self.columns.parameters)])] = number
+        self._is_ordered = len(found) == len(lines)
+        for place, parameters in enumerate(self.plan.each_parameters()):
+            if not found:
+                break
+            if (row := found.pop(",".join(self.columns.key(parameters)), None)) is not None:
+                self._is_ordered &= row == place
+                try:
+                    self._keep(place, self.columns.record(_cells(lines[row].decode()), parameters))
+                except ValueError:
+                    raise _damaged(row, path) from None
+        if found:
+            raise _damaged(min(found.values()), path)
         if torn:  # a row that was cut off while it was written
             os.ftruncate(descriptor, os.fstat(descriptor).st_size - len(torn))
 
@@ -133,9 +161,12 @@ class Journal:
             raise _foreign(path) from None
         if later:
             raise InputError(f"a later qcd1 wrote {quoted(path)}; upgrade qcd1")
-        if fingerprint != self.plan.fingerprint or records.keys() != set(self.keys):
+        if fingerprint != self.columns.fingerprint or len(records) != len(self.plan):
             raise _other_settings(path)
-        self.records = records
+        for place, parameters in enumerate(self.plan.each_parameters()):
+            if (record := records.get(self.columns.key(parameters))) is None:
+                raise _other_settings(path)
+            self._keep(place, record)
 
 
 def _cells(line: str) -> list[str]:
@@ -146,18 +177,15 @@ def _cells(line: str) -> list[str]:
         return [""]
 
 
-def _lock(descriptor: int, path: Path) -> None:
-    if sys.platform != "win32":
-        import fcntl
+def _remove(marker: Path) -> None:
+    with suppress(OSError):  # on Windows it is still open, and filelock removes it
+        marker.unlink()
 
-        try:
-            fcntl.lockf(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except (BlockingIOError, PermissionError):
-            raise InputError(
-                f"another scan is writing {quoted(path)}; wait for it or stop it"
-            ) from None
-        except OSError:
-            pass  # some cluster file systems have no locks
+
+def _damaged(row: int, path: Path) -> InputError:
+    return InputError(
+        f"line {row + 2} of {quoted(path)} is damaged; delete that line to redo its point"
+    )
 
 
 def _foreign(path: Path) -> InputError:

@@ -4,18 +4,21 @@ import hashlib
 import json
 import math
 import time
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import cached_property
-from itertools import product
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 from qcd1.crosscheck.exact_values import references
 from qcd1.model import InputError, Model, limits
 from qcd1.model.exact import complex_text, exact_complex, shown
 from qcd1.model.flavours import MASSES, POTENTIALS
+from qcd1.model.progress import report
+from qcd1.model.quantities import parse_quantities
 from qcd1.model.ranges import complex_list
 from qcd1.model.seeds import point_seed
+from qcd1.numeric.settings import require_simulation
 from qcd1.numeric.subsets import Subset
 
 Record: TypeAlias = dict[str, Any]
@@ -73,6 +76,15 @@ class Task:
         )
         own = {name: value for name, value in vars(self).items() if name not in unused}
         return {**own, "quantities": list(self.quantities), **subset}
+
+    def require_possible(self, model: Model) -> None:
+        """Raise `InputError` if the task plainly cannot be done at a point."""
+        wanted = parse_quantities(self.quantities)
+        for quantity in wanted:
+            quantity.require_meaning(model)
+        if self.mode != "exact":
+            samples = self.samples or _PILOT_SAMPLES
+            require_simulation(model, wanted, samples, self.seed, None, self.algorithm)
 
     def __call__(self, models: Sequence[Model], threads: int | None) -> tuple[list[Record], float]:
         """Return the records of some points, and the time that they took."""
@@ -134,35 +146,80 @@ class Task:
         }
 
 
+class Survey(NamedTuple):
+    """What one pass over a scan's points finds."""
+
+    fingerprint: str
+    """A short name that only the same scan has."""
+    names: list[str]
+    """The parameters that some point states."""
+    is_complex: bool
+
+
 @dataclass(frozen=True)
 class Plan:
-    """A task at every combination of the axes' values."""
+    """A task at every combination of the axes' values. Points are made when they are needed."""
 
     axes: Mapping[str, Sequence[str]]
     fixed: Mapping[str, Any]
     task: Task
 
-    @cached_property
-    def models(self) -> list[Model]:
-        """All points, the last axis running fastest."""
-        exact = [[_parsed(text) for text in values] for values in self.axes.values()]
-        return [
-            Model(**dict(zip(self.axes, point, strict=True)), **self.fixed)
-            for point in product(*exact)
-        ]
+    def __len__(self) -> int:
+        return math.prod(map(len, self.axes.values()))
+
+    def model(self, place: int) -> Model:
+        """Return a point; the last axis runs fastest."""
+        texts = {}
+        for name in reversed(list(self.axes)):
+            place, own = divmod(place, len(self.axes[name]))
+            texts[name] = self.axes[name][own]
+        return Model(**texts, **self.fixed)
+
+    def _rows(self) -> Iterator[tuple[list[Model], Iterable[dict[str, Any]]]]:
+        """Yield runs of points: the models that stand for each run, and all its parameters.
+
+        Along μ/T only that text changes, so the values farthest from 0 stand for the others.
+        """
+        texts = self.axes["mu_over_t"] if list(self.axes)[-1:] == ["mu_over_t"] else [""]
+        farthest = _farthest(texts) if len(texts) > 1 else [0]
+        for start in range(0, len(self), len(texts)):
+            models = [self.model(start + own) for own in farthest]
+            if len(texts) > 1 and models[0].nf:
+                first = models[0].as_dict()
+                yield models, ({**first, "mu_over_t": text} for text in texts)
+            else:
+                models = [self.model(start + own) for own in range(len(texts))]
+                yield models, map(Model.as_dict, models)
+
+    def each_parameters(self) -> Iterator[dict[str, Any]]:
+        """Yield the parameters of each point, as the files hold them."""
+        for _, parameters in self._rows():
+            yield from parameters
 
     @cached_property
-    def parameters(self) -> list[dict[str, Any]]:
-        """The parameters of all points, as the files hold them."""
-        return [model.as_dict() for model in self.models]
+    def survey(self) -> Survey:
+        """The outcome of a pass over all points, which raises `InputError` for a bad one."""
+        digest, encoder = hashlib.sha256(b"[["), json.JSONEncoder(sort_keys=True)
+        names: dict[str, Any] = {}
+        is_complex, separator, done = False, "", 0
+        for models, parameters in self._rows():
+            for model in models:
+                self.task.require_possible(model)
+                is_complex |= model.is_complex
+            for own in parameters:
+                names |= own
+                digest.update((separator + encoder.encode(own)).encode())
+                separator, done = ", ", done + 1
+            report("Planning", done, len(self))
+        digest.update(f"], {encoder.encode(self.task.settings())}]".encode())
+        return Survey("s" + digest.hexdigest()[:15], list(names), is_complex)
 
-    @cached_property
-    def fingerprint(self) -> str:
-        """A short name that only the same scan has."""
-        text = json.dumps([self.parameters, self.task.settings()], sort_keys=True)
-        return "s" + hashlib.sha256(text.encode()).hexdigest()[:15]
 
-
-def _parsed(text: str) -> Any:
-    number = exact_complex(text, "a parameter")
-    return text if number.imag else number.real
+def _farthest(texts: Sequence[str]) -> list[int]:
+    """Return the places of the largest real part and of the largest imaginary part."""
+    largest, places = [Fraction(0), Fraction(0)], [0, 0]
+    for place, text in enumerate(texts):
+        for k, part in enumerate(exact_complex(text, "mu_over_t")):
+            if abs(part) > largest[k]:
+                largest[k], places[k] = abs(part), place
+    return sorted(set(places))

@@ -1,6 +1,6 @@
 """A finished scan, as arrays."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import product
@@ -30,7 +30,7 @@ class Scan(Tabular):
     """
 
     _plan: Plan
-    _records: tuple[Record, ...]
+    _records: Sequence[Record]
 
     @cached_property
     def axes(self) -> Mapping[str, Array]:

@@ -1,131 +1,172 @@
-"""Where points run: in this process, on the local cores, or on dask.distributed."""
+"""Where points run: in this process, on the local cores, or on a cluster."""
 
-import logging
 import multiprocessing
 import os
+import pickle
 import signal
 import sys
 import threading
-import time
-import warnings
-from collections import deque
+from collections import Counter, deque
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import (
-    FIRST_COMPLETED,
-    BrokenExecutor,
-    CancelledError,
-    Executor,
-    Future,
-    ProcessPoolExecutor,
-    wait,
-)
-from contextlib import contextmanager
-from typing import Any
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, CancelledError, Future, wait
+from contextlib import contextmanager, suppress
+from typing import Any, TypeAlias
 
-from qcd1.crosscheck.scanning.plan import Record, Task
-from qcd1.model import InputError, Model
-from qcd1.model.exact import shown
+from qcd1.crosscheck.scanning.plan import Plan, Record
+from qcd1.model import VERSION, InputError
 from qcd1.numeric.settings import available_cores
+
+Keep: TypeAlias = Callable[[Sequence[int], Sequence[Record]], None]
 
 _BATCH_SECONDS = 0.05
 """Quick points travel in batches of this length, which is the most that a worker can lose."""
-_CONNECT_SECONDS = 5
+_START_SECONDS = 3
+"""Work that takes less than this does not repay starting processes."""
+_MOST_ON_WINDOWS = 60
+_MOST_ATTEMPTS = 4
+_RESUME = "The points so far are kept in any output file; the same command continues from them."
 
 
 def run_points(
-    task: Task,
-    models: Sequence[Model],
-    keep: Callable[[list[Record]], None],
-    threads: int | None,
-    client: Any,
+    plan: Plan, places: Sequence[int], keep: Keep, threads: int | None, client: Any
 ) -> None:
-    """Compute the points and hand them to `keep` as they finish, in any order."""
-    waiting = deque(models)
+    """Compute some points and hand them to `keep` as they finish, in any order."""
+    waiting = deque(places)
     if client is not None:
         executor = client.get_executor(pure=False)
-        _share(executor, lambda: 8 + 2 * sum(client.nthreads().values()), task, waiting, keep)
+        _share(executor, lambda: 8 + 2 * _cluster_threads(client), plan, waiting, keep)
         return
-    cores, start = threads or available_cores(), time.perf_counter()
-    # Short scans, and the last few long points, are better off without processes.
-    while waiting and (cores == 1 or len(waiting) < 2 * cores or time.perf_counter() < start + 0.3):
-        keep(task([waiting.popleft()], cores)[0])
-    if waiting:
-        with _processes(cores) as pool:
-            _share(pool, lambda: 2 * cores, task, waiting, keep)
+    cores = threads or available_cores()
+    may_share = cores > 1 and not multiprocessing.current_process().daemon
+    done, spent = 0, 0.0
+    while waiting:
+        is_long = spent > 0.3 and spent / done * len(waiting) > _START_SECONDS
+        if may_share and is_long and len(waiting) >= 2 * cores:
+            with _processes(cores) as pool:
+                _share(pool, lambda: 2 * cores, plan, waiting, keep)
+            return
+        place = waiting.popleft()
+        records, seconds = plan.task([plan.model(place)], cores)
+        keep([place], records)
+        done, spent = done + 1, spent + seconds * (done > 0)  # the first one loads the kernels
+
+
+def _cluster_threads(client: Any) -> int:
+    if client.status != "running":
+        raise ConnectionError
+    return int(sum(client.nthreads().values()))
+
+
+def _guarded_work() -> Callable[[str, bytes], Any]:
+    """Return what a worker runs. It is sent as code, so it runs with any qcd1, or with none."""
+
+    def work(version: str, job: bytes) -> Any:
+        try:
+            from qcd1.model import VERSION as own
+        except ImportError:
+            return "no qcd1"
+        if own != version:
+            return f"qcd1 {own}"
+        task, models = pickle.loads(job)
+        return task(models, 1)
+
+    return work
 
 
 def _share(
-    executor: Executor,
-    window: Callable[[], int],
-    task: Task,
-    waiting: deque[Model],
-    keep: Callable[[list[Record]], None],
+    executor: Any, window: Callable[[], int], plan: Plan, waiting: deque[int], keep: Keep
 ) -> None:
-    running: set[Future[tuple[list[Record], float]]] = set()
-    size = 1
+    running: dict[Future[Any], list[int]] = {}
+    attempts: Counter[int] = Counter()
+    size, work = 1, _guarded_work()
     try:
         while waiting or running:
             for _ in range(window() - len(running)):
                 if batch := [waiting.popleft() for _ in range(min(size, len(waiting)))]:
-                    running.add(executor.submit(task, batch, 1))
-            finished, running = wait(running, timeout=1, return_when=FIRST_COMPLETED)
+                    job = pickle.dumps((plan.task, list(map(plan.model, batch))))
+                    running[executor.submit(work, VERSION, job)] = batch
+            finished, _ = wait(running, timeout=1, return_when=FIRST_COMPLETED)
             for future in sorted(finished, key=lambda f: f.cancelled() or bool(f.exception())):
-                records, seconds = future.result()
-                keep(records)
+                batch = running.pop(future)
+                if not future.cancelled() and type(future.exception()).__name__ == "KilledWorker":
+                    attempts.update(batch)  # dask has given it up after losing several workers
+                    if max(attempts[place] for place in batch) >= _MOST_ATTEMPTS:
+                        point = plan.model(batch[0])
+                        raise InputError(f"workers keep dying at {point}\n{_RESUME}")
+                    waiting.extend(batch)
+                    continue
+                records, seconds = _outcome(future)
+                keep(batch, records)
                 size = max(1, min(4 * size, int(_BATCH_SECONDS * len(records) / (seconds + 1e-6))))
-    except (BrokenExecutor, CancelledError, OSError) as error:
-        raise InputError(
-            f"the workers were lost ({type(error).__name__}); the same command continues"
-        ) from None
+    except BrokenExecutor:
+        raise InputError(f"a worker process died, perhaps for lack of memory\n{_RESUME}") from None
+    except Exception as error:
+        if (
+            isinstance(error, CancelledError | OSError)
+            or type(error).__name__ == "ClosedClientError"
+        ):
+            raise InputError(f"the connection to the scheduler was lost\n{_RESUME}") from None
+        raise
     finally:
         for future in running:
-            future.cancel()
+            with suppress(Exception):  # a lost scheduler cancels nothing
+                future.cancel()
+
+
+def _outcome(future: Future[Any]) -> tuple[list[Record], float]:
+    found = future.result()
+    if isinstance(found, str):
+        raise InputError(f"a worker has {found}; install qcd1 {VERSION} on every worker\n{_RESUME}")
+    records, seconds = found
+    return records, seconds
 
 
 @contextmanager
-def _processes(count: int) -> Iterator[Executor]:
-    """Yield a pool whose workers end with the scan, however that ends."""
-    # A forked worker needs no guard in the user's script, and has the kernels already.
-    context = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
-    stop = context.RawValue("b", 0)
-    pool = ProcessPoolExecutor(count, context, initializer=_watch, initargs=(os.getpid(), stop))
+def _processes(count: int) -> Iterator[Any]:
+    """Yield a pool whose workers end with the scan, however that ends.
+
+    loky starts fresh interpreters that do not import the user's script, so no lock is inherited
+    and no `__main__` guard is needed.
+    """
+    import loky
+
+    context = loky.backend.get_context("loky")
+    watched, lifeline = context.Pipe(duplex=False)
+    count = min(count, _MOST_ON_WINDOWS) if sys.platform == "win32" else count
+    pool = loky.ProcessPoolExecutor(count, context=context, initializer=_watch, initargs=(watched,))
     try:
-        with warnings.catch_warnings(action="ignore", category=DeprecationWarning):
-            pool.submit(int).result()  # Python warns of a fork beside the progress bar's thread
+        with _deaf_children():
+            pool.submit(int)
         yield pool
     except BaseException:
-        stop.value = 1
+        lifeline.close()
         raise
     finally:
-        pool.shutdown(cancel_futures=True)
+        pool.shutdown()
+        lifeline.close()
+        watched.close()
 
 
-def _watch(parent: int, stop: Any) -> None:
-    def until_over() -> None:
-        while os.getppid() == parent and not stop.value:
-            time.sleep(0.1)
+@contextmanager
+def _deaf_children() -> Iterator[None]:
+    """Let processes that start here inherit a blocked Ctrl-C, which is for the scan to handle."""
+    if sys.platform == "win32":
+        yield
+        return
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
+def _watch(lifeline: Any) -> None:
+    """End this worker as soon as the other end of a pipe closes."""
+
+    def until_closed() -> None:
+        with suppress(EOFError, OSError):
+            lifeline.recv()
         os._exit(0)
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=until_over, daemon=True).start()
-
-
-@contextmanager
-def connected(address: str) -> Iterator[Any]:
-    """Yield a client of the dask scheduler at `address`."""
-    try:
-        import distributed
-    except ImportError:
-        raise InputError(
-            "--scheduler needs dask; install it with pip install 'qcd1[dask]'"
-        ) from None
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)
-    try:
-        client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise InputError(
-            f"cannot reach a dask scheduler at {shown(address)}: {shown(str(error))}\n"
-            "Start one with dask scheduler, and give its address as tcp://HOST:PORT."
-        ) from None
-    with client:
-        yield client
+    threading.Thread(target=until_closed, daemon=True).start()

@@ -45,10 +45,8 @@ def parameter_columns(settings: Mapping[str, Any]) -> dict[str, Any]:
 
 def data_frame(rows: Any) -> Any:
     """Return a pandas frame of rows or of columns."""
-    try:
-        import pandas
-    except ImportError:
-        raise ImportError("to_pandas needs pandas; install it with pip install pandas") from None
+    import pandas
+
     return pandas.DataFrame(rows)
 
 

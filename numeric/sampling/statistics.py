@@ -87,12 +87,13 @@ class Analysis:
         tau = 0.5 * (statistical / naive) ** 2 if varies else 0.5
         error = math.hypot(statistical, rounding)
         direction = deviations / norm if varies and norm else np.zeros(count)
+        shares = np.array(self.chains.lengths) / self.samples
         doubts = {
+            "the reweighting factor of {} is not well above its error; use more samples": (
+                np.linalg.norm(denominators - shares * total) > 0.1 * abs(total)
+            ),
             "too short for a trustworthy error of {}; use more samples": (
                 self.samples < 2 * max(tau, 0.5) * _FEWEST_INDEPENDENT
-            ),
-            "the reweighting factor of {} is not well above its error; use more samples": (
-                math.sqrt(count) * denominators.std() > 0.1 * abs(total)
             ),
         }
         if estimator.name in SIGNS:

@@ -1,6 +1,7 @@
 """Ball arithmetic: working precision, exact input, and correctly rounded decimal output."""
 
 import math
+import os
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -16,6 +17,12 @@ Ball: TypeAlias = Any
 """A flint `arb` or `acb`: a midpoint and a radius that together enclose a number."""
 
 _PRECISION_LOCK = threading.RLock()
+if hasattr(os, "register_at_fork"):  # a child must not inherit the lock from another thread
+    os.register_at_fork(
+        before=_PRECISION_LOCK.acquire,
+        after_in_parent=_PRECISION_LOCK.release,
+        after_in_child=_PRECISION_LOCK.release,
+    )
 
 
 @contextmanager

@@ -11,7 +11,6 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from qcd1 import crosscheck, symbolic
-from qcd1.crosscheck.plotting import plots
 from qcd1.model import InputError, Model, limits
 from qcd1.numeric.quadrature.quenched import phase_quenched_mean
 
@@ -268,13 +267,10 @@ def test_text_from_the_file_stays_text(validate):
     assert (done.status, "\x1b" in done.out, "[red]" in done.out) == (0, False, True)
 
 
-def test_the_plot_holds_the_data_the_curve_and_the_pulls(validate, monkeypatch, tmp_path):
+def test_the_plot_holds_the_data_the_curve_and_the_pulls(validate, tmp_path):
     assert validate("clean.csv", "--plot a.png").status == 0
     assert (tmp_path / "a.png").read_bytes().startswith(b"\x89PNG")
-    figures = []
-    monkeypatch.setattr(plots, "save", lambda figure, path: figures.append(figure))
-    CLEAN.plot("unused.png")
-    top, below = figures[0].axes[:2]
+    top, below = CLEAN.plot(tmp_path / "b.png").axes[:2]
     mus, curve = top.lines[0].get_data()
     assert curve == pytest.approx(exact("density", mus))
     assert list(top.lines[1].get_ydata()) == [0.5215, 1.0352, 1.9671, 2.6294, 2.9013]

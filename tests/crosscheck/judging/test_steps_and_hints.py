@@ -6,7 +6,6 @@ from calibration import AT_ONE, DENSITY, POINT, few_bins, table
 from helpers import correlated_noise, exact_at
 
 import qcd1
-from qcd1.crosscheck.plotting import validations
 
 STEPS = np.array([0.01, 0.02, 0.03, 0.04, 0.05])
 NOISE = 0.001 * np.array([0.3, -1.1, 0.8, 0.2, -0.4])
@@ -124,19 +123,19 @@ def test_errors_in_doubt_get_no_slip():
     assert (result.agrees, result.hints) == (False, ())
 
 
-def test_a_history_is_drawn_as_trace_running_mean_and_histogram():
+def test_a_history_is_drawn_as_trace_running_mean_and_histogram(tmp_path):
     series = DENSITY + correlated_noise(1, 500)
     result = qcd1.validate({"density": series}, AT_ONE, chain=True)
-    trace, running, histogram = validations.figure(result.rows, result.conventions).axes
+    trace, running, histogram = result.plot(tmp_path / "b.png").axes
     assert trace.lines[0].get_ydata() == pytest.approx(series)
     assert running.lines[0].get_ydata() == pytest.approx(np.cumsum(series) / np.arange(1, 501))
     assert running.lines[1].get_ydata()[0] == pytest.approx(DENSITY)
     assert histogram.patches[0].get_data().values.sum() == 500
 
 
-def test_an_extrapolation_is_drawn_against_the_step():
+def test_an_extrapolation_is_drawn_against_the_step(tmp_path):
     result = stepped(STEPS, extrapolate="dt")
-    (panel,) = validations.figure(result.rows, result.conventions).axes
+    (panel,) = result.plot(tmp_path / "b.png").axes
     assert panel.get_xlabel() == "dt"
     assert panel.lines[0].get_xydata()[0] == pytest.approx([0, result.rows[0].value])
     assert panel.containers[0][0].get_xdata().tolist() == STEPS.tolist()

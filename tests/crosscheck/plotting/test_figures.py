@@ -41,10 +41,10 @@ def test_simulated_points_lie_on_the_exact_curves(number, count):
 def test_the_phase_diagrams():
     density, condensate, loop, antiloop = (panel.surface for panel in CONTENTS.figure(1).panels)
     mu, muc = density[0], np.arcsinh(0.3)
-    assert density[2][0] == pytest.approx(
-        3 * np.sign(mu) * (abs(mu) > muc), abs=0.05
-    )  # Silver Blaze
-    assert condensate[2][0, 50] == pytest.approx(3 / np.cosh(muc))
+    away = abs(abs(mu) - muc) > 0.01  # from the step, which is T = 0.005 wide
+    silver_blaze = 3 * np.sign(mu) * (abs(mu) > muc)
+    assert density[2][0, away] == pytest.approx(silver_blaze[away], abs=0.05)
+    assert condensate[2][0, mu == 0] == pytest.approx(3 / np.cosh(muc))
     assert loop[2] == pytest.approx(antiloop[2][:, ::-1])
     x, y, modified = CONTENTS.figure(2).panels[1].surface
     a = 2 * np.cosh(y)[:, None]

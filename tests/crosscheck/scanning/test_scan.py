@@ -2,34 +2,15 @@ import pickle
 import resource
 import shutil
 import signal
-import socket
 import subprocess
-import sys
-import time
 
 import numpy as np
 import pandas
 import pytest
-from helpers import DATA, PROGRAM, hear_ctrl_c, strict_json
+from helpers import DATA, LONG, PROGRAM, SHORT, hear_ctrl_c, strict_json, wait_for_rows
 
 from qcd1 import crosscheck, numeric, symbolic
-from qcd1.crosscheck.plotting import plots
 from qcd1.model import Model
-
-LONG = "scan density polyakov --nf 2,6 --am 0.1 --mu-over-t 0:2.9:0.1 --samples 2e6"
-SHORT = "scan density --nf 1,2 --mu-over-t 0:1:0.5"
-
-
-@pytest.fixture(scope="module")
-def unbroken():
-    parameters = {"nf": [2, 6], "am": 0.1, "mu_over_t": "0:2.9:0.1"}
-    return crosscheck.scan(parameters, ["density", "polyakov"], samples=2e6, threads=1)
-
-
-def wait_for_rows(path, process, count=4):
-    while not (path.exists() and path.read_bytes().count(b"\n") > count):
-        assert process.poll() is None
-        time.sleep(0.01)
 
 
 def test_arrays_follow_the_axes():
@@ -167,63 +148,8 @@ def test_bad_scans_are_refused_before_any_file_is_made(qcd1, tmp_path, options, 
     assert not list(tmp_path.iterdir())
 
 
-def test_curves_and_heat_maps(monkeypatch, unbroken):
-    figures = []
-    monkeypatch.setattr(plots, "save", lambda figure, path: figures.append(figure))
+def test_curves_and_heat_maps(tmp_path, unbroken):
     grid = crosscheck.scan({"nf": 1, "am": "0:1:0.25", "mu_over_t": "0:3:0.5"}, ["density"])
-    for found in grid, unbroken:
-        found.plot("unused.png")
+    figures = [found.plot(tmp_path / "a.png") for found in (grid, unbroken)]
     assert (figures[0].axes[0].collections[0].get_array() == grid.exact["density"]).all()
     assert list(figures[1].axes[1].lines[1].get_ydata()) == list(unbroken.pull["density"][1])
-
-
-def test_dask_gives_the_same_file_though_a_worker_is_killed(tmp_path, unbroken):
-    quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL, "cwd": tmp_path}
-    dask, local = (
-        [sys.executable, "-m", "dask"],
-        ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"],
-    )
-    contact = tmp_path / "scheduler.json"
-    processes = [
-        subprocess.Popen(
-            [*dask, "scheduler", *local, "--port", "0", "--scheduler-file", contact], **quiet
-        )
-    ]
-    try:
-        wait_for_rows(contact, processes[0], 3)
-        address = strict_json(contact.read_text())["address"]
-        worker = [*dask, "worker", address, *local, "--nthreads", "1", "--no-nanny"]
-        processes += [subprocess.Popen(worker, **quiet) for _ in range(2)]
-        processes.append(
-            subprocess.Popen(
-                [*PROGRAM, *LONG.split(), "-o", "a.csv", "--scheduler", address], **quiet
-            )
-        )
-        wait_for_rows(tmp_path / "a.csv", processes[-1], 10)
-        processes[1].kill()
-        assert (tmp_path / "a.csv").read_text().count("\n") < 61
-        assert processes[-1].wait(240) == 0
-    finally:
-        for process in processes:
-            process.kill()
-            process.wait()
-    assert (tmp_path / "a.csv").read_text() == unbroken.as_csv()
-
-
-def test_a_missing_extra_or_scheduler_is_explained(qcd1, monkeypatch):
-    with socket.socket() as closed:
-        closed.bind(("127.0.0.1", 0))
-        command = [
-            *PROGRAM,
-            *SHORT.split(),
-            "--scheduler",
-            f"tcp://127.0.0.1:{closed.getsockname()[1]}",
-        ]
-        done = subprocess.run(command, capture_output=True, text=True)
-    assert (done.returncode, len(done.stderr.splitlines()), "cannot reach" in done.stderr) == (
-        2,
-        2,
-        True,
-    )
-    monkeypatch.setitem(sys.modules, "distributed", None)
-    assert qcd1(f"{SHORT} --scheduler tcp://127.0.0.1:1").refused("qcd1[dask]")

@@ -1,0 +1,145 @@
+import hashlib
+import json
+import os
+import signal
+import subprocess
+import sys
+import tracemalloc
+from pathlib import Path
+
+import pytest
+from helpers import PROGRAM, SHORT, hear_ctrl_c, run_python, wait_for_rows
+
+from qcd1 import InputError, crosscheck
+from qcd1.crosscheck.scanning import journal, workers
+
+GRID = {"nf": [1, 2], "mu_over_t": "0:1:0.5"}
+SCRIPT = """
+import multiprocessing
+from concurrent.futures import ThreadPoolExecutor
+import qcd1
+from qcd1.crosscheck.scanning import workers
+
+multiprocessing.set_start_method("spawn")
+workers._START_SECONDS = 0
+started, start = [], workers._processes
+workers._processes = lambda count: started.append(count) or start(count)
+
+def scan(threads):
+    return qcd1.scan(nf=6, am="0.1:1:0.001", digits=300, threads=threads).as_csv()
+
+with ThreadPoolExecutor(3) as pool:
+    found = list(pool.map(scan, [2, 2, 2, 1]))
+print(len(set(found)), len(started))
+"""
+
+
+def test_scans_run_from_threads_of_a_script_without_a_guard(tmp_path):
+    (tmp_path / "script.py").write_text(SCRIPT)
+    done = subprocess.run(
+        [sys.executable, tmp_path / "script.py"], capture_output=True, text=True, timeout=240
+    )
+    assert (done.stdout, done.stderr) == ("1 3\n", "")
+
+
+def test_a_users_fork_does_not_inherit_the_precision_lock():
+    code = """
+import os, threading, time, qcd1
+from qcd1.symbolic.balls.arithmetic import precision
+inside = threading.Event()
+def hold():
+    with precision(99):
+        inside.set(), time.sleep(0.3)
+threading.Thread(target=hold).start()
+inside.wait()
+if not os.fork():
+    import signal; signal.alarm(30)
+    print(qcd1.value("Z", nf=1, digits=1), flush=True), os._exit(0)
+os.wait()
+"""
+    assert run_python(code, timeout=120) == "6\n"
+
+
+@pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGKILL])
+def test_workers_end_with_the_scan(tmp_path, how):
+    line = "scan --nf 12 --am 0.1:10:0.001 --digits 300 --threads 2 -o a.csv"
+    options = {"stderr": subprocess.PIPE, "preexec_fn": hear_ctrl_c, "start_new_session": True}
+    with subprocess.Popen([*PROGRAM, *line.split()], cwd=tmp_path, **options) as process:
+        wait_for_rows(tmp_path / "a.csv", process, 1000)
+        (os.killpg if how == signal.SIGINT else os.kill)(process.pid, how)
+        said = process.communicate(timeout=60)[1]  # which ends when the workers have gone too
+    assert said == b"qcd1: interrupted\n" if how == signal.SIGINT else b"Traceback" not in said
+
+
+def test_the_lock_outlasts_a_look_at_the_file(tmp_path):
+    path, statuses = tmp_path / "a.csv", []
+
+    def look(done, total):
+        path.read_text()
+        if done == 1:
+            command = [*PROGRAM, *SHORT.split(), "-o", path]
+            statuses.append(subprocess.run(command, capture_output=True, text=True).stderr)
+            with pytest.raises(InputError, match="another scan"):
+                crosscheck.scan(GRID, ["density"], output=path)
+
+    found = crosscheck.scan(GRID, ["density"], output=path, progress=look)
+    assert "another scan is writing" in statuses[0]
+    assert (path.read_text(), list(tmp_path.iterdir())) == (found.as_csv(), [path])
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="it reads the open files from /proc")
+@pytest.mark.parametrize("name", ["a.csv", "a.json"])
+def test_no_file_is_replaced_while_it_is_open(tmp_path, monkeypatch, name):
+    """Windows refuses that."""
+    whole, write = crosscheck.scan(GRID, ["density"]), journal.write_text
+    header, _, *rows = whole.as_csv().splitlines(keepends=True)
+    unfinished = tmp_path / name.replace(".json", ".json.partial.csv")
+    unfinished.write_text("".join([header, *rows]))
+    seen = []
+
+    def watched(path, text):
+        seen.append({os.path.realpath(link) for link in Path("/proc/self/fd").iterdir()})
+        write(path, text)
+
+    monkeypatch.setattr(journal, "write_text", watched)
+    assert crosscheck.scan(GRID, ["density"], output=tmp_path / name).as_csv() == whole.as_csv()
+    assert [str(unfinished) in files for files in seen] == [False]
+
+
+def test_windows_gets_at_most_61_workers(monkeypatch):
+    import loky
+
+    counts = []
+    monkeypatch.setattr(workers, "sys", type("System", (), {"platform": "win32"}))
+    monkeypatch.setattr(loky, "ProcessPoolExecutor", lambda n, **_: counts.append(n) or 1 / 0)
+    with pytest.raises(ZeroDivisionError), workers._processes(128):
+        pass
+    assert counts[0] <= 61
+
+
+@pytest.mark.parametrize(
+    "grid",
+    [
+        {"nf": "0-2", "beta": [0, 1], "mu_over_t": "0,1/3,-2,i"},
+        {"nf": 1, "kappa": [1, 0.5], "amu": "0:1:0.5"},
+        {"flavours": ["am=1", "mu_over_t=1"], "mu_over_t": [0, 1]},
+    ],
+)
+def test_the_lazy_plan_has_the_fingerprint_of_all_its_points(grid):
+    found = crosscheck.scan(grid, ["Z"])
+    points = [record["parameters"] for record in found.as_dict()["points"]]
+    text = json.dumps([points, found._plan.task.settings()], sort_keys=True)
+    assert found.as_dict()["fingerprint"] == "s" + hashlib.sha256(text.encode()).hexdigest()[:15]
+
+
+def test_planning_keeps_no_points():
+    def stop(done, total):
+        raise KeyboardInterrupt
+
+    crosscheck.scan(GRID)
+    tracemalloc.start()
+    with pytest.raises(KeyboardInterrupt):
+        crosscheck.scan({"nf": 2, "am": "0:1:0.01", "mu_over_t": "0:2:0.01"}, progress=stop)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 50 * 101 * 201
