@@ -6,7 +6,7 @@ SOURCES := $(sort $(shell find api model symbolic numeric crosscheck cli -name '
 # It must be made again whenever a file is added, moved or removed.
 INSTALL := $(BIN)/pip install --quiet --config-settings editable_mode=strict --editable
 
-.PHONY: check test test-slow lint bench install install-dev always
+.PHONY: check test test-slow test-lowest lint docs docs-output bench install install-dev always
 
 check: install
 	$(BIN)/qcd1 check
@@ -16,6 +16,20 @@ test: install-dev
 
 test-slow: install-dev
 	$(BIN)/pytest -n 2 -m slow
+
+test-lowest:
+	$(PYTHON) -m venv --clear build/lowest
+	$(PYTHON) .ci/lowest.py > build/lowest/constraints.txt
+	build/lowest/bin/pip install --quiet --constraint build/lowest/constraints.txt ".[test]"
+	build/lowest/bin/pytest -n 2 -m "not slow" -W ignore::DeprecationWarning
+
+docs: install-dev
+	$(BIN)/mkdocs build
+
+docs-output: install-dev
+	$(BIN)/python docs/tools/api_page.py
+	$(BIN)/python docs/tools/page_examples.py
+	$(BIN)/python docs/tools/notebook_outputs.py
 
 bench: install
 	$(BIN)/python benchmarks/formulas.py

@@ -1,5 +1,6 @@
 """The top-level calls, each of which takes a `Model` or its arguments alike."""
 
+import dataclasses
 import difflib
 import inspect
 from collections.abc import Callable, Iterable, Mapping
@@ -70,9 +71,10 @@ def formula(
     if model.weight.has_gauge or model.hops or model.named:
         raise InputError(f"there is no formula for {model}; qcd1.value gives its values")
     unequal = unequal or bool(model.flavours)
-    return symbolic.formula(
+    found = symbolic.formula(
         quantity, model.nf, chiral=chiral, nc=model.nc, group=model.group, unequal=unequal
     )
+    return dataclasses.replace(found, nt=model.nt)
 
 
 def simulate(

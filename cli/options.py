@@ -27,7 +27,7 @@ def switch(flag: str, text: str) -> Any:
     return typer.Option(flag, help=text)
 
 
-Json = Annotated[bool, switch("--json", "Print JSON instead of a table.")]
+Json = Annotated[bool, switch("--json", "Print the result as JSON.")]
 Chiral = Annotated[bool, switch("--chiral", "Take the chiral limit A = 2, not general A.")]
 Format = Annotated[
     str, option("--format", "F", "text, sympy, latex, mathematica, json, c, fortran or python.")

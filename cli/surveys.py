@@ -56,18 +56,23 @@ def scan(
     if x is not None and x.lstrip("-").replace("-", "_") not in given:
         raise InputError(f"--x names a parameter of the scan; choose from {', '.join(given)}")
     with nullcontext() if scheduler is None else connected(scheduler) as client:
-        result = crosscheck.scan(
-            given,
-            quantities or None,
-            mode=mode,
-            digits=digits,
-            target_error=target_error,
-            subset=subset,
-            output=output,
-            client=client,
-            progress=progress_bar("Scanning"),
-            **settings,
-        )
+        try:
+            result = crosscheck.scan(
+                given,
+                quantities or None,
+                mode=mode,
+                digits=digits,
+                target_error=target_error,
+                subset=subset,
+                output=output,
+                client=client,
+                progress=progress_bar("Scanning"),
+                **settings,
+            )
+        except KeyboardInterrupt:
+            if output is not None:
+                remark(f"The finished points are kept; the same command continues {output}")
+            raise
     if as_json:
         say_json(result.as_dict())
     elif output is None:

@@ -66,9 +66,12 @@ def _array(name: str, given: Any) -> Array:
     if np.ma.is_masked(given):
         raise InputError(f"{name} has masked entries; fill or remove them")
     try:
-        return np.asarray(given)
+        array = np.asarray(given)
     except ValueError:
         raise InputError(f"{name} is no rectangular array of numbers") from None
+    if array.dtype in (np.float16, np.float32, np.complex64):  # each means its shortest decimal
+        return array.astype(str).astype(np.result_type(array.dtype, np.float64))
+    return array
 
 
 def _groups(

@@ -3,8 +3,11 @@
 The Polyakov loop moves through SL(3, C) along the drift of log det^N_f D. With gauge cooling,
 which here is to diagonalise P, it stays near SU(3) and converges to the right result. Without,
 it wanders off and settles on a wrong one. Either way the result depends on the step size, so three
-are run and qcd1 extrapolates. Two plots are written into the current folder.
+are run. The script writes their histories into the current folder, as eps-0.02.dat and so on, for
+`qcd1 validate`; --no-cooling switches the cooling off. docs/tutorials/langevin.md goes through it.
 """
+
+import sys
 
 import numpy as np
 
@@ -63,11 +66,16 @@ def extrapolated(histories: dict[str, dict[str, np.ndarray]]) -> qcd1.crosscheck
     return qcd1.validate(histories, MODEL, chain=True, burn_in=BURN_IN, extrapolate="eps")
 
 
+def write(step: float, histories: dict[str, np.ndarray]) -> None:
+    """Write histories as a text file, with a line for each walker and time."""
+    walker = np.repeat(np.arange(WALKERS), ROWS)
+    parts = [part(own).ravel() for own in histories.values() for part in (np.real, np.imag)]
+    names = " ".join(f"{part}_{name}" for name in histories for part in ("Re", "Im"))
+    header = f"{MODEL}\neps = {step}\nreplica {names}"
+    columns = np.column_stack([walker, *parts])
+    np.savetxt(f"eps-{step}.dat", columns, "%d" + " %.6f" * len(parts), header=header)
+
+
 if __name__ == "__main__":
-    cooled = runs(cooling=True)
-    coarse = qcd1.validate(cooled["eps = 0.08"], MODEL, chain=True, burn_in=BURN_IN)
-    coarse.plot("langevin-history.png")
-    limit = extrapolated(cooled)
-    limit.plot("langevin-steps.png")
-    print(f"With cooling, at the largest step:\n{coarse}\n\nIn the limit:\n{limit}\n")
-    print(f"Without cooling:\n{extrapolated(runs(cooling=False))}")
+    for step, histories in zip(STEPS, runs("--no-cooling" not in sys.argv).values(), strict=True):
+        write(step, histories)

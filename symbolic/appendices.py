@@ -84,7 +84,9 @@ def appendix(
         body += ["", rf"\section{{{_SECTIONS[name].title}}}\label{{{label_prefix}sec:{name}}}"]
         body += [] if place else parts.conventions(request)
         if as_paper and name == "partition":
-            body.append(r"In this section the quarks are massless, so $A=2$.")
+            body.append(
+                r"In this section $A=2$, where the modulus of $\det D$ holds no square root."
+            )
         body += _SECTIONS[name].write(_as_in_paper(request, name) if as_paper else request)
     body += ["", r"\endgroup"]
     if standalone:
@@ -124,7 +126,8 @@ def _section_names(
             raise InputError(f"unknown section {shown(name)}; choose from {', '.join(SECTIONS)}")
         if name not in possible:
             raise InputError(
-                f"the section {name} is not supported here; choose from {', '.join(possible)}"
+                f"the section {name} is not supported for this group or these flavours; "
+                f"choose from {', '.join(possible)}"
             )
     return names
 

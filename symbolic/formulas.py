@@ -28,7 +28,8 @@ _LONGEST_NAME = 63  # in Fortran
 class Formula:
     """A closed formula. `expr` is its sympy form, and `format` prints it in the paper's order.
 
-    `arguments` are those of its C, Fortran and Python functions.
+    `arguments` are those of its C, Fortran and Python functions. A call takes N_t from `nt`,
+    unless it is given.
     """
 
     quantity: str
@@ -38,6 +39,7 @@ class Formula:
     _tree: Sum
     nc: int = 3
     group: str = "SU"
+    nt: int = 2
 
     @cached_property
     def expr(self) -> Any:
@@ -64,7 +66,7 @@ class Formula:
         >>> density(0, 1), density(am=0, mu_over_t=1)
         (2.490426463116457, 2.490426463116457)
         """
-        return call(self._tree, self.arguments, self.chiral, numbers, named)
+        return call(self._tree, self.arguments, self.chiral, self.nt, numbers, named)
 
     def format(self, style: str = "text", *, columns: int = 1, width: Number | None = None) -> str:
         """Return the formula in one of `FORMATS`; LaTeX is broken to `columns`, or `width` ems."""

@@ -1,5 +1,8 @@
+import copy
+import re
 import runpy
 
+import nbclient
 import nbformat
 import pytest
 from helpers import ROOT
@@ -28,11 +31,20 @@ def test_loop_relations_at_four_flavours():
     assert script["measured"].agrees
 
 
-def test_the_notebook_runs_and_its_results_display():
-    notebook, scope = nbformat.read(ROOT / "examples" / "tour.ipynb", 4), {}
-    nbformat.validate(notebook)
-    for cell in notebook.cells:
-        if cell.cell_type == "code":
-            exec(cell.source, scope)
-    assert "tr P / 3" in scope["checked"]._repr_html_()
-    assert scope["shortest"].max_winding == 4
+def shown(notebook):
+    """Return the plain text of each cell's output, without its digits."""
+    outputs = (output for cell in notebook.cells for output in cell.get("outputs", []))
+    texts = (output.get("text") or output["data"]["text/plain"] for output in outputs)
+    return [
+        sorted(re.sub(r"(?:[-+.0-9() ]|(?<=[)0-9])e)+", " ", text).splitlines()) for text in texts
+    ]
+
+
+@pytest.mark.slow
+def test_the_notebook_runs_in_a_kernel_and_is_stored_with_its_outputs(tmp_path):
+    stored = nbformat.read(ROOT / "examples" / "tour.ipynb", 4)
+    nbformat.validate(stored)
+    fresh = nbclient.execute(copy.deepcopy(stored), cwd=tmp_path, timeout=300)
+    assert shown(fresh) == shown(stored)
+    kinds = {kind for c in fresh.cells for o in c.get("outputs", []) for kind in o.get("data", {})}
+    assert kinds >= {"text/html", "text/latex", "image/png"}

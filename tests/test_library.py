@@ -183,3 +183,25 @@ def test_a_plot_returns_its_figure_and_accepts_axes(results, tmp_path):
 
     assert results[0].plot().number in pyplot.get_fignums()
     pyplot.close("all")
+
+
+def test_a_formula_keeps_the_nt_of_its_model():
+    model = Model(1, am=0.1, mu_over_t=1, nt=4)
+    condensate = qcd1.formula("condensate", model)
+    assert condensate(am=0.1, mu=1) == pytest.approx(qcd1.value("condensate", model))
+    with pytest.raises(InputError, match="takes a Model"):
+        condensate(model)
+
+
+@pytest.mark.parametrize("mu", [1j, np.complex128(1j), [1j, 1]])
+def test_an_exported_function_refuses_a_complex_mu(mu):
+    scope = {}
+    exec(qcd1.formula("Z", 2).format("python"), scope)
+    with pytest.raises(TypeError):
+        scope["qcd1_Z_nf2"](0.2, mu)
+
+
+def test_single_precision_means_its_shortest_decimal_everywhere():
+    short = np.float32([0.1, 0.2, 0.3])
+    found = qcd1.exact("density", nf=2, am=short[0], mu_over_t=short)[0]
+    assert found == pytest.approx(qcd1.value("density", nf=2, am=0.1, mu_over_t=short[0]), 1e-12)

@@ -143,7 +143,7 @@ def _draw(
         pulls.plot(x, pull, linestyle="", **look)
 
 
-def _is_geometric(x: Array) -> bool:
+def is_geometric(x: Array) -> bool:
     """Whether points are spread over many decades, rather than evenly."""
     return bool(x.min() > 0 and x.max() >= DECADES / 10 * x.min() and np.median(x) < x.max() / 5)
 
@@ -160,7 +160,7 @@ def _smooth(
     is_quick = axis.name in (*POTENTIALS, "mu") and first.name.removeprefix("Im ") not in _SLOW
     is_quick &= not first.name.startswith("log10 ")
     size = 300 if is_quick else 100 if count <= _MOST_IN_LEGEND else 40
-    dense = (np.geomspace if _is_geometric(x) else np.linspace)(x[0], x[-1], size)
+    dense = (np.geomspace if is_geometric(x) else np.linspace)(x[0], x[-1], size)
     dense = dense[1:-1][np.diff(np.searchsorted(x, dense[:-1], "right")) == 0]
     places = across[0] + 1j * dense if axis.is_imaginary else dense + (1j * across[0] or 0)
     try:
@@ -176,7 +176,7 @@ def _scale(axes: Any, axis: _Axis, curves: list[Array]) -> None:
     x = np.concatenate([line.get_xdata() for line in axes.lines]).astype(float)
     if axis.name in DISCRETE:
         axes.xaxis.set_major_locator(MaxNLocator(integer=True))
-    elif _is_geometric(np.unique(x)):
+    elif is_geometric(np.unique(x)):
         axes.set_xscale("log")
     heights = [np.where(np.isnan(own[:, 2]), own[:, 0], own[:, 2]) for own in curves]
     every = np.concatenate(heights)

@@ -110,9 +110,13 @@ class Canvas:
     def legend(self, figure: Any, entries: dict[str, Any], below: bool = False) -> None:
         """Put a legend beside or `below` the panels, or into the first of the user's axes."""
         handles, labels = list(entries.values()), list(entries)
-        if self.ax is not None or (figure.get_figwidth() < _NARROW and not below):
+        is_narrow = figure.get_figwidth() < _NARROW
+        if self.ax is not None or (is_narrow and len(labels) <= 4 and not below):
             first = figure.axes[0] if self.ax is None else np.ravel(self.ax)[0]
             first.legend(handles, labels, fontsize="small")
+        elif is_narrow:
+            small = {"fontsize": "x-small", "columnspacing": 1, "frameon": False}
+            figure.legend(handles, labels, loc="outside lower center", ncols=2, **small)
         elif below:
             figure.legend(handles, labels, loc="outside lower center", ncols=4, frameon=False)
         else:

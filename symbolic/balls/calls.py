@@ -5,7 +5,7 @@ from typing import Any
 
 from flint import acb
 
-from qcd1.model import InputError
+from qcd1.model import InputError, Model
 from qcd1.model.exact import exact_complex, shown
 from qcd1.symbolic.balls.arithmetic import Ball, complex_ball
 from qcd1.symbolic.balls.trees import decimal_parts
@@ -23,6 +23,7 @@ def call(
     tree: Sum,
     arguments: Sequence[str],
     chiral: bool,
+    nt: int,
     numbers: Sequence[Any],
     named: Mapping[str, Any],
 ) -> Any:
@@ -30,6 +31,8 @@ def call(
     import numpy as np
 
     listed = ", ".join(arguments) or "no arguments"
+    if any(isinstance(number, Model) for number in numbers):
+        raise InputError(f"the formula takes the numbers {listed}; qcd1.value takes a Model")
     if len(numbers) > len(arguments):
         raise InputError(f"the formula takes {listed}; it got {len(numbers)} numbers")
     given = {argument: (argument, x) for argument, x in zip(arguments, numbers, strict=False)}
@@ -41,7 +44,7 @@ def call(
         if meanings[name] in given:
             raise InputError(f"{given[meanings[name]][0]} and {name} both set {meanings[name]}")
         given[meanings[name]] = name, x
-    given.setdefault("Nt", ("Nt", 2))
+    given.setdefault("Nt", ("Nt", nt))
     if missing := [argument for argument in arguments if argument not in given]:
         raise InputError(f"the formula takes {listed}; give {', '.join(missing)}")
     names = names_in(tree)
@@ -63,7 +66,7 @@ def _forms(argument: str) -> list[str]:
 
 
 def _balls(given: Mapping[str, tuple[str, Any]], names: set[str]) -> dict[str, Ball]:
-    """Return the value of each name of a tree. N_t defaults to 2, as in `Model`."""
+    """Return the value of each name of a tree."""
     nt = complex_ball(exact_complex(given["Nt"][1], "Nt"))
     found = {"Nt": nt}
     for argument, (form, number) in given.items():

@@ -111,8 +111,13 @@ class _Python(Language):
         arguments = ", ".join(f.arguments)
         names = sorted(called | {"asarray", "maximum"})
         arrays = [f"from numpy import {', '.join(names).replace('atan2', 'arctan2 as atan2')}"]
+        reals = [name for name in f.arguments if "trP" not in name]
         for name in f.arguments:
-            arrays.append(f"{name} = asarray({name}, {'complex' if 'trP' in name else 'float'})")
+            kind = "float" if name in reals else "complex"
+            arrays.append(f'{name} = asarray({name}).astype({kind}, casting="same_kind")')
+        if reals:
+            plain.append(f"if any(isinstance(x, complex) for x in [{', '.join(reals)}]):")
+            plain.append(f'    raise TypeError("{", ".join(reals)} must be real")')
         condition = f'if any(hasattr(x, "__len__") for x in [{arguments}]):'
         return [condition, *_indented(arrays), "else:", *_indented(plain)]
 

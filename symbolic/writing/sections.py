@@ -75,7 +75,7 @@ def traces(request: Request) -> Paragraphs:
     yield (
         r"counts the singlets in a product of $k$ fundamental and $\ell$ antifundamental "
         rf"representations. It is symmetric in $k$ and $\ell$, and vanishes unless {rule}. The "
-        rf"table gives it for $2\le k+\ell\le{degree}$."
+        rf"table gives the other cases up to $k+\ell={degree}$, apart from $I_{{00}}=1$."
     )
     yield moment_tables(request, degree)
 
@@ -166,10 +166,10 @@ def _over_symbol(tree: Sum, z: Sum, name: str) -> Sum:
 
 def weights(request: Request) -> Paragraphs:
     """Yield the subset weights (eq. 4.13)."""
-    centre = f"$Z_{request.nc}$" if request.group == "SU" else "U(1)"
+    conjugates = "" if request.is_real else ", and over their complex conjugates"
     yield (
-        r"The subset weight $\sigma$ is the mean of $(\det D)^{N_f}$ over the rotations of $P$ by "
-        f"the centre {centre} of the group, and over their complex conjugates. It is"
+        r"The subset weight $\sigma$ is the mean of $(\det D)^{N_f}$ over the products of $P$ with "
+        f"the elements of the group's centre{conjugates}. It is"
     )
     equations = []
     for nf in tracked(request.flavours, "Writing"):
@@ -233,7 +233,7 @@ def simple_sums(request: Request) -> Paragraphs:
         )
     yield request.definitions(rows)
     yield rf"The windings reach $N_f+{request.nc}$."
-    yield r"The coefficients have no pole at $A\ge2$, and are"
+    yield "The coefficients" + r" have no pole at $A\ge2$, and" * (not request.chiral) + " are"
     sums = [
         simple_sum(nf, quantity, chiral=request.chiral, nc=request.nc)
         for nf in tracked(request.flavours, "Writing")

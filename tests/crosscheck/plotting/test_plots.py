@@ -78,3 +78,9 @@ def test_every_format_has_the_same_bytes_on_every_run(tmp_path):
     code = "import qcd1; s = qcd1.scan(nf=1, mu_over_t='0,1', quantities=['Z'])\n"
     code += "for name in 'a.svg', 'a.pdf', 'a.png': s.plot(name); print(open(name, 'rb').read())"
     assert run_python(code, cwd=tmp_path) == run_python(code, cwd=tmp_path)
+
+
+def test_a_map_over_many_decades_has_a_logarithmic_axis(tmp_path):
+    axes = drawn(tmp_path, "density", nf=2, am="0.001,0.01,0.1,1,10", mu_over_t="0:4:1").axes[0]
+    assert (axes.get_xscale(), axes.get_yscale()) == ("linear", "log")
+    assert axes.get_ylim() == pytest.approx((10**-3.5, 10**1.5))

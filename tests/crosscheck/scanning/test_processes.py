@@ -68,7 +68,8 @@ def test_workers_end_with_the_scan(tmp_path, how):
         wait_for_rows(tmp_path / "a.csv", process, 1000)
         (os.killpg if how == signal.SIGINT else os.kill)(process.pid, how)
         said = process.communicate(timeout=60)[1]  # which ends when the workers have gone too
-    assert said == b"qcd1: interrupted\n" if how == signal.SIGINT else b"Traceback" not in said
+    assert b"Traceback" not in said
+    assert how == signal.SIGKILL or said.endswith(b"continues a.csv\nqcd1: interrupted\n")
 
 
 def test_the_lock_outlasts_a_look_at_the_file(tmp_path):
