@@ -30,7 +30,7 @@ def by_expansion(nf: int) -> sympy.Expr:
 
 
 def main() -> None:
-    """Print the tables of docs/performance.md."""
+    """Print the figures of docs/performance.md beside their targets."""
     results = []
     (slow,) = best_times(lambda: results.append(by_expansion(12)), repeats=1)
     (fast,) = best_times(lambda: symbolic.formula("Z", 12))
