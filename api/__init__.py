@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from qcd1 import model as model
     from qcd1 import numeric as numeric
     from qcd1 import symbolic as symbolic
+    from qcd1.crosscheck import Conventions as Conventions
     from qcd1.crosscheck import exact as exact
     from qcd1.everyday import assert_agrees as assert_agrees
     from qcd1.everyday import check as check
@@ -39,7 +40,7 @@ else:
         __name__,
         submodules=["crosscheck", "model", "numeric", "symbolic"],
         submod_attrs={
-            "crosscheck": ["exact"],
+            "crosscheck": ["Conventions", "exact"],
             "everyday": [
                 "assert_agrees",
                 "check",

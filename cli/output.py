@@ -81,17 +81,19 @@ class _Display:
             SpinnerColumn(),
             TextColumn("{task.description}"),
             BarColumn(),
-            TextColumn("{task.percentage:.0f}%"),
+            TextColumn("{task.fields[share]}"),
             TextColumn("{task.fields[seconds]:.0f} s"),
             console=Console(stderr=True),
             transient=True,
             redirect_stdout=False,
         ) as bar:
-            task = bar.add_task("", seconds=0)
+            task = bar.add_task("", seconds=0, share="")
             while True:
                 name, done, total = self._state
                 seconds = time.monotonic() - start
-                bar.update(task, description=name, completed=done, total=total, seconds=seconds)
+                share = f"{100 * done // total}%" if total > 1 else ""
+                bar.update(task, description=name, completed=done, total=total)
+                bar.update(task, seconds=seconds, share=share)
                 if self._over.wait(0.1):
                     return
 

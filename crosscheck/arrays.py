@@ -31,8 +31,8 @@ def exact(
 ) -> Any:
     """Return a quantity as a numpy array, broadcast over the numeric arguments of `Model`.
 
-    They replace what a `model` says. The values have 12 digits; `sign_sq` and `subset_sign` have
-    about 10. Each further chemical potential costs about a microsecond.
+    Such arguments replace those of a `model`. The values have 12 digits; `sign_sq` and
+    `subset_sign` have about 10. Each further chemical potential costs about a microsecond.
 
     >>> exact("polyakov", nf=[[1], [2]], mu_over_t=[0, 1, 1000]).round(6)
     array([[0.833333, 0.658029, 0.      ],

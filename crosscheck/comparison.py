@@ -66,7 +66,11 @@ class Row:
 
 @dataclass(frozen=True, repr=False)
 class Comparison(Tabular):
-    """Statistical rows, any exact comparisons, and one verdict. It is true only if it agrees."""
+    """Statistical rows, any exact comparisons, and one verdict. It is true only if it agrees.
+
+    `torus_sums` are the deterministic sums against exact values, and `not_summed` the quantities
+    that have none. `kernel_ties` compare the sampler with the definitions at single configurations.
+    """
 
     runs: tuple[Run, ...]
     rows: tuple[Row, ...]
@@ -75,7 +79,6 @@ class Comparison(Tabular):
     kernel_ties: tuple[KernelTie, ...] = ()
     seed: int | None = None
     not_summed: tuple[tuple[Model, str], ...] = ()
-    """The quantities that were not compared with a torus sum."""
 
     @property
     def outliers(self) -> tuple[Row, ...]:
@@ -85,7 +88,7 @@ class Comparison(Tabular):
 
     @property
     def doubtful_outliers(self) -> tuple[Row, ...]:
-        """The outliers whose run distrusts their error. A sum is as doubtful as its terms."""
+        """The outliers whose run warns about their error, or about a term of their sum."""
         doubts = [(run, doubted(run.warnings)) for run in self.runs if run.warnings]
         return tuple(
             row

@@ -34,8 +34,9 @@ class Validation(Tabular):
 
     `reasons` says why data that do not disagree are inconclusive, and `findings` what disagrees
     apart from the pulls. `checked` of the `total` recognised values test something, with a
-    `sharpness`. `reading` tells how the source was read, and `assumptions` where a name could
-    have had another meaning. Hints never change the verdict.
+    `sharpness`: the least bias that would have been seen. `reading` tells how the source was read,
+    and `assumptions` where a name could have had another meaning. Hints never change the verdict.
+    With `names_flags`, messages name the command's flags and not the library's arguments.
     """
 
     rows: tuple[CheckedValue, ...]
@@ -54,7 +55,6 @@ class Validation(Tabular):
     sharpness: Sharpness | None = None
     reading: Reading = field(default=_NO_READING, compare=False)
     names_flags: bool = True
-    """Whether its messages name the command's flags, and not the library's arguments."""
 
     @property
     def verdict(self) -> str:
@@ -63,7 +63,7 @@ class Validation(Tabular):
 
     @property
     def agrees(self) -> bool:
-        """Whether the data pass, and that means something."""
+        """Whether the verdict is "agree"."""
         return self.verdict == "agree"
 
     def __bool__(self) -> bool:

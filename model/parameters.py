@@ -55,6 +55,9 @@ class Model:
 
     `model` names a model of the literature, with its own `beta`, `kappa` and `mu`.
 
+    Of the fields, `mu` is the common μ/T, `hops` holds h and h̄, `betas` holds β₁ and β₂, and
+    `named` a named model with its couplings.
+
     >>> Model(nf=3, am=0.1, amu="1/8", nt=4)
     Model(nf=3, am='0.1', mu_over_t='0.5', nt=4)
     >>> Model(kappa=0.5, flavours=["mu_over_t=1", {"mu_over_t": -1}], nc=2)
@@ -70,11 +73,8 @@ class Model:
     beta: Fraction | Complex
     flavours: tuple[OwnValues, ...]
     hops: tuple[Complex, Complex] | None = None
-    """h and h̄, if they were given."""
     betas: tuple[Complex, Complex] | None = None
-    """β₁ and β₂, if they were given."""
     named: tuple[str, Couplings] | None = None
-    """The name and the own couplings of a model of the literature."""
 
     def __init__(
         self,
@@ -144,7 +144,7 @@ class Model:
 
     @property
     def muc_over_t(self) -> Fraction | None:
-        """The common mass, if it was given in this form."""
+        """The common μ_c/T, if the mass was given in this form."""
         return self.mass.value if self.mass.form == "muc_over_t" else None
 
     @property

@@ -39,7 +39,8 @@ class Proof(Tabular):
     """Whether the weights of Z₃ subsets (`grid` 1) or of grid subsets are all positive.
 
     `proved` is False if there is a `witness`, and None if it is undecided, for the given `reason`.
-    A proof is true only if it proves positivity.
+    `boxes` counts the parts of parameter space that were examined. A proof is true only if it
+    proves positivity.
     """
 
     nf: int
@@ -55,7 +56,7 @@ class Proof(Tabular):
 
     @property
     def has_zeros(self) -> bool:
-        """Whether the weight is zero at some P, because J vanishes there for every member."""
+        """Whether the weight is zero at some P, where every member's Haar factor vanishes."""
         return self.grid in (2, 3)
 
     def as_dict(self) -> dict[str, Any]:

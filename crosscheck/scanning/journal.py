@@ -129,13 +129,20 @@ class Journal:
             *lines, torn = file.read().split(b"\n")
         found: dict[str, int] = {}
         for number, line in enumerate(lines):
+            if not line.strip():
+                continue
             cells = _cells(line.decode(errors="replace"))
             if len(cells) != len(header):
                 raise _damaged(number, path)
             if cells[-1] != self.columns.fingerprint:
                 raise _other_settings(path)
-            found[",".join(cells[: len(self.columns.parameters)])] = number
-        self._is_ordered = len(found) == len(lines)
+            earlier = found.setdefault(",".join(cells[: len(self.columns.parameters)]), number)
+            if lines[earlier].strip() != line.strip():
+                raise InputError(
+                    f"lines {earlier + 2} and {number + 2} of {quoted(path)} differ, but are for "
+                    "one point; delete both to redo it"
+                )
+        self._is_ordered = len(found) == len(lines) and not first.endswith(b"\r\n")
         for place, parameters in enumerate(self.plan.each_parameters()):
             if not found:
                 break

@@ -30,7 +30,8 @@ def on_page_markdown(markdown: str, **_: Any) -> str:
     """Typeset the displayed formulas here, so that the site needs no script from elsewhere."""
 
     def typeset(match: re.Match[str]) -> str:
-        return f'<div style="overflow: auto hidden; padding: 0.3em 0">{convert(match[1], display="block")}</div>'
+        formula = convert(match[1], display="block")
+        return f'<div style="overflow: auto hidden; padding: 0.3em 0">{formula}</div>'
 
     markdown = re.sub(r"^\$\$\n(.*?)\n\$\$$", typeset, markdown, flags=re.DOTALL | re.MULTILINE)
     return markdown.replace("../examples/", "examples/")

@@ -153,3 +153,15 @@ def test_curves_and_heat_maps(tmp_path, unbroken):
     figures = [found.plot(tmp_path / "a.png") for found in (grid, unbroken)]
     assert (figures[0].axes[0].collections[0].get_array() == grid.exact["density"]).all()
     assert list(figures[1].axes[1].lines[1].get_ydata()) == list(unbroken.pull["density"][1])
+
+
+def test_an_edited_file_continues_unless_its_rows_conflict(qcd1, tmp_path):
+    whole, path = qcd1(SHORT).out, tmp_path / "a.csv"
+    lines = whole.splitlines()
+    for text in "\r\n".join([*lines[:4], ""]), "\n".join([*lines[:3], lines[1], "", ""]):
+        path.write_bytes(text.encode())
+        assert (qcd1(f"{SHORT} -o a.csv").status, path.read_bytes()) == (0, whole.encode())
+    conflicting = whole + lines[2].replace(",1.4", ",9.4") + "\n"
+    path.write_text(conflicting)
+    assert qcd1(f"{SHORT} -o a.csv").refused("lines 3 and 8")
+    assert path.read_text() == conflicting
