@@ -20,6 +20,8 @@ _REPLICA_SHARE = 0.1
 """The share of the false-alarm rate that goes to the comparison of replicas."""
 _FEW_DEGREES, _LARGE_PULL = 4, 7
 """Student's law excuses almost any pull at so few degrees of freedom."""
+_SHORT_HISTORY = 15
+"""Below these degrees of freedom, a pull that only Student's law excuses supports no "agree"."""
 _SURE = 1.28
 """A bias this many errors beyond the limit is seen nine times in ten."""
 
@@ -167,8 +169,13 @@ def _compare_replicas(result: Assessment) -> None:
 def _doubt_outliers(result: Assessment) -> None:
     """Name the rows that pass only with the benefit of a doubt."""
     rules = result.rules
+    with_known_error = verdicts.largest_pull(rules.false_alarm, max(1, len(result.rows)))
     for row in result.rows:
-        if row.dof < _FEW_DEGREES and abs(row.pull or 0) > _LARGE_PULL and not row.fit:
+        is_short = row.tau_int is not None and row.dof < _SHORT_HISTORY
+        limit = (
+            with_known_error if is_short else _LARGE_PULL if row.dof < _FEW_DEGREES else math.inf
+        )
+        if abs(row.pull or 0) > limit and not row.fit:
             result.reasons.append(
                 f"{row.name} ({row.place}) has a pull of {verdicts.pull_text(row.pull or 0)}, but "
                 "its error rests on too few independent measurements; run longer"

@@ -5,7 +5,6 @@ from calibration import KINDS, verdicts
 from scipy import stats
 
 pytestmark = pytest.mark.slow
-WEAK = ("a history of 45 τ_int", "40 replicas of 6 τ_int, as `json.gz`")
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -19,4 +18,4 @@ def test_honest_data_pass_at_the_stated_rate(kind):
 def test_a_bias_of_five_errors_is_caught(kind):
     """With a known error it passes 5 times in 100; with an unsure one, more often."""
     counts = verdicts(kind, 100, bias=5)
-    assert counts["agree"] <= (50 if kind in WEAK else 25), counts
+    assert counts["agree"] <= 25, counts
