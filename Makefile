@@ -18,6 +18,7 @@ test-slow: install-dev
 	$(BIN)/pytest -n 2 -m slow
 
 test-lowest:
+	rm -rf build/lib
 	$(PYTHON) -m venv --clear build/lowest
 	$(PYTHON) .ci/lowest.py > build/lowest/constraints.txt
 	build/lowest/bin/pip install --quiet --constraint build/lowest/constraints.txt ".[test]"

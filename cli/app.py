@@ -12,7 +12,7 @@ import typer
 
 from qcd1.cli import exact, relations, sampling, surveys, validating
 from qcd1.cli.help import Page, command_class
-from qcd1.cli.options import expanded, titles
+from qcd1.cli.options import expanded
 from qcd1.cli.output import showing_progress
 from qcd1.model import VERSION, InputError
 from qcd1.model.citation import BIBTEX
@@ -89,7 +89,7 @@ _PAGES: dict[Callable[..., int], Page] = {
     ),
 }
 for _command, _page in _PAGES.items():
-    app.command(cls=command_class(_page, titles(_command)))(expanded(_command))
+    app.command(cls=command_class(_command, _page))(expanded(_command))
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

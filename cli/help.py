@@ -8,12 +8,13 @@ import inspect
 import shutil
 import textwrap
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, ClassVar
 
 from typer.core import TyperCommand
 
+from qcd1.cli.options import titles
 from qcd1.model import InputError
 
 _FLAG_WIDTH = 26
@@ -29,19 +30,25 @@ class Page:
     texts: Mapping[str, str] = field(default_factory=dict)
 
 
-def command_class(page: Page, titles: Mapping[str, str]) -> type[TyperCommand]:
-    """Return the class of a command whose options stand under `titles`, by their names."""
-    return type("Command", (_Command,), {"page": page, "titles": titles})
+def command_class(command: Callable[..., int], page: Page) -> type[TyperCommand]:
+    """Return the class of a command with this page."""
+    own = {"page": page, "titles": titles(command), "annotations": command.__annotations__}
+    return type("Command", (_Command,), own)
 
 
 class _Command(TyperCommand):
     page: ClassVar[Page]
     titles: ClassVar[Mapping[str, str]]
+    annotations: ClassVar[Mapping[str, Any]]
 
     def _options(self, context: Any) -> list[Any]:
         every: list[Any] = self.get_params(context)
         options = (own for own in every if own.param_type_name == "option" and not own.hidden)
         return [own for own in options if own.opts[0] not in self.page.refused]
+
+    def _argument_text(self, name: str) -> str:
+        """Return an argument's help from its annotation; some versions of click drop it."""
+        return str(self.annotations[name].__metadata__[0].help)
 
     def get_help(self, ctx: Any) -> str:
         width = min(100, max(60, shutil.get_terminal_size().columns - 1))
@@ -53,7 +60,7 @@ class _Command(TyperCommand):
         parts.append("\n  ".join(["Examples:", *(f"qcd1 {line}" for line in self.page.examples)]))
         groups: dict[str, list[str]] = defaultdict(list)
         for name, argument in zip(names, arguments, strict=True):
-            groups["Arguments"].append(_row(name, argument.help, width))
+            groups["Arguments"].append(_row(name, self._argument_text(argument.name), width))
         for option in self._options(ctx):
             flags = ", ".join(sorted(option.opts, key=lambda flag: flag.startswith("--")))
             text = self.page.texts.get(option.opts[0], option.help)

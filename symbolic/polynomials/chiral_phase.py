@@ -25,7 +25,7 @@ def phase_factors(nf: int) -> list[Factor]:
     last = length // NC + 1
     f = Laurent(-3 * nf, [_coefficient(nf, j) for j in range(-3 * nf, last + NC)])
     series = sum((sector(f, NC, b) for b in range(-3 * nf, last + 1)), fmpz_poly())
-    numerator = series.mul_low(fmpz_poly([1, 0, 0, 1]) ** poles, length)
+    numerator = fmpz_poly((series * fmpz_poly([1, 0, 0, 1]) ** poles).coeffs()[:length])
     if numerator.degree() > degree:
         raise AssertionError("the sum over baryon numbers has not terminated")
     below: list[Factor] = []
