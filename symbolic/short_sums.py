@@ -61,10 +61,10 @@ class ShortSum:
             "poles": list(self.poles),
         }
 
-    def equations(self) -> list[lines.Equation]:
+    def equations(self) -> list[tuple[Span, Sum]]:
         """Return the coefficients with their left sides in LaTeX."""
         return [
-            lines.Equation(labelled(Span(self._letter, 0.47), self.nf, script(w, "_")), c._tree)
+            (labelled(Span(self._letter, 0.47), self.nf, script(w, "_")), c._tree)
             for w, c in self.coefficients.items()
         ]
 
@@ -79,7 +79,8 @@ class ShortSum:
         if not self.exists:
             return "none exists"
         if style == "latex":
-            return lines.display(self.equations(), lines.line_width(columns, width))
+            equations = [lines.Equation(*sides) for sides in self.equations()]
+            return lines.display(equations, lines.line_width(columns, width))
         texts = {w: c.format(style) for w, c in self.coefficients.items()}
         if style == "text":
             poles = f"poles at A = {', '.join(self.poles)}" if self.poles else "no pole at A >= 2"

@@ -192,9 +192,9 @@ def _coefficients(request: Request, section: str, sums: list[ShortSum]) -> str:
     equations = []
     for found in sums:
         letter = "c" if found.quantity == "density" else "e"
-        for w, equation in zip(found.coefficients, found.equations(), strict=True):
+        for w, (left, right) in zip(found.coefficients, found.equations(), strict=True):
             label = request.label(section, f"{letter}{w}", f"nf{found.nf}")
-            equations.append(equation._replace(label=label))
+            equations.append(Equation(left, right, label))
     return request.display(equations)
 
 
