@@ -19,9 +19,8 @@ from qcd1.model.display import (
     with_error,
 )
 from qcd1.model.exact import Number
-from qcd1.model.files import PathLike
 from qcd1.model.quantities import SIGNS
-from qcd1.numeric.presenting.canvas import Canvas
+from qcd1.numeric.presenting.canvas import Canvas, Plottable
 from qcd1.numeric.presenting.frames import frame_by_model
 from qcd1.numeric.results import Estimate, Run, doubted, is_drowned
 
@@ -65,7 +64,7 @@ class Row:
 
 
 @dataclass(frozen=True, repr=False)
-class Comparison(Tabular):
+class Comparison(Tabular, Plottable):
     """Statistical rows, any exact comparisons, and one verdict. It is true only if it agrees.
 
     `torus_sums` are the deterministic sums against exact values, and `not_summed` the quantities
@@ -157,20 +156,10 @@ class Comparison(Tabular):
             for row in self.rows
         )
 
-    def plot(
-        self,
-        path: PathLike | None = None,
-        *,
-        x: str | None = None,
-        ax: Any = None,
-        size: Any = None,
-        style: Any = None,
-    ) -> Any:
-        """Return a figure of the estimates and exact values, with the arguments of `Scan.plot`."""
+    def _paint(self, canvas: Canvas, x: str | None) -> Any:
         from qcd1.crosscheck.plotting import scans
 
-        canvas = Canvas(path, ax, size, style)
-        return canvas.draw(lambda own: scans.paint_comparison(self, own, x))
+        return scans.paint_comparison(self, canvas, x)
 
     def text(self, every_row: bool = False) -> str:
         """Return the table; of several points, each N_f shows its worst row unless `every_row`."""

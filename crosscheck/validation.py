@@ -20,8 +20,7 @@ from qcd1.model.display import (
     with_error,
     wrapped,
 )
-from qcd1.model.files import PathLike
-from qcd1.numeric.presenting.canvas import Canvas
+from qcd1.numeric.presenting.canvas import Canvas, Plottable
 from qcd1.numeric.presenting.frames import frame_by_model
 
 _SHOWN_ROWS, _SHOWN_NOTES = 20, 8
@@ -29,7 +28,7 @@ _NO_READING = Reading()
 
 
 @dataclass(frozen=True, repr=False)
-class Validation(Tabular):
+class Validation(Tabular, Plottable):
     """The verdict on a user's data, with its `rows` worst first. It is true only if it agrees.
 
     `reasons` says why data that do not disagree are inconclusive, and `findings` what disagrees
@@ -126,24 +125,10 @@ class Validation(Tabular):
             for row in self.rows
         )
 
-    def plot(
-        self,
-        path: PathLike | None = None,
-        *,
-        x: str | None = None,
-        ax: Any = None,
-        size: Any = None,
-        style: Any = None,
-    ) -> Any:
-        """Return a figure of the data against the exact values, with the arguments of `Scan.plot`.
-
-        Estimates lie over the exact curves, with the pulls below. A history shows its trace, its
-        running mean and its histogram, and an extrapolation its fit.
-        """
+    def _paint(self, canvas: Canvas, x: str | None) -> Any:
         from qcd1.crosscheck.plotting import validations
 
-        canvas = Canvas(path, ax, size, style)
-        return canvas.draw(lambda own: validations.paint(self.rows, self.conventions, own, x))
+        return validations.paint(self.rows, self.conventions, canvas, x)
 
     def _worded(self, text: str) -> str:
         return text if self.names_flags else as_arguments(text)

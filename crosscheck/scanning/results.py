@@ -12,8 +12,7 @@ from qcd1.crosscheck.saving import csv_text
 from qcd1.crosscheck.scanning import formats
 from qcd1.crosscheck.scanning.plan import Plan, Record
 from qcd1.model.display import Table, Tabular
-from qcd1.model.files import PathLike
-from qcd1.numeric.presenting.canvas import Canvas
+from qcd1.numeric.presenting.canvas import Canvas, Plottable
 from qcd1.numeric.presenting.frames import data_frame, parameter_columns, parameter_number
 from qcd1.numeric.results import doubted, is_drowned
 from qcd1.numeric.weights import Array
@@ -22,7 +21,7 @@ _SHOWN_ROWS = 20
 
 
 @dataclass(frozen=True, repr=False)
-class Scan(Tabular):
+class Scan(Tabular, Plottable):
     """Arrays by quantity, with a dimension for each of the `axes`, the parameters that vary.
 
     `exact` is empty if only simulations ran, and `value`, `error` and `pull` if none did. At
@@ -115,24 +114,10 @@ class Scan(Tabular):
             rows.append(parameter_columns(settings) | results | dict(cells[len(results) :]))
         return data_frame(rows)
 
-    def plot(
-        self,
-        path: PathLike | None = None,
-        *,
-        x: str | None = None,
-        ax: Any = None,
-        size: Any = None,
-        style: Any = None,
-    ) -> Any:
-        """Return a matplotlib figure, and write it to any `path` (.png, .pdf or .svg).
-
-        It has curves with data and pulls along `x`, by default the continuous parameter with the
-        most values; or heat maps if just two such parameters vary. `ax` are axes to draw on, one
-        for each quantity. `size` is (width, height) in inches, and `style` a matplotlib style.
-        """
+    def _paint(self, canvas: Canvas, x: str | None) -> Any:
         from qcd1.crosscheck.plotting import scans
 
-        return Canvas(path, ax, size, style).draw(lambda canvas: scans.paint(self, canvas, x))
+        return scans.paint(self, canvas, x)
 
     def _arrays(self, key: str) -> dict[str, Array]:
         arrays, imag = {}, "imag" if key == "value" else f"imag_{key}"

@@ -33,7 +33,9 @@ def _members(kind: type) -> list[str]:
         names = [f"`{f.name}`" for f in dataclasses.fields(kind) if not f.name.startswith("_")]
         parts += [textwrap.fill(f"Fields: {', '.join(names)}.", 100)] if names else []
     rows = []
-    for name, member in vars(kind).items():
+    bases = [base for base in kind.__mro__ if base.__module__.startswith("qcd1")]
+    members = {name: inspect.getattr_static(kind, name) for base in bases for name in vars(base)}
+    for name, member in members.items():
         if name.startswith("_") and name != "__call__":
             continue
         if isinstance(member, property | functools.cached_property):

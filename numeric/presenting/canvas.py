@@ -138,6 +138,31 @@ class Canvas:
         )
 
 
+class Plottable:
+    """A result that can be drawn along a parameter."""
+
+    def _paint(self, canvas: Canvas, x: str | None) -> Any:
+        raise NotImplementedError
+
+    def plot(
+        self,
+        path: PathLike | None = None,
+        *,
+        x: str | None = None,
+        ax: Any = None,
+        size: Any = None,
+        style: Any = None,
+    ) -> Any:
+        """Return a matplotlib figure, and write it to any `path` (.png, .pdf or .svg).
+
+        It has exact curves, data and pulls along `x`, by default the continuous parameter with the
+        most values. Without `x`, a scan over just two such parameters gives heat maps, a history
+        its trace, running mean and histogram, and an extrapolation its fit. `ax` are axes to draw
+        on, one for each panel. `size` is (width, height) in inches, and `style` a matplotlib style.
+        """
+        return Canvas(path, ax, size, style).draw(lambda canvas: self._paint(canvas, x))
+
+
 def save(figure: Any, path: PathLike, dpi: int = 150) -> None:
     """Write a figure in the format of the path's suffix, the same bytes for the same figure."""
     from matplotlib import rc_context
