@@ -1,5 +1,7 @@
 """Whatever a release offered or wrote still works. Each folder in data/released is one release."""
 
+from collections import defaultdict
+from pathlib import Path
 import dataclasses
 import importlib
 import inspect
@@ -15,11 +17,27 @@ from qcd1 import crosscheck, numeric, symbolic
 from qcd1.cli.app import app
 from qcd1.model import Model
 
-RELEASE = DATA / "released" / "1064ec5"
-INTERFACE = json.loads((RELEASE / "interface.json").read_text())
-WRITTEN_BY = json.loads((RELEASE / "commands.json").read_text())
-NAMES = [name for name in INTERFACE if name.startswith("qcd1.")]
-COMMANDS = [name for name in INTERFACE if name.startswith("qcd1 ")]
+RELEASES = sorted(path for path in (DATA / "released").iterdir() if path.is_dir())
+INTERFACES = [json.loads((release / "interface.json").read_text()) for release in RELEASES]
+
+
+def offered(prefix):
+    """Return the names with a prefix, each with its arguments in every release that has it."""
+    found = defaultdict(list)
+    for interface in INTERFACES:
+        for name, arguments in interface.items():
+            if name.startswith(prefix):
+                found[name].append(arguments)
+    return found
+
+
+def files(*patterns):
+    """Run a test on each file of every release that matches one of the patterns."""
+    paths = sorted(path for own in patterns for path in (DATA / "released").glob(f"*/{own}"))
+    return pytest.mark.parametrize("path", paths, ids=lambda p: f"{p.parent.name}/{p.name}")
+
+
+NAMES, COMMANDS = offered("qcd1."), offered("qcd1 ")
 
 
 def broken_arguments(function, released):
@@ -48,86 +66,75 @@ def test_a_changed_signature_is_noticed():
 
 @pytest.mark.parametrize("name", NAMES)
 def test_every_name_and_argument_stays(name):
-    _, layer, public, *member = name.split(".")
-    package = importlib.import_module(f"qcd1.{layer}")
-    assert public in package.__all__
-    found = getattr(package, public)
-    if member:
+    found = importlib.import_module("qcd1")
+    for word in name.split(".")[1:]:
+        if inspect.ismodule(found):
+            assert word in found.__all__
         fields = dataclasses.fields(found) if dataclasses.is_dataclass(found) else ()
-        assert hasattr(found, member[0]) or member[0] in [field.name for field in fields]
-        found = getattr(found, member[0], None)
-    if INTERFACE[name]:
-        assert broken_arguments(found, INTERFACE[name]) == []
+        assert hasattr(found, word) or word in [field.name for field in fields]
+        found = getattr(found, word, None)
+    for released in filter(None, NAMES[name]):
+        assert broken_arguments(found, released) == []
 
 
 @pytest.mark.parametrize("name", COMMANDS)
 def test_every_flag_stays(name):
     command = typer.main.get_command(app).commands[name.removeprefix("qcd1 ")]
-    assert set(INTERFACE[name]) <= {flag for option in command.params for flag in option.opts}
+    for released in COMMANDS[name]:
+        assert set(released) <= {flag for option in command.params for flag in option.opts}
 
 
-@pytest.fixture
-def stored(tmp_path):
-    shutil.copytree(RELEASE, tmp_path, dirs_exist_ok=True)
-    return tmp_path
+def validated_whole(qcd1, arguments):
+    """Return the rows of a file that must agree, with nothing left out."""
+    found = qcd1(f"validate {arguments} --json").json
+    assert found["verdict"] == "agree"
+    assert found["not_checked"] == []
+    return found["rows"]
 
 
-@pytest.mark.parametrize(
-    ("source", "rows"),
-    [
-        ("run.csv", 2),
-        ("run.json", 2),
-        ("chains.csv --chain", 2),
-        ("chains.npz --chain", 2),
-        ("chains.json.gz --chain", 2),
-        ("scan-exact.csv", 12),
-        ("scan-both.json", 12),
-        ("scan-unfinished.csv", 6),
-    ],
-)
-def test_every_stored_file_opens_whole(qcd1, stored, source, rows):
-    found = qcd1(f"validate {source} --json").json
-    assert (found["verdict"], len(found["rows"]), found["not_checked"]) == ("agree", rows, [])
-    if rows == 2:
-        saved = json.loads((stored / "run.json").read_text())["results"]
-        for row in found["rows"]:
-            assert row["value"] == pytest.approx(saved[row["quantity"]]["value"], rel=1e-12)
-            assert row["error"] == pytest.approx(saved[row["quantity"]]["error"], rel=0.2)
+@files("run.*", "chains.*")
+def test_every_stored_run_opens_whole(qcd1, path):
+    rows = validated_whole(qcd1, f"'{path}' --chain" if "chains" in path.name else f"'{path}'")
+    saved = json.loads(path.with_name("run.json").read_text())["results"]
+    assert sorted(row["quantity"] for row in rows) == sorted(saved)
+    for row in rows:
+        assert row["value"] == pytest.approx(saved[row["quantity"]]["value"], rel=1e-12)
+        assert row["error"] == pytest.approx(saved[row["quantity"]]["error"], rel=0.2)
 
 
-@pytest.mark.parametrize("name", ["scan-exact.csv", "scan-both.json"])
-def test_a_finished_scan_is_kept(qcd1, stored, name):
-    assert qcd1(WRITTEN_BY[name]).status == 0
-    assert (stored / name).read_bytes() == (RELEASE / name).read_bytes()
+@files("scan-*")
+def test_every_stored_scan_opens_and_is_finished_with_its_rows_kept(qcd1, path):
+    is_finished = "unfinished" not in path.name
+    copy = Path(shutil.copy(path, "."))
+    assert len(validated_whole(qcd1, copy)) == (12 if is_finished else 6)
+    written_by = json.loads(path.with_name("commands.json").read_text())[path.name]
+    assert qcd1(written_by).status == 0
+    assert copy.read_bytes().startswith(path.read_bytes().rpartition(b"\n")[0])
+    assert not is_finished or copy.read_bytes() == path.read_bytes()
+    assert len(validated_whole(qcd1, copy)) == 12
 
 
-def test_the_unfinished_scan_resumes(qcd1, stored):
-    name = "scan-unfinished.csv"
-    before = (stored / name).read_text().splitlines()
-    assert qcd1(WRITTEN_BY[name]).status == 0
-    after = (stored / name).read_text().splitlines()
-    assert (after[:4], len(after)) == (before, 7)
-    assert len(qcd1(f"validate {name} --json").json["rows"]) == 12
-
-
-def unpickled(name):
-    return pickle.loads((RELEASE / name).read_bytes())
-
-
-@pytest.mark.parametrize("name", ["results.pickle", "more-results.pickle"])
-def test_pickled_results_load_and_print(name):
-    for result in unpickled(name):
+@files("*.pickle")
+def test_pickled_results_load_and_print(path):
+    for result in pickle.loads(path.read_bytes()):
         assert repr(pickle.loads(pickle.dumps(result))) == repr(result)
         assert str(result)
         if hasattr(result, "as_dict"):
             assert json.dumps(result.as_dict(), allow_nan=False)
         if hasattr(result, "_repr_html_"):
             assert "<table>" in result._repr_html_()
+        if hasattr(result, "to_pandas"):
+            assert len(result.to_pandas())
 
 
-def test_pickled_results_work_as_arguments(tmp_path):
+def unpickled(release, name):
+    return pickle.loads((DATA / "released" / release / name).read_bytes())
+
+
+@files("results.pickle")
+def test_pickled_results_work_as_arguments(path, tmp_path):
     model, value, formula, conjecture, short, zeros, run, signs, comparison, scan, validation = (
-        unpickled("results.pickle")
+        pickle.loads(path.read_bytes())[:11]
     )
     fresh = Model(2, am=0.1, mu_over_t=1)
     assert (model, hash(model)) == (fresh, hash(fresh))
@@ -149,7 +156,8 @@ def test_pickled_results_work_as_arguments(tmp_path):
 
 
 def test_pickled_models_and_histories_of_other_kinds_work_as_arguments(tmp_path):
-    by_kind = {type(result).__name__: result for result in unpickled("more-results.pickle")}
+    results = unpickled("1064ec5", "more-results.pickle")
+    by_kind = {type(result).__name__: result for result in results}
     fresh = Model(kappa=0.5, flavours=["mu_over_t=1", "mu_over_t=0.3i"], nc=2, beta=1)
     assert symbolic.value("Z", by_kind["Model"]) == symbolic.value("Z", fresh)
     crosscheck.save_chains(by_kind["Run"], tmp_path / "chains.npz")
@@ -157,3 +165,16 @@ def test_pickled_models_and_histories_of_other_kinds_work_as_arguments(tmp_path)
     assert row.value == pytest.approx(by_kind["Run"]["density"].value)
     verdicts = [by_kind[kind].verdict for kind in ("Comparison", "Scan", "Validation")]
     assert verdicts == ["agree", "agree", "disagree"]
+
+
+def test_pickled_named_models_proofs_and_histories_work_as_arguments(tmp_path):
+    named, run, simple, proof, history, check = unpickled("0cfe662", "results.pickle")[11:]
+    assert named == Model(model="u1-link", beta=1, kappa=2, mu=1)
+    assert crosscheck.compare(run).agrees
+    assert simple.format("latex") == symbolic.simple_sum(2).format("latex")
+    assert proof.proved
+    assert history.agrees
+    assert check.agrees
+    history.plot(tmp_path / "history.png")
+    check.plot(tmp_path / "check.png")
+    assert len(list(tmp_path.glob("*.png"))) == 2
