@@ -21,7 +21,7 @@ from qcd1.numeric.subsets import Subset
 from qcd1.numeric.weights import Array
 
 _LAST = legendre.Legendre.basis(8)
-_NODES = np.array([-1, *_LAST.deriv().roots(), 1])
+_NODES = np.array([-1, *_LAST.deriv().roots().real, 1])  # complex from numpy 2.5 on
 _WEIGHTS = 2 / (8 * 9 * _LAST(_NODES) ** 2)
 """Lobatto's rule with nine nodes."""
 _PANELS = 24
