@@ -4,6 +4,7 @@ import csv
 import gzip
 import io
 import json
+import math
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -13,7 +14,8 @@ from qcd1.crosscheck.reading.vocabulary import column_label
 from qcd1.model import VERSION, InputError
 from qcd1.model.files import PathLike, replacing, require_suffix, write_text
 from qcd1.model.quantities import is_quantity
-from qcd1.numeric.results import Run
+from qcd1.numeric.ratios import part_error
+from qcd1.numeric.results import History, Run
 from qcd1.numeric.subsets import Subset
 from qcd1.numeric.weights import Array
 
@@ -75,12 +77,10 @@ def save_chains(run: Run, path: PathLike) -> None:
         raise InputError("this run kept no history; simulate with history=True")
     series: dict[str, Array] = {}
     for quantity, steps in run.history.items():
-        above, below = np.concatenate(steps.numerator), np.concatenate(steps.denominator)
-        ratio, name = above.sum() / below.sum(), _own_name(quantity, run)
-        linearised = ratio + (above - ratio * below) / below.mean()
-        series |= {name: linearised.real} | (
-            {f"{name}_im": linearised.imag} if run[quantity].imag else {}
-        )
+        name, linearised = _own_name(quantity, run), _linearised(steps)
+        series[name] = linearised.real
+        if run[quantity].imag:
+            series[f"{name}_im"] = linearised.imag
     lengths = [len(chain) for chain in next(iter(run.history.values())).numerator]
     if min(lengths) < 5:
         raise InputError(f"pyerrors needs 5 steps a chain; use at least {5 * 64} samples")
@@ -110,6 +110,22 @@ def save_chains(run: Run, path: PathLike) -> None:
             description = {**parameters, "seed": str(run.seed), "qcd1": VERSION}
             text = _pyerrors_text(series, lengths, description)
             temporary.write_bytes(gzip.compress(text.encode(), 4, mtime=0))
+
+
+def _linearised(steps: History) -> Array:
+    """Return a series that has the mean and the error of a ratio, in each of its parts."""
+    above, below = np.concatenate(steps.numerator), np.concatenate(steps.denominator)
+    ratio = above.sum() / below.sum()
+    deviations: Array = (above - ratio * below) / below.mean()
+    if np.iscomplexobj(below):
+        starts = np.cumsum([0, *map(len, steps.denominator[:-1])])
+        by_chain = np.add.reduceat(deviations, starts)
+        real, imag = math.hypot(*by_chain.real), math.hypot(*by_chain.imag)
+        phase_error = math.hypot(*np.add.reduceat(below / below.sum(), starts).imag)
+        if real and imag:
+            deviations.real *= part_error(real, imag, phase_error) / real
+            deviations.imag *= part_error(imag, real, phase_error) / imag
+    return np.asarray(ratio + deviations)
 
 
 def _pyerrors_text(

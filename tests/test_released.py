@@ -1,13 +1,13 @@
 """Whatever a release offered or wrote still works. Each folder in data/released is one release."""
 
-from collections import defaultdict
-from pathlib import Path
 import dataclasses
 import importlib
 import inspect
 import json
 import pickle
 import shutil
+from collections import defaultdict
+from pathlib import Path
 
 import pytest
 import typer

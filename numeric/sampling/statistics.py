@@ -14,6 +14,7 @@ import numpy as np
 
 from qcd1.model import InputError, Model
 from qcd1.model.quantities import SIGNS
+from qcd1.numeric.ratios import part_error
 from qcd1.numeric.results import Estimate, History
 from qcd1.numeric.sampling import lanes
 from qcd1.numeric.sampling.chains import Chains
@@ -21,6 +22,11 @@ from qcd1.numeric.sampling.estimators import Estimator
 from qcd1.numeric.weights import Array
 
 _FEWEST_INDEPENDENT = 1000
+
+
+def _scatter(deviations: Array) -> float:
+    """Return the error of a sum over chains, from what each adds to its deviation."""
+    return math.hypot(*deviations) * math.sqrt(len(deviations) / (len(deviations) - 1))
 
 
 class Analysis:
@@ -73,9 +79,10 @@ class Analysis:
         if total == 0:
             raise InputError(f"the signs of all {self.samples} samples cancel; use more samples")
         offset = residuals.sum() / total
-        deviations = part((residuals - offset * denominators) / total)  # the ratio, linearised
+        linearised = (residuals - offset * denominators) / total
+        deviations = part(linearised)
         norm = math.hypot(*deviations)
-        statistical = norm * math.sqrt(count / (count - 1))
+        statistical = _scatter(deviations)
         squares = part(tally[lanes.SUM_SQUARE].sum()) - part(residuals.sum()) ** 2 / self.samples
         naive = math.sqrt(max(squares, 0.0)) / float(
             abs(total)
@@ -85,7 +92,9 @@ class Analysis:
         rounding = 4 * (self._powers + 8) * sys.float_info.epsilon * float(size)
         varies = naive * math.sqrt(self.samples) > rounding and estimator.factor != 0
         tau = 0.5 * (statistical / naive) ** 2 if varies else 0.5
-        error = math.hypot(statistical, rounding)
+        other_part = _scatter(part(1j * linearised))
+        phase_error = _scatter((denominators / total).imag)
+        error = math.hypot(part_error(statistical, other_part, phase_error), rounding)
         direction = deviations / norm if varies and norm else np.zeros(count)
         shares = np.array(self.chains.lengths) / self.samples
         doubts = {

@@ -17,6 +17,7 @@ from qcd1.crosscheck.reading.values import Measured
 from qcd1.model import InputError
 from qcd1.model.display import counted
 from qcd1.model.quantities import SIGNS
+from qcd1.numeric.ratios import part_error
 from qcd1.numeric.weights import Array
 
 SHORTEST = 5
@@ -190,7 +191,7 @@ class Pool:
         self.found.lost += 1
 
     def _estimate(self, datum: Datum, replicas: list[Replica]) -> None:
-        mean, deviations, weight_error = _linearised(replicas)
+        mean, deviations, weight_error, phase_error = _linearised(replicas)
         if not (np.isfinite(mean) and np.isfinite(deviations.sum())):
             self._lose(datum, f"the mean of {datum.name} overflows")
             return
@@ -200,17 +201,19 @@ class Pool:
             (self.found.obstacles if weight_error > 0.3 else self.found.warnings).append(doubt)
         datum = dataclasses.replace(datum, doubt=doubt)
         if not np.iscomplexobj(deviations):
-            self._add_part(datum, mean.real, abs(mean), deviations, replicas)
+            self.found.data.append(self._part(datum, mean.real, abs(mean), deviations, replicas))
             return
-        for imag, part in (False, np.real), (True, np.imag):
-            own = dataclasses.replace(datum, imag=imag)
-            self._add_part(
-                own, part(mean), abs(mean), np.ascontiguousarray(part(deviations)), replicas
-            )
+        real = self._part(datum, mean.real, abs(mean), deviations.real.copy(), replicas)
+        datum = dataclasses.replace(datum, imag=True)
+        imag = self._part(datum, mean.imag, abs(mean), deviations.imag.copy(), replicas)
+        for own, other in (real, imag), (imag, real):
+            error = part_error(float(own.error or 0), float(other.error or 0), phase_error)
+            self.found.data.append(dataclasses.replace(own, error=Decimal(error)))
 
-    def _add_part(
+    def _part(
         self, datum: Datum, value: float, modulus: float, deviations: Array, replicas: list[Replica]
-    ) -> None:
+    ) -> Datum:
+        """Return the real or the imaginary part of a mean, with its linearised error."""
         lengths, unit = [len(replica.values) for replica in replicas], replicas[0].unit
         size = float(max(deviations.max(), -deviations.min()))
         trace = thinned(deviations, lengths, float(value))
@@ -229,7 +232,7 @@ class Pool:
         if datum.quantity in SIGNS and not datum.imag:  # negative weights may be too rare to be met
             error = math.hypot(datum.error or 0, 2 / len(deviations))
             datum = dataclasses.replace(datum, error=Decimal(error))
-        self.found.data.append(datum)
+        return datum
 
     def _with_error(
         self, datum: Datum, deviations: Array, size: float, step: float, replicas: list[Replica]
@@ -261,14 +264,24 @@ class Pool:
         )
 
 
-def _linearised(replicas: list[Replica]) -> tuple[complex, Array, float]:
-    """Return ⟨wO⟩/⟨w⟩, the deviations whose mean has its error, and ⟨w⟩'s relative error."""
+class _Ratio(NamedTuple):
+    """⟨wO⟩/⟨w⟩, the deviations whose mean has its linearised error, and how well ⟨w⟩ is known."""
+
+    mean: complex
+    deviations: Array
+    weight_error: float = 0.0
+    """The relative error of ⟨w⟩."""
+    phase_error: float = 0.0
+    """The error of its phase."""
+
+
+def _linearised(replicas: list[Replica]) -> _Ratio:
     values = (
         np.concatenate([r.values for r in replicas]) if len(replicas) > 1 else replicas[0].values
     )
     if all(replica.weights is None for replica in replicas):
         mean = values.mean()
-        return mean, values - mean, 0.0
+        return _Ratio(mean, values - mean)
     weights = np.concatenate(
         [np.ones(len(r.values)) if r.weights is None else r.weights for r in replicas]
     )
@@ -280,7 +293,11 @@ def _linearised(replicas: list[Replica]) -> tuple[complex, Array, float]:
         raise InputError("the weights sum to zero, so nothing can be estimated; run longer")
     mean = above.mean() / below
     relative_error = weights.std() / math.sqrt(len(weights)) / abs(below)
-    return mean, (above - mean * weights) / below, relative_error
+    phase_error = 0.0
+    if np.iscomplexobj(weights):
+        ends = np.cumsum([len(replica.values) for replica in replicas])
+        phase_error = gamma_error(np.split((weights / below).imag, ends[:-1])).error
+    return _Ratio(mean, (above - mean * weights) / below, relative_error, phase_error)
 
 
 def _too_short(name: str, count: int, found: Error) -> str:
