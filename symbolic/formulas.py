@@ -60,11 +60,14 @@ class Formula:
         """Return the value at some numbers or arrays, as a float, a complex or an array.
 
         The `arguments` come in their order or by name. `Model`'s names for mass, μ and N_t serve
-        too, and so does A.
+        too, and so does A. tr P† is the conjugate of `trP` unless `trPdag` is given, as it must be
+        for a complexified link, where it means tr P⁻¹. The same holds for `trPdag2` and so on.
 
         >>> density = formula("density", nf=1)
         >>> density(0, 1), density(am=0, mu_over_t=1)
         (2.490426463116457, 2.490426463116457)
+        >>> formula("D:1", nf=1)(A=2, trP=1j, trPdag=3)  # (A² − 2) tr P + (tr P†)², eq. (A.8)
+        (9+2j)
         """
         return call(self._tree, self.arguments, self.chiral, self.nt, numbers, named)
 

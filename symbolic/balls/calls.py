@@ -36,7 +36,9 @@ def call(
     if len(numbers) > len(arguments):
         raise InputError(f"the formula takes {listed}; it got {len(numbers)} numbers")
     given = {argument: (argument, x) for argument, x in zip(arguments, numbers, strict=False)}
-    meanings = {form: argument for argument in (*arguments, "Nt") for form in _forms(argument)}
+    inverses = [trace_name(-winding_of(name)) for name in arguments if winding_of(name)]
+    optional = ("Nt", *inverses)
+    meanings = {form: argument for argument in (*arguments, *optional) for form in _forms(argument)}
     for name, x in named.items():
         if name not in meanings:
             cause = "is massless and " if chiral and name in _FORMS["muc"] else ""
@@ -77,7 +79,8 @@ def _balls(given: Mapping[str, tuple[str, Any]], names: set[str]) -> dict[str, B
             a, muc = _mass(form, x, nt)
             found |= {f"A{flavour}": a, argument: muc, f"amuc{flavour}": muc / nt}
         elif winding := winding_of(argument):
-            found |= {argument: x, trace_name(-winding): acb(x).conjugate()}
+            found[argument] = x
+            found.setdefault(trace_name(-winding), acb(x).conjugate())
         else:
             found[argument] = x * nt if form == "amu" else x
     if "absmu" in names:

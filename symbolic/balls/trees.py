@@ -18,8 +18,6 @@ def evaluate(tree: Sum, values: Mapping[str, Ball]) -> Ball:
     def named(name: str) -> Ball:
         if potentials := flavour_potentials(name):
             return sum(values[own] for own in potentials) / len(potentials)
-        if name.startswith("abs_"):
-            return abs(values[trace_name(winding_of(name))])
         return acb(0, 1) if name == "I" else values[name]
 
     def of_base(base: Base) -> Ball:
@@ -32,12 +30,19 @@ def evaluate(tree: Sum, values: Mapping[str, Ball]) -> Ball:
             known[key] = of_sum(base)
         return known[key]
 
+    def of_power(base: Base, exponent: int) -> Ball:
+        if isinstance(base, str) and base.startswith("abs_"):  # |tr P|² is tr P tr P⁻¹
+            winding = winding_of(base)
+            square = values[trace_name(winding)] * values[trace_name(-winding)]
+            return whole_power(square, exponent // 2)
+        return whole_power(of_base(base), exponent)
+
     def of_sum(own: Sum) -> Ball:
         total = arb(0)
         for term in own.terms:
             product = arb(term.coefficient) / term.divisor
             for base, exponent in term.factors:
-                product *= whole_power(of_base(base), exponent)
+                product *= of_power(base, exponent)
             total += product
         return total
 

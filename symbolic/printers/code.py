@@ -45,6 +45,8 @@ def source(
         "A table row is m, e, then powers or multiples: its coefficient is m * 10^e.",
         "Polynomials are expanded in A - 2, where their terms do not cancel.",
     ]
+    if "trP" in arguments:
+        comment.append("P must be unitary: tr P^-k is taken to be the conjugate of tr P^k.")
     signs = ({c > 0 for c, _ in table.rows} for table in writer.numbers)
     if len(terms) > 1 or "trP" in arguments or any(len(own) > 1 for own in signs):
         comment += _CANCELLATION

@@ -5,6 +5,7 @@ import shutil
 import subprocess
 
 import mpmath
+import numpy as np
 import pytest
 import sympy
 from sympy.parsing.mathematica import parse_mathematica
@@ -155,3 +156,27 @@ def test_a_ratio_of_numbers_beyond_double_range():
     for mu in (0.01, 3, -100):
         exact = float(symbolic.value("density", Model(200, mu_over_t=mu)))
         assert scope["qcd1_density_nf200_chiral"](mu) == pytest.approx(exact, rel=1e-11)
+
+
+@pytest.mark.parametrize(("group", "nc"), [("SU", 3), ("SU", 5), ("U", 2)])
+def test_canonical_determinants_of_a_complexified_link_add_up_to_the_determinant(group, nc):
+    real, imag = np.random.default_rng(nc).normal(size=(2, nc))
+    x = np.exp(0.3 * real + 1j * imag)
+    if group == "SU":
+        x[-1] /= x.prod()
+    total = 0
+    for q in range(-nc, nc + 1):
+        formula = symbolic.formula(f"D:{q}", 1, nc=nc, group=group)
+        traces = {}
+        for k, name in enumerate(formula.arguments[1:], 1):
+            traces[name] = (x**k).sum()
+            traces[name.replace("trP", "trPdag")] = (x**-k).sum()
+        total += formula(A=2.5, **traces) * 2.0**q
+    assert total == pytest.approx((2.5 + 2 * x + 0.5 / x).prod(), rel=1e-12)
+
+
+def test_the_inverse_trace_defaults_to_the_conjugate_and_code_says_so():
+    formula = symbolic.formula("D:1", 1)
+    assert formula(A=2, trP=1 + 2j) == formula(trPdag=1 - 2j, A=2, trP=1 + 2j)
+    for language in ("c", "fortran", "python"):
+        assert "P must be unitary" in formula.format(language)
