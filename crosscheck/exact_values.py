@@ -38,7 +38,10 @@ def references(
     wanted = parse_quantities(quantities)
     exact = [quantity.name for quantity in wanted if quantity.kind not in SIGNS]
     found = values(exact, model, digits) if exact else {}
-    return {q.name: found.get(q.name) or _sign(q, model, digits, subset) for q in wanted}
+    for quantity in wanted:
+        if quantity.kind in SIGNS:
+            found[quantity.name] = _sign(quantity, model, digits, subset)
+    return {quantity.name: found[quantity.name] for quantity in wanted}
 
 
 def _sign(quantity: Quantity, model: Model, digits: int, subset: "Subset | str") -> Value:

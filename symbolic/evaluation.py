@@ -146,7 +146,8 @@ def values(
             enclosures = Enclosures(model, digits)
             for quantity in pending:
                 is_last = spare > 2 * _TIE_BITS and spare > _last_bits(quantity, model)
-                if known := _decided(quantity, enclosures, digits, is_last):
+                known = _decided(quantity, enclosures, digits, is_last)
+                if known is not None:
                     found[quantity.name] = known
         spare *= 4
     return {quantity.name: found[quantity.name] for quantity in wanted}

@@ -14,9 +14,9 @@ from qcd1.symbolic.balls.arithmetic import Ball, bits_for, precision
 
 def _arithmetic(operation: Callable[[Any, Any], Any], is_reflected: bool = False) -> Any:
     def method(self: "NumberLike", other: Any) -> Any:
+        other = _as_python(other)
         pair = (other, self) if is_reflected else (self, other)
-        is_plain = isinstance(other, NumberLike | numbers.Rational | float | complex | Decimal)
-        if not is_plain or hasattr(other, "as_real_imag"):
+        if not isinstance(other, _PLAIN) or hasattr(other, "as_real_imag"):
             return NotImplemented  # arrays, mpmath and sympy know what to do
         with precision(bits_for(max(self.digits, getattr(other, "digits", 0))) + 128):
             if operation is operator.truediv and pair[1] == 0:
@@ -45,6 +45,7 @@ def _ball(x: Any) -> Ball:
 
 def _comparison(operation: Callable[[Any, Any], Any]) -> Any:
     def method(self: "NumberLike", other: Any) -> Any:
+        other = _as_python(other)
         if not isinstance(other, NumberLike | int | Fraction | Decimal):
             if isinstance(other, numbers.Complex) and not hasattr(other, "_mpf_"):
                 own = complex(self) if Decimal(self.imag or 0) else float(self)
@@ -88,6 +89,9 @@ class NumberLike:
     def __complex__(self) -> complex:
         return complex(float(self.text), float(self.imag or 0))
 
+    def __bool__(self) -> bool:
+        return bool(Decimal(self.text) or Decimal(self.imag or 0))
+
     def __hash__(self) -> int:
         return hash(complex(self))
 
@@ -107,6 +111,52 @@ class NumberLike:
         import numpy as np
 
         return np.array(+self, dtype)
+
+    def __array_ufunc__(self, ufunc: Any, method: str, *inputs: Any, **options: Any) -> Any:
+        """Treat a numpy scalar as the Python number that it is, and beside arrays be a double."""
+        import numpy as np
+
+        operation = _OPERATORS.get(ufunc.__name__)
+        if operation and method == "__call__" and not options:
+            pair = [_as_python(x) for x in inputs]
+            if all(isinstance(x, _PLAIN) for x in pair):
+                return np.asarray(operation(*pair))[()]
+        return getattr(ufunc, method)(*_in_doubles(inputs), **options)
+
+    def __array_function__(self, function: Any, types: Any, arguments: Any, options: Any) -> Any:
+        """Hand numpy's functions a number; `numpy.imag` would otherwise return the text."""
+        options = {name: _in_doubles(option) for name, option in options.items()}
+        return function(*_in_doubles(arguments), **options)
+
+
+_PLAIN = NumberLike | numbers.Rational | float | complex | Decimal
+_OPERATORS = {
+    "add": operator.add,
+    "subtract": operator.sub,
+    "multiply": operator.mul,
+    "divide": operator.truediv,
+    "power": operator.pow,
+    "equal": operator.eq,
+    "not_equal": operator.ne,
+    "less": operator.lt,
+    "less_equal": operator.le,
+    "greater": operator.gt,
+    "greater_equal": operator.ge,
+}
+"""Python's operator for each of numpy's."""
+
+
+def _as_python(x: Any) -> Any:
+    """Return a numpy scalar as a Python number, and anything else as it is."""
+    return x.item() if type(x).__module__ == "numpy" and getattr(x, "ndim", None) == 0 else x
+
+
+def _in_doubles(argument: Any) -> Any:
+    """Return an argument with a float or a complex in the place of each `NumberLike`."""
+    if isinstance(argument, list | tuple):
+        items = [_in_doubles(item) for item in argument]
+        return items if isinstance(argument, list) else tuple(items)
+    return +argument if isinstance(argument, NumberLike) else argument
 
 
 numbers.Complex.register(NumberLike)
