@@ -71,6 +71,12 @@ class _Command(TyperCommand):
         order = sorted(groups, key=lambda title: (title != "Arguments", title != "Options"))
         return "\n\n".join(parts + ["\n".join([f"{title}:", *groups[title]]) for title in order])
 
+    def invoke(self, ctx: Any) -> Any:
+        try:
+            return super().invoke(ctx)
+        except (EOFError, BrokenPipeError) as error:  # click would exit as for Ctrl-C, or with 1
+            raise RuntimeError("a file or a pipe ended unexpectedly") from error
+
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
         has_model = any(word.startswith("--model") for word in args)
         try:

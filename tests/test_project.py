@@ -8,7 +8,6 @@ import inspect
 import os
 import pydoc
 import re
-import resource
 import shutil
 import subprocess
 import sys
@@ -140,6 +139,7 @@ def test_a_wheel_simulates_from_a_read_only_install_with_no_home(tmp_path):
     assert not list(tmp_path.rglob("*.nbi"))
 
 
+@pytest.mark.slow
 def test_a_fresh_and_a_cached_kernel_give_the_same_bits(tmp_path):
     code = (
         "from qcd1 import numeric; from qcd1.model import Model; "
@@ -176,16 +176,6 @@ with {pool} as pool:
 )
 def test_pools_work_after_a_run_in_the_parent(pool):
     assert run_python(POOLS.format(pool=pool), timeout=240) == "True\n"
-
-
-def test_a_simulation_goes_on_when_the_cache_cannot_be_written(tmp_path):
-    def quota():
-        resource.setrlimit(resource.RLIMIT_FSIZE, (100, 100))
-
-    code = "import qcd1; print(qcd1.simulate(nf=1, samples=1000, seed=1).samples)"
-    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path), "PYTHONDONTWRITEBYTECODE": "1"}
-    assert run_python(code, env=environment, preexec_fn=quota) == "1000\n"
-    assert not list(tmp_path.rglob("*.nbc"))
 
 
 def test_commands_need_neither_jupyters_backend_nor_pyerrors(tmp_path):

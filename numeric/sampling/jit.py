@@ -36,14 +36,27 @@ def kernel(function: Function) -> Function:
         compiled = numba.njit(cache=True, **_OPTIONS)(function)
     except RuntimeError:
         return cast(Function, numba.njit(**_OPTIONS)(function))
-    save = compiled._cache.save_overload
+    _make_optional(compiled._cache)
+    return cast(Function, compiled)
+
+
+def _make_optional(cache: Any) -> None:
+    """Let no fault of numba's cache stop a run: what cannot be loaded is compiled again."""
+    load, save = cache.load_overload, cache.save_overload
+
+    def load_if_possible(*arguments: object) -> Any:
+        try:
+            return load(*arguments)
+        except Exception:  # unpickling a file that a crash left empty or cut can raise anything
+            with contextlib.suppress(OSError):
+                cache.flush()
+            return None
 
     def save_if_possible(*arguments: object) -> None:
-        with contextlib.suppress(OSError):  # such as a full disk or a quota
+        with contextlib.suppress(Exception):  # a full disk, or a damaged index that has to stay
             save(*arguments)
 
-    compiled._cache.save_overload = save_if_possible
-    return cast(Function, compiled)
+    cache.load_overload, cache.save_overload = load_if_possible, save_if_possible
 
 
 def inlined(function: Function) -> Function:

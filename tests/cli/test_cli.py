@@ -105,3 +105,14 @@ def test_simulate_shows_progress_on_a_terminal_and_stops_on_ctrl_c():
     os.close(screen)
     assert b"Sampling" in shown
     assert b"Traceback" not in shown
+
+
+@pytest.mark.parametrize("fault", [EOFError, BrokenPipeError(32, "Broken pipe")])
+def test_a_file_that_ends_early_is_neither_ctrl_c_nor_a_disagreement(qcd1, monkeypatch, fault):
+    def fail(*arguments):
+        raise fault
+
+    monkeypatch.setattr("qcd1.crosscheck.references", fail)
+    outcome = qcd1("value Z --nf 1")
+    assert outcome.status == 3
+    assert "interrupted" not in outcome.err
