@@ -60,13 +60,14 @@ class Journal:
         """Keep other scans off a file, by a lock on a second one: the first may be replaced."""
         target = Path(os.path.realpath(path))
         marker = target.with_name(f".{target.name[-200:]}.lock")
-        try:
-            self._held.enter_context(filelock.FileLock(marker, timeout=0))
+        try:  # a soft lock, which is the mere marker, would outlive a killed scan
+            self._held.enter_context(filelock.FileLock(marker, timeout=0, fallback_to_soft=False))
         except filelock.Timeout:
             raise InputError(
-                f"another scan is writing {quoted(path)}; wait for it or stop it"
+                f"another scan is writing {quoted(path)}, and holds the lock {quoted(marker)}; "
+                "wait for it or stop it"
             ) from None
-        except (NotImplementedError, OSError):
+        except OSError:
             pass  # some cluster file systems have no locks
         self._held.callback(_remove, marker)
 
