@@ -17,7 +17,7 @@ from qcd1.cli.output import showing_progress
 from qcd1.model import VERSION, InputError
 from qcd1.model.citation import BIBTEX
 
-BAD_INPUT, FAULT, INTERRUPTED = 2, 3, 130
+BAD_INPUT, FAULT = 2, 3
 
 app = typer.Typer(
     add_completion=False,
@@ -92,8 +92,8 @@ for _command, _page in _PAGES.items():
     app.command(cls=command_class(_command, _page))(expanded(_command))
 
 
-def main(arguments: Sequence[str] | None = None) -> int:
-    """Run a command and return its exit status."""
+def run(arguments: Sequence[str] | None) -> int:
+    """Run a command, and turn its errors into messages and exit statuses."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
@@ -101,8 +101,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
             status = app(args=arguments, prog_name="qcd1", standalone_mode=False)
     except InputError as error:
         return _refuse(str(error))
-    except (KeyboardInterrupt, typer.Abort):
-        status = INTERRUPTED
+    except typer.Abort:
+        raise KeyboardInterrupt from None
     except Exception as error:
         if hasattr(
             error, "format_message"
@@ -110,8 +110,6 @@ def main(arguments: Sequence[str] | None = None) -> int:
             return _refuse(f"{error.format_message()}\nSee qcd1 --help, or qcd1 COMMAND --help.")
         traceback.print_exc()  # Python's own status for this, 1, would read as "disagree"
         return FAULT
-    if status == INTERRUPTED:
-        print("qcd1: interrupted", file=sys.stderr)
     return int(status or 0)
 
 

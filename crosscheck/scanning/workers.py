@@ -10,6 +10,7 @@ from collections import Counter, deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, CancelledError, Future, wait
 from contextlib import contextmanager, suppress
+from multiprocessing import resource_tracker
 from typing import Any, TypeAlias
 
 from qcd1.crosscheck.scanning.plan import Plan, Record
@@ -135,7 +136,7 @@ def _processes(count: int) -> Iterator[Any]:
     count = min(count, _MOST_ON_WINDOWS) if sys.platform == "win32" else count
     pool = loky.ProcessPoolExecutor(count, context=context, initializer=_watch, initargs=(watched,))
     try:
-        with _deaf_children():
+        with _ctrl_c_deferred():
             pool.submit(int)
         yield pool
     except BaseException:
@@ -148,16 +149,27 @@ def _processes(count: int) -> Iterator[Any]:
 
 
 @contextmanager
-def _deaf_children() -> Iterator[None]:
-    """Let processes that start here inherit a blocked Ctrl-C, which is for the scan to handle."""
+def _ctrl_c_deferred() -> Iterator[None]:
+    """Hold Ctrl-C back while processes start. They inherit it blocked: it is for the scan alone."""
     if sys.platform == "win32":
         yield
         return
+    resource_tracker.ensure_running()  # which unblocks the signal, so it must not start below
+    # Another thread may still receive the signal, and Python then calls the handler in this one.
+    handler = signal.getsignal(signal.SIGINT)
+    has_handler = callable(handler) and threading.current_thread() is threading.main_thread()
+    received: list[int] = []
+    if has_handler:
+        signal.signal(signal.SIGINT, lambda number, frame: received.append(number))
     before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
     try:
         yield
     finally:
+        if has_handler:
+            signal.signal(signal.SIGINT, handler)
         signal.pthread_sigmask(signal.SIG_SETMASK, before)
+    if received:
+        signal.raise_signal(signal.SIGINT)
 
 
 def _watch(lifeline: Any) -> None:

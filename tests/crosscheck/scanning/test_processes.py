@@ -1,3 +1,4 @@
+import errno
 import hashlib
 import json
 import os
@@ -72,6 +73,48 @@ def test_workers_end_with_the_scan(tmp_path, how):
     assert how == signal.SIGKILL or said.endswith(b"continues a.csv\nqcd1: interrupted\n")
 
 
+INTERRUPTED_START = """
+import os, signal, sys, threading, time
+from loky.backend import popen_loky_posix
+from qcd1.cli import main
+from qcd1.crosscheck.scanning import workers
+
+launch = popen_loky_posix.Popen._launch
+
+def launch_and_interrupt(*arguments):
+    launch(*arguments)
+    time.sleep(0.05)  # by when the worker is an interpreter, but has not run our code
+    os.killpg(0, signal.SIGINT)
+    time.sleep(0.05)
+
+popen_loky_posix.Popen._launch = launch_and_interrupt
+workers._START_SECONDS = 0
+threading.Thread(target=time.sleep, args=[99], daemon=True).start()
+sys.exit(main("scan --nf 12 --am 0.1:10:0.001 --digits 300 --threads 2".split()))
+"""
+
+
+def test_ctrl_c_while_the_workers_start_is_quiet():
+    options = {"preexec_fn": hear_ctrl_c, "start_new_session": True, "timeout": 120}
+    done = subprocess.run([sys.executable, "-c", INTERRUPTED_START], capture_output=True, **options)
+    assert done.stderr.strip() == b"qcd1: interrupted"
+    assert done.returncode == 130
+
+
+def test_a_scan_killed_on_another_node_resumes_without_flock(tmp_path, monkeypatch):
+    def missing(*arguments):
+        raise OSError(errno.ENOSYS, "Function not implemented")
+
+    whole = crosscheck.scan(GRID, ["density"]).as_csv()
+    path = tmp_path / "a.csv"
+    path.write_text("".join(whole.splitlines(keepends=True)[:3]))
+    (tmp_path / ".a.csv.lock").write_text("4711\nanother-node\n")
+    monkeypatch.setattr("fcntl.flock", missing)
+    crosscheck.scan(GRID, ["density"], output=path)
+    assert path.read_text() == whole
+    assert list(tmp_path.iterdir()) == [path]
+
+
 def test_the_lock_outlasts_a_look_at_the_file(tmp_path):
     path, statuses = tmp_path / "a.csv", []
 
@@ -85,6 +128,7 @@ def test_the_lock_outlasts_a_look_at_the_file(tmp_path):
 
     found = crosscheck.scan(GRID, ["density"], output=path, progress=look)
     assert "another scan is writing" in statuses[0]
+    assert ".a.csv.lock" in statuses[0]
     assert (path.read_text(), list(tmp_path.iterdir())) == (found.as_csv(), [path])
 
 
