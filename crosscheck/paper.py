@@ -1,12 +1,13 @@
 """Writing the figures of the paper."""
 
 from collections.abc import Callable, Iterable
+from functools import partial
 from pathlib import Path
 
 from qcd1.model import InputError, Model
 from qcd1.model.exact import Number, whole_number
 from qcd1.model.files import PathLike, quoted, require_writable, write_text
-from qcd1.numeric.presenting.canvas import save
+from qcd1.numeric.presenting.canvas import Canvas
 from qcd1.numeric.settings import require_simulation
 
 
@@ -35,8 +36,10 @@ def paper_figures(
         n: [Path(folder, f"figure{n:02}.{end}") for end in ("csv", "pdf", "png")] for n in wanted
     }
     everything = [path for own in files.values() for path in own]
-    for path in everything:
-        require_writable(path)
+    for data, *pictures in files.values():
+        require_writable(data)
+        for path in pictures:
+            Canvas(path).require_valid()
 
     from qcd1.crosscheck.plotting.figure_contents import Contents
     from qcd1.crosscheck.plotting.figure_drawing import draw
@@ -48,5 +51,5 @@ def paper_figures(
         content = contents.figure(number)
         write_text(data, content.as_csv())
         for path in pictures:
-            save(draw(content), path, resolution)
+            Canvas(path, dpi=resolution).draw(partial(draw, content))
     return everything

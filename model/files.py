@@ -35,7 +35,7 @@ def replacing(path: PathLike) -> Iterator[Path]:
     """Yield a temporary path with the same suffix, which then takes the place of `path`."""
     require_writable(path)
     target = Path(os.path.realpath(path))
-    temporary = target.with_name(f".{secrets.token_hex(4)}.{target.name[-100:]}")
+    temporary = target.with_name(f".{secrets.token_hex(4)}.{Path(path).name[-100:]}")
     try:
         yield temporary
         with temporary.open("rb+") as written:
@@ -66,7 +66,12 @@ def require_suffix(path: PathLike, suffixes: Sequence[str]) -> str:
 
 def require_plot_file(path: PathLike) -> None:
     """Raise `InputError` unless a plot can be written to `path`."""
-    require_suffix(path, (".png", ".pdf", ".svg"))
+    suffix, target = require_suffix(path, (".png", ".pdf", ".svg")), os.path.realpath(path)
+    if not target.lower().endswith(suffix):
+        raise InputError(
+            f"{quoted(path)} is a link to {quoted(target)}, which does not end in {suffix}; name "
+            "the plot's file itself"
+        )
 
 
 def require_other_file(path: PathLike, others: Sequence[PathLike]) -> None:

@@ -9,16 +9,16 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from qcd1.crosscheck.plotting.figure_panels import Curve, Panel, PaperFigure
-from qcd1.numeric.presenting.canvas import COLOURS, MARKERS
+from qcd1.numeric.presenting.canvas import COLOURS, MARKERS, Canvas
 
 _NEGATIVE = COLOURS[1]
 
 
-def draw(content: PaperFigure) -> Figure:
+def draw(content: PaperFigure, canvas: Canvas) -> Any:
     """Return the figure."""
     across, maps = len(content.mosaic[0]), content.panels[0].surface is not None
     size = (4.6 * across, 3.6 * len(content.mosaic)) if maps else (4.4 * across + 1.8, 3.9)
-    figure = Figure(figsize=size, layout="constrained")
+    figure = canvas.figure(size)
     mosaic: Any = content.mosaic
     axes = figure.subplot_mosaic(mosaic)
     legend: dict[str, Any] = {}

@@ -1,7 +1,10 @@
 """Where a plot goes: a new figure or a user's axes, in which size and style, and to which file."""
 
+import io
 import math
-from collections.abc import Callable, Sequence
+import re
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -31,6 +34,7 @@ class Canvas:
     ax: Any = None
     size: str | Sequence[float] | None = None
     style: Any = None
+    dpi: int = 150
 
     def require_valid(self) -> None:
         """Raise `InputError` before any long work if the plot cannot be made."""
@@ -39,28 +43,46 @@ class Canvas:
         if self.size is not None and self.ax is not None:
             raise InputError("axes belong to a figure that has its size; leave out size")
         self._inches((1, 1))
-        if self.style is not None:
-            import matplotlib.style
+        with self._styled() as settings:
+            if settings["text.usetex"]:
+                from matplotlib.figure import Figure
 
+                trial = Figure(figsize=(1, 1))
+                trial.text(0, 0, r"$\mu$")
+                kind = "png" if self.path is None else Path(self.path).suffix[1:].lower()
+                trial.savefig(io.BytesIO(), format=kind)
+
+    def draw(self, paint: Callable[["Canvas"], Any]) -> Any:
+        """Return the figure that `paint` makes on this canvas, after writing any file."""
+        self.require_valid()
+        with self._styled():
+            figure = paint(self)
+            if self.path is not None:
+                _save(figure, self.path, self.dpi)
+        return figure
+
+    @contextmanager
+    def _styled(self) -> Iterator[Any]:
+        """Yield matplotlib's settings in the style, and explain a failure of its LaTeX."""
+        import matplotlib.style
+
+        with matplotlib.rc_context():
             try:
-                with matplotlib.style.context(self.style):
-                    pass
+                matplotlib.style.use(self.style or {})
             except (OSError, ValueError):
                 raise InputError(
                     f"{shown(self.style)} is no matplotlib style; give a style file, or a name "
                     "such as ggplot or grayscale"
                 ) from None
-
-    def draw(self, paint: Callable[["Canvas"], Any]) -> Any:
-        """Return the figure that `paint` makes on this canvas, after writing any file."""
-        import matplotlib.style
-
-        self.require_valid()
-        with matplotlib.style.context(self.style or {}):
-            figure = paint(self)
-            if self.path is not None:
-                save(figure, self.path)
-        return figure
+            try:
+                yield matplotlib.rcParams
+            except (RuntimeError, LookupError, OSError) as error:
+                if not matplotlib.rcParams["text.usetex"]:
+                    raise
+                raise InputError(
+                    f"the plot's style sets text.usetex, but LaTeX failed: {_latex_cause(error)}\n"
+                    "Install what LaTeX lacks, or use a style with text.usetex: False."
+                ) from None
 
     def _inches(self, usual: tuple[float, float]) -> tuple[float, float]:
         if self.size is None:
@@ -163,11 +185,17 @@ class Plottable:
         return Canvas(path, ax, size, style).draw(lambda canvas: self._paint(canvas, x))
 
 
-def save(figure: Any, path: PathLike, dpi: int = 150) -> None:
+def _latex_cause(error: Exception) -> str:
+    """Return LaTeX's own error from the log in an exception, or else its first line."""
+    unwrapped = re.sub(r"(?m)^(.{79})\n", r"\1", str(error))
+    lines = unwrapped.splitlines() or [type(error).__name__]
+    return next((line[2:] for line in lines if line.startswith("! ")), lines[0])
+
+
+def _save(figure: Any, path: PathLike, dpi: int) -> None:
     """Write a figure in the format of the path's suffix, the same bytes for the same figure."""
     from matplotlib import rc_context
 
-    require_plot_file(path)
     undated: dict[str, Any] = {".pdf": {"CreationDate": None}, ".svg": {"Date": None}}
     with replacing(path) as temporary, rc_context(_SAVING):
         figure.savefig(temporary, dpi=dpi, metadata=undated.get(Path(path).suffix.lower()))

@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import matplotlib
 import numpy as np
 import pytest
@@ -84,3 +86,25 @@ def test_a_map_over_many_decades_has_a_logarithmic_axis(tmp_path):
     axes = drawn(tmp_path, "density", nf=2, am="0.001,0.01,0.1,1,10", mu_over_t="0:4:1").axes[0]
     assert (axes.get_xscale(), axes.get_yscale()) == ("linear", "log")
     assert axes.get_ylim() == pytest.approx((10**-3.5, 10**1.5))
+
+
+@pytest.mark.parametrize("has_latex", [True, False])
+def test_a_style_whose_latex_fails_is_refused_before_the_work(qcd1, monkeypatch, has_latex):
+    Path("tex.mplstyle").write_text(
+        "text.usetex: True\ntext.latex.preamble: \\usepackage{absent}\n"
+    )
+    if not has_latex:
+        monkeypatch.setenv("PATH", "")
+    outcome = qcd1("scan --nf 1 --mu-over-t 0,1 -o a.csv --plot a.pdf --style tex.mplstyle")
+    assert outcome.refused("text.usetex", "LaTeX failed")
+    assert not Path("a.csv").exists()
+
+
+def test_a_link_to_another_kind_of_file_is_refused_and_one_to_a_plot_is_followed(qcd1):
+    Path("notes.txt").write_text("mine")
+    Path("link.png").symlink_to("notes.txt")
+    assert qcd1("zeros --nf 1 --plot link.png").refused("link.png", "notes.txt")
+    assert Path("notes.txt").read_text() == "mine"
+    Path("latest.png").symlink_to("zeros.png")
+    assert qcd1("zeros --nf 1 --plot latest.png").status == 0
+    assert Path("zeros.png").read_bytes().startswith(b"\x89PNG")
