@@ -8,7 +8,8 @@ from typing import Any
 from qcd1.model import limits
 from qcd1.model.exact import Number, whole_number
 from qcd1.model.parameters import gauge_group
-from qcd1.symbolic.integrator import raised, shifted_rows
+from qcd1.symbolic.integrator import raised
+from qcd1.symbolic.shifted_rows import Expansion
 
 
 def decompose(k: int, n: int) -> dict[tuple[int, int], int]:
@@ -38,8 +39,9 @@ def trace_moment(k: int, n: int, *, nc: Number = 3, group: str = "SU") -> int:
     (1, 2, 0)
     """
     k, n = _powers(k, n)
-    if (chosen := haar_group(nc, group)) != (3, "SU"):
-        return singlets((-1,) * n + (1,) * k, *chosen)
+    colours, group = haar_group(nc, group)
+    if (colours, group) != (3, "SU"):
+        return singlets((-1,) * n + (1,) * k, group, Expansion(colours))
     if (k - n) % 3:
         return 0
     larger = _fundamental_power(max(k, n))
@@ -53,19 +55,19 @@ def haar_group(nc: Number, group: str) -> tuple[int, str]:
     return gauge_group(nc, group, limits.NC_TRACES, "Haar integrals")
 
 
-def singlets(windings: tuple[int, ...], nc: int, group: str) -> int:
+def singlets(windings: tuple[int, ...], group: str, expand: Expansion) -> int:
     """Return ∫dP Π tr P^k, from the characters that its two halves have in common.
 
     In SU(N), characters that differ by a power of det P are the same.
 
-    >>> singlets((1, 1, 2), 4, "SU"), singlets((-5, 5), 4, "U")
+    >>> singlets((1, 1, 2), "SU", Expansion(4)), singlets((-5, 5), "U", Expansion(4))
     (-1, 4)
     """
-    baryons, rest = divmod(sum(windings), nc)
+    baryons, rest = divmod(sum(windings), expand.nc)
     if rest or (baryons and group == "U"):
         return 0
-    up = shifted_rows(tuple(k for k in windings if k > 0), nc)
-    down = shifted_rows(tuple(-k for k in windings[::-1] if k < 0), nc)
+    up = expand(tuple(k for k in windings if k > 0))
+    down = expand(tuple(-k for k in windings[::-1] if k < 0))
     return sum(count * down.get(raised(rows, baryons), 0) for rows, count in up.items())
 
 

@@ -13,6 +13,7 @@ from qcd1.symbolic.expression import Term, names_in, total, trace_name, winding_
 from qcd1.symbolic.formulas import Formula
 from qcd1.symbolic.polynomials.canonical import TraceRing, by_traces, trace_tree
 from qcd1.symbolic.printers.text import to_sympy
+from qcd1.symbolic.shifted_rows import Expansion
 
 
 def trace(k: int = 1, *, nc: Number = 3, group: str = "SU") -> Any:
@@ -36,13 +37,11 @@ def _su3_trace(k: int) -> Any:
     return power_trace(k, traces[1], traces[-1])
 
 
-def _moment(windings: tuple[int, ...], nc: int, group: str) -> int:
-    """Return ∫dP Π tr P^k. SU(3) takes the paper's route, which reaches far higher degrees."""
-    if (nc, group) != (3, "SU") or sum(windings) % 3:
-        return singlets(windings, nc, group)
-    powers = (_su3_trace(k) ** windings.count(k) for k in set(windings))
-    polynomial = functools.reduce(lambda p, q: p * q, powers, _su3_trace(1) ** 0)
-    return sum(int(c) * trace_moment(int(k), int(n)) for (_, k, n), c in polynomial.terms())
+def _moment(windings: tuple[int, ...], group: str, expand: Expansion) -> int:
+    """Return ∫dP Π tr P^k. Powers of tr P and tr P† in SU(3) take the paper's quicker route."""
+    if (expand.nc, group) == (3, "SU") and set(windings) <= {1, -1}:
+        return trace_moment(windings.count(1), windings.count(-1))
+    return singlets(windings, group, expand)
 
 
 def haar_formula(integrand: str, *, nc: Number = 3, group: str = "SU") -> Formula:
@@ -52,9 +51,10 @@ def haar_formula(integrand: str, *, nc: Number = 3, group: str = "SU") -> Formul
     A / 2 + 2
     """
     colours, group = haar_group(nc, group)
+    expand = Expansion(colours)
     by_power: dict[int, Complex] = defaultdict(lambda: ZERO)
     for monomial, c in parse_polynomial(integrand).for_colours(colours).terms:
-        moment = Fraction(_moment(monomial.windings, colours, group))
+        moment = Fraction(_moment(monomial.windings, group, expand))
         by_power[monomial.mass_power] += c * Complex(moment)
     tree = total(
         Term(c.numerator, tuple(f for f in (("I", unit), ("A", power)) if f[1]), c.denominator)
@@ -92,11 +92,11 @@ def haar_integral(integrand: Any, *, nc: Number = 3, group: str = "SU") -> Any:
     expression = _without_conjugates(expression, traces)
     if expression.atoms(sympy.MatrixSymbol) or not expression.is_polynomial(*traces):
         raise InputError("the integrand must be a polynomial in traces of powers of P")
-    terms = []
+    terms, expand = [], Expansion(colours)
     for powers, c in sympy.poly(expression, *traces).terms():
         whole_number(max(powers), "the power of a trace", 0, limits.TRACE_DEGREE)
         own = tuple(k for k, power in zip(windings, powers, strict=True) for _ in range(power))
-        terms.append(c * _moment(own, colours, group))
+        terms.append(c * _moment(own, group, expand))
     return sympy.expand(sympy.Add(*terms))
 
 

@@ -8,17 +8,12 @@ where b is the baryon number; U(N) keeps b = 0 alone. A factor tr P^k shifts one
 k. The code holds for any N and for coefficients in any commutative ring.
 """
 
-from collections import defaultdict
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
 from itertools import combinations
 from typing import Any, TypeAlias
 
-from qcd1.model import InputError
-from qcd1.model.exact import ZERO, Complex
 from qcd1.model.progress import tracked
-from qcd1.model.traces.polynomials import TracePolynomial
 
 Element: TypeAlias = Any
 """A member of the coefficient ring: an integer, a flint polynomial, a ball or a series of balls."""
@@ -27,7 +22,6 @@ Rows: TypeAlias = tuple[int, ...]
 """Ascending m_i, which stand for the determinant det[f_{m_i − j}] with j from 0."""
 
 NC = 3
-_MOST_CHARACTERS = 10**5
 
 
 @dataclass(frozen=True)
@@ -155,38 +149,6 @@ def diagonal_cofactors(f: Laurent, nc: int, b: int) -> dict[int, Element]:
         for j in range(nc):
             found[i - j] += (-1) ** (i + j) * others[tuple(k for k in range(nc) if k != j)]
     return found
-
-
-@lru_cache(maxsize=1024)
-def shifted_rows(windings: tuple[int, ...], nc: int) -> dict[Rows, int]:
-    """Return Π tr P^k as a sum of determinants with shifted rows, each of which is a character.
-
-    >>> shifted_rows((-1, 1), 3)  # 3 ⊗ 3̄ = 1 ⊕ 8
-    {(-1, 1, 3): 1, (0, 1, 2): 1}
-    """
-    if not windings:
-        return {tuple(range(nc)): 1}
-    found: dict[Rows, int] = defaultdict(int)
-    for rows, count in shifted_rows(windings[:-1], nc).items():
-        for i, m in enumerate(rows):
-            if (moved := m - windings[-1]) not in rows:
-                ordered = tuple(sorted([*rows[:i], moved, *rows[i + 1 :]]))
-                found[ordered] += -count if (ordered.index(moved) - i) % 2 else count
-    if len(found) > _MOST_CHARACTERS:
-        raise InputError(
-            f"this polynomial holds over {_MOST_CHARACTERS:,} characters; lower its degree"
-        )
-    return {rows: count for rows, count in found.items() if count}
-
-
-def characters(polynomial: TracePolynomial, nc: int) -> dict[tuple[Rows, int], Complex]:
-    """Return a polynomial's coefficients by character and by power of A."""
-    found: dict[tuple[Rows, int], Complex] = {}
-    for monomial, c in polynomial.terms:
-        for rows, count in shifted_rows(monomial.windings, nc).items():
-            key = rows, monomial.mass_power
-            found[key] = found.get(key, ZERO) + Complex(c.real * count, c.imag * count)
-    return {key: c for key, c in found.items() if any(c)}
 
 
 def quark_number(rows: Rows) -> int:

@@ -65,9 +65,11 @@ def _variable(index: int, power: int = 1) -> int:
 
 def _powers(monomial: int) -> Iterator[tuple[int, int]]:
     """Yield the index and the power of each variable in a monomial."""
-    for index in range(-(-monomial.bit_length() // _BITS)):
-        if power := monomial >> (_BITS * index) & (2**_BITS - 1):
-            yield index, power
+    while monomial:
+        index = (monomial.bit_length() - 1) // _BITS
+        power = monomial >> (_BITS * index)
+        yield index, power
+        monomial -= _variable(index, power)
 
 
 def _combined(first: _Sum, second: _Sum, factor: int) -> _Sum:
@@ -252,10 +254,12 @@ class _Parser:
             return {}
         bits = _height(first) + _height(second)
         self.work += len(first) * len(second) * (1 + bits // 2000)
-        if self.work > _MOST_WORK or bits > _MOST_BITS or len(first) > _MOST_TERMS:
+        if self.work > _MOST_WORK or bits > _MOST_BITS:
             raise self.error("it is too large")
         found: _Sum = defaultdict(int)
         for other, d in second.items():
             for monomial, c in first.items():
                 found[monomial + other] += c * d
+            if len(found) > _MOST_TERMS:
+                raise self.error(f"it is too large, with over {_MOST_TERMS:,} terms")
         return {monomial: c for monomial, c in found.items() if c}

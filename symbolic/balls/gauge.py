@@ -4,13 +4,14 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from flint import arb, ctx
+from flint import acb, arb, ctx
 
 from qcd1.symbolic.balls.arithmetic import Ball, whole_power
 from qcd1.symbolic.balls.couplings import product
 from qcd1.symbolic.integrator import Laurent
 
 _LEAST_REACH = 40
+_MANY_PAIRS, _FEW = 10**6, 0.05
 
 
 class Gauged(NamedTuple):
@@ -47,7 +48,7 @@ def gauged(
         rest = 16 * (arb(nc).sqrt() * size * bound) ** nc
     edge = reach + nc + shift
     series = _series(*betas, edge + degree)
-    whole = (product(f, series) for f in factors)
+    whole = (_steep_product(f, series) or product(f, series) for f in factors)
     cut = [Laurent(-edge, [f[j] + arb(0) for j in range(-edge, edge + 1)]) for f in whole]
     return Gauged(cut, reach, rest)
 
@@ -65,12 +66,47 @@ def _series(beta1: Ball, beta2: Ball, last: int) -> Laurent:
     return Laurent(-last, down[:0:-1] + up)
 
 
+def _steep_product(f: Laurent, series: Laurent) -> Laurent | None:
+    """Return a product from the few terms that matter in each coefficient, if they are few.
+
+    That is so at large μ, where flint would multiply all pairs one by one. The other terms are
+    bounded by the exponents.
+    """
+    first, second = f.coefficients, series.coefficients[::-1]
+    pairs = len(first) * len(second)
+    if pairs < _MANY_PAIRS or not all(c.is_finite() for c in (*first, *second)):
+        return None
+    import numpy as np
+
+    first_sizes, second_sizes = (np.array([_exponent(c) for c in own]) for own in (first, second))
+    plans, kept = [], 0
+    for offset in range(len(second) - 1, -len(first), -1):  # first[i] meets second[i + offset]
+        low, high = max(0, -offset), min(len(first), len(second) - offset)
+        sizes = first_sizes[low:high] + second_sizes[low + offset : high + offset]
+        least = sizes.max() - ctx.prec - 32
+        places: list[int] = (low + np.flatnonzero(sizes > least)).tolist()
+        plans.append((offset, places, least))
+        kept += len(places)
+        if kept > _FEW * pairs:
+            return None
+    is_complex = any(type(c) is acb for c in (*first, *second))
+    coefficients = []
+    for offset, places, least in plans:
+        rest = arb(0, len(first) * arb(2) ** int(least)) if places else arb(0)
+        start = acb(rest, rest) if is_complex else rest
+        coefficients.append(sum((first[i] * second[i + offset] for i in places), start))
+    return Laurent(f.low + series.low, coefficients)
+
+
+def _exponent(c: Ball) -> float:
+    """Return e such that |c| ≤ 2^e."""
+    mantissa, exponent = c.abs_upper().man_exp() if c.is_finite() else (arb(1).man_exp())
+    return int(exponent + mantissa.bit_length()) if mantissa else -math.inf
+
+
 def row_exponents(f: Laurent, nc: int) -> Laurent:
     """Return e_m such that the norm of the row f_{m − j} is at most 2^e_m."""
-    exponents = []
-    for c in f.coefficients:
-        mantissa, exponent = c.abs_upper().man_exp() if c.is_finite() else (arb(1).man_exp())
-        exponents.append(int(exponent + mantissa.bit_length()) if mantissa else -math.inf)
+    exponents = [_exponent(c) for c in f.coefficients]
     spare = nc.bit_length()
     windows = (exponents[max(0, k - nc + 1) : k + 1] for k in range(len(exponents)))
     return Laurent(f.low, [max(window) + spare for window in windows])

@@ -17,7 +17,8 @@ from qcd1.symbolic.balls.arithmetic import Ball, complex_ball, series_of_length
 from qcd1.symbolic.balls.couplings import UNIT, Trinomial, product
 from qcd1.symbolic.balls.determinants import Minors, ball_sectors
 from qcd1.symbolic.balls.gauge import gauged, row_exponents
-from qcd1.symbolic.integrator import Laurent, Rows, characters, quark_number, raised
+from qcd1.symbolic.integrator import Laurent, Rows, quark_number, raised
+from qcd1.symbolic.shifted_rows import characters, require_affordable
 
 Parts: TypeAlias = dict[int, Ball]
 """An integral's parts by quark number, which is N times the baryon number for Z."""
@@ -176,6 +177,10 @@ class BallWeight:
             assert isinstance(quark.a, Mass)
             a = self.factors[quark].a
             bits += couplings.mass_bits(quark.a, self.weight.nt) * max(power for _, power in terms)
+        sectors = sum(len(self.quarks.baryons(rows, self.group)) for rows, _ in terms)
+        if self.betas:  # every character has about as many sectors that matter as Z
+            sectors = len(terms) * len(self._bounds(tuple(range(self.nc)), polynomial.degree)[0])
+        require_affordable(sectors, self.nc)
         found: Parts = defaultdict(arb)
         for (rows, power), c in tracked(terms.items(), "Summing characters"):
             coefficient = complex_ball(c) * a**power
@@ -191,18 +196,28 @@ class BallWeight:
             for b in self.quarks.baryons(rows, self.group):
                 yield quark_number(rows) + self.nc * b, minors(raised(rows, b), b)
             return
-        minors, exponents, reach, rest = self._once(("gauged", shift), lambda: self._gauged(shift))
-        bounds = {b: sum(exponents[m + b] for m in rows) for b in range(-reach, reach + 1)}
-        least = max(bounds.values()) - ctx.prec
-        total = sum((minors(raised(rows, b), b) for b in bounds if bounds[b] > least), arb(0))
-        if left_out := [bound for bound in bounds.values() if -math.inf < bound <= least]:
-            rest += len(left_out) * arb(2) ** max(left_out)
+        minors = self._gauged(shift)[0]
+        baryons, rest = self._bounds(rows, shift)
+        total = sum((minors(raised(rows, b), b) for b in baryons), arb(0))
         yield 0, total + _blur(rest, minors.f[0])
 
+    def _bounds(self, rows: Rows, shift: int) -> tuple[list[int], Ball]:
+        """Return the sectors that matter under a gauge term, and a bound on the sum of the rest."""
+        _, exponents, reach, rest = self._gauged(shift)
+        bounds = {b: sum(exponents[m + b] for m in rows) for b in range(-reach, reach + 1)}
+        least = max(bounds.values()) - ctx.prec
+        if left_out := [bound for bound in bounds.values() if -math.inf < bound <= least]:
+            rest += len(left_out) * arb(2) ** max(left_out)
+        return [b for b in bounds if bounds[b] > least], rest
+
     def _gauged(self, shift: int) -> tuple[Minors, Laurent, int, Ball]:
-        assert self.betas is not None
-        (f,), reach, rest = gauged([self.quarks], self.betas, self.nc, self.group, shift)
-        return Minors(f, self.nc), row_exponents(f, self.nc), reach, rest
+        def compute() -> tuple[Minors, Laurent, int, Ball]:
+            assert self.betas is not None
+            (f,), reach, rest = gauged([self.quarks], self.betas, self.nc, self.group, shift)
+            return Minors(f, self.nc), row_exponents(f, self.nc), reach, rest
+
+        found: tuple[Minors, Laurent, int, Ball] = self._once(("gauged", shift), compute)
+        return found
 
 
 def _gauge_change(up: Ball, down: Ball, order: int) -> Jet:

@@ -12,7 +12,6 @@ from qcd1.model.traces.polynomials import TracePolynomial
 from qcd1.symbolic.integrator import (
     NC,
     Laurent,
-    characters,
     determinant,
     leading_powers,
     quark_number,
@@ -22,6 +21,7 @@ from qcd1.symbolic.integrator import (
     trinomial_power,
 )
 from qcd1.symbolic.polynomials.series import Series, integer_ring
+from qcd1.symbolic.shifted_rows import characters, require_affordable
 
 
 def quarks(nf: int, chiral: bool) -> Laurent:
@@ -67,6 +67,8 @@ def character_sum(
 ) -> tuple[dict[int, Any], int]:
     """Return the integral of f with a real polynomial by quark number, and their divisor."""
     terms = characters(polynomial, nc)
+    sectors = sum(len(f.baryons(rows, group)) for rows, _ in terms)
+    require_affordable(sectors * (1 + f.high**2 / 300), nc)  # the entries are polynomials in A
     divisor = lcm(*(c.real.denominator for c in terms.values()))
     minor = cache(lambda rows: determinant(f.matrix(rows, nc)))
     parts: dict[int, Any] = defaultdict(int)

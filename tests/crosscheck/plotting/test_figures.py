@@ -4,6 +4,7 @@ import pytest
 
 from qcd1.crosscheck.plotting.figure_contents import Contents
 from qcd1.crosscheck.plotting.figure_drawing import draw
+from qcd1.numeric.presenting.canvas import Canvas
 
 CONTENTS = Contents(samples=10**5, seed=1, threads=None)
 
@@ -23,7 +24,7 @@ def test_simulated_points_lie_on_the_exact_curves(number, count):
         x, value, error, exact = curve.points
         assert np.interp(x, curve.x, curve.exact) == pytest.approx(exact)
         assert (abs(value - exact) < 4.5 * error + 1e-9).all(), curve.name
-    drawn = draw(figure)
+    drawn = draw(figure, Canvas("unwritten.png"))
     drawn.draw_without_rendering()
     legend = drawn.legends[0].get_window_extent()
     assert not any(legend.overlaps(axes.get_window_extent()) for axes in drawn.axes)
@@ -73,7 +74,10 @@ def test_negative_weights_are_where_the_paper_has_them_and_are_marked():
         False,
     ]
     for figure in first, second:
-        assert any("negative" in text.get_text() for text in draw(figure).legends[0].get_texts())
+        assert any(
+            "negative" in text.get_text()
+            for text in draw(figure, Canvas("unwritten.png")).legends[0].get_texts()
+        )
 
 
 def test_the_command_writes_pictures_and_data(qcd1, tmp_path):

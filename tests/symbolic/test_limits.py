@@ -1,0 +1,51 @@
+"""What would take minutes or fill the memory is refused first, or is made quick."""
+
+import pytest
+from flint import acb, arb
+
+from qcd1.symbolic.balls import gauge
+from qcd1.symbolic.balls.arithmetic import precision
+from qcd1.symbolic.balls.couplings import Trinomial, product
+from qcd1.symbolic.shifted_rows import Expansion
+
+MANY_TRACES = "(" + "+".join(f"tr(P^{k})" for k in range(1, 300)) + ")^3"
+
+
+@pytest.mark.parametrize(
+    ("line", "cause"),
+    [
+        (f"haar '{MANY_TRACES}'", "terms"),
+        ("value '|tr(P)|^500' --nf 2", "characters"),
+        ("haar '|tr(P)|^500' --nc 8", "characters"),
+        ("value '|tr(P)|^40' --nf 2 --nc 8 --beta 2", "characters"),
+        ("value '|tr(P)|^100' --nf 1000", "characters"),
+        ("formula '|tr(P)|^100' --nf 200", "characters"),
+    ],
+    ids=lambda text: text[:30],
+)
+def test_a_polynomial_that_is_too_large_is_refused(qcd1, line, cause):
+    assert qcd1(line).refused(cause)
+
+
+def test_a_product_of_many_traces_needs_no_recursion():
+    assert Expansion(1)((1,) * 5000) == {(-5000,): 1}
+
+
+@pytest.mark.parametrize("beta", [arb(30), acb(0, 30)])
+def test_the_steep_product_encloses_the_plain_one_as_narrowly(monkeypatch, beta):
+    monkeypatch.setattr(gauge, "_MANY_PAIRS", 0)
+    with precision(100):
+        f = Trinomial(arb(2), arb(50).exp(), arb(-50).exp()).power(40)
+        series = gauge._series(beta, beta, 200)
+        steep = gauge._steep_product(f, series)
+    with precision(400):
+        plain = product(f, series)
+    assert steep.low == plain.low
+    for own, exact in zip(steep.coefficients, plain.coefficients, strict=True):
+        assert own.overlaps(exact)
+        assert own.rad() < 8 * exact.rad() + abs(exact).upper() * 2**-90
+
+
+def test_the_largest_couplings_have_a_value(qcd1):
+    out = qcd1("value density --nf 1000 --beta 1000i --mu-over-t 1000 --digits 5").out
+    assert out.startswith("density = 3.0000 - ")
