@@ -55,37 +55,48 @@ _PAGES: dict[Callable[..., int], Page] = {
         ["check", "check --nf 3 --am 0.1 --mu-over-t 0.5"], texts={"--nf": _LIST, "--seed": _SEED}
     ),
     validating.validate: Page(
-        ["validate results.csv --nf 2 --am 0.1", "validate history.dat --chain --burn-in 1000"]
+        ["validate results.csv --nf 2 --am 0.1", "validate history.dat --chain --burn-in 1000"],
+        sizes="the data; thin or bin them, or validate them in parts",
     ),
     exact.value: Page(
         ["value density polyakov --nf 3 --am 0.1 --mu-over-t 0.5 --digits 50"], ["--reweight"]
     ),
-    exact.formula: Page(["formula Z --nf 2", "formula density --nf 3 --chiral --format latex"]),
+    exact.formula: Page(
+        ["formula Z --nf 2", "formula density --nf 3 --chiral --format latex"], sizes="--nf or --nc"
+    ),
     exact.appendix: Page(
         ["appendix --as-paper -o appendix.tex", "appendix --nf 1-3 --sections observables"],
         texts={"--nf": _LIST},
+        sizes="--nf, --nc or --sections",
     ),
-    exact.haar: Page(['haar "|tr(P)|^4"', 'haar "tr(P)^8" --nc 4']),
+    exact.haar: Page(['haar "|tr(P)|^4"', 'haar "tr(P)^8" --nc 4'], sizes="the polynomial"),
     exact.zeros: Page(["zeros --nf 4 --am 0.1"], [*_COUPLINGS, "--mu-over-t", "--amu"]),
-    sampling.simulate: Page(["simulate --nf 12 --am 0.1 --mu-over-t 1 --samples 1e7 --seed 1"]),
+    sampling.simulate: Page(
+        ["simulate --nf 12 --am 0.1 --mu-over-t 1 --samples 1e7 --seed 1"],
+        sizes="--samples, with --save-chains",
+    ),
     sampling.signs: Page(
         ["signs --nf 12 --mu-over-t 1.3", "signs --prove --nf 5"],
         [*_COUPLINGS, "--nc", "--flavour"],
         {"--mu-over-t": "mu/T, which must be real (default 0)."},
+        sizes="--nf or --grid",
     ),
     relations.conjecture: Page(
         ["conjecture --nf 1-12", "conjecture --simple --nf 3 --am 0.1"],
         [*_COUPLINGS, "--flavour"],
         {"--nf": _LIST, "--seed": _SEED},
+        sizes="--nf or --nc",
     ),
     surveys.scan: Page(
         ["scan density --nf 1-3 --mu-over-t 0:2:0.25 -o density.csv --plot density.png"],
         texts={"--nf": _LIST, "--seed": _SEED},
+        sizes="the number of points, or --digits",
     ),
     surveys.figures: Page(
         ["figures 8-10 -o figures"],
         ["--algorithm"],
         {"--samples": "Subsets to draw at each point (default 1e5).", "--seed": _SEED},
+        sizes="--dpi",
     ),
 }
 for _command, _page in _PAGES.items():

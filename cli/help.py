@@ -23,11 +23,15 @@ _MEANT = {"--mass": "--am", "-m": "--am", "--m": "--am", "--flavours": "--nf", "
 
 @dataclass(frozen=True)
 class Page:
-    """A command's `examples`, the options that it refuses, and `texts` for those that differ."""
+    """A command's `examples`, the options that it refuses, and `texts` for those that differ.
+
+    `sizes` names what its need for memory grows with.
+    """
 
     examples: Sequence[str]
     refused: Sequence[str] = ()
     texts: Mapping[str, str] = field(default_factory=dict)
+    sizes: str = "--nf, --nc or --digits"
 
 
 def command_class(command: Callable[..., int], page: Page) -> type[TyperCommand]:
@@ -74,6 +78,12 @@ class _Command(TyperCommand):
     def invoke(self, ctx: Any) -> Any:
         try:
             return super().invoke(ctx)
+        except MemoryError as error:
+            detail = f" ({error})" if str(error) else ""
+            raise InputError(
+                f"{ctx.command_path} ran out of memory{detail}\n"
+                f"Too large for this machine: {self.page.sizes}."
+            ) from None
         except (EOFError, BrokenPipeError) as error:  # click would exit as for Ctrl-C, or with 1
             raise RuntimeError("a file or a pipe ended unexpectedly") from error
 

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 
 from qcd1.model import InputError, Model, limits
 from qcd1.model.exact import Number, shown, whole_number
+from qcd1.model.memory import require_memory
 from qcd1.model.quantities import Quantity, is_reserved, parse_quantities
 from qcd1.numeric.results import Run
 from qcd1.numeric.sampling import formulations
@@ -66,9 +67,8 @@ def simulate(
         else GeneralSampler(model, subset, measured)
     )
     estimators = sampler.estimators
-    if history and 2 * count * len(estimators) > limits.HISTORY:
-        most = limits.HISTORY // (2 * len(estimators))
-        raise InputError(f"a history of these quantities holds at most {most:,} samples")
+    if history:
+        _require_room_for_history(count, sampler)
     chains = run_chains(sampler, count, seed, int(threads or available_cores()), history, progress)
     centres = sampler.centres
     if measured != wanted:
@@ -90,6 +90,15 @@ def simulate(
         correlation=analysis.correlation,
         history=analysis.history if history else None,
     )
+
+
+def _require_room_for_history(samples: int, sampler: Sampler) -> None:
+    per_sample = 2 * len(sampler.estimators)
+    if samples * per_sample > limits.HISTORY:
+        most = limits.HISTORY // per_sample
+        raise InputError(f"a history of these quantities holds at most {most:,} samples")
+    needed = 2 * samples * per_sample * sampler.centres.itemsize  # the record, and its copy
+    require_memory(needed, "the history", "take fewer samples or quantities")
 
 
 def sampler_for(

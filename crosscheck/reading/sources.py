@@ -84,17 +84,24 @@ class Reader:
                 with _naming_the_file(path):
                     documents.append(read_file(path, request.renaming, request.chain))
             if not self._paths:
-                documents.append(read_object(self._source, request.renaming, request.chain))
+                with _naming_the_file(""):
+                    documents.append(read_object(self._source, request.renaming, request.chain))
             self._documents[request.renaming] = documents
         return self._documents[request.renaming]
 
 
 @contextmanager
 def _naming_the_file(name: str) -> Iterator[None]:
+    """Put a file's name before the reason why it is refused."""
+    prefix = f"{quoted(name)}: " if name else ""
     try:
         yield
     except InputError as error:
-        raise InputError(f"{quoted(name)}: {error}" if name else str(error)) from None
+        raise InputError(f"{prefix}{error}") from None
+    except RecursionError:
+        raise InputError(f"{prefix}the data nest too deeply, or hold themselves") from None
+    except MemoryError:
+        raise InputError(f"{prefix}the data do not fit into the memory; thin or bin them") from None
 
 
 def _require_histories(request: Request, documents: list[Document]) -> None:

@@ -2,6 +2,8 @@
 
 import math
 import numbers
+import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any, TypeAlias
@@ -12,6 +14,8 @@ from qcd1.crosscheck.reading.cells import ARITHMETIC, DecimalMark, Part
 from qcd1.model import InputError
 from qcd1.model.exact import shown
 from qcd1.numeric.weights import Array
+
+_PLAIN_NUMBERS = re.compile(r"[-+0-9.eE ]*")
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +39,8 @@ Parts: TypeAlias = dict[bool, Measured | None]
 
 def is_measured(cell: Any) -> bool:
     """Whether a cell is an object with an error of its own."""
+    if isinstance(cell, np.ndarray):  # whose imag would be allocated
+        return False
     return (
         isinstance(cell, Measured)
         or any(hasattr(cell, name) for name in ("r_values", "sdev", "std_dev"))
@@ -70,6 +76,19 @@ def parts(cell: Any, mark: DecimalMark, place: str) -> Parts:
     if read.is_complex:
         return {False: _printed(read.real), True: _printed(read.imag)}
     return {False: _printed(read.real)}
+
+
+def plain_doubles(cells: Iterable[Any], mark: DecimalMark, place: str) -> Array | None:
+    """Return cells as doubles, all at once, if each is a number in Python's own notation."""
+    try:
+        joined = " ".join(map(str, cells))
+        if not _PLAIN_NUMBERS.fullmatch(joined):
+            return None
+        doubles = np.array(cells, dtype=float)
+    except (ValueError, TypeError, OverflowError):
+        return None
+    mark.require("." if "." in joined else "", place)
+    return doubles
 
 
 def _printed(part: Part | None) -> Measured | None:

@@ -6,6 +6,7 @@ from collections import defaultdict
 from decimal import Decimal
 from typing import Any
 
+from qcd1.crosscheck.reading import sizes
 from qcd1.crosscheck.reading.assignments import plain_number
 from qcd1.crosscheck.reading.building.replicas import Pool
 from qcd1.crosscheck.reading.cells import DecimalMark, parse_cell, printed_units
@@ -22,7 +23,7 @@ from qcd1.crosscheck.reading.parameters import (
 )
 from qcd1.crosscheck.reading.tables import Table
 from qcd1.crosscheck.reading.values import Measured, is_empty, parts
-from qcd1.model import InputError, limits
+from qcd1.model import InputError
 from qcd1.model.exact import shown, whole_number
 
 _LONG_TABLE = 20
@@ -43,10 +44,11 @@ class Estimates:
 
     def add(self, table: Table, meanings: Meanings, stretches: list[Stretch]) -> None:
         """Read a table's rows."""
-        if len(table.rows) > limits.TABLE_ROWS:
-            raise InputError(f"more than {limits.TABLE_ROWS:,} rows; for a history, add --chain")
-        for start, stop, parameters in stretches:
+        sizes.require_rows(len(table.rows))
+        for start, stop, _ in stretches:
             _refuse_a_history(table, meanings, slice(start, stop))
+        sizes.require_room_for_estimates(len(table.rows) * len(meanings.find("value")))
+        for start, stop, parameters in stretches:
             for row in range(start, stop):
                 self._add_row(_Row(table, meanings, row, self.mark), parameters)
 

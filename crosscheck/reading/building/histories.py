@@ -21,7 +21,7 @@ from qcd1.crosscheck.reading.naming.meanings import Meanings
 from qcd1.crosscheck.reading.naming.stated import Stretch
 from qcd1.crosscheck.reading.parameters import merged, of_the_model, parameters_in
 from qcd1.crosscheck.reading.tables import Table
-from qcd1.crosscheck.reading.values import parts
+from qcd1.crosscheck.reading.values import parts, plain_doubles
 from qcd1.crosscheck.reading.vocabulary import Column
 from qcd1.model import InputError
 from qcd1.model.display import counted
@@ -191,6 +191,8 @@ class Histories:
         if cells.dtype.kind in "biufc":
             with np.errstate(over="ignore"):
                 return cells.astype(complex if cells.dtype.kind == "c" else float, copy=False)
+        if (plain := plain_doubles(cells, self.mark, self.table.cell_place(0, k))) is not None:
+            return plain
         indices = range(len(cells)) if rows is None else rows
         numbers = np.array(
             [self._number(c, int(row), k) for c, row in zip(cells, indices, strict=True)]

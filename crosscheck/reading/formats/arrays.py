@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from qcd1.crosscheck.reading.sizes import require_rows
 from qcd1.crosscheck.reading.tables import Comment, Document, Entry, Table
 from qcd1.crosscheck.reading.values import is_measured
 from qcd1.crosscheck.reading.vocabulary import Renaming
@@ -102,6 +103,7 @@ class Arranger:
         (shape,) = shapes
         if not shape[0]:
             raise InputError("the columns have no rows")
+        require_rows(shape[0])
         return self._table(arrays, shape, scope)
 
     def _any_used(self, arrays: list[tuple[str, Array]]) -> bool:

@@ -1,17 +1,20 @@
 """numpy's and HDF5 files, as named arrays."""
 
+import os
 import zipfile
 from typing import IO, Any
 
 import numpy as np
 
-from qcd1.crosscheck.reading.formats import streams
+from qcd1.crosscheck.reading import sizes
 from qcd1.crosscheck.reading.formats.groups import Group
+from qcd1.crosscheck.reading.formats.streams import decoded
 from qcd1.crosscheck.reading.vocabulary import Renaming, column
-from qcd1.model import InputError
+from qcd1.model import InputError, limits
 from qcd1.model.exact import shown
 
 _WORKBOOK_PARTS = ("xl/", "content.xml", "Index/")
+_DOUBLE = 8
 WORKBOOK = "this is a spreadsheet's workbook; save the sheet as CSV"
 
 
@@ -19,15 +22,18 @@ def numpy_arrays(stream: IO[bytes], renaming: Renaming) -> Any:
     """Return the array of a .npy file, or the named arrays of a .npz file."""
     try:
         if not stream.read(2).startswith(b"PK"):
+            sizes.require_room_for_numbers(stream.seek(0, os.SEEK_END) // _DOUBLE)
             stream.seek(0)
             return np.lib.format.read_array(stream)
         with zipfile.ZipFile(stream) as archive:
             names = archive.namelist()
-            streams.require_size(sum(member.file_size for member in archive.infolist()))
+            size = sum(member.file_size for member in archive.infolist())
+            sizes.require_bytes(size)
             if any(name.startswith(_WORKBOOK_PARTS) for name in names):
                 raise InputError(WORKBOOK)
             if not all(name.endswith(".npy") for name in names):
                 raise InputError("this is a zip archive, not a .npz file; unpack it first")
+            sizes.require_room_for_numbers(size // _DOUBLE)
             arrays = {name[:-4]: np.lib.format.read_array(archive.open(name)) for name in names}
     except InputError:
         raise
@@ -45,55 +51,88 @@ def _one_or_all(group: Group, renaming: Renaming) -> Group:
     arrays = [(label, item) for label, item in group.items if getattr(item, "size", 0) > 1]
     if count < 2 or len(arrays) != 1 or arrays[0][1].ndim != 2:
         return group
-    label, matrix = arrays[0]
+    matrix = arrays[0][1]
     columns = matrix.T if matrix.shape[1] == count else matrix
-    others = [(name, item) for name, item in group.items if name != label]
     named = [(f"column {k}", cells) for k, cells in enumerate(columns, 1)]
-    return Group(named, [*group.attributes, *((name, np.ravel(x)[0]) for name, x in others)])
+    groups = [(name, item) for name, item in group.items if isinstance(item, Group)]
+    scalars = [(name, item.flat[0]) for name, item in group.items if getattr(item, "size", 0) == 1]
+    return Group([*named, *groups], [*group.attributes, *scalars])
 
 
-def hdf5_groups(stream: IO[bytes], renaming: Renaming, left_out: list[str]) -> Group:
+def hdf5_groups(stream: IO[bytes], renaming: Renaming, chain: bool, left_out: list[str]) -> Group:
     """Return datasets as columns and attributes as parameters. Links are not followed."""
     try:
         import h5py
     except ImportError:
         raise InputError('reading HDF5 needs h5py; install it, or the extra "qcd1[hdf5]"') from None
-    seen, size = set(), 0
-
-    def read(group: Any) -> Group:
-        nonlocal size
-        if "pandas_type" in group.attrs:
-            raise InputError("this is pandas' own layout of HDF5; save the frame with to_csv")
-        items: list[tuple[str, Any]] = []
-        attributes = list(group.attrs.items())
-        for name in group:
-            is_own = isinstance(group.get(name, getlink=True), h5py.HardLink)
-            item = group[name] if is_own else None
-            if isinstance(item, h5py.Group) and item.id not in seen:
-                seen.add(item.id)
-                items.append((name, read(item)))
-            elif isinstance(item, h5py.Dataset) and not (item.external or item.is_virtual):
-                streams.require_size(size := size + item.nbytes)
-                items.append((name, _complex_if_so(np.asarray(item[()]))))
-                for label, own in item.attrs.items():
-                    meaning = column(label)
-                    if meaning.role == "error":
-                        items.append(
-                            (label if meaning.holds else f"{name} {label}", np.asarray(own))
-                        )
-                    else:
-                        attributes.append((label, own))
-            else:
-                left_out.append(f"{shown(name)}: a link, which is not followed")
-        return _one_or_all(Group(items, attributes), renaming)
-
     try:
         with h5py.File(stream, "r") as file:
-            return read(file)
-    except (OSError, TypeError, KeyError, RuntimeError) as error:
+            return _Hdf5Reader(renaming, chain, left_out).group(file, depth=0)
+    except InputError:
+        raise
+    except (OSError, TypeError, KeyError, RuntimeError, ValueError) as error:
         raise InputError(
             f"cannot read this HDF5 file ({shown(str(error))}); is it cut off, or still open?"
         ) from None
+
+
+class _Hdf5Reader:
+    def __init__(self, renaming: Renaming, chain: bool, left_out: list[str]) -> None:
+        self.renaming, self.chain, self.left_out = renaming, chain, left_out
+        self._seen: set[Any] = set()
+        self._bytes = 0
+
+    def group(self, group: Any, depth: int) -> Group:
+        import h5py
+
+        sizes.require_depth(depth)
+        if "pandas_type" in group.attrs:
+            raise InputError("this is pandas' own layout of HDF5; save the frame with to_csv")
+        items: list[tuple[str, Any]] = []
+        attributes = _attributes(group)
+        for key in group.id:
+            name = decoded(key)
+            is_own = group.id.links.get_info(key).type == h5py.h5l.TYPE_HARD
+            item = group[key] if is_own else None
+            if isinstance(item, h5py.Group) and item.id not in self._seen:
+                self._seen.add(item.id)
+                items.append((name, self.group(item, depth + 1)))
+            elif not isinstance(item, h5py.Dataset) or item.external or item.is_virtual:
+                self.left_out.append(f"{shown(name)}: a link, which is not followed")
+            elif not item.size and self.renaming.one(name).is_known:
+                raise InputError(f"the dataset {shown(name)} is empty; skip it with --columns")
+            elif not item.size:
+                self.left_out.append(f"{shown(name)}: an empty dataset")
+            else:
+                items.append((name, self._array(item)))
+                for label, attribute in _attributes(item):
+                    meaning = column(label)
+                    if meaning.role == "error":
+                        error_name = label if meaning.holds else f"{name} {label}"
+                        items.append((error_name, np.asarray(attribute)))
+                    else:
+                        attributes.append((label, attribute))
+        return _one_or_all(Group(items, attributes), self.renaming)
+
+    def _array(self, dataset: Any) -> Any:
+        if not self.chain and max(dataset.shape, default=0) > limits.TABLE_ROWS:
+            # It is left out, or else refused for its rows. Either way only its shape is needed.
+            return np.broadcast_to(np.nan, dataset.shape)
+        self._bytes += dataset.nbytes
+        sizes.require_bytes(self._bytes)
+        sizes.require_room_for_numbers(self._bytes // _DOUBLE)
+        return _complex_if_so(np.asarray(dataset[()]))
+
+
+def _attributes(item: Any) -> list[tuple[str, Any]]:
+    """Return the attributes that hold something. h5py leaves text undecoded if it is no UTF-8."""
+    import h5py
+
+    return [
+        (decoded(name), decoded(value) if isinstance(value, str | bytes) else value)
+        for name, value in item.attrs.items()
+        if not isinstance(value, h5py.Empty)
+    ]
 
 
 def _complex_if_so(array: Any) -> Any:

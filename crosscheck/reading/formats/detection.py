@@ -3,6 +3,7 @@
 import io
 from typing import IO, Any
 
+from qcd1.crosscheck.reading import sizes
 from qcd1.crosscheck.reading.formats import binary, documents, streams
 from qcd1.crosscheck.reading.formats.text import read_text
 from qcd1.crosscheck.reading.formats.trees import read_tree
@@ -38,23 +39,37 @@ def read_file(path: PathLike, renaming: Renaming, chain: bool) -> Document:
 
 
 def _read_stream(stream: IO[bytes], renaming: Renaming, chain: bool) -> Document:
-    start = stream.read(2048 + len(_HDF5))
+    start = stream.read(2048)
     stream.seek(0)
     for signature, refusal in _REFUSED.items():
         if start.startswith(signature):
             raise InputError(refusal)
     if start.startswith((b"\x93NUMPY", b"PK\x03\x04", b"PK\x05\x06")):
         return read_tree(binary.numpy_arrays(stream, renaming), "numpy arrays", renaming, chain)
-    if any(start.startswith(_HDF5, offset) for offset in (0, 512, 1024, 2048)):
+    if _is_hdf5(stream):
         return _read_hdf5(stream, renaming, chain)
     if documents.looks_like_json(start):
-        return documents.read_json(stream.read(), renaming, chain)
+        return documents.read_json(stream, renaming, chain)
+    if chain:
+        sizes.require_room_for_numbers(streams.words_in(stream))
     return read_text(streams.chunks(stream), renaming, bulk=chain)
+
+
+def _is_hdf5(stream: IO[bytes]) -> bool:
+    """Whether HDF5's signature stands at the start, or after a user block of 512 × 2ᵏ bytes."""
+    offset = 0
+    while (word := stream.read(len(_HDF5))) and word != _HDF5:
+        offset = max(512, 2 * offset)
+        stream.seek(offset)
+    stream.seek(0)
+    return word == _HDF5
 
 
 def _read_hdf5(stream: IO[bytes], renaming: Renaming, chain: bool) -> Document:
     links: list[str] = []
-    document = read_tree(binary.hdf5_groups(stream, renaming, links), "HDF5", renaming, chain)
+    document = read_tree(
+        binary.hdf5_groups(stream, renaming, chain, links), "HDF5", renaming, chain
+    )
     document.left_out += links
     return document
 

@@ -3,11 +3,14 @@
 import itertools
 import json
 import re
+from contextlib import suppress
 from decimal import Decimal
-from typing import Any
+from typing import IO, Any
 
 import numpy as np
 
+from qcd1.crosscheck.reading import sizes
+from qcd1.crosscheck.reading.formats import streams
 from qcd1.crosscheck.reading.formats.groups import Group, objects
 from qcd1.crosscheck.reading.formats.trees import read_tree
 from qcd1.crosscheck.reading.tables import Document, Table
@@ -27,12 +30,9 @@ def looks_like_json(start: bytes) -> bool:
     return bool(re.match(rb'(?:\[\s*)?\{\s*(?:"(?:[^"\\]|\\.)*"\s*:|\}|$)|\{\s*[\'A-Za-z]', text))
 
 
-def read_json(raw: bytes, renaming: Renaming, chain: bool) -> Document:
+def read_json(stream: IO[bytes], renaming: Renaming, chain: bool) -> Document:
     """Return the tables in a JSON document, or in one document a line."""
-    try:
-        text = raw.decode(json.detect_encoding(raw))
-    except UnicodeDecodeError:
-        text = raw.decode("cp1252", "replace")
+    text = _text(stream)
     own = bool(re.search(r'"obsdata"\s*:|"format"\s*:\s*"qcd1\.', text))
     content = _parsed(text, printed=not own)
     if own and isinstance(content, dict):
@@ -50,9 +50,19 @@ def read_json(raw: bytes, renaming: Renaming, chain: bool) -> Document:
     return read_tree(content, "JSON", renaming, chain)
 
 
+def _text(stream: IO[bytes]) -> str:
+    size, commas, replicas = streams.count_in(stream, b",", b'"deltas"')
+    sizes.require_room_for_json(size, commas // (1 + replicas))  # see `_object`
+    raw = stream.read()
+    try:
+        return raw.decode(json.detect_encoding(raw))
+    except UnicodeDecodeError:
+        return raw.decode("cp1252", "replace")
+
+
 def _parsed(text: str, printed: bool) -> Any:
     """Parse JSON. Numbers that were `printed` by some other program keep their digits as text."""
-    decoder = json.JSONDecoder(parse_float=str if printed else float, object_pairs_hook=_unique)
+    decoder = json.JSONDecoder(parse_float=str if printed else float, object_pairs_hook=_object)
     documents, at = [], 0
     gap = re.compile(r"\s*")
     try:
@@ -71,12 +81,15 @@ def _parsed(text: str, printed: bool) -> Any:
     return documents[0] if len(documents) == 1 else documents
 
 
-def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     """Return an object. A key that came twice would lose its first value."""
     found: dict[str, Any] = {}
     for key, item in pairs:
         if found.setdefault(key, item) is not item:
             raise InputError(f"the key {shown(key)} stands twice in one object; rename one")
+    if found.keys() == {"name", "deltas"}:  # pyerrors' replicas shrink tenfold, one at a time
+        with suppress(TypeError, ValueError):
+            found["deltas"] = np.array(found["deltas"], dtype=float)
     return found
 
 
@@ -142,7 +155,7 @@ def _structure(entry: dict[str, Any]) -> list[Measured]:
     values, tags = entry["value"], entry.get("tag") or []
     tags = tags["tag"] if isinstance(tags, dict) else tags
     ensembles = [
-        [np.array(replica["deltas"], dtype=float)[:, 1:] for replica in ensemble["replica"]]
+        [np.asarray(replica["deltas"], dtype=float)[:, 1:] for replica in ensemble["replica"]]
         for ensemble in entry.get("data", [])
     ]
     variances = np.zeros(len(values))

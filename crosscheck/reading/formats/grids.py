@@ -1,6 +1,5 @@
 """The rows of a text under one header, gathered into columns."""
 
-import re
 import warnings
 from collections.abc import Sequence
 
@@ -9,13 +8,14 @@ import numpy as np
 from qcd1.crosscheck.reading.cells import DecimalMark
 from qcd1.crosscheck.reading.formats.headers import Header, Line
 from qcd1.crosscheck.reading.formats.splitting import split
+from qcd1.crosscheck.reading.sizes import require_rows
 from qcd1.crosscheck.reading.tables import Table
-from qcd1.model import InputError, limits
+from qcd1.crosscheck.reading.values import plain_doubles
+from qcd1.model import InputError
 from qcd1.model.display import counted
 from qcd1.numeric.weights import Array
 
 _FIRST_CELLS = 50
-_PLAIN_NUMBERS = re.compile(r"[-+0-9.eE ]*")
 
 
 class _Column:
@@ -82,8 +82,8 @@ class Grid:
         texts, numbers = [line for _, line in lines], np.array([number for number, _ in lines])
         if self.add_plain("\n".join(texts), texts, numbers):
             return
-        if not self.bulk and self.count + len(lines) > limits.TABLE_ROWS:
-            raise InputError(f"more than {limits.TABLE_ROWS:,} rows; for a history, add --chain")
+        if not self.bulk:
+            require_rows(self.count + len(lines))
         rows = [self._cells(number, line) for number, line in lines]
         self.first_cells += rows[: _FIRST_CELLS - len(self.first_cells)]
         place = f"line {numbers[0]}"
@@ -125,15 +125,8 @@ class Grid:
         )
 
     def _column(self, cells: Sequence[str], place: str) -> Array:
-        joined = " ".join(cells)
-        if self.bulk and _PLAIN_NUMBERS.fullmatch(joined):
-            try:
-                numbers = np.array(cells, dtype=float)
-            except ValueError:
-                return np.array(cells, dtype=object)
-            self.mark.require("." if "." in joined else "", place)
-            return numbers
-        return np.array(cells, dtype=object)
+        numbers = plain_doubles(cells, self.mark, place) if self.bulk else None
+        return np.array(cells, dtype=object) if numbers is None else numbers
 
 
 def _loaded(lines: list[str], separator: str, kind: type) -> Array | None:

@@ -4,12 +4,14 @@ import codecs
 import gzip
 import io
 import os
+import re
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import IO, cast
 
-from qcd1.model import InputError, limits
+from qcd1.crosscheck.reading.sizes import require_bytes
+from qcd1.model import InputError
 from qcd1.model.files import PathLike
 
 _LONGEST_LINE = 10**7
@@ -22,14 +24,6 @@ _MARKS = {
 }
 
 
-def require_size(size: int) -> None:
-    """Refuse more bytes than the stated limit."""
-    if size > limits.FILE_BYTES:
-        raise InputError(
-            f"it holds more than {limits.FILE_BYTES // 10**9} GB; thin or bin the data"
-        )
-
-
 @contextmanager
 def opened(path: PathLike) -> Iterator[IO[bytes]]:
     """Yield the file's bytes, decompressed if need be, once they are known to fit the limit."""
@@ -38,18 +32,36 @@ def opened(path: PathLike) -> Iterator[IO[bytes]]:
             raise InputError("it is not a plain file")
         with open(path, "rb") as raw:
             size = os.fstat(raw.fileno()).st_size
-            require_size(size)
+            require_bytes(size)
             if raw.peek(2)[:2] != b"\x1f\x8b":
                 yield raw
                 return
             with gzip.GzipFile(fileobj=raw) as unpacked:
                 while unpacked.read(2**24):  # the size in its trailer wraps around at 4 GB
-                    require_size(unpacked.tell())
+                    require_bytes(unpacked.tell())
                 unpacked.seek(0)
                 yield cast(IO[bytes], unpacked)
     except (OSError, EOFError, zlib.error) as error:
         cause = getattr(error, "strerror", None) or error
         raise InputError(f"cannot read it: {cause}") from None
+
+
+def count_in(stream: IO[bytes], *marks: bytes) -> tuple[int, ...]:
+    """Return a stream's size and how often each mark occurs, without keeping it in memory."""
+    size, counts = 0, [0] * len(marks)
+    while block := stream.read(2**24):
+        size += len(block)
+        counts = [count + block.count(mark) for count, mark in zip(counts, marks, strict=True)]
+    stream.seek(0)
+    return size, *counts
+
+
+def words_in(stream: IO[bytes]) -> int:
+    """Return about how many words and numbers a text holds, judging by its start."""
+    start = stream.read(_CHUNK)
+    size = stream.seek(0, os.SEEK_END)
+    stream.seek(0)
+    return len(re.findall(rb"[^\s,;|]+", start)) * size // max(1, len(start))
 
 
 def chunks(stream: IO[bytes]) -> Iterator[str]:
@@ -71,7 +83,7 @@ def chunks(stream: IO[bytes]) -> Iterator[str]:
                     "this is binary data, not the text of a table; save it as CSV, .npy or HDF5"
                 )
             if not chunk.isascii():
-                chunk = chunk if wide else "\n".join(map(_repaired, chunk.split("\n")))
+                chunk = chunk if wide else "\n".join(map(decoded, chunk.split("\n")))
                 chunk = chunk.replace("\ufeff", "")
             yield chunk.rstrip("\x1a").removesuffix("\n")
     finally:
@@ -79,8 +91,9 @@ def chunks(stream: IO[bytes]) -> Iterator[str]:
             text.detach()
 
 
-def _repaired(line: str) -> str:
-    raw = line.encode("utf-8", "surrogateescape")
+def decoded(text: str | bytes) -> str:
+    """Return bytes, or text with escaped bytes in it, as UTF-8 or else as cp1252."""
+    raw = text.encode("utf-8", "surrogateescape") if isinstance(text, str) else text
     try:
         return raw.decode()
     except UnicodeDecodeError:

@@ -18,14 +18,13 @@ from qcd1.crosscheck.reading.formats.groups import (
     from_pandas,
     is_sequence,
 )
+from qcd1.crosscheck.reading.sizes import require_depth
 from qcd1.crosscheck.reading.tables import Comment, Document, Table
 from qcd1.crosscheck.reading.values import is_measured, tag_of
 from qcd1.crosscheck.reading.vocabulary import Renaming, column
 from qcd1.model import InputError
 from qcd1.model.exact import shown
 from qcd1.numeric.weights import Array
-
-_DEEPEST = 32
 
 
 def read_tree(source: Any, form: str, renaming: Renaming, chain: bool) -> Document:
@@ -84,8 +83,7 @@ class _Walker:
 
     def tables(self, group: Group, scope: Scope) -> Iterator[Table]:
         """Yield a group's own table, then those of the groups inside it."""
-        if len(scope.path) > _DEEPEST:
-            raise InputError(f"its groups nest more than {_DEEPEST} deep, or hold themselves")
+        require_depth(len(scope.path))
         arrays: list[tuple[str, Array]] = []
         inner: list[tuple[str, Group]] = []
         named = list(group.attributes)

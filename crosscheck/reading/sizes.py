@@ -1,0 +1,52 @@
+"""The limits on a source, each of which is checked before the work that it bounds.
+
+The costs in memory are measured, and cover reading and judging.
+"""
+
+from qcd1.model import InputError, limits
+from qcd1.model.memory import require_memory
+
+DEEPEST = 32
+"""How far groups may nest."""
+_BYTES_PER_MEASUREMENT = 40
+_BYTES_PER_ESTIMATE = 2400
+_BYTES_PER_JSON_ITEM = 200
+_COPIES_OF_JSON = 6
+
+
+def require_bytes(size: int) -> None:
+    """Refuse a file beyond the stated limit."""
+    if size > limits.FILE_BYTES:
+        raise InputError(
+            f"it holds more than {limits.FILE_BYTES // 10**9} GB; thin or bin the data"
+        )
+
+
+def require_rows(rows: int) -> None:
+    """Refuse a table of estimates beyond the stated limit."""
+    if rows > limits.TABLE_ROWS:
+        raise InputError(f"more than {limits.TABLE_ROWS:,} rows; for a history, add --chain")
+
+
+def require_depth(depth: int) -> None:
+    """Refuse groups that nest too deeply."""
+    if depth > DEEPEST:
+        raise InputError(f"its groups nest more than {DEEPEST} deep, or hold themselves")
+
+
+def require_room_for_numbers(count: int) -> None:
+    """Refuse arrays or a history that the memory cannot hold."""
+    needed = _BYTES_PER_MEASUREMENT * count
+    require_memory(needed, f"its {count:.2g} numbers", "thin or bin the data")
+
+
+def require_room_for_estimates(count: int) -> None:
+    """Refuse a table that the memory cannot hold."""
+    require_memory(_BYTES_PER_ESTIMATE * count, f"its {count:,} values", "validate them in parts")
+
+
+def require_room_for_json(size: int, items: int) -> None:
+    """Refuse JSON that the memory cannot hold. Each of its `items` becomes a Python object."""
+    needed = _COPIES_OF_JSON * size + _BYTES_PER_JSON_ITEM * items
+    remedy = "save the data as .npz, HDF5 or plain text, or thin them"
+    require_memory(needed, f"its {size / 1e6:,.0f} MB of JSON", remedy)
