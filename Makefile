@@ -6,23 +6,30 @@ SOURCES := $(sort $(shell find api model symbolic numeric crosscheck cli -name '
 # It must be made again whenever a file is added, moved or removed.
 INSTALL := $(BIN)/pip install --quiet --config-settings editable_mode=strict --editable
 
-.PHONY: check test test-slow test-lowest lint docs docs-output bench install install-dev always
+.PHONY: check test test-slow test-lowest test-newest lint docs docs-output bench install install-dev always
 
 check: install
 	$(BIN)/qcd1 check
 
 test: install-dev
-	$(BIN)/pytest -n 2 -m "not slow"
+	$(BIN)/pytest -n 2 --dist worksteal -m "not slow"
 
 test-slow: install-dev
-	$(BIN)/pytest -n 2 -m slow
+	$(BIN)/pytest -n 2 --dist worksteal -m slow
 
 test-lowest:
 	rm -rf build/lib
 	$(PYTHON) -m venv --clear build/lowest
 	$(PYTHON) .ci/lowest.py > build/lowest/constraints.txt
 	build/lowest/bin/pip install --quiet --constraint build/lowest/constraints.txt ".[test]"
-	build/lowest/bin/pytest -n 2 -m "not slow" -W ignore::DeprecationWarning
+	build/lowest/bin/pytest -n 2 --dist worksteal -m "not slow" -W ignore::DeprecationWarning
+
+test-newest:
+	rm -rf build/lib
+	"$$($(PYTHON) .ci/newest.py)" -m venv --clear build/newest
+	build/newest/bin/python --version
+	build/newest/bin/pip install --quiet ".[test]"
+	build/newest/bin/pytest -n 2 --dist worksteal -m "not slow"
 
 docs: install-dev
 	$(BIN)/mkdocs build

@@ -97,6 +97,7 @@ def test_false_alarms_are_no_more_frequent_than_stated():
     assert alarms <= 100 * rate + 3 * (100 * rate) ** 0.5
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("file", "right", "wrong", "failing"),
     [

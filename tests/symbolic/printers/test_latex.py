@@ -59,7 +59,7 @@ def right_sides(text):
 
 
 @pytest.mark.parametrize("columns", [1, 2])
-@pytest.mark.parametrize("chiral", [False, True])
+@pytest.mark.parametrize("chiral", [pytest.param(False, marks=pytest.mark.slow), True])
 def test_the_appendix_compiles_fits_and_loses_no_term(qcd1, tmp_path, chiral, columns):
     options = f"--sections all --standalone --columns {columns} {'--chiral' * chiral}"
     done = qcd1(f"appendix --nf 12 {options} -o a.tex")
