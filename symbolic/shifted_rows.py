@@ -16,6 +16,8 @@ from qcd1.symbolic.integrator import Rows
 _MOST_CHARACTERS = 10**5
 _MOST_SHIFTS = 10**7
 """About ten seconds of work."""
+_MOST_KEPT = 3 * 10**6
+"""After this many shifts, further products are not kept, to spare the memory."""
 _MOST_ENTRIES = 2 * 10**7
 """Determinants of balls with this many entries in all take about a minute."""
 
@@ -25,6 +27,7 @@ class Expansion:
 
     def __init__(self, nc: int) -> None:
         self.nc, self._shifts = nc, 0
+        self._known: dict[tuple[int, ...], dict[Rows, int]] = {(): {tuple(range(nc)): 1}}
 
     def __call__(self, windings: tuple[int, ...]) -> dict[Rows, int]:
         """Return Π tr P^k as a sum of characters.
@@ -32,14 +35,19 @@ class Expansion:
         >>> Expansion(3)((-1, 1))  # 3 ⊗ 3̄ = 1 ⊕ 8
         {(-1, 1, 3): 1, (0, 1, 2): 1}
         """
-        counts = {tuple(range(self.nc)): 1}
-        for done, winding in enumerate(windings):
+        start = len(windings)
+        while windings[:start] not in self._known:  # products share their first factors
+            start -= 1
+        counts = self._known[windings[:start]]
+        for done in range(start, len(windings)):
             shifts = len(counts) * self.nc
             at_least = self._shifts + shifts * (len(windings) - done)  # the sum seldom shrinks
             if at_least > _MOST_SHIFTS or len(counts) > _MOST_CHARACTERS:
                 raise _too_large(self.nc)
             self._shifts += shifts
-            counts = _times_trace(counts, winding)
+            counts = _times_trace(counts, windings[done])
+            if self._shifts < _MOST_KEPT:
+                self._known[windings[: done + 1]] = counts
         return counts
 
 

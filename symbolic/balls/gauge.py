@@ -11,6 +11,7 @@ from qcd1.symbolic.balls.couplings import product
 from qcd1.symbolic.integrator import Laurent
 
 _LEAST_REACH = 40
+_GUARD_BITS = 32
 _MANY_PAIRS, _FEW = 10**6, 0.05
 
 
@@ -83,7 +84,7 @@ def _steep_product(f: Laurent, series: Laurent) -> Laurent | None:
     for offset in range(len(second) - 1, -len(first), -1):  # first[i] meets second[i + offset]
         low, high = max(0, -offset), min(len(first), len(second) - offset)
         sizes = first_sizes[low:high] + second_sizes[low + offset : high + offset]
-        least = sizes.max() - ctx.prec - 32
+        least = sizes.max() - ctx.prec - _GUARD_BITS
         places: list[int] = (low + np.flatnonzero(sizes > least)).tolist()
         plans.append((offset, places, least))
         kept += len(places)

@@ -31,9 +31,21 @@ def test_a_product_of_many_traces_needs_no_recursion():
     assert Expansion(1)((1,) * 5000) == {(-5000,): 1}
 
 
+def test_the_terms_of_a_polynomial_share_their_work():
+    expand = Expansion(4)
+    for power in [*range(51)] * 50:
+        expand((1,) * power)
+    alone = Expansion(4)
+    alone((1,) * 50)
+    assert expand._shifts == alone._shifts
+
+
 @pytest.mark.parametrize("beta", [arb(30), acb(0, 30)])
-def test_the_steep_product_encloses_the_plain_one_as_narrowly(monkeypatch, beta):
+@pytest.mark.parametrize("guard_bits", [32, -60])
+def test_the_steep_product_encloses_the_plain_one(monkeypatch, beta, guard_bits):
+    """With too few guard bits, only the bound on the dropped terms keeps the balls right."""
     monkeypatch.setattr(gauge, "_MANY_PAIRS", 0)
+    monkeypatch.setattr(gauge, "_GUARD_BITS", guard_bits)
     with precision(100):
         f = Trinomial(arb(2), arb(50).exp(), arb(-50).exp()).power(40)
         series = gauge._series(beta, beta, 200)
@@ -42,8 +54,8 @@ def test_the_steep_product_encloses_the_plain_one_as_narrowly(monkeypatch, beta)
         plain = product(f, series)
     assert steep.low == plain.low
     for own, exact in zip(steep.coefficients, plain.coefficients, strict=True):
-        assert own.overlaps(exact)
-        assert own.rad() < 8 * exact.rad() + abs(exact).upper() * 2**-90
+        assert own.contains(exact.mid())
+        assert guard_bits < 0 or own.rad() < 8 * exact.rad() + abs(exact).upper() * 2**-90
 
 
 def test_the_largest_couplings_have_a_value(qcd1):
