@@ -1,8 +1,12 @@
 """Python's operators for a number that is held as decimal text."""
 
+import cmath
+import math
 import numbers
 import operator
-from collections.abc import Callable
+import warnings
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any
@@ -10,6 +14,8 @@ from typing import Any
 from flint import acb, arb, fmpq
 
 from qcd1.symbolic.balls.arithmetic import Ball, bits_for, precision
+
+_OVERFLOW = "the result overflows a double; compute with the mpmath number .value instead"
 
 
 def _arithmetic(operation: Callable[[Any, Any], Any], is_reflected: bool = False) -> Any:
@@ -26,6 +32,8 @@ def _arithmetic(operation: Callable[[Any, Any], Any], is_reflected: bool = False
             if not found.is_finite():  # as for a negative base, or an infinity
                 return operation(*map(float if is_real else complex, pair))
             real, imag = (0.0 if x.contains(0) else float(x) for x in (found.real, found.imag))
+            if math.isinf(real) or math.isinf(imag):
+                warnings.warn(_OVERFLOW, RuntimeWarning, stacklevel=2)
             return real if is_real and not imag else complex(real, imag)
 
     return method
@@ -82,9 +90,7 @@ class NumberLike:
     __gt__, __ge__ = _comparison(operator.gt), _comparison(operator.ge)
 
     def __float__(self) -> float:
-        if Decimal(self.imag or 0):
-            raise TypeError("the value is complex here; use complex()")
-        return float(self.text)
+        return float(self._decimal())
 
     def __complex__(self) -> complex:
         return complex(float(self.text), float(self.imag or 0))
@@ -96,7 +102,10 @@ class NumberLike:
         return hash(complex(self))
 
     def __pos__(self) -> complex:
-        return float(self) if self.imag is None else complex(self)
+        number = float(self) if self.imag is None else complex(self)
+        if cmath.isinf(number):
+            warnings.warn(_OVERFLOW, RuntimeWarning, stacklevel=2)
+        return number
 
     def __neg__(self) -> complex:
         return -(+self)
@@ -105,7 +114,21 @@ class NumberLike:
         return abs(+self)
 
     def __round__(self, places: int | None = None) -> float:
-        return round(float(self)) if places is None else round(float(self), places)
+        return round(self._decimal()) if places is None else round(float(self), places)
+
+    def __floor__(self) -> int:
+        return math.floor(self._decimal())
+
+    def __ceil__(self) -> int:
+        return math.ceil(self._decimal())
+
+    def __int__(self) -> int:
+        return int(self._decimal())
+
+    def _decimal(self) -> Decimal:
+        if Decimal(self.imag or 0):
+            raise TypeError("the value is complex here; use complex()")
+        return Decimal(self.text)
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> Any:
         import numpy as np
@@ -120,7 +143,8 @@ class NumberLike:
         if operation and method == "__call__" and not options:
             pair = [_as_python(x) for x in inputs]
             if all(isinstance(x, _PLAIN) for x in pair):
-                return np.asarray(operation(*pair))[()]
+                with suppress(ArithmeticError, TypeError):  # numpy has its own answer to 1/0
+                    return np.asarray(operation(*pair))[()]
         return getattr(ufunc, method)(*_in_doubles(inputs), **options)
 
     def __array_function__(self, function: Any, types: Any, arguments: Any, options: Any) -> Any:
@@ -135,7 +159,6 @@ _OPERATORS = {
     "subtract": operator.sub,
     "multiply": operator.mul,
     "divide": operator.truediv,
-    "power": operator.pow,
     "equal": operator.eq,
     "not_equal": operator.ne,
     "less": operator.lt,
@@ -153,9 +176,9 @@ def _as_python(x: Any) -> Any:
 
 def _in_doubles(argument: Any) -> Any:
     """Return an argument with a float or a complex in the place of each `NumberLike`."""
-    if isinstance(argument, list | tuple):
+    if isinstance(argument, Sequence) and not isinstance(argument, str | bytes):
         items = [_in_doubles(item) for item in argument]
-        return items if isinstance(argument, list) else tuple(items)
+        return tuple(items) if isinstance(argument, tuple) else items
     return +argument if isinstance(argument, NumberLike) else argument
 
 

@@ -1,5 +1,7 @@
 """A `Value` behaves as the number that it is."""
 
+import math
+from collections import deque
 from decimal import Decimal
 
 import numpy as np
@@ -38,6 +40,23 @@ def test_numpy_scalars_keep_the_digits_that_python_numbers_keep(three):
     assert 0 < 3 - SATURATED < 1e-24
     assert three - SATURATED == 3 - SATURATED
     assert SATURATED - three == SATURATED - 3
+
+
+def test_numpy_keeps_its_own_answers_where_python_raises():
+    zero = qcd1.value("density", nf=1)
+    with np.errstate(all="ignore"):
+        assert np.float64(1) / zero == np.inf
+        assert np.isnan(np.power(qcd1.value("density", nf=1, mu_over_t=-1), 0.5))
+    assert np.concatenate(deque([zero, zero]), axis=None).tolist() == [0, 0]
+
+
+def test_arithmetic_warns_where_it_overflows_and_whole_numbers_keep_all_digits():
+    assert HUGE / HUGE == 1
+    with pytest.warns(RuntimeWarning, match="overflows"):
+        assert 2 * HUGE == np.inf
+    with pytest.warns(RuntimeWarning, match="overflows"):
+        assert -np.inf == -HUGE
+    assert (round(SATURATED), math.floor(SATURATED), int(SATURATED)) == (3, 2, 2)
 
 
 def test_numpy_integers_compare_exactly_and_arrays_in_doubles():
