@@ -63,7 +63,7 @@ class Canvas:
 
     @contextmanager
     def _styled(self) -> Iterator[Any]:
-        """Yield matplotlib's settings in the style, and explain a failure of its LaTeX."""
+        """Yield matplotlib's settings in the style, and explain why drawing in it fails."""
         import matplotlib.style
 
         with matplotlib.rc_context():
@@ -76,13 +76,19 @@ class Canvas:
                 ) from None
             try:
                 yield matplotlib.rcParams
-            except (RuntimeError, LookupError, OSError) as error:
-                if not matplotlib.rcParams["text.usetex"]:
+            except InputError:
+                raise
+            except (RuntimeError, LookupError, OSError, ValueError) as error:
+                if matplotlib.rcParams["text.usetex"]:
+                    raise InputError(
+                        f"the plot's style sets text.usetex, but LaTeX failed: {_cause(error)}\n"
+                        "Install what LaTeX lacks, or use a style with text.usetex: False."
+                    ) from None
+                if self.style is None:
                     raise
                 raise InputError(
-                    f"the plot's style sets text.usetex, but LaTeX failed: {_latex_cause(error)}\n"
-                    "Install what LaTeX lacks, or use a style with text.usetex: False."
-                ) from None
+                    f"cannot draw in the style {shown(self.style)}: {_cause(error)}"
+                ) from error
 
     def _inches(self, usual: tuple[float, float]) -> tuple[float, float]:
         if self.size is None:
@@ -185,7 +191,7 @@ class Plottable:
         return Canvas(path, ax, size, style).draw(lambda canvas: self._paint(canvas, x))
 
 
-def _latex_cause(error: Exception) -> str:
+def _cause(error: Exception) -> str:
     """Return LaTeX's own error from the log in an exception, or else its first line."""
     unwrapped = re.sub(r"(?m)^(.{79})\n", r"\1", str(error))
     lines = unwrapped.splitlines() or [type(error).__name__]
