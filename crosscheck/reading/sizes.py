@@ -8,7 +8,7 @@ from qcd1.model.memory import require_memory
 
 DEEPEST = 32
 """How far groups may nest."""
-_BYTES_PER_MEASUREMENT = 40
+_BYTES_PER_MEASUREMENT = 32
 _BYTES_PER_ESTIMATE = 2400
 _BYTES_PER_JSON_ITEM = 200
 _COPIES_OF_JSON = 6
@@ -34,10 +34,21 @@ def require_depth(depth: int) -> None:
         raise InputError(f"its groups nest more than {DEEPEST} deep, or hold themselves")
 
 
-def require_room_for_numbers(count: int) -> None:
-    """Refuse arrays or a history that the memory cannot hold."""
+def require_room_to_load(size: int) -> None:
+    """Refuse arrays of a size in bytes that the limit or the memory does not allow."""
+    require_bytes(size)
+    require_memory(size, "its arrays", "thin or bin the data")
+
+
+def require_room_for_history(count: int) -> None:
+    """Refuse more measurements, loaded already, than the memory can analyse."""
     needed = _BYTES_PER_MEASUREMENT * count
-    require_memory(needed, f"its {count:.2g} numbers", "thin or bin the data")
+    require_memory(needed, f"its {count:,} measurements", "thin or bin the data")
+
+
+def require_room_for_text(numbers: int) -> None:
+    """Refuse a text whose numbers the memory cannot hold, even as doubles."""
+    require_memory(8 * numbers, "its numbers", "thin or bin the data")
 
 
 def require_room_for_estimates(count: int) -> None:

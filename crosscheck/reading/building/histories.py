@@ -20,6 +20,7 @@ from qcd1.crosscheck.reading.dataset import MOST_STEPS, Dataset, Request
 from qcd1.crosscheck.reading.naming.meanings import Meanings
 from qcd1.crosscheck.reading.naming.stated import Stretch
 from qcd1.crosscheck.reading.parameters import merged, of_the_model, parameters_in
+from qcd1.crosscheck.reading.sizes import require_room_for_history
 from qcd1.crosscheck.reading.tables import Table
 from qcd1.crosscheck.reading.values import parts, plain_doubles
 from qcd1.crosscheck.reading.vocabulary import Column
@@ -57,6 +58,7 @@ class Histories:
 
     def add(self, table: Table, meanings: Meanings, stretches: list[Stretch]) -> None:
         """Read a table whose rows are measurements."""
+        require_room_for_history(len(table.rows) * len(meanings.find("value", "weight")))
         self.table, self.meanings, self.stretches = table, meanings, stretches
         series = self._series()
         weight = series.pop(_WEIGHT, None)

@@ -1,5 +1,6 @@
 """The named arrays of one group as a table."""
 
+import math
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -7,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from qcd1.crosscheck.reading.sizes import require_rows
+from qcd1.crosscheck.reading.sizes import require_room_for_history, require_rows
 from qcd1.crosscheck.reading.tables import Comment, Document, Entry, Table
 from qcd1.crosscheck.reading.values import is_measured
 from qcd1.crosscheck.reading.vocabulary import Renaming
@@ -123,12 +124,14 @@ class Arranger:
         if len({array.shape for _, array in series}) > 1:
             shapes = ", ".join(f"{shown(name)} {array.shape}" for name, array in series[:6])
             raise InputError(f"the arrays must all have one shape, not {shapes}")
-        shape = (series or arrays)[0][1].shape
+        name, first = (series or arrays)[0]
+        shape = first.shape
         if len(shape) > 2 or not all(shape) or (len(shape) == 2 and shape[0] > shape[1] > 1):
             raise InputError(
-                f"an array must be [step] or [replica, step], not of shape {shape}"
+                f"the array {shown(name)} must be [step] or [replica, step], not of shape {shape}"
                 + ("; transpose it" if len(shape) == 2 and all(shape) else "")
             )
+        require_room_for_history(math.prod(shape) * max(1, len(series)))
         table = self._table(arrays, shape, scope)
         if len(shape) == 2 and shape[1] > 1:
             table.replicas = np.repeat(np.arange(shape[0]), shape[1])

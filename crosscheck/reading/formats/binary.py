@@ -14,33 +14,42 @@ from qcd1.model import InputError, limits
 from qcd1.model.exact import shown
 
 _WORKBOOK_PARTS = ("xl/", "content.xml", "Index/")
-_DOUBLE = 8
+_CHUNKS_AT_ONCE = 2000
 WORKBOOK = "this is a spreadsheet's workbook; save the sheet as CSV"
 
 
 def numpy_arrays(stream: IO[bytes], renaming: Renaming) -> Any:
     """Return the array of a .npy file, or the named arrays of a .npz file."""
+    label = ""
     try:
         if not stream.read(2).startswith(b"PK"):
-            sizes.require_room_for_numbers(stream.seek(0, os.SEEK_END) // _DOUBLE)
+            sizes.require_room_to_load(stream.seek(0, os.SEEK_END))
             stream.seek(0)
             return np.lib.format.read_array(stream)
         with zipfile.ZipFile(stream) as archive:
             names = archive.namelist()
             size = sum(member.file_size for member in archive.infolist())
-            sizes.require_bytes(size)
             if any(name.startswith(_WORKBOOK_PARTS) for name in names):
                 raise InputError(WORKBOOK)
             if not all(name.endswith(".npy") for name in names):
                 raise InputError("this is a zip archive, not a .npz file; unpack it first")
-            sizes.require_room_for_numbers(size // _DOUBLE)
-            arrays = {name[:-4]: np.lib.format.read_array(archive.open(name)) for name in names}
+            sizes.require_room_to_load(size)
+            arrays = {}
+            for name in names:
+                label = name.removesuffix(".npy")
+                chosen = renaming.chosen(label)
+                is_skipped = chosen is not None and chosen.role == "ignored"
+                if is_skipped:  # it may hold what cannot be loaded
+                    arrays[label] = np.array(np.nan)
+                else:
+                    arrays[label] = np.lib.format.read_array(archive.open(name))
     except InputError:
         raise
     except (ValueError, MemoryError, zipfile.BadZipFile) as error:
-        cause = "it holds Python objects" if "pickle" in str(error) else "it is damaged or cut off"
+        culprit = shown(label) if label else "it"
+        cause = "holds Python objects" if "pickle" in str(error) else "is damaged or cut off"
         raise InputError(
-            f"cannot read it as plain arrays, since {cause}; save numbers with numpy.savez"
+            f"cannot read plain arrays, since {culprit} {cause}; save numbers with numpy.savez"
         ) from None
     return _one_or_all(Group(list(arrays.items())), renaming)
 
@@ -120,8 +129,21 @@ class _Hdf5Reader:
             return np.broadcast_to(np.nan, dataset.shape)
         self._bytes += dataset.nbytes
         sizes.require_bytes(self._bytes)
-        sizes.require_room_for_numbers(self._bytes // _DOUBLE)
-        return _complex_if_so(np.asarray(dataset[()]))
+        sizes.require_room_to_load(dataset.nbytes)
+        return _complex_if_so(_in_slices(dataset))
+
+
+def _in_slices(dataset: Any) -> Any:
+    """Return a dataset. HDF5 needs kilobytes for each chunk that it reads at once."""
+    if dataset.chunks is None:
+        return np.asarray(dataset[()])
+    axis = int(np.argmax(np.divide(dataset.shape, dataset.chunks)))
+    step = _CHUNKS_AT_ONCE * dataset.chunks[axis]
+    whole = np.empty(dataset.shape, dataset.dtype)
+    for start in range(0, dataset.shape[axis], step):
+        place = (*[slice(None)] * axis, slice(start, start + step))
+        whole[place] = dataset[place]
+    return whole
 
 
 def _attributes(item: Any) -> list[tuple[str, Any]]:

@@ -51,7 +51,7 @@ def _read_stream(stream: IO[bytes], renaming: Renaming, chain: bool) -> Document
     if documents.looks_like_json(start):
         return documents.read_json(stream, renaming, chain)
     if chain:
-        sizes.require_room_for_numbers(streams.words_in(stream))
+        sizes.require_room_for_text(streams.words_in(stream))
     return read_text(streams.chunks(stream), renaming, bulk=chain)
 
 

@@ -54,6 +54,19 @@ def test_an_empty_dataset_beside_a_matrix_is_listed(qcd1, empty):
     assert "'notes': an empty dataset" in found["not_checked"]
 
 
+def test_a_dataset_of_many_chunks_is_read_whole(qcd1):
+    with h5py.File("a.h5", "w") as file:
+        file.create_dataset("density", data=(DENSITY + NOISE).reshape(4, -1), chunks=(4, 1))
+    (row,) = qcd1(f"validate a.h5 --chain {POINT} --json").json["rows"]
+    assert row["value"] == pytest.approx(DENSITY + NOISE.mean(), rel=1e-12)
+
+
+def test_pickled_objects_in_npz_are_named_and_can_be_skipped(qcd1):
+    np.savez("a.npz", density=DENSITY + NOISE, meta={"by": "me"})
+    assert qcd1(f"validate a.npz --chain {POINT}").refused("'meta' holds Python objects")
+    assert qcd1(f"validate a.npz --chain {POINT} --columns meta=_").status == 0
+
+
 def test_an_empty_array_beside_a_matrix_in_npz(qcd1):
     np.savez("a.npz", table=[[DENSITY, 0.001], [DENSITY + 0.001, 0.001]], notes=[])
     assert qcd1(f"validate a.npz {POINT} --columns density,err").status == 0
@@ -116,6 +129,12 @@ def test_a_history_is_refused_only_if_the_memory_cannot_hold_it(qcd1, monkeypatc
     assert qcd1(f"validate {name} --chain {POINT}").status == 0
     monkeypatch.setattr(memory, "available_bytes", lambda: 30 * len(NOISE))
     assert qcd1(f"validate {name} --chain {POINT}").refused(name, "GB of memory")
+
+
+def test_an_unused_array_needs_only_its_own_bytes(qcd1, monkeypatch):
+    np.savez("a.npz", density=DENSITY + NOISE, links=np.zeros(10**6))
+    monkeypatch.setattr(memory, "available_bytes", lambda: 10**7)
+    assert qcd1(f"validate a.npz --chain {POINT}").status == 0
 
 
 def test_a_table_and_a_simulated_history_are_refused_if_they_cannot_fit(qcd1, monkeypatch):

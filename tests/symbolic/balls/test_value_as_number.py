@@ -55,7 +55,7 @@ def test_arithmetic_warns_where_it_overflows_and_whole_numbers_keep_all_digits()
     with pytest.warns(RuntimeWarning, match="overflows"):
         assert 2 * HUGE == np.inf
     with pytest.warns(RuntimeWarning, match="overflows"):
-        assert -np.inf == -HUGE
+        assert np.isinf(-HUGE)
     assert (round(SATURATED), math.floor(SATURATED), int(SATURATED)) == (3, 2, 2)
 
 
