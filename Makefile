@@ -1,6 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
-SOURCES := $(sort $(shell find api model symbolic numeric crosscheck cli -name '*.py' -o -name '*.pyi'))
+SOURCES := $(sort $(shell find api model presenting symbolic numeric crosscheck cli -name '*.py' -o -name '*.pyi'))
 
 # A strict editable install is a tree of links in build/, which editors and type checkers follow.
 # It must be made again whenever a file is added, moved or removed.

@@ -21,9 +21,9 @@ from qcd1.cli.options import (
 from qcd1.cli.output import remark, say, say_json, show
 from qcd1.model import QUANTITIES, InputError, limits
 from qcd1.model.citation import BIBTEX
-from qcd1.model.display import counted, json_header
 from qcd1.model.exact import whole_number
 from qcd1.model.files import require_writable, write_text
+from qcd1.presenting.display import counted, json_header
 
 _NAMES = ", ".join(QUANTITIES) + '; or a polynomial in traces, such as "|tr(P)|^2".'
 

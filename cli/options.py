@@ -245,7 +245,7 @@ class PlotOptions:
             if x or self.plot_size or self.plot_style:
                 raise InputError("--x, --size and --style go with --plot")
             return {}
-        from qcd1.numeric.presenting.canvas import Canvas
+        from qcd1.presenting.canvas import Canvas
 
         Canvas(self.plot, None, self.plot_size, self.plot_style).require_valid()
         return {"path": self.plot, "size": self.plot_size, "style": self.plot_style}

@@ -11,7 +11,7 @@ from functools import partial
 from typing import Any
 
 from qcd1.model import InputError
-from qcd1.model.progress import listening
+from qcd1.presenting.progress import listening
 
 _QUIET_SECONDS = 0.7
 

@@ -7,11 +7,11 @@ from qcd1.cli.exact import Columns, Width
 from qcd1.cli.options import Chiral, Format, Json, ModelOptions, RunOptions, SubsetOptions, switch
 from qcd1.cli.output import STATUS, progress_bar, remark, say, say_json
 from qcd1.model import InputError, Model, limits
-from qcd1.model.display import Table, json_header
 from qcd1.model.exact import whole_number
 from qcd1.model.flavours import MASSES, POTENTIALS
-from qcd1.model.progress import tracked
 from qcd1.model.ranges import flavour_list
+from qcd1.presenting.display import Table, json_header
+from qcd1.presenting.progress import tracked
 
 if TYPE_CHECKING:
     from qcd1.symbolic import ShortSum

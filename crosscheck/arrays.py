@@ -11,12 +11,12 @@ from qcd1.model import InputError, Model
 from qcd1.model.arguments import merged
 from qcd1.model.exact import exact_complex
 from qcd1.model.flavours import POTENTIALS
-from qcd1.model.progress import tracked
 from qcd1.model.quantities import SIGNS, Quantity
 from qcd1.numeric.subsets import Subset
+from qcd1.presenting.arrays import Array
+from qcd1.presenting.progress import tracked
 from qcd1.symbolic.balls.enclosures import require_value
 from qcd1.symbolic.evaluation import DEFAULT_DIGITS
-from qcd1.symbolic.fugacity.doubles import Array
 from qcd1.symbolic.fugacity.sweeps import slope, sweep
 
 _NOT_NUMBERS = ("group", "flavours", "model")

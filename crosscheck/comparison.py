@@ -9,7 +9,11 @@ from qcd1.crosscheck.exact_values import references
 from qcd1.crosscheck.identities import KERNEL_TOLERANCE, KernelTie, TorusSum
 from qcd1.crosscheck.judging import verdicts
 from qcd1.model import Model
-from qcd1.model.display import (
+from qcd1.model.exact import Number
+from qcd1.model.quantities import SIGNS
+from qcd1.numeric.results import Estimate, Run, doubted, is_drowned
+from qcd1.presenting.canvas import Canvas, Plottable
+from qcd1.presenting.display import (
     Table,
     Tabular,
     counted,
@@ -18,11 +22,7 @@ from qcd1.model.display import (
     varying,
     with_error,
 )
-from qcd1.model.exact import Number
-from qcd1.model.quantities import SIGNS
-from qcd1.numeric.presenting.canvas import Canvas, Plottable
-from qcd1.numeric.presenting.frames import frame_by_model
-from qcd1.numeric.results import Estimate, Run, doubted, is_drowned
+from qcd1.presenting.frames import frame_by_model
 
 
 @dataclass(frozen=True)

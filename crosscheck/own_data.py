@@ -19,8 +19,8 @@ from qcd1.crosscheck.reading.sources import Reader, Source
 from qcd1.crosscheck.reading.vocabulary import ColumnNames, Renaming, column
 from qcd1.crosscheck.validation import DryRun, Validation
 from qcd1.model import InputError, Model
-from qcd1.model.display import counted
 from qcd1.model.exact import Number, exact_number, shown, whole_number
+from qcd1.presenting.display import counted
 
 _Arguments = ParamSpec("_Arguments")
 _HIGHEST_ORDER = 4

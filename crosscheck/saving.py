@@ -17,7 +17,7 @@ from qcd1.model.quantities import is_quantity
 from qcd1.numeric.ratios import part_error
 from qcd1.numeric.results import History, Run
 from qcd1.numeric.subsets import Subset
-from qcd1.numeric.weights import Array
+from qcd1.presenting.arrays import Array
 
 RESULT_SUFFIXES = (".csv", ".json")
 CHAIN_SUFFIXES = (".json.gz", ".npz", ".csv")

@@ -10,7 +10,8 @@ from qcd1.crosscheck.judging.assessment import Sharpness
 from qcd1.crosscheck.judging.pulls import CheckedValue
 from qcd1.crosscheck.judging.wording import as_arguments
 from qcd1.crosscheck.reading.account import Reading
-from qcd1.model.display import (
+from qcd1.presenting.canvas import Canvas, Plottable
+from qcd1.presenting.display import (
     Table,
     Tabular,
     counted,
@@ -20,8 +21,7 @@ from qcd1.model.display import (
     with_error,
     wrapped,
 )
-from qcd1.numeric.presenting.canvas import Canvas, Plottable
-from qcd1.numeric.presenting.frames import frame_by_model
+from qcd1.presenting.frames import frame_by_model
 
 _SHOWN_ROWS, _SHOWN_NOTES = 20, 8
 _NO_READING = Reading()

@@ -11,11 +11,11 @@ from typing import Any
 import numpy as np
 
 from qcd1.model import Model, limits
-from qcd1.model.display import Table, Tabular, json_header
 from qcd1.model.exact import Number
 from qcd1.numeric import weights
 from qcd1.numeric.quadrature.minimise import descend, lowest_minima
-from qcd1.numeric.weights import Array
+from qcd1.presenting.arrays import Array
+from qcd1.presenting.display import Table, Tabular, json_header
 
 _STEP, _HIGHEST = 0.125, 40.0
 _MU_RANGE = 4.0

@@ -6,14 +6,14 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from qcd1.model import InputError, Model
-from qcd1.model.display import Table, Tabular, json_header, with_error
 from qcd1.model.exact import shown
 from qcd1.model.files import PathLike
-from qcd1.numeric.presenting import runs
-from qcd1.numeric.presenting.canvas import Canvas
-from qcd1.numeric.presenting.frames import frame_by_model
 from qcd1.numeric.subsets import Subset
-from qcd1.numeric.weights import Array
+from qcd1.presenting import runs
+from qcd1.presenting.arrays import Array
+from qcd1.presenting.canvas import Canvas
+from qcd1.presenting.display import Table, Tabular, json_header, with_error
+from qcd1.presenting.frames import frame_by_model
 
 
 @dataclass(frozen=True)

@@ -10,13 +10,13 @@ from typing import Any
 import numpy as np
 
 from qcd1.model import InputError, Model, limits
-from qcd1.model.display import Table, Tabular, json_header
-from qcd1.model.progress import tracked
 from qcd1.model.quantities import Quantity
 from qcd1.numeric import weights
 from qcd1.numeric.quadrature.average_signs import average_sign
 from qcd1.numeric.quadrature.landscape import NEGATIVE, Landscape, Minimum
 from qcd1.numeric.subsets import Subset, subset_of
+from qcd1.presenting.display import Table, Tabular, json_header
+from qcd1.presenting.progress import tracked
 
 _LARGEST_AUTOMATIC_GRID = 24
 

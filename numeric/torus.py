@@ -10,11 +10,11 @@ import mpmath
 
 from qcd1.model import InputError, Model, limits
 from qcd1.model.exact import whole_number
-from qcd1.model.progress import tracked
 from qcd1.model.quantities import TRACES, Quantity, parse_quantities
 from qcd1.numeric.definitions import Definitions
 from qcd1.numeric.settings import SUSCEPTIBILITY_PARTS, measured_quantities
 from qcd1.numeric.subsets import Subset, subset_of
+from qcd1.presenting.progress import tracked
 
 _MOST_POINTS = 70_000
 """Of the grid after its symmetries, which bounds the time of a sum."""

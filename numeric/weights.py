@@ -5,15 +5,13 @@ The coordinates are θ₂ = 2h and θ₁, θ₃ = −h ± φ, in which a weight 
 
 import math
 from collections.abc import Iterator
-from typing import Any, NamedTuple, TypeAlias
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from qcd1.model import Model
 from qcd1.numeric.subsets import Subset
-
-Array: TypeAlias = NDArray[Any]
+from qcd1.presenting.arrays import Array
 
 CENTRE = np.exp(2j * np.pi * np.arange(3) / 3)
 

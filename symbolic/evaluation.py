@@ -9,10 +9,10 @@ from typing import Any
 from flint import acb
 
 from qcd1.model import InputError, Model, PrecisionError, limits
-from qcd1.model.display import finite_or_none
 from qcd1.model.exact import whole_number
 from qcd1.model.flavours import Mass
 from qcd1.model.quantities import Quantity, parse_quantities
+from qcd1.presenting.display import finite_or_none
 from qcd1.symbolic.balls.arithmetic import (
     Ball,
     bits_for,

@@ -7,9 +7,9 @@ from typing import Any
 from flint import fmpz_poly
 
 from qcd1.model import limits
-from qcd1.model.display import Table, Tabular
 from qcd1.model.exact import Number, whole_number
-from qcd1.model.progress import tracked
+from qcd1.presenting.display import Table, Tabular
+from qcd1.presenting.progress import tracked
 from qcd1.symbolic.expression import Wave, product, total
 from qcd1.symbolic.formulas import Formula
 from qcd1.symbolic.polynomials.loops import Loops, inverse_powers, loops_of

@@ -7,10 +7,10 @@ from functools import cached_property
 from typing import Any
 
 from qcd1.model import VERSION, InputError, limits
-from qcd1.model.display import json_header
 from qcd1.model.exact import Number, shown, whole_number
 from qcd1.model.parameters import gauge_group
 from qcd1.model.quantities import Quantity
+from qcd1.presenting.display import json_header
 from qcd1.symbolic.balls.calls import call
 from qcd1.symbolic.expression import Sum, trace_name
 from qcd1.symbolic.polynomials.canonical import TraceRing

@@ -13,7 +13,7 @@ from dataclasses import dataclass
 from itertools import combinations
 from typing import Any, TypeAlias
 
-from qcd1.model.progress import tracked
+from qcd1.presenting.progress import tracked
 
 Element: TypeAlias = Any
 """A member of the coefficient ring: an integer, a flint polynomial, a ball or a series of balls."""

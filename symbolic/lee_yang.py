@@ -7,8 +7,8 @@ from typing import Any
 from flint import acb, arb
 
 from qcd1.model import InputError, Model, PrecisionError, limits
-from qcd1.model.display import Table, Tabular, json_header
 from qcd1.model.exact import Number, whole_number
+from qcd1.presenting.display import Table, Tabular, json_header
 from qcd1.symbolic.balls.arithmetic import Ball, bits_for, precision
 from qcd1.symbolic.balls.enclosures import Enclosures
 from qcd1.symbolic.balls.roots import clusters, first_guesses, refined

@@ -6,8 +6,8 @@ from fractions import Fraction
 from typing import Any
 
 from qcd1.model import Model, limits
-from qcd1.model.display import Table, Tabular, counted, json_header
 from qcd1.model.exact import Number, number_text, whole_number
+from qcd1.presenting.display import Table, Tabular, counted, json_header
 from qcd1.symbolic.proofs import boxes
 from qcd1.symbolic.proofs.weights import WeightPolynomial, orbits, weight_polynomial
 

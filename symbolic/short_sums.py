@@ -8,9 +8,9 @@ from typing import Any
 from flint import fmpz_poly
 
 from qcd1.model import InputError, Model, limits
-from qcd1.model.display import json_header
 from qcd1.model.exact import Number, whole_number
-from qcd1.model.progress import tracked
+from qcd1.presenting.display import json_header
+from qcd1.presenting.progress import tracked
 from qcd1.symbolic.balls import arithmetic
 from qcd1.symbolic.balls.couplings import mass_term
 from qcd1.symbolic.balls.trees import decimal_parts

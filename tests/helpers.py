@@ -18,7 +18,7 @@ from qcd1.model import Model
 
 ROOT = Path(__file__).parent.parent
 DATA = ROOT / "tests" / "data"
-LAYERS = ("model", "symbolic", "numeric", "crosscheck", "cli")
+LAYERS = ("model", "presenting", "symbolic", "numeric", "crosscheck", "cli")
 PUBLISHED = json.loads((DATA / "published.json").read_text())
 SPOT_POINTS = json.loads((DATA / "spot-values.json").read_text())["points"]
 PROGRAM = [sys.executable, "-m", "qcd1"]

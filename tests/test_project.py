@@ -21,14 +21,15 @@ from qcd1.model import VERSION
 
 ALLOWED = {
     "model": set(),
-    "symbolic": {"model"},
-    "numeric": {"model"},
-    "crosscheck": {"model", "symbolic", "numeric"},
-    "cli": {"model", "symbolic", "numeric", "crosscheck"},
+    "presenting": {"model"},
+    "symbolic": {"model", "presenting"},
+    "numeric": {"model", "presenting"},
+    "crosscheck": {"model", "presenting", "symbolic", "numeric"},
+    "cli": {"model", "presenting", "symbolic", "numeric", "crosscheck"},
     "api": {"model", "symbolic", "numeric", "crosscheck", "cli"},  # cli for `python -m qcd1`
 }
 FOLDERS = ("api", *LAYERS)
-PACKAGES = ["qcd1", *(f"qcd1.{layer}" for layer in LAYERS)]
+PACKAGES = ["qcd1", *(f"qcd1.{layer}" for layer in LAYERS if layer != "presenting")]
 WITH_EXAMPLES = [
     path
     for layer in FOLDERS
@@ -100,7 +101,7 @@ def test_a_layer_is_sorted_into_installed_subpackages(layer):
     packages = {module_name(path) for path in (ROOT / layer).rglob("__init__.py")}
     assert packages <= set(settings["tool"]["setuptools"]["packages"])
     modules = {path.stem for path in (ROOT / layer).iterdir()}
-    assert not modules & set(importlib.import_module(f"qcd1.{layer}").__all__)
+    assert not modules & set(getattr(importlib.import_module(f"qcd1.{layer}"), "__all__", ()))
 
 
 def test_the_architecture_page_points_to_code_that_exists():

@@ -14,7 +14,7 @@ from qcd1.crosscheck.judging import verdicts
 from qcd1.crosscheck.judging.extrapolation import Fit, extrapolate
 from qcd1.crosscheck.judging.pulls import NOISE, CheckedValue, Judge
 from qcd1.crosscheck.reading.dataset import Dataset, Datum, Request
-from qcd1.model.display import counted
+from qcd1.presenting.display import counted
 
 _REPLICA_SHARE = 0.1
 """The share of the false-alarm rate that goes to the comparison of replicas."""

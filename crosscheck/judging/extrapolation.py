@@ -13,9 +13,9 @@ from scipy import special
 
 from qcd1.crosscheck.reading.dataset import Datum
 from qcd1.model import InputError
-from qcd1.model.display import finite_or_none
 from qcd1.model.exact import shown
-from qcd1.numeric.weights import Array
+from qcd1.presenting.arrays import Array
+from qcd1.presenting.display import finite_or_none
 
 
 @dataclass(frozen=True, eq=False)

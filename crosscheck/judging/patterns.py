@@ -10,7 +10,7 @@ from scipy import special
 from qcd1.crosscheck.judging.pulls import CONTINUOUS, CheckedValue
 from qcd1.crosscheck.reading.dataset import Datum
 from qcd1.model.exact import exact_complex
-from qcd1.numeric.weights import Array
+from qcd1.presenting.arrays import Array
 
 _FEWEST = 5
 

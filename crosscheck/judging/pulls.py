@@ -16,9 +16,9 @@ from qcd1.crosscheck.reading.cells import ARITHMETIC
 from qcd1.crosscheck.reading.dataset import Datum
 from qcd1.crosscheck.reading.traces import Trace
 from qcd1.model import InputError, Model, limits
-from qcd1.model.display import finite_or_none
 from qcd1.model.exact import Complex, complex_text, exact_complex
 from qcd1.model.flavours import MASSES, POTENTIALS
+from qcd1.presenting.display import finite_or_none
 
 _DOUBLES = Decimal("1e-13")
 """The relative rounding that any simulation in double precision may carry."""

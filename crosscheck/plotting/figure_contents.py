@@ -12,10 +12,10 @@ from qcd1.model import Model
 from qcd1.model.quantities import SIGNS
 from qcd1.model.seeds import point_seed
 from qcd1.numeric import Subset, onset, weights
-from qcd1.numeric.presenting.labels import LABELS
 from qcd1.numeric.quadrature.average_signs import average_sign
 from qcd1.numeric.simulation import simulate
-from qcd1.numeric.weights import Array
+from qcd1.presenting.arrays import Array
+from qcd1.presenting.labels import LABELS
 
 _MU, _MASS = LABELS["mu_over_t"], 0.3
 _OBSERVABLES = ("density", "condensate", "polyakov", "antipolyakov")

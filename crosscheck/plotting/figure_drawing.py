@@ -9,7 +9,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from qcd1.crosscheck.plotting.figure_panels import Curve, Panel, PaperFigure
-from qcd1.numeric.presenting.canvas import COLOURS, MARKERS, Canvas
+from qcd1.presenting.canvas import COLOURS, MARKERS, Canvas
 
 _NEGATIVE = COLOURS[1]
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from qcd1.crosscheck.saving import csv_text
-from qcd1.numeric.weights import Array
+from qcd1.presenting.arrays import Array
 
 FINER = 6
 """A smooth map is drawn with this many points for each one that its CSV holds, each way."""

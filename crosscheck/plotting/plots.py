@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 from matplotlib.colors import LogNorm
 
-from qcd1.crosscheck.plotting.curves import DECADES, is_geometric
 from qcd1.model.files import PathLike
-from qcd1.numeric.presenting.canvas import Canvas
-from qcd1.numeric.presenting.labels import LABELS, quantity_label, settings_label
-from qcd1.numeric.weights import Array
+from qcd1.presenting.arrays import Array
+from qcd1.presenting.canvas import Canvas
+from qcd1.presenting.curves import DECADES, is_geometric
+from qcd1.presenting.labels import LABELS, quantity_label, settings_label
 from qcd1.symbolic import Zeros
 
 

@@ -9,14 +9,15 @@ import numpy as np
 
 from qcd1.crosscheck.arrays import exact
 from qcd1.crosscheck.exact_values import reference
-from qcd1.crosscheck.plotting import curves, plots
+from qcd1.crosscheck.plotting import plots
 from qcd1.model import Model
 from qcd1.model.arguments import merged
-from qcd1.numeric.presenting.canvas import Canvas
-from qcd1.numeric.presenting.frames import common_settings
-from qcd1.numeric.presenting.labels import settings_label
 from qcd1.numeric.subsets import Subset
-from qcd1.numeric.weights import Array
+from qcd1.presenting import curves
+from qcd1.presenting.arrays import Array
+from qcd1.presenting.canvas import Canvas
+from qcd1.presenting.frames import common_settings
+from qcd1.presenting.labels import settings_label
 
 if TYPE_CHECKING:
     from qcd1.crosscheck.comparison import Comparison

@@ -7,13 +7,13 @@ import numpy as np
 
 from qcd1.crosscheck.conventions import Conventions, Expectations
 from qcd1.crosscheck.judging.pulls import CheckedValue
-from qcd1.crosscheck.plotting import curves
 from qcd1.model import InputError, Model
-from qcd1.model.display import varying
-from qcd1.numeric.presenting.canvas import COLOURS, Canvas
-from qcd1.numeric.presenting.frames import common_settings
-from qcd1.numeric.presenting.labels import quantity_label, settings_label
-from qcd1.numeric.weights import Array
+from qcd1.presenting import curves
+from qcd1.presenting.arrays import Array
+from qcd1.presenting.canvas import COLOURS, Canvas
+from qcd1.presenting.display import varying
+from qcd1.presenting.frames import common_settings
+from qcd1.presenting.labels import quantity_label, settings_label
 
 _MOST_HISTORIES, _MOST_FITS = 8, 12
 _DATA, _EXACT = COLOURS[:2]

@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 
 from qcd1.crosscheck.reading.parameters import Parameters
 from qcd1.crosscheck.reading.tables import Comment, Entry
-from qcd1.model.display import counted
 from qcd1.model.exact import shown
+from qcd1.presenting.display import counted
 
 _BRIEF_SOURCES, _BRIEF_ITEMS, _BRIEF_RANGES = 2, 16, 4
 _UNREMARKABLE = ("header", "parameters", "blank", "rule")

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from qcd1.crosscheck.reading.cells import DecimalMark
-from qcd1.numeric.weights import Array
+from qcd1.presenting.arrays import Array
 
 ROW_NAME = "(row name)"
 """The label of a first column that has none, as R and pandas write it."""

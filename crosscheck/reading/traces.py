@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from qcd1.numeric.weights import Array
+from qcd1.presenting.arrays import Array
 
 _POINTS, _BARS = 1000, 60
 

@@ -13,7 +13,7 @@ import numpy as np
 from qcd1.crosscheck.reading.cells import ARITHMETIC, DecimalMark, Part
 from qcd1.model import InputError
 from qcd1.model.exact import shown
-from qcd1.numeric.weights import Array
+from qcd1.presenting.arrays import Array
 
 _PLAIN_NUMBERS = re.compile(r"[-+0-9.eE ]*")
 

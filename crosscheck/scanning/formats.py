@@ -7,9 +7,9 @@ from typing import Any
 from qcd1.crosscheck.saving import column_name, parameter_cells
 from qcd1.crosscheck.scanning.plan import Plan, Record
 from qcd1.model import Model
-from qcd1.model.display import json_header
 from qcd1.model.parameters import OMITTED
 from qcd1.model.quantities import parse_quantities
+from qcd1.presenting.display import json_header
 
 VERSION = 1
 MARK = "qcd1_scan_"

@@ -15,8 +15,8 @@ from qcd1.crosscheck.scanning import formats
 from qcd1.crosscheck.scanning.plan import Plan, Record
 from qcd1.crosscheck.scanning.records import Records
 from qcd1.model import InputError
-from qcd1.model.display import JSON_FORMAT
 from qcd1.model.files import PathLike, quoted, require_suffix, write_text
+from qcd1.presenting.display import JSON_FORMAT
 
 _SYNC_SECONDS = 2.0
 

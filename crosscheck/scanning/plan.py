@@ -14,12 +14,12 @@ from qcd1.crosscheck.exact_values import references
 from qcd1.model import InputError, Model, limits
 from qcd1.model.exact import complex_text, exact_complex, shown
 from qcd1.model.flavours import MASSES, POTENTIALS
-from qcd1.model.progress import report
 from qcd1.model.quantities import parse_quantities
 from qcd1.model.ranges import complex_list
 from qcd1.model.seeds import point_seed
 from qcd1.numeric.settings import require_simulation
 from qcd1.numeric.subsets import Subset
+from qcd1.presenting.progress import report
 
 Record: TypeAlias = dict[str, Any]
 """One finished point, as it stands in the JSON format."""

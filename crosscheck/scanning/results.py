@@ -11,11 +11,11 @@ import numpy as np
 from qcd1.crosscheck.saving import csv_text
 from qcd1.crosscheck.scanning import formats
 from qcd1.crosscheck.scanning.plan import Plan, Record
-from qcd1.model.display import Table, Tabular
-from qcd1.numeric.presenting.canvas import Canvas, Plottable
-from qcd1.numeric.presenting.frames import data_frame, parameter_columns, parameter_number
 from qcd1.numeric.results import doubted, is_drowned
-from qcd1.numeric.weights import Array
+from qcd1.presenting.arrays import Array
+from qcd1.presenting.canvas import Canvas, Plottable
+from qcd1.presenting.display import Table, Tabular
+from qcd1.presenting.frames import data_frame, parameter_columns, parameter_number
 
 _SHOWN_ROWS = 20
 

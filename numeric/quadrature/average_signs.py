@@ -13,12 +13,12 @@ import numpy as np
 from numpy.polynomial import legendre
 
 from qcd1.model import Model
-from qcd1.model.progress import tracked
 from qcd1.numeric import weights
 from qcd1.numeric.quadrature.minimise import descend_all, local_minima
 from qcd1.numeric.quadrature.negative_parts import negative_parts
 from qcd1.numeric.subsets import Subset
-from qcd1.numeric.weights import Array
+from qcd1.presenting.arrays import Array
+from qcd1.presenting.progress import tracked
 
 _LAST = legendre.Legendre.basis(8)
 _NODES = np.array([-1, *_LAST.deriv().roots().real, 1])  # complex from numpy 2.5 on

@@ -11,7 +11,7 @@ from qcd1.model import Model
 from qcd1.numeric import weights
 from qcd1.numeric.quadrature.minimise import descend, lowest_minima
 from qcd1.numeric.subsets import Subset
-from qcd1.numeric.weights import Array
+from qcd1.presenting.arrays import Array
 
 NEGATIVE = -1e-12
 """Below this, a relative weight is negative beyond rounding."""

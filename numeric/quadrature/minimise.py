@@ -6,7 +6,7 @@ from itertools import product
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from qcd1.numeric.weights import Array
+from qcd1.presenting.arrays import Array
 
 _STARTS = 12
 _ROUNDS = 28

@@ -10,7 +10,7 @@ import math
 import numpy as np
 from scipy import fft
 
-from qcd1.numeric.weights import Array
+from qcd1.presenting.arrays import Array
 
 _ORDER = 16
 _DEEPEST = 40

@@ -11,7 +11,7 @@ from qcd1.numeric.sampling.chains import Block
 from qcd1.numeric.sampling.formulations import Diagonal, Formulation, Loops
 from qcd1.numeric.sampling.lanes import LANES
 from qcd1.numeric.sampling.proposals import tabulate
-from qcd1.numeric.weights import Array
+from qcd1.presenting.arrays import Array
 
 
 class BatchedSampler:

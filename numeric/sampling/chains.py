@@ -11,7 +11,7 @@ import numpy as np
 from qcd1.numeric.sampling import lanes
 from qcd1.numeric.sampling.estimators import Estimator
 from qcd1.numeric.sampling.lanes import LANES
-from qcd1.numeric.weights import Array
+from qcd1.presenting.arrays import Array
 
 Progress: TypeAlias = Callable[[int, int], None]
 """Called now and then with the work done and the work in all."""

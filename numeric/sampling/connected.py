@@ -10,7 +10,7 @@ from qcd1.numeric.sampling.chains import Chains
 from qcd1.numeric.sampling.estimators import Estimator
 from qcd1.numeric.sampling.lanes import RESIDUAL, SUM_DENOMINATOR, SUM_RESIDUAL, SUM_SQUARE
 from qcd1.numeric.settings import SUSCEPTIBILITY_PARTS
-from qcd1.numeric.weights import Array
+from qcd1.presenting.arrays import Array
 
 _NAME = "polyakov_susceptibility"
 

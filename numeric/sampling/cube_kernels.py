@@ -10,7 +10,7 @@ import numpy as np
 
 from qcd1.numeric.sampling.jit import inlined, wide
 from qcd1.numeric.sampling.lanes import BIAS, LANES, UNIFORM, get, midpoint, phase, put, random
-from qcd1.numeric.weights import Array
+from qcd1.presenting.arrays import Array
 
 DEPTH, LEVEL_SHIFT = 11, 56
 """A cell's code has each coordinate of its corner in DEPTH bits, and above them its size."""

@@ -13,7 +13,8 @@ from qcd1.model.quantities import TRACES, Quantity
 from qcd1.model.traces.polynomials import TracePolynomial
 from qcd1.numeric.sampling import kernels, lanes
 from qcd1.numeric.subsets import Subset
-from qcd1.numeric.weights import Array, couplings, mass_slope
+from qcd1.numeric.weights import couplings, mass_slope
+from qcd1.presenting.arrays import Array
 
 Observable: TypeAlias = Callable[[Array], complex]
 """A user's function of the 3 × 3 Polyakov loop."""

@@ -13,7 +13,7 @@ from qcd1.numeric import couplings
 from qcd1.numeric.sampling import cube_kernels
 from qcd1.numeric.sampling import general_kernels as kernels
 from qcd1.numeric.subsets import Subset
-from qcd1.numeric.weights import Array
+from qcd1.presenting.arrays import Array
 
 Form: TypeAlias = Mapping[int, complex]
 """A linear combination of the kernel's real source rows."""

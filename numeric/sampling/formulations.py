@@ -16,7 +16,8 @@ from qcd1.numeric.sampling import kernels, lanes
 from qcd1.numeric.sampling.estimators import Layout, Observable
 from qcd1.numeric.sampling.links import dagger, dirac_matrix, haar_links, polyakov_loop
 from qcd1.numeric.subsets import Subset
-from qcd1.numeric.weights import CENTRE, Array
+from qcd1.numeric.weights import CENTRE
+from qcd1.presenting.arrays import Array
 
 
 class Member(NamedTuple):

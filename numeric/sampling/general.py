@@ -14,7 +14,7 @@ from qcd1.numeric.sampling.forms import Form, Forms
 from qcd1.numeric.sampling.lanes import LANES
 from qcd1.numeric.sampling.proposals import RELAXATION_TIMES
 from qcd1.numeric.subsets import Subset
-from qcd1.numeric.weights import Array
+from qcd1.presenting.arrays import Array
 
 _PILOT = 4096
 _MOST_FAVOURED = 8

@@ -42,7 +42,7 @@ from qcd1.numeric.sampling.lanes import (
     times,
     top_bit,
 )
-from qcd1.numeric.weights import Array
+from qcd1.presenting.arrays import Array
 
 _BEFORE, DENSITY, CONDENSATE, _DET, _BY_MU, _BY_MASS, _FEWER, SPECIES_ROWS = range(0, 16, 2)
 """A species' rows: the product of the factors before it, its two sums, its determinant with its

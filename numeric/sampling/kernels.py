@@ -24,7 +24,7 @@ from qcd1.numeric.sampling.lanes import (
     times,
     top_bit,
 )
-from qcd1.numeric.weights import Array
+from qcd1.presenting.arrays import Array
 
 ROWS, COLUMNS, SLOT_BITS = 32, 128, 16
 """The proposal table has ROWS cells in h and COLUMNS in φ, and is drawn through 2^16 slots."""

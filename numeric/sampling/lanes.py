@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from qcd1.numeric.sampling.jit import inlined, kernel, wide
-from qcd1.numeric.weights import Array
+from qcd1.presenting.arrays import Array
 
 LANES = 64
 

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from qcd1.numeric.weights import Array
+from qcd1.presenting.arrays import Array
 
 
 def haar_links(generator: np.random.Generator, *shape: int) -> Array:

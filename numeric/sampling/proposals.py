@@ -8,7 +8,7 @@ import numpy as np
 
 from qcd1.numeric.sampling.kernels import COLUMNS, ROWS, SLOT_BITS
 from qcd1.numeric.sampling.lanes import WEIGHT
-from qcd1.numeric.weights import Array
+from qcd1.presenting.arrays import Array
 
 _POINTS_PER_SIDE = 2
 

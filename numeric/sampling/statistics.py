@@ -19,7 +19,7 @@ from qcd1.numeric.results import Estimate, History
 from qcd1.numeric.sampling import lanes
 from qcd1.numeric.sampling.chains import Chains
 from qcd1.numeric.sampling.estimators import Estimator
-from qcd1.numeric.weights import Array
+from qcd1.presenting.arrays import Array
 
 _FEWEST_INDEPENDENT = 1000
 

@@ -10,7 +10,8 @@ from qcd1.numeric.sampling.chains import Block
 from qcd1.numeric.sampling.estimators import Layout
 from qcd1.numeric.sampling.proposals import tabulate
 from qcd1.numeric.subsets import Subset
-from qcd1.numeric.weights import Array, couplings, domain
+from qcd1.numeric.weights import couplings, domain
+from qcd1.presenting.arrays import Array
 
 
 class CompiledSampler:

@@ -5,7 +5,7 @@ from typing import Any
 
 from flint import acb, acb_mat, arb, arb_mat
 
-from qcd1.model.progress import tracked
+from qcd1.presenting.progress import tracked
 from qcd1.symbolic.integrator import Element, Laurent, Rows, determinant, sectors
 
 _LARGEST_BY_MINORS = 5

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from flint import acb, acb_poly, arb, ctx
 
-from qcd1.model.progress import tracked
+from qcd1.presenting.progress import tracked
 from qcd1.symbolic.balls.arithmetic import Ball
 
 

@@ -9,9 +9,9 @@ from typing import Any, TypeAlias
 from flint import acb, acb_series, arb, arb_series, ctx
 
 from qcd1.model.flavours import Mass
-from qcd1.model.progress import tracked
 from qcd1.model.traces.polynomials import TracePolynomial
 from qcd1.model.weights.factors import Move, Quark, Weight
+from qcd1.presenting.progress import tracked
 from qcd1.symbolic.balls import couplings
 from qcd1.symbolic.balls.arithmetic import Ball, complex_ball, series_of_length
 from qcd1.symbolic.balls.couplings import UNIT, Trinomial, product

@@ -6,16 +6,14 @@ and half a unit in the last place of μ itself.
 """
 
 import math
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple
 
 import numpy as np
 from flint import acb, arb
-from numpy.typing import NDArray
 
+from qcd1.presenting.arrays import Array
 from qcd1.symbolic.fugacity.ratios import Ratio
 from qcd1.symbolic.integrator import Laurent
-
-Array: TypeAlias = NDArray[Any]
 
 TOLERANCE = 5e-13
 """The relative error that leaves 12 digits right."""

@@ -6,8 +6,9 @@ import numpy as np
 
 from qcd1.model import Model
 from qcd1.model.quantities import Quantity
+from qcd1.presenting.arrays import Array
 from qcd1.symbolic.balls.arithmetic import precision
-from qcd1.symbolic.fugacity.doubles import Array, evaluate
+from qcd1.symbolic.fugacity.doubles import evaluate
 from qcd1.symbolic.fugacity.ratios import Ratios, has_ratio, node_count
 
 _BITS_OF_DOUBLES_RANGE = 1200

@@ -4,9 +4,9 @@ from flint import fmpz_poly
 
 from qcd1.model import InputError, NoFormulaError, limits
 from qcd1.model.exact import whole_number
-from qcd1.model.progress import tracked
 from qcd1.model.quantities import SIGNS, TRACES, Quantity
 from qcd1.model.traces.polynomials import TracePolynomial, loop
+from qcd1.presenting.progress import tracked
 from qcd1.symbolic.expression import Factor, Sum, Term, Wave, product, total
 from qcd1.symbolic.integrator import NC
 from qcd1.symbolic.polynomials import canonical, chiral_phase, partition

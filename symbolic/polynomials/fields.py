@@ -9,9 +9,9 @@ from flint import fmpq, fmpq_mpoly_ctx
 
 from qcd1.model import InputError
 from qcd1.model.exact import exact_number, shown, whole_number
-from qcd1.model.progress import tracked
 from qcd1.model.quantities import TRACES, Quantity
 from qcd1.model.traces.polynomials import TracePolynomial, loop
+from qcd1.presenting.progress import tracked
 from qcd1.symbolic.polynomials.loops import Loops
 from qcd1.symbolic.polynomials.partition import Theory, trace_numerator
 from qcd1.symbolic.polynomials.series import Series

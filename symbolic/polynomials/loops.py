@@ -7,7 +7,7 @@ from flint import fmpz_poly
 
 from qcd1.model import limits
 from qcd1.model.exact import Number, whole_number
-from qcd1.model.progress import tracked
+from qcd1.presenting.progress import tracked
 from qcd1.symbolic.integrator import diagonal_cofactors
 from qcd1.symbolic.polynomials.partition import Theory, partition_function, quarks
 from qcd1.symbolic.polynomials.series import Series

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 
 from flint import fmpz, fmpz_mat, fmpz_poly
 
-from qcd1.model.progress import tracked
 from qcd1.model.traces.polynomials import TracePolynomial
+from qcd1.presenting.progress import tracked
 from qcd1.symbolic.integrator import (
     NC,
     Laurent,

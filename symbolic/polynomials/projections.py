@@ -9,7 +9,7 @@ from itertools import pairwise
 from math import comb
 from typing import NamedTuple
 
-from qcd1.model.progress import tracked
+from qcd1.presenting.progress import tracked
 from qcd1.symbolic.integrator import Element, Laurent
 
 

@@ -14,7 +14,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 from flint import fmpz_mat, fmpz_poly
 
-from qcd1.model.progress import report
+from qcd1.presenting.progress import report
 from qcd1.symbolic.proofs.weights import WeightPolynomial, scaled_powers
 
 Point: TypeAlias = tuple[Fraction, ...]

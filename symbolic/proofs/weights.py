@@ -10,7 +10,7 @@ from typing import Any, TypeAlias
 
 from flint import fmpz_mat, fmpz_poly
 
-from qcd1.model.progress import tracked
+from qcd1.presenting.progress import tracked
 
 Mode: TypeAlias = tuple[int, int, int]
 """The powers of the three eigenvalues, up to a common shift."""

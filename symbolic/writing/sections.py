@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import TypeAlias
 
 from qcd1.model.citation import PAPER_KEY, PROGRAM_KEY
-from qcd1.model.progress import tracked
+from qcd1.presenting.progress import tracked
 from qcd1.symbolic.expression import Sum
 from qcd1.symbolic.printers.latex import DAGGER, TRACE, Span, labelled, script
 from qcd1.symbolic.printers.lines import Equation

@@ -10,10 +10,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from qcd1.model import InputError, Model
-from qcd1.model.display import Table, with_error
 from qcd1.model.exact import exact_number, number_text
 from qcd1.model.files import replacing, write_text
 from qcd1.model.ranges import number_list
+from qcd1.presenting.display import Table, with_error
 
 
 @pytest.mark.parametrize(

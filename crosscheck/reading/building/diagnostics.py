@@ -8,7 +8,7 @@ import numpy as np
 from scipy import special
 
 from qcd1.crosscheck.reading.building.gamma import Error, binned, gamma_error
-from qcd1.numeric.weights import Array
+from qcd1.presenting.arrays import Array
 
 _FAR = 8
 """How many robust standard deviations from the median make an outlier."""

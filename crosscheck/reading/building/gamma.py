@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import fft
 
-from qcd1.numeric.weights import Array
+from qcd1.presenting.arrays import Array
 
 _S = 2.0
 _LONGEST = 2**17

@@ -25,9 +25,9 @@ from qcd1.crosscheck.reading.tables import Table
 from qcd1.crosscheck.reading.values import parts, plain_doubles
 from qcd1.crosscheck.reading.vocabulary import Column
 from qcd1.model import InputError
-from qcd1.model.display import counted
 from qcd1.model.exact import shown
-from qcd1.numeric.weights import Array
+from qcd1.presenting.arrays import Array
+from qcd1.presenting.display import counted
 
 Rows = Array | slice
 _WEIGHT = ""

@@ -15,10 +15,10 @@ from qcd1.crosscheck.reading.parameters import Parameters
 from qcd1.crosscheck.reading.traces import thinned
 from qcd1.crosscheck.reading.values import Measured
 from qcd1.model import InputError
-from qcd1.model.display import counted
 from qcd1.model.quantities import SIGNS
 from qcd1.numeric.ratios import part_error
-from qcd1.numeric.weights import Array
+from qcd1.presenting.arrays import Array
+from qcd1.presenting.display import counted
 
 SHORTEST = 5
 _ENOUGH_TAU = 100

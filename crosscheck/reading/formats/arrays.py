@@ -13,9 +13,9 @@ from qcd1.crosscheck.reading.tables import Comment, Document, Entry, Table
 from qcd1.crosscheck.reading.values import is_measured
 from qcd1.crosscheck.reading.vocabulary import Renaming
 from qcd1.model import InputError
-from qcd1.model.display import counted
 from qcd1.model.exact import shown
-from qcd1.numeric.weights import Array
+from qcd1.presenting.arrays import Array
+from qcd1.presenting.display import counted
 
 
 @dataclass(frozen=True)

@@ -17,9 +17,9 @@ from qcd1.crosscheck.reading.tables import Document, Table
 from qcd1.crosscheck.reading.values import Measured, observable
 from qcd1.crosscheck.reading.vocabulary import Renaming, column_label
 from qcd1.model import InputError
-from qcd1.model.display import JSON_FORMAT
 from qcd1.model.exact import shown
 from qcd1.model.quantities import is_reserved
+from qcd1.presenting.display import JSON_FORMAT
 
 _DAMAGE = (KeyError, TypeError, ValueError, IndexError, AttributeError, ArithmeticError)
 

@@ -12,8 +12,8 @@ from qcd1.crosscheck.reading.sizes import require_rows
 from qcd1.crosscheck.reading.tables import Table
 from qcd1.crosscheck.reading.values import plain_doubles
 from qcd1.model import InputError
-from qcd1.model.display import counted
-from qcd1.numeric.weights import Array
+from qcd1.presenting.arrays import Array
+from qcd1.presenting.display import counted
 
 _FIRST_CELLS = 50
 

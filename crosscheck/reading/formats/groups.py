@@ -10,7 +10,7 @@ from qcd1.crosscheck.reading.tables import ROW_NAME
 from qcd1.crosscheck.reading.vocabulary import Renaming, column
 from qcd1.model import InputError
 from qcd1.model.exact import shown
-from qcd1.numeric.weights import Array
+from qcd1.presenting.arrays import Array
 
 
 @dataclass(frozen=True)

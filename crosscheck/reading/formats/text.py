@@ -30,7 +30,7 @@ from qcd1.crosscheck.reading.formats.summaries import Pair, Summary, result_pair
 from qcd1.crosscheck.reading.tables import ROW_NAME, Comment, Document
 from qcd1.crosscheck.reading.vocabulary import Renaming
 from qcd1.model import InputError
-from qcd1.model.display import counted
+from qcd1.presenting.display import counted
 
 _HEAD = 400
 _BLOCK = 50_000

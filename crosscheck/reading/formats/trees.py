@@ -24,7 +24,7 @@ from qcd1.crosscheck.reading.values import is_measured, tag_of
 from qcd1.crosscheck.reading.vocabulary import Renaming, column
 from qcd1.model import InputError
 from qcd1.model.exact import shown
-from qcd1.numeric.weights import Array
+from qcd1.presenting.arrays import Array
 
 
 def read_tree(source: Any, form: str, renaming: Renaming, chain: bool) -> Document:

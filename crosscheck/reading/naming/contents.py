@@ -7,7 +7,7 @@ import numpy as np
 from qcd1.crosscheck.reading.cells import parse_either_mark
 from qcd1.crosscheck.reading.formats.splitting import is_numberish
 from qcd1.crosscheck.reading.values import is_empty, is_measured
-from qcd1.numeric.weights import Array
+from qcd1.presenting.arrays import Array
 
 _SAMPLE = 100
 

@@ -14,8 +14,8 @@ from qcd1.crosscheck.reading.parameters import is_label
 from qcd1.crosscheck.reading.tables import ROW_NAME, Table
 from qcd1.crosscheck.reading.vocabulary import SKIP, column
 from qcd1.model import InputError, limits
-from qcd1.model.display import counted
 from qcd1.model.flavours import MASSES, POTENTIALS
+from qcd1.presenting.display import counted
 
 _VAGUE_WEIGHTS = ("w", "factor", *MEASURED_TOO)
 _LIKE_A_WEIGHT = re.compile(r"(?:log|ln)(?:w|weights?|rw)|theta|angle|arg(?:det)?|phaseangle")

@@ -4,7 +4,7 @@ import pytest
 
 from qcd1.crosscheck.plotting.figure_contents import Contents
 from qcd1.crosscheck.plotting.figure_drawing import draw
-from qcd1.numeric.presenting.canvas import Canvas
+from qcd1.presenting.canvas import Canvas
 
 CONTENTS = Contents(samples=10**5, seed=1, threads=None)
 

@@ -11,14 +11,14 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
 from qcd1.model import InputError
-from qcd1.model.display import varying
 from qcd1.model.exact import shown
 from qcd1.model.flavours import POTENTIALS
 from qcd1.model.quantities import SIGNS
-from qcd1.numeric.presenting.canvas import MARKERS, Canvas
-from qcd1.numeric.presenting.frames import parameter_number
-from qcd1.numeric.presenting.labels import LABELS, quantity_label, settings_label
-from qcd1.numeric.weights import Array
+from qcd1.presenting.arrays import Array
+from qcd1.presenting.canvas import MARKERS, Canvas
+from qcd1.presenting.display import varying
+from qcd1.presenting.frames import parameter_number
+from qcd1.presenting.labels import LABELS, quantity_label, settings_label
 
 Exact: TypeAlias = Callable[[str, Mapping[str, Any], str, Array], Array]
 """Gives a quantity at some settings, with one parameter running through an array."""

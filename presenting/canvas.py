@@ -12,9 +12,9 @@ from typing import Any
 import numpy as np
 
 from qcd1.model import InputError
-from qcd1.model.display import counted
 from qcd1.model.exact import exact_number, shown
 from qcd1.model.files import PathLike, replacing, require_plot_file
+from qcd1.presenting.display import counted
 
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 """Okabe and Ito's palette, which colour-blind readers can tell apart."""

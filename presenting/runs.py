@@ -4,8 +4,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from qcd1.numeric.presenting.canvas import Canvas
-from qcd1.numeric.presenting.labels import quantity_label, settings_label
+from qcd1.presenting.canvas import Canvas
+from qcd1.presenting.labels import quantity_label, settings_label
 
 if TYPE_CHECKING:
     from qcd1.numeric.results import History, Run

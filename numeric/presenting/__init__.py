@@ -1,1 +1,0 @@
-"""Handing results to matplotlib and pandas: canvases, labels, data frames, a run's plot."""

@@ -1,0 +1,1 @@
+"""Tables, labels, data frames, plots and progress. This layer knows no result class."""
