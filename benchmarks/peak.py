@@ -15,8 +15,9 @@ from measuring import best_times
 from qcd1.model import Model
 from qcd1.model.quantities import parse_quantities
 from qcd1.numeric import Subset
-from qcd1.numeric.sampling import kernels, lanes
+from qcd1.numeric.sampling import lanes
 from qcd1.numeric.sampling.jit import wide
+from qcd1.numeric.sampling.paper import kernels
 from qcd1.numeric.simulation import sampler_for
 
 STEPS, ROUNDS, DEPTH = 100_000, 400_000, 24

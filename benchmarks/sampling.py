@@ -10,7 +10,7 @@ from measuring import QCD1, best_times, command, header, in_fresh_process, repor
 
 from qcd1 import numeric, symbolic
 from qcd1.model import Model
-from qcd1.numeric.sampling import kernels
+from qcd1.numeric.sampling.paper import kernels
 
 QUANTITIES = ["density", "condensate", "polyakov"]
 SAMPLES, BINS, BIN_LENGTH = 5 * 10**7, 200, 20_000

@@ -15,8 +15,10 @@ from qcd1.model import Model
 from qcd1.model.quantities import Quantity, parse_quantities
 from qcd1.numeric import weights
 from qcd1.numeric.definitions import Definitions
-from qcd1.numeric.sampling import cells, cube_kernels, kernels, lanes
-from qcd1.numeric.sampling.general import GeneralSampler
+from qcd1.numeric.sampling import lanes
+from qcd1.numeric.sampling.general import cells, cube_kernels
+from qcd1.numeric.sampling.general.sampler import GeneralSampler
+from qcd1.numeric.sampling.paper import kernels
 from qcd1.numeric.settings import measured_quantities
 from qcd1.numeric.simulation import sampler_for
 from qcd1.numeric.subsets import Subset

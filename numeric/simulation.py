@@ -8,14 +8,14 @@ from qcd1.model.exact import Number, shown, whole_number
 from qcd1.model.memory import require_memory
 from qcd1.model.quantities import Quantity, is_reserved, parse_quantities
 from qcd1.numeric.results import Run
-from qcd1.numeric.sampling import formulations
-from qcd1.numeric.sampling.batched import BatchedSampler
 from qcd1.numeric.sampling.chains import Progress, Sampler, run_chains
 from qcd1.numeric.sampling.connected import with_susceptibility
 from qcd1.numeric.sampling.estimators import Observable, layout_for
-from qcd1.numeric.sampling.general import GeneralSampler
+from qcd1.numeric.sampling.general.sampler import GeneralSampler
+from qcd1.numeric.sampling.paper import formulations
+from qcd1.numeric.sampling.paper.batched import BatchedSampler
+from qcd1.numeric.sampling.paper.tuned import CompiledSampler
 from qcd1.numeric.sampling.statistics import Analysis
-from qcd1.numeric.sampling.tuned import CompiledSampler
 from qcd1.numeric.settings import (
     DEFAULT_SAMPLES,
     available_cores,

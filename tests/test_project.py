@@ -129,8 +129,9 @@ def test_a_wheel_simulates_from_a_read_only_install_with_no_home(tmp_path):
         [sys.executable, "-m", "pip", "install", *options, "--target", site, source], check=True
     )
     # Plain files in the way of each cache folder bar writing even for root.
-    for blocked in (site / "qcd1/numeric/sampling/__pycache__", tmp_path / "home"):
-        blocked.touch()
+    for module in site.rglob("__init__.py"):
+        module.with_name("__pycache__").touch()
+    (tmp_path / "home").touch()
     environment = {"PYTHONPATH": str(site), "HOME": str(tmp_path / "home"), "PATH": os.defpath}
     where = run_python("import qcd1.numeric as n; print(n.__file__)", env=environment, cwd=tmp_path)
     assert where.startswith(str(site))

@@ -11,7 +11,8 @@ import numpy as np
 from qcd1.model import InputError, Model
 from qcd1.model.quantities import TRACES, Quantity
 from qcd1.model.traces.polynomials import TracePolynomial
-from qcd1.numeric.sampling import kernels, lanes
+from qcd1.numeric.sampling import lanes
+from qcd1.numeric.sampling.paper import kernels
 from qcd1.numeric.subsets import Subset
 from qcd1.numeric.weights import couplings, mass_slope
 from qcd1.presenting.arrays import Array

@@ -14,12 +14,12 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 # Kernels allocate nothing, so they do without numba's runtime and its reference counts.
 _OPTIONS = {"nogil": True, "fastmath": False, "error_model": "numpy", "_nrt": False}
 _INTERNAL = {**_OPTIONS, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-_SHARED = ("jit.py", "lanes.py", "cube_kernels.py")
+_SHARED = ("jit.py", "lanes.py", "general/cube_kernels.py")
 
 
 def _shared_stamp() -> str:
     """Return a mark of the code that kernels take from other files than their own."""
-    shared = (Path(__file__).with_name(name).read_bytes() for name in _SHARED)
+    shared = ((Path(__file__).parent / name).read_bytes() for name in _SHARED)
     return hashlib.sha256(b"".join(shared)).hexdigest()[:8]
 
 

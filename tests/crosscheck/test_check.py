@@ -12,7 +12,7 @@ from helpers import LAYERS, PROGRAM, ROOT, strict_json
 from qcd1 import crosscheck, numeric
 from qcd1.model import Model
 from qcd1.numeric.results import Estimate
-from qcd1.numeric.sampling import tuned
+from qcd1.numeric.sampling.paper import tuned
 
 POINT = Model(3, am=0.1, mu_over_t=0.5)
 
@@ -102,12 +102,12 @@ def test_false_alarms_are_no_more_frequent_than_stated():
     ("file", "right", "wrong", "failing"),
     [
         (
-            "sampling/kernels.py",
+            "sampling/paper/kernels.py",
             "8 / 3 * vandermonde * vandermonde",
             "8 / 3 * abs(vandermonde)",
             "rows",
         ),
-        ("sampling/kernels.py", "keep, haar * sigma)", "keep, haar * abs(sigma))", "rows"),
+        ("sampling/paper/kernels.py", "keep, haar * sigma)", "keep, haar * abs(sigma))", "rows"),
         ("definitions.py", "combinations(x, 2))) ** 2", "combinations(x, 2)))", "torus_sums"),
         (
             "couplings.py",

@@ -6,7 +6,7 @@ import pytest
 from qcd1 import crosscheck, numeric, symbolic
 from qcd1.model import InputError, Model
 from qcd1.numeric import Subset
-from qcd1.numeric.sampling import links
+from qcd1.numeric.sampling.paper import links
 
 SHIFT = Subset.shift("pi/3", "-pi/3")
 

@@ -9,7 +9,8 @@ from helpers import is_standard_normal
 from qcd1 import crosscheck, numeric
 from qcd1.model import InputError, Model
 from qcd1.numeric import Subset
-from qcd1.numeric.sampling import lanes, tuned
+from qcd1.numeric.sampling import lanes
+from qcd1.numeric.sampling.paper import tuned
 
 SMOOTH = ["density", "condensate", "polyakov", "antipolyakov", "phase_pq", "phase_full"]
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qcd1.numeric.sampling.cube_kernels import (
+from qcd1.numeric.sampling.general.cube_kernels import (
     ABS_SIGMA,
     EIGENVALUES,
     FIRST_FREE,

@@ -7,12 +7,13 @@ import numpy as np
 
 from qcd1.model import InputError, Model
 from qcd1.model.quantities import Quantity
-from qcd1.numeric.sampling import cells, cube_kernels, general_kernels, lanes
+from qcd1.numeric.sampling import lanes
 from qcd1.numeric.sampling.chains import Block
 from qcd1.numeric.sampling.estimators import Estimator
-from qcd1.numeric.sampling.forms import Form, Forms
+from qcd1.numeric.sampling.general import cells, cube_kernels, kernels
+from qcd1.numeric.sampling.general.forms import Form, Forms
 from qcd1.numeric.sampling.lanes import LANES
-from qcd1.numeric.sampling.proposals import RELAXATION_TIMES
+from qcd1.numeric.sampling.paper.proposals import RELAXATION_TIMES
 from qcd1.numeric.subsets import Subset
 from qcd1.presenting.arrays import Array
 
@@ -135,23 +136,23 @@ def _part(form: Form, part: Part) -> Form:
     return {row: part(c) for row, c in form.items() if part(c)}
 
 
-def _mixing(channels: Sequence[Form]) -> general_kernels.Mixing:
+def _mixing(channels: Sequence[Form]) -> kernels.Mixing:
     """Return the terms of real forms, whose channels follow that of the weight."""
     places, coefficients = [], []
     for channel, form in enumerate(channels, 1):
         for row in dict.fromkeys(row - row % 2 for row in form):
             places.append((channel, row))
             coefficients.append((form.get(row, 0).real, form.get(row + 1, 0).real))
-    return general_kernels.Mixing(
+    return kernels.Mixing(
         np.array(places, np.int64).reshape(-1, 2), np.array(coefficients, float).reshape(-1, 2)
     )
 
 
-def _room(setup: general_kernels.Setup) -> Array:
-    return lanes.aligned_zeros(general_kernels.source_rows(setup) * LANES)
+def _room(setup: kernels.Setup) -> Array:
+    return lanes.aligned_zeros(kernels.source_rows(setup) * LANES)
 
 
-def _measured(setup: general_kernels.Setup, channels: Sequence[Form], points: Array) -> Array:
+def _measured(setup: kernels.Setup, channels: Sequence[Form], points: Array) -> Array:
     """Return the Jacobian of the cube's map, the weight and the channels at some points."""
     count = points.shape[1]
     padded = np.full((setup.nc, count + -count % LANES), 0.5)
@@ -159,7 +160,7 @@ def _measured(setup: general_kernels.Setup, channels: Sequence[Form], points: Ar
     out = np.empty((2 + len(channels), padded.shape[1]))
     idle = Block(1 + len(channels), np.zeros((0, 2), np.int64), np.zeros(0))
     fixed = setup, _mixing(channels), _NO_TABLE, np.zeros(0, np.uint64), _room(setup)
-    general_kernels.run(*fixed, padded, out, *idle.arguments, padded.shape[1] // LANES, 0)
+    kernels.run(*fixed, padded, out, *idle.arguments, padded.shape[1] // LANES, 0)
     return out[:, :count]
 
 
@@ -184,4 +185,4 @@ class _GeneralBlock(Block):
         return parts[::2] + 1j * parts[1::2] if self.is_complex else parts
 
     def advance(self, steps: int, live: int) -> None:
-        general_kernels.run(*self.fixed, _NO_POINTS, _NO_POINTS, *self.arguments, steps, live)
+        kernels.run(*self.fixed, _NO_POINTS, _NO_POINTS, *self.arguments, steps, live)

@@ -10,8 +10,7 @@ import numpy as np
 from qcd1.model import InputError, Model
 from qcd1.model.quantities import TRACES, Quantity
 from qcd1.numeric import couplings
-from qcd1.numeric.sampling import cube_kernels
-from qcd1.numeric.sampling import general_kernels as kernels
+from qcd1.numeric.sampling.general import cube_kernels, kernels
 from qcd1.numeric.subsets import Subset
 from qcd1.presenting.arrays import Array
 

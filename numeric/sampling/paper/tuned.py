@@ -5,10 +5,11 @@ import math
 import numpy as np
 
 from qcd1.model import Model
-from qcd1.numeric.sampling import kernels, lanes
+from qcd1.numeric.sampling import lanes
 from qcd1.numeric.sampling.chains import Block
 from qcd1.numeric.sampling.estimators import Layout
-from qcd1.numeric.sampling.proposals import tabulate
+from qcd1.numeric.sampling.paper import kernels
+from qcd1.numeric.sampling.paper.proposals import tabulate
 from qcd1.numeric.subsets import Subset
 from qcd1.numeric.weights import couplings, domain
 from qcd1.presenting.arrays import Array

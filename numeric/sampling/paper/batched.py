@@ -8,9 +8,9 @@ import numpy as np
 from qcd1.numeric import weights
 from qcd1.numeric.sampling import lanes
 from qcd1.numeric.sampling.chains import Block
-from qcd1.numeric.sampling.formulations import Diagonal, Formulation, Loops
 from qcd1.numeric.sampling.lanes import LANES
-from qcd1.numeric.sampling.proposals import tabulate
+from qcd1.numeric.sampling.paper.formulations import Diagonal, Formulation, Loops
+from qcd1.numeric.sampling.paper.proposals import tabulate
 from qcd1.presenting.arrays import Array
 
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from qcd1.numeric.sampling.kernels import COLUMNS, ROWS, SLOT_BITS
 from qcd1.numeric.sampling.lanes import WEIGHT
+from qcd1.numeric.sampling.paper.kernels import COLUMNS, ROWS, SLOT_BITS
 from qcd1.presenting.arrays import Array
 
 _POINTS_PER_SIDE = 2

@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qcd1.numeric.sampling.cube_kernels import DEPTH, LEVEL_SHIFT, Table
+from qcd1.numeric.sampling.general.cube_kernels import DEPTH, LEVEL_SHIFT, Table
 from qcd1.presenting.arrays import Array
 
 _FIRST_LEVEL = {0: 0, 1: 8, 2: 6, 3: 4, 4: 4, 5: 3}
