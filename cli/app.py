@@ -10,7 +10,7 @@ from typing import Annotated
 
 import typer
 
-from qcd1.cli import exact, relations, sampling, surveys, validating
+from qcd1.cli import conjecture, exact, sampling, scanning, validating
 from qcd1.cli.help import Page, command_class
 from qcd1.cli.options import expanded
 from qcd1.cli.output import showing_progress
@@ -81,18 +81,18 @@ _PAGES: dict[Callable[..., int], Page] = {
         {"--mu-over-t": "mu/T, which must be real (default 0)."},
         sizes="--nf or --grid",
     ),
-    relations.conjecture: Page(
+    conjecture.conjecture: Page(
         ["conjecture --nf 1-12", "conjecture --simple --nf 3 --am 0.1"],
         [*_COUPLINGS, "--flavour"],
         {"--nf": _LIST, "--seed": _SEED},
         sizes="--nf or --nc",
     ),
-    surveys.scan: Page(
+    scanning.scan: Page(
         ["scan density --nf 1-3 --mu-over-t 0:2:0.25 -o density.csv --plot density.png"],
         texts={"--nf": _LIST, "--seed": _SEED},
         sizes="the number of points, or --digits",
     ),
-    surveys.figures: Page(
+    scanning.figures: Page(
         ["figures 8-10 -o figures"],
         ["--algorithm"],
         {"--samples": "Subsets to draw at each point (default 1e5).", "--seed": _SEED},

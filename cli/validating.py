@@ -93,7 +93,7 @@ def validate(
 
     Exit status: 0 agree, 1 disagree, 2 bad input, 4 inconclusive.
     """
-    from qcd1.crosscheck import Conventions, own_data
+    from qcd1.crosscheck import Conventions, validating
 
     if plot := drawing.given(x):
         if dry_run:
@@ -102,11 +102,13 @@ def validate(
     scale = exact_number(declared.error_scale, "--error-scale")
     fields: dict[str, Any] = vars(declared) | {"error_scale": scale}
     conventions = Conventions(**fields)
-    options = own_data.Options(parameters=parameters.given(), conventions=conventions, **vars(data))
+    options = validating.Options(
+        parameters=parameters.given(), conventions=conventions, **vars(data)
+    )
     if dry_run:
-        show(own_data.dry_run(files, options), as_json)
+        show(validating.dry_run(files, options), as_json)
         return 0
-    result = own_data.judge(files, options, names_flags=True)
+    result = validating.judge(files, options, names_flags=True)
     if as_json:
         say_json(result.as_dict())
     else:

@@ -51,7 +51,7 @@ def exact(
     found = np.empty(int(np.prod(shape)))
     for own, places in _groups(arrays, shape):
         if potential:
-            values = along(parsed, fixed | own, potential, mu[places], subset)
+            values = sweep_mu(parsed, fixed | own, potential, mu[places], subset)
         else:
             values = np.array(_single(parsed, Model(**fixed, **own), subset))
         found = found.astype(np.result_type(found, values), copy=False)
@@ -93,7 +93,7 @@ def _groups(
         yield {name: np.broadcast_to(a, shape).item(index) for name, a in arrays.items()}, places
 
 
-def along(
+def sweep_mu(
     quantity: Quantity,
     arguments: dict[str, Any],
     potential: str,
@@ -101,7 +101,7 @@ def along(
     subset: Subset | str = "z3",
 ) -> Array:
     """Return a quantity at the values `mu` of the argument `potential`, with the others fixed."""
-    values, is_good = quickly(quantity, arguments, potential, mu)
+    values, is_good = sweep_mu_in_doubles(quantity, arguments, potential, mu)
     (places,) = np.nonzero(~is_good)
     given, known = mu[places].tolist(), {}
     for own in tracked(list(dict.fromkeys(given)), "Evaluating"):
@@ -112,10 +112,10 @@ def along(
     return values
 
 
-def quickly(
+def sweep_mu_in_doubles(
     quantity: Quantity, arguments: dict[str, Any], potential: str, mu: Array
 ) -> tuple[Array, Array]:
-    """Return what the fugacity sums give of `along`, and where that has 12 digits."""
+    """Return what the fugacity sums give of `sweep_mu`, and where that has 12 digits."""
     if mu.dtype.kind in "iufc":
         numbers = mu.astype(np.result_type(mu, float))
     else:

@@ -63,7 +63,7 @@ def check(
 
     # These load the compiler, which bad input should not have to wait for.
     from qcd1.crosscheck.comparison import Comparison, rows_of
-    from qcd1.crosscheck.identities import compare_torus_sums, tie_kernel
+    from qcd1.crosscheck.identities import compare_kernel, compare_torus_sums
     from qcd1.numeric.simulation import simulate
 
     def report(point: int, done: int, total: int) -> None:
@@ -87,6 +87,6 @@ def check(
         sums.extend(own)
         summed = {entry.quantity for entry in own}
         skipped += [(model, n) for n in ("Z", *run.quantities) if n not in summed]
-        ties.append(tie_kernel(model, run.subset, algorithm, wanted))
+        ties.append(compare_kernel(model, run.subset, algorithm, wanted))
     rows = tuple(row for run in runs for row in rows_of(run, run.model))
     return Comparison(tuple(runs), rows, rate, tuple(sums), tuple(ties), seed, tuple(skipped))

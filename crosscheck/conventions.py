@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from qcd1.crosscheck.arrays import quickly
+from qcd1.crosscheck.arrays import sweep_mu_in_doubles
 from qcd1.crosscheck.exact_values import reference
 from qcd1.crosscheck.reading.cells import ARITHMETIC
 from qcd1.crosscheck.reading.parameters import Parameters
@@ -128,7 +128,9 @@ class Expectations:
             potential = "mu" if "model" in arguments else "mu_over_t"
             if len(models) >= _FEWEST_AT_ONCE and arguments.pop(potential, None) is not None:
                 mu = np.array([settings[model][potential] for model in models])
-                values, is_good = quickly(Quantity.parse(name), arguments, potential, mu)
+                values, is_good = sweep_mu_in_doubles(
+                    Quantity.parse(name), arguments, potential, mu
+                )
                 is_good &= (abs(values) > 1e-300) & (abs(values) < 1e300)
                 for k in np.flatnonzero(is_good):
                     self._rough[name, models[k]] = complex(values[k])

@@ -89,7 +89,7 @@ def _log_largest(model: Model) -> float:
     return model.nc * (sum(sizes) + 2 * weight.gauge.size)
 
 
-def tie_kernel(
+def compare_kernel(
     model: Model, subset: Subset, algorithm: str, quantities: Sequence[Quantity]
 ) -> KernelTie:
     """Compare a sampler's weights and measurements with the definitions.

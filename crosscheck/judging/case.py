@@ -7,12 +7,12 @@ from typing import Any
 
 from qcd1.crosscheck.judging.assessment import Assessment, Rules, assess
 from qcd1.crosscheck.judging.pulls import Judge
-from qcd1.crosscheck.reading.dataset import Doubt, Request
+from qcd1.crosscheck.reading.dataset import Ambiguity, Request
 from qcd1.crosscheck.reading.sources import Reader
 from qcd1.crosscheck.reading.vocabulary import Renaming
 from qcd1.model import InputError
 
-_MOST_DOUBTS = 8
+_MOST_AMBIGUITIES = 8
 
 
 @dataclass(frozen=True)
@@ -37,17 +37,17 @@ class Case:
         except InputError:
             return None
 
-    def require_no_other_reading(self, doubts: list[Doubt]) -> None:
+    def require_no_other_reading(self, ambiguities: list[Ambiguity]) -> None:
         """Refuse failing data that would pass if some name had its other meaning."""
-        for doubt in doubts:
-            if doubt.remedy:
+        for ambiguity in ambiguities:
+            if ambiguity.remedy:
                 raise InputError(
-                    f"{doubt.text}; the verdict rests on that\n"
-                    f"If so, {doubt.remedy}; if not, say with --columns what it is."
+                    f"{ambiguity.text}; the verdict rests on that\n"
+                    f"If so, {ambiguity.remedy}; if not, say with --columns what it is."
                 )
-        choices = [[doubt] for doubt in doubts[:_MOST_DOUBTS]]
-        if len(doubts) > 1:
-            choices.append(doubts)
+        choices = [[ambiguity] for ambiguity in ambiguities[:_MOST_AMBIGUITIES]]
+        if len(ambiguities) > 1:
+            choices.append(ambiguities)
         for chosen in choices:
             renaming = self._renaming(chosen)
             other = self.attempt(renaming=renaming)
@@ -55,13 +55,13 @@ class Case:
                 names = renaming.positional or [f"{old}={new}" for old, new in renaming.renamed]
                 option = f"--columns {shlex.quote(','.join(names))}"
                 raise InputError(
-                    f"{'; '.join(doubt.text for doubt in chosen[:2])}; the verdict rests on that\n"
+                    f"{'; '.join(ambiguity.text for ambiguity in chosen[:2])}; the verdict rests on that\n"
                     f"If so, use {option}; if not, say with --columns what it is."
                 )
 
-    def _renaming(self, doubts: list[Doubt]) -> Renaming:
+    def _renaming(self, ambiguities: list[Ambiguity]) -> Renaming:
         """Return the user's own names with the other meanings added."""
-        lists = [doubt.columns for doubt in doubts if not doubt.columns[0][0]]
+        lists = [ambiguity.columns for ambiguity in ambiguities if not ambiguity.columns[0][0]]
         if lists:
             usual = self.request.renaming.positional or [name for _, name in lists[0]]
             names = list(usual)
@@ -72,6 +72,6 @@ class Case:
                 ]
             return Renaming(tuple(names) if len(lists) > 1 else tuple(name for _, name in lists[0]))
         pairs = dict(self.request.renaming.renamed)
-        for doubt in doubts[::-1]:
-            pairs |= dict(doubt.columns)
+        for ambiguity in ambiguities[::-1]:
+            pairs |= dict(ambiguity.columns)
         return Renaming(renamed=tuple(pairs.items()))

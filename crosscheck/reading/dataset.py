@@ -72,7 +72,7 @@ class Datum:
         return f"Im {self.quantity}" if self.imag else self.quantity
 
 
-class Doubt(NamedTuple):
+class Ambiguity(NamedTuple):
     """A name that was read one way but has another meaning, which `columns` would select.
 
     If no option can select it, `remedy` says how to change the data.
@@ -95,7 +95,7 @@ class Dataset:
     warnings: list[str] = field(default_factory=list)
     obstacles: list[str] = field(default_factory=list)
     """Reasons why these data cannot support "agree"."""
-    doubts: list[Doubt] = field(default_factory=list)
+    ambiguities: list[Ambiguity] = field(default_factory=list)
     unused: dict[str, set[float]] = field(default_factory=lambda: defaultdict(set))
     """Some values of each unused number, any of which might be a step size."""
     is_weighted: bool = False

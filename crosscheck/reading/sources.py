@@ -12,7 +12,7 @@ from qcd1.crosscheck.reading.account import Account, Origin, Reading
 from qcd1.crosscheck.reading.building.estimates import Estimates
 from qcd1.crosscheck.reading.building.histories import Histories
 from qcd1.crosscheck.reading.building.replicas import Pool
-from qcd1.crosscheck.reading.dataset import Dataset, Doubt, Request
+from qcd1.crosscheck.reading.dataset import Ambiguity, Dataset, Request
 from qcd1.crosscheck.reading.formats.detection import read_file, read_object
 from qcd1.crosscheck.reading.naming.settling import name_columns
 from qcd1.crosscheck.reading.naming.stated import Stated
@@ -74,7 +74,7 @@ class Reader:
         found.reading = Reading(tuple(accounts), (*given, *defaults))
         for notes in found.not_checked, found.warnings, found.obstacles:
             notes[:] = dict.fromkeys(notes)
-        found.doubts = list(dict.fromkeys(found.doubts))
+        found.ambiguities = list(dict.fromkeys(found.ambiguities))
         return found
 
     def _parsed(self, request: Request) -> list[Document]:
@@ -135,15 +135,15 @@ def _build(
             account.parameters[Origin(meanings.columns[k].holds, None, f"column {k + 1}")] = None
         found.not_checked += [f"{table.path} {note}".lstrip() for note in meanings.not_checked()]
         found.warnings += meanings.warnings
-        found.doubts += meanings.doubts
+        found.ambiguities += meanings.ambiguities
     estimates.finish()
     for kind, lines in document.other_lines.items():
         account.lines[kind] += lines
     found.not_checked += document.left_out
     if document.numbered_row and request.renaming.positional:
         pairs = tuple((str(k), name) for k, name in enumerate(request.renaming.positional))
-        found.doubts.append(
-            Doubt("the first row was read as data, but may number the columns", pairs)
+        found.ambiguities.append(
+            Ambiguity("the first row was read as data, but may number the columns", pairs)
         )
 
 

@@ -34,7 +34,9 @@ def one_by_one(name, potential, mu, arguments):
 @pytest.mark.parametrize(("arguments", "names"), CASES, ids=str)
 def test_the_fugacity_sums_have_12_digits_wherever_they_claim_them(arguments, names):
     for name in names:
-        found, is_good = arrays.quickly(Quantity.parse(name), arguments, "mu_over_t", MU)
+        found, is_good = arrays.sweep_mu_in_doubles(
+            Quantity.parse(name), arguments, "mu_over_t", MU
+        )
         assert is_good.sum() >= 30, name
         some = np.flatnonzero(is_good)[:14]
         expected = one_by_one(name, "mu_over_t", MU[some], arguments)

@@ -2,7 +2,7 @@
 
 import re
 
-from qcd1.crosscheck.reading.dataset import Doubt
+from qcd1.crosscheck.reading.dataset import Ambiguity
 from qcd1.crosscheck.reading.naming.meanings import Meanings
 from qcd1.crosscheck.reading.vocabulary import spellings
 
@@ -66,7 +66,7 @@ def doubt_missing(m: Meanings) -> None:
         spare.remove(j)
         text = f"{m.title(bare[0])} has no error, but column {m.title(j)} may be a relative, "
         remedy = "convert it to the absolute standard error"
-        m.doubts.append(Doubt(text + "scaled or squared one", remedy=remedy))
+        m.ambiguities.append(Ambiguity(text + "scaled or squared one", remedy=remedy))
     one_quantity = len({m.columns[k].holds for k in bare}) == 1
     choices = {}
     for k in bare:

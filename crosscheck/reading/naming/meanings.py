@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from qcd1.crosscheck.reading.account import ColumnUse
-from qcd1.crosscheck.reading.dataset import Doubt
+from qcd1.crosscheck.reading.dataset import Ambiguity
 from qcd1.crosscheck.reading.naming.contents import Content
 from qcd1.crosscheck.reading.vocabulary import Column, column, spellings
 from qcd1.model.exact import shown
@@ -36,7 +36,7 @@ class Meanings:
     by_position: bool
     reasons: dict[int, str] = field(default_factory=dict)
     """Why a column is "ignored", or is "unknown" and so reported as not checked."""
-    doubts: list[Doubt] = field(default_factory=list)
+    ambiguities: list[Ambiguity] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     repeats: dict[int, int] = field(default_factory=dict)
     """Columns that must equal the real part of another."""
@@ -96,7 +96,7 @@ class Meanings:
             pairs = [(labels[k], name) for k, name in changes.items()]
         else:
             pairs = [("", changes.get(k) or self._plain_name(k)) for k in range(len(labels))]
-        self.doubts.append(Doubt(text, tuple(pairs)))
+        self.ambiguities.append(Ambiguity(text, tuple(pairs)))
 
     def _plain_name(self, k: int) -> str:
         """Return a name for --columns that gives a column its present meaning."""

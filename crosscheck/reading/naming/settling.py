@@ -1,12 +1,12 @@
 """A meaning for every column, from its name and the layout.
 
 A name with two meanings gets the one that the layout shows. Where the layout is silent it gets
-its usual one, and the other is kept as a `Doubt`.
+its usual one, and the other is kept as an `Ambiguity`.
 """
 
 import re
 
-from qcd1.crosscheck.reading.dataset import Doubt, Request
+from qcd1.crosscheck.reading.dataset import Ambiguity, Request
 from qcd1.crosscheck.reading.naming import errors
 from qcd1.crosscheck.reading.naming.contents import content_of
 from qcd1.crosscheck.reading.naming.meanings import MEASURED_TOO, Meanings
@@ -140,7 +140,7 @@ def _settle_weights(m: Meanings) -> None:
         is_angle = m.core(k) == "phase" and not content.is_complex and 1.5 < content.largest < 7
         if (is_angle and k in kept) or (not weights and _LIKE_A_WEIGHT.fullmatch(m.core(k))):
             text = f"{m.title(k)} may be the logarithm or the angle of a weight"
-            m.doubts.append(Doubt(text, remedy="give its exponential as a column weight"))
+            m.ambiguities.append(Ambiguity(text, remedy="give its exponential as a column weight"))
 
 
 def _refuse_errors(m: Meanings) -> None:

@@ -53,7 +53,7 @@ def test_numpy_keeps_its_own_answers_where_python_raises():
 def test_arithmetic_warns_where_it_overflows_and_whole_numbers_keep_all_digits():
     assert HUGE / HUGE == 1
     with pytest.warns(RuntimeWarning, match="overflows"):
-        assert 2 * HUGE == np.inf
+        assert np.isinf(2 * HUGE)
     with pytest.warns(RuntimeWarning, match="overflows"):
         assert np.isinf(-HUGE)
     assert (round(SATURATED), math.floor(SATURATED), int(SATURATED)) == (3, 2, 2)

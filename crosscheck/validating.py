@@ -169,7 +169,7 @@ def _given(parameters: Model | Mapping[str, Any] | None) -> Parameters:
 def dry_run(source: Source, options: Options) -> DryRun:
     """Return how a source is read, without judging it."""
     found = Reader(source).read(options.request())
-    assumptions = dict.fromkeys(doubt.text for doubt in found.doubts)
+    assumptions = dict.fromkeys(ambiguity.text for ambiguity in found.ambiguities)
     warnings = (*found.warnings, *found.obstacles)
     return DryRun(found.reading, tuple(found.not_checked), tuple(assumptions), warnings)
 
@@ -184,8 +184,8 @@ def judge(source: Source, options: Options, names_flags: bool) -> Validation:
     result = _assessed(case)
     _require_something(result)
     if not result.agrees:
-        case.require_no_other_reading(result.found.doubts)
-    assumptions = list(dict.fromkeys(doubt.text for doubt in result.found.doubts))
+        case.require_no_other_reading(result.found.ambiguities)
+    assumptions = list(dict.fromkeys(ambiguity.text for ambiguity in result.found.ambiguities))
     reasons = result.reasons + (_strict_reasons(result, assumptions) if options.strict else [])
 
     def worded(texts: list[str]) -> tuple[str, ...]:
