@@ -139,7 +139,7 @@ class TheoryOptions:
 
     def given(self, needs_nf: bool = True) -> dict[str, Any]:
         """Return the arguments of `symbolic.formula`."""
-        if self.beta is not None and any(exact_complex(self.beta, "beta")):
+        if self.beta is not None and not exact_complex(self.beta, "beta").is_zero:
             raise InputError("there is no formula with --beta; qcd1 value gives its values")
         if self.kappa is not None:
             raise InputError(

@@ -46,9 +46,14 @@ def csv_text(header: Iterable[str] | None, rows: Iterable[Iterable[Any]]) -> str
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     if header is not None:
-        writer.writerow("'" * (name.lstrip(" ")[:1] in tuple("=+-@\t\r")) + name for name in header)
+        writer.writerow(map(_as_text, header))
     writer.writerows(rows)
     return text.getvalue()
+
+
+def _as_text(name: str) -> str:
+    is_formula = name.lstrip(" ").startswith(("=", "+", "-", "@", "\t", "\r"))
+    return f"'{name}" if is_formula else name
 
 
 def save_results(run: Run, path: PathLike) -> None:

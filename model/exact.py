@@ -72,6 +72,11 @@ class Complex(NamedTuple):
     def __complex__(self) -> complex:
         return complex(self.real, self.imag)
 
+    @property
+    def is_zero(self) -> bool:
+        """Whether both parts are 0."""
+        return not (self.real or self.imag)
+
     def conjugate(self) -> "Complex":
         """Return the complex conjugate."""
         return Complex(self.real, -self.imag)
@@ -126,7 +131,9 @@ def complex_text(value: Complex) -> str:
     real, imag = map(number_text, value)
     if not value.imag:
         return real
-    return (real + "+" * (value.imag > 0) if value.real else "") + imag + "i"
+    if not value.real:
+        return f"{imag}i"
+    return f"{real}+{imag}i" if value.imag > 0 else f"{real}{imag}i"
 
 
 def whole_number(value: Number, name: str, low: int, high: int, purpose: str = "") -> int:

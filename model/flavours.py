@@ -36,7 +36,7 @@ class Mass(NamedTuple):
             number = Complex(exact_number(given[form], form))
             if number.real < 0:
                 raise InputError(f"{form} must not be negative; Z is even in the mass")
-        if form == "kappa" and not any(number):
+        if form == "kappa" and number.is_zero:
             raise InputError("kappa = exp(-mu_c/T) must not be 0; for a real mass it is positive")
         return cls() if number == Complex(Fraction(_MASSLESS[form])) else cls(form, *number)
 

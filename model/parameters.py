@@ -105,7 +105,7 @@ class Model:
         optional = {"nf": nf, **masses, **potentials, **pairs}
         given: dict[str, Any] = {name: x for name, x in optional.items() if x is not None}
         coupling = exact_complex(beta, "beta")
-        if any(coupling):
+        if not coupling.is_zero:
             given["beta"] = coupling
         if listed:
             given["flavours"] = listed
@@ -221,7 +221,7 @@ class Model:
         whole_number(self.nf, "nf", 0, nf * self.nf // weight.degree if self.nf else nf, scope)
         beta = weight.gauge.size * (1 if self.betas or self.named else 2 * self.nc)
         if beta > exponent * (1 + 1e-12):
-            name = "|beta| + |kappa exp(mu)|" if any(weight.gauge.up) else "|beta|"
+            name = "|beta|" if weight.gauge.up.is_zero else "|beta| + |kappa exp(mu)|"
             raise InputError(f"{name} must be at most {exponent} for {purpose}")
         for quark, _ in weight.quarks:
             if max(map(abs, quark.mu)) > exponent:

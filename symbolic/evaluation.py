@@ -176,8 +176,8 @@ def _decided(
             digits = 0
     if None in texts:
         return None
-    real, imag = (*texts, None)[:2]
-    return Value(name, model, str(real), digits, imag=imag)
+    imag = texts[1] if len(texts) == 2 else None
+    return Value(name, model, str(texts[0]), digits, imag=imag)
 
 
 def _last_bits(quantity: Quantity, model: Model) -> float:
@@ -208,12 +208,10 @@ def value_from_ball(
         rounded_as_far_as_known(p, digits) for p, zero in zip(parts, zeros, strict=True) if not zero
     ]
     for length in range(min((own[1] if own else 0 for own in known), default=0), 0, -1):
-        texts = (
-            zero or rounded(part, length) or "" for part, zero in zip(parts, zeros, strict=True)
-        )
-        real, imag = (*texts, None)[:2]
-        if real and imag != "":
-            return Value(name, model, real, length, error, imag)
+        texts = [zero or rounded(part, length) for part, zero in zip(parts, zeros, strict=True)]
+        if None not in texts:
+            imag = texts[1] if len(texts) == 2 else None
+            return Value(name, model, str(texts[0]), length, error, imag)
     raise PrecisionError(f"no digit of {name} is certain at {model}: it lies in {x.str(3)}")
 
 

@@ -98,12 +98,18 @@ class Formula:
         }
 
     def _source(self, language: str) -> str:
-        words = [self.quantity, *([f"nf{self.nf}"] if self.nf else []), *["chiral"] * self.chiral]
-        words += [f"{self.group}{self.nc}".lower()] * ((self.group, self.nc) != ("SU", 3))
+        words, scope = [self.quantity], ""
+        if self.nf:
+            words.append(f"nf{self.nf}")
+            scope += f" for N_f = {self.nf}"
+        if self.chiral:
+            words.append("chiral")
+            scope += " in the chiral limit"
+        if (self.group, self.nc) != ("SU", 3):
+            words.append(f"{self.group}{self.nc}".lower())
         name = re.sub(r"\W", "_", "_".join(["qcd1", *words]).replace("-", "m").replace("+", ""))
         if len(name) > _LONGEST_NAME or not name.isascii():  # as for a long polynomial in traces
             name = "_".join(["qcd1", "mean", *words[1:]])
-        scope = (f" for N_f = {self.nf}" if self.nf else "") + " in the chiral limit" * self.chiral
         quantity = " ".join(self.quantity.split())
         title = f"{quantity} of {self.group}({self.nc}){scope}, from qcd1 {VERSION}."
         is_complex = self.quantity.startswith("D:")

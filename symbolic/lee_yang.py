@@ -72,7 +72,7 @@ def zeros(model: Model, digits: Number = 15) -> Zeros:
             "zeros are not supported here: they need SU(nc), a mass and beta = 0, where Z is a "
             "polynomial in the baryon fugacity"
         )
-    if any(model.mu):
+    if not model.mu.is_zero:
         raise InputError("the zeros are values of mu; leave out the chemical potential")
     for spare in (2**k for k in range(7, 16)):
         with precision(bits_for(places) + spare + 4 * model.nc * model.nf):

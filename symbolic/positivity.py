@@ -87,7 +87,8 @@ class Proof(Tabular):
             ]
         elif self.proved:
             notes = [f"Proved: every weight is positive ({counted(self.boxes, 'box')})."]
-            notes += ["The exception is a zero where J vanishes for every member."] * self.has_zeros
+            if self.has_zeros:
+                notes.append("The exception is a zero where J vanishes for every member.")
         else:
             notes = [f"Undecided: {self.reason}."]
         return Table(f"nf = {self.nf}; {subset}; all P, all masses, all {scope}", (), "", [], notes)

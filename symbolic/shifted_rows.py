@@ -76,7 +76,7 @@ def characters(polynomial: TracePolynomial, nc: int) -> Mapping[tuple[Rows, int]
             found[key] = found.get(key, ZERO) + Complex(c.real * count, c.imag * count)
         if len(found) > _MOST_CHARACTERS:
             raise _too_large(nc)
-    return {key: c for key, c in found.items() if c != ZERO}
+    return {key: c for key, c in found.items() if not c.is_zero}
 
 
 def require_affordable(determinants: float, nc: int) -> None:

@@ -41,7 +41,8 @@ class Columns:
             del names["am"]  # a massless point calls its mass am
         self.parameters = list(names)
         keys = ["value", "digits"] if self.exact else ["value", "error", "tau_int"]
-        keys += ["exact", "pull"] * (task.mode == "both")
+        if task.mode == "both":
+            keys += ["exact", "pull"]
         self.complex_quantities = {
             q.name for q in parse_quantities(task.quantities) if q.is_complex
         }

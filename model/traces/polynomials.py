@@ -46,7 +46,7 @@ class TracePolynomial:
         collected: dict[Monomial, Complex] = {}
         for monomial, c in terms:
             collected[monomial] = collected[monomial] + c if monomial in collected else c
-        return cls(tuple(sorted(term for term in collected.items() if any(term[1]))))
+        return cls(tuple(sorted((m, c) for m, c in collected.items() if not c.is_zero)))
 
     @property
     def is_complex(self) -> bool:

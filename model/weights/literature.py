@@ -44,7 +44,7 @@ def wilson(beta: Complex, nc: int) -> Gauge:
 def _polyakov_chain(c: Couplings, nt: int) -> tuple[None, Gauge]:
     if c.beta.imag:
         raise InputError("beta is real in polyakov-chain; for other couplings use --beta1, --beta2")
-    return None, Gauge(c.beta, c.beta, c.mu if any(c.kappa) else ZERO, c.kappa, c.kappa)
+    return None, Gauge(c.beta, c.beta, ZERO if c.kappa.is_zero else c.mu, c.kappa, c.kappa)
 
 
 def _su3_link(c: Couplings, nt: int) -> tuple[Quark, Gauge]:

@@ -50,7 +50,7 @@ def _pair(given: dict[str, Any], first: str, second: str) -> tuple[Complex, Comp
 def named_fields(name: str, given: dict[str, Any], nt: Number) -> dict[str, Any]:
     """Return the fields of a model of the literature."""
     kind = MODELS[name]
-    if not kind.spins and "nf" in given and not any(exact_complex(given["nf"], "nf")):
+    if not kind.spins and "nf" in given and exact_complex(given["nf"], "nf").is_zero:
         given = {key: x for key, x in given.items() if key != "nf"}
     for other in [key for key in given if key not in kind.parameters]:
         raise InputError(f"{name} has no {other}; its parameters are {', '.join(kind.parameters)}")

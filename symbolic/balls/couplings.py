@@ -93,5 +93,5 @@ def rational_bits(weight: Weight) -> float:
     total = math.inf if weight.has_gauge else 0.0
     for (a, mu, up, down), count in weight.quarks:
         own = mass_bits(a, weight.nt) if isinstance(a, Mass) else denominator_bits([a])
-        total += math.inf if any(mu) else count * (own + denominator_bits([up, down]))
+        total += count * (own + denominator_bits([up, down])) if mu.is_zero else math.inf
     return weight.nc * total

@@ -115,7 +115,7 @@ class Enclosures:
     def z(self) -> Ball:
         """The partition function."""
         total = self._fugacity_sum(self.weight.plain, self.weight.is_even)
-        return total if any(self._removed) else self.weight.snapped(total)
+        return self.weight.snapped(total) if self._removed.is_zero else total
 
     @cached_property
     def z_pq(self) -> Ball:

@@ -48,7 +48,7 @@ def _is_square(quark: Quark) -> bool:
     a = quark.a.term if isinstance(quark.a, Mass) else quark.a
     if a is None:
         return quark.a == Mass()
-    return any(a) and a * a == Complex(Fraction(4)) * quark.up * quark.down
+    return not a.is_zero and a * a == Complex(Fraction(4)) * quark.up * quark.down
 
 
 def has_closed_form(weight: Weight) -> bool:

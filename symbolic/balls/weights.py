@@ -115,7 +115,7 @@ class BallWeight:
             for k in range(1, order + 1):
                 quarks.append(quarks[-1].weighted(arb).scaled(1 / arb(k)))
             gauge = self.weight.gauge
-            if not any((*gauge.up, *gauge.down)):
+            if gauge.up.is_zero and gauge.down.is_zero:
                 return quarks
             return _jet_product(quarks, _gauge_change(*couplings.hops(gauge), order))
 
