@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING, Any
 
 from qcd1 import crosscheck, numeric
 from qcd1.model import InputError, Model
-from qcd1.model.arguments import PARAMETERS, merged
+from qcd1.model.arguments import merged
 from qcd1.model.exact import Number
+from qcd1.model.tables.parameters import PARAMETERS
 
 if TYPE_CHECKING:
     from qcd1.symbolic import Formula, Value

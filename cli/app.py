@@ -16,6 +16,8 @@ from qcd1.cli.options import expanded
 from qcd1.cli.output import showing_progress
 from qcd1.model import VERSION, InputError
 from qcd1.model.citation import BIBTEX
+from qcd1.model.options import flag_of, naming_flags
+from qcd1.model.tables.parameters import PARAMETERS
 
 BAD_INPUT, FAULT = 2, 3
 
@@ -47,7 +49,11 @@ def _program(
         raise typer.Exit
 
 
-_COUPLINGS = ("--beta", "--beta1", "--beta2", "--h", "--hbar", "--model", "--mu", "--group")
+_COUPLINGS = [
+    flag_of(name)
+    for name, entry in PARAMETERS.items()
+    if not entry.is_in_paper and name not in ("nc", "flavours")
+]
 _LIST = "Numbers of flavours, such as 3 or 1-6,12."
 _SEED = "Seed of the random numbers (default 1)."
 _PAGES: dict[Callable[..., int], Page] = {
@@ -108,7 +114,7 @@ def run(arguments: Sequence[str] | None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        with _without_backend(), showing_progress():
+        with naming_flags(), _without_backend(), showing_progress():
             status = app(args=arguments, prog_name="qcd1", standalone_mode=False)
     except InputError as error:
         return _refuse(str(error))

@@ -8,8 +8,8 @@ from qcd1.cli.options import Chiral, Format, Json, ModelOptions, RunOptions, Sub
 from qcd1.cli.output import STATUS, progress_bar, remark, say, say_json
 from qcd1.model import InputError, Model, limits
 from qcd1.model.exact import whole_number
-from qcd1.model.flavours import MASSES, POTENTIALS
 from qcd1.model.ranges import flavour_list
+from qcd1.model.tables.parameters import MASSES, POTENTIALS
 from qcd1.presenting.display import Table, json_header
 from qcd1.presenting.progress import tracked
 

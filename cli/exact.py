@@ -43,7 +43,7 @@ def value(
     """Print exact values, in which every digit is right."""
     from qcd1 import crosscheck
 
-    model, wanted = parameters.model(), whole_number(digits, "digits", 1, limits.DIGITS)
+    model, wanted = parameters.build(), whole_number(digits, "digits", 1, limits.DIGITS)
     found = crosscheck.references(quantities, model, wanted, subsets.chosen())
     if model.mass.form == "kappa" and any(name.startswith(("Z", "condensate")) for name in found):
         remark(
@@ -180,7 +180,7 @@ def zeros(
     from qcd1 import crosscheck, symbolic
 
     plot = drawing.given()
-    found = symbolic.zeros(parameters.model(), digits)
+    found = symbolic.zeros(parameters.build(), digits)
     show(found, as_json)
     if plot:
         crosscheck.plot_zeros(found, **plot)

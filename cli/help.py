@@ -72,7 +72,8 @@ class _Command(TyperCommand):
                 text = f"{text.removesuffix('.')} (default {option.default})."
             title = self.titles.get(option.name, "Options")
             groups[title].append(_row(f"{flags} {option.metavar or ''}".strip(), text, width))
-        order = sorted(groups, key=lambda title: (title != "Arguments", title != "Options"))
+        first = [title for title in ("Arguments", "Options", "Model") if title in groups]
+        order = dict.fromkeys([*first, *groups])
         return "\n\n".join(parts + ["\n".join([f"{title}:", *groups[title]]) for title in order])
 
     def invoke(self, ctx: Any) -> Any:

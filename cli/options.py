@@ -5,16 +5,20 @@ import functools
 import inspect
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Annotated, Any
+from typing import Annotated, Any, TypeVar
 
 import typer
 
 from qcd1.cli.output import remark
 from qcd1.model import InputError, Model
 from qcd1.model.exact import exact_complex, shown, whole_number
+from qcd1.model.options import flag_of
+from qcd1.model.tables.parameters import PARAMETERS
 from qcd1.model.weights.literature import MODELS
-from qcd1.model.weights.options import BARE_MU
+from qcd1.model.weights.options import bare_mu_error
 from qcd1.numeric.subsets import Subset
+
+_Group = TypeVar("_Group")
 
 
 def option(flag: str, metavar: str, text: str, *more_flags: str) -> Any:
@@ -38,29 +42,28 @@ FalseAlarm = Annotated[
 Abscissa = Annotated[
     str | None, option("--x", "NAME", "The parameter on the x axis; by default a continuous one.")
 ]
-_OTHER_MODELS = {
-    "nc",
-    "group",
-    "beta",
-    "beta1",
-    "beta2",
-    "h",
-    "hbar",
-    "flavours",
-    "model_name",
-    "mu",
-}
-Nc = Annotated[str | None, option("--nc", "N", "Number of colours (default 3).")]
-Group = Annotated[str | None, option("--group", "SU|U", "The gauge group (default SU).")]
-Flavours = Annotated[
-    list[str] | None,
-    option(
-        "--flavour",
-        "VALUES",
-        "One flavour's own, as in am=0.1,mu_over_t=0.5; repeat it.",
-        "--flavor",
-    ),
-]
+
+
+def _model_option(name: str) -> Any:
+    """Return the annotation of a parameter's option."""
+    entry = PARAMETERS[name]
+    if name == "flavours":
+        flags = option("--flavour", entry.metavar, entry.help, "--flavor")
+        return Annotated[list[str] | None, flags]
+    text = f"{entry.help} {', '.join(MODELS)}." if name == "model" else entry.help
+    return Annotated[str | None, option(flag_of(name), entry.metavar, text)]
+
+
+def _with_each_parameter(group: type[_Group]) -> type[_Group]:
+    """Give a group of options a field for each parameter of a model."""
+    group.__annotations__ = {name: _model_option(name) for name in PARAMETERS}
+    for name in PARAMETERS:
+        setattr(group, name, None)
+    return dataclass(frozen=True)(group)
+
+
+Nc = Annotated[str | None, option("--nc", "N", PARAMETERS["nc"].help)]
+Group = Annotated[str | None, option("--group", "SU|U", PARAMETERS["group"].help)]
 Quantities = Annotated[
     list[str] | None,
     typer.Argument(metavar="[QUANTITY]...", help="Such as density, condensate or polyakov:2."),
@@ -68,53 +71,18 @@ Quantities = Annotated[
 
 
 # A group's docstring is its heading in the help.
-@dataclass(frozen=True)
+@_with_each_parameter
 class ModelOptions:
     """Model."""
 
-    nf: Annotated[str | None, option("--nf", "N", "Number of flavours.")] = None
-    am: Annotated[str | None, option("--am", "X", "Quark mass in lattice units (default 0).")] = (
-        None
-    )
-    muc_over_t: Annotated[
-        str | None, option("--muc-over-t", "X", "The mass as mu_c/T = nt arsinh(am).")
-    ] = None
-    mu_over_t: Annotated[
-        str | None, option("--mu-over-t", "X", "mu/T, such as 0.5 or 0.5+0.3i (default 0).")
-    ] = None
-    amu: Annotated[str | None, option("--amu", "X", "Chemical potential in lattice units.")] = None
-    nt: Annotated[str | None, option("--nt", "N", "Time extent, even (default 2).")] = None
-    kappa: Annotated[
-        str | None, option("--kappa", "K", "The mass as exp(-mu_c/T); Z keeps qcd1's norm.")
-    ] = None
-    nc: Nc = None
-    group: Group = None
-    beta: Annotated[
-        str | None, option("--beta", "B", "A gauge factor exp[(B/2N)(tr P + tr P^-1)].")
-    ] = None
-    beta1: Annotated[
-        str | None, option("--beta1", "B1", "A gauge factor exp(B1 tr P + B2 tr P^-1).")
-    ] = None
-    beta2: Annotated[str | None, option("--beta2", "B2", "See --beta1.")] = None
-    mass_term: Annotated[
-        str | None, option("--mass-term", "A", "The mass as A = 2 cosh(mu_c/T), or any A.")
-    ] = None
-    h: Annotated[
-        str | None, option("--h", "H", "Quarks det(1 + H P) det(1 + HB P^-1), without mass and mu.")
-    ] = None
-    hbar: Annotated[str | None, option("--hbar", "HB", "See --h.")] = None
-    flavours: Flavours = None
-    model_name: Annotated[str | None, option("--model", "NAME", f"{', '.join(MODELS)}.")] = None
-    mu: Annotated[str | None, option("--mu", "X", "The own mu of a --model.")] = None
-
     def given(self) -> dict[str, Any]:
         """Return the options that the user gave, as arguments of `Model`."""
-        if self.mu is not None and self.model_name is None:
-            raise InputError(BARE_MU)
-        given = vars(self) | {"model": self.model_name, "model_name": None}
-        return {name: value for name, value in given.items() if value is not None}
+        given = {name: value for name, value in vars(self).items() if value is not None}
+        if "mu" in given and "model" not in given:
+            raise bare_mu_error()
+        return given
 
-    def model(self) -> Model:
+    def build(self) -> Model:
         """Return the one model that the options describe."""
         return Model(**self.given())
 
@@ -258,7 +226,8 @@ def titles(command: Callable[..., int]) -> dict[str, str]:
         if dataclasses.is_dataclass(parameter.annotation):
             title = str(parameter.annotation.__doc__).splitlines()[0].removesuffix(".")
             found |= {field.name: title for field in dataclasses.fields(parameter.annotation)}
-    return found | dict.fromkeys(_OTHER_MODELS & found.keys(), "Other models")
+    others = [name for name in found if name in PARAMETERS and not PARAMETERS[name].is_in_paper]
+    return found | dict.fromkeys(others, "Other models")
 
 
 def expanded(command: Callable[..., int]) -> Callable[..., int]:

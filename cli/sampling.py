@@ -39,7 +39,7 @@ def simulate(
     from qcd1 import numeric
     from qcd1.crosscheck import saving
 
-    model, subset, settings = parameters.model(), subsets.chosen(), running.given()
+    model, subset, settings = parameters.build(), subsets.chosen(), running.given()
     if save is not None:
         require_suffix(save, saving.RESULT_SUFFIXES)
     if save_chains is not None:
@@ -145,9 +145,9 @@ def signs(
             )
         show(numeric.threshold(**given), as_json)
     elif search:
-        show(numeric.search_shifts(parameters.model()), as_json)
+        show(numeric.search_shifts(parameters.build()), as_json)
     else:
-        found = numeric.signs(parameters.model(), subsets.chosen())
+        found = numeric.signs(parameters.build(), subsets.chosen())
         show(found, as_json)
         _report_choice(subsets, found.model, found.subset)
     return 0

@@ -10,16 +10,14 @@ from qcd1.crosscheck.exact_values import reference
 from qcd1.model import InputError, Model
 from qcd1.model.arguments import merged
 from qcd1.model.exact import exact_complex
-from qcd1.model.flavours import POTENTIALS
 from qcd1.model.quantities import SIGNS, Quantity
+from qcd1.model.tables.parameters import ANY_POTENTIAL, TEXTS
 from qcd1.numeric.subsets import Subset
 from qcd1.presenting.arrays import Array
 from qcd1.presenting.progress import tracked
 from qcd1.symbolic.balls.enclosures import require_value
 from qcd1.symbolic.evaluation import DEFAULT_DIGITS
 from qcd1.symbolic.fugacity.sweeps import slope, sweep
-
-_NOT_NUMBERS = ("group", "flavours", "model")
 
 
 def exact(
@@ -39,14 +37,14 @@ def exact(
            [1.293478, 1.107784, 0.      ]])
     """
     parsed, arguments = Quantity.parse(quantity), merged(model, parameters)
-    fixed = {name: x for name, x in arguments.items() if name in _NOT_NUMBERS or x is None}
+    fixed = {name: x for name, x in arguments.items() if name in TEXTS or x is None}
     arrays = {name: _array(name, x) for name, x in arguments.items() if name not in fixed}
     try:
         shape = np.broadcast_shapes(*(array.shape for array in arrays.values()))
     except ValueError:
         shapes = ", ".join(f"{name} {a.shape}" for name, a in arrays.items() if a.ndim)
         raise InputError(f"the shapes do not broadcast: {shapes}") from None
-    potential = next((name for name in (*POTENTIALS, "mu") if name in arrays), None)
+    potential = next((name for name in ANY_POTENTIAL if name in arrays), None)
     mu = np.broadcast_to(arrays.pop(potential), shape).ravel() if potential else np.zeros(0)
     found = np.empty(int(np.prod(shape)))
     for own, places in _groups(arrays, shape):

@@ -17,6 +17,7 @@ from qcd1.crosscheck.reading.parameters import Parameters
 from qcd1.model import InputError, Model
 from qcd1.model.exact import exact_complex, exact_number
 from qcd1.model.quantities import TRACES, Quantity
+from qcd1.model.tables.parameters import POTENTIALS
 from qcd1.numeric.quadrature.quenched import phase_quenched_mean
 from qcd1.symbolic import Value
 
@@ -51,7 +52,7 @@ class Conventions:
         declared = "amu" if self.mu_is_amu else "mu_over_t" if self.mu_is_mu_over_t else None
         if "model" in given:
             return self._named_model(given, declared)
-        potentials = [name for name in ("mu", "mu_over_t", "amu") if name in given]
+        potentials = [name for name in ("mu", *POTENTIALS) if name in given]
         if "mu" in given and not declared:
             raise InputError(
                 "mu could be mu/T or a*mu; add --mu-is-mu-over-t or --mu-is-amu, or name a --model"
@@ -64,7 +65,7 @@ class Conventions:
             raise InputError("options that reread mu are not supported with --flavour")
         _drop_if_implied(given)
         if self.flip_mu:
-            given |= {n: -exact_complex(given[n], n) for n in ("mu_over_t", "amu") if n in given}
+            given |= {n: -exact_complex(given[n], n) for n in POTENTIALS if n in given}
         return Model(**given)
 
     def _named_model(self, given: dict[str, Any], declared: str | None) -> Model:

@@ -1,16 +1,13 @@
 """A model that is given as a `Model`, as its arguments, or as both."""
 
 import difflib
-import inspect
 from collections.abc import Mapping
 from typing import Any
 
 from qcd1.model.errors import InputError
 from qcd1.model.exact import shown
-from qcd1.model.flavours import MASSES, POTENTIALS
 from qcd1.model.parameters import Model
-
-PARAMETERS = tuple(inspect.signature(Model).parameters)
+from qcd1.model.tables.parameters import MASSES, PARAMETERS, POTENTIALS
 
 
 def merged(model: Any, changes: Mapping[str, Any]) -> dict[str, Any]:

@@ -8,10 +8,7 @@ from typing import Any, NamedTuple
 
 from qcd1.model.errors import InputError
 from qcd1.model.exact import Complex, complex_text, exact_complex, exact_number, shown
-
-MASSES = ("am", "muc_over_t", "kappa", "mass_term")
-_MASSLESS = {"am": 0, "muc_over_t": 0, "kappa": 1, "mass_term": 2}
-POTENTIALS = ("mu_over_t", "amu")
+from qcd1.model.tables.parameters import COMPLEX, MASSES, PARAMETERS, POTENTIALS
 
 
 class Mass(NamedTuple):
@@ -30,7 +27,7 @@ class Mass(NamedTuple):
         form = _one_of("the mass", MASSES, given)
         if form is None:
             return None
-        if form in ("kappa", "mass_term"):
+        if form in COMPLEX:
             number = exact_complex(given[form], form)
         else:
             number = Complex(exact_number(given[form], form))
@@ -38,7 +35,8 @@ class Mass(NamedTuple):
                 raise InputError(f"{form} must not be negative; Z is even in the mass")
         if form == "kappa" and number.is_zero:
             raise InputError("kappa = exp(-mu_c/T) must not be 0; for a real mass it is positive")
-        return cls() if number == Complex(Fraction(_MASSLESS[form])) else cls(form, *number)
+        is_massless = number == Complex(Fraction(PARAMETERS[form].omitted))
+        return cls() if is_massless else cls(form, *number)
 
     @property
     def number(self) -> Complex:

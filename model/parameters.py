@@ -21,12 +21,10 @@ from qcd1.model.exact import (
 from qcd1.model.flavours import Flavour, Mass, OwnValues
 from qcd1.model.weights.factors import Gauge, Quark, Weight
 from qcd1.model.weights.literature import MODELS, Couplings, hopping, require_model, wilson
-from qcd1.model.weights.options import named_fields, own_fields
+from qcd1.model.weights.options import named_options, plain_options
 
 ComplexNumber: TypeAlias = Number | complex | Complex
 
-OMITTED = {"nc": 3, "kappa": 1, "mass_term": 2, "group": "SU", "nt": 2}
-"""What a parameter is where `Model.as_dict` leaves it out; any other number is 0."""
 
 _NOTHING_OWN = OwnValues(None, None)
 
@@ -41,8 +39,29 @@ def gauge_group(
     return whole_number(nc, f"nc of {name}(nc)", {"U": 1, "SU": 2}[name], most, purpose), name
 
 
+@dataclass(frozen=True)
+class Fields:
+    """What a `Model` stores, whichever options described it."""
+
+    nf: int
+    mass: Mass
+    mu: Complex
+    """The common μ/T."""
+    nt: int
+    nc: int
+    group: str
+    beta: Fraction | Complex
+    flavours: tuple[OwnValues, ...]
+    hops: tuple[Complex, Complex] | None = None
+    """h and h̄."""
+    betas: tuple[Complex, Complex] | None = None
+    """β₁ and β₂."""
+    named: tuple[str, Couplings] | None = None
+    """A model of the literature, with its couplings."""
+
+
 @dataclass(frozen=True, init=False, repr=False)
-class Model:
+class Model(Fields):
     """One point of the theory with weight det^N_f(A + e^{μ/T} P + e^{−μ/T} P†), eq. (2.4).
 
     Give the mass as `am`, `muc_over_t`, `kappa` or `mass_term` A, where A = 2 cosh(μ_c/T),
@@ -55,26 +74,11 @@ class Model:
 
     `model` names a model of the literature, with its own `beta`, `kappa` and `mu`.
 
-    Of the fields, `mu` is the common μ/T, `hops` holds h and h̄, `betas` holds β₁ and β₂, and
-    `named` a named model with its couplings.
-
     >>> Model(nf=3, am=0.1, amu="1/8", nt=4)
     Model(nf=3, am='0.1', mu_over_t='0.5', nt=4)
     >>> Model(kappa=0.5, flavours=["mu_over_t=1", {"mu_over_t": -1}], nc=2)
     Model(nf=2, kappa='0.5', nt=2, nc=2, flavours=['mu_over_t=1', 'mu_over_t=-1'])
     """
-
-    nf: int
-    mass: Mass
-    mu: Complex
-    nt: int
-    nc: int
-    group: str
-    beta: Fraction | Complex
-    flavours: tuple[OwnValues, ...]
-    hops: tuple[Complex, Complex] | None = None
-    betas: tuple[Complex, Complex] | None = None
-    named: tuple[str, Couplings] | None = None
 
     def __init__(
         self,
@@ -114,11 +118,19 @@ class Model:
         chosen = gauge_group(usual[0] if nc is None else nc, usual[1] if group is None else group)
         if name and MODELS[name].is_fixed and chosen != usual:
             raise InputError(f"{name} is a model of {usual[1]}({usual[0]}); leave out the group")
-        fields = named_fields(name, given, nt) if name else own_fields(given, nt)
-        vars(self).update(
-            {"mass": Mass(), "mu": ZERO, "flavours": (), "nc": chosen[0], "group": chosen[1]},
+        filled = named_options(name, given, nt) if name else plain_options(given, nt)
+        super().__init__(
+            nf=filled.nf,
+            mass=filled.mass,
+            mu=filled.mu,
+            nt=filled.nt,
+            nc=chosen[0],
+            group=chosen[1],
             beta=coupling if coupling.imag else coupling.real,
-            **fields,
+            flavours=filled.flavours,
+            hops=filled.hops,
+            betas=filled.betas,
+            named=filled.named,
         )
         self.require_within(limits.nf_of_values(self.nc), limits.EXPONENT_VALUE, "exact values")
 

@@ -12,8 +12,8 @@ from matplotlib.ticker import MaxNLocator
 
 from qcd1.model import InputError
 from qcd1.model.exact import shown
-from qcd1.model.flavours import POTENTIALS
 from qcd1.model.quantities import SIGNS
+from qcd1.model.tables.parameters import ANY_POTENTIAL, CONTINUOUS, TEXTS
 from qcd1.presenting.arrays import Array
 from qcd1.presenting.canvas import MARKERS, Canvas
 from qcd1.presenting.display import varying
@@ -23,8 +23,6 @@ from qcd1.presenting.labels import LABELS, quantity_label, settings_label
 Exact: TypeAlias = Callable[[str, Mapping[str, Any], str, Array], Array]
 """Gives a quantity at some settings, with one parameter running through an array."""
 
-_TEXTS = ("group", "flavours", "model")
-DISCRETE = ("nf", "nt", "nc", *_TEXTS)
 DECADES = 1e3
 """Values that span more than this factor get a logarithmic scale."""
 _MOST_IN_LEGEND = 16
@@ -86,7 +84,7 @@ def paint(canvas: Canvas, marks: Sequence[Mark], exact: Exact | None, x: str | N
 
 
 def _order(name: str, value: Any) -> Any:
-    if name in _TEXTS:
+    if name in TEXTS:
         return str(value)
     number = parameter_number(value)
     return number.real, number.imag
@@ -94,7 +92,7 @@ def _order(name: str, value: Any) -> Any:
 
 def _chosen_axis(settings: list[Mapping[str, Any]], changing: list[str], x: str | None) -> _Axis:
     """Return the parameter that was asked for, or else the continuous one with the most values."""
-    possible = [name for name in settings[0] if name not in _TEXTS]
+    possible = [name for name in settings[0] if name not in TEXTS]
     if x is not None:
         name = x.lstrip("-").replace("-", "_")
         if name not in possible:
@@ -103,7 +101,7 @@ def _chosen_axis(settings: list[Mapping[str, Any]], changing: list[str], x: str 
         candidates = [n for n in possible if n in changing] or possible
         name = max(
             reversed(candidates),
-            key=lambda n: (n not in DISCRETE, len({str(own[n]) for own in settings})),
+            key=lambda n: (n in CONTINUOUS, len({str(own[n]) for own in settings})),
         )
     values = np.array([parameter_number(own[name]) for own in settings])
     return _Axis(name, bool(np.ptp(values.imag) > np.ptp(values.real)))
@@ -132,9 +130,9 @@ def _draw(
     value, error, line, pull = np.array([mark[2:] for mark in marks], dtype=float).T
     if not np.isnan(line).all():
         along, is_lone = x, x[0] == x[-1]
-        if exact and axis.name not in DISCRETE and not is_lone:
+        if exact and axis.name in CONTINUOUS and not is_lone:
             along, line = _smooth(marks, axis, x, line, exact, count)
-        dash = 20 if is_lone else 7 if axis.name in DISCRETE else 0
+        dash = 20 if is_lone else 7 if axis.name not in CONTINUOUS else 0
         marker = {"marker": "_", "markersize": dash} if dash else {}
         top.plot(along, line, color=look["color"], linewidth=1, **marker)
     if not np.isnan(value).all():
@@ -157,7 +155,7 @@ def _smooth(
     across = numbers.real if axis.is_imaginary else numbers.imag
     if np.ptp(across):  # the points lie on no line along this axis
         return x, line
-    is_quick = axis.name in (*POTENTIALS, "mu") and first.name.removeprefix("Im ") not in _SLOW
+    is_quick = axis.name in ANY_POTENTIAL and first.name.removeprefix("Im ") not in _SLOW
     is_quick &= not first.name.startswith("log10 ")
     size = 300 if is_quick else 100 if count <= _MOST_IN_LEGEND else 40
     dense = (np.geomspace if is_geometric(x) else np.linspace)(x[0], x[-1], size)
@@ -174,7 +172,7 @@ def _smooth(
 def _scale(axes: Any, axis: _Axis, curves: list[Array]) -> None:
     """Choose the scales from the curves' rows of value, error, exact value and pull."""
     x = np.concatenate([line.get_xdata() for line in axes.lines]).astype(float)
-    if axis.name in DISCRETE:
+    if axis.name not in CONTINUOUS:
         axes.xaxis.set_major_locator(MaxNLocator(integer=True))
     elif is_geometric(np.unique(x)):
         axes.set_xscale("log")

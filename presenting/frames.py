@@ -5,10 +5,7 @@ from typing import Any
 
 from qcd1.model import Model
 from qcd1.model.exact import exact_complex
-from qcd1.model.parameters import OMITTED
-
-_TEXTS = ("group", "model")
-_WHOLE = ("nf", "nt", "nc")
+from qcd1.model.tables.parameters import MASSES, PARAMETERS, TEXTS, WHOLE
 
 
 def parameter_number(text: Any) -> complex:
@@ -22,10 +19,10 @@ def common_settings(models: Iterable[Model]) -> dict[Model, dict[str, Any]]:
     settings = {model: model.as_dict() for model in dict.fromkeys(models)}
     names = dict.fromkeys(name for own in settings.values() for name in own)
     is_massless = all(own.get("am", "0") == "0" for own in settings.values())
-    if is_massless and names.keys() & {"muc_over_t", "kappa", "mass_term"}:
+    if is_massless and len(names.keys() & set(MASSES)) > 1:
         names.pop("am", None)  # a massless point calls its mass am
     return {
-        model: {name: own.get(name, OMITTED.get(name, 0)) for name in names}
+        model: {name: own.get(name, PARAMETERS[name].omitted) for name in names}
         for model, own in settings.items()
     }
 
@@ -36,10 +33,10 @@ def parameter_columns(settings: Mapping[str, Any]) -> dict[str, Any]:
     for name, x in settings.items():
         if name == "flavours":
             columns[name] = x if isinstance(x, str) else "&".join(map(str, x or ()))
+        elif name in TEXTS:
+            columns[name] = x
         else:
-            columns[name] = (
-                x if name in _TEXTS else int(x) if name in _WHOLE else parameter_number(x)
-            )
+            columns[name] = int(x) if name in WHOLE else parameter_number(x)
     return columns
 
 

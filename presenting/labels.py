@@ -4,22 +4,10 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
+from qcd1.model.tables.parameters import PARAMETERS
+
 SYMBOLS = {
-    "nf": "N_f",
-    "nt": "N_t",
-    "nc": "N_c",
-    "am": "am",
-    "amu": r"a\mu",
-    "mu_over_t": r"\mu/T",
-    "muc_over_t": r"\mu_c/T",
-    "kappa": r"\kappa",
-    "mass_term": "A",
-    "mu": r"\mu",
-    "h": "h",
-    "hbar": r"\bar h",
-    "beta": r"\beta",
-    "beta1": r"\beta_1",
-    "beta2": r"\beta_2",
+    **{name: entry.symbol for name, entry in PARAMETERS.items() if entry.symbol},
     "Z": "Z",
     "Z_pq": r"Z_\mathrm{pq}",
     "density": "n",

@@ -54,8 +54,9 @@ class Case:
             if other and other.agrees:
                 names = renaming.positional or [f"{old}={new}" for old, new in renaming.renamed]
                 option = f"--columns {shlex.quote(','.join(names))}"
+                texts = "; ".join(ambiguity.text for ambiguity in chosen[:2])
                 raise InputError(
-                    f"{'; '.join(ambiguity.text for ambiguity in chosen[:2])}; the verdict rests on that\n"
+                    f"{texts}; the verdict rests on that\n"
                     f"If so, use {option}; if not, say with --columns what it is."
                 )
 

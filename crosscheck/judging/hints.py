@@ -18,10 +18,11 @@ from scipy import special
 from qcd1.crosscheck.judging.assessment import Assessment, table_p_value
 from qcd1.crosscheck.judging.case import Case
 from qcd1.crosscheck.judging.patterns import Pulls
-from qcd1.crosscheck.judging.pulls import CONTINUOUS, CheckedValue, Slack, significant_digits
+from qcd1.crosscheck.judging.pulls import CheckedValue, Slack, significant_digits
 from qcd1.crosscheck.reading.dataset import MOST_STEPS, Datum
 from qcd1.model import InputError
 from qcd1.model.exact import exact_complex, shown
+from qcd1.model.tables.parameters import CONTINUOUS
 from qcd1.model.weights.literature import MODELS
 
 _SLIPS = {

@@ -7,9 +7,10 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import special
 
-from qcd1.crosscheck.judging.pulls import CONTINUOUS, CheckedValue
+from qcd1.crosscheck.judging.pulls import CheckedValue
 from qcd1.crosscheck.reading.dataset import Datum
 from qcd1.model.exact import exact_complex
+from qcd1.model.tables.parameters import ANY_POTENTIAL, NUMBERS
 from qcd1.presenting.arrays import Array
 
 _FEWEST = 5
@@ -65,8 +66,8 @@ class Pulls:
 def _coordinates(datum: Datum) -> dict[str, float]:
     """Return the numeric parameters, under names that sort the chemical potential last."""
     found = {}
-    for name in datum.parameters.keys() & {*CONTINUOUS, "nf", "nt", "nc"}:
-        key = f"~{name}" if name in ("mu", "amu", "mu_over_t") else name
+    for name in datum.parameters.keys() & set(NUMBERS):
+        key = f"~{name}" if name in ANY_POTENTIAL else name
         found[key] = float(min(sum(exact_complex(datum.parameters[name], name)), 1e300))
     return found
 

@@ -17,7 +17,7 @@ from qcd1.crosscheck.reading.dataset import Datum
 from qcd1.crosscheck.reading.traces import Trace
 from qcd1.model import InputError, Model, limits
 from qcd1.model.exact import Complex, complex_text, exact_complex
-from qcd1.model.flavours import MASSES, POTENTIALS
+from qcd1.model.tables.parameters import CONTINUOUS
 from qcd1.presenting.display import finite_or_none
 
 _DOUBLES = Decimal("1e-13")
@@ -25,7 +25,6 @@ _DOUBLES = Decimal("1e-13")
 NOISE = 1e-15
 """What rounding leaves of terms of a quantity's natural size that cancel in double precision."""
 _MANY_DIGITS = Decimal("1e-4")
-CONTINUOUS = (*MASSES, *POTENTIALS, "mu", "h", "hbar", "beta", "beta1", "beta2")
 
 Slack = Callable[[str], Fraction]
 """How far a parameter, given as text, may lie from the one that was meant."""

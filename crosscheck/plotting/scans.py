@@ -12,6 +12,7 @@ from qcd1.crosscheck.exact_values import reference
 from qcd1.crosscheck.plotting import plots
 from qcd1.model import Model
 from qcd1.model.arguments import merged
+from qcd1.model.tables.parameters import CONTINUOUS
 from qcd1.numeric.subsets import Subset
 from qcd1.presenting import curves
 from qcd1.presenting.arrays import Array
@@ -63,7 +64,7 @@ def paint(scan: "Scan", canvas: Canvas, x: str | None) -> Any:
     first = {name: texts[0] for name, texts in plan.axes.items()} | dict(plan.fixed)
     first = merged(Model(**first), first)  # with the defaults, for the title
     is_dense = min(map(len, scan.axes.values()), default=0) >= _FEWEST_FOR_A_MAP
-    if x is None and len(scan.axes) == 2 and is_dense and not scan.axes.keys() & {*curves.DISCRETE}:
+    if x is None and len(scan.axes) == 2 and is_dense and scan.axes.keys() <= set(CONTINUOUS):
         shared = {name: own for name, own in first.items() if name not in scan.axes}
         maps: Any = {label: c[0] if c[2] is None else c[2] for label, c in columns.items()}
         title = f"{'exact' if scan.exact else 'simulated'}, {settings_label(shared)}"

@@ -21,7 +21,7 @@ from qcd1.crosscheck.reading.vocabulary import Renaming
 from qcd1.model import InputError
 from qcd1.model.exact import shown
 from qcd1.model.files import quoted
-from qcd1.model.flavours import MASSES, POTENTIALS
+from qcd1.model.tables.parameters import ANY_POTENTIAL, MASSES
 from qcd1.model.weights.literature import MODELS
 
 Source: TypeAlias = Any
@@ -191,7 +191,7 @@ def _defaults(found: Dataset) -> list[Origin]:
             continue
         if not named & set(MASSES):
             defaults["am"] = "0"
-        if not named & {"mu", *POTENTIALS}:
+        if not named & set(ANY_POTENTIAL):
             defaults["mu_over_t"] = "0"
         if "nt" not in named and named & {"am", "amu", "mu"}:
             defaults["nt"] = "2"

@@ -10,6 +10,7 @@ from qcd1.crosscheck.reading.trace_names import trace_name
 from qcd1.model import InputError
 from qcd1.model.exact import shown
 from qcd1.model.quantities import is_quantity, is_reserved
+from qcd1.model.tables.parameters import COMPLEX, PARAMETERS
 
 
 def _table(**spellings: str) -> dict[str, str]:
@@ -20,26 +21,7 @@ def _table(**spellings: str) -> dict[str, str]:
     }
 
 
-PARAMETERS = _table(
-    nf="nflavours nflavors nflav numberofflavours numberofflavors",
-    am="m mass amq mq quarkmass",
-    muc_over_t="muct mucbyt",
-    mu_over_t="mut mubyt",
-    amu="mua",
-    nt="ntau",
-    nc="ncolours ncolors colours colors numberofcolours numberofcolors",
-    group="gaugegroup",
-    kappa="",
-    mass_term="",
-    h="",
-    hbar="",
-    beta="",
-    beta1="",
-    beta2="",
-    model="",
-    flavours="flavors",
-    mu="chemicalpotential",
-)
+_PARAMETERS = _table(**{name: entry.spellings for name, entry in PARAMETERS.items()})
 _LOOP = "polyakovloop polyakov ploop poly trp p loop"
 _CONJUGATES = (
     "{}dag {}dagger {}inv {}inverse {}conj {}conjugate conj{} conjugate{} inverse{} anti{}"
@@ -95,7 +77,6 @@ _MARKUP = re.compile(
     r"\\(?:[lr]angle|math[a-z]{2}|text[a-z]{0,2}|operatorname|rm|left|right)(?![a-z])|[\\${}<>⟨⟩]"
 )
 _GLUED = re.compile(r"(d|err|sigma)?(re|im)?(.+?)(err|error)?")
-_COMPLEX_PARAMETERS = ("mu", "mu_over_t", "amu", "kappa", "mass_term", "beta", "beta1", "beta2")
 _NAME = re.compile(r"((?:character:[0-9]+(?:,[0-9]+(?![0-9]*=))*|[^,])*),")
 SKIP = ("_", "-", "skip")
 
@@ -201,11 +182,13 @@ def _named(label: str) -> Column:
 
 
 def _parameter(label: str, whole: str) -> Column | None:
-    if whole in PARAMETERS:
-        return Column(label, "parameter", PARAMETERS[whole])
+    if whole in _PARAMETERS:
+        return Column(label, "parameter", _PARAMETERS[whole])
     for word, part in _PARTS.items():
-        name = PARAMETERS.get(whole.removeprefix(word)) or PARAMETERS.get(whole.removesuffix(word))
-        if name in _COMPLEX_PARAMETERS:
+        name = _PARAMETERS.get(whole.removeprefix(word)) or _PARAMETERS.get(
+            whole.removesuffix(word)
+        )
+        if name in COMPLEX:
             return Column(label, "parameter", name, part == "im")
     return None
 

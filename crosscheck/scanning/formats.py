@@ -7,8 +7,8 @@ from typing import Any
 from qcd1.crosscheck.saving import column_name, parameter_cells
 from qcd1.crosscheck.scanning.plan import Plan, Record
 from qcd1.model import Model
-from qcd1.model.parameters import OMITTED
 from qcd1.model.quantities import parse_quantities
+from qcd1.model.tables.parameters import MASSES, PARAMETERS
 from qcd1.presenting.display import json_header
 
 VERSION = 1
@@ -37,7 +37,7 @@ class Columns:
         self.fingerprint, task = plan.survey.fingerprint, plan.task
         self.exact = task.mode == "exact"
         names = dict.fromkeys(plan.survey.names)
-        if "am" in names and len(names.keys() & {"muc_over_t", "kappa", "mass_term"}):
+        if "am" in names and len(names.keys() & set(MASSES)) > 1:
             del names["am"]  # a massless point calls its mass am
         self.parameters = list(names)
         keys = ["value", "digits"] if self.exact else ["value", "error", "tau_int"]
@@ -59,7 +59,7 @@ class Columns:
     def key(self, parameters: dict[str, Any]) -> tuple[str, ...]:
         """Return the cells that say which point a row is."""
         cells = parameter_cells(parameters)
-        return tuple(str(cells.get(name, OMITTED.get(name, 0))) for name in self.parameters)
+        return tuple(str(cells.get(name, PARAMETERS[name].omitted)) for name in self.parameters)
 
     def row(self, record: Record) -> list[Any]:
         """Return the cells of a record."""

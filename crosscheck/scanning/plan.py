@@ -13,10 +13,10 @@ from typing import Any, NamedTuple, TypeAlias
 from qcd1.crosscheck.exact_values import references
 from qcd1.model import InputError, Model, limits
 from qcd1.model.exact import complex_text, exact_complex, shown
-from qcd1.model.flavours import MASSES, POTENTIALS
 from qcd1.model.quantities import parse_quantities
 from qcd1.model.ranges import complex_list
 from qcd1.model.seeds import point_seed
+from qcd1.model.tables.parameters import NUMBERS, PARAMETERS
 from qcd1.numeric.settings import require_simulation
 from qcd1.numeric.subsets import Subset
 from qcd1.presenting.progress import report
@@ -27,17 +27,15 @@ Record: TypeAlias = dict[str, Any]
 MODES = ("exact", "simulate", "both")
 _PILOT_SAMPLES = 10**5
 _PILOT_MARGIN = 1.25
-_ORDER = ("nc", "nf", "nt", *MASSES, "h", "hbar", "beta", "beta1", "beta2", *POTENTIALS, "mu")
-"""The chemical potential runs fastest, because its neighbours share their determinants."""
 
 
 def parse_axes(parameters: Mapping[str, Any]) -> tuple[dict[str, list[str]], dict[str, Any]]:
     """Return the values of each numeric parameter as exact text, and the other parameters."""
-    for name in parameters.keys() - {*_ORDER, "group", "flavours", "model"}:
+    for name in parameters.keys() - PARAMETERS.keys():
         raise InputError(f"{shown(name)} is no parameter of the model")
     if not parameters.keys() & {"nf", "flavours", "model"}:
         raise InputError("the number of flavours is missing; give it with --nf, as in --nf 1-6")
-    axes = {name: _values(name, parameters[name]) for name in _ORDER if name in parameters}
+    axes = {name: _values(name, parameters[name]) for name in NUMBERS if name in parameters}
     if not 0 < math.prod(map(len, axes.values())) <= limits.POINTS:
         raise InputError(f"a scan has from 1 to {limits.POINTS:,} points")
     return axes, {name: value for name, value in parameters.items() if name not in axes}

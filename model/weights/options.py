@@ -1,26 +1,46 @@
 """From the options that users give to the fields of a `Model`."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 from qcd1.model import limits
 from qcd1.model.errors import InputError
 from qcd1.model.exact import ZERO, Complex, Number, exact_complex, whole_number
 from qcd1.model.flavours import Mass, OwnValues, potential_among
+from qcd1.model.options import Option, missing_flavours
 from qcd1.model.weights.literature import MODELS, Couplings
 
-BARE_MU = "--mu is ambiguous; use --mu-over-t for mu/T or --amu for a*mu, or name a --model"
+
+def bare_mu_error() -> InputError:
+    """Return the refusal of a `mu` that belongs to no named model."""
+    return InputError(
+        f"{Option('mu')} is ambiguous; use {Option('mu_over_t')} for mu/T or {Option('amu')} for "
+        f"a*mu, or name a {Option('model')}"
+    )
 
 
-def own_fields(given: dict[str, Any], nt: Number) -> dict[str, Any]:
-    """Return the fields of a model that is given by its plain options."""
+class Parsed(NamedTuple):
+    """The fields of a `Model` that its quarks' and its gauge term's options settle."""
+
+    nf: int
+    nt: int
+    mass: Mass = Mass()
+    mu: Complex = ZERO
+    flavours: tuple[OwnValues, ...] = ()
+    hops: tuple[Complex, Complex] | None = None
+    betas: tuple[Complex, Complex] | None = None
+    named: tuple[str, Couplings] | None = None
+
+
+def plain_options(given: dict[str, Any], nt: Number) -> Parsed:
+    """Parse the options of a model that has no name."""
     if "mu" in given:
-        raise InputError(BARE_MU)
+        raise bare_mu_error()
     extent = whole_number(nt, "nt", 2, limits.NT)
     if extent % 2:
         raise InputError(f"nt must be even, not {extent}: eq. (2.4) holds for even N_t only")
     own = tuple(OwnValues.parse(flavour, extent) for flavour in given.get("flavours", ()))
     if "nf" not in given and not own:
-        raise InputError("the number of flavours is missing; give it with --nf, as in --nf 2")
+        raise InputError(missing_flavours(2))
     count = whole_number(given.get("nf", len(own)), "nf", 0, limits.NF_VALUE)
     if own and (count != len(own) or count > limits.NF_UNEQUAL):
         raise InputError(
@@ -36,8 +56,7 @@ def own_fields(given: dict[str, Any], nt: Number) -> dict[str, Any]:
         raise InputError("h and hbar take the place of mass, mu and flavours; leave those out")
     if betas and "beta" in given:
         raise InputError("beta1 and beta2 take the place of beta; leave it out")
-    fields = {"nf": count, "mass": mass or Mass(), "mu": mu or ZERO, "flavours": own}
-    return {**fields, "nt": 2 if hops else extent, "hops": hops, "betas": betas}
+    return Parsed(count, 2 if hops else extent, mass or Mass(), mu or ZERO, own, hops, betas)
 
 
 def _pair(given: dict[str, Any], first: str, second: str) -> tuple[Complex, Complex] | None:
@@ -47,8 +66,8 @@ def _pair(given: dict[str, Any], first: str, second: str) -> tuple[Complex, Comp
     return exact_complex(given.get(first, 0), first), exact_complex(given.get(second, 0), second)
 
 
-def named_fields(name: str, given: dict[str, Any], nt: Number) -> dict[str, Any]:
-    """Return the fields of a model of the literature."""
+def named_options(name: str, given: dict[str, Any], nt: Number) -> Parsed:
+    """Parse the options of a model of the literature."""
     kind = MODELS[name]
     if not kind.spins and "nf" in given and exact_complex(given["nf"], "nf").is_zero:
         given = {key: x for key, x in given.items() if key != "nf"}
@@ -58,4 +77,4 @@ def named_fields(name: str, given: dict[str, Any], nt: Number) -> dict[str, Any]
     couplings = Couplings(*(exact_complex(given.get(key, 0), key) for key in Couplings._fields))
     count = whole_number(given.get("nf", 1), "nf", 0, limits.NF_VALUE) if kind.spins else 0
     # The length of a chain of links changes nothing, since their product is Haar-distributed.
-    return {"nf": count, "nt": extent if "nt" in kind.parameters else 2, "named": (name, couplings)}
+    return Parsed(count, extent if "nt" in kind.parameters else 2, named=(name, couplings))

@@ -7,13 +7,14 @@ from flint import acb
 
 from qcd1.model import InputError, Model
 from qcd1.model.exact import exact_complex, shown
+from qcd1.model.tables.parameters import MASSES, POTENTIALS
 from qcd1.symbolic.balls.arithmetic import Ball, complex_ball
 from qcd1.symbolic.balls.trees import decimal_parts
 from qcd1.symbolic.expression import Sum, names_in, trace_name, winding_of
 
 _FORMS = {
-    "muc": ("muc", "muc_over_t", "am", "A", "mass_term", "kappa"),
-    "mu": ("mu", "mu_over_t", "amu"),
+    "muc": ("muc", "A", *MASSES),
+    "mu": ("mu", *POTENTIALS),
     "Nt": ("Nt", "nt"),
 }
 """The names under which an argument can be given; a flavour's number follows each."""

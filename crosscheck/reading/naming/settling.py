@@ -14,15 +14,15 @@ from qcd1.crosscheck.reading.parameters import is_label
 from qcd1.crosscheck.reading.tables import ROW_NAME, Table
 from qcd1.crosscheck.reading.vocabulary import SKIP, column
 from qcd1.model import InputError, limits
-from qcd1.model.flavours import MASSES, POTENTIALS
+from qcd1.model.tables.parameters import ANY_POTENTIAL, MASSES
 from qcd1.presenting.display import counted
 
 _VAGUE_WEIGHTS = ("w", "factor", *MEASURED_TOO)
 _LIKE_A_WEIGHT = re.compile(r"(?:log|ln)(?:w|weights?|rw)|theta|angle|arg(?:det)?|phaseangle")
 _LIKE_A_PARAMETER = {
-    "mu_over_t": ("^mu|chem", ("mu", *POTENTIALS)),
+    "mu_over_t": ("^mu|chem", ANY_POTENTIAL),
     "am": ("mass|^m0$", MASSES),
-    "h": ("^h$", (*MASSES, *POTENTIALS, "mu")),
+    "h": ("^h$", (*MASSES, *ANY_POTENTIAL)),
 }
 _VAGUE_QUANTITIES = ("n", "z", "p", "loop", "cc")
 

@@ -19,9 +19,9 @@ from qcd1.crosscheck.reading.tables import Comment, Entry, Table
 from qcd1.crosscheck.reading.vocabulary import Column
 from qcd1.model import InputError
 from qcd1.model.exact import shown
-from qcd1.model.flavours import MASSES, POTENTIALS
+from qcd1.model.tables.parameters import ANY_POTENTIAL, MASSES
 
-_FAMILIES = [{*MASSES, "flavours"}, {"mu", *POTENTIALS, "flavours"}, {"nf", "flavours"}]
+_FAMILIES = [{*MASSES, "flavours"}, {*ANY_POTENTIAL, "flavours"}, {"nf", "flavours"}]
 
 
 class Stretch(NamedTuple):
