@@ -108,7 +108,7 @@ def validate(
     if dry_run:
         show(validating.dry_run(files, options), as_json)
         return 0
-    result = validating.judge(files, options, names_flags=True)
+    result = validating.judge(files, options)
     if as_json:
         say_json(result.as_dict())
     else:

@@ -16,10 +16,16 @@ from qcd1.crosscheck.reading.cells import ARITHMETIC
 from qcd1.crosscheck.reading.parameters import Parameters
 from qcd1.model import InputError, Model
 from qcd1.model.exact import exact_complex, exact_number
+from qcd1.model.options import Option
 from qcd1.model.quantities import TRACES, Quantity
 from qcd1.model.tables.parameters import POTENTIALS
 from qcd1.numeric.quadrature.quenched import phase_quenched_mean
 from qcd1.symbolic import Value
+
+
+def convention(name: str, value: bool | float | None = True) -> Option:
+    """Return a field of `Conventions`, for a message."""
+    return Option(name, value, within="Conventions")
 
 
 @dataclass(frozen=True)
@@ -41,9 +47,12 @@ class Conventions:
 
     def __post_init__(self) -> None:
         if self.mu_is_amu and self.mu_is_mu_over_t:
-            raise InputError("--mu-is-amu and --mu-is-mu-over-t contradict each other")
+            raise InputError(
+                f"{convention('mu_is_amu')} and {convention('mu_is_mu_over_t')} contradict each "
+                "other"
+            )
         if not 0 < self.error_scale < 1e100:
-            raise InputError("--error-scale must be a positive number")
+            raise InputError(f"{Option('error_scale')} must be a positive number")
         object.__setattr__(self, "error_scale", float(self.error_scale))
 
     def model(self, parameters: Parameters) -> Model:
@@ -55,14 +64,15 @@ class Conventions:
         potentials = [name for name in ("mu", *POTENTIALS) if name in given]
         if "mu" in given and not declared:
             raise InputError(
-                "mu could be mu/T or a*mu; add --mu-is-mu-over-t or --mu-is-amu, or name a --model"
+                f"mu could be mu/T or a*mu; add {convention('mu_is_mu_over_t')} or "
+                f"{convention('mu_is_amu')}, or name a {Option('model')}"
             )
         if declared and (len(potentials) == 1 or "mu" in given):
             value = given.pop(potentials[0])
             if given.setdefault(declared, value) != value:
                 raise InputError(f"{declared} is given both as {value} and as {given[declared]}")
         if "flavours" in given and (declared or self.flip_mu):
-            raise InputError("options that reread mu are not supported with --flavour")
+            raise InputError(f"options that reread mu are not supported with {Option('flavours')}")
         _drop_if_implied(given)
         if self.flip_mu:
             given |= {n: -exact_complex(given[n], n) for n in POTENTIALS if n in given}
@@ -216,7 +226,8 @@ def _factor(quantity: Quantity, model: Model, c: Conventions) -> Fraction:
         if c.condensate_without_cosh:
             if len({flavour.mass for flavour in model.species}) > 1 and not quantity.flavour:
                 raise InputError(
-                    "--condensate-without-cosh needs one mass; use condensate:1 and so on"
+                    f"{convention('condensate_without_cosh')} needs one mass; use condensate:1 "
+                    "and so on"
                 )
             factor *= Fraction(
                 math.cosh(model.flavour(quantity.flavour or 1).mass.muc_float(model.nt) / model.nt)

@@ -25,7 +25,7 @@ def prove(nf: Number, subset: Subset | str = "z3", *, below_onset: bool = False)
     """
     chosen = as_subset(subset) if subset != "auto" else Subset("auto")
     if chosen.kind not in ("z3", "grid"):
-        raise InputError(f"a proof is for --subset z3 or grid, not {chosen.kind}")
+        raise InputError(f"a proof is for Z3 or grid subsets, not {chosen.kind}")
     proof = prove_positivity(nf, chosen.side, below_onset=below_onset)
     if proof.proved:
         for below in [True] if below_onset else [True, False]:

@@ -11,7 +11,7 @@ from qcd1.crosscheck.judging.assessment import Assessment, Rules, assess, sharpn
 from qcd1.crosscheck.judging.case import Case
 from qcd1.crosscheck.judging.hints import hints, named_models
 from qcd1.crosscheck.judging.pulls import Judge
-from qcd1.crosscheck.judging.wording import arguments_in, as_arguments
+from qcd1.crosscheck.reading.advice import COLUMNS, EXTRAPOLATE
 from qcd1.crosscheck.reading.cells import ARITHMETIC
 from qcd1.crosscheck.reading.dataset import Request
 from qcd1.crosscheck.reading.parameters import BINS, Parameters, merged, parameters_in
@@ -20,6 +20,7 @@ from qcd1.crosscheck.reading.vocabulary import ColumnNames, Renaming, column
 from qcd1.crosscheck.validation import DryRun, Validation
 from qcd1.model import InputError, Model
 from qcd1.model.exact import Number, exact_number, shown, whole_number
+from qcd1.model.options import Option, names_flags
 from qcd1.presenting.display import counted
 
 _Arguments = ParamSpec("_Arguments")
@@ -77,12 +78,7 @@ def validate(
         false_alarm=false_alarm,
         strict=strict,
     )
-    try:
-        return judge(source, options, names_flags=False)
-    except InputError as error:
-        if arguments := dict.fromkeys(arguments_in(str(error))):
-            error.add_note(f"In Python, that is {'; '.join(arguments)}")
-        raise
+    return judge(source, options)
 
 
 def _asserting(call: Callable[_Arguments, Validation]) -> Callable[_Arguments, Validation]:
@@ -130,12 +126,14 @@ class Options:
         given = _given(self.parameters)
         if self.bins is not None:
             if self.chain:
-                raise InputError("--bins is for a table's own errors; leave it out for a history")
+                raise InputError(
+                    f"{Option('bins')} is for a table's own errors; leave it out for a history"
+                )
             given = {**given, BINS: str(whole_number(self.bins, "bins", 2, 10**15))}
         if self.extrapolate is not None and not (
             isinstance(self.extrapolate, str) and self.extrapolate.strip()
         ):
-            raise InputError(f"--extrapolate takes a column's name, not {shown(self.extrapolate)}")
+            raise InputError(f"{EXTRAPOLATE} takes a column's name, not {shown(self.extrapolate)}")
         return Request(
             Renaming.parse(self.columns),
             given,
@@ -149,7 +147,9 @@ class Options:
     def rules(self) -> Rules:
         """Return those that bear on judging."""
         if self.order is not None and self.extrapolate is None:
-            raise InputError("--order is that of the fit in the step size; add --extrapolate")
+            raise InputError(
+                f"{Option('order')} is that of the fit in the step size; add {EXTRAPOLATE}"
+            )
         order = whole_number(1 if self.order is None else self.order, "order", 1, _HIGHEST_ORDER)
         rate = verdicts.false_alarm_rate(self.false_alarm)
         return Rules(self.conventions or Conventions(), rate, self.correlated, order)
@@ -174,8 +174,8 @@ def dry_run(source: Source, options: Options) -> DryRun:
     return DryRun(found.reading, tuple(found.not_checked), tuple(assumptions), warnings)
 
 
-def judge(source: Source, options: Options, names_flags: bool) -> Validation:
-    """Return the verdict. Its messages name the command's flags or the library's arguments."""
+def judge(source: Source, options: Options) -> Validation:
+    """Return the verdict."""
     tolerance = exact_number(options.tolerance, "tolerance")
     if not 0 < tolerance < 1:
         raise InputError("the tolerance is relative, and must lie between 0 and 1")
@@ -188,27 +188,28 @@ def judge(source: Source, options: Options, names_flags: bool) -> Validation:
     assumptions = list(dict.fromkeys(ambiguity.text for ambiguity in result.found.ambiguities))
     reasons = result.reasons + (_strict_reasons(result, assumptions) if options.strict else [])
 
-    def worded(texts: list[str]) -> tuple[str, ...]:
-        return tuple(dict.fromkeys(texts if names_flags else map(as_arguments, texts)))
-
     return Validation(
         rows=tuple(sorted(result.rows, key=lambda row: row.severity)),
         p_value=result.p_value,
         false_alarm=case.rules.false_alarm,
         tolerance=float(tolerance),
         conventions=case.rules.conventions,
-        hints=worded([] if result.agrees else hints(case, result)),
-        not_checked=worded(result.not_checked),
-        warnings=worded(result.warnings),
-        reasons=worded(reasons),
-        findings=worded(result.findings),
-        assumptions=worded(assumptions),
+        hints=_distinct([] if result.agrees else hints(case, result)),
+        not_checked=_distinct(result.not_checked),
+        warnings=_distinct(result.warnings),
+        reasons=_distinct(reasons),
+        findings=_distinct(result.findings),
+        assumptions=_distinct(assumptions),
         checked=result.checked,
         total=result.total,
         sharpness=sharpness(result.rows, case.rules.false_alarm),
         reading=result.found.reading,
-        names_flags=names_flags,
+        names_flags=names_flags(),
     )
+
+
+def _distinct(texts: list[str]) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(texts))
 
 
 def _assessed(case: Case) -> Assessment:
@@ -236,7 +237,7 @@ def _require_something(result: Assessment) -> None:
     elif result.found.lost:
         remedy = "Every value, or its error or parameter, is missing."
     else:
-        remedy = "Name the observables with --columns."
+        remedy = f"Name the observables with {COLUMNS}."
     raise InputError(f"nothing could be checked{cause}\n{remedy}")
 
 
@@ -247,4 +248,4 @@ def _strict_reasons(result: Assessment, assumptions: list[str]) -> list[str]:
         "warning": result.warnings,
     }
     counts = [counted(len(texts), noun) for noun, texts in notes.items() if texts]
-    return [f"--strict does not allow {' and '.join(counts)}"] if counts else []
+    return [f"{Option('strict', True)} does not allow {' and '.join(counts)}"] if counts else []

@@ -8,8 +8,9 @@ from qcd1.crosscheck.conventions import Conventions
 from qcd1.crosscheck.judging import verdicts
 from qcd1.crosscheck.judging.assessment import Sharpness
 from qcd1.crosscheck.judging.pulls import CheckedValue
-from qcd1.crosscheck.judging.wording import as_arguments
 from qcd1.crosscheck.reading.account import Reading
+from qcd1.crosscheck.reading.advice import EVERY_ROW
+from qcd1.model.options import naming_flags
 from qcd1.presenting.canvas import Canvas, Plottable
 from qcd1.presenting.display import (
     Table,
@@ -130,9 +131,6 @@ class Validation(Tabular, Plottable):
 
         return validations.paint(self.rows, self.conventions, canvas, x)
 
-    def _worded(self, text: str) -> str:
-        return text if self.names_flags else as_arguments(text)
-
     def _table(self, every_row: bool = False) -> Table:
         fixed, names = varying([row.model.as_dict() for row in self.rows])
         cells = [_cells(row, names) for row in self.rows[: None if every_row else _SHOWN_ROWS]]
@@ -147,7 +145,8 @@ class Validation(Tabular, Plottable):
         align = "<" + ">" * len(names) + "<>>>"
         if any(row.fit for row in self.rows):
             header, align = [*header, "chi^2/dof"], align + ">"
-        reading = [self._worded(line) for line in self.reading.lines(every_row)]
+        with naming_flags(self.names_flags):
+            reading, notes = self.reading.lines(every_row), self._notes(every_row)
         return Table(
             f"{fixed}{len(cells)} of {counted(len(self.rows), 'value')}, worst first"
             if cells
@@ -155,7 +154,7 @@ class Validation(Tabular, Plottable):
             header,
             align,
             cells,
-            self._notes(every_row),
+            notes,
             preface=[*reading, ""] if reading else (),
             last_line=f"Verdict: {self.summary}",
         )
@@ -164,7 +163,7 @@ class Validation(Tabular, Plottable):
         def listed(label: str, texts: tuple[str, ...]) -> list[str]:
             notes = [f"{label}: {text}" for text in texts[: None if every_row else _SHOWN_NOTES]]
             if len(notes) < len(texts):
-                notes.append(self._worded(f"{label}: {len(texts) - len(notes)} more; see --all"))
+                notes.append(f"{label}: {len(texts) - len(notes)} more; see {EVERY_ROW}")
             return notes
 
         notes = ["", *listed("Not checked", self.not_checked), *listed("Assumed", self.assumptions)]

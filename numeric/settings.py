@@ -4,6 +4,7 @@ from collections.abc import Iterable
 
 from qcd1.model import InputError, Model, limits
 from qcd1.model.exact import Number, shown, whole_number
+from qcd1.model.options import Option
 from qcd1.model.quantities import SIMULATED, Quantity, parse_quantities
 from qcd1.numeric.subsets import Subset
 
@@ -70,7 +71,7 @@ def require_simulation(
             f"unknown algorithm {shown(algorithm)}; choose from {', '.join(ALGORITHMS)}"
         )
     if algorithm != "diagonal":
-        model.require_plain(f"--algorithm {algorithm}")
+        model.require_plain(str(Option("algorithm", algorithm)))
     if algorithm == "dirac":
         whole_number(model.nt, "nt", 2, limits.NT_DIRAC, "the full Dirac matrix")
     if seed is not None:

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from qcd1.model import InputError, Model, limits
+from qcd1.model.options import Option
 from qcd1.model.quantities import Quantity
 from qcd1.numeric import weights
 from qcd1.numeric.quadrature.average_signs import average_sign
@@ -88,12 +89,13 @@ class ShiftSearch(Tabular):
     def _table(self) -> Table:
         rows = [(s.as_dict()["shift"], str(len(s.shifts)), f"{m:.4g}") for s, m in self.positive]
         note = f"{len(rows)} of {self.tried} shifts leave no negative weight"
+        advice = f"; try {Option('subset', 'auto')}, which goes on to grids."
         return Table(
             str(self.model),
-            ("--shift", "Z3 subsets", "least weight/sum of moduli"),
+            ("shift", "Z3 subsets", "least weight/sum of moduli"),
             "<>>",
             rows,
-            [note + ("." if rows else "; try --subset auto, which goes on to grids.")],
+            [note + ("." if rows else advice)],
         )
 
 
@@ -153,7 +155,7 @@ def resolve_subset(
         if not Landscape(model, candidate).negative:
             return candidate
     raise InputError(
-        f"every subset tried has negative weights at {model}; choose one with --subset"
+        f"every subset tried has negative weights at {model}; choose one with {Option('subset')}"
     )
 
 

@@ -138,7 +138,7 @@ def subset_of(model: Model, subset: Subset | str, quantities: Iterable[Quantity]
     """
     given = as_subset(subset)
     if given.kind not in ("z3", "zn", "u1"):
-        model.require_plain(f"--subset {given.kind}")
+        model.require_plain(f"the subset {given.kind!r}")
         return given
     if model.group == "SU":
         return Subset.z3() if model.nc == 3 else Subset("zn", side=model.nc)

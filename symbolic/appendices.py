@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from qcd1.model import VERSION, InputError, citation, limits
 from qcd1.model.exact import Number, shown, whole_number
+from qcd1.model.options import Option
 from qcd1.model.parameters import gauge_group
 from qcd1.model.ranges import flavour_list
 from qcd1.symbolic.printers import lines
@@ -65,9 +66,15 @@ def appendix(
     """
     colours, group = gauge_group(nc, group, limits.NC_FORMULA, "formulas")
     if as_paper and (sections is not None or (colours, group, unequal) != (3, "SU", False)):
-        raise InputError("--as-paper fixes the sections and the group; only --nf may change")
+        raise InputError(
+            f"{Option('as_paper', True)} fixes the sections and the group; only {Option('nf')} "
+            "may change"
+        )
     if nf is None and not as_paper:
-        raise InputError("the flavour numbers are missing; give --nf 1-3, or --as-paper")
+        raise InputError(
+            f"the flavour numbers are missing; give {Option('nf', '1-3')}, or "
+            f"{Option('as_paper', True)}"
+        )
     if not re.fullmatch(r"[A-Za-z0-9:.\-/]*", label_prefix):
         raise InputError(
             f"a label prefix holds letters, digits and :.-/, not {shown(label_prefix)}"
@@ -138,7 +145,7 @@ def _flavours(nf: int | str | Iterable[int], names: list[str], nc: int, group: s
     if not (flavours and names):
         raise InputError("an appendix needs at least one flavour number and one section")
     for name in names:
-        purpose = f"the section {name} (choose others with --sections)"
+        purpose = f"the section {name} (choose others with {Option('sections')})"
         highest = _SECTIONS[name].highest or limits.NF_TRACES[group][nc]
         flavours = [whole_number(n, "nf", 1, highest, purpose) for n in flavours]
     return list(dict.fromkeys(flavours))

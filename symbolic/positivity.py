@@ -7,6 +7,7 @@ from typing import Any
 
 from qcd1.model import Model, limits
 from qcd1.model.exact import Number, number_text, whole_number
+from qcd1.model.options import Either, Option, together
 from qcd1.presenting.display import Table, Tabular, counted, json_header
 from qcd1.symbolic.proofs import boxes
 from qcd1.symbolic.proofs.weights import WeightPolynomial, orbits, weight_polynomial
@@ -14,6 +15,7 @@ from qcd1.symbolic.proofs.weights import WeightPolynomial, orbits, weight_polyno
 _MOST_TERMS = 4 * 10**6
 _MOST_WORK = 3 * 10**7
 """Boxes times the Bernstein coefficients of each."""
+_SEARCH = Either("Without --prove, signs", "numeric.signs")
 _LEAST_BOXES, _MOST_BOXES = 32, 5000
 
 
@@ -79,10 +81,11 @@ class Proof(Tabular):
         scope = "|mu| <= mu_c" if self.below_onset else "real mu"
         if self.witness:
             own = self.witness.model.as_dict()
+            point = [Option(name, own.get(name, "0")) for name in ("muc_over_t", "mu_over_t")]
             angles = ", ".join(f"{angle / math.pi + 0.0:.6g}" for angle in self.witness.angles)
             notes = [
                 "Refuted: the weight is negative at",
-                f"  --muc-over-t {own.get('muc_over_t', 0)} --mu-over-t {own['mu_over_t']}",
+                f"  {together(*point)}",
                 f"  eigenvalue angles/pi = {angles}",
             ]
         elif self.proved:
@@ -106,7 +109,7 @@ def prove_positivity(nf: Number, grid: Number = 1, *, below_onset: bool = False)
     side = whole_number(grid, "grid", 1, limits.GRID)
     if len(orbits(nf, side)) * (3 * nf + 1) ** 2 > _MOST_TERMS:
         reason = f"its polynomial has over {_MOST_TERMS:,} terms; a larger grid has fewer"
-        reason += ". Without --prove, signs searches for negative weights"
+        reason += f". {_SEARCH} searches for negative weights"
         return Proof(nf, side, below_onset, None, 0, reason=reason)
     regions = [True] if below_onset else [True, False]
     polynomials = {below: weight_polynomial(nf, side, below) for below in regions}
@@ -127,7 +130,7 @@ def prove_positivity(nf: Number, grid: Number = 1, *, below_onset: bool = False)
                 f"suffice {'below' if below else 'above'} the onset, and more would take long"
             )
             if side in (2, 3):
-                reason += "; this grid's weight has exact zeros, so try --subset grid --grid 4"
+                reason += f"; this grid's weight has exact zeros, so try {Option('grid', 4)}"
             return Proof(nf, side, below_onset, None, count, reason=reason)
     return Proof(nf, side, below_onset, True, count)
 

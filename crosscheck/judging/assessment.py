@@ -14,6 +14,7 @@ from qcd1.crosscheck.judging import verdicts
 from qcd1.crosscheck.judging.extrapolation import Fit, extrapolate
 from qcd1.crosscheck.judging.pulls import NOISE, CheckedValue, Judge
 from qcd1.crosscheck.reading.dataset import Dataset, Datum, Request
+from qcd1.model.options import Option
 from qcd1.presenting.display import counted
 
 _REPLICA_SHARE = 0.1
@@ -108,7 +109,7 @@ def _extrapolated(result: Assessment, column: str) -> list[Fit]:
         names = ", ".join(dict.fromkeys(datum.name for datum in poor))
         result.reasons.append(
             f"a polynomial of order {rules.order} in the step does not fit {names}; take smaller "
-            f"steps, or try --order {rules.order + 1}"
+            f"steps, or try {Option('order', rules.order + 1)}"
         )
     return limits.fits
 

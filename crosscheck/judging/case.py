@@ -1,16 +1,17 @@
 """One source under judgement, which can be read and judged again in other ways."""
 
 import dataclasses
-import shlex
 from dataclasses import dataclass
 from typing import Any
 
 from qcd1.crosscheck.judging.assessment import Assessment, Rules, assess
 from qcd1.crosscheck.judging.pulls import Judge
+from qcd1.crosscheck.reading.advice import COLUMNS
 from qcd1.crosscheck.reading.dataset import Ambiguity, Request
 from qcd1.crosscheck.reading.sources import Reader
 from qcd1.crosscheck.reading.vocabulary import Renaming
 from qcd1.model import InputError
+from qcd1.model.options import Option
 
 _MOST_AMBIGUITIES = 8
 
@@ -43,7 +44,7 @@ class Case:
             if ambiguity.remedy:
                 raise InputError(
                     f"{ambiguity.text}; the verdict rests on that\n"
-                    f"If so, {ambiguity.remedy}; if not, say with --columns what it is."
+                    f"If so, {ambiguity.remedy}; if not, say with {COLUMNS} what it is."
                 )
         choices = [[ambiguity] for ambiguity in ambiguities[:_MOST_AMBIGUITIES]]
         if len(ambiguities) > 1:
@@ -53,11 +54,11 @@ class Case:
             other = self.attempt(renaming=renaming)
             if other and other.agrees:
                 names = renaming.positional or [f"{old}={new}" for old, new in renaming.renamed]
-                option = f"--columns {shlex.quote(','.join(names))}"
+                option = Option("columns", ",".join(names))
                 texts = "; ".join(ambiguity.text for ambiguity in chosen[:2])
                 raise InputError(
                     f"{texts}; the verdict rests on that\n"
-                    f"If so, use {option}; if not, say with --columns what it is."
+                    f"If so, use {option}; if not, say with {COLUMNS} what it is."
                 )
 
     def _renaming(self, ambiguities: list[Ambiguity]) -> Renaming:

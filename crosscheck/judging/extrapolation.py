@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 from scipy import special
 
+from qcd1.crosscheck.reading.advice import CHAIN, COLUMNS, EXTRAPOLATE
 from qcd1.crosscheck.reading.dataset import Datum
 from qcd1.model import InputError
 from qcd1.model.exact import shown
@@ -75,13 +76,13 @@ def extrapolate(
     for datum in data:
         if datum.step is None:
             raise InputError(
-                f"{datum.place}: no column or comment gives {shown(column)}; --extrapolate takes "
+                f"{datum.place}: no column or comment gives {shown(column)}; {EXTRAPOLATE} takes "
                 "the name of the step size as the data have it"
             )
         if datum.error is None:
             raise InputError(
-                f"{datum.place}: --extrapolate needs an error for {datum.name}; name it with "
-                "--columns, or add --chain for a history"
+                f"{datum.place}: {EXTRAPOLATE} needs an error for {datum.name}; name it with "
+                f"{COLUMNS}, or add {CHAIN} for a history"
             )
         groups[tuple(sorted(datum.parameters.items())), datum.name].append(datum)
     found = Limits([], [], [])

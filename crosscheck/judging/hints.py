@@ -4,7 +4,6 @@ A hint needs errors that can be trusted, and must fit decisively better than the
 """
 
 import dataclasses
-import shlex
 from collections import Counter
 from collections.abc import Callable, Sequence
 from decimal import Decimal
@@ -15,13 +14,16 @@ from itertools import combinations
 import numpy as np
 from scipy import special
 
+from qcd1.crosscheck.conventions import convention
 from qcd1.crosscheck.judging.assessment import Assessment, table_p_value
 from qcd1.crosscheck.judging.case import Case
 from qcd1.crosscheck.judging.patterns import Pulls
 from qcd1.crosscheck.judging.pulls import CheckedValue, Slack, significant_digits
+from qcd1.crosscheck.reading.advice import CHAIN, PREMULTIPLIED
 from qcd1.crosscheck.reading.dataset import MOST_STEPS, Datum
 from qcd1.model import InputError
 from qcd1.model.exact import exact_complex, shown
+from qcd1.model.options import Option, together
 from qcd1.model.tables.parameters import CONTINUOUS
 from qcd1.model.weights.literature import MODELS
 
@@ -68,7 +70,9 @@ def named_models(case: Case, p_value: float = 0.0) -> list[str]:
     for name in () if "model" in case.request.given else MODELS:
         other = case.attempt(given={**case.request.given, "model": name})
         if other and other.agrees and other.is_trusted and other.p_value >= _DECISIVE * p_value:
-            found.append(f"The data fit the model {name}. If that is meant, add --model {name}")
+            found.append(
+                f"The data fit the model {name}. If that is meant, add {Option('model', name)}"
+            )
     return found
 
 
@@ -111,13 +115,13 @@ class _Hinter:
             scatter = max(1.0, sum(f.chi2 for f in fits) / max(1, sum(f.dof for f in fits)))
             if special.chdtrc(len(fits), sum(fit.trend for fit in fits) / scatter) > 1e-3:
                 continue
-            option = f"--extrapolate {shlex.quote(label)}"
+            options = [Option("extrapolate", label)]
             curved = None if linear.agrees else self.case.attempt(order=2, extrapolate=label)
             if curved and curved.agrees:
-                option += " --order 2"
+                options.append(Option("order", 2))
             found.append(
                 f"The values change with {shown(label)}, as with the step size of a Langevin or "
-                f"molecular-dynamics code. If it is one, add {option}"
+                f"molecular-dynamics code. If it is one, add {together(*options)}"
             )
         return found
 
@@ -127,7 +131,7 @@ class _Hinter:
         unused = [] if self.request.extrapolate else list(filter(None, self.result.found.unused))
         return [
             f"The pulls change with {shown(label)}. If that is a step size, run each point at "
-            f"several and add --extrapolate {shlex.quote(label)}"
+            f"several and add {Option('extrapolate', label)}"
             for label in unused[:_MOST_COLUMNS]
             if pulls.trend_in(label) < 1e-3
         ]
@@ -141,9 +145,9 @@ class _Hinter:
             return []
         if self.request.premultiplied:
             return [
-                "The data fit if the observables lack the weight. If so, leave out --premultiplied"
+                f"The data fit if the observables lack the weight. If so, leave out {PREMULTIPLIED}"
             ]
-        return ["The data fit if the observables include the weight. If so, add --premultiplied"]
+        return [f"The data fit if the observables include the weight. If so, add {PREMULTIPLIED}"]
 
     def history(self) -> list[str]:
         """Hint that several exact values at one point are measurements."""
@@ -155,7 +159,7 @@ class _Hinter:
         if self.request.chain or max(plain.values(), default=0) < 5:
             return []
         return [
-            "Several rows have equal parameters and no errors. If they are a history, add --chain"
+            f"Several rows have equal parameters and no errors. If they are a history, add {CHAIN}"
         ]
 
     def burn_in(self) -> list[str]:
@@ -171,7 +175,7 @@ class _Hinter:
             if any(abs(old.value - new.value) > 4 * new.resolution for old, new in pairs):
                 return [
                     f"The data fit without the first {cut:,} rows of each replica. If the start "
-                    f"was not thermalised, add --burn-in {cut}"
+                    f"was not thermalised, add {Option('burn_in', cut)}"
                 ]
         return []
 
@@ -224,7 +228,7 @@ class _Hinter:
         for count in (1, 2):
             found = [
                 f"The data fit {', and '.join(_SLIPS[slip] for slip in slips)}. "
-                "If that is meant, add " + " ".join("--" + slip.replace("_", "-") for slip in slips)
+                f"If that is meant, add {together(*map(convention, slips))}"
                 for slips in combinations(open_slips, count)
                 if fits(slips)
             ]
@@ -239,7 +243,7 @@ class _Hinter:
         if pulls.is_smooth() and table_p_value(rows, correlated=True) >= self.rate:
             return [
                 "No single pull is too large, and neighbouring ones move together. If the points "
-                "come from one ensemble, as in reweighting, add --correlated"
+                f"come from one ensemble, as in reweighting, add {Option('correlated', True)}"
             ]
         if self.request.chain or not pulls.is_scatter():  # a history's errors are qcd1's own
             return []
@@ -251,7 +255,8 @@ class _Hinter:
                 ):
                     return [
                         f"The data fit if their errors come from about {bins} bins or fewer. If "
-                        f"so, give their number, as in --bins {bins}; with more, they are wrong"
+                        f"so, give their number, as in {Option('bins', bins)}; with more, "
+                        "they are wrong"
                     ]
         scale = float(f"{pulls.width * self.declared.error_scale:.2g}")
         is_even = np.median(abs(pulls.all)) > 0.4 * pulls.width and not self._has_one_outlier()
@@ -263,7 +268,7 @@ class _Hinter:
             return [
                 f"The pulls scatter evenly, as if all errors were too small by a factor of "
                 f"{scale:g}, which ignored autocorrelation can do. If so, add "
-                f"--error-scale {scale:g}"
+                f"{convention('error_scale', scale)}"
             ]
         return []
 

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+from qcd1.crosscheck.reading.advice import EVERY_ROW
 from qcd1.crosscheck.reading.parameters import Parameters
 from qcd1.crosscheck.reading.tables import Comment, Entry
 from qcd1.model.exact import shown
@@ -140,7 +141,7 @@ class Reading:
         listed = self.sources if whole else self.sources[:_BRIEF_SOURCES]
         lines = [line for own in listed for line in own.brief(None if whole else _BRIEF_ITEMS)]
         if more := len(self.sources) - len(listed):
-            lines.append(f"Read {counted(more, 'more file')}; see --all")
+            lines.append(f"Read {counted(more, 'more file')}; see {EVERY_ROW}")
         if self.parameters:
             lines.append(f"Parameters: {_listed(_by_place(self.parameters), None)}")
         return lines
@@ -154,7 +155,7 @@ def _by_place(origins: Iterable[Origin]) -> list[str]:
 
 
 def _listed(items: Sequence[str], most: int | None) -> str:
-    more = [f"{len(items) - most} more, see --all"] if most and len(items) > most else []
+    more = [f"{len(items) - most} more, see {EVERY_ROW}"] if most and len(items) > most else []
     return "; ".join([*items[:most], *more])
 
 

@@ -3,6 +3,7 @@
 The costs in memory are measured, and cover reading and judging.
 """
 
+from qcd1.crosscheck.reading.advice import CHAIN
 from qcd1.model import InputError, limits
 from qcd1.model.memory import require_memory
 
@@ -25,7 +26,7 @@ def require_bytes(size: int) -> None:
 def require_rows(rows: int) -> None:
     """Refuse a table of estimates beyond the stated limit."""
     if rows > limits.TABLE_ROWS:
-        raise InputError(f"more than {limits.TABLE_ROWS:,} rows; for a history, add --chain")
+        raise InputError(f"more than {limits.TABLE_ROWS:,} rows; for a history, add {CHAIN}")
 
 
 def require_depth(depth: int) -> None:

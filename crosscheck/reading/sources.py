@@ -9,6 +9,7 @@ from contextlib import contextmanager
 from typing import Any, TypeAlias
 
 from qcd1.crosscheck.reading.account import Account, Origin, Reading
+from qcd1.crosscheck.reading.advice import BURN_IN, CHAIN, COLUMNS, MEAN_PHASE, PREMULTIPLIED
 from qcd1.crosscheck.reading.building.estimates import Estimates
 from qcd1.crosscheck.reading.building.histories import Histories
 from qcd1.crosscheck.reading.building.replicas import Pool
@@ -106,15 +107,15 @@ def _naming_the_file(name: str) -> Iterator[None]:
 
 def _require_histories(request: Request, documents: list[Document]) -> None:
     asked = {
-        "--burn-in": request.burn_in,
-        "--premultiplied": request.premultiplied,
-        "--mean-phase": request.mean_phase,
+        BURN_IN: request.burn_in,
+        PREMULTIPLIED: request.premultiplied,
+        MEAN_PHASE: request.mean_phase,
     }
-    for flag in filter(asked.get, asked):
+    for option in filter(asked.get, asked):
         if any(table.finished for document in documents for table in document.tables):
-            raise InputError(f"{flag} is for raw histories, not for finished observables")
+            raise InputError(f"{option} is for raw histories, not for finished observables")
         if not request.chain:
-            raise InputError(f"{flag} is for histories; add --chain")
+            raise InputError(f"{option} is for histories; add {CHAIN}")
 
 
 def _build(
@@ -170,7 +171,7 @@ def _unused_names(renaming: Renaming, documents: list[Document]) -> list[str]:
     """Return a warning for each pair of --columns that matches nothing."""
     text = _all_words(documents)
     return [
-        f"--columns renames {shown(old)}, but nothing has that name"
+        f"{COLUMNS} renames {shown(old)}, but nothing has that name"
         for old, _ in renaming.renamed
         if old.casefold() not in text
     ]

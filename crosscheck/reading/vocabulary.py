@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
 from typing import NamedTuple, TypeAlias
 
+from qcd1.crosscheck.reading.advice import COLUMNS
 from qcd1.crosscheck.reading.trace_names import trace_name
 from qcd1.model import InputError
 from qcd1.model.exact import shown
@@ -232,13 +233,13 @@ class Renaming(NamedTuple):
             if not pairs:
                 return cls(tuple(items))
             if len(pairs) != len(items):
-                raise InputError("--columns takes either all names in order, or pairs old=new")
+                raise InputError(f"{COLUMNS} takes either all names in order, or pairs old=new")
         else:
             raise InputError(f"columns is text, a list or a dictionary, not {shown(given)}")
         for _, new in pairs:
             if column(new).role == "unknown":
                 raise InputError(
-                    f"--columns: {shown(new)} is no known name; use _ to skip a column"
+                    f"{COLUMNS}: {shown(new)} is no known name; use _ to skip a column"
                 )
         return cls(renamed=tuple((old.strip(), new.strip()) for old, new in pairs))
 

@@ -19,7 +19,7 @@ def connected(address: str) -> Iterator[Any]:
         import distributed
     except ImportError:
         raise InputError(
-            "--scheduler needs dask; install it with pip install 'qcd1[dask]'"
+            "a scheduler needs dask; install it with pip install 'qcd1[dask]'"
         ) from None
     for name in list(logging.root.manager.loggerDict):
         if name.startswith(_LOGGERS):

@@ -13,6 +13,7 @@ from typing import Any, NamedTuple, TypeAlias
 from qcd1.crosscheck.exact_values import references
 from qcd1.model import InputError, Model, limits
 from qcd1.model.exact import complex_text, exact_complex, shown
+from qcd1.model.options import Option, missing_flavours
 from qcd1.model.quantities import parse_quantities
 from qcd1.model.ranges import complex_list
 from qcd1.model.seeds import point_seed
@@ -34,7 +35,7 @@ def parse_axes(parameters: Mapping[str, Any]) -> tuple[dict[str, list[str]], dic
     for name in parameters.keys() - PARAMETERS.keys():
         raise InputError(f"{shown(name)} is no parameter of the model")
     if not parameters.keys() & {"nf", "flavours", "model"}:
-        raise InputError("the number of flavours is missing; give it with --nf, as in --nf 1-6")
+        raise InputError(missing_flavours("1-6"))
     axes = {name: _values(name, parameters[name]) for name in NUMBERS if name in parameters}
     if not 0 < math.prod(map(len, axes.values())) <= limits.POINTS:
         raise InputError(f"a scan has from 1 to {limits.POINTS:,} points")
@@ -120,7 +121,7 @@ class Task:
             factor = _PILOT_MARGIN * min(worst / self.target_error, 1e100) ** 2
             if samples * factor > limits.SAMPLES:
                 raise InputError(
-                    f"at {model}, --target-error needs over {limits.SAMPLES:.0e} samples"
+                    f"at {model}, {Option('target_error')} needs over {limits.SAMPLES:.0e} samples"
                 )
             samples, options["subset"] = (
                 max(samples // 10, math.ceil(samples * factor)),

@@ -11,6 +11,7 @@ from qcd1.crosscheck.scanning.workers import run_points
 from qcd1.model import InputError, Model, limits
 from qcd1.model.exact import Number, exact_number, shown, whole_number
 from qcd1.model.files import PathLike
+from qcd1.model.options import Option
 from qcd1.model.quantities import parse_quantities
 from qcd1.numeric.settings import DEFAULT_SAMPLES, default_quantities
 from qcd1.numeric.subsets import Subset, as_subset
@@ -51,10 +52,13 @@ def scan(
     if mode not in MODES:
         raise InputError(f"unknown mode {shown(mode)}; choose from {', '.join(MODES)}")
     if (mode == "exact" and sized) or (samples is not None and target_error is not None):
-        raise InputError("give one of --samples and --target-error, and only if the mode simulates")
-    target = None if target_error is None else exact_number(target_error, "target-error")
+        raise InputError(
+            f"give one of {Option('samples')} and {Option('target_error')}, and only if the mode "
+            "simulates"
+        )
+    target = None if target_error is None else exact_number(target_error, "the target error")
     if target is not None and not 1e-300 < target < 1e300:
-        raise InputError("target-error must be a positive number")
+        raise InputError("the target error must be a positive number")
     axes, fixed = parse_axes(parameters)
     if quantities is None:
         first = Model(**{name: values[0] for name, values in axes.items()}, **fixed)

@@ -15,6 +15,7 @@ from typing import Any, TypeAlias
 
 from qcd1.crosscheck.scanning.plan import Plan, Record
 from qcd1.model import VERSION, InputError
+from qcd1.model.options import names_flags
 from qcd1.numeric.settings import available_cores
 
 Keep: TypeAlias = Callable[[Sequence[int], Sequence[Record]], None]
@@ -68,8 +69,11 @@ def _guarded_work() -> Callable[[str, bytes], Any]:
             return "no qcd1"
         if own != version:
             return f"qcd1 {own}"
-        task, models = pickle.loads(job)
-        return task(models, 1)
+        from qcd1.model.options import naming_flags
+
+        task, models, is_command = pickle.loads(job)
+        with naming_flags(is_command):
+            return task(models, 1)
 
     return work
 
@@ -84,7 +88,7 @@ def _share(
         while waiting or running:
             for _ in range(window() - len(running)):
                 if batch := [waiting.popleft() for _ in range(min(size, len(waiting)))]:
-                    job = pickle.dumps((plan.task, list(map(plan.model, batch))))
+                    job = pickle.dumps((plan.task, list(map(plan.model, batch)), names_flags()))
                     running[executor.submit(work, VERSION, job)] = batch
             finished, _ = wait(running, timeout=1, return_when=FIRST_COMPLETED)
             for future in sorted(finished, key=lambda f: f.cancelled() or bool(f.exception())):

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from qcd1.model.errors import InputError
 from qcd1.model.exact import ONE, ZERO, Complex, shown
+from qcd1.model.options import Option
 from qcd1.model.weights.factors import NO_GAUGE, Gauge, Quark
 
 
@@ -43,7 +44,10 @@ def wilson(beta: Complex, nc: int) -> Gauge:
 
 def _polyakov_chain(c: Couplings, nt: int) -> tuple[None, Gauge]:
     if c.beta.imag:
-        raise InputError("beta is real in polyakov-chain; for other couplings use --beta1, --beta2")
+        raise InputError(
+            f"beta is real in polyakov-chain; for other couplings use {Option('beta1')} and "
+            f"{Option('beta2')}"
+        )
     return None, Gauge(c.beta, c.beta, ZERO if c.kappa.is_zero else c.mu, c.kappa, c.kappa)
 
 

@@ -14,13 +14,13 @@ from qcd1.numeric import weights
 @lru_cache(maxsize=1024)
 def phase_quenched_mean(name: str, model: Model) -> tuple[float, float]:
     """Return ⟨Re O⟩ under |det D|^N_f by the trapezoid rule, and the change from a coarser grid."""
-    model.require_within(limits.NF_SIMULATION, limits.EXPONENT_SIMULATION, "--phase-quenched")
-    model.require_plain("--phase-quenched")
+    model.require_within(limits.NF_SIMULATION, limits.EXPONENT_SIMULATION, "a phase-quenched mean")
+    model.require_plain("a phase-quenched mean")
     quantity = Quantity.parse(name)
     polynomial = quantity.polynomial(3, "SU") if quantity.kind in TRACES else constant(0)
     is_known = quantity.kind in ("density", "condensate", *TRACES)
     if not is_known or polynomial.degree > 100 or polynomial.is_complex or polynomial.has_mass:
-        raise InputError(f"--phase-quenched has no value for {name}")
+        raise InputError(f"{name} has no phase-quenched mean here")
     side = 2 * model.nf + 64 + polynomial.degree
     coarse, fine = (_mean(quantity, model, points) for points in (side, 2 * side))
     return fine, abs(fine - coarse) + 1e-13

@@ -9,6 +9,7 @@ from flint import acb, arb, ctx
 from qcd1.model import InputError, Model
 from qcd1.model.exact import ZERO
 from qcd1.model.flavours import Mass
+from qcd1.model.options import call_of
 from qcd1.model.quantities import SIGNS, TRACES, Quantity
 from qcd1.model.traces.polynomials import TracePolynomial, loop
 from qcd1.model.weights.factors import Quark
@@ -26,11 +27,9 @@ def require_value(quantity: Quantity, model: Model) -> None:
     """Raise `InputError` at once if `Enclosures` cannot give this quantity."""
     name, kind = quantity.name, quantity.kind
     if kind in ("canonical_det", "subset_weight"):
-        raise InputError(f"{name} depends on P and has no value; use qcd1 formula")
+        raise InputError(f"{name} depends on P and has no value; use {call_of('formula', name)}")
     if kind in SIGNS:
-        raise InputError(
-            f"{name} is known by quadrature only; use crosscheck.reference or qcd1 value"
-        )
+        raise InputError(f"{name} is known by quadrature only; use {call_of('value', name)}")
     quantity.require_meaning(model)
     if kind == "phase_full" and not model.is_positive:
         model.require_plain(name)

@@ -4,6 +4,7 @@ from flint import fmpz_poly
 
 from qcd1.model import InputError, NoFormulaError, limits
 from qcd1.model.exact import whole_number
+from qcd1.model.options import Option, call_of
 from qcd1.model.quantities import SIGNS, TRACES, Quantity
 from qcd1.model.traces.polynomials import TracePolynomial, loop
 from qcd1.presenting.progress import tracked
@@ -30,12 +31,14 @@ def require_formula(quantity: Quantity, theory: Theory) -> None:
             f"a formula of {name} is not supported for {group}({nc}), only for SU(3)"
         )
     if kind in SIGNS:
-        raise NoFormulaError(f"{name} has no closed formula; qcd1 value {name} gives its value")
+        raise NoFormulaError(
+            f"{name} has no closed formula; {call_of('value', name)} gives its value"
+        )
     odd = kind in ("Z_pq", "phase_pq") and nf % 2 == 1 and (group, nc) != ("SU", 2)
     if not chiral and (odd or kind == "phase_full"):
         raise NoFormulaError(
             f"{name} has no closed formula {'for odd nf ' * odd}at nonzero mass; "
-            f"add --chiral, or use qcd1 value {name}"
+            f"add {Option('chiral', True)}, or use {call_of('value', name)}"
         )
     if kind in ("canonical_det", "subset_weight", "phase_full"):
         whole_number(nc, "nc", 1, limits.NC_TRACES, f"the formula of {name}")

@@ -7,6 +7,7 @@ from decimal import Decimal
 from typing import Any
 
 from qcd1.crosscheck.reading import sizes
+from qcd1.crosscheck.reading.advice import CHAIN, COLUMNS
 from qcd1.crosscheck.reading.assignments import plain_number
 from qcd1.crosscheck.reading.building.replicas import Pool
 from qcd1.crosscheck.reading.cells import DecimalMark, parse_cell, printed_units
@@ -110,7 +111,7 @@ class Estimates:
             elif value.error is not None and (errors.get((quantity, imag)) or [None])[0]:
                 raise InputError(
                     f"{row.place}: {datum.name} has an error in its cell and in a column; skip one "
-                    "with --columns"
+                    f"with {COLUMNS}"
                 )
             elif value.error is None and column and column[0] is None:
                 self.found.not_checked.append(
@@ -203,7 +204,7 @@ class _Row:
                 if key in found:
                     place = self.table.cell_place(self.row, k)
                     raise InputError(
-                        f"{place}: a second {role} for {own.holds}; skip one with --columns"
+                        f"{place}: a second {role} for {own.holds}; skip one with {COLUMNS}"
                     )
                 found[key] = part, k
         return found
@@ -228,8 +229,8 @@ def _refuse_a_history(table: Table, meanings: Meanings, rows: slice) -> None:
         if len(seen[key]) >= _LONG_TABLE:
             raise InputError(
                 f"{_LONG_TABLE} or more rows have equal parameters and no errors; if they are a "
-                "Monte Carlo history, add --chain\n"
-                "Otherwise name their errors, or the parameter that varies, with --columns."
+                f"Monte Carlo history, add {CHAIN}\n"
+                f"Otherwise name their errors, or the parameter that varies, with {COLUMNS}."
             )
 
 

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from qcd1.crosscheck.reading.account import Account
+from qcd1.crosscheck.reading.advice import BURN_IN, CHAIN, COLUMNS, MEAN_PHASE, PREMULTIPLIED
 from qcd1.crosscheck.reading.building.estimates import step_size
 from qcd1.crosscheck.reading.building.replicas import SHORTEST, Pool, Replica
 from qcd1.crosscheck.reading.cells import (
@@ -77,14 +78,12 @@ class Histories:
         self.account.replicas += count
 
     def _require_weight(self, has_weight: bool, has_phase: bool) -> None:
-        for flag, asked in (
-            ("premultiplied", self.request.premultiplied),
-            ("mean-phase", self.request.mean_phase),
-        ):
-            if asked and not has_weight:
-                raise InputError(f"--{flag} needs a column weight; name it with --columns")
+        asked = {PREMULTIPLIED: self.request.premultiplied, MEAN_PHASE: self.request.mean_phase}
+        for option, is_given in asked.items():
+            if is_given and not has_weight:
+                raise InputError(f"{option} needs a column weight; name it with {COLUMNS}")
         if self.request.mean_phase and has_phase:
-            raise InputError("--mean-phase measures phase_pq, and so does a column; skip that one")
+            raise InputError(f"{MEAN_PHASE} measures phase_pq, and so does a column; skip that one")
 
     def _add_replica(
         self, name: str, series: _Series, weight: _Series | None, chosen: Rows
@@ -95,7 +94,7 @@ class Histories:
         lines = (table.rows if series.rows is None else table.rows[series.rows])[chosen][cut:]
         if len(lines) < SHORTEST:
             left = " after the burn-in" if cut else ""
-            advice = "lower --burn-in" if cut else "for estimates, leave out --chain"
+            advice = f"lower {BURN_IN}" if cut else f"for estimates, leave out {CHAIN}"
             raise InputError(
                 f"the replica from {table.place(first)} on has {counted(len(lines), 'row')}{left}, "
                 f"but {SHORTEST} are needed; {advice}"
@@ -135,7 +134,7 @@ class Histories:
         for c, k, rows in self._meanings():
             if (c.holds, c.imag) in pieces:
                 raise InputError(
-                    f"{shown(c.label)} names an observable twice; rename it with --columns"
+                    f"{shown(c.label)} names an observable twice; rename it with {COLUMNS}"
                 )
             values = self._numbers(k, rows)
             pieces[c.holds, c.imag] = _Series(values, rows, self._unit(k, values))
@@ -146,7 +145,7 @@ class Histories:
             if imag and (name not in series or np.iscomplexobj(series[name].values)):
                 raise InputError(
                     f"the imaginary part of {name or 'the weight'} needs a real part beside it; "
-                    "name that, or skip this, with --columns"
+                    f"name that, or skip this, with {COLUMNS}"
                 )
             if imag:
                 with np.errstate(invalid="ignore"):
@@ -209,7 +208,7 @@ class Histories:
         place = self.table.cell_place(row, k)
         read = parts(cell, self.mark, place).values()
         if any(part and part.error is not None for part in read):
-            raise InputError(f"{place}: a history holds no errors; leave out --chain")
+            raise InputError(f"{place}: a history holds no errors; leave out {CHAIN}")
         return complex(*(float(part.value) if part else math.nan for part in read))
 
     def _unit(self, k: int, values: Array) -> Decimal:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from qcd1.crosscheck.reading.advice import BURN_IN
 from qcd1.crosscheck.reading.building import diagnostics
 from qcd1.crosscheck.reading.building.gamma import Error, gamma_error
 from qcd1.crosscheck.reading.dataset import Dataset, Datum
@@ -321,7 +322,7 @@ def _obstacle(
     if excursions := diagnostics.dominating(deviations, step):
         return _dominated(name, excursions, replicas, ends)
     if _too_short(name, len(deviations), found) and diagnostics.has_transient(found, pieces):
-        return f"the start of the history makes most of the error of {name}; cut it with --burn-in"
+        return f"the start of the history makes most of the error of {name}; cut it with {BURN_IN}"
     return ""
 
 

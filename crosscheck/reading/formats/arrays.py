@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from qcd1.crosscheck.reading.advice import CHAIN
 from qcd1.crosscheck.reading.sizes import require_room_for_history, require_rows
 from qcd1.crosscheck.reading.tables import Comment, Document, Entry, Table
 from qcd1.crosscheck.reading.values import is_measured
@@ -96,7 +97,7 @@ class Arranger:
             name, array = next((n, a) for n, a in used if a.ndim > 1)
             raise InputError(
                 f"{shown(name)} has the shape {array.shape}, but a column is a number or a list; "
-                "give errors a name of their own, or for a history add --chain"
+                f"give errors a name of their own, or for a history add {CHAIN}"
             )
         if len(shapes) > 1:
             sizes = ", ".join(f"{shown(name)} {len(array):,}" for name, array in used[:6])
@@ -114,7 +115,7 @@ class Arranger:
         scope = scope.stating([(n, a.flat[0]) for n, a in arrays if a.size == 1], self.renaming)
         arrays = [(name, array) for name, array in arrays if array.size != 1]
         if not arrays:
-            raise InputError("it holds single numbers, not a history; leave out --chain")
+            raise InputError(f"it holds single numbers, not a history; leave out {CHAIN}")
         names = self.renaming.positional
         meant = names if len(names) == len(arrays) else [name for name, _ in arrays]
         roles = [self.renaming.one(name).role for name in meant]

@@ -7,6 +7,7 @@ from typing import IO, Any
 import numpy as np
 
 from qcd1.crosscheck.reading import sizes
+from qcd1.crosscheck.reading.advice import COLUMNS
 from qcd1.crosscheck.reading.formats.groups import Group
 from qcd1.crosscheck.reading.formats.streams import decoded
 from qcd1.crosscheck.reading.vocabulary import Renaming, column
@@ -109,7 +110,7 @@ class _Hdf5Reader:
             elif not isinstance(item, h5py.Dataset) or item.external or item.is_virtual:
                 self.left_out.append(f"{shown(name)}: a link, which is not followed")
             elif not item.size and self.renaming.one(name).is_known:
-                raise InputError(f"the dataset {shown(name)} is empty; skip it with --columns")
+                raise InputError(f"the dataset {shown(name)} is empty; skip it with {COLUMNS}")
             elif not item.size:
                 self.left_out.append(f"{shown(name)}: an empty dataset")
             else:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from qcd1.crosscheck.reading.advice import COLUMNS
 from qcd1.crosscheck.reading.cells import DecimalMark
 from qcd1.crosscheck.reading.formats.headers import Header, Line
 from qcd1.crosscheck.reading.formats.splitting import split
@@ -121,7 +122,7 @@ class Grid:
         if self.separator == "," and not any("." in cell for cell in cells):
             return "if commas are decimal marks too, part the cells with semicolons"
         return (
-            "name every column in order with --columns, or begin the line with # if it is no data"
+            f"name every column in order with {COLUMNS}, or begin the line with # if it is no data"
         )
 
     def _column(self, cells: Sequence[str], place: str) -> Array:

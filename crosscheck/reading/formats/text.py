@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from qcd1.crosscheck.reading.advice import COLUMNS
 from qcd1.crosscheck.reading.formats import lists, logs
 from qcd1.crosscheck.reading.formats.grids import Grid
 from qcd1.crosscheck.reading.formats.headers import Header, Line, find_header
@@ -283,7 +284,7 @@ class _Reader:
             width = len(labels)
         self.grid = Grid(header, width, self.layout.separator, self.document.mark, self.bulk)
         if names:
-            self.grid.named_by = "--columns"
+            self.grid.named_by = str(COLUMNS)
         self.current = self.grid
 
     def _close(self) -> None:

@@ -24,6 +24,7 @@ from qcd1.crosscheck.reading.values import is_measured, tag_of
 from qcd1.crosscheck.reading.vocabulary import Renaming, column
 from qcd1.model import InputError
 from qcd1.model.exact import shown
+from qcd1.model.options import Option
 from qcd1.presenting.arrays import Array
 
 
@@ -73,7 +74,7 @@ class _Walker:
         if not count or array.ndim not in (1, 2):
             raise InputError(
                 f"this is an array of shape {array.shape} without names; it must be [row, column], "
-                f"with every column named in order, as in --columns density,weight"
+                f"with every column named in order, as in {Option('columns', 'density,weight')}"
             )
         if array.ndim == 2 and array.shape[1] == count:
             array = array.T

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from qcd1.crosscheck.reading.account import ColumnUse
+from qcd1.crosscheck.reading.advice import COLUMNS
 from qcd1.crosscheck.reading.dataset import Ambiguity
 from qcd1.crosscheck.reading.naming.contents import Content
 from qcd1.crosscheck.reading.vocabulary import Column, column, spellings
@@ -84,7 +85,7 @@ class Meanings:
     def leave_unchecked(self, k: int, reason: str = "") -> None:
         """Pass over a column that may hold a result."""
         if not reason and self.core(k) in MEASURED_TOO:
-            reason = f"it may be {MEASURED_TOO[self.core(k)]}; say which with --columns"
+            reason = f"it may be {MEASURED_TOO[self.core(k)]}; say which with {COLUMNS}"
         self.become(k, "unknown")
         self.reasons[k] = reason or "unknown observable"
 
@@ -118,7 +119,7 @@ class Meanings:
         """Return the refusal for one of the `repeats` that is not what it seemed."""
         return (
             f"{self.title(real)} is not the real part of {self.title(self.repeats[real])}; rename "
-            "or skip one with --columns"
+            f"or skip one with {COLUMNS}"
         )
 
     def uses(self) -> Iterator[ColumnUse]:

@@ -6,6 +6,7 @@ its usual one, and the other is kept as an `Ambiguity`.
 
 import re
 
+from qcd1.crosscheck.reading.advice import CHAIN, COLUMNS, EXTRAPOLATE
 from qcd1.crosscheck.reading.dataset import Ambiguity, Request
 from qcd1.crosscheck.reading.naming import errors
 from qcd1.crosscheck.reading.naming.contents import content_of
@@ -14,6 +15,7 @@ from qcd1.crosscheck.reading.parameters import is_label
 from qcd1.crosscheck.reading.tables import ROW_NAME, Table
 from qcd1.crosscheck.reading.vocabulary import SKIP, column
 from qcd1.model import InputError, limits
+from qcd1.model.options import Option
 from qcd1.model.tables.parameters import ANY_POTENTIAL, MASSES
 from qcd1.presenting.display import counted
 
@@ -66,7 +68,7 @@ def _first_meanings(table: Table, request: Request) -> Meanings:
         names.insert(0, "_")
     if len(names) != len(contents):
         raise InputError(
-            f"--columns has {counted(len(names), 'name')} for {counted(len(contents), 'column')}; "
+            f"{COLUMNS} has {counted(len(names), 'name')} for {counted(len(contents), 'column')}; "
             "name each in order, with _ to skip one"
         )
     labels = labels or ["" if name in SKIP else name for name in names]
@@ -79,7 +81,7 @@ def _first_meanings(table: Table, request: Request) -> Meanings:
 def _no_header(table: Table, chain: bool) -> str:
     width = len(table.columns)
     if not width:
-        return "found no array with a known name; name a matrix's columns in order with --columns"
+        return f"found no array with a known name; name a matrix's columns in order with {COLUMNS}"
     if width > 1 and column(table.first_cells[0][0]).is_observable:
         names = ["observable", "value", "_" if chain else "error"]
     elif chain or width == 1:
@@ -89,7 +91,7 @@ def _no_header(table: Table, chain: bool) -> str:
     example = ",".join((names + ["_"] * width)[: min(width, 12)])
     return (
         f"found {counted(width, 'column')} but no header with a known name; name the columns in "
-        f"order, as in --columns {example}"
+        f"order, as in {Option('columns', example)}"
     )
 
 
@@ -99,7 +101,7 @@ def _settle_by_cells(m: Meanings, k: int, request: Request) -> None:
     has_bare_value = bool(m.holds("value", "", False) or m.holds("value", "", True))
     if request.is_step(c.label) or request.is_step(m.names[k]):
         if c.role in ("parameter", "value"):
-            raise InputError(f"--extrapolate needs a step size, but {m.title(k)} is a {c.role}")
+            raise InputError(f"{EXTRAPOLATE} needs a step size, but {m.title(k)} is a {c.role}")
         m.become(k, "step")
     elif c.role == "replica" and m.core(k) == "rep":
         if content.is_numeric and (m.holds("value", "polyakov", True) or not content.is_whole):
@@ -119,7 +121,8 @@ def _settle_by_cells(m: Meanings, k: int, request: Request) -> None:
         if has_bare_value and any(column(text).is_observable for text in content.texts):
             m.become(k, "observable")
         elif content.is_numeric and not content.is_whole:
-            m.leave_unchecked(k, f"an index without a name; use --columns '{ROW_NAME}=mu/T' or so")
+            example = Option("columns", f"{ROW_NAME}=mu/T")
+            m.leave_unchecked(k, f"an index without a name; use {example} or so")
         else:
             m.ignore(k, "the rows' names")
 
@@ -147,8 +150,8 @@ def _refuse_errors(m: Meanings) -> None:
     for k in m.find("error"):
         if m.names[k].strip().casefold() not in ("d", "delta", "δ"):
             raise InputError(
-                f"column {m.title(k)} holds errors, which a history has not; leave out --chain, "
-                "or skip the column with --columns"
+                f"column {m.title(k)} holds errors, which a history has not; leave out {CHAIN}, "
+                f"or skip the column with {COLUMNS}"
             )
         m.leave_unchecked(k)
 
@@ -159,7 +162,7 @@ def _drop_history_columns(m: Meanings, rows: int) -> None:
     for k in m.find("weight", "configuration", "replica"):
         role = m.columns[k].role
         if could_be_history and role != "replica" and not any(c.has_errors for c in m.contents):
-            m.warnings.append(f"column {m.title(k)} suggests a history; if so, add --chain")
+            m.warnings.append(f"column {m.title(k)} suggests a history; if so, add {CHAIN}")
         if role == "weight":
             m.leave_unchecked(k)
         else:
@@ -169,7 +172,7 @@ def _drop_history_columns(m: Meanings, rows: int) -> None:
 def _attach_parts(m: Meanings) -> None:
     """Give a bare "im" the value before it."""
     for k in m.holds("value", "", False):
-        m.leave_unchecked(k, "it does not say of what; name it with --columns")
+        m.leave_unchecked(k, f"it does not say of what; name it with {COLUMNS}")
     for k in m.holds("value", "", True):
         if (before := m.value_before(k)) is None:
             m.leave_unchecked(k, "an imaginary part that follows no known value")
@@ -214,7 +217,7 @@ def _settle_repeats(m: Meanings) -> None:
         if m.columns[k].role != "value" or m.contents[j].is_complex == m.contents[k].is_complex:
             raise InputError(
                 f"two columns hold the same, {m.title(j)} and {m.title(k)}; rename one with "
-                "--columns, or skip it there with _"
+                f"{COLUMNS}, or skip it there with _"
             )
         whole, real = (j, k) if m.contents[j].is_complex else (k, j)
         first[meaning] = m.repeats[real] = whole
@@ -228,7 +231,7 @@ def _explain_the_rest(m: Meanings, table: Table) -> None:
         if k in m.reasons:
             continue
         if c.role == "ignored" and k in m.chosen and not table.own_names:
-            m.ignore(k, "skipped by --columns")
+            m.ignore(k, f"skipped by {COLUMNS}")
         elif not content.texts:
             m.ignore(k, "empty")
         elif not content.has_digits:

@@ -19,6 +19,7 @@ from qcd1.crosscheck.reading.tables import Comment, Entry, Table
 from qcd1.crosscheck.reading.vocabulary import Column
 from qcd1.model import InputError
 from qcd1.model.exact import shown
+from qcd1.model.options import Option
 from qcd1.model.tables.parameters import ANY_POTENTIAL, MASSES
 
 _FAMILIES = [{*MASSES, "flavours"}, {*ANY_POTENTIAL, "flavours"}, {"nf", "flavours"}]
@@ -100,10 +101,10 @@ class Stated:
         for name, words in statement.unreadable.items():
             family = next((family for family in _FAMILIES if name in family), {name})
             if not supplied & family:
-                flag = "mu-over-t" if name == "mu" else name.replace("_", "-")
+                option = Option("mu_over_t" if name == "mu" else name)
                 raise InputError(
                     f"{comment.place}: cannot read {shown(words)} whole; write one number there, "
-                    f"or give the value with --{flag}"
+                    f"or give the value with {option}"
                 )
             self.account.skip_words(comment.place, words, f"{name} is given elsewhere")
         for words in statement.puzzling:
