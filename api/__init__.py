@@ -25,31 +25,24 @@ if TYPE_CHECKING:
     from qcd1 import numeric as numeric
     from qcd1 import symbolic as symbolic
     from qcd1.crosscheck import Conventions as Conventions
+    from qcd1.crosscheck import assert_agrees as assert_agrees
+    from qcd1.crosscheck import check as check
     from qcd1.crosscheck import exact as exact
-    from qcd1.everyday import assert_agrees as assert_agrees
-    from qcd1.everyday import check as check
+    from qcd1.crosscheck import scan as scan
+    from qcd1.crosscheck import validate as validate
     from qcd1.everyday import formula as formula
-    from qcd1.everyday import scan as scan
-    from qcd1.everyday import simulate as simulate
-    from qcd1.everyday import validate as validate
     from qcd1.everyday import value as value
     from qcd1.model import InputError as InputError
     from qcd1.model import Model as Model
+    from qcd1.numeric import simulate as simulate
 else:
     __getattr__, __dir__, __all__ = lazy_loader.attach(
         __name__,
         submodules=["crosscheck", "model", "numeric", "symbolic"],
         submod_attrs={
-            "crosscheck": ["Conventions", "exact"],
-            "everyday": [
-                "assert_agrees",
-                "check",
-                "formula",
-                "scan",
-                "simulate",
-                "validate",
-                "value",
-            ],
+            "crosscheck": ["Conventions", "assert_agrees", "check", "exact", "scan", "validate"],
+            "everyday": ["formula", "value"],
+            "numeric": ["simulate"],
             "model": ["InputError", "Model"],
         },
     )

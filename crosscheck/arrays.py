@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Iterator, Mapping
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from qcd1.model import InputError, Model
 from qcd1.model.arguments import merged
 from qcd1.model.exact import exact_complex
 from qcd1.model.quantities import SIGNS, Quantity
-from qcd1.model.tables.parameters import ANY_POTENTIAL, TEXTS
+from qcd1.model.tables.parameters import ANY_POTENTIAL, TEXTS, ModelArguments
 from qcd1.numeric.subsets import Subset
 from qcd1.presenting.arrays import Array
 from qcd1.presenting.progress import tracked
@@ -25,7 +25,7 @@ def exact(
     model: Model | str | None = None,
     *,
     subset: Subset | str = "z3",
-    **parameters: Any,
+    **parameters: Unpack[ModelArguments[Any]],
 ) -> Any:
     """Return a quantity as a numpy array, broadcast over the numeric arguments of `Model`.
 
@@ -36,7 +36,7 @@ def exact(
     array([[0.833333, 0.658029, 0.      ],
            [1.293478, 1.107784, 0.      ]])
     """
-    parsed, arguments = Quantity.parse(quantity), merged(model, parameters)
+    parsed, arguments = Quantity.parse(quantity), merged(model, parameters, exact)
     fixed = {name: x for name, x in arguments.items() if name in TEXTS or x is None}
     arrays = {name: _array(name, x) for name, x in arguments.items() if name not in fixed}
     try:

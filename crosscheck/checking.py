@@ -1,14 +1,17 @@
 """The main job: simulate, and compare in every way that qcd1 has."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, Unpack
 
 from qcd1.crosscheck.judging import verdicts
 from qcd1.model import InputError, Model, limits
+from qcd1.model.arguments import as_model
 from qcd1.model.exact import Number, whole_number
+from qcd1.model.parameters import ComplexNumber
 from qcd1.model.quantities import parse_quantities
 from qcd1.model.seeds import point_seed
+from qcd1.model.tables.parameters import ModelArguments
 from qcd1.numeric.settings import DEFAULT_SAMPLES, default_quantities, require_simulation
 from qcd1.numeric.subsets import Subset
 
@@ -30,6 +33,12 @@ def default_models() -> list[Model]:
     ]
 
 
+def _points(models: Any, changes: Mapping[str, Any]) -> list[Model]:
+    is_several = isinstance(models, Iterable) and not isinstance(models, str | Mapping)
+    bases = models if is_several else [models]
+    return list(dict.fromkeys(as_model(base, changes, check) for base in bases))
+
+
 def check(
     models: Model | Iterable[Model] | None = None,
     quantities: Iterable[str] | None = None,
@@ -42,14 +51,17 @@ def check(
     digits: int = 50,
     false_alarm: Number = verdicts.DEFAULT_FALSE_ALARM,
     progress: Callable[[int, int], None] | None = None,
+    model: Model | str | None = None,
+    **parameters: Unpack[ModelArguments[ComplexNumber]],
 ) -> "Comparison":
     """Match the Monte Carlo layer against the exact one, statistically and to `digits` digits.
 
+    Give one `Model`, several, or a model's arguments; with none, a standard set is checked.
     A single point runs with `seed` itself. Of several, each gets a seed of its own from it.
     """
-    is_default = models is None and subset == "z3" and algorithm == "diagonal"
-    given = default_models() if models is None else models
-    points = [given] if isinstance(given, Model) else list(dict.fromkeys(given))
+    has_model = models is not None or model is not None or bool(parameters)
+    is_default = not has_model and subset == "z3" and algorithm == "diagonal"
+    points = _points(models, {"model": model, **parameters}) if has_model else default_models()
     if not points:
         raise InputError("give at least one model to check")
     named = None if quantities is None else parse_quantities(quantities)
@@ -58,35 +70,35 @@ def check(
     }
     rate = verdicts.false_alarm_rate(false_alarm)
     digits = whole_number(digits, "digits", 1, limits.DIGITS_CHECK, "a check")
-    for model, wanted in plan.items():
-        require_simulation(model, wanted, samples, seed, threads, algorithm)
+    for point, wanted in plan.items():
+        require_simulation(point, wanted, samples, seed, threads, algorithm)
 
     # These load the compiler, which bad input should not have to wait for.
     from qcd1.crosscheck.comparison import Comparison, rows_of
     from qcd1.crosscheck.identities import compare_kernel, compare_torus_sums
     from qcd1.numeric.simulation import simulate
 
-    def report(point: int, done: int, total: int) -> None:
+    def report(index: int, done: int, total: int) -> None:
         if progress:
-            progress(point * total + done, len(points) * total)
+            progress(index * total + done, len(points) * total)
 
     runs, sums, ties, skipped = [], [], [], []
-    for index, (model, wanted) in enumerate(plan.items()):
+    for index, (point, wanted) in enumerate(plan.items()):
         run = simulate(
-            model,
+            point,
             [quantity.name for quantity in wanted],
             samples=samples,
-            seed=seed if len(points) == 1 else point_seed(seed, model),
+            seed=seed if len(points) == 1 else point_seed(seed, point),
             threads=threads,
-            subset=_POSITIVE if is_default and model.nf > 6 else subset,
+            subset=_POSITIVE if is_default and point.nf > 6 else subset,
             algorithm=algorithm,
             progress=partial(report, index),
         )
         runs.append(run)
-        own = compare_torus_sums(model, wanted, digits)
+        own = compare_torus_sums(point, wanted, digits)
         sums.extend(own)
         summed = {entry.quantity for entry in own}
-        skipped += [(model, n) for n in ("Z", *run.quantities) if n not in summed]
-        ties.append(compare_kernel(model, run.subset, algorithm, wanted))
+        skipped += [(point, n) for n in ("Z", *run.quantities) if n not in summed]
+        ties.append(compare_kernel(point, run.subset, algorithm, wanted))
     rows = tuple(row for run in runs for row in rows_of(run, run.model))
     return Comparison(tuple(runs), rows, rate, tuple(sums), tuple(ties), seed, tuple(skipped))

@@ -3,7 +3,7 @@
 import inspect
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any, ParamSpec
+from typing import Any, ParamSpec, Unpack
 
 from qcd1.crosscheck.conventions import Conventions
 from qcd1.crosscheck.judging import verdicts
@@ -18,9 +18,11 @@ from qcd1.crosscheck.reading.parameters import BINS, Parameters, merged, paramet
 from qcd1.crosscheck.reading.sources import Reader, Source
 from qcd1.crosscheck.reading.vocabulary import ColumnNames, Renaming, column
 from qcd1.crosscheck.validation import DryRun, Validation
-from qcd1.model import InputError, Model
+from qcd1.model import InputError, Model, arguments
 from qcd1.model.exact import Number, exact_number, shown, whole_number
 from qcd1.model.options import Option, names_flags
+from qcd1.model.parameters import ComplexNumber
+from qcd1.model.tables.parameters import ModelArguments
 from qcd1.presenting.display import counted
 
 _Arguments = ParamSpec("_Arguments")
@@ -29,7 +31,7 @@ _HIGHEST_ORDER = 4
 
 def validate(
     source: Source,
-    parameters: Model | Mapping[str, Any] | None = None,
+    parameters: Model | Mapping[str, Any] | str | None = None,
     *,
     columns: ColumnNames | None = None,
     chain: bool = False,
@@ -44,11 +46,13 @@ def validate(
     tolerance: Number = 1e-8,
     false_alarm: Number = verdicts.DEFAULT_FALSE_ALARM,
     strict: bool = False,
+    model: Model | str | None = None,
+    **stated: Unpack[ModelArguments[ComplexNumber]],
 ) -> Validation:
     """Compare files, a data frame, or numbers by name with the exact results.
 
-    `parameters` are those that the data do not state. `columns` lists all names in order, or maps
-    some of the data's own to qcd1's.
+    Give the `parameters` that the data do not state as a `Model`, a dictionary or keywords.
+    `columns` lists all names in order, or maps some of the data's own to qcd1's.
 
     With `chain`, the data are histories: `burn_in` rows are cut from each replica,
     `premultiplied` says that the observables include the weight, and `mean_phase` compares the
@@ -59,11 +63,11 @@ def validate(
     `tolerance` is relative, for values without errors. `strict` makes anything unchecked, assumed
     or warned about inconclusive. Data in which nothing is recognised raise `InputError`.
 
-    >>> validate({"polyakov": 0.278, "err": 0.001}, {"nf": 1}).hints
+    >>> validate({"polyakov": 0.278, "err": 0.001}, nf=1).hints
     ('The data fit tr P / 3. If that is meant, add conventions=Conventions(polyakov_over_3=True)',)
     """
     options = Options(
-        parameters=parameters,
+        parameters=arguments.merged(parameters, {"model": model, **stated}, validate),
         columns=columns,
         chain=chain,
         burn_in=burn_in,
@@ -83,9 +87,9 @@ def validate(
 
 def _asserting(call: Callable[_Arguments, Validation]) -> Callable[_Arguments, Validation]:
     def assert_agrees(*arguments: _Arguments.args, **options: _Arguments.kwargs) -> Validation:
-        """Return `validate` of the same arguments, or fail with its table unless that agrees.
+        """Like `validate`, but raise `AssertionError` with its table unless the data agree.
 
-        >>> assert_agrees({"polyakov": 0.834, "err": 0.001}, {"nf": 1}).verdict
+        >>> assert_agrees({"polyakov": 0.834, "err": 0.001}, nf=1).verdict
         'agree'
         """
         __tracebackhide__ = True  # pytest then points to the caller's line
@@ -106,7 +110,7 @@ assert_agrees = _asserting(validate)
 class Options:
     """The arguments of `validate`, which the command shares."""
 
-    parameters: Model | Mapping[str, Any] | None
+    parameters: Mapping[str, Any]
     columns: ColumnNames | None
     chain: bool
     burn_in: Number
@@ -155,10 +159,9 @@ class Options:
         return Rules(self.conventions or Conventions(), rate, self.correlated, order)
 
 
-def _given(parameters: Model | Mapping[str, Any] | None) -> Parameters:
+def _given(parameters: Mapping[str, Any]) -> Parameters:
     given: Parameters = {}
-    stated = parameters.as_dict() if isinstance(parameters, Model) else dict(parameters or {})
-    for name, value in stated.items():
+    for name, value in parameters.items():
         if column(str(name)).role != "parameter":
             raise InputError(f"{shown(name)} is no parameter of the model")
         if value is not None:

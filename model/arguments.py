@@ -1,7 +1,8 @@
 """A model that is given as a `Model`, as its arguments, or as both."""
 
 import difflib
-from collections.abc import Mapping
+import inspect
+from collections.abc import Callable, Mapping
 from typing import Any
 
 from qcd1.model.errors import InputError
@@ -10,25 +11,53 @@ from qcd1.model.parameters import Model
 from qcd1.model.tables.parameters import MASSES, PARAMETERS, POTENTIALS
 
 
-def merged(model: Any, changes: Mapping[str, Any]) -> dict[str, Any]:
-    """Return the arguments of `Model`, in which `changes` replace what a `model` says.
+def merged(
+    base: Any, changes: Mapping[str, Any], call: Callable[..., Any] | None = None
+) -> dict[str, Any]:
+    """Return the arguments of `Model`, in which `changes` replace what a `base` says.
 
-    `model` may also be such arguments, the name of a model of the literature, or None.
+    The base is a `Model`, its arguments, the name of a model of the literature, or None. A `Model`
+    among the changes is the base too. `call` is the function whose keywords a typo may have meant.
 
     >>> merged(Model(2, am=0.1), {"muc_over_t": 1})
     {'nf': 2, 'mu_over_t': '0', 'nt': 2, 'muc_over_t': 1}
     """
-    if isinstance(model, Model | Mapping):
-        own = model.as_dict() if isinstance(model, Model) else dict(model)
-    elif model is None or isinstance(model, str):
-        own = {} if model is None else {"model": model}
-    else:
-        raise InputError(f"give a Model or its arguments, as in nf=2, not {shown(model)}")
-    for name in changes.keys() - set(PARAMETERS):
-        close = difflib.get_close_matches(name, PARAMETERS, 1)
-        advice = f"did you mean {close[0]}?" if close else f"a model has {', '.join(PARAMETERS)}"
-        raise InputError(f"unknown argument {shown(name)}; {advice}")
+    changes = dict(changes)
+    if isinstance(changes.get("model"), Model):
+        base = changes.pop("model")
+    elif changes.get("model") is None:
+        changes.pop("model", None)
+    for name in changes.keys() - PARAMETERS.keys():
+        raise _unknown_argument(name, call)
+    arguments = _arguments_of(base)
     for forms in MASSES, POTENTIALS:
         if changes.keys() & set(forms):
-            own = {name: x for name, x in own.items() if name not in forms}
-    return own | dict(changes)
+            arguments = {name: x for name, x in arguments.items() if name not in forms}
+    return arguments | changes
+
+
+def as_model(
+    base: Any, changes: Mapping[str, Any], call: Callable[..., Any] | None = None
+) -> Model:
+    """Return the model of `merged`. One that was given whole stays as it is."""
+    arguments = merged(base, changes, call)
+    return base if isinstance(base, Model) and arguments == base.as_dict() else Model(**arguments)
+
+
+def _arguments_of(base: Any) -> dict[str, Any]:
+    if isinstance(base, Model):
+        return base.as_dict()
+    if isinstance(base, Mapping):
+        return dict(base)
+    if isinstance(base, str):
+        return {"model": base}
+    if base is None:
+        return {}
+    raise InputError(f"give a Model or its arguments, as in nf=2, not {shown(base)}")
+
+
+def _unknown_argument(name: str, call: Callable[..., Any] | None) -> InputError:
+    keywords = inspect.signature(call).parameters if call else {}
+    close = difflib.get_close_matches(name, [*keywords, *PARAMETERS], 1)
+    advice = f"did you mean {close[0]}?" if close else f"a model has {', '.join(PARAMETERS)}"
+    return InputError(f"unknown argument {shown(name)}; {advice}")

@@ -2,11 +2,15 @@
 
 import secrets
 from collections.abc import Iterable, Mapping, Sequence
+from typing import Unpack
 
 from qcd1.model import InputError, Model, limits
+from qcd1.model.arguments import as_model
 from qcd1.model.exact import Number, shown, whole_number
 from qcd1.model.memory import require_memory
+from qcd1.model.parameters import ComplexNumber
 from qcd1.model.quantities import Quantity, is_reserved, parse_quantities
+from qcd1.model.tables.parameters import ModelArguments
 from qcd1.numeric.results import Run
 from qcd1.numeric.sampling.chains import Progress, Sampler, run_chains
 from qcd1.numeric.sampling.connected import with_susceptibility
@@ -28,7 +32,7 @@ from qcd1.numeric.subsets import Subset
 
 
 def simulate(
-    model: Model,
+    model: Model | str | None = None,
     quantities: Iterable[str] | None = None,
     *,
     samples: Number = DEFAULT_SAMPLES,
@@ -39,8 +43,11 @@ def simulate(
     observables: Mapping[str, Observable] | None = None,
     history: bool = False,
     progress: Progress | None = None,
+    **parameters: Unpack[ModelArguments[ComplexNumber]],
 ) -> Run:
     """Sample subsets by Metropolis, with reweighting (eq. 4.14) wherever weights are negative.
+
+    Give a `Model`, its arguments, or both.
 
     The same seed gives the same bits on any number of threads; without one, a fresh seed is
     drawn and reported. `subset` is a `Subset`, "z3", "none" or "auto". `algorithm` is "diagonal"
@@ -48,10 +55,11 @@ def simulate(
     the full Dirac matrix). `observables` names functions of the 3 × 3 matrix P to measure too.
     `history` keeps every step, and is the one option with which memory grows with `samples`.
 
-    >>> loop = simulate(Model(nf=1), ["polyakov"], samples=10**5, seed=1)["polyakov"]
+    >>> loop = simulate(nf=1, quantities=["polyakov"], samples=10**5, seed=1)["polyakov"]
     >>> abs(loop.value - 5 / 6) < 4 * loop.error < 0.02  # eq. (3.21)
     True
     """
+    model = as_model(model, parameters, simulate)
     wanted = parse_quantities(
         default_quantities(model, subset) if quantities is None else quantities
     )

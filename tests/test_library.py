@@ -1,5 +1,6 @@
 """Results and top-level calls behave as users of numpy expect."""
 
+import inspect
 import math
 import pickle
 from decimal import Decimal
@@ -14,6 +15,7 @@ from matplotlib.figure import Figure
 
 import qcd1
 from qcd1 import InputError, Model
+from qcd1.cli import main
 
 FIVE_SIXTHS = qcd1.value("polyakov", nf=1)
 COMPLEX = qcd1.value("density", nf=1, mu_over_t="1+i")
@@ -205,3 +207,22 @@ def test_single_precision_means_its_shortest_decimal_everywhere():
     short = np.float32([0.1, 0.2, 0.3])
     found = qcd1.exact("density", nf=2, am=short[0], mu_over_t=short)[0]
     assert found == pytest.approx(qcd1.value("density", nf=2, am=0.1, mu_over_t=short[0]), 1e-12)
+
+
+@pytest.mark.parametrize(
+    ("call", "keyword"),
+    [("simulate", "samples"), ("check", "digits"), ("validate", "burn_in"), ("scan", "output")],
+)
+def test_a_top_level_call_shows_its_keywords(call, keyword):
+    parameters = inspect.signature(getattr(qcd1, call)).parameters
+    assert keyword in parameters
+    assert "ModelArguments" in str(list(parameters.values())[-1].annotation)
+
+
+def test_the_library_names_arguments_and_the_command_flags(capsys):
+    with pytest.raises(qcd1.InputError, match="as in nf=2"):
+        qcd1.Model(am=0.1)
+    assert main(["value", "Z", "--am", "0.1"]) == 2
+    assert "as in --nf 2" in capsys.readouterr().err
+    with pytest.raises(qcd1.InputError, match=r"add chiral=True, or use qcd1\.value\('Z_pq'"):
+        qcd1.formula("Z_pq", nf=1)

@@ -58,6 +58,28 @@ def test_the_model_needs_the_standard_library_only():
     assert {name.split(".")[0] for name in imports("model")} - {"qcd1"} <= sys.stdlib_module_names
 
 
+def literal_texts(path):
+    """Yield the strings of a file, but for its docstrings."""
+    nodes = list(ast.walk(ast.parse(path.read_text())))
+    docstrings = {id(node.value) for node in nodes if isinstance(node, ast.Expr)}
+    for node in nodes:
+        is_text = isinstance(node, ast.Constant) and isinstance(node.value, str)
+        if is_text and id(node) not in docstrings:
+            yield node.value
+
+
+def test_no_message_of_the_library_spells_out_a_flag():
+    flags = {
+        flag
+        for layer in set(FOLDERS) - {"cli"}
+        for path in (ROOT / layer).rglob("*.py")
+        for text in literal_texts(path)
+        for flag in re.findall(r"(?<![\w-])--[a-z][a-z-]+", text)
+    }
+    # These stand in an `Either`, or in the comment of a generated file.
+    assert flags == {"--all", "--bibtex", "--flavour", "--prove"}
+
+
 def module_name(path):
     parts = path.relative_to(ROOT).with_suffix("").parts
     return ".".join(["qcd1", *(part for part in parts if part not in ("api", "__init__"))])

@@ -2,17 +2,19 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import closing
-from typing import Any
+from typing import Any, Unpack
 
 from qcd1.crosscheck.scanning.journal import Journal
 from qcd1.crosscheck.scanning.plan import MODES, Plan, Record, Task, parse_axes
 from qcd1.crosscheck.scanning.results import Scan
 from qcd1.crosscheck.scanning.workers import run_points
 from qcd1.model import InputError, Model, limits
+from qcd1.model.arguments import merged
 from qcd1.model.exact import Number, exact_number, shown, whole_number
 from qcd1.model.files import PathLike
 from qcd1.model.options import Option
 from qcd1.model.quantities import parse_quantities
+from qcd1.model.tables.parameters import ModelArguments
 from qcd1.numeric.settings import DEFAULT_SAMPLES, default_quantities
 from qcd1.numeric.subsets import Subset, as_subset
 from qcd1.symbolic.evaluation import DEFAULT_DIGITS
@@ -21,7 +23,7 @@ _DEFAULT_QUANTITIES = ("density", "condensate", "polyakov", "antipolyakov")
 
 
 def scan(
-    parameters: Mapping[str, Any],
+    parameters: Model | Mapping[str, Any] | str | None = None,
     quantities: Iterable[str] | None = None,
     *,
     mode: str | None = None,
@@ -35,6 +37,8 @@ def scan(
     threads: int | None = None,
     client: Any = None,
     progress: Callable[[int, int], None] | None = None,
+    model: Model | str | None = None,
+    **ranges: Unpack[ModelArguments[Any]],
 ) -> Scan:
     """Evaluate quantities at every combination of the values of `Model`'s arguments.
 
@@ -44,7 +48,7 @@ def scan(
     continues an unfinished scan. `client` is a dask.distributed client to use instead of the
     local cores; the numbers are the same.
 
-    >>> scan({"nf": [1, 2], "mu_over_t": "0:1:0.5"}, ["density"]).exact["density"].shape
+    >>> scan(nf=[1, 2], mu_over_t="0:1:0.5").exact["density"].shape
     (2, 3)
     """
     sized = samples is not None or target_error is not None
@@ -59,7 +63,7 @@ def scan(
     target = None if target_error is None else exact_number(target_error, "the target error")
     if target is not None and not 1e-300 < target < 1e300:
         raise InputError("the target error must be a positive number")
-    axes, fixed = parse_axes(parameters)
+    axes, fixed = parse_axes(merged(parameters, {"model": model, **ranges}, scan))
     if quantities is None:
         first = Model(**{name: values[0] for name, values in axes.items()}, **fixed)
         quantities = [
