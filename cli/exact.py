@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from qcd1.cli.options import (
+    WITH_VALUE,
     Format,
     Group,
     Json,
@@ -16,17 +17,17 @@ from qcd1.cli.options import (
     SubsetOptions,
     TheoryOptions,
     option,
+    quantity_help,
     switch,
 )
 from qcd1.cli.output import remark, say, say_json, show
-from qcd1.model import QUANTITIES, InputError, limits
+from qcd1.model import InputError, limits
 from qcd1.model.citation import BIBTEX
 from qcd1.model.exact import whole_number
 from qcd1.model.files import require_writable, write_text
 from qcd1.presenting.display import counted, json_header
 
-_NAMES = ", ".join(QUANTITIES) + '; or a polynomial in traces, such as "|tr(P)|^2".'
-
+_WITH_FORMULA = quantity_help(lambda entry: entry.has_formula)
 _MANY_PAGES = 20
 
 Columns = Annotated[int, option("--columns", "N", "Break LaTeX for 1 or 2 columns.")]
@@ -34,7 +35,7 @@ Width = Annotated[str | None, option("--width", "EMS", "Break LaTeX to this widt
 
 
 def value(
-    quantities: Annotated[list[str], typer.Argument(metavar="QUANTITY...", help=_NAMES)],
+    quantities: Annotated[list[str], typer.Argument(metavar="QUANTITY...", help=WITH_VALUE)],
     parameters: ModelOptions,
     subsets: SubsetOptions,
     digits: Annotated[str, option("--digits", "D", "Significant digits.")] = "15",
@@ -45,7 +46,8 @@ def value(
 
     model, wanted = parameters.build(), whole_number(digits, "digits", 1, limits.DIGITS)
     found = crosscheck.references(quantities, model, wanted, subsets.chosen())
-    if model.mass.form == "kappa" and any(name.startswith(("Z", "condensate")) for name in found):
+    names = [known.quantity for known in found.values()]
+    if model.mass.form == "kappa" and any(name.startswith(("Z", "condensate")) for name in names):
         remark(
             "--kappa only sets the mass. Z in its form is kappa^(nc nf) times this Z; see "
             "docs/models.md."
@@ -68,7 +70,7 @@ def value(
 
 
 def formula(
-    quantity: Annotated[str, typer.Argument(metavar="QUANTITY", help=_NAMES)],
+    quantity: Annotated[str, typer.Argument(metavar="QUANTITY", help=_WITH_FORMULA)],
     theory: TheoryOptions,
     style: Format = "text",
     columns: Columns = 1,

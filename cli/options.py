@@ -14,6 +14,7 @@ from qcd1.model import InputError, Model
 from qcd1.model.exact import exact_complex, shown, whole_number
 from qcd1.model.options import flag_of
 from qcd1.model.tables.parameters import PARAMETERS
+from qcd1.model.tables.quantities import Entry, names_where
 from qcd1.model.weights.literature import MODELS
 from qcd1.model.weights.options import bare_mu_error
 from qcd1.numeric.subsets import Subset
@@ -29,6 +30,11 @@ def option(flag: str, metavar: str, text: str, *more_flags: str) -> Any:
 def switch(flag: str, text: str) -> Any:
     """Return an option that takes none."""
     return typer.Option(flag, help=text)
+
+
+def quantity_help(is_offered: Callable[[Entry], bool]) -> str:
+    """Return the help of an argument that takes some of the quantities."""
+    return ", ".join(names_where(is_offered)) + '; or a polynomial in traces, such as "|tr(P)|^2".'
 
 
 Json = Annotated[bool, switch("--json", "Print the result as JSON.")]
@@ -64,10 +70,11 @@ def _with_each_parameter(group: type[_Group]) -> type[_Group]:
 
 Nc = Annotated[str | None, option("--nc", "N", PARAMETERS["nc"].help)]
 Group = Annotated[str | None, option("--group", "SU|U", PARAMETERS["group"].help)]
-Quantities = Annotated[
+SimulatedQuantities = Annotated[
     list[str] | None,
-    typer.Argument(metavar="[QUANTITY]...", help="Such as density, condensate or polyakov:2."),
+    typer.Argument(metavar="[QUANTITY]...", help=quantity_help(lambda entry: entry.is_simulated)),
 ]
+WITH_VALUE = quantity_help(lambda entry: entry.needs != "link")
 
 
 # A group's docstring is its heading in the help.

@@ -7,8 +7,8 @@ from qcd1.cli.options import (
     FalseAlarm,
     Json,
     ModelOptions,
-    Quantities,
     RunOptions,
+    SimulatedQuantities,
     SubsetOptions,
     option,
     switch,
@@ -23,7 +23,7 @@ from qcd1.numeric.subsets import Subset
 
 def simulate(
     *,
-    quantities: Quantities = None,
+    quantities: SimulatedQuantities = None,
     parameters: ModelOptions,
     running: RunOptions,
     subsets: SubsetOptions,
@@ -60,7 +60,7 @@ def simulate(
 
 def check(
     *,
-    quantities: Quantities = None,
+    quantities: SimulatedQuantities = None,
     parameters: ModelOptions,
     running: RunOptions,
     subsets: SubsetOptions,

@@ -6,11 +6,11 @@ from typing import Annotated
 import typer
 
 from qcd1.cli.options import (
+    WITH_VALUE,
     Abscissa,
     Json,
     ModelOptions,
     PlotOptions,
-    Quantities,
     RunOptions,
     SubsetOptions,
     option,
@@ -22,7 +22,9 @@ from qcd1.model.ranges import number_list
 
 def scan(
     *,
-    quantities: Quantities = None,
+    quantities: Annotated[
+        list[str] | None, typer.Argument(metavar="[QUANTITY]...", help=WITH_VALUE)
+    ] = None,
     parameters: ModelOptions,
     mode: Annotated[
         str | None,

@@ -10,7 +10,7 @@ from qcd1.crosscheck.exact_values import reference
 from qcd1.model import InputError, Model
 from qcd1.model.arguments import merged
 from qcd1.model.exact import exact_complex
-from qcd1.model.quantities import SIGNS, Quantity
+from qcd1.model.quantities import Quantity
 from qcd1.model.tables.parameters import ANY_POTENTIAL, TEXTS, ModelArguments
 from qcd1.numeric.subsets import Subset
 from qcd1.presenting.arrays import Array
@@ -123,7 +123,7 @@ def sweep_mu_in_doubles(
     model = Model(**arguments, **{potential: mu.item(np.argmax(abs(numbers.real)))})
     Model(**arguments, **{potential: mu.item(np.argmax(abs(numbers.imag)))})
     step = slope(arguments, potential)
-    if step is None or quantity.kind in SIGNS:
+    if step is None or quantity.entry.by_quadrature:
         return np.zeros_like(numbers), np.zeros(len(mu), dtype=bool)
     require_value(quantity, model)
     at_zero: dict[str, Any] = {**arguments, potential: 0}

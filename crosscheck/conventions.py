@@ -17,7 +17,7 @@ from qcd1.crosscheck.reading.parameters import Parameters
 from qcd1.model import InputError, Model
 from qcd1.model.exact import exact_complex, exact_number
 from qcd1.model.options import Option
-from qcd1.model.quantities import TRACES, Quantity
+from qcd1.model.quantities import Quantity
 from qcd1.model.tables.parameters import POTENTIALS
 from qcd1.numeric.quadrature.quenched import phase_quenched_mean
 from qcd1.symbolic import Value
@@ -103,7 +103,6 @@ def _drop_if_implied(given: dict[str, Any]) -> None:
             del given[max(first, second, key=lambda name: len(given[name]))]
 
 
-_MEANS = ("density", "condensate", *TRACES, "polyakov_susceptibility")
 _FEWEST_AT_ONCE = 20
 _ROUGH = 1e-8
 """Beside a relative error above this, 12 digits move a pull by less than 10⁻⁴."""
@@ -154,7 +153,7 @@ class Expectations:
             _factor(quantity, model, conventions),
         )
         rough = self._rough.get((name, model))
-        if conventions.phase_quenched and quantity.kind in _MEANS:
+        if conventions.phase_quenched and quantity.entry.is_observable:
             mean, error = phase_quenched_mean(name, model)
             numbers = [Decimal(mean), Decimal(0), Decimal(error)]
         elif rough is not None and error > _ROUGH * abs(rough * factor):
@@ -174,21 +173,18 @@ class Expectations:
         return Expected(*numbers)
 
 
-def _own_name(quantity: Quantity, model: Model, c: Conventions) -> str:
+def _own_name(quantity: Quantity, model: Model, conventions: Conventions) -> str:
     """Return the quantity that a user's name means, up to a factor."""
-    if c.swap_loops and quantity.kind == "polyakov":
+    if conventions.phase_quenched and quantity.name == "Z":
+        return "Z_pq"
+    if conventions.swap_loops and quantity.kind == "polyakov":
         return f"polyakov:{-quantity.index}"
-    if quantity.kind == "traces":
-        return _rewritten(quantity, model, c)
-    return "Z_pq" if c.phase_quenched and quantity.name == "Z" else quantity.name
-
-
-def _rewritten(quantity: Quantity, model: Model, c: Conventions) -> str:
-    """Return the polynomial that a user's means, whose traces may be swapped or divided by N."""
+    if not quantity.is_polynomial:
+        return quantity.name
     polynomial = given = quantity.polynomial(model.nc, model.group)
-    if c.swap_loops:
+    if conventions.swap_loops:
         polynomial = polynomial.mirrored()
-    if c.polyakov_over_3 and quantity.name != "plaquette" and "character" not in quantity.name:
+    if conventions.polyakov_over_3 and quantity.entry.scaling.by_each_trace:
         polynomial = polynomial.with_traces_over(model.nc)
     return quantity.name if polynomial == given else str(polynomial)
 
@@ -196,40 +192,31 @@ def _rewritten(quantity: Quantity, model: Model, c: Conventions) -> str:
 def natural_size(name: str, model: Model, conventions: Conventions) -> float:
     """Return the size that a quantity can reach, as the user would print it; 0 if it has none."""
     quantity = Quantity.parse(name)
-    if quantity.kind in ("Z", "Z_pq", "canonical_Z"):
-        return 0.0
-    size = float(model.nc if quantity.kind in _MEANS else 1)
-    if quantity.kind == "traces":
-        polynomial = Quantity.parse(_rewritten(quantity, model, conventions))
-        terms = polynomial.polynomial(model.nc, model.group).terms
-        sizes = [c.log_size + len(m.windings) * math.log(model.nc) for m, c in terms]
-        size = sum(math.exp(min(own, 600)) for own in sizes)
-    return size * float(_factor(quantity, model, conventions))
+    meant = Quantity.parse(_own_name(quantity, model, conventions))
+    return meant.reach(model) * float(_factor(quantity, model, conventions))
 
 
-def _factor(quantity: Quantity, model: Model, c: Conventions) -> Fraction:
-    factor, number = Fraction(1), quantity.kind in ("density", "cumulant")
-    if quantity.kind == "polyakov" and c.polyakov_over_3:
-        factor /= model.nc
-    if quantity.kind == "polyakov_susceptibility" and c.polyakov_over_3:
-        factor /= model.nc**2
-    if (
-        c.total
-        and not quantity.flavour
-        and (number or quantity.kind in ("condensate", "chiral_susceptibility"))
-    ):
+def _factor(quantity: Quantity, model: Model, conventions: Conventions) -> Fraction:
+    """Return the user's value over qcd1's."""
+    factor, scaling = Fraction(1), quantity.entry.scaling
+    if conventions.polyakov_over_3:
+        factor /= model.nc**scaling.loop_power
+    if conventions.total and scaling.is_per_flavour:
         factor *= model.weight.flavours
-    if number and c.baryon_number:
-        factor /= model.nc ** (quantity.index if quantity.kind == "cumulant" else 1)
-    if quantity.kind == "condensate":
-        factor *= Fraction(model.nt) ** (c.condensate_times_nt - c.condensate_over_nt)
-        if c.condensate_without_cosh:
-            if len({flavour.mass for flavour in model.species}) > 1 and not quantity.flavour:
-                raise InputError(
-                    f"{convention('condensate_without_cosh')} needs one mass; use condensate:1 "
-                    "and so on"
-                )
-            factor *= Fraction(
-                math.cosh(model.flavour(quantity.flavour or 1).mass.muc_float(model.nt) / model.nt)
-            )
+    if conventions.baryon_number:
+        factor /= model.nc**quantity.mu_derivatives
+    if scaling.is_condensate and conventions.condensate_times_nt:
+        factor *= model.nt
+    if scaling.is_condensate and conventions.condensate_over_nt:
+        factor /= model.nt
+    if scaling.is_condensate and conventions.condensate_without_cosh:
+        factor *= Fraction(_cosh_of_a_muc(quantity, model))
     return factor
+
+
+def _cosh_of_a_muc(quantity: Quantity, model: Model) -> float:
+    if len({flavour.mass for flavour in model.species}) > 1 and not quantity.flavour:
+        raise InputError(
+            f"{convention('condensate_without_cosh')} needs one mass; use condensate:1 and so on"
+        )
+    return math.cosh(model.flavour(quantity.flavour or 1).mass.muc_float(model.nt) / model.nt)

@@ -7,7 +7,7 @@ from flint import arb
 
 from qcd1.model import InputError, Model, limits
 from qcd1.model.exact import whole_number
-from qcd1.model.quantities import SIGNS, Quantity, parse_quantities
+from qcd1.model.quantities import Quantity, parse_quantities
 from qcd1.symbolic.evaluation import DEFAULT_DIGITS, Value, value_from_ball, values
 
 if TYPE_CHECKING:
@@ -35,13 +35,14 @@ def references(
 ) -> dict[str, Value]:
     """Return `reference` for several quantities, which share their work."""
     digits = whole_number(digits, "digits", 1, limits.DIGITS)
-    wanted = parse_quantities(quantities)
-    exact = [quantity.name for quantity in wanted if quantity.kind not in SIGNS]
+    names = [quantities] if isinstance(quantities, str) else list(quantities)
+    wanted = parse_quantities(names)
+    exact = [quantity.name for quantity in wanted if not quantity.entry.by_quadrature]
     found = values(exact, model, digits) if exact else {}
     for quantity in wanted:
-        if quantity.kind in SIGNS:
+        if quantity.entry.by_quadrature:
             found[quantity.name] = _sign(quantity, model, digits, subset)
-    return {quantity.name: found[quantity.name] for quantity in wanted}
+    return {name: found[Quantity.parse(name).name] for name in names}
 
 
 def _sign(quantity: Quantity, model: Model, digits: int, subset: "Subset | str") -> Value:

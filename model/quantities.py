@@ -1,88 +1,77 @@
-"""The names of quantities; docs/conventions.md defines them."""
+"""A quantity as a user names it. `tables/quantities.py` lists them all."""
 
 import difflib
+import math
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass
-from fractions import Fraction
+from dataclasses import dataclass, field
 
 from qcd1.model import limits
 from qcd1.model.errors import InputError
 from qcd1.model.exact import shown, whole_number
 from qcd1.model.parameters import Model
+from qcd1.model.tables.quantities import ENTRIES, SPELLINGS, WRITTEN_OUT, Entry, Index, names_where
 from qcd1.model.traces.grammar import parse_polynomial
-from qcd1.model.traces.polynomials import TracePolynomial, character, constant, loop
+from qcd1.model.traces.polynomials import TracePolynomial, character, loop
 
-_PLAIN = {
-    "Z": ("Z", 0),
-    "Z_pq": ("Z_pq", 0),
-    "density": ("density", 0),
-    "condensate": ("condensate", 0),
-    "polyakov": ("polyakov", 1),
-    "antipolyakov": ("polyakov", -1),
-    "plaquette": ("traces", 0),
-    "polyakov_susceptibility": ("polyakov_susceptibility", 0),
-    "phase_pq": ("phase_pq", 0),
-    "sign_sq": ("sign_sq", 0),
-    "phase_full": ("phase_full", 0),
-    "subset_sign": ("subset_sign", 0),
-    "quark_susceptibility": ("cumulant", 2),
-    "chiral_susceptibility": ("chiral_susceptibility", 0),
-    "subset_weight": ("subset_weight", 0),
-}
-_INDEXED = {
-    "polyakov": ("polyakov", "k", -limits.WINDING, limits.WINDING),
-    "density": ("density", "f", 1, limits.NF_VALUE),
-    "condensate": ("condensate", "f", 1, limits.NF_VALUE),
-    "cumulant": ("cumulant", "k", 1, limits.CUMULANT),
-    "Z": ("canonical_Z", "b", -limits.NF_VALUE, limits.NF_VALUE),
-    "D": ("canonical_det", "q", -3 * limits.NF_VALUE, 3 * limits.NF_VALUE),
-}
-
-QUANTITIES = (*_PLAIN, *(f"{stem}:{entry[1]}" for stem, entry in _INDEXED.items()), "character:p,q")
+QUANTITIES = tuple(ENTRIES)
 """Every name; a letter after a colon stands for an integer. Polynomials in traces have none."""
-
-SIGNS = ("sign_sq", "subset_sign")
+SIGNS = names_where(lambda entry: entry.by_quadrature)
 """The average signs. They do not factorise, and fall short of 1 only through negative weights."""
 
-TRACES = ("polyakov", "traces")
-"""The kinds that are the mean of a polynomial in traces."""
-
-SIMULATED: tuple[str, ...] = ("density", "condensate", *TRACES, "polyakov_susceptibility")
-SIMULATED += ("phase_pq", "phase_full", *SIGNS)
-"""The kinds that a simulation measures."""
+_BY_STEM = {name.partition(":")[0]: entry for name, entry in ENTRIES.items() if ":" in name}
+_CHARACTER = _BY_STEM["character"]
 
 
 @dataclass(frozen=True)
 class Quantity:
-    """A parsed name. `kind` and `index` say what it is, `name` how the user wrote it.
+    """A parsed name, with its `entry` in the table and the `index` that it has or implies.
 
-    >>> Quantity.parse("antipolyakov")
-    Quantity(name='antipolyakov', kind='polyakov', index=-1)
+    >>> quantity = Quantity.parse("Pdag")
+    >>> quantity, quantity.kind
+    (Quantity(name='antipolyakov', index=-1), 'polyakov')
     """
 
     name: str
-    kind: str
     index: int
+    entry: Entry = field(compare=False, repr=False)
+
+    @property
+    def kind(self) -> str:
+        """What the evaluators go by."""
+        return self.entry.kind
 
     @property
     def flavour(self) -> int:
         """The flavour whose own density or condensate this is, from 1; else 0."""
-        return self.index if self.kind in ("density", "condensate") else 0
+        is_flavour = isinstance(self.entry.index, Index) and self.entry.index.letter == "f"
+        return self.index if is_flavour else 0
+
+    @property
+    def mu_derivatives(self) -> int:
+        """How often log Z is differentiated by μ."""
+        if not self.entry.scaling.counts_quarks:
+            return 0
+        return self.index if self.kind == "cumulant" else 1
+
+    @property
+    def is_polynomial(self) -> bool:
+        """Whether it is the mean of a polynomial in traces."""
+        return self.kind in ("polyakov", "traces")
 
     @property
     def is_complex(self) -> bool:
         """Whether it has complex coefficients of its own, as im(tr(P)) has."""
-        return _is_written_out(self.name) and parse_polynomial(self.name).is_complex
+        return self.entry is WRITTEN_OUT and parse_polynomial(self.name).is_complex
 
     def polynomial(self, nc: int, group: str) -> TracePolynomial:
-        """Return the polynomial whose mean a quantity of one of the kinds `TRACES` is."""
-        if self.kind == "polyakov":
-            return loop(self.index).for_colours(nc)
-        if self.name == "plaquette":
-            return (loop(1) + loop(-1)) * constant(Fraction(1, 2 * nc))
-        if _is_written_out(self.name):
+        """Return the polynomial whose mean it is, if it `is_polynomial`."""
+        if self.entry.polynomial:
+            return self.entry.polynomial(nc)
+        if self.entry is WRITTEN_OUT:
             return parse_polynomial(self.name).for_colours(nc)
+        if self.entry is not _CHARACTER:
+            return loop(self.index).for_colours(nc)
         labels = _dynkin_labels(self.name)
         if group != "SU" or len(labels) != nc - 1:
             raise InputError(
@@ -90,29 +79,37 @@ class Quantity:
             )
         return character(labels)
 
+    def reach(self, model: Model) -> float:
+        """Return the size that it can reach; 0 if it has none."""
+        if not self.is_polynomial:
+            return {"colours": model.nc, "one": 1, "any": 0}[self.entry.reach]
+        terms = self.polynomial(model.nc, model.group).terms
+        logarithms = [c.log_size + len(m.windings) * math.log(model.nc) for m, c in terms]
+        return sum(math.exp(min(logarithm, 600)) for logarithm in logarithms)
+
     def require_meaning(self, model: Model) -> None:
         """Raise `InputError` if a model has no such quantity."""
-        weight = model.weight
-        if self.kind in ("density", "cumulant") and not weight.has_density:
+        if self.entry.needs == "quarks" and not model.weight.has_density:
             raise InputError(f"{self.name} has no meaning without quarks")
-        if self.kind in ("condensate", "chiral_susceptibility") and not weight.has_masses:
+        if self.entry.needs == "masses" and not model.weight.has_masses:
             cause = "for a real A < 2, whose mass has no definite sign"
             if not model.species:
                 cause = "here, since the model has no quark mass" if model.nf else "without quarks"
             raise InputError(f"{self.name} has no meaning {cause}")
         if self.flavour:
             model.quark(self.flavour)
-        is_real = not any(flavour.mass.imag for flavour in model.species)
-        if (
-            not is_real
-            and _is_written_out(self.name)
-            and parse_polynomial(self.name).needs_real_mass
-        ):
+        if self.is_polynomial:
+            self._require_its_mass(model)
+
+    def _require_its_mass(self, model: Model) -> None:
+        """Raise `InputError` if the A in a polynomial means nothing definite in a model."""
+        masses = {flavour.mass for flavour in model.species}
+        conjugates_mass = self.entry is WRITTEN_OUT and parse_polynomial(self.name).needs_real_mass
+        if conjugates_mass and any(mass.imag for mass in masses):
             raise InputError(
                 f"{shown(self.name)} conjugates A, which is complex here; write its value"
             )
-        has_mass = self.kind == "traces" and self.polynomial(model.nc, model.group).has_mass
-        if has_mass and len({flavour.mass for flavour in model.species}) != 1:
+        if self.polynomial(model.nc, model.group).has_mass and len(masses) != 1:
             raise InputError(f"A in {shown(self.name)} needs quarks that all have one mass")
 
     @classmethod
@@ -120,24 +117,18 @@ class Quantity:
         """Return the quantity called `name`, or raise `InputError` with the nearest names."""
         if not isinstance(name, str):
             raise InputError(f"a quantity is named by text such as 'density', not {shown(name)}")
-        if name in _PLAIN:
-            return cls(name, *_PLAIN[name])
         if _is_written_out(name):
             if not name.isprintable():  # it becomes the name of a column
                 raise InputError(f"write the polynomial {shown(name)} on one line")
             parse_polynomial(name)
-            return cls(name, "traces", 0)
-        stem, _, index = name.partition(":")
-        if stem == "character":
-            _dynkin_labels(name)
-            return cls(name, "traces", 0)
-        if stem in _INDEXED:
-            kind, letter, low, high = _INDEXED[stem]
-            if not re.fullmatch(r"[+-]?[0-9]+", index):
-                raise InputError(
-                    f"{shown(name)} needs an integer {letter} in {stem}:{letter}, such as {stem}:2"
-                )
-            return cls(name, kind, whole_number(index, f"{letter} in {stem}:{letter}", low, high))
+            return cls(name, 0, WRITTEN_OUT)
+        if plain := SPELLINGS.get(name.replace("_", "").lower()):
+            entry = ENTRIES[plain]
+            assert isinstance(entry.index, int)
+            return cls(plain, entry.index, entry)
+        stem = name.partition(":")[0]
+        if stem in _BY_STEM:
+            return cls(name, _index(name, _BY_STEM[stem]), _BY_STEM[stem])
         by_lower_case = {known.lower(): known for known in QUANTITIES}
         close = difflib.get_close_matches(name[:100].lower(), by_lower_case, n=1)
         remedy = f"did you mean {by_lower_case[close[0]]}?" if close else ""
@@ -148,6 +139,20 @@ class Quantity:
 
 def _is_written_out(name: str) -> bool:
     return bool(re.search(r"(?<![A-Za-z_])(?:[Tt][Rr]\s*\(|trP|[Tt]r P)", name))
+
+
+def _index(name: str, entry: Entry) -> int:
+    """Return the integer after a name's colon. A character has its labels there, and gets 0."""
+    if not isinstance(entry.index, Index):
+        _dynkin_labels(name)
+        return 0
+    stem, _, text = name.partition(":")
+    letter, low, high = entry.index
+    if not re.fullmatch(r"[+-]?[0-9]+", text):
+        raise InputError(
+            f"{shown(name)} needs an integer {letter} in {entry.name}, such as {stem}:2"
+        )
+    return whole_number(text, f"{letter} in {entry.name}", low, high)
 
 
 def _dynkin_labels(name: str) -> tuple[int, ...]:
@@ -162,12 +167,11 @@ def _dynkin_labels(name: str) -> tuple[int, ...]:
 
 
 def is_quantity(name: str) -> bool:
-    """Whether `name` is that of a quantity."""
+    """Whether `name` is qcd1's own for a quantity, and not just another spelling."""
     try:
-        Quantity.parse(name)
+        return Quantity.parse(name).name == name
     except InputError:
         return False
-    return True
 
 
 def is_reserved(name: str) -> bool:

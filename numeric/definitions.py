@@ -116,7 +116,9 @@ class _Member:
                 return abs(self.weight.real)
             case "phase_full":
                 return self.weight * self.definitions.mp.sign(self.weight)
-        return self.weight
+            case "Z" | "subset_sign":
+                return self.weight
+        raise AssertionError(quantity)
 
     def _slope(self, quantity: Quantity) -> Any:
         weight = self.model.weight

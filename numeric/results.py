@@ -2,12 +2,14 @@
 
 import re
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
 from qcd1.model import InputError, Model
 from qcd1.model.exact import shown
 from qcd1.model.files import PathLike
+from qcd1.model.quantities import Quantity
 from qcd1.numeric.subsets import Subset
 from qcd1.presenting import runs
 from qcd1.presenting.arrays import Array
@@ -84,9 +86,9 @@ class Run(Tabular):
     history: Mapping[str, History] | None = field(compare=False)
 
     def __getitem__(self, name: str) -> Estimate:
-        if name not in self.results:
-            raise InputError(f"this run measured {', '.join(self.results)}, not {shown(name)}")
-        return self.results[name]
+        with suppress(KeyError, InputError):
+            return self.results[name if name in self.results else Quantity.parse(name).name]
+        raise InputError(f"this run measured {', '.join(self.results)}, not {shown(name)}")
 
     def settings(self) -> dict[str, Any]:
         """Return how the run was made, fit for JSON."""

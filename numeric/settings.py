@@ -5,7 +5,8 @@ from collections.abc import Iterable
 from qcd1.model import InputError, Model, limits
 from qcd1.model.exact import Number, shown, whole_number
 from qcd1.model.options import Option
-from qcd1.model.quantities import SIMULATED, Quantity, parse_quantities
+from qcd1.model.quantities import Quantity, parse_quantities
+from qcd1.model.tables.quantities import names_where
 from qcd1.numeric.subsets import Subset
 
 DEFAULT_SAMPLES = 10**6
@@ -16,14 +17,18 @@ _MOST_TRACES = 100
 
 def default_quantities(model: Model, subset: Subset | str) -> tuple[str, ...]:
     """Return what a simulation measures unless told otherwise."""
-    basic = ("density", "condensate", "polyakov", "antipolyakov")
-    if not model.is_plain:
-        slopes = {"density": model.weight.has_density, "condensate": model.weight.has_masses}
-        own = [name for name, exists in slopes.items() if exists]
-        by_flavour = [f"{name}:{k}" for name in own for k in range(1, len(model.flavours) + 1)]
-        return (*own, *basic[2:], *by_flavour)
-    single = subset == "none" or (isinstance(subset, Subset) and subset.kind == "none")
-    return (*basic, "phase_pq", "sign_sq", "phase_full", *["subset_sign"] * (not single))
+    names = []
+    if model.weight.has_density:
+        names.append("density")
+    if model.weight.has_masses:
+        names.append("condensate")
+    by_flavour = [f"{name}:{k}" for name in names for k in range(1, len(model.flavours) + 1)]
+    names += ["polyakov", "antipolyakov", *by_flavour]
+    if model.is_plain:
+        names += ["phase_pq", "sign_sq", "phase_full"]
+        if (subset.kind if isinstance(subset, Subset) else subset) != "none":
+            names.append("subset_sign")
+    return tuple(names)
 
 
 def measured_quantities(quantities: Iterable[Quantity]) -> tuple[Quantity, ...]:
@@ -46,12 +51,13 @@ def require_simulation(
     """Raise `InputError` unless the settings can be run; return the number of samples."""
     model.require_within(limits.NF_SIMULATION, limits.EXPONENT_SIMULATION, "simulation")
     for quantity in quantities:
-        if quantity.kind not in SIMULATED:
+        if not quantity.entry.is_simulated:
+            names = ", ".join(names_where(lambda entry: entry.is_simulated))
             raise InputError(
-                f"{quantity.name} cannot be simulated; choose from {', '.join(SIMULATED)}"
+                f"{quantity.name} cannot be simulated; choose a polynomial in traces, or {names}"
             )
         quantity.require_meaning(model)
-        if quantity.kind == "traces":
+        if quantity.is_polynomial:
             terms = quantity.polynomial(model.nc, model.group).terms
             if len(terms) > limits.TERMS_SIMULATION or any(
                 len(m.windings) > _MOST_TRACES for m, _ in terms

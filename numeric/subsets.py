@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from qcd1.model import InputError, Model, limits
 from qcd1.model.exact import Number, exact_number, number_text, shown, whole_number
-from qcd1.model.quantities import TRACES, Quantity
+from qcd1.model.quantities import Quantity
 
 _MULTIPLE_OF_PI = re.compile(r"([+-]?)(?:([\d./]+)\*?)?(?:pi|π)(?:/([\d.]+))?", re.IGNORECASE)
 
@@ -142,7 +142,7 @@ def subset_of(model: Model, subset: Subset | str, quantities: Iterable[Quantity]
         return given
     if model.group == "SU":
         return Subset.z3() if model.nc == 3 else Subset("zn", side=model.nc)
-    polynomials = (q.polynomial(model.nc, model.group) for q in quantities if q.kind in TRACES)
+    polynomials = (q.polynomial(model.nc, model.group) for q in quantities if q.is_polynomial)
     charge = max((abs(m.charge) for own in polynomials for m, _ in own.terms), default=0)
     quarks, gauge = model.nc * model.weight.degree, 0
     if model.weight.has_gauge:  # it has all harmonics; those let through must lie beyond Z's

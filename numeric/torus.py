@@ -10,7 +10,7 @@ import mpmath
 
 from qcd1.model import InputError, Model, limits
 from qcd1.model.exact import whole_number
-from qcd1.model.quantities import TRACES, Quantity, parse_quantities
+from qcd1.model.quantities import Quantity, parse_quantities
 from qcd1.numeric.definitions import Definitions
 from qcd1.numeric.settings import SUSCEPTIBILITY_PARTS, measured_quantities
 from qcd1.numeric.subsets import Subset, subset_of
@@ -22,7 +22,7 @@ _MOST_POINTS = 70_000
 
 def _side(model: Model, quantities: Sequence[Quantity], digits: int) -> int:
     """Return a side above the integrand's degree; at β ≠ 0, above all that the digits show."""
-    polynomials = (q.polynomial(model.nc, model.group) for q in quantities if q.kind in TRACES)
+    polynomials = (q.polynomial(model.nc, model.group) for q in quantities if q.is_polynomial)
     side = 1 + max((own.degree for own in polynomials), default=0)
     side += (model.weight.degree + model.nc - 1) * (2 if model.group == "SU" else 1)
     extra, beta = 0, 4 * model.nc * model.weight.gauge.size
@@ -38,7 +38,7 @@ def has_torus_sum(quantity: Quantity, model: Model, digits: int) -> bool:
     """Whether the integrand is a trigonometric polynomial, on a grid that can be afforded."""
     if quantity.kind in ("Z_pq", "phase_pq"):
         return model.is_plain and (model.chiral or model.nf % 2 == 0)
-    if quantity.kind not in ("Z", "density", "condensate", *TRACES, "polyakov_susceptibility"):
+    if quantity.kind != "Z" and not quantity.entry.is_observable:
         return False
     parts = measured_quantities([quantity])
     side = _side(model, parts, digits)

@@ -4,34 +4,13 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
+from qcd1.model.quantities import Quantity, is_quantity
 from qcd1.model.tables.parameters import PARAMETERS
+from qcd1.model.tables.quantities import ENTRIES
 
-SYMBOLS = {
-    **{name: entry.symbol for name, entry in PARAMETERS.items() if entry.symbol},
-    "Z": "Z",
-    "Z_pq": r"Z_\mathrm{pq}",
-    "density": "n",
-    "condensate": r"\Sigma",
-    "polyakov": r"\langle\mathrm{tr}\,P\rangle",
-    "antipolyakov": r"\langle\mathrm{tr}\,P^\dagger\rangle",
-    "plaquette": r"\langle\mathrm{Re}\,\mathrm{tr}\,P\rangle/N_c",
-    "quark_susceptibility": r"\chi_n",
-    "chiral_susceptibility": r"\chi_\Sigma",
-    "polyakov_susceptibility": r"\chi_P",
-    "phase_pq": r"\langle e^{iN_f\theta}\rangle_\mathrm{pq}",
-    "phase_full": r"\langle e^{iN_f\theta}\rangle",
-    "sign_sq": r"R^\mathrm{det}_\mathrm{sq}",
-    "subset_sign": r"R^\sigma_\mathrm{sq}",
-}
+SYMBOLS = {name: entry.symbol for name, entry in PARAMETERS.items() if entry.symbol}
+SYMBOLS |= {name: entry.symbol for name, entry in ENTRIES.items()}
 LABELS = {name: f"${symbol}$" for name, symbol in SYMBOLS.items()}
-_INDEXED = {
-    "polyakov": r"\langle\mathrm{tr}\,P^{#}\rangle",
-    "density": "n_{#}",
-    "condensate": r"\Sigma_{#}",
-    "cumulant": r"\kappa_{#}",
-    "Z": "Z_{#}",
-    "character": r"\langle\chi_{(#)}\rangle",
-}
 _IN_POLYNOMIALS = [
     (r"(?:\*\*|\^) *(-?\d+|\(-?\d+\))", r"^{\1}"),
     (r"\b(tr|re|im|abs|conj)\b", r"\\mathrm{\1}"),
@@ -51,11 +30,9 @@ def quantity_label(name: str, mean: bool = True) -> str:
     if name.startswith("log10 "):
         return rf"$\log_{{10}}$ |{quantity_label(name.removeprefix('log10 '))}|"
     plain = name.removeprefix("Im ")
-    stem, _, index = plain.partition(":")
-    if plain in SYMBOLS:
-        label = LABELS[plain]
-    elif stem in _INDEXED and re.fullmatch(r"[-+0-9,]+", index):
-        label = f"${_INDEXED[stem].replace('#', index)}$"
+    symbol = Quantity.parse(plain).entry.symbol if is_quantity(plain) else ""
+    if symbol:
+        label = f"${symbol.replace('#', plain.partition(':')[2])}$"
     else:
         label = _polynomial_label(plain)
     if not mean:

@@ -134,9 +134,10 @@ def value(quantity: str, model: Model, digits: int = DEFAULT_DIGITS) -> Value:
 def values(
     quantities: Iterable[str], model: Model, digits: int = DEFAULT_DIGITS
 ) -> dict[str, Value]:
-    """Return `value` for several quantities, which share their work."""
+    """Return `value` for several quantities, by the names given. They share their work."""
+    names = [quantities] if isinstance(quantities, str) else list(quantities)
     digits = whole_number(digits, "digits", 1, limits.DIGITS)
-    wanted = parse_quantities(quantities)
+    wanted = parse_quantities(names)
     for quantity in wanted:
         require_value(quantity, model)
     found: dict[str, Value] = {}
@@ -150,7 +151,7 @@ def values(
                 if known is not None:
                     found[quantity.name] = known
         spare *= 4
-    return {quantity.name: found[quantity.name] for quantity in wanted}
+    return {name: found[Quantity.parse(name).name] for name in names}
 
 
 def _decided(

@@ -159,9 +159,9 @@ def formula(
     arguments = [f"muc{label}" for label in labels if not chiral]
     if unequal or parsed.kind not in ("canonical_det", "canonical_Z"):
         arguments += [f"mu{label}" for label in labels]
-    if parsed.kind in ("condensate", "chiral_susceptibility"):
+    if parsed.entry.needs == "masses":
         arguments.append("Nt")
-    if parsed.kind in ("canonical_det", "subset_weight"):
+    if parsed.entry.needs == "link":
         arguments += map(trace_name, TraceRing(theory.nc, theory.group).windings[::2])
     tree = derive_unequal(parsed, theory) if unequal else derive(parsed, theory)
-    return Formula(quantity, nf, chiral, tuple(arguments), tree, theory.nc, theory.group)
+    return Formula(parsed.name, nf, chiral, tuple(arguments), tree, theory.nc, theory.group)

@@ -6,7 +6,7 @@ from typing import Any
 
 from qcd1.model import InputError, limits
 from qcd1.model.exact import Number, shown
-from qcd1.model.quantities import TRACES, is_quantity
+from qcd1.model.quantities import is_quantity
 from qcd1.symbolic.polynomials.fields import FREE, Field, null_space, quantity_in_relation
 from qcd1.symbolic.polynomials.loops import loops_of
 
@@ -136,7 +136,7 @@ def _dressed(name: str, nc: int) -> Any:
     import sympy
 
     quantity, charges = quantity_in_relation(name), set()
-    if quantity.kind in TRACES:
+    if quantity.is_polynomial:
         charges = {monomial.charge for monomial, _ in quantity.polynomial(nc, "SU").terms}
     winding = charges.pop() if len(charges) == 1 else 0
     return sympy.exp(winding * sympy.Symbol("mu")) * mean(name)

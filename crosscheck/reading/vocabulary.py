@@ -12,6 +12,7 @@ from qcd1.model import InputError
 from qcd1.model.exact import shown
 from qcd1.model.quantities import is_quantity, is_reserved
 from qcd1.model.tables.parameters import COMPLEX, PARAMETERS
+from qcd1.model.tables.quantities import ENTRIES, SPELLINGS
 
 
 def _table(**spellings: str) -> dict[str, str]:
@@ -23,27 +24,8 @@ def _table(**spellings: str) -> dict[str, str]:
 
 
 _PARAMETERS = _table(**{name: entry.spellings for name, entry in PARAMETERS.items()})
-_LOOP = "polyakovloop polyakov ploop poly trp p loop"
-_CONJUGATES = (
-    "{}dag {}dagger {}inv {}inverse {}conj {}conjugate conj{} conjugate{} inverse{} anti{}"
-)
-_QUANTITIES = _table(
-    density="n nq dens numberdensity quarkdensity quarknumber quarknumberdensity",
-    condensate="sigma pbp psibarpsi barpsipsi overlinepsipsi chiralcondensate cond cc",
-    polyakov=_LOOP,
-    antipolyakov="antipolyakovloop pbar "
-    + " ".join(form.format(loop) for loop in _LOOP.split() for form in _CONJUGATES.split()),
-    plaquette="plaq",
-    polyakov_susceptibility="polyakovloopsusceptibility chip",
-    Z="partitionfunction",
-    Z_pq="",
-    phase_pq="",
-    phase_full="",
-    sign_sq="",
-    subset_sign="",
-    quark_susceptibility="chiq quarknumbersusceptibility",
-    chiral_susceptibility="chim",
-)
+_QUANTITIES = {word: name for word, name in SPELLINGS.items() if ENTRIES[name].needs != "link"}
+_LOOP = ENTRIES["polyakov"].spellings
 _ROLES = _table(
     observable="obs quantity name operator",
     weight="w wt wgt sgn weights reweight reweighting reweightingfactor rw rwf factor sign phase",

@@ -6,7 +6,7 @@ from functools import lru_cache
 import numpy as np
 
 from qcd1.model import InputError, Model, limits
-from qcd1.model.quantities import TRACES, Quantity
+from qcd1.model.quantities import Quantity
 from qcd1.model.traces.polynomials import constant
 from qcd1.numeric import weights
 
@@ -17,8 +17,8 @@ def phase_quenched_mean(name: str, model: Model) -> tuple[float, float]:
     model.require_within(limits.NF_SIMULATION, limits.EXPONENT_SIMULATION, "a phase-quenched mean")
     model.require_plain("a phase-quenched mean")
     quantity = Quantity.parse(name)
-    polynomial = quantity.polynomial(3, "SU") if quantity.kind in TRACES else constant(0)
-    is_known = quantity.kind in ("density", "condensate", *TRACES)
+    polynomial = quantity.polynomial(3, "SU") if quantity.is_polynomial else constant(0)
+    is_known = quantity.is_polynomial or quantity.kind in ("density", "condensate")
     if not is_known or polynomial.degree > 100 or polynomial.is_complex or polynomial.has_mass:
         raise InputError(f"{name} has no phase-quenched mean here")
     side = 2 * model.nf + 64 + polynomial.degree
@@ -34,7 +34,7 @@ def _mean(quantity: Quantity, model: Model, side: int) -> float:
     )
     factors = c.factors(x)
     weight = weights.jacobian(x) * abs(factors.prod(axis=0)) ** model.nf
-    if quantity.kind in TRACES:
+    if quantity.is_polynomial:
         terms = np.zeros((1, *weight.shape), complex)
         for (windings, _), own in quantity.polynomial(3, "SU").terms:
             terms += float(own.real) * math.prod((x**k).sum(axis=0) for k in windings)

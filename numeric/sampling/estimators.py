@@ -9,7 +9,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from qcd1.model import InputError, Model
-from qcd1.model.quantities import TRACES, Quantity
+from qcd1.model.quantities import Quantity
 from qcd1.model.traces.polynomials import TracePolynomial
 from qcd1.numeric.sampling import lanes
 from qcd1.numeric.sampling.paper import kernels
@@ -87,7 +87,7 @@ def layout_for(
     estimators = []
     for quantity in quantities:
         cancelling = 0.0 if by_triality else 3.0 * (model.nt if dirac else 1)
-        if quantity.kind in TRACES:
+        if quantity.is_polynomial:
             real, imag = quantity.polynomial(3, "SU").parts()
             for k, part in enumerate([real, imag] if quantity.is_complex else [real]):
                 terms, factor = _terms(part, model, quantity.name)

@@ -10,7 +10,7 @@ from qcd1.model import InputError, Model
 from qcd1.model.exact import ZERO
 from qcd1.model.flavours import Mass
 from qcd1.model.options import call_of
-from qcd1.model.quantities import SIGNS, TRACES, Quantity
+from qcd1.model.quantities import Quantity
 from qcd1.model.traces.polynomials import TracePolynomial, loop
 from qcd1.model.weights.factors import Quark
 from qcd1.symbolic.balls import quenched
@@ -26,9 +26,9 @@ NO_MEANS = ("Z", "canonical_Z", "Z_pq", "phase_pq")
 def require_value(quantity: Quantity, model: Model) -> None:
     """Raise `InputError` at once if `Enclosures` cannot give this quantity."""
     name, kind = quantity.name, quantity.kind
-    if kind in ("canonical_det", "subset_weight"):
+    if quantity.entry.needs == "link":
         raise InputError(f"{name} depends on P and has no value; use {call_of('formula', name)}")
-    if kind in SIGNS:
+    if quantity.entry.by_quadrature:
         raise InputError(f"{name} is known by quadrature only; use {call_of('value', name)}")
     quantity.require_meaning(model)
     if kind == "phase_full" and not model.is_positive:
@@ -75,7 +75,7 @@ class Enclosures:
 
     def _enclose(self, quantity: Quantity) -> Ball:
         model = self.model
-        if quantity.kind in TRACES:
+        if quantity.is_polynomial:
             return self._mean(quantity.polynomial(model.nc, model.group))
         match quantity.kind:
             case "Z":

@@ -4,14 +4,14 @@ from collections.abc import Iterator
 
 from qcd1.model import Model
 from qcd1.model.exact import ONE
-from qcd1.model.quantities import TRACES, Quantity
+from qcd1.model.quantities import Quantity
 from qcd1.model.traces.polynomials import TracePolynomial, constant
 from qcd1.model.weights.factors import Move, Quark, Weight
 
 
 def vanishing_parts(quantity: Quantity, model: Model, reduced: Weight) -> set[str]:
     """Return which of "real" and "imag" vanish. `reduced` is the weight without its mean μ."""
-    is_trace = quantity.kind in (*TRACES, "polyakov_susceptibility")
+    is_trace = quantity.is_polynomial or quantity.entry.scaling.loop_power
     is_blind = quantity.kind == "canonical_Z" or (model.group == "U" and not is_trace)
     weight, quark = reduced if is_blind else model.weight, None
     if quantity.flavour:
@@ -32,7 +32,7 @@ def vanishing_parts(quantity: Quantity, model: Model, reduced: Weight) -> set[st
 
 def _signs(quantity: Quantity, model: Model, quark: Quark | None, move: Move) -> Iterator[int]:
     """Yield the sign by which a move multiplies a quantity, if it does no more than that."""
-    if quantity.kind in TRACES:
+    if quantity.is_polynomial:
         polynomial = quantity.polynomial(model.nc, model.group)
         own, moved = (_folded(p, model) for p in (polynomial, _moved(polynomial, move)))
         yield from (sign for sign in (1, -1) if moved == own * constant(sign))
@@ -40,7 +40,7 @@ def _signs(quantity: Quantity, model: Model, quark: Quark | None, move: Move) ->
         return
     elif quantity.kind == "canonical_Z":
         yield from [] if move.inverts and quantity.index else [1]
-    elif quantity.kind == "density" or (quantity.kind == "cumulant" and quantity.index % 2):
+    elif quantity.mu_derivatives % 2:
         yield -1 if move.inverts else 1
     else:
         yield 1

@@ -11,7 +11,7 @@ from typing import NamedTuple
 from flint import acb, arb
 
 from qcd1.model import Model, limits
-from qcd1.model.quantities import TRACES, Quantity
+from qcd1.model.quantities import Quantity
 from qcd1.model.traces.polynomials import TracePolynomial, loop
 from qcd1.model.weights.factors import Move
 from qcd1.symbolic.balls import couplings
@@ -22,7 +22,7 @@ from qcd1.symbolic.polynomials.series import Series
 
 _QUENCHED = ("Z_pq", "phase_pq")
 _DERIVATIVES = ("density", "cumulant", "condensate", "chiral_susceptibility")
-_KINDS = ("Z", "canonical_Z", *_DERIVATIVES, *TRACES, "polyakov_susceptibility")
+_KINDS = ("Z", "canonical_Z", *_DERIVATIVES, "polyakov_susceptibility")
 _MOST_QUENCHED_FLAVOURS = 48
 
 
@@ -38,7 +38,7 @@ class Ratio(NamedTuple):
 def has_ratio(quantity: Quantity, model: Model, is_real: bool) -> bool:
     """Whether `Ratios` can give a quantity, for fugacities that are real or complex."""
     if quantity.kind not in _QUENCHED:
-        return quantity.kind in _KINDS
+        return quantity.is_polynomial or quantity.kind in _KINDS
     is_equal = bool(model.species) and not model.flavours and model.mass.is_real
     is_polynomial = model.nf % 2 == 0 or model.chiral or (model.group, model.nc) == ("SU", 2)
     is_small = model.nc <= limits.NC_TRACES
@@ -65,7 +65,7 @@ class Ratios:
     def of(self, quantity: Quantity) -> Ratio:
         """Return a quantity for which `has_ratio`."""
         model, flavours = self.model, arb(self.weight.flavours)
-        if quantity.kind in TRACES:
+        if quantity.is_polynomial:
             return Ratio(self._traces(quantity.polynomial(model.nc, model.group)), self.z, 1)
         match quantity.kind:
             case "Z":
@@ -80,7 +80,7 @@ class Ratios:
                 quark = model.quark(quantity.flavour)
                 return Ratio(self._series(lambda own: own.by_own_mu(quark)[1]), self.z, 1)
             case "density" | "cumulant":
-                return self._cumulant(quantity.index if quantity.kind == "cumulant" else 1)
+                return self._cumulant(quantity.mu_derivatives)
             case "condensate" if quantity.flavour:
                 quark = model.quark(quantity.flavour)
                 top = self._series(lambda own: own.by_own_mass(quark)[1])

@@ -5,7 +5,7 @@ from flint import fmpz_poly
 from qcd1.model import InputError, NoFormulaError, limits
 from qcd1.model.exact import whole_number
 from qcd1.model.options import Option, call_of
-from qcd1.model.quantities import SIGNS, TRACES, Quantity
+from qcd1.model.quantities import Quantity
 from qcd1.model.traces.polynomials import TracePolynomial, loop
 from qcd1.presenting.progress import tracked
 from qcd1.symbolic.expression import Factor, Sum, Term, Wave, product, total
@@ -22,7 +22,8 @@ def require_formula(quantity: Quantity, theory: Theory) -> None:
     """Raise `InputError` at once if `derive` cannot give this formula."""
     name, kind, (nf, chiral, nc, group) = quantity.name, quantity.kind, theory
     whole_number(nf, "nf", 0, limits.scaled(limits.NF_FORMULA, nc), "formulas")
-    if not nf and kind not in ("Z", *TRACES, "polyakov_susceptibility"):
+    is_of_loops = quantity.entry.is_observable and not quantity.entry.needs
+    if not nf and kind != "Z" and not is_of_loops:
         raise InputError(f"{name} has no formula without quarks")
     if quantity.flavour:
         whole_number(quantity.flavour, "a flavour's number", 1, nf)
@@ -30,17 +31,17 @@ def require_formula(quantity: Quantity, theory: Theory) -> None:
         raise NoFormulaError(
             f"a formula of {name} is not supported for {group}({nc}), only for SU(3)"
         )
-    if kind in SIGNS:
+    if not quantity.entry.has_formula:
         raise NoFormulaError(
             f"{name} has no closed formula; {call_of('value', name)} gives its value"
         )
     odd = kind in ("Z_pq", "phase_pq") and nf % 2 == 1 and (group, nc) != ("SU", 2)
     if not chiral and (odd or kind == "phase_full"):
         raise NoFormulaError(
-            f"{name} has no closed formula {'for odd nf ' * odd}at nonzero mass; "
+            f"{name} has no closed formula {'for odd nf ' if odd else ''}at nonzero mass; "
             f"add {Option('chiral', True)}, or use {call_of('value', name)}"
         )
-    if kind in ("canonical_det", "subset_weight", "phase_full"):
+    if quantity.entry.needs == "link" or kind == "phase_full":
         whole_number(nc, "nc", 1, limits.NC_TRACES, f"the formula of {name}")
         whole_number(nf, "nf", 1, limits.NF_TRACES[group][nc], f"the formula of {name}")
     if kind == "cumulant":  # the numerator has the degree of Z to the power of the order
@@ -71,7 +72,7 @@ def derive(quantity: Quantity, theory: Theory) -> Sum:
         case "phase_full":
             return total([product(*chiral_phase.phase_factors(nf), (z.tree(), -1))])
         case "density" | "cumulant":
-            return _cumulant(z, nf, quantity.index if quantity.kind == "cumulant" else 1)
+            return _cumulant(z, nf, quantity.mu_derivatives)
         case "condensate":  # eq. (3.15); A is even in the mass, so this vanishes at m = 0
             slope = ((_SINH_MUC, 1), (_COSH_AMUC, -1))
             return total([] if chiral else [_ratio(z.d_a().times(2), nf, *slope, (z.tree(), -1))])

@@ -9,7 +9,7 @@ from flint import fmpq, fmpq_mpoly_ctx
 
 from qcd1.model import InputError
 from qcd1.model.exact import exact_number, shown, whole_number
-from qcd1.model.quantities import TRACES, Quantity
+from qcd1.model.quantities import Quantity
 from qcd1.model.traces.polynomials import TracePolynomial, loop
 from qcd1.presenting.progress import tracked
 from qcd1.symbolic.polynomials.loops import Loops
@@ -19,14 +19,13 @@ from qcd1.symbolic.polynomials.series import Series
 Ratio: TypeAlias = tuple[Any, Any]
 
 FREE = ("A", "mu", "muc", "Nt")
-_KINDS = ("density", "condensate", *TRACES, "polyakov_susceptibility")
 _HIGHEST_POWER = 1000
 
 
 def quantity_in_relation(name: str) -> Quantity:
     """Return a quantity, if a relation can hold it."""
     quantity = Quantity.parse(name)
-    if quantity.kind not in _KINDS:
+    if not quantity.entry.is_observable:
         raise InputError(f"a relation holds density, condensate and traces, not {name}")
     return quantity
 
@@ -198,6 +197,7 @@ class Field:
         elif quantity.kind == "density":
             factors = [self._series(loops.z.d_mu()), (self.one, self.one * loops.nf)]
         else:  # eq. (3.15)
+            assert quantity.kind == "condensate", quantity
             slope = 2 * (self.c**2 - 1) * self.q, loops.nf * self.c * (self.q**2 + 1)
             factors = [self._series(loops.z.d_a()), slope]
         return self._product([*factors, self._series(loops.z)[::-1]])

@@ -5,24 +5,23 @@ from collections.abc import Iterator
 from typing import Any
 
 from qcd1.model import InputError, NoFormulaError, limits
-from qcd1.model.quantities import TRACES, Quantity
+from qcd1.model.quantities import Quantity
 from qcd1.model.traces.polynomials import TracePolynomial, constant, loop
 from qcd1.symbolic.expression import Factor, Sum, Term, Wave, product, total
 from qcd1.symbolic.integrator import Laurent
 from qcd1.symbolic.polynomials.partition import Theory, character_sum
 from qcd1.symbolic.polynomials.series import integer_ring
 
-_KINDS = ("Z", "canonical_Z", "density", "condensate", *TRACES)
-_SECOND_DERIVATIVES = ("chiral_susceptibility", "polyakov_susceptibility")
+_SUSCEPTIBILITIES = ("chiral_susceptibility", "polyakov_susceptibility")
+_KINDS = ("Z", "canonical_Z", "density", "condensate", *_SUSCEPTIBILITIES)
 
 
 def require_unequal(quantity: Quantity, theory: Theory) -> None:
     """Raise `InputError` at once if `derive_unequal` cannot give this formula."""
     nf, _, nc, group = theory
-    is_second = quantity.kind in _SECOND_DERIVATIVES or quantity.name == "quark_susceptibility"
-    if quantity.kind not in _KINDS and not is_second and quantity.name != "cumulant:2":
+    if not (quantity.kind in _KINDS or quantity.is_polynomial or quantity.mu_derivatives == 2):
         raise NoFormulaError(f"a formula of {quantity.name} is not supported for unequal flavours")
-    if quantity.kind in TRACES and quantity.polynomial(nc, group).has_mass:
+    if quantity.is_polynomial and quantity.polynomial(nc, group).has_mass:
         raise InputError(f"A in {quantity.name} needs quarks that all have one mass")
     if not 0 < nf <= 4 or nf * nc > limits.QUARKS_UNEQUAL:
         raise InputError(

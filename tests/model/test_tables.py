@@ -1,11 +1,77 @@
 """The tables of parameters and of quantities are complete."""
 
 import inspect
+import re
 
-from qcd1.model import Model
+import pytest
+from helpers import ROOT
+from matplotlib.mathtext import MathTextParser
+
+import qcd1
+from qcd1.crosscheck.reading.vocabulary import column
+from qcd1.model import InputError, Model, NoFormulaError
+from qcd1.model.quantities import Quantity
 from qcd1.model.tables.parameters import PARAMETERS, ModelArguments
+from qcd1.model.tables.quantities import ENTRIES
+from qcd1.presenting.labels import quantity_label
 
 
 def test_the_table_the_model_and_the_type_for_editors_name_the_same_parameters():
     assert set(inspect.signature(Model).parameters) == set(PARAMETERS)
     assert {*ModelArguments.__annotations__, "model"} == set(PARAMETERS)
+
+
+def example(entry):
+    """Return a name with an integer in the place of its letter."""
+    return re.sub(r":\w$", ":1", entry.name).replace("p,q", "1,1")
+
+
+EVERY_ENTRY = pytest.mark.parametrize("entry", ENTRIES.values(), ids=list(ENTRIES))
+POINT = Model(2, am=0.1, mu_over_t=1)
+
+
+@EVERY_ENTRY
+def test_each_quantity_has_the_evaluators_that_its_entry_promises(entry):
+    name = example(entry)
+    if entry.has_formula:
+        assert qcd1.formula(name, nf=2, chiral=True).format()
+    else:
+        with pytest.raises(NoFormulaError):
+            qcd1.formula(name, nf=2, chiral=True)
+    if entry.needs == "link":
+        with pytest.raises(InputError, match="depends on P"):
+            qcd1.value(name, POINT)
+    else:
+        on_array = qcd1.exact(name, POINT, mu_over_t=[1] * 5)
+        assert on_array == pytest.approx(float(qcd1.value(name, POINT)), rel=1e-9)
+    if entry.is_simulated:
+        assert qcd1.check(POINT, [name], samples=10**4, digits=5).agrees
+    else:
+        with pytest.raises(InputError, match="cannot be simulated"):
+            qcd1.simulate(POINT, [name])
+    if entry.is_observable:
+        assert qcd1.check(POINT, [name], beta=1, samples=10**4, digits=5).agrees
+
+
+@EVERY_ENTRY
+def test_each_quantity_has_a_label_a_row_in_the_manual_and_one_meaning_for_each_spelling(entry):
+    assert MathTextParser("path").parse(quantity_label(example(entry)))
+    assert f"`{entry.name}`" in (ROOT / "docs/conventions.md").read_text()
+    for spelling in entry.spellings.split():
+        assert Quantity.parse(spelling).name == entry.name
+        assert column(spelling).holds == entry.name
+
+
+def test_the_commands_take_spellings_and_offer_what_they_can_do(qcd1):
+    results = qcd1("value n pbp density condensate --nf 2 --am 0.1 --mu-over-t 1 --json").json
+    assert results["results"]["n"] == results["results"]["density"]
+    assert results["results"]["pbp"] == results["results"]["condensate"]
+    assert "sign_sq" not in qcd1("formula --help").out
+    assert "subset_weight" not in qcd1("value --help").out
+    assert "cumulant" not in qcd1("simulate --help").out
+
+
+def test_a_spelling_stays_free_for_a_users_own_observable():
+    run = qcd1.simulate(POINT, ["pbp"], samples=200, seed=1, observables={"n": lambda link: 7})
+    assert run["n"].value == pytest.approx(7)
+    assert run["pbp"] is run["condensate"]

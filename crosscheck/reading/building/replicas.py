@@ -17,13 +17,14 @@ from qcd1.crosscheck.reading.traces import thinned
 from qcd1.crosscheck.reading.values import Measured
 from qcd1.model import InputError
 from qcd1.model.quantities import SIGNS
+from qcd1.model.tables.quantities import names_where
 from qcd1.numeric.ratios import part_error
 from qcd1.presenting.arrays import Array
 from qcd1.presenting.display import counted
 
 SHORTEST = 5
 _ENOUGH_TAU = 100
-_BOUNDED = (*SIGNS, "phase_pq", "phase_full")
+_BOUNDED = names_where(lambda entry: entry.is_simulated and entry.reach == "one")
 """Their rare low values are no runaways."""
 _CONSTANT = 1e-13
 """Deviations below this share of the mean are only its rounding."""

@@ -8,7 +8,7 @@ import mpmath
 import numpy as np
 
 from qcd1.model import InputError, Model
-from qcd1.model.quantities import TRACES, Quantity
+from qcd1.model.quantities import Quantity
 from qcd1.numeric import couplings
 from qcd1.numeric.sampling.general import cube_kernels, kernels
 from qcd1.numeric.subsets import Subset
@@ -74,7 +74,7 @@ class Forms:
             return Ratio(sigma, {cube_kernels.MODULUS: 1})
         if quantity.kind == "subset_sign":  # eq. (4.15)
             return Ratio(sigma, {cube_kernels.ABS_SIGMA: 1})
-        terms = self._trace_terms(quantity) if quantity.kind in TRACES else self._slopes(quantity)
+        terms = self._trace_terms(quantity) if quantity.is_polynomial else self._slopes(quantity)
         factor = max((abs(term.coefficient) for term in terms), default=self.mp.zero)
         if factor and not 1 / _LARGEST_FACTOR < factor < _LARGEST_FACTOR:
             raise InputError(f"{quantity.name} exceeds double precision at {self.model}")
@@ -101,6 +101,7 @@ class Forms:
 
     def _slopes(self, quantity: Quantity) -> list["_Term"]:
         """Return the terms of the density or the condensate."""
+        assert quantity.kind in ("density", "condensate"), quantity
         weight, terms = self.model.weight, []
         for k, ((quark, count), f) in enumerate(zip(weight.quarks, self.factors, strict=True)):
             if quantity.flavour and quark != self.model.quark(quantity.flavour):
