@@ -11,7 +11,8 @@ from qcd1.crosscheck.judging import verdicts
 from qcd1.model import Model
 from qcd1.model.exact import Number
 from qcd1.model.quantities import SIGNS
-from qcd1.numeric.results import Estimate, Run, doubted, is_drowned
+from qcd1.numeric.doubts import has_noisy_reweighting_factor, is_doubted
+from qcd1.numeric.results import Estimate, Run
 from qcd1.presenting.canvas import Canvas, Plottable
 from qcd1.presenting.display import (
     Table,
@@ -88,13 +89,13 @@ class Comparison(Tabular, Plottable):
     @property
     def doubtful_outliers(self) -> tuple[Row, ...]:
         """The outliers whose run warns about their error, or about a term of their sum."""
-        doubts = [(run, doubted(run.warnings)) for run in self.runs if run.warnings]
         return tuple(
             row
             for row in self.outliers
-            for run, names in doubts
+            for run in self.runs
+            if run.doubts
             if (len(self.runs) == 1 or run.model == row.model)
-            and (row.quantity in names or row.quantity not in run.results)
+            and (is_doubted(row.quantity, run.doubts) or row.quantity not in run.results)
         )
 
     @property
@@ -106,7 +107,7 @@ class Comparison(Tabular, Plottable):
         exact: list[TorusSum | KernelTie] = [*self.torus_sums, *self.kernel_ties]
         doubtful = self.doubtful_outliers
         fails = len(self.outliers) > len(doubtful) or not all(part.agrees for part in exact)
-        drowned = any(is_drowned(run.warnings) for run in self.runs)
+        drowned = any(has_noisy_reweighting_factor(run.doubts) for run in self.runs)
         return verdicts.verdict(fails, bool(doubtful) or drowned)
 
     @property

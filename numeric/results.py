@@ -1,7 +1,6 @@
 """What a simulation returns."""
 
-import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
@@ -10,6 +9,7 @@ from qcd1.model import InputError, Model
 from qcd1.model.exact import shown
 from qcd1.model.files import PathLike
 from qcd1.model.quantities import Quantity
+from qcd1.numeric.doubts import Doubt, stored_doubts
 from qcd1.numeric.subsets import Subset
 from qcd1.presenting import runs
 from qcd1.presenting.arrays import Array
@@ -47,23 +47,6 @@ class History:
     denominator: tuple[Array, ...]
 
 
-def doubted(warnings: Iterable[str]) -> set[str]:
-    """Return the quantities whose errors the warnings of a run call into doubt.
-
-    Stored runs and scans hold their warnings as text alone, so the names are taken from there.
-
-    >>> sorted(doubted(["one chain dominates the error of density, polyakov:2; use more samples"]))
-    ['density', 'polyakov:2']
-    """
-    lists = (re.search(r"(?:error|factor) of (.+?)(?: is not well above|; )", w) for w in warnings)
-    return {name for names in lists if names for name in names[1].split(", ")}
-
-
-def is_drowned(warnings: Iterable[str]) -> bool:
-    """Whether a run's reweighting factor is lost in its noise, so that it can confirm nothing."""
-    return any("is not well above its error" in warning for warning in warnings)
-
-
 @dataclass(frozen=True, repr=False)
 class Run(Tabular):
     """A finished simulation; `run["density"]` is an `Estimate`.
@@ -84,6 +67,12 @@ class Run(Tabular):
     warnings: tuple[str, ...]
     correlation: Array = field(compare=False)
     history: Mapping[str, History] | None = field(compare=False)
+    _doubts: tuple[Doubt, ...] | None = field(default=None, compare=False)
+
+    @property
+    def doubts(self) -> tuple[Doubt, ...]:
+        """The `warnings` as records. A run from an earlier release has only their words."""
+        return stored_doubts(self.warnings) if self._doubts is None else self._doubts
 
     def __getitem__(self, name: str) -> Estimate:
         with suppress(KeyError, InputError):

@@ -94,9 +94,10 @@ def simulate(
         acceptance=chains.accepted / count,
         quantities=tuple(quantity.name for quantity in wanted),
         results=analysis.results,
-        warnings=analysis.warnings,
+        warnings=tuple(doubt.warning(model.is_plain) for doubt in analysis.doubts),
         correlation=analysis.correlation,
         history=analysis.history if history else None,
+        _doubts=analysis.doubts,
     )
 
 

@@ -95,11 +95,16 @@ def document(plan: Plan, records: Sequence[Record]) -> dict[str, Any]:
         "fingerprint": plan.survey.fingerprint,
         "parameters": {**{name: first.get(name) for name in plan.fixed}, **plan.axes},
         **plan.task.settings(),
-        "points": list(records),
+        "points": list(map(_stored, records)),
     }
 
 
 def document_text(plan: Plan, records: Sequence[Record]) -> str:
     """Return the text of `document`, without unpacking all records at once."""
     head = json.dumps(document(plan, [])).removesuffix("]}")
-    return head + ", ".join(json.dumps(record, allow_nan=False) for record in records) + "]}\n"
+    points = (json.dumps(_stored(record), allow_nan=False) for record in records)
+    return head + ", ".join(points) + "]}\n"
+
+
+def _stored(record: Record) -> Record:
+    return {key: entry for key, entry in record.items() if key != "doubts"}

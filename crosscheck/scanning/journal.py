@@ -12,7 +12,7 @@ import filelock
 
 from qcd1.crosscheck.saving import csv_text
 from qcd1.crosscheck.scanning import formats
-from qcd1.crosscheck.scanning.plan import Plan, Record
+from qcd1.crosscheck.scanning.plan import Plan, Record, with_doubts
 from qcd1.crosscheck.scanning.records import Records
 from qcd1.model import InputError
 from qcd1.model.files import PathLike, quoted, require_suffix, write_text
@@ -92,7 +92,7 @@ class Journal:
 
     def _keep(self, place: int, record: Record) -> None:
         self._is_ordered &= place == self.records.finished
-        self.records.put(place, record)
+        self.records.put(place, with_doubts(record))
 
     def finish(self) -> None:
         """Write the file in its final order."""

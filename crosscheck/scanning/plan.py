@@ -18,16 +18,24 @@ from qcd1.model.quantities import parse_quantities
 from qcd1.model.ranges import complex_list
 from qcd1.model.seeds import point_seed
 from qcd1.model.tables.parameters import NUMBERS, PARAMETERS
+from qcd1.numeric.doubts import stored_doubts
 from qcd1.numeric.settings import require_simulation
 from qcd1.numeric.subsets import Subset
 from qcd1.presenting.progress import report
 
 Record: TypeAlias = dict[str, Any]
-"""One finished point, as it stands in the JSON format."""
+"""One finished point, as in the JSON format. A simulated one has its `doubts` too."""
 
 MODES = ("exact", "simulate", "both")
 _PILOT_SAMPLES = 10**5
 _PILOT_MARGIN = 1.25
+
+
+def with_doubts(record: Record) -> Record:
+    """Return a record with its doubts, which stored scans hold only as warnings."""
+    if "doubts" in record or "warnings" not in record:
+        return record
+    return {**record, "doubts": stored_doubts(record["warnings"].split(" / "))}
 
 
 def parse_axes(parameters: Mapping[str, Any]) -> tuple[dict[str, list[str]], dict[str, Any]]:
@@ -142,6 +150,7 @@ class Task:
             "results": results,
             **about,
             "warnings": " / ".join(run.warnings),
+            "doubts": run.doubts,
         }
 
 

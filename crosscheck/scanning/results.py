@@ -10,8 +10,8 @@ import numpy as np
 
 from qcd1.crosscheck.saving import csv_text
 from qcd1.crosscheck.scanning import formats
-from qcd1.crosscheck.scanning.plan import Plan, Record
-from qcd1.numeric.results import doubted, is_drowned
+from qcd1.crosscheck.scanning.plan import Plan, Record, with_doubts
+from qcd1.numeric.doubts import has_noisy_reweighting_factor, is_doubted
 from qcd1.presenting.arrays import Array
 from qcd1.presenting.canvas import Canvas, Plottable
 from qcd1.presenting.display import Table, Tabular
@@ -66,8 +66,8 @@ class Scan(Tabular, Plottable):
         from qcd1.crosscheck.judging import verdicts
 
         chances = [
-            (verdicts.p_value(entry[key], record["chains"] - 1), name, record["warnings"])
-            for record in self._records
+            (verdicts.p_value(entry[key], record["chains"] - 1), name, record["doubts"])
+            for record in map(with_doubts, self._records)
             for name, entry in record["results"].items()
             for key in ("pull", "imag_pull")
             if key in entry
@@ -75,11 +75,11 @@ class Scan(Tabular, Plottable):
         if not chances:
             return None
         in_doubt = [
-            name in doubted(warnings.split(" / "))
-            for chance, name, warnings in chances
+            is_doubted(name, doubts)
+            for chance, name, doubts in chances
             if chance * len(chances) < verdicts.DEFAULT_FALSE_ALARM
         ]
-        drowned = is_drowned(record["warnings"] for record in self._records)
+        drowned = any(has_noisy_reweighting_factor(doubts) for _, _, doubts in chances)
         return verdicts.verdict(not all(in_doubt), any(in_doubt) or drowned)
 
     def __bool__(self) -> bool:

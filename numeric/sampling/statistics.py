@@ -14,14 +14,13 @@ import numpy as np
 
 from qcd1.model import InputError, Model
 from qcd1.model.quantities import SIGNS
+from qcd1.numeric.doubts import Doubt, Reason, reason_for_doubt
 from qcd1.numeric.ratios import part_error
 from qcd1.numeric.results import Estimate, History
 from qcd1.numeric.sampling import lanes
 from qcd1.numeric.sampling.chains import Chains
 from qcd1.numeric.sampling.estimators import Estimator
 from qcd1.presenting.arrays import Array
-
-_FEWEST_INDEPENDENT = 1000
 
 
 def _scatter(deviations: Array) -> float:
@@ -45,7 +44,7 @@ class Analysis:
         self.samples = int(chains.lengths.sum())
         self.results: dict[str, Estimate] = {}
         self.history: dict[str, History] = {}
-        self._doubts: dict[str, list[str]] = {}
+        self._doubted: dict[Reason, list[str]] = {}
         directions = []
         for k, (estimator, centre) in enumerate(zip(estimators, centres, strict=True)):
             estimate, direction = self._estimate(estimator, centre, chains.tally[k], np.real)
@@ -64,10 +63,10 @@ class Analysis:
         np.fill_diagonal(self.correlation, 1.0)
 
     @property
-    def warnings(self) -> tuple[str, ...]:
-        """One line for each reason to doubt an error."""
+    def doubts(self) -> tuple[Doubt, ...]:
+        """Each reason to doubt an error, with its quantities."""
         return tuple(
-            reason.format(", ".join(dict.fromkeys(names))) for reason, names in self._doubts.items()
+            Doubt(reason, tuple(dict.fromkeys(names))) for reason, names in self._doubted.items()
         )
 
     def _estimate(
@@ -96,25 +95,15 @@ class Analysis:
         phase_error = _scatter((denominators / total).imag)
         error = math.hypot(part_error(statistical, other_part, phase_error), rounding)
         direction = deviations / norm if varies and norm else np.zeros(count)
-        shares = np.array(self.chains.lengths) / self.samples
-        doubts = {
-            "the reweighting factor of {} is not well above its error; use more samples": (
-                np.linalg.norm(denominators - shares * total) > 0.1 * abs(total)
-            ),
-            "too short for a trustworthy error of {}; use more samples": (
-                self.samples < 2 * max(tau, 0.5) * _FEWEST_INDEPENDENT
-            ),
-        }
-        if estimator.name in SIGNS:
-            # Negative weights may be too rare to be met: add what one of them would change.
+        is_sign = estimator.name in SIGNS
+        if is_sign:  # negative weights may be too rare to be met: add what one of them would change
             error = math.hypot(error, 2 / self.samples)
-        else:
-            remedy = "use more samples" + " or a larger subset" * self.model.is_plain
-            doubts["one chain dominates the error of {}; " + remedy] = (
-                count >= lanes.LANES and bool((direction**2).max() > 0.4)
-            )
-        if reason := next((reason for reason, holds in doubts.items() if holds), None):
-            self._doubts.setdefault(reason, []).append(estimator.name)
+        shares = np.array(self.chains.lengths) / self.samples
+        factor_error = float(np.linalg.norm(denominators / total - shares))
+        largest_share = 0.0 if is_sign or count < lanes.LANES else float((direction**2).max())
+        independent = self.samples / (2 * max(tau, 0.5))
+        if reason := reason_for_doubt(factor_error, independent, largest_share):
+            self._doubted.setdefault(reason, []).append(estimator.name)
         return Estimate(estimator.factor * value + 0.0, estimator.factor * error, tau), direction
 
     def _keep(self, estimator: Estimator, centre: complex, steps: Array) -> None:
