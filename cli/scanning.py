@@ -85,6 +85,8 @@ def scan(
         remark(f"Wrote {path}")
     if result.warned:
         remark(f"Warning: {result.warned} points have a doubtful error; see the column warnings")
+    for note in result.notes:
+        remark(note)
     if result.verdict:
         remark(f"Verdict: {result.verdict}")
     return STATUS[result.verdict]

@@ -5,6 +5,7 @@ from functools import partial
 from typing import TYPE_CHECKING, Any, Unpack
 
 from qcd1.crosscheck.judging import verdicts
+from qcd1.crosscheck.judging.simulations import rows_of
 from qcd1.model import InputError, Model, limits
 from qcd1.model.arguments import as_model
 from qcd1.model.exact import Number, whole_number
@@ -74,7 +75,7 @@ def check(
         require_simulation(point, wanted, samples, seed, threads, algorithm)
 
     # These load the compiler, which bad input should not have to wait for.
-    from qcd1.crosscheck.comparison import Comparison, rows_of
+    from qcd1.crosscheck.comparison import Comparison
     from qcd1.crosscheck.identities import compare_kernel, compare_torus_sums
     from qcd1.numeric.simulation import simulate
 

@@ -1,18 +1,16 @@
 """Simulations against exact values, and the verdict on all comparisons together."""
 
-import math
 from collections import Counter, defaultdict
 from dataclasses import dataclass
 from typing import Any
 
-from qcd1.crosscheck.exact_values import references
 from qcd1.crosscheck.identities import KERNEL_TOLERANCE, KernelTie, TorusSum
 from qcd1.crosscheck.judging import verdicts
+from qcd1.crosscheck.judging.simulations import Decision, Point, Row, decide, rows_of
 from qcd1.model import Model
 from qcd1.model.exact import Number
 from qcd1.model.quantities import SIGNS
-from qcd1.numeric.doubts import has_noisy_reweighting_factor, is_doubted
-from qcd1.numeric.results import Estimate, Run
+from qcd1.numeric.results import Run
 from qcd1.presenting.canvas import Canvas, Plottable
 from qcd1.presenting.display import (
     Table,
@@ -21,47 +19,8 @@ from qcd1.presenting.display import (
     finite_or_none,
     json_header,
     varying,
-    with_error,
 )
 from qcd1.presenting.frames import frame_by_model
-
-
-@dataclass(frozen=True)
-class Row:
-    """One estimate beside its exact value. `error` is the one that the pull uses."""
-
-    model: Model
-    quantity: str
-    value: float
-    error: float
-    exact: float
-    pull: float
-    dof: float
-    imag: bool = False
-
-    def as_dict(self) -> dict[str, Any]:
-        """Return the row for JSON, where a pull that is not finite is null."""
-        numbers = {"value": self.value, "error": self.error, "exact": self.exact, "pull": self.pull}
-        return {
-            "parameters": self.model.as_dict(),
-            "quantity": self.quantity,
-            "part": "imag" if self.imag else "real",
-            **{name: finite_or_none(number) for name, number in numbers.items()},
-        }
-
-    def cells(self) -> list[str]:
-        """Return the quantity, estimate, exact value and pull as text."""
-        return [
-            "Im " * self.imag + self.quantity,
-            with_error(self.value, self.error),
-            f"{self.exact:.8g}",
-            verdicts.pull_text(self.pull),
-        ]
-
-    @property
-    def severity(self) -> tuple[float, float]:
-        """A key that is largest for the worst row."""
-        return -verdicts.p_value(self.pull, self.dof), abs(self.pull)
 
 
 @dataclass(frozen=True, repr=False)
@@ -81,34 +40,39 @@ class Comparison(Tabular, Plottable):
     not_summed: tuple[tuple[Model, str], ...] = ()
 
     @property
+    def _decision(self) -> Decision:
+        by_model = defaultdict(list)
+        for row in self.rows:
+            by_model[row.model].append(row)
+        doubts = {run.model: run.doubts for run in self.runs}
+        # A single run may be compared with another model than its own.
+        points = [Point(rows, doubts.get(m, self.runs[0].doubts)) for m, rows in by_model.items()]
+        exact: list[TorusSum | KernelTie] = [*self.torus_sums, *self.kernel_ties]
+        return decide(points, self.false_alarm, not all(part.agrees for part in exact))
+
+    @property
     def outliers(self) -> tuple[Row, ...]:
         """The rows whose pull is too large to be chance."""
-        level = self.false_alarm / len(self.rows)
-        return tuple(row for row in self.rows if verdicts.p_value(row.pull, row.dof) < level)
+        return self._decision.outliers
 
     @property
     def doubtful_outliers(self) -> tuple[Row, ...]:
         """The outliers whose run warns about their error, or about a term of their sum."""
-        return tuple(
-            row
-            for row in self.outliers
-            for run in self.runs
-            if run.doubts
-            if (len(self.runs) == 1 or run.model == row.model)
-            and (is_doubted(row.quantity, run.doubts) or row.quantity not in run.results)
-        )
+        return self._decision.doubtful_outliers
+
+    @property
+    def not_checked(self) -> tuple[str, ...]:
+        """A line for each row whose error is too large to test anything."""
+        return self._decision.not_checked
 
     @property
     def verdict(self) -> str:
         """One of "agree", "disagree" and "inconclusive".
 
-        It is the last if only doubtful errors are exceeded, or the sign problem drowns a run.
+        It is the last if only doubtful errors are exceeded, if the sign problem drowns a run, or
+        if the errors are too large to test a quantity.
         """
-        exact: list[TorusSum | KernelTie] = [*self.torus_sums, *self.kernel_ties]
-        doubtful = self.doubtful_outliers
-        fails = len(self.outliers) > len(doubtful) or not all(part.agrees for part in exact)
-        drowned = any(has_noisy_reweighting_factor(run.doubts) for run in self.runs)
-        return verdicts.verdict(fails, bool(doubtful) or drowned)
+        return self._decision.verdict
 
     @property
     def agrees(self) -> bool:
@@ -148,6 +112,8 @@ class Comparison(Tabular, Plottable):
                 for tie in self.kernel_ties
             ],
             "warnings": list(self.warnings),
+            "not_checked": list(self.not_checked),
+            "reasons": list(self._decision.reasons),
         }
 
     def to_pandas(self) -> Any:
@@ -234,14 +200,7 @@ class Comparison(Tabular, Plottable):
             limit = KERNEL_TOLERANCE
             notes.append(f"Kernels: within {tie.deviation:.0e} of the definitions, limit {limit:g}")
         notes += [f"Warning: {warning}" for warning in self.warnings]
-        if self.verdict == "inconclusive" and not self.doubtful_outliers:
-            notes.append("Inconclusive: the sign problem is too severe for this many samples")
-        elif self.verdict == "inconclusive":
-            names = ", ".join(dict.fromkeys(row.quantity for row in self.doubtful_outliers))
-            notes.append(
-                f"Inconclusive: the pull of {names} is too large, but its error is in doubt"
-            )
-        return [*notes, f"Verdict: {self.verdict}"]
+        return [*notes, *self._decision.notes(), f"Verdict: {self.verdict}"]
 
 
 def compare(
@@ -255,36 +214,3 @@ def compare(
     return Comparison(
         (run,), rows_of(run, model or run.model), verdicts.false_alarm_rate(false_alarm)
     )
-
-
-def rows_of(run: Run, model: Model) -> tuple[Row, ...]:
-    """Return the built-in quantities of a run beside their exact values."""
-    rows = []
-    for name, known in references(run.quantities, model, 17, run.subset).items():
-        exact, whole = complex(known), run[name]
-        for imag, estimate in enumerate([whole, whole.imag] if whole.imag else [whole]):
-            part = exact.imag if imag else exact.real
-            error = (
-                _sign_error(estimate, part, run) if name in SIGNS and not imag else estimate.error
-            )
-            error = math.hypot(error, known.uncertainty)
-            pull = verdicts.pull(estimate.value - part, error)
-            rows.append(
-                Row(model, name, estimate.value, error, part, pull, run.chains - 1, bool(imag))
-            )
-    return tuple(rows)
-
-
-def _sign_error(estimate: Estimate, exact: float, run: Run) -> float:
-    """Return the error of an average sign, given how many negative weights were to be expected.
-
-    A run that happens to meet few of them also measures too small an error, as in any count of
-    rare events, and its plain pull would raise false alarms.
-    """
-    seen, expected = 1 - estimate.value, 1 - exact
-    if seen >= expected:
-        return estimate.error
-    if seen > 3 * estimate.error:
-        return estimate.error * math.sqrt(expected / seen)
-    repeats = 2 / max(run.acceptance, 1 / run.samples) - 1
-    return max(estimate.error, math.sqrt(repeats * (1 - exact**2) / run.samples))

@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 
 from qcd1 import symbolic
-from qcd1.crosscheck.comparison import Comparison, Row
+from qcd1.crosscheck.comparison import Comparison
 from qcd1.crosscheck.judging import verdicts
+from qcd1.crosscheck.judging.simulations import Row, size_of
 from qcd1.model import InputError, Model
 from qcd1.model.exact import Number
 from qcd1.numeric.results import Run
@@ -82,10 +83,11 @@ def simulate_sums(
     for name, (constant, forward, backward) in sums.items():
         value, error = _combined(run, np.concatenate([[0], forward, backward]))
         found[name] = constant + value, math.hypot(error, 1e-14 * constant)
-    rows = [
-        Row(model, name, value, error, exact, verdicts.pull(value - exact, error), run.chains - 1)
-        for name, (value, error) in found.items()
-    ]
+    rows, size = [], size_of("density", model, exact)
+    for name, (value, error) in found.items():
+        pull, dof = verdicts.pull(value - exact, error), run.chains - 1
+        estimates = "density" if name in sums else ""
+        rows.append(Row(model, name, value, error, exact, pull, dof, False, size, estimates))
     return Comparison((run,), tuple(rows), verdicts.DEFAULT_FALSE_ALARM, seed=seed)
 
 

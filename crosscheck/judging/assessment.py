@@ -17,14 +17,14 @@ from qcd1.crosscheck.reading.dataset import Dataset, Datum, Request
 from qcd1.model.options import Option
 from qcd1.presenting.display import counted
 
+_SINGLE_SHARE = 0.5
+"""The least share of the false-alarm rate that goes to the single pulls."""
 _REPLICA_SHARE = 0.1
 """The share of the false-alarm rate that goes to the comparison of replicas."""
 _FEW_DEGREES, _LARGE_PULL = 4, 7
 """Student's law excuses almost any pull at so few degrees of freedom."""
 _SHORT_HISTORY = 15
 """Below these degrees of freedom, a pull that only Student's law excuses supports no "agree"."""
-_SURE = 1.28
-"""A bias this many errors beyond the limit is seen nine times in ten."""
 
 
 @dataclass(frozen=True)
@@ -79,13 +79,12 @@ def assess(found: Dataset, request: Request, rules: Rules, judge: Judge) -> Asse
     if fits is not None:
         rows = [dataclasses.replace(row, fit=fit) for row, fit in zip(rows, fits, strict=True)]
     result.total += len(rows)
-    lost = result.total - len(rows)
     _set_rows(result, rows)
     result.p_value = table_p_value(result.rows, rules.correlated)
     _compare_replicas(result)
     if not result.disagrees:
         _doubt_outliers(result)
-    _weigh_power(result, lost)
+    _weigh_power(result)
     if coarse := sum(row.coarse for row in result.rows):
         result.warnings.append(
             f"few printed digits weaken the test of {coarse} of the values; print more"
@@ -149,8 +148,8 @@ def table_p_value(rows: Sequence[CheckedValue], correlated: bool, lenient: bool 
         for group in groups.values()
         if len(group) > 1 and not correlated
     ]
-    halves = [len(family) * min(family) for family in (singles, sums) if family]
-    return float(min(1.0, len(halves) * min(halves))) if halves else 1.0
+    halves = [verdicts.smallest_of(family) for family in (singles, sums) if family]
+    return float(verdicts.smallest_of(halves))
 
 
 def _compare_replicas(result: Assessment) -> None:
@@ -192,43 +191,17 @@ def _doubt_outliers(result: Assessment) -> None:
         )
 
 
-def _limit(row: CheckedValue, count: int, false_alarm: float) -> float:
-    """Return the largest deviation that passes, in units of the row's resolution."""
-    return 1.0 if row.pull is None else verdicts.largest_pull(false_alarm / 2, count, row.dof)
-
-
-def _seen(row: CheckedValue, count: int, false_alarm: float) -> float:
-    """Return the bias in a row that would be seen nine times in ten."""
-    return row.resolution * (_limit(row, count, false_alarm) + _SURE * (row.pull is not None))
-
-
-def _weigh_power(result: Assessment, lost: int) -> None:
+def _weigh_power(result: Assessment) -> None:
     """Count the rows that test something, and say if they are too few."""
     rows = result.rows
-    powers = [_seen(row, len(rows), result.rules.false_alarm) < row.size for row in rows]
-    tested = {row.quantity for row, has in zip(rows, powers, strict=True) if has and not row.imag}
-    result.checked, weak = sum(powers), len(rows) - sum(powers)
-    untested = {
-        row.quantity: row
-        for row, has in zip(rows, powers, strict=True)
-        if not (has or row.imag or row.quantity in tested)
-    }
-    for row in untested.values():
-        what = (
-            "its digits are too few"
-            if row.pull is None
-            else f"an error of {row.error:.2g} is too large"
-        )
-        result.reasons.append(f"{row.name} can reach about {row.size:.2g}, so {what} to test it")
-    if weak and not untested:
+    power = verdicts.power(rows, _SINGLE_SHARE * result.rules.false_alarm, result.total - len(rows))
+    result.checked = len(rows) - len(power.weak)
+    if power.weak and power.is_each_observable_tested:
         result.not_checked.append(
-            f"{counted(weak, 'value')} with an error too large to test anything"
+            f"{counted(len(power.weak), 'value')} with an error too large to test anything"
         )
-    if (2 * (lost + weak) > result.total or not result.checked) and not result.reasons:
-        unchecked = result.total - result.checked
-        result.reasons.append(
-            f"{unchecked:,} of {counted(result.total, 'value')} could not be checked"
-        )
+    if not (power.is_each_observable_tested and result.reasons):
+        result.reasons += power.reasons
 
 
 class Sharpness(NamedTuple):
@@ -264,7 +237,7 @@ def sharpness(rows: Sequence[CheckedValue], false_alarm: float) -> Sharpness | N
     absolute: dict[str, float] = defaultdict(lambda: math.inf)
     relative: dict[str, float] = defaultdict(lambda: math.inf)
     for row in rows:
-        seen = _seen(row, len(rows), false_alarm)
+        seen = verdicts.seen_bias(row, len(rows), _SINGLE_SHARE * false_alarm)
         absolute[row.name] = min(absolute[row.name], seen)
         if row.exact:
             share = seen / abs(row.exact) if math.isfinite(row.exact) else seen

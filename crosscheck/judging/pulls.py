@@ -66,6 +66,11 @@ class CheckedValue:
         return f"Im {self.quantity}" if self.imag else self.quantity
 
     @property
+    def observable(self) -> str:
+        """The quantity that it tests."""
+        return self.quantity
+
+    @property
     def severity(self) -> tuple[float, float]:
         """A key that is smallest for the worst row."""
         return self.p_value, -abs(self.pull) if self.pull is not None else self.digits or 0

@@ -1,13 +1,53 @@
-"""From many pulls to one verdict, by Bonferroni's bound, which holds under any correlation."""
+"""The rules that every verdict shares: how large a pull may be, and whether a row tests anything.
+
+Many rows are combined by Bonferroni's bound, which holds under any correlation.
+"""
 
 import math
+from collections.abc import Collection, Sequence
+from typing import NamedTuple, Protocol
 
 from scipy import special
 
 from qcd1.model import InputError
 from qcd1.model.exact import Number, exact_number
+from qcd1.presenting.display import counted
 
 DEFAULT_FALSE_ALARM = 1e-3
+_SURE = 1.28
+"""A bias this many errors beyond the limit is seen nine times in ten."""
+
+
+class Judged(Protocol):
+    """One real number beside its exact value, be it qcd1's own or a user's."""
+
+    @property
+    def name(self) -> str:
+        """What a message calls it."""
+
+    @property
+    def observable(self) -> str:
+        """The quantity that it tests."""
+
+    @property
+    def imag(self) -> bool:
+        """Whether it is the imaginary part."""
+
+    @property
+    def error(self) -> float | None:
+        """Its error, or None for a deterministic value."""
+
+    @property
+    def dof(self) -> float:
+        """The degrees of freedom on which the error rests."""
+
+    @property
+    def resolution(self) -> float:
+        """The error, widened by rounding; or the tolerance of a deterministic value."""
+
+    @property
+    def size(self) -> float:
+        """The size that the quantity can reach."""
 
 
 def false_alarm_rate(rate: Number) -> float:
@@ -30,6 +70,16 @@ def p_value(pull: float, dof: float = math.inf) -> float:
     return 0.0 if math.isnan(pull) else float(2 * special.stdtr(dof, -abs(pull)))
 
 
+def among(chance: float, tests: int) -> float:
+    """Return a bound on the chance that any of several tests gives a p-value this small."""
+    return min(1.0, chance * tests)
+
+
+def smallest_of(chances: Collection[float]) -> float:
+    """Return the p-value of several tests together."""
+    return among(min(chances), len(chances)) if chances else 1.0
+
+
 def largest_pull(false_alarm: float, rows: int, dof: float = math.inf) -> float:
     """Return the |pull| that any of `rows` right rows exceeds with at most the given chance.
 
@@ -37,6 +87,51 @@ def largest_pull(false_alarm: float, rows: int, dof: float = math.inf) -> float:
     (3.29, 4.75)
     """
     return float(-special.stdtrit(dof, false_alarm / (2 * rows)))
+
+
+def seen_bias(row: Judged, rows: int, false_alarm: float) -> float:
+    """Return the bias in a row that would be seen nine times in ten, among so many `rows`."""
+    if row.error is None:
+        return row.resolution
+    return row.resolution * (largest_pull(false_alarm, rows, row.dof) + _SURE)
+
+
+class Power(NamedTuple):
+    """The `weak` rows, which test nothing, and the `reasons` why that forbids "agree"."""
+
+    weak: tuple[Judged, ...]
+    reasons: tuple[str, ...]
+    is_each_observable_tested: bool
+
+
+def power(rows: Sequence[Judged], false_alarm: float, lost: int = 0) -> Power:
+    """Find the rows in which no bias within their quantity's range would be seen.
+
+    Each observable must be tested by some row, and so must at least half of all values, of which
+    `lost` ones never became rows.
+    """
+    weak, tested = [], set()
+    for row in rows:
+        if not seen_bias(row, len(rows), false_alarm) < row.size:
+            weak.append(row)
+        elif not row.imag:
+            tested.add(row.observable)
+    untested = {row.observable: row for row in weak if not (row.imag or row.observable in tested)}
+    reasons = [why_weak(row) for row in untested.values()]
+    unchecked, total = lost + len(weak), lost + len(rows)
+    if not reasons and (2 * unchecked > total or not total):
+        reasons.append(f"{unchecked:,} of {counted(total, 'value')} could not be checked")
+    return Power(tuple(weak), tuple(reasons), not untested)
+
+
+def why_weak(row: Judged) -> str:
+    """Return why a row tests nothing."""
+    if row.error is None:
+        return f"{row.name} can reach about {row.size:.2g}, so its digits are too few to test it"
+    return (
+        f"{row.name} can reach about {row.size:.2g}, so an error of {row.error:.2g} is too large "
+        "to test it"
+    )
 
 
 def pull(difference: float, error: float) -> float:

@@ -108,7 +108,7 @@ class Task:
         return {"parameters": model.as_dict(), "results": results}
 
     def _simulated(self, model: Model, threads: int | None) -> Record:
-        from qcd1.crosscheck.comparison import rows_of
+        from qcd1.crosscheck.judging.simulations import rows_of
         from qcd1.numeric.simulation import simulate
 
         options: dict[str, Any] = {
@@ -140,7 +140,7 @@ class Task:
         )
         results = {name: estimate.as_dict() for name, estimate in run.results.items()}
         for row in rows_of(run, model) if self.mode == "both" else ():
-            prefix = "imag_" * row.imag
+            prefix = "imag_" if row.imag else ""
             results[row.quantity][prefix + "exact"] = float(f"{row.exact:.15g}")
             results[row.quantity][prefix + "pull"] = max(-1e300, min(row.pull, 1e300))
         subset = " ".join(map(str, run.subset.as_dict().values()))

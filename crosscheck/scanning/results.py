@@ -4,18 +4,20 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import product
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from qcd1.crosscheck.saving import csv_text
 from qcd1.crosscheck.scanning import formats
 from qcd1.crosscheck.scanning.plan import Plan, Record, with_doubts
-from qcd1.numeric.doubts import has_noisy_reweighting_factor, is_doubted
 from qcd1.presenting.arrays import Array
 from qcd1.presenting.canvas import Canvas, Plottable
 from qcd1.presenting.display import Table, Tabular
 from qcd1.presenting.frames import data_frame, parameter_columns, parameter_number
+
+if TYPE_CHECKING:
+    from qcd1.crosscheck.judging.simulations import Decision
 
 _SHOWN_ROWS = 20
 
@@ -63,24 +65,21 @@ class Scan(Tabular, Plottable):
     @cached_property
     def verdict(self) -> str | None:
         """For exact values and simulations together, the verdict as in `check`; else None."""
-        from qcd1.crosscheck.judging import verdicts
+        return self._decision().verdict if self._plan.task.mode == "both" else None
 
-        chances = [
-            (verdicts.p_value(entry[key], record["chains"] - 1), name, record["doubts"])
-            for record in map(with_doubts, self._records)
-            for name, entry in record["results"].items()
-            for key in ("pull", "imag_pull")
-            if key in entry
+    @cached_property
+    def notes(self) -> tuple[str, ...]:
+        """The values that could not be checked, and why the verdict is "inconclusive" if it is."""
+        return tuple(self._decision().notes()) if self._plan.task.mode == "both" else ()
+
+    def _decision(self) -> "Decision":
+        from qcd1.crosscheck.judging import simulations, verdicts
+
+        points = [
+            simulations.stored_point(self._plan.model(place), with_doubts(record))
+            for place, record in enumerate(self._records)
         ]
-        if not chances:
-            return None
-        in_doubt = [
-            is_doubted(name, doubts)
-            for chance, name, doubts in chances
-            if chance * len(chances) < verdicts.DEFAULT_FALSE_ALARM
-        ]
-        drowned = any(has_noisy_reweighting_factor(doubts) for _, _, doubts in chances)
-        return verdicts.verdict(not all(in_doubt), any(in_doubt) or drowned)
+        return simulations.decide(points, verdicts.DEFAULT_FALSE_ALARM)
 
     def __bool__(self) -> bool:
         return self.verdict in ("agree", None)
@@ -137,7 +136,7 @@ class Scan(Tabular, Plottable):
             [f"{c:.6g}" if isinstance(c, float) else str(c) for c in columns.row(record)[:width]]
             for record in self._records[:_SHOWN_ROWS]
         ]
-        notes = [f"Verdict: {self.verdict}"] if self.verdict else []
+        notes = [*self.notes, f"Verdict: {self.verdict}"] if self.verdict else []
         return Table(
             f"{len(rows)} of {len(self._records)} points",
             columns.header[:width],
