@@ -18,7 +18,7 @@ from qcd1.numeric import Subset
 from qcd1.numeric.sampling import lanes
 from qcd1.numeric.sampling.jit import wide
 from qcd1.numeric.sampling.paper import kernels
-from qcd1.numeric.simulation import sampler_for
+from qcd1.numeric.sampling.samplers import sampler_for
 
 STEPS, ROUNDS, DEPTH = 100_000, 400_000, 24
 

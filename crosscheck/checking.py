@@ -2,8 +2,10 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from functools import partial
-from typing import TYPE_CHECKING, Any, Unpack
+from typing import Any, Unpack
 
+from qcd1.crosscheck.comparison import Comparison
+from qcd1.crosscheck.identities import compare_kernel, compare_torus_sums
 from qcd1.crosscheck.judging import verdicts
 from qcd1.crosscheck.judging.simulations import rows_of
 from qcd1.model import InputError, Model, limits
@@ -15,9 +17,6 @@ from qcd1.model.seeds import point_seed
 from qcd1.model.tables.parameters import ModelArguments
 from qcd1.numeric.settings import DEFAULT_SAMPLES, default_quantities, require_simulation
 from qcd1.numeric.subsets import Subset
-
-if TYPE_CHECKING:
-    from qcd1.crosscheck.comparison import Comparison
 
 DEFAULT_FLAVOURS = (1, 2, 3, 4, 5, 6, 12)
 _POSITIVE = Subset.shift("pi/3", "-pi/3")
@@ -54,7 +53,7 @@ def check(
     progress: Callable[[int, int], None] | None = None,
     model: Model | str | None = None,
     **parameters: Unpack[ModelArguments[ComplexNumber]],
-) -> "Comparison":
+) -> Comparison:
     """Match the Monte Carlo layer against the exact one, statistically and to `digits` digits.
 
     Give one `Model`, several, or a model's arguments; with none, a standard set is checked.
@@ -74,9 +73,7 @@ def check(
     for point, wanted in plan.items():
         require_simulation(point, wanted, samples, seed, threads, algorithm)
 
-    # These load the compiler, which bad input should not have to wait for.
-    from qcd1.crosscheck.comparison import Comparison
-    from qcd1.crosscheck.identities import compare_kernel, compare_torus_sums
+    # This loads the compiler, which bad input should not have to wait for.
     from qcd1.numeric.simulation import simulate
 
     def report(index: int, done: int, total: int) -> None:

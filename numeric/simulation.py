@@ -1,24 +1,21 @@
 """The entry point of the Monte Carlo layer."""
 
 import secrets
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from typing import Unpack
 
 from qcd1.model import InputError, Model, limits
 from qcd1.model.arguments import as_model
-from qcd1.model.exact import Number, shown, whole_number
+from qcd1.model.exact import Number, whole_number
 from qcd1.model.memory import require_memory
 from qcd1.model.parameters import ComplexNumber
-from qcd1.model.quantities import Quantity, is_reserved, parse_quantities
+from qcd1.model.quantities import parse_quantities
 from qcd1.model.tables.parameters import ModelArguments
 from qcd1.numeric.results import Run
 from qcd1.numeric.sampling.chains import Progress, Sampler, run_chains
 from qcd1.numeric.sampling.connected import with_susceptibility
-from qcd1.numeric.sampling.estimators import Observable, layout_for
-from qcd1.numeric.sampling.general.sampler import GeneralSampler
-from qcd1.numeric.sampling.paper import formulations
-from qcd1.numeric.sampling.paper.batched import BatchedSampler
-from qcd1.numeric.sampling.paper.tuned import CompiledSampler
+from qcd1.numeric.sampling.paper.layout import Observable
+from qcd1.numeric.sampling.samplers import sampler_for
 from qcd1.numeric.sampling.statistics import Analysis
 from qcd1.numeric.settings import (
     DEFAULT_SAMPLES,
@@ -67,13 +64,7 @@ def simulate(
     seed = secrets.randbits(32) if seed is None else whole_number(seed, "seed", 0, 2**128)
     measured = measured_quantities(wanted)
     subset = resolve_subset(model, subset, measured)
-    if observables:
-        model.require_plain("an observable of your own")
-    sampler: Sampler = (
-        sampler_for(model, subset, algorithm, measured, observables or {})
-        if model.is_plain
-        else GeneralSampler(model, subset, measured)
-    )
+    sampler = sampler_for(model, subset, algorithm, measured, observables or {})
     estimators = sampler.estimators
     if history:
         _require_room_for_history(count, sampler)
@@ -108,26 +99,3 @@ def _require_room_for_history(samples: int, sampler: Sampler) -> None:
         raise InputError(f"a history of these quantities holds at most {most:,} samples")
     needed = 2 * samples * per_sample * sampler.centres.itemsize  # the record, and its copy
     require_memory(needed, "the history", "take fewer samples or quantities")
-
-
-def sampler_for(
-    model: Model,
-    subset: Subset,
-    algorithm: str,
-    quantities: Sequence[Quantity],
-    observables: Mapping[str, Observable],
-) -> CompiledSampler | BatchedSampler:
-    """Return the fastest sampler that can do a job in the paper's model."""
-    for name, function in observables.items():
-        if not (isinstance(name, str) and callable(function)):
-            raise InputError(f"observables maps names to functions of P; {shown(name)} does not")
-        if is_reserved(name) or name in [quantity.name for quantity in quantities]:
-            raise InputError(f"{shown(name)} is a built-in quantity; rename your observable")
-    tuned = algorithm == "diagonal" and subset.kind != "none" and not observables
-    dirac = algorithm == "dirac"
-    layout = layout_for(model, subset, quantities, observables, by_triality=tuned, dirac=dirac)
-    if tuned:
-        return CompiledSampler(model, subset, layout)
-    haar = algorithm != "diagonal"
-    kind = formulations.Loops if haar or observables else formulations.Diagonal
-    return BatchedSampler((formulations.Dirac if dirac else kind)(model, subset, layout), haar)

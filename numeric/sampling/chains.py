@@ -1,20 +1,30 @@
 """Blocks of Markov chains, and running them on threads."""
 
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
 from dataclasses import dataclass
-from typing import Protocol, TypeAlias
+from typing import Any, NamedTuple, Protocol, TypeAlias
 
 import numpy as np
 
 from qcd1.numeric.sampling import lanes
-from qcd1.numeric.sampling.estimators import Estimator
 from qcd1.numeric.sampling.lanes import LANES
 from qcd1.presenting.arrays import Array
 
 Progress: TypeAlias = Callable[[int, int], None]
 """Called now and then with the work done and the work in all."""
+
+
+class Estimator(NamedTuple):
+    """factor × ⟨numerator⟩/⟨denominator⟩, whose numerator holds terms of the size `cancelling`."""
+
+    name: str
+    numerator: int
+    denominator: int
+    factor: float = 1.0
+    cancelling: float = 0.0
+    imaginary: bool = False
 
 
 class Block:
@@ -44,6 +54,24 @@ class Block:
         raise NotImplementedError
 
 
+class Measurements(NamedTuple):
+    """What a sampler computes at some points, in the terms of `Definitions.sums`.
+
+    `angles` has the eigenvalue angles of each point. Everything else is an array over the points,
+    and lacks the factor e^`log_unit`. `sampled` is the weight by which points are drawn, and `sums`
+    has J·σ·⟨O⟩ by quantity. Rounding errors are proportional to `scale`, and in a sum also to its
+    entry of `sizes`. The subset's members cancel by up to `lost_digits`.
+    """
+
+    angles: Array
+    log_unit: Any
+    sampled: Array
+    sums: Mapping[str, Array]
+    scale: Array
+    sizes: Mapping[str, Array | float]
+    lost_digits: int
+
+
 class Sampler(Protocol):
     """One model and algorithm, ready to run."""
 
@@ -56,6 +84,12 @@ class Sampler(Protocol):
 
     def block(self, seed: np.random.SeedSequence) -> Block:
         """Return new chains."""
+
+    def trial_points(self, generator: np.random.Generator) -> Array:
+        """Return a few points, along the last axis, of which half are typical and half uniform."""
+
+    def measure(self, points: Array) -> Measurements:
+        """Return what the sampler computes at some points."""
 
 
 @dataclass(frozen=True)

@@ -6,8 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from qcd1.model.quantities import Quantity
-from qcd1.numeric.sampling.chains import Chains
-from qcd1.numeric.sampling.estimators import Estimator
+from qcd1.numeric.sampling.chains import Chains, Estimator
 from qcd1.numeric.sampling.lanes import RESIDUAL, SUM_DENOMINATOR, SUM_RESIDUAL, SUM_SQUARE
 from qcd1.numeric.settings import SUSCEPTIBILITY_PARTS
 from qcd1.presenting.arrays import Array

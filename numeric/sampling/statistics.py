@@ -18,8 +18,7 @@ from qcd1.numeric.doubts import Doubt, Reason, reason_for_doubt
 from qcd1.numeric.ratios import part_error
 from qcd1.numeric.results import Estimate, History
 from qcd1.numeric.sampling import lanes
-from qcd1.numeric.sampling.chains import Chains
-from qcd1.numeric.sampling.estimators import Estimator
+from qcd1.numeric.sampling.chains import Chains, Estimator
 from qcd1.presenting.arrays import Array
 
 

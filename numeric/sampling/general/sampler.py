@@ -8,8 +8,7 @@ import numpy as np
 from qcd1.model import InputError, Model
 from qcd1.model.quantities import Quantity
 from qcd1.numeric.sampling import lanes
-from qcd1.numeric.sampling.chains import Block
-from qcd1.numeric.sampling.estimators import Estimator
+from qcd1.numeric.sampling.chains import Block, Estimator, Measurements
 from qcd1.numeric.sampling.general import cells, cube_kernels, kernels
 from qcd1.numeric.sampling.general.forms import Form, Forms
 from qcd1.numeric.sampling.lanes import LANES
@@ -18,6 +17,7 @@ from qcd1.numeric.subsets import Subset
 from qcd1.presenting.arrays import Array
 
 _PILOT = 4096
+_TYPICAL_POINTS = 3
 _MOST_FAVOURED = 8
 """The first so many quantities shape the proposals."""
 _LONGEST_BURN_IN = 20_000
@@ -34,7 +34,8 @@ class GeneralSampler:
 
     def __init__(self, model: Model, subset: Subset, quantities: Sequence[Quantity]) -> None:
         self.model, self.forms = model, Forms(model, subset, quantities)
-        self.setup = self.forms.setup
+        self.quantities, self.setup = quantities, self.forms.setup
+        self.centre = np.exp(2j * np.pi * np.arange(subset.rotations) / subset.rotations)
         bare = self.setup._replace(
             has_derivatives=False,
             has_modulus=False,
@@ -73,18 +74,55 @@ class GeneralSampler:
         work = len(self.setup.gauge) * model.nc * (1 + len(self.setup.counts))
         self.stride = max(1, 2**18 // (work + len(self.channels) + self.setup.monomials.size))
 
-    def measured(self, forms: Sequence[Form], points: Array) -> Array:
+    def _forms_at(self, forms: Sequence[Form], points: Array) -> Array:
         """Return the Jacobian of the cube's map, the weight, and some forms, at some points."""
         parts = [_part(form, part) for form in forms for part in (np.real, np.imag)]
         found = _measured(self.setup._replace(has_modulus=True), parts, points)
         return np.vstack([found[:2], found[2::2] + 1j * found[3::2]])
+
+    def trial_points(self, generator: np.random.Generator) -> Array:
+        """Return typical points of the cube and uniform ones."""
+        nc = self.model.nc
+        points = generator.uniform(0.25, 1, (nc, 2 * _TYPICAL_POINTS))  # tiny gaps lose digits
+        points[: nc - 1, :_TYPICAL_POINTS] = self.cells.draw(generator, _TYPICAL_POINTS)[0]
+        return points
+
+    def measure(self, points: Array) -> Measurements:
+        """Return what the sampler computes at some points."""
+        model, forms = self.model, self.forms
+        pairs = list(zip(self.quantities, forms.ratios, strict=True))
+        measured = [ratio.below if q.kind == "phase_pq" else ratio.above for q, ratio in pairs]
+        _, sampled, modulus, *rows = self._forms_at([{cube_kernels.MODULUS: 1}, *measured], points)
+        angles = np.array([cells.angles(point, model.nc, self.setup.spin) for point in points.T])
+        scale, sums, sizes = abs(modulus) + 1e-290, {}, {}
+        for (quantity, ratio), row in zip(pairs, rows, strict=True):
+            is_derivative = quantity.kind in ("density", "condensate")
+            size = ratio.size * (self._loss_in_derivatives(angles) if is_derivative else 1)
+            sums[quantity.name] = ratio.factor * row
+            sizes[quantity.name] = (ratio.factor or 1) * (size + abs(row) / scale)
+        smallest = min([1.0, *(ratio.factor for ratio in forms.ratios if ratio.factor)])
+        lost = model.nc * model.weight.degree * abs(float(forms.removed)) - math.log(smallest)
+        lost_digits = int(lost / math.log(10))
+        return Measurements(angles, forms.log_scale, sampled, sums, scale, sizes, lost_digits)
+
+    def _loss_in_derivatives(self, angles: Array) -> Array | float:
+        """Return how much accuracy SU(3)'s formulas lose near a zero of a determinant.
+
+        Its derivative has an absolute rounding error, however small the determinant is itself.
+        """
+        if self.model.nc != 3 or not self.forms.factors:
+            return 1.0
+        x = np.exp(1j * angles)[..., None] * self.centre
+        scaled = ([complex(own / f.size) for own in (f.a, f.b, f.c)] for f in self.forms.factors)
+        least = np.min([abs(a + b * x + c / x).min(axis=(1, 2)) for a, b, c in scaled], axis=0)
+        return np.asarray(np.maximum(1, 1e-4 / least**3))
 
     def _residuals(self) -> Array:
         """Return numerator − result × denominator at the cells' centres, unless it is rounding."""
         found, centres = [], self.cells.centres
         volumes = self.cells.sides ** len(centres)
         forms = [form for ratio in self.forms.ratios[:_MOST_FAVOURED] for form in ratio[:2]]
-        jacobians, _, modulus, *rows = self.measured([{cube_kernels.MODULUS: 1}, *forms], centres)
+        jacobians, _, modulus, *rows = self._forms_at([{cube_kernels.MODULUS: 1}, *forms], centres)
         for above, below in zip(rows[::2], rows[1::2], strict=True):
             top, bottom = (row * jacobians @ volumes for row in (above, below))
             residual = abs(above - (top / bottom if bottom else 0) * below) * jacobians.real
@@ -102,7 +140,7 @@ class GeneralSampler:
             *(r.above for r in ratios),
             *(r.below for r in ratios),
         ]
-        jacobians, *rows = self.measured(forms, points)
+        jacobians, *rows = self._forms_at(forms, points)
         weights = (rows[0] * jacobians * biases).real
         weight, modulus, *sums = np.array(rows) @ (jacobians * biases)
         if (

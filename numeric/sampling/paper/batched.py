@@ -9,12 +9,13 @@ from qcd1.numeric import weights
 from qcd1.numeric.sampling import lanes
 from qcd1.numeric.sampling.chains import Block
 from qcd1.numeric.sampling.lanes import LANES
+from qcd1.numeric.sampling.paper.base import PaperSampler
 from qcd1.numeric.sampling.paper.formulations import Diagonal, Formulation, Loops
 from qcd1.numeric.sampling.paper.proposals import tabulate
 from qcd1.presenting.arrays import Array
 
 
-class BatchedSampler:
+class BatchedSampler(PaperSampler):
     """Proposes Haar links, as the paper does, or eigenvalues from the table.
 
     Chains start from equilibrium, reached with table proposals. Their means are then unbiased
@@ -22,22 +23,22 @@ class BatchedSampler:
     """
 
     def __init__(self, formulation: Formulation, haar: bool) -> None:
-        self.formulation, self.haar, self.layout = formulation, haar, formulation.layout
-        self.estimators = self.layout.estimators
         model, subset = formulation.model, formulation.subset
+        super().__init__(model, subset, formulation.layout)
+        self.formulation, self.haar = formulation, haar
         self.diagonal = Diagonal(model, subset, dataclasses.replace(self.layout, observables={}))
         self.proposals = tabulate(self._on_torus, *weights.domain(subset))
         self.burn_in = 0
         cost = len(subset.shifts) * model.nt ** (2 * haar) * (1 + 4 * len(self.layout.observables))
         self.stride = max(1, 64 // cost)
         h, phi, bias = self.proposals.draw(np.random.default_rng(0), LANES * self.stride)
-        above, below = (self.channels(h, phi) * bias).sum(axis=1)[self.layout.ratios.T]
+        above, below = (self.all_channels(h, phi) * bias).sum(axis=1)[self.layout.ratios.T]
         self.centres: Array = above / below
 
     def _on_torus(self, h: Array, phi: Array) -> Array:
         return self.diagonal.channels(weights.eigenvalues(h, phi).T)
 
-    def channels(self, h: Array, phi: Array) -> Array:
+    def all_channels(self, h: Array, phi: Array) -> Array:
         """Return the channels at some angles, with eigenvectors that are random but fixed."""
         own = self.formulation
         sums = own.channels(own.embed(np.random.default_rng(0), h, phi))

@@ -13,8 +13,8 @@ from qcd1.model import InputError, Model
 from qcd1.model.exact import shown
 from qcd1.numeric import weights
 from qcd1.numeric.sampling import lanes
-from qcd1.numeric.sampling.estimators import Layout, Observable
 from qcd1.numeric.sampling.paper import kernels
+from qcd1.numeric.sampling.paper.layout import Layout, Observable
 from qcd1.numeric.sampling.paper.links import dagger, dirac_matrix, haar_links, polyakov_loop
 from qcd1.numeric.subsets import Subset
 from qcd1.numeric.weights import CENTRE

@@ -1,27 +1,29 @@
 """The default sampler: diagonal loops (eq. 4.22), table proposals and the compiled kernels."""
 
 import math
+from functools import partial
 
 import numpy as np
 
 from qcd1.model import Model
 from qcd1.numeric.sampling import lanes
 from qcd1.numeric.sampling.chains import Block
-from qcd1.numeric.sampling.estimators import Layout
 from qcd1.numeric.sampling.paper import kernels
+from qcd1.numeric.sampling.paper.base import PaperSampler
+from qcd1.numeric.sampling.paper.layout import Layout
 from qcd1.numeric.sampling.paper.proposals import tabulate
 from qcd1.numeric.subsets import Subset
 from qcd1.numeric.weights import couplings, domain
 from qcd1.presenting.arrays import Array
 
 
-class CompiledSampler:
+class CompiledSampler(PaperSampler):
     """Samples subsets of any shifts by J·|σ|."""
 
     def __init__(self, model: Model, subset: Subset, layout: Layout) -> None:
+        super().__init__(model, subset, layout)
         c = couplings(model)
         shifts = [(float(b) / 2, float(a) + float(b) / 2) for a, b in subset.shifts]  # of h and φ
-        self.layout, self.estimators = layout, layout.estimators
         terms = [
             (k, *term)
             for k, own in enumerate(layout.polynomials, kernels.FIRST_LOOP)
@@ -39,17 +41,20 @@ class CompiledSampler:
             coefficients=np.array([coefficient for _, _, coefficient in terms]),
             phases=layout.phases,
         )
-        self.proposals = tabulate(self.channels, *domain(subset))
+        self.proposals = tabulate(partial(self._channels, self.setup), *domain(subset))
         above, below = self.proposals.means[layout.ratios.T]
         self.centres: Array = above / below
         self.burn_in = self.proposals.burn_in
         self.stride = max(1, 2**16 // (len(shifts) * (8 + monomials.size)))
 
-    def channels(self, h: Array, phi: Array) -> Array:
+    def all_channels(self, h: Array, phi: Array) -> Array:
+        return self._channels(self.setup._replace(phases=True), h, phi)
+
+    def _channels(self, setup: kernels.Setup, h: Array, phi: Array) -> Array:
         """Return the channels at |h| ≤ π/6 and 0 ≤ φ ≤ π."""
         size = len(h) + -len(h) % lanes.LANES
         out, work = np.empty((self.layout.channels, size)), lanes.new_work(self.layout.channels)
-        kernels.measure(self.setup, work, np.resize(h, size), np.resize(phi, size), out)
+        kernels.measure(setup, work, np.resize(h, size), np.resize(phi, size), out)
         return out[:, : len(h)] / len(self.setup.shifts)
 
     def block(self, seed: np.random.SeedSequence) -> Block:

@@ -1,10 +1,10 @@
-"""Each simulated quantity as the ratio of two channel averages."""
+"""The channels of the paper's samplers, and the ratio of two of them that each quantity is."""
 
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import NamedTuple, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from qcd1.model import InputError, Model
 from qcd1.model.quantities import Quantity
 from qcd1.model.traces.polynomials import TracePolynomial
 from qcd1.numeric.sampling import lanes
+from qcd1.numeric.sampling.chains import Estimator
 from qcd1.numeric.sampling.paper import kernels
 from qcd1.numeric.subsets import Subset
 from qcd1.numeric.weights import couplings, mass_slope
@@ -31,17 +32,6 @@ _RATIOS = {
     "phase_full": (kernels.PHASE, kernels.SIGMA),
     "subset_sign": (kernels.SIGMA, lanes.WEIGHT),  # eq. (4.15)
 }
-
-
-class Estimator(NamedTuple):
-    """factor × ⟨numerator⟩/⟨denominator⟩, whose numerator holds terms of the size `cancelling`."""
-
-    name: str
-    numerator: int
-    denominator: int
-    factor: float = 1.0
-    cancelling: float = 0.0
-    imaginary: bool = False
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,41 @@
+"""Which sampler does a job."""
+
+from collections.abc import Mapping, Sequence
+
+from qcd1.model import InputError, Model
+from qcd1.model.exact import shown
+from qcd1.model.quantities import Quantity, is_reserved
+from qcd1.numeric.sampling.chains import Sampler
+from qcd1.numeric.sampling.general.sampler import GeneralSampler
+from qcd1.numeric.sampling.paper import formulations
+from qcd1.numeric.sampling.paper.batched import BatchedSampler
+from qcd1.numeric.sampling.paper.layout import Observable, layout_for
+from qcd1.numeric.sampling.paper.tuned import CompiledSampler
+from qcd1.numeric.subsets import Subset
+
+
+def sampler_for(
+    model: Model,
+    subset: Subset,
+    algorithm: str,
+    quantities: Sequence[Quantity],
+    observables: Mapping[str, Observable],
+) -> Sampler:
+    """Return the fastest sampler that can do a job. The paper's model has its own."""
+    if observables:
+        model.require_plain("an observable of your own")
+    if not model.is_plain:
+        return GeneralSampler(model, subset, quantities)
+    for name, function in observables.items():
+        if not (isinstance(name, str) and callable(function)):
+            raise InputError(f"observables maps names to functions of P; {shown(name)} does not")
+        if is_reserved(name) or name in [quantity.name for quantity in quantities]:
+            raise InputError(f"{shown(name)} is a built-in quantity; rename your observable")
+    tuned = algorithm == "diagonal" and subset.kind != "none" and not observables
+    dirac = algorithm == "dirac"
+    layout = layout_for(model, subset, quantities, observables, by_triality=tuned, dirac=dirac)
+    if tuned:
+        return CompiledSampler(model, subset, layout)
+    haar = algorithm != "diagonal"
+    kind = formulations.Loops if haar or observables else formulations.Diagonal
+    return BatchedSampler((formulations.Dirac if dirac else kind)(model, subset, layout), haar)
