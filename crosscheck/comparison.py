@@ -124,7 +124,7 @@ class Comparison(Tabular, Plottable):
         )
 
     def _paint(self, canvas: Canvas, x: str | None) -> Any:
-        from qcd1.crosscheck.plotting import scans
+        from qcd1.crosscheck.scanning import drawing as scans
 
         return scans.paint_comparison(self, canvas, x)
 

@@ -114,7 +114,7 @@ class Scan(Tabular, Plottable):
         return data_frame(rows)
 
     def _paint(self, canvas: Canvas, x: str | None) -> Any:
-        from qcd1.crosscheck.plotting import scans
+        from qcd1.crosscheck.scanning import drawing as scans
 
         return scans.paint(self, canvas, x)
 

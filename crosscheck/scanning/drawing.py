@@ -9,7 +9,7 @@ import numpy as np
 
 from qcd1.crosscheck.arrays import exact
 from qcd1.crosscheck.exact_values import reference
-from qcd1.crosscheck.plotting import plots
+from qcd1.presenting import maps as plots
 from qcd1.model import Model
 from qcd1.model.arguments import merged
 from qcd1.model.tables.parameters import CONTINUOUS
