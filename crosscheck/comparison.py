@@ -124,9 +124,11 @@ class Comparison(Tabular, Plottable):
         )
 
     def _paint(self, canvas: Canvas, x: str | None) -> Any:
-        from qcd1.crosscheck.scanning import drawing as scans
+        from qcd1.crosscheck.plotting.exact_curves import own_curve
+        from qcd1.crosscheck.plotting.marks import marks_of
+        from qcd1.presenting import curves
 
-        return scans.paint_comparison(self, canvas, x)
+        return curves.paint(canvas, marks_of(self.rows), own_curve(self.runs[0].subset), x)
 
     def text(self, every_row: bool = False) -> str:
         """Return the table; of several points, each N_f shows its worst row unless `every_row`."""

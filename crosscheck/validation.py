@@ -127,7 +127,7 @@ class Validation(Tabular, Plottable):
         )
 
     def _paint(self, canvas: Canvas, x: str | None) -> Any:
-        from qcd1.presenting import histories as validations
+        from qcd1.crosscheck.plotting import validations
 
         return validations.paint(self.rows, self.conventions, canvas, x)
 

@@ -5,6 +5,8 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
+
 from qcd1.model import InputError, Model
 from qcd1.model.exact import shown
 from qcd1.model.files import PathLike
@@ -16,6 +18,9 @@ from qcd1.presenting.arrays import Array
 from qcd1.presenting.canvas import Canvas
 from qcd1.presenting.display import Table, Tabular, json_header, with_error
 from qcd1.presenting.frames import frame_by_model
+from qcd1.presenting.series import Settling
+
+_MOST_POINTS = 400
 
 
 @dataclass(frozen=True)
@@ -45,6 +50,16 @@ class History:
 
     numerator: tuple[Array, ...]
     denominator: tuple[Array, ...]
+
+    def running_mean(self) -> tuple[Array, Array]:
+        """Return numbers of samples, and the real part of the estimate from that many."""
+        length = min(map(len, self.numerator))
+        top, bottom = (
+            np.cumsum(np.sum([chain[:length] for chain in chains], axis=0))
+            for chains in (self.numerator, self.denominator)
+        )
+        steps = np.unique(np.geomspace(max(1, length // 100), length, _MOST_POINTS).astype(int))
+        return steps * len(self.numerator), (top[steps - 1] / bottom[steps - 1]).real
 
 
 @dataclass(frozen=True, repr=False)
@@ -115,7 +130,15 @@ class Run(Tabular):
 
         The arguments are those of `Scan.plot`. `crosscheck.compare(run).plot()` adds exact values.
         """
-        return Canvas(path, ax, size, style).draw(lambda canvas: runs.paint(self, canvas))
+        return Canvas(path, ax, size, style).draw(self._paint)
+
+    def _paint(self, canvas: Canvas) -> Any:
+        running = {name: steps.running_mean() for name, steps in (self.history or {}).items()}
+        estimates = [
+            Settling(name, e.imag is not None, e.value, e.error, str(e), running.get(name))
+            for name, e in self.results.items()
+        ]
+        return runs.paint(canvas, estimates, self.samples, self.model.as_dict())
 
     def _table(self) -> Table:
         return Table(

@@ -1,8 +1,8 @@
 """Data over exact curves, along one parameter and with a curve for each value of the others."""
 
 from collections import defaultdict
-from collections.abc import Callable, Mapping, Sequence
-from typing import Any, NamedTuple, TypeAlias
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.cm import ScalarMappable
@@ -19,25 +19,12 @@ from qcd1.presenting.canvas import MARKERS, Canvas
 from qcd1.presenting.display import varying
 from qcd1.presenting.frames import parameter_number
 from qcd1.presenting.labels import LABELS, quantity_label, settings_label
-
-Exact: TypeAlias = Callable[[str, Mapping[str, Any], str, Array], Array]
-"""Gives a quantity at some settings, with one parameter running through an array."""
+from qcd1.presenting.series import ExactCurve, Mark, Series
 
 DECADES = 1e3
 """Values that span more than this factor get a logarithmic scale."""
 _MOST_IN_LEGEND = 16
 _SLOW = (*SIGNS, "phase_full", "phase_pq", "Z_pq")
-
-
-class Mark(NamedTuple):
-    """One plotted point; any of its numbers may be absent."""
-
-    settings: Mapping[str, Any]
-    name: str
-    value: float | None
-    error: float | None
-    exact: float | None
-    pull: float | None
 
 
 class _Axis(NamedTuple):
@@ -46,20 +33,28 @@ class _Axis(NamedTuple):
     name: str
     is_imaginary: bool
 
+    @property
+    def label(self) -> str:
+        return f"Im {LABELS[self.name]}" if self.is_imaginary else LABELS[self.name]
+
     def place(self, mark: Mark) -> float:
         number = parameter_number(mark.settings[self.name])
         return number.imag if self.is_imaginary else number.real
 
 
-def paint(canvas: Canvas, marks: Sequence[Mark], exact: Exact | None, x: str | None = None) -> Any:
+def paint(
+    canvas: Canvas, marks: Sequence[Mark], exact: ExactCurve | None, x: str | None = None
+) -> Any:
     """Return a figure with a panel for each quantity. `exact` fills in between the points."""
     settings = list({id(mark.settings): mark.settings for mark in marks}.values())
     changing = varying(settings)[1]
     axis = _chosen_axis(settings, changing, x)
     others = [name for name in changing if name != axis.name]
-    groups: dict[str, dict[tuple[Any, ...], list[Mark]]] = defaultdict(lambda: defaultdict(list))
+    groups: dict[Series, dict[tuple[Any, ...], list[Mark]]] = defaultdict(lambda: defaultdict(list))
     for mark in marks:
-        groups[mark.name][tuple(_order(name, mark.settings[name]) for name in others)].append(mark)
+        groups[mark.series][tuple(_order(name, mark.settings[name]) for name in others)].append(
+            mark
+        )
     firsts = {key: own[0] for panel in groups.values() for key, own in panel.items()}
     keys = sorted(firsts)
     looks = {
@@ -68,14 +63,16 @@ def paint(canvas: Canvas, marks: Sequence[Mark], exact: Exact | None, x: str | N
     }
     has_pulls = canvas.ax is None and any(mark.pull is not None for mark in marks)
     figure, panels = canvas.panels(len(groups), 3, (4.4, 3.2 + has_pulls), margin=1.6)
-    for (name, curves), top in zip(groups.items(), panels, strict=True):
+    for (series, curves), top in zip(groups.items(), panels, strict=True):
         top, pulls = _with_pulls(figure, top) if has_pulls else (top, None)
         for key in sorted(curves):
             own = sorted(curves[key], key=axis.place)
             _draw(top, pulls, own, axis, looks[key], exact, len(keys))
-        top.set_ylabel(quantity_label(name))
-        (pulls or top).set_xlabel("Im " * axis.is_imaginary + LABELS[axis.name])
-        _scale(top, axis, [np.array([m[2:] for m in own], dtype=float) for own in curves.values()])
+        top.set_ylabel(quantity_label(series))
+        (pulls or top).set_xlabel(axis.label)
+        _scale_x(top, axis)
+        if series.part != "log10":
+            _scale_y(top, [_numbers(curve) for curve in curves.values()])
     labels = [settings_label({n: firsts[key].settings[n] for n in others}) for key in keys]
     _explain(canvas, figure, marks, dict(zip(labels, looks.values(), strict=True)))
     shared = {n: own for n, own in settings[0].items() if n not in changing and n != axis.name}
@@ -123,11 +120,11 @@ def _draw(
     marks: list[Mark],
     axis: _Axis,
     look: dict[str, Any],
-    exact: Exact | None,
+    exact: ExactCurve | None,
     count: int,
 ) -> None:
     x = np.array(list(map(axis.place, marks)))
-    value, error, line, pull = np.array([mark[2:] for mark in marks], dtype=float).T
+    value, error, line, pull = _numbers(marks).T
     if not np.isnan(line).all():
         along, is_lone = x, x[0] == x[-1]
         if exact and axis.name in CONTINUOUS and not is_lone:
@@ -147,7 +144,7 @@ def is_geometric(x: Array) -> bool:
 
 
 def _smooth(
-    marks: list[Mark], axis: _Axis, x: Array, line: Array, exact: Exact, count: int
+    marks: list[Mark], axis: _Axis, x: Array, line: Array, exact: ExactCurve, count: int
 ) -> tuple[Array, Array]:
     """Return the exact curve through the points' own values, with its gaps filled."""
     first = marks[0]
@@ -155,27 +152,34 @@ def _smooth(
     across = numbers.real if axis.is_imaginary else numbers.imag
     if np.ptp(across):  # the points lie on no line along this axis
         return x, line
-    is_quick = axis.name in ANY_POTENTIAL and first.name.removeprefix("Im ") not in _SLOW
-    is_quick &= not first.name.startswith("log10 ")
+    is_quick = axis.name in ANY_POTENTIAL and first.series.quantity not in _SLOW
+    is_quick &= first.series.part != "log10"
     size = 300 if is_quick else 100 if count <= _MOST_IN_LEGEND else 40
     dense = (np.geomspace if is_geometric(x) else np.linspace)(x[0], x[-1], size)
     dense = dense[1:-1][np.diff(np.searchsorted(x, dense[:-1], "right")) == 0]
     places = across[0] + 1j * dense if axis.is_imaginary else dense + (1j * across[0] or 0)
     try:
-        between = exact(first.name, first.settings, axis.name, places)
+        between = exact(first.series, first.settings, axis.name, places)
     except InputError:  # as where Z vanishes between the points
         return x, line
     order = np.argsort(np.concatenate([x, dense]), kind="stable")
     return np.concatenate([x, dense])[order], np.concatenate([line, between])[order]
 
 
-def _scale(axes: Any, axis: _Axis, curves: list[Array]) -> None:
-    """Choose the scales from the curves' rows of value, error, exact value and pull."""
+def _numbers(marks: Sequence[Mark]) -> Array:
+    return np.array([mark.numbers for mark in marks], dtype=float)
+
+
+def _scale_x(axes: Any, axis: _Axis) -> None:
     x = np.concatenate([line.get_xdata() for line in axes.lines]).astype(float)
     if axis.name not in CONTINUOUS:
         axes.xaxis.set_major_locator(MaxNLocator(integer=True))
     elif is_geometric(np.unique(x)):
         axes.set_xscale("log")
+
+
+def _scale_y(axes: Any, curves: list[Array]) -> None:
+    """Choose the scale from the curves' rows of value, error, exact value and pull."""
     heights = [np.where(np.isnan(own[:, 2]), own[:, 0], own[:, 2]) for own in curves]
     every = np.concatenate(heights)
     every = every[np.isfinite(every)]

@@ -7,6 +7,7 @@ from typing import Any
 from qcd1.model.quantities import Quantity, is_quantity
 from qcd1.model.tables.parameters import PARAMETERS
 from qcd1.model.tables.quantities import ENTRIES
+from qcd1.presenting.series import Series
 
 SYMBOLS = {name: entry.symbol for name, entry in PARAMETERS.items() if entry.symbol}
 SYMBOLS |= {name: entry.symbol for name, entry in ENTRIES.items()}
@@ -25,19 +26,16 @@ def literal(text: str) -> str:
     return text.replace("$", r"\$")
 
 
-def quantity_label(name: str, mean: bool = True) -> str:
-    """Return the label of a quantity or its imaginary part, or of its single measurements."""
-    if name.startswith("log10 "):
-        return rf"$\log_{{10}}$ |{quantity_label(name.removeprefix('log10 '))}|"
-    plain = name.removeprefix("Im ")
-    symbol = Quantity.parse(plain).entry.symbol if is_quantity(plain) else ""
-    if symbol:
-        label = f"${symbol.replace('#', plain.partition(':')[2])}$"
-    else:
-        label = _polynomial_label(plain)
+def quantity_label(series: Series, mean: bool = True) -> str:
+    """Return the label of a series, or of its single measurements."""
+    name = series.quantity
+    symbol = Quantity.parse(name).entry.symbol if is_quantity(name) else ""
+    index = name.partition(":")[2]
+    label = f"${symbol.replace('#', index)}$" if symbol else _polynomial_label(name)
     if not mean:
         label = label.replace(r"\langle", "").replace(r"\rangle", "")
-    return label if plain == name else f"Im {label}"
+    forms = {"real": label, "imag": f"Im {label}", "log10": rf"$\log_{{10}}$ |{label}|"}
+    return forms[series.part]
 
 
 def _polynomial_label(text: str) -> str:

@@ -1,4 +1,4 @@
-"""Heat maps, and the zeros of Z."""
+"""Heat maps over two parameters."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -6,27 +6,26 @@ from typing import Any
 import numpy as np
 from matplotlib.colors import LogNorm
 
-from qcd1.model.files import PathLike
 from qcd1.presenting.arrays import Array
 from qcd1.presenting.canvas import Canvas
 from qcd1.presenting.curves import DECADES, is_geometric
-from qcd1.presenting.labels import LABELS, quantity_label, settings_label
-from qcd1.symbolic import Zeros
+from qcd1.presenting.labels import LABELS, quantity_label
+from qcd1.presenting.series import Series
 
 
 def heat_maps(
-    canvas: Canvas, axes: Mapping[str, Array], values: Mapping[str, Array], title: str
+    canvas: Canvas, axes: Mapping[str, Array], values: Mapping[Series, Array], title: str
 ) -> Any:
     """Return a map of each quantity; the second axis runs across."""
     (up, y), (along, x) = (_real_axis(LABELS[name], axis) for name, axis in axes.items())
     figure, panels = canvas.panels(len(values), 2, (4.8, 3.5))
-    for panel, (name, array) in zip(panels, values.items(), strict=True):
+    for panel, (series, array) in zip(panels, values.items(), strict=True):
         scales = ["log" if is_geometric(own) else "linear" for own in (x, y)]
         panel.set(xlabel=along, ylabel=up, xscale=scales[0], yscale=scales[1])
         ordered = array[np.argsort(y)][:, np.argsort(x)]
         norm = LogNorm() if array.max() > DECADES * array.min() > 0 else None
         mesh = panel.pcolormesh(_edges(x), _edges(y), ordered, norm=norm, rasterized=True)
-        figure.colorbar(mesh, ax=panel, label=quantity_label(name))
+        figure.colorbar(mesh, ax=panel, label=quantity_label(series))
     canvas.title(figure, title)
     return figure
 
@@ -44,30 +43,3 @@ def _real_axis(label: str, values: Array) -> tuple[str, Array]:
     if np.ptp(values.imag) > np.ptp(values.real):
         return f"Im {label}", values.imag
     return label, values.real
-
-
-def plot_zeros(
-    zeros: Zeros,
-    path: PathLike | None = None,
-    *,
-    ax: Any = None,
-    size: Any = None,
-    style: Any = None,
-) -> Any:
-    """Return a figure of the Lee–Yang zeros of the two periods beside the real axis.
-
-    The other arguments are those of `Scan.plot`.
-    """
-
-    def paint(canvas: Canvas) -> Any:
-        period, centres = 2 * np.pi / zeros.model.nc, np.array(list(map(complex, zeros.zeros)))
-        figure, (axes,) = canvas.panels(1, 1, (5.4, 3.6))
-        axes.set(xlabel=r"Re $\mu/T$", ylabel=r"Im $\mu/T$", ylim=(-period, period))
-        axes.axhline(0, color="0.7", linewidth=0.8)
-        both = np.concatenate([centres, centres - 1j * period])
-        axes.plot(both.real, both.imag, "o", color=canvas.colours(1)[0], markersize=3.5)
-        fixed = {n: x for n, x in zeros.model.as_dict().items() if n not in ("mu_over_t", "mu")}
-        canvas.title(figure, f"Zeros of $Z$ for {settings_label(fixed)}")
-        return figure
-
-    return Canvas(path, ax, size, style).draw(paint)

@@ -2,6 +2,7 @@
 
 import ast
 import doctest
+import graphlib
 import importlib
 import importlib.metadata
 import inspect
@@ -83,6 +84,28 @@ def test_no_message_of_the_library_spells_out_a_flag():
 def module_name(path):
     parts = path.relative_to(ROOT).with_suffix("").parts
     return ".".join(["qcd1", *(part for part in parts if part not in ("api", "__init__"))])
+
+
+def import_graph():
+    """Return the modules that each one imports, also inside functions and for annotations alone."""
+    paths = [path for layer in FOLDERS for path in (ROOT / layer).rglob("*.py*")]
+    paths = [path for path in paths if path.suffix in (".py", ".pyi")]
+    graph = {module_name(path): set() for path in paths}
+    for path in paths:
+        importer = module_name(path)
+        for node in ast.walk(ast.parse(path.read_text())):
+            if isinstance(node, ast.ImportFrom):
+                package = f"{importer}.{node.module}" if node.level else node.module
+                for alias in node.names:
+                    submodule = f"{package}.{alias.name}"
+                    graph[importer].add(submodule if submodule in graph else package)
+    return graph
+
+
+def test_no_modules_import_each_other_in_a_circle():
+    graph = import_graph()
+    assert "qcd1.crosscheck.scanning.drawing" in graph["qcd1.crosscheck.scanning.results"]
+    graphlib.TopologicalSorter(graph).prepare()  # which raises CycleError, and names the circle
 
 
 @pytest.mark.parametrize("name", PACKAGES)

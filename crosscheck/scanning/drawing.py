@@ -1,90 +1,75 @@
-"""Drawing scans and checks, whose numbers are in qcd1's own conventions."""
+"""A scan as the series of a plot."""
 
-from collections.abc import Mapping
-from decimal import MAX_EMAX, MIN_EMIN, Decimal, localcontext
+from collections.abc import Mapping, Sequence
 from itertools import product
-from typing import TYPE_CHECKING, Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from qcd1.crosscheck.arrays import exact
-from qcd1.crosscheck.exact_values import reference
-from qcd1.presenting import maps as plots
+from qcd1.crosscheck.plotting.exact_curves import logarithm, own_curve
+from qcd1.crosscheck.scanning.plan import Plan, Record
 from qcd1.model import Model
 from qcd1.model.arguments import merged
 from qcd1.model.tables.parameters import CONTINUOUS
-from qcd1.numeric.subsets import Subset
-from qcd1.presenting import curves
+from qcd1.presenting import curves, maps
 from qcd1.presenting.arrays import Array
 from qcd1.presenting.canvas import Canvas
-from qcd1.presenting.frames import common_settings
 from qcd1.presenting.labels import settings_label
-
-if TYPE_CHECKING:
-    from qcd1.crosscheck.comparison import Comparison
-    from qcd1.crosscheck.scanning.results import Scan
+from qcd1.presenting.series import Mark, Series
 
 _FEWEST_FOR_A_MAP = 4
 
 
-def _logarithm(entry: Mapping[str, Any]) -> float:
-    """Return log10 of the modulus of an exact value, which a double may not hold."""
-    with localcontext(Emax=MAX_EMAX, Emin=MIN_EMIN):
-        return (
-            float((Decimal(entry["value"]) ** 2 + Decimal(entry.get("imag", 0)) ** 2).log10()) / 2
-        )
+class Grids(NamedTuple):
+    """The arrays of one quantity or series; those that a scan lacks are None."""
+
+    value: Array | None = None
+    error: Array | None = None
+    exact: Array | None = None
+    pull: Array | None = None
+
+    @property
+    def best(self) -> Array:
+        """The exact values, or else the estimates."""
+        return np.asarray(self.value if self.exact is None else self.exact)
 
 
-def _exact_curve(subset: Subset | str) -> curves.Exact:
-    """Return what gives the exact curves in qcd1's own conventions."""
-
-    def curve(name: str, settings: Mapping[str, Any], axis: str, places: Array) -> Array:
-        if name.startswith("log10 "):
-            models = (Model(**{**settings, axis: place}) for place in places)
-            entries = (reference(name.removeprefix("log10 "), m, 8).as_dict() for m in models)
-            return np.array(list(map(_logarithm, entries)))
-        found = exact(name.removeprefix("Im "), subset=subset, **{**settings, axis: places})
-        return np.asarray(found.imag if name.startswith("Im ") else found.real)
-
-    return curve
-
-
-def paint(scan: "Scan", canvas: Canvas, x: str | None) -> Any:
+def paint(
+    canvas: Canvas,
+    plan: Plan,
+    records: Sequence[Record],
+    axes: Mapping[str, Array],
+    quantities: Mapping[str, Grids],
+    x: str | None,
+) -> Any:
     """Return curves with data and pulls, or heat maps if two continuous parameters vary."""
-    plan, own = scan._plan, scan.exact or scan.value
-    kinds = [scan.value, scan.error, scan.exact, scan.pull]
-    columns: dict[str, list[Array | None]] = {}
-    for name, array in own.items():
-        if np.isinf(array).any():  # beyond the range of doubles
-            logarithms = [_logarithm(record["results"][name]) for record in scan._records]
-            columns[f"log10 {name}"] = [None, None, np.reshape(logarithms, array.shape), None]
-            continue
-        for label, part in [(name, np.real), (f"Im {name}", np.imag)][: 1 + np.iscomplexobj(array)]:
-            columns[label] = [part(kind[name]) if kind else None for kind in kinds]
+    by_series = _by_series(quantities, records)
     first = {name: texts[0] for name, texts in plan.axes.items()} | dict(plan.fixed)
     first = merged(Model(**first), first)  # with the defaults, for the title
-    is_dense = min(map(len, scan.axes.values()), default=0) >= _FEWEST_FOR_A_MAP
-    if x is None and len(scan.axes) == 2 and is_dense and scan.axes.keys() <= set(CONTINUOUS):
-        shared = {name: own for name, own in first.items() if name not in scan.axes}
-        maps: Any = {label: c[0] if c[2] is None else c[2] for label, c in columns.items()}
-        title = f"{'exact' if scan.exact else 'simulated'}, {settings_label(shared)}"
-        return plots.heat_maps(canvas, scan.axes, maps, title)
+    is_dense = min(map(len, axes.values()), default=0) >= _FEWEST_FOR_A_MAP
+    if x is None and len(axes) == 2 and is_dense and axes.keys() <= set(CONTINUOUS):
+        shared = {name: value for name, value in first.items() if name not in axes}
+        origin = "simulated" if plan.task.mode == "simulate" else "exact"
+        values = {series: grids.best for series, grids in by_series.items()}
+        return maps.heat_maps(canvas, axes, values, f"{origin}, {settings_label(shared)}")
     points = product(*plan.axes.values())
     settings = [first | dict(zip(plan.axes, point, strict=True)) for point in points]
     marks = []
-    for label, arrays in columns.items():
-        flat = [[None] * len(settings) if array is None else array.ravel() for array in arrays]
-        marks += [curves.Mark(at, label, *rest) for at, *rest in zip(settings, *flat, strict=True)]
-    return curves.paint(canvas, marks, _exact_curve(plan.task.subset), x)
+    for series, grids in by_series.items():
+        flat = [[None] * len(settings) if grid is None else grid.ravel() for grid in grids]
+        marks += [Mark(at, series, *numbers) for at, *numbers in zip(settings, *flat, strict=True)]
+    return curves.paint(canvas, marks, own_curve(plan.task.subset), x)
 
 
-def paint_comparison(comparison: "Comparison", canvas: Canvas, x: str | None) -> Any:
-    """Return the estimates of some runs over the exact curves."""
-    settings = common_settings(row.model for row in comparison.rows)
-    marks = [
-        curves.Mark(
-            settings[r.model], "Im " * r.imag + r.quantity, r.value, r.error, r.exact, r.pull
-        )
-        for r in comparison.rows
-    ]
-    return curves.paint(canvas, marks, _exact_curve(comparison.runs[0].subset), x)
+def _by_series(quantities: Mapping[str, Grids], records: Sequence[Record]) -> dict[Series, Grids]:
+    """Return each real part and any imaginary one; beyond the range of doubles, the logarithm."""
+    by_series = {}
+    for name, grids in quantities.items():
+        if np.isinf(grids.best).any():
+            logarithms = [logarithm(record["results"][name]) for record in records]
+            by_series[Series(name, "log10")] = Grids(exact=np.reshape(logarithms, grids.best.shape))
+            continue
+        by_series[Series(name)] = Grids(*(None if g is None else g.real for g in grids))
+        if np.iscomplexobj(grids.best):
+            by_series[Series(name, "imag")] = Grids(*(None if g is None else g.imag for g in grids))
+    return by_series

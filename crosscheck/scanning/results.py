@@ -114,9 +114,14 @@ class Scan(Tabular, Plottable):
         return data_frame(rows)
 
     def _paint(self, canvas: Canvas, x: str | None) -> Any:
-        from qcd1.crosscheck.scanning import drawing as scans
+        from qcd1.crosscheck.scanning import drawing
 
-        return scans.paint(self, canvas, x)
+        kinds = self.value, self.error, self.exact, self.pull
+        quantities = {
+            name: drawing.Grids(*(kind.get(name) for kind in kinds))
+            for name in self._plan.task.quantities
+        }
+        return drawing.paint(canvas, self._plan, self._records, self.axes, quantities, x)
 
     def _arrays(self, key: str) -> dict[str, Array]:
         arrays, imag = {}, "imag" if key == "value" else f"imag_{key}"

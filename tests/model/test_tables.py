@@ -14,6 +14,7 @@ from qcd1.model.quantities import Quantity
 from qcd1.model.tables.parameters import PARAMETERS, ModelArguments
 from qcd1.model.tables.quantities import ENTRIES
 from qcd1.presenting.labels import quantity_label
+from qcd1.presenting.series import Series
 
 
 def test_the_table_the_model_and_the_type_for_editors_name_the_same_parameters():
@@ -55,7 +56,7 @@ def test_each_quantity_has_the_evaluators_that_its_entry_promises(entry):
 
 @EVERY_ENTRY
 def test_each_quantity_has_a_label_a_row_in_the_manual_and_one_meaning_for_each_spelling(entry):
-    assert MathTextParser("path").parse(quantity_label(example(entry)))
+    assert MathTextParser("path").parse(quantity_label(Series(example(entry))))
     assert f"`{entry.name}`" in (ROOT / "docs/conventions.md").read_text()
     for spelling in entry.spellings.split():
         assert Quantity.parse(spelling).name == entry.name

@@ -1,0 +1,34 @@
+"""Which plot suits a user's data: estimates over curves, histories, or extrapolations."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from qcd1.crosscheck.conventions import Conventions
+from qcd1.crosscheck.judging.pulls import CheckedValue
+from qcd1.crosscheck.plotting.exact_curves import users_curve
+from qcd1.crosscheck.plotting.marks import marks_of
+from qcd1.model import InputError
+from qcd1.presenting import curves, histories
+from qcd1.presenting.canvas import Canvas
+from qcd1.presenting.series import FitSeries, HistorySeries
+
+
+def paint(
+    rows: Sequence[CheckedValue], conventions: Conventions, canvas: Canvas, x: str | None
+) -> Any:
+    """Return the plot of some rows, which come worst first."""
+    if not rows:
+        raise InputError("no value could be compared, so there is nothing to plot")
+    marks, fits, traces = marks_of(rows), [], []
+    for mark, row in zip(marks, rows, strict=True):
+        if fit := row.fit:
+            points = fit.steps, fit.values, fit.errors
+            fits.append(FitSeries(mark, fit.column, *points, fit.curve, fit.chi2, fit.dof))
+        if row.trace:
+            traces.append(HistorySeries(mark, row.trace))
+    if x is None and len(fits) == len(rows):
+        return histories.paint_fits(canvas, fits)
+    if x is None and len(traces) == len(rows) and len({row.model for row in rows}) <= 2:
+        return histories.paint_histories(canvas, traces)
+    marks.sort(key=lambda mark: (mark.series.quantity, mark.series.part == "imag"))
+    return curves.paint(canvas, marks, users_curve(conventions), x)

@@ -1,0 +1,37 @@
+"""The plot of the zeros of Z."""
+
+from typing import Any
+
+import numpy as np
+
+from qcd1.model.files import PathLike
+from qcd1.presenting.canvas import Canvas
+from qcd1.presenting.labels import settings_label
+from qcd1.symbolic import Zeros
+
+
+def plot_zeros(
+    zeros: Zeros,
+    path: PathLike | None = None,
+    *,
+    ax: Any = None,
+    size: Any = None,
+    style: Any = None,
+) -> Any:
+    """Return a figure of the Lee–Yang zeros of the two periods beside the real axis.
+
+    The other arguments are those of `Scan.plot`.
+    """
+
+    def paint(canvas: Canvas) -> Any:
+        period, centres = 2 * np.pi / zeros.model.nc, np.array(list(map(complex, zeros.zeros)))
+        figure, (axes,) = canvas.panels(1, 1, (5.4, 3.6))
+        axes.set(xlabel=r"Re $\mu/T$", ylabel=r"Im $\mu/T$", ylim=(-period, period))
+        axes.axhline(0, color="0.7", linewidth=0.8)
+        both = np.concatenate([centres, centres - 1j * period])
+        axes.plot(both.real, both.imag, "o", color=canvas.colours(1)[0], markersize=3.5)
+        fixed = {n: x for n, x in zeros.model.as_dict().items() if n not in ("mu_over_t", "mu")}
+        canvas.title(figure, f"Zeros of $Z$ for {settings_label(fixed)}")
+        return figure
+
+    return Canvas(path, ax, size, style).draw(paint)
