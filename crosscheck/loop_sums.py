@@ -86,8 +86,7 @@ def simulate_sums(
     rows, size = [], size_of("density", model, exact)
     for name, (value, error) in found.items():
         pull, dof = verdicts.pull(value - exact, error), run.chains - 1
-        estimates = "density" if name in sums else ""
-        rows.append(Row(model, name, value, error, exact, pull, dof, False, size, estimates))
+        rows.append(Row(model, name, value, error, exact, pull, dof, False, size, name in sums))
     return Comparison((run,), tuple(rows), verdicts.DEFAULT_FALSE_ALARM, seed=seed)
 
 

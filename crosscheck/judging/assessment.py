@@ -194,14 +194,15 @@ def _doubt_outliers(result: Assessment) -> None:
 def _weigh_power(result: Assessment) -> None:
     """Count the rows that test something, and say if they are too few."""
     rows = result.rows
-    power = verdicts.power(rows, _SINGLE_SHARE * result.rules.false_alarm, result.total - len(rows))
-    result.checked = len(rows) - len(power.weak)
-    if power.weak and power.is_each_observable_tested:
+    weak, untested = verdicts.power(rows, _SINGLE_SHARE * result.rules.false_alarm)
+    result.checked = len(rows) - len(weak)
+    result.reasons += map(verdicts.why_weak, untested)
+    if weak and not untested:
         result.not_checked.append(
-            f"{counted(len(power.weak), 'value')} with an error too large to test anything"
+            f"{counted(len(weak), 'value')} with an error too large to test anything"
         )
-    if not (power.is_each_observable_tested and result.reasons):
-        result.reasons += power.reasons
+    if not result.reasons:
+        result.reasons += verdicts.why_too_few(result.checked, result.total)
 
 
 class Sharpness(NamedTuple):

@@ -18,7 +18,8 @@ from qcd1.presenting.display import finite_or_none, with_error
 class Row:
     """One estimate beside its exact value. `error` is the one that the pull uses.
 
-    A row that is no quantity itself, such as a sum over loops, `estimates` one.
+    A row that `is_sum` combines several of a run's quantities. Sums are alternatives, of which only
+    some have a small error at any one point.
     """
 
     model: Model
@@ -30,7 +31,7 @@ class Row:
     dof: float
     imag: bool = False
     size: float = field(default=math.inf, compare=False)
-    estimates: str = field(default="", compare=False)
+    is_sum: bool = field(default=False, compare=False)
 
     @property
     def name(self) -> str:
@@ -39,8 +40,8 @@ class Row:
 
     @property
     def observable(self) -> str:
-        """The quantity that it tests."""
-        return self.estimates or self.quantity
+        """What it tests."""
+        return "the sums" if self.is_sum else self.quantity
 
     @property
     def resolution(self) -> float:
@@ -81,7 +82,7 @@ class Point(NamedTuple):
 
     def is_doubted(self, row: Row) -> bool:
         """Whether a row's error is in doubt. Any doubt touches a sum of the run's quantities."""
-        return bool(self.doubts) if row.estimates else is_doubted(row.quantity, self.doubts)
+        return bool(self.doubts) if row.is_sum else is_doubted(row.quantity, self.doubts)
 
 
 class Decision(NamedTuple):
@@ -124,13 +125,15 @@ def decide(points: Sequence[Point], false_alarm: float, fails_otherwise: bool = 
         reasons.append(f"the pull of {names} is too large, but its error is in doubt")
     elif any(has_noisy_reweighting_factor(point.doubts) for point in points):
         reasons.append("the sign problem is too severe for this many samples")
-    reasons += power.reasons
-    weak = set(map(id, power.weak))
-    not_checked = [
-        verdicts.why_weak(row) + (f" ({row.model})" if len(points) > 1 else "")
-        for row in rows
-        if id(row) in weak and verdicts.why_weak(row) not in reasons
-    ]
+    if power.untested:
+        names = ", ".join(row.observable for row in power.untested)
+        reasons.append(f"no error is small enough to test {names}; use more samples")
+    if not reasons and not any(row.is_sum for row in rows):
+        reasons += verdicts.why_too_few(len(rows) - len(power.weak), len(rows))
+    not_checked = []
+    for row in power.weak:
+        place = f" ({row.model})" if len(points) > 1 else ""
+        not_checked.append(verdicts.why_weak(row) + place)
     verdict = verdicts.verdict(fails_otherwise or len(outliers) > len(doubtful), bool(reasons))
     return Decision(verdict, tuple(outliers), tuple(doubtful), tuple(reasons), tuple(not_checked))
 

@@ -5,7 +5,7 @@ Many rows are combined by Bonferroni's bound, which holds under any correlation.
 
 import math
 from collections.abc import Collection, Sequence
-from typing import NamedTuple, Protocol
+from typing import Generic, NamedTuple, Protocol, TypeVar
 
 from scipy import special
 
@@ -96,20 +96,18 @@ def seen_bias(row: Judged, rows: int, false_alarm: float) -> float:
     return row.resolution * (largest_pull(false_alarm, rows, row.dof) + _SURE)
 
 
-class Power(NamedTuple):
-    """The `weak` rows, which test nothing, and the `reasons` why that forbids "agree"."""
-
-    weak: tuple[Judged, ...]
-    reasons: tuple[str, ...]
-    is_each_observable_tested: bool
+_Row = TypeVar("_Row", bound=Judged)
 
 
-def power(rows: Sequence[Judged], false_alarm: float, lost: int = 0) -> Power:
-    """Find the rows in which no bias within their quantity's range would be seen.
+class Power(NamedTuple, Generic[_Row]):
+    """The `weak` rows, which test nothing, and one of them for each observable left `untested`."""
 
-    Each observable must be tested by some row, and so must at least half of all values, of which
-    `lost` ones never became rows.
-    """
+    weak: tuple[_Row, ...]
+    untested: tuple[_Row, ...]
+
+
+def power(rows: Sequence[_Row], false_alarm: float) -> Power[_Row]:
+    """Find the rows in which no bias within their quantity's range would be seen."""
     weak, tested = [], set()
     for row in rows:
         if not seen_bias(row, len(rows), false_alarm) < row.size:
@@ -117,11 +115,14 @@ def power(rows: Sequence[Judged], false_alarm: float, lost: int = 0) -> Power:
         elif not row.imag:
             tested.add(row.observable)
     untested = {row.observable: row for row in weak if not (row.imag or row.observable in tested)}
-    reasons = [why_weak(row) for row in untested.values()]
-    unchecked, total = lost + len(weak), lost + len(rows)
-    if not reasons and (2 * unchecked > total or not total):
-        reasons.append(f"{unchecked:,} of {counted(total, 'value')} could not be checked")
-    return Power(tuple(weak), tuple(reasons), not untested)
+    return Power(tuple(weak), tuple(untested.values()))
+
+
+def why_too_few(checked: int, total: int) -> list[str]:
+    """Return the reason against "agree" if fewer than half of all values test anything."""
+    if checked and 2 * checked >= total:
+        return []
+    return [f"{total - checked:,} of {counted(total, 'value')} could not be checked"]
 
 
 def why_weak(row: Judged) -> str:
