@@ -3,13 +3,11 @@
 import re
 from typing import NamedTuple
 
+from qcd1.crosscheck.reading.decorations import NO_RESULTS, Spelling, peeled
 from qcd1.model.quantities import is_quantity
 
 _LONGEST = 5000
-_BEFORE = re.compile(r"(?i)(re|im|real|imag|err|error|d)[ _]+(?=\S)")
-_AFTER = re.compile(r"(?i)[ _]+(re|im|real|imag|err|error|sem|mean|exact|pull|digits|tau_int)$")
 _UNBRACKETED = re.compile(r"(?i:tr) ?P(?:\^\{?)?(†|dag(?:ger)?)\}?|(?i:tr) P(\^-?[0-9]+)?")
-_NO_RESULT = {"exact", "pull", "digits", "tau_int"}
 
 
 class TraceName(NamedTuple):
@@ -28,13 +26,13 @@ def trace_name(label: str) -> TraceName | None:
     """
     if len(label) > _LONGEST or not re.search(r"(?i)tr ?[(P]|character:", label):
         return None
-    text, words = label.strip().replace("²", "^2").replace("⁴", "^4"), set()
-    while match := _AFTER.search(text) or _BEFORE.match(text):
-        words.add(match[1].lower())
-        text = text[: match.start()] + text[match.end() :]
+    text, words = peeled(label.replace("²", "^2").replace("⁴", "^4"))
     text = re.sub(r"^[<⟨]([^<>⟨⟩]*)[>⟩]$", r"\1", text.strip())
     text = _UNBRACKETED.sub(lambda own: f"tr(P{'^-1' if own[1] else own[2] or ''})", text)
     if not is_quantity(text):
         return None
-    role = "error" if words & {"err", "error", "d", "sem"} else "value"
-    return TraceName("ignored" if words & _NO_RESULT else role, text, bool(words & {"im", "imag"}))
+    spelling = Spelling.of(text, words)
+    role = "error" if spelling.error else "value"
+    if set(words) & set(NO_RESULTS):
+        role = "ignored"
+    return TraceName(role, text, spelling.part == "im")

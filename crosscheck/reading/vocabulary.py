@@ -1,12 +1,19 @@
 """What the names of columns and parameters mean."""
 
 import re
-import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
 from typing import NamedTuple, TypeAlias
 
 from qcd1.crosscheck.reading.advice import COLUMNS
+from qcd1.crosscheck.reading.decorations import (
+    NO_RESULTS,
+    PARTS,
+    Spelling,
+    folded,
+    spellings,
+    words_of,
+)
 from qcd1.crosscheck.reading.trace_names import trace_name
 from qcd1.model import InputError
 from qcd1.model.exact import shown
@@ -34,32 +41,14 @@ _ROLES = _table(
     bins="nbins nbin blocks nblocks chains",
     ignored="seed samples subset tauint warnings ddvalue",
 )
-_ERROR = {"err", "error", "errors", "se", "sem", "stderr", "unc", "uncertainty", "delta", "d", "pm"}
-_PARTS = {"re": "re", "real": "re", "im": "im", "imag": "im", "imaginary": "im"}
-_FILLERS = {"value", "val", "mean", "avg", "average", "estimate", "est", "result", "of", "part"}
-_FILLERS |= {"stat", "standard", "the", "final", "measured", "jackknife", "bootstrap", "binned"}
 _INDEXED = re.compile(
     rf"(?:({'|'.join(_LOOP.split())})|(cumulant)|(z|density|condensate)(?=:))"
     rf"[:^_ ]?\(?(-?[0-9]{{1,5}})\)?(?![0-9])"
 )
 
 
-_SIGNS = {
-    "μ": "mu",
-    "σ": "sigma",
-    "δ": "d ",
-    "χ": "chi",
-    "κ": "kappa",
-    "β": "beta",
-    "†": "dag",
-    "±": "err",
-    "+-": "err",
-    "+/-": "err",
-}
-_MARKUP = re.compile(
-    r"\\(?:[lr]angle|math[a-z]{2}|text[a-z]{0,2}|operatorname|rm|left|right)(?![a-z])|[\\${}<>⟨⟩]"
-)
-_GLUED = re.compile(r"(d|err|sigma)?(re|im)?(.+?)(err|error)?")
+_FORMULA_SIGNS = re.compile(r"[/|*+=%]|^\s*-|[^\x00-\x7f]")
+"""n/3, -n or |P| is not n or P."""
 _NAME = re.compile(r"((?:character:[0-9]+(?:,[0-9]+(?![0-9]*=))*|[^,])*),")
 SKIP = ("_", "-", "skip")
 
@@ -87,38 +76,6 @@ class Column(NamedTuple):
         return self.role == "value" and bool(self.holds)
 
 
-class Spelling(NamedTuple):
-    """A name without its decoration, and what the decoration says. `part` is "re", "im" or ""."""
-
-    core: str
-    error: bool
-    part: str
-
-
-def _folded(label: str) -> str:
-    text = unicodedata.normalize("NFKC", label).casefold().replace("−", "-")
-    for sign, word in _SIGNS.items():
-        text = text.replace(sign, word)
-    text = re.sub(r"(?<=[a-z])\.[0-9]{1,2}$", "", text)  # pandas numbers repeated names so
-    return re.sub(r"\btr\s*,?\s*\(?\s*p", "trp", _MARKUP.sub("", text))
-
-
-def spellings(label: str) -> list[Spelling]:
-    """Return a name's core with its decoration in separate words, then with that glued on."""
-    return _spellings(re.findall("[a-z0-9]+", _folded(label)))
-
-
-def _spellings(words: list[str]) -> list[Spelling]:
-    part = next((_PARTS[word] for word in words if word in _PARTS), "")
-    error = bool(_ERROR & set(words))
-    core = "".join(word for word in words if word not in {*_ERROR, *_PARTS, *_FILLERS})
-    found = [Spelling(core, error, part)]
-    if glued := _GLUED.fullmatch(core):
-        rest = "" if glued[3] in _FILLERS else glued[3]
-        found.append(Spelling(rest, error or bool(glued[1] or glued[4]), glued[2] or part))
-    return found
-
-
 @lru_cache(maxsize=4096)
 def column(label: str) -> Column:
     """Return what a name usually means, in any letter case and with the usual decoration.
@@ -134,40 +91,54 @@ def column(label: str) -> Column:
 
 def _named(label: str) -> Column:
     """Return the meaning of a name that is a word."""
-    text = _folded(label)
+    text = folded(label)
     whole = re.sub(r"(?<=[uc])/t(?=$|im|re)", "overt", re.sub(r"[\s_*().`-]", "", text))
     if parameter := _parameter(label, whole):
         return parameter
-    if text.strip() in ("", *SKIP) or whole.endswith(
-        ("exact", "pull", "tauint", "digits", "qcd1scan1")
-    ):
+    if text.strip() in ("", *SKIP) or whole.endswith((*NO_RESULTS, "qcd1scan1")):
         return Column(label, "ignored")
-    known = {**_QUANTITIES, "": ""}
-    if match := _INDEXED.search(text):
-        stem = "polyakov" if match[1] else match[2] or match[3].replace("z", "Z")
-        name = f"{stem}:{int(match[4])}"
-        if is_quantity(name):
-            plain = {"polyakov:1": "polyakov", "polyakov:-1": "antipolyakov"}
-            known["indexed"] = plain.get(name, name)
-        text = text.replace(match[0], " indexed ", 1)
-    words = re.findall("[a-z0-9]+", text)
-    if not words or re.search(r"[/|*+=%]|^\s*-|[^\x00-\x7f]", text):  # n/3, -n or |P| is not n or P
+    text, indexed = _without_index(text)
+    if not words_of(text) or _FORMULA_SIGNS.search(text):
         return Column(label, "unknown")
-    for glued, (core, error, part) in enumerate(_spellings(words)):
-        role = _ROLES.get(core)
-        if core == "rep" and ("eP" in label or len(words) > 1):
-            continue  # Re P
-        if role and not error and (role == "weight" or not (glued or part)):
-            return Column(label, role, imag=part == "im")
-        if core in known:
-            return Column(label, "error" if error else "value", known[core], part == "im")
+    quantities = {**_QUANTITIES, "": "", **indexed}
+    for is_glued, spelling in enumerate(spellings(text)):
+        if _is_real_part_of_loop(label, spelling):
+            continue
+        if role := _role(spelling, bool(is_glued)):
+            return Column(label, role, imag=spelling.part == "im")
+        if spelling.core in quantities:
+            role = "error" if spelling.error else "value"
+            return Column(label, role, quantities[spelling.core], spelling.part == "im")
     return Column(label, "unknown")
+
+
+def _without_index(text: str) -> tuple[str, dict[str, str]]:
+    """Put a word in the place of a name such as "P^2", and return the quantity that it means."""
+    match = _INDEXED.search(text)
+    if not match:
+        return text, {}
+    stem = "polyakov" if match[1] else match[2] or match[3].replace("z", "Z")
+    name = f"{stem}:{int(match[4])}"
+    plain = {"polyakov:1": "polyakov", "polyakov:-1": "antipolyakov"}.get(name, name)
+    return text.replace(match[0], " indexed ", 1), {"indexed": plain} if is_quantity(name) else {}
+
+
+def _is_real_part_of_loop(label: str, spelling: Spelling) -> bool:
+    """Whether "rep" is Re P, and not a replica."""
+    return spelling.core == "rep" and ("eP" in label or len(words_of(label)) > 1)
+
+
+def _role(spelling: Spelling, is_glued: bool) -> str | None:
+    """Return the role of a name that holds no result. Only a weight has parts."""
+    role = _ROLES.get(spelling.core)
+    is_bare = not (is_glued or spelling.part)
+    return role if not spelling.error and (is_bare or role == "weight") else None
 
 
 def _parameter(label: str, whole: str) -> Column | None:
     if whole in _PARAMETERS:
         return Column(label, "parameter", _PARAMETERS[whole])
-    for word, part in _PARTS.items():
+    for word, part in PARTS.items():
         name = _PARAMETERS.get(whole.removeprefix(word)) or _PARAMETERS.get(
             whole.removesuffix(word)
         )

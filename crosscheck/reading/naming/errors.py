@@ -3,8 +3,8 @@
 import re
 
 from qcd1.crosscheck.reading.dataset import Ambiguity
+from qcd1.crosscheck.reading.decorations import spellings
 from qcd1.crosscheck.reading.naming.meanings import Meanings
-from qcd1.crosscheck.reading.vocabulary import spellings
 
 _SPREAD = re.compile(r"(?i)std|sd\b|dev")
 

@@ -6,8 +6,9 @@ from dataclasses import dataclass, field
 from qcd1.crosscheck.reading.account import ColumnUse
 from qcd1.crosscheck.reading.advice import COLUMNS
 from qcd1.crosscheck.reading.dataset import Ambiguity
+from qcd1.crosscheck.reading.decorations import spellings
 from qcd1.crosscheck.reading.naming.contents import Content
-from qcd1.crosscheck.reading.vocabulary import Column, column, spellings
+from qcd1.crosscheck.reading.vocabulary import Column, column
 from qcd1.model.exact import shown
 
 _ROLES_IN_WORDS = {
