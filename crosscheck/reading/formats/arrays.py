@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -17,6 +17,8 @@ from qcd1.model import InputError
 from qcd1.model.exact import shown
 from qcd1.presenting.arrays import Array
 from qcd1.presenting.display import counted
+
+_Named: TypeAlias = list[tuple[str, Array]]
 
 
 @dataclass(frozen=True)
@@ -65,28 +67,30 @@ class Arranger:
     renaming: Renaming
     chain: bool
 
-    def tables(self, arrays: list[tuple[str, Array]], scope: Scope) -> Iterator[Table]:
+    def tables(self, arrays: _Named, scope: Scope) -> Iterator[Table]:
         """Yield one table, or one for each length among finished observables."""
-        measured = [(n, a.ravel()) for n, a in arrays if a.size and is_measured(a.flat[0])]
+        measured = [(n, a.ravel()) for n, a in arrays if _holds_observables(a)]
         if self.chain and not measured:
             yield self._history(arrays, scope)
-            return
-        plain = [(n, a) for n, a in arrays if not (a.size and is_measured(a.flat[0]))]
-        lengths = dict.fromkeys(a.size for _, a in measured)
-        if len(lengths) < 2:
-            own = dict(measured)
-            table = self._estimates([(n, a.ravel() if n in own else a) for n, a in arrays], scope)
-            yield replace(table, finished=bool(measured))
-            return
-        for length in lengths:  # an observable beside a list of others must not be repeated
-            own_arrays = [(n, a) for n, a in plain if a.size in (1, length)]
-            own_arrays += [(n, a) for n, a in measured if a.size == length]
-            yield replace(self._estimates(own_arrays, scope), finished=True)
+        elif len({array.size for _, array in measured}) < 2:
+            flat = [(n, a.ravel() if _holds_observables(a) else a) for n, a in arrays]
+            yield replace(self._estimates(flat, scope), finished=bool(measured))
+        else:
+            plain = [(n, a) for n, a in arrays if not _holds_observables(a)]
+            yield from self._by_length(measured, plain, scope)
+
+    def _by_length(self, measured: _Named, plain: _Named, scope: Scope) -> Iterator[Table]:
+        """Yield a table for each length: one observable beside a list must not be repeated."""
+        lengths = dict.fromkeys(array.size for _, array in measured)
+        for length in lengths:
+            arrays = [(n, a) for n, a in plain if a.size in (1, length)]
+            arrays += [(n, a) for n, a in measured if a.size == length]
+            yield replace(self._estimates(arrays, scope), finished=True)
         for name, array in plain:
             if array.size != 1 and array.size not in lengths:
                 self._leave_out(name, array, scope)
 
-    def _estimates(self, arrays: list[tuple[str, Array]], scope: Scope) -> Table:
+    def _estimates(self, arrays: _Named, scope: Scope) -> Table:
         used = [(n, a) for n, a in arrays if self._is_used(n) and a.size != 1]
         shapes = {array.shape for _, array in used}
         if not shapes and self._any_used(arrays):
@@ -108,42 +112,33 @@ class Arranger:
         require_rows(shape[0])
         return self._table(arrays, shape, scope)
 
-    def _any_used(self, arrays: list[tuple[str, Array]]) -> bool:
+    def _any_used(self, arrays: _Named) -> bool:
         return any(self.renaming.one(name).role == "value" for name, _ in arrays)
 
-    def _history(self, arrays: list[tuple[str, Array]], scope: Scope) -> Table:
+    def _history(self, arrays: _Named, scope: Scope) -> Table:
         scope = scope.stating([(n, a.flat[0]) for n, a in arrays if a.size == 1], self.renaming)
         arrays = [(name, array) for name, array in arrays if array.size != 1]
         if not arrays:
             raise InputError(f"it holds single numbers, not a history; leave out {CHAIN}")
-        names = self.renaming.positional
-        meant = names if len(names) == len(arrays) else [name for name, _ in arrays]
-        roles = [self.renaming.one(name).role for name in meant]
-        series = [
-            pair for pair, role in zip(arrays, roles, strict=True) if role in ("value", "weight")
-        ]
-        if len({array.shape for _, array in series}) > 1:
-            shapes = ", ".join(f"{shown(name)} {array.shape}" for name, array in series[:6])
-            raise InputError(f"the arrays must all have one shape, not {shapes}")
-        name, first = (series or arrays)[0]
-        shape = first.shape
-        if len(shape) > 2 or not all(shape) or (len(shape) == 2 and shape[0] > shape[1] > 1):
-            raise InputError(
-                f"the array {shown(name)} must be [step] or [replica, step], not of shape {shape}"
-                + ("; transpose it" if len(shape) == 2 and all(shape) else "")
-            )
+        series = self._series_among(arrays)
+        shape = _history_shape(series or arrays[:1])
         require_room_for_history(math.prod(shape) * max(1, len(series)))
         table = self._table(arrays, shape, scope)
         if len(shape) == 2 and shape[1] > 1:
             table.replicas = np.repeat(np.arange(shape[0]), shape[1])
         return table
 
+    def _series_among(self, arrays: _Named) -> _Named:
+        """Return the arrays of observables and weights."""
+        names = self.renaming.positional
+        meant = names if len(names) == len(arrays) else [name for name, _ in arrays]
+        pairs = zip(arrays, map(self.renaming.one, meant), strict=True)
+        return [array for array, meaning in pairs if meaning.role in ("value", "weight")]
+
     def _is_used(self, label: str) -> bool:
         return bool(self.renaming.positional) or self.renaming.one(label).is_known
 
-    def _table(
-        self, arrays: list[tuple[str, Array]], shape: tuple[int, ...], scope: Scope
-    ) -> Table:
+    def _table(self, arrays: _Named, shape: tuple[int, ...], scope: Scope) -> Table:
         labels, columns = [], []
         for name, array in arrays:
             role = self.renaming.one(name).role
@@ -170,6 +165,26 @@ class Arranger:
         size = counted(array.size, "number")
         where = shown("/".join((*scope.path, name)))
         self.document.left_out.append(f"{where}: its {size} match no row")
+
+
+def _holds_observables(array: Array) -> bool:
+    return bool(array.size) and is_measured(array.flat[0])
+
+
+def _history_shape(series: _Named) -> tuple[int, ...]:
+    """Return the one shape of a history's arrays: [step], or [replica, step] with more steps."""
+    if len({array.shape for _, array in series}) > 1:
+        shapes = ", ".join(f"{shown(name)} {array.shape}" for name, array in series[:6])
+        raise InputError(f"the arrays must all have one shape, not {shapes}")
+    name, shape = series[0][0], series[0][1].shape
+    is_transposed = len(shape) == 2 and shape[0] > shape[1] > 1
+    if len(shape) > 2 or not all(shape) or is_transposed:
+        advice = "; transpose it" if is_transposed else ""
+        raise InputError(
+            f"the array {shown(name)} must be [step] or [replica, step], not of shape "
+            f"{shape}{advice}"
+        )
+    return shape
 
 
 def _spread_over(array: Array, shape: tuple[int, ...]) -> Array:

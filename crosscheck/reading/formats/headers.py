@@ -2,7 +2,8 @@
 
 import itertools
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from functools import partial
 from typing import NamedTuple
 
 from qcd1.crosscheck.reading.cells import is_number
@@ -28,48 +29,68 @@ class Header(NamedTuple):
     index_starts: tuple[int, ...] = ()
 
 
+class _Merit(NamedTuple):
+    """How good a header is, apart from its width. The first field counts most."""
+
+    quantities: int
+    known_names: int
+    last_line: int
+    line_count: int
+
+
 def find_header(
     above: Sequence[Line], rows: Sequence[str], separator: str, width: int, renaming: Renaming
 ) -> Header | None:
     """Return the best header for rows of `width` cells, if any has a known name."""
+    candidates = [_numbered_lines(above)]
+    candidates += [_in_one_line(line, rows, separator, width, renaming) for line in above]
+    for header in _in_levels(above, rows, separator):
+        if header and _has_row_names(header) and _are_row_names(rows, separator):
+            # A name of two words can make up for the index, which has none.
+            candidates = [other for other in candidates if other and other.lines != header.lines]
+        candidates.append(header)
+    usable = [header for header in candidates if header and _merit(header, renaming).known_names]
+    exact = [header for header in usable if len(header.labels) == width]
+    wider = [header for header in usable if len(header.labels) > width]
+    merit = partial(_merit, renaming=renaming, is_wide_enough=bool(exact or wider))
+    return max(reversed(exact or wider or usable), key=merit, default=None)
+
+
+def _merit(header: Header, renaming: Renaming, is_wide_enough: bool = True) -> _Merit:
+    """Return a header's merit. Quantities count in a wide one only: comments name them too."""
+    meanings = [renaming.one(label) for label in header.labels]
+    quantities = sum(c.role in ("value", "error") and bool(c.holds) for c in meanings)
+    known = sum(c.is_known for c in meanings)
+    return _Merit(quantities if is_wide_enough else 0, known, header.lines[-1], len(header.lines))
+
+
+def _has_row_names(header: Header) -> bool:
+    return header.labels[:1] == [ROW_NAME]
+
+
+def _in_one_line(
+    line: Line, rows: Sequence[str], separator: str, width: int, renaming: Renaming
+) -> Header:
+    """Return the header that one line or comment would be. R leaves the rows' names out of it."""
+    number, text = line
+    comment = comment_text(text)
+    names = without_comment(text)[0] if comment is None else comment
+    labels = _labels(names, separator, width, renaming)
+    if comment is None and len(labels) == width - 1 and _are_row_names(rows, separator):
+        labels = [ROW_NAME, *labels]
+    return Header(labels, [number])
+
+
+def _in_levels(
+    above: Sequence[Line], rows: Sequence[str], separator: str
+) -> Iterator[Header | None]:
+    """Yield the headers that the last few lines above the rows would be together."""
     plain = [(n, without_comment(line)[0]) for n, line in above if comment_text(line) is None]
-    found = [_numbered_lines(above)]
-    for number, line in above:
-        comment = comment_text(line)
-        text = without_comment(line)[0] if comment is None else comment
-        labels = _labels(text, separator, width, renaming)
-        if comment is None and len(labels) == width - 1 and _are_row_names(rows, separator):
-            labels = [ROW_NAME, *labels]
-        found.append(Header(labels, [number]))
     for depth in range(1, min(_LEVELS, len(plain)) + 1):
         if separator == " ":
-            aligned = _aligned(plain[-depth:], rows)
-            if aligned and aligned.labels[0] == ROW_NAME and _are_row_names(rows, separator):
-                # A name of two words can make up for the index, which has none.
-                found = [own for own in found if own and own.lines != aligned.lines]
-            found.append(aligned)
+            yield _aligned(plain[-depth:], rows)
         elif depth > 1:
-            found.append(_stacked(plain[-depth:], separator))
-
-    def merit(header: Header) -> tuple[bool, bool, int, int, int, int]:
-        meanings = [renaming.one(label) for label in header.labels]
-        quantities = sum(c.role in ("value", "error") and bool(c.holds) for c in meanings)
-        known = sum(c.is_known for c in meanings)
-        count = len(header.labels)
-        return (
-            count >= width,
-            count == width,
-            quantities,
-            known,
-            header.lines[-1],
-            len(header.lines),
-        )
-
-    usable = [header for header in found if header and header.labels and merit(header)[3]]
-    best = max(usable[::-1], key=merit, default=None)
-    if best and len(best.labels) < width:  # a name may be missing, but a comment is no header
-        return max(usable[::-1], key=lambda header: merit(header)[3:])
-    return best
+            yield _stacked(plain[-depth:], separator)
 
 
 def _labels(text: str, separator: str, width: int, renaming: Renaming) -> list[str]:
@@ -148,9 +169,7 @@ def _stacked(lines: Sequence[Line], separator: str) -> Header | None:
 
 def _aligned(lines: Sequence[Line], rows: Sequence[str]) -> Header | None:
     """Return a header whose names end where their columns do, as pandas and R print them."""
-    filled = {k for row in rows for k, letter in enumerate(row) if letter != " "}
-    outline = "".join("x" if k in filled else " " for k in range(max(filled) + 1))
-    spans = [match.span() for match in re.finditer("x+", outline)]
+    spans = _column_spans(rows)
     if len(spans) != len(split(rows[0], " ")) or any("=" in line for _, line in lines):
         return None
     levels: list[list[str]] = []
@@ -168,6 +187,13 @@ def _aligned(lines: Sequence[Line], rows: Sequence[str]) -> Header | None:
         return None
     starts = tuple(start for start, _ in spans[:index])
     return Header([labels[0] or ROW_NAME, *labels[1:]], [n for n, _ in lines], starts)
+
+
+def _column_spans(rows: Sequence[str]) -> list[tuple[int, int]]:
+    """Return where each column of aligned rows starts and ends."""
+    filled = {k for row in rows for k, letter in enumerate(row) if letter != " "}
+    outline = "".join("x" if k in filled else " " for k in range(max(filled) + 1))
+    return [match.span() for match in re.finditer("x+", outline)]
 
 
 def _right_aligned(line: str, spans: list[tuple[int, int]]) -> list[str] | None:

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from qcd1.crosscheck.reading.assignments import without_indices
@@ -75,76 +75,135 @@ def _may_part(separator: str, line: str) -> bool:
     return separator in line or (separator == "|" and bool(re.search("[│┃║┆]", line)))
 
 
-def _guess(
-    lines: Sequence[Line], separator: str, renaming: Renaming
-) -> tuple[tuple[float, ...], Layout]:
+class _Fit(NamedTuple):
+    """How well a separator fits a text. The first field counts most."""
+
+    has_rows: bool = False
+    most_cells_parse: bool = False
+    leaves_no_separator: bool = False
+    has_known_header: bool = False
+    has_header_width: bool = False
+    share_parsed: float = 0.0
+    width: int = 0
+
+
+def _guess(lines: Sequence[Line], separator: str, renaming: Renaming) -> tuple[_Fit, Layout]:
     """Return how well a separator fits, and the layout that it gives."""
     rows: dict[int, list[str]] = {}
     for number, line in lines:
         if comment_text(line) is None and len(rows) < 3 * SAMPLE:
             text = without_comment(line)[0]
             cells = trimmed(split(text, separator))
-            named = all(renaming.chosen(cell) for cell in cells if is_numberish(cell))
-            if (
-                any(map(is_numberish, cells))
-                and not (named and not rows)
-                and not is_assignment(text, cells)
-                and not names_a_parameter(cells, renaming)
-            ):
+            if _may_be_row(text, cells, renaming) and (rows or not _is_renamed(cells, renaming)):
                 rows[number] = cells
     layout = _place(lines, rows, separator, renaming)
     if not layout.start:
-        return (0,), layout
+        return _Fit(), layout
     sample = [cells for number, cells in rows.items() if number >= layout.start][:SAMPLE]
-    with_digits = [cell for cells in sample for cell in cells if re.search("[0-9]", cell)]
+    return _fit(layout, [cell for cells in sample for cell in cells], renaming), layout
+
+
+def _may_be_row(text: str, cells: list[str], renaming: Renaming) -> bool:
+    if not any(map(is_numberish, cells)):
+        return False
+    return not (is_assignment(text, cells) or names_a_parameter(cells, renaming))
+
+
+def _is_renamed(cells: list[str], renaming: Renaming) -> bool:
+    """Whether the user renames each number in a line, which is then a header."""
+    return all(renaming.chosen(cell) for cell in cells if is_numberish(cell))
+
+
+def _fit(layout: Layout, cells: list[str], renaming: Renaming) -> _Fit:
+    with_digits = [cell for cell in cells if re.search("[0-9]", cell)]
     parsed = sum(map(is_number, with_digits)) / len(with_digits) if with_digits else 1
     labels = layout.header.labels if layout.header else []
     known = sum(renaming.one(label).is_known for label in labels)
     expected = len(renaming.positional or labels)
-    fits = expected >= layout.width and known > 1, expected == layout.width
-    is_parted = not any(cell in SEPARATORS for cells in sample for cell in cells)
-    return (parsed > 0.5, is_parted, *fits, parsed, layout.width), layout
+    return _Fit(
+        has_rows=True,
+        most_cells_parse=parsed > 0.5,
+        leaves_no_separator=not any(cell in SEPARATORS for cell in cells),
+        has_known_header=expected >= layout.width and known > 1,
+        has_header_width=expected == layout.width,
+        share_parsed=parsed,
+        width=layout.width,
+    )
+
+
+class _Start(NamedTuple):
+    """A line at which the rows may begin, with the first rows there and the lines above."""
+
+    line: int
+    cells: list[list[str]]
+    texts: list[str]
+    above: list[Line]
+
+    @property
+    def width(self) -> int:
+        return max(map(len, self.cells))
 
 
 def _place(
     lines: Sequence[Line], rows: dict[int, list[str]], separator: str, renaming: Renaming
 ) -> Layout:
     """Return where the rows begin: below a header, or at the first line that could be data."""
+    for start in _starts(lines, rows):
+        header = find_header(start.above, start.texts, separator, start.width, renaming)
+        if header and _only_parameters(header, renaming) and len(start.cells) == 1:
+            below = [line for line in lines if line[0] > start.line]
+            later = _place(below, _after(rows, start.line), separator, renaming)
+            if later.header:  # this was a row of settings above the table
+                return later
+        if (
+            is_firm_row(start.cells[0], renaming)
+            or (header and _heads(header, start))
+            or _is_ordinary_first_row(start, lines, rows, separator, renaming)
+        ):
+            return _layout(start, header, dict(lines)[start.line], separator, renaming)
+    return Layout(separator)
+
+
+def _starts(lines: Sequence[Line], rows: dict[int, list[str]]) -> Iterator[_Start]:
     texts, numbers = dict(lines), list(rows)
-    if not rows:
-        return Layout(separator)
-    usual = Counter(map(len, rows.values())).most_common(1)[0][0]
-    is_log = logs.is_log(texts.values(), renaming)
     for k, start in enumerate(numbers[:SAMPLE]):
         run = _run(numbers[k:], lines)
-        width = max(len(rows[number]) for number in run)
         above = [(number, line) for number, line in lines if number < start and number not in rows]
         sample = [without_comment(texts[number])[0] for number in run]
-        header = find_header(above, sample, separator, width, renaming)
-        firm = is_firm_row(rows[start], renaming)
-        if header and _only_parameters(header, renaming) and len(run) == 1 and k + 1 < len(numbers):
-            later = _place(
-                [line for line in lines if line[0] > start],
-                _after(rows, start),
-                separator,
-                renaming,
-            )
-            if later.header:
-                return later
-        if header and (firm or len(header.labels) == len(rows[start]) or len(run) > 1):
-            break
-        titled = any(n > start and _is_header(texts[n], separator, renaming) for n in texts)
-        is_like_rest = len(rows[start]) == usual or is_number(rows[start][0])
-        if firm or (is_like_rest and not titled and not is_log):
-            break
-    else:
-        return Layout(separator)
+        yield _Start(start, [rows[number] for number in run], sample, above)
+
+
+def _heads(header: Header, start: _Start) -> bool:
+    """Whether a header has as many names as the first row has cells, or several rows follow it."""
+    return len(header.labels) == len(start.cells[0]) or len(start.cells) > 1
+
+
+def _is_ordinary_first_row(
+    start: _Start,
+    lines: Sequence[Line],
+    rows: dict[int, list[str]],
+    separator: str,
+    renaming: Renaming,
+) -> bool:
+    """Whether a line looks like the rows, and is neither a title above a header nor in a log."""
+    usual_width = Counter(map(len, rows.values())).most_common(1)[0][0]
+    if len(start.cells[0]) != usual_width and not is_number(start.cells[0][0]):
+        return False
+    if any(n > start.line and _is_header(text, separator, renaming) for n, text in lines):
+        return False
+    return not logs.is_log((text for _, text in lines), renaming)
+
+
+def _layout(
+    start: _Start, header: Header | None, first_line: str, separator: str, renaming: Renaming
+) -> Layout:
+    """Return the layout of the rows from a start on, which may take several lines each."""
     expected = len(renaming.positional or (header.labels if header else ()))
-    wrap = _wrap([len(rows[number]) for number in run], expected, texts[start])
+    wrap = _wrap(list(map(len, start.cells)), expected, first_line)
     if separator != " " or not wrap:
-        return Layout(separator, start, width, header)
-    header = find_header(above, sample, separator, expected, renaming)
-    return Layout(separator, start, expected, header, wrap)
+        return Layout(separator, start.line, start.width, header)
+    header = find_header(start.above, start.texts, separator, expected, renaming)
+    return Layout(separator, start.line, expected, header, wrap)
 
 
 def _after(rows: dict[int, list[str]], line: int) -> dict[int, list[str]]:

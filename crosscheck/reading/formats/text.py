@@ -323,20 +323,25 @@ class _Reader:
                 text = "; ".join(f"{n} = {cell}" for n, cell in zip(names, cells, strict=True))
             elif cells and names_a_parameter(cells, self.renaming):
                 text = "; ".join(f"{n} = {v}" for n, v in zip(cells[::2], cells[1::2], strict=True))
-            elif comment is None and self._stands_apart(text, cells):
-                raise InputError(
-                    f"line {number} holds numbers, but is no row of the table; correct it, or "
-                    "begin it with # if it is no data"
-                )
-            elif comment is None and len(cells) > 1 and any(map(_SCALE.fullmatch, cells)):
-                raise InputError(
-                    f"line {number} scales a column; give plain values with their absolute errors"
-                )
-            elif comment is None and "=" not in text and _WITH_ERROR.search(text):
-                self.document.left_out.append(f"line {number}: a result in a form that is not read")
+            elif comment is None:
+                self._require_no_data(number, text, cells)
             named = [self.renaming.one(cell).role == "parameter" for cell in cells]
             names = cells if any(named) and not any(map(is_numberish, cells)) else []
             yield number, text, "text" if comment is None else "comment"
+
+    def _require_no_data(self, number: int, text: str, cells: list[str]) -> None:
+        """Refuse a line of text that holds numbers or scales them; list one that has a result."""
+        if self._stands_apart(text, cells):
+            raise InputError(
+                f"line {number} holds numbers, but is no row of the table; correct it, or "
+                "begin it with # if it is no data"
+            )
+        if len(cells) > 1 and any(map(_SCALE.fullmatch, cells)):
+            raise InputError(
+                f"line {number} scales a column; give plain values with their absolute errors"
+            )
+        if "=" not in text and _WITH_ERROR.search(text):
+            self.document.left_out.append(f"line {number}: a result in a form that is not read")
 
     def _stands_apart(self, text: str, cells: list[str]) -> bool:
         """Whether a line that is neither a row nor a comment could be data."""

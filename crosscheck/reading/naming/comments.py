@@ -128,36 +128,56 @@ def _label(text: str, renaming: Renaming) -> tuple[str, Column]:
 
 def _take(pair: Assignment, before: str, meaning: Column, found: Statement, place: str) -> None:
     words = f"{meaning.label} {pair.sign} {pair.value}{pair.rest}".strip(" ,;(")
-    goes_on = _GOES_ON.match(pair.rest.rstrip(" \t,;")) or re.search(r"(?i)\bimag", pair.rest)
-    whole = bool(pair.value) and not goes_on
     if meaning.role not in ("parameter", "bins"):
-        if whole and plain_number(pair.value) is not None:
-            found.numbers[meaning.label] = pair.value
-        if pair.value and _LIKE_A_PARAMETER.fullmatch(meaning.label):
-            found.puzzling.append(words)
-        if pair.value and (scaled := _SCALED.fullmatch(meaning.label)):
-            inner = column(scaled[1] or scaled[2])
-            if inner.role == "parameter":
-                found.unreadable[inner.holds] = words
+        _take_other(pair, meaning.label, words, found)
         return
-    value = pair.value
+    value = pair.value if _is_whole(pair) else None
     if meaning.holds in ("group", "model"):
         value = re.split(r"[\s,;]", pair.rest.strip())[0]
         if pair.value or is_label(meaning, [value]):
             return
-        whole = True
-    elif not value and pair.sign == ":" and not re.search(r"[0-9]|\bpi\b|π", pair.rest):
-        return  # a legend, as in "m: the quark mass"
-    qualifier = _QUALIFIER.search(before)
-    if qualifier and not re.fullmatch(r"[\s*|-]*|.*\s[-|/]\s+|.*[^\s,;0-9.]\s*[0-9.]+\s+", before):
-        whole, words = False, f"{qualifier[0]}{words}"
+    elif _is_legend(pair):
+        return
+    if qualifier := _qualifier(before):
+        value, words = None, qualifier + words
     try:
-        stated = parameters_in(meaning, value, place) if whole else None
+        stated = None if value is None else parameters_in(meaning, value, place)
     except InputError:
         stated = None
     if stated is not None:
         found.parameters = merged(found.parameters, stated, place)
     elif meaning.role == "parameter":
-        found.unreadable[{"flavours": "nf", "group": "nc"}.get(meaning.holds, meaning.holds)] = (
-            words
-        )
+        name = {"flavours": "nf", "group": "nc"}.get(meaning.holds, meaning.holds)
+        found.unreadable[name] = words
+
+
+def _take_other(pair: Assignment, label: str, words: str, found: Statement) -> None:
+    """Note a number under a name that is no parameter's, though it may look like one."""
+    if not pair.value:
+        return
+    if _is_whole(pair) and plain_number(pair.value) is not None:
+        found.numbers[label] = pair.value
+    if _LIKE_A_PARAMETER.fullmatch(label):
+        found.puzzling.append(words)
+    if scaled := _SCALED.fullmatch(label):  # as in 2*kappa
+        inner = column(scaled[1] or scaled[2])
+        if inner.role == "parameter":
+            found.unreadable[inner.holds] = words
+
+
+def _is_whole(pair: Assignment) -> bool:
+    """Whether a value ends with its number, and does not go on as in "0.5 to 2"."""
+    goes_on = _GOES_ON.match(pair.rest.rstrip(" \t,;")) or re.search(r"(?i)\bimag", pair.rest)
+    return bool(pair.value) and not goes_on
+
+
+def _is_legend(pair: Assignment) -> bool:
+    """Whether a name is only explained, as in "m: the quark mass"."""
+    return not pair.value and pair.sign == ":" and not re.search(r"[0-9]|\bpi\b|π", pair.rest)
+
+
+def _qualifier(before: str) -> str:
+    """Return what changes the meaning of the name after it, as "Im " or "2*" do."""
+    qualifier = _QUALIFIER.search(before)
+    is_punctuation = re.fullmatch(r"[\s*|-]*|.*\s[-|/]\s+|.*[^\s,;0-9.]\s*[0-9.]+\s+", before)
+    return qualifier[0] if qualifier and not is_punctuation else ""

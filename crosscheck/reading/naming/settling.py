@@ -97,34 +97,59 @@ def _no_header(table: Table, chain: bool) -> str:
 
 def _settle_by_cells(m: Meanings, k: int, request: Request) -> None:
     """Settle a name if the cells show what it is."""
-    c, content = m.columns[k], m.contents[k]
-    has_bare_value = bool(m.holds("value", "", False) or m.holds("value", "", True))
+    c, is_vague = m.columns[k], bool(m.core(k))
     if request.is_step(c.label) or request.is_step(m.names[k]):
-        if c.role in ("parameter", "value"):
-            raise InputError(f"{EXTRAPOLATE} needs a step size, but {m.title(k)} is a {c.role}")
-        m.become(k, "step")
+        _settle_step(m, k)
     elif c.role == "replica" and m.core(k) == "rep":
-        if content.is_numeric and (m.holds("value", "polyakov", True) or not content.is_whole):
-            m.become(k, "value", "polyakov")
-    elif m.core(k) and is_label(c, content.texts):
-        m.ignore(
-            k,
-            f"a label, since it holds no {'gauge group' if c.holds == 'group' else 'known model'}",
-        )
-    elif c.role == "observable" and not has_bare_value:
+        _settle_rep(m, k)
+    elif is_vague and is_label(c, m.contents[k].texts):
+        missing = "gauge group" if c.holds == "group" else "known model"
+        m.ignore(k, f"a label, since it holds no {missing}")
+    elif c.role == "observable" and not _has_bare_value(m):
         m.ignore(k, "a label")
-    elif c.role in ("configuration", "replica") and m.core(k):
-        counts = content.is_whole or (c.role == "configuration" and content.is_distinct)
-        if content.is_numeric and not counts:
-            m.leave_unchecked(k, f"its values are no {c.role} numbers")
+    elif is_vague and c.role in ("configuration", "replica"):
+        _settle_counter(m, k)
     elif c.label == ROW_NAME and c.role == "unknown":
-        if has_bare_value and any(column(text).is_observable for text in content.texts):
-            m.become(k, "observable")
-        elif content.is_numeric and not content.is_whole:
-            example = Option("columns", f"{ROW_NAME}=mu/T")
-            m.leave_unchecked(k, f"an index without a name; use {example} or so")
-        else:
-            m.ignore(k, "the rows' names")
+        _settle_row_names(m, k)
+
+
+def _has_bare_value(m: Meanings) -> bool:
+    """Whether a column holds values without saying of what."""
+    return any(not m.columns[k].holds for k in m.find("value"))
+
+
+def _settle_step(m: Meanings, k: int) -> None:
+    role = m.columns[k].role
+    if role in ("parameter", "value"):
+        raise InputError(f"{EXTRAPOLATE} needs a step size, but {m.title(k)} is a {role}")
+    m.become(k, "step")
+
+
+def _settle_rep(m: Meanings, k: int) -> None:
+    """Take "rep" for Re P if it holds no whole numbers, or if Im P is there too."""
+    content = m.contents[k]
+    if content.is_numeric and (m.holds("value", "polyakov", True) or not content.is_whole):
+        m.become(k, "value", "polyakov")
+
+
+def _settle_counter(m: Meanings, k: int) -> None:
+    """Give up a counter that does not count. That of the configurations may be a time."""
+    role, content = m.columns[k].role, m.contents[k]
+    counts = content.is_whole or (role == "configuration" and content.is_distinct)
+    if content.is_numeric and not counts:
+        m.leave_unchecked(k, f"its values are no {role} numbers")
+
+
+def _settle_row_names(m: Meanings, k: int) -> None:
+    """Settle a first column without a name: it has observables, a parameter, or mere labels."""
+    content = m.contents[k]
+    if _has_bare_value(m) and any(column(text).is_observable for text in content.texts):
+        m.become(k, "observable")
+    elif content.is_numeric and not content.is_whole:
+        example = Option("columns", f"{ROW_NAME}=mu/T")
+        m.leave_unchecked(k, f"an index without a name; use {example} or so")
+    else:
+        m.ignore(k, "the rows' names")
 
 
 def _settle_weights(m: Meanings) -> None:
