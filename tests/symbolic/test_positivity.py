@@ -138,7 +138,7 @@ def test_the_three_outcomes_on_the_command_line(qcd1, monkeypatch):
     [
         ("--prove --nf 3 --am 0.1", "all masses"),
         ("--prove --nf 3 --nc 2", "SU(3)"),
-        ("--prove --nf 3 --subset shift --shift pi/3,0", "z3 or grid"),
+        ("--prove --nf 3 --subset shift --shift pi/3,0", "Z3 or grid"),
         ("--below-onset --nf 3", "--prove"),
     ],
 )

@@ -48,7 +48,7 @@ def test_a_poor_fit_is_inconclusive():
     [
         ({"extrapolate": "eps"}, "'eps'"),
         ({"extrapolate": "density"}, "step size"),
-        ({"order": 2}, "add --extrapolate"),
+        ({"order": 2}, "add extrapolate="),
     ],
 )
 def test_a_bad_extrapolation_is_refused(options, words):

@@ -215,7 +215,7 @@ def test_hdf5_without_h5py_and_a_workbook_name_the_remedy(qcd1, tmp_path, monkey
     ("source", "options", "words"),
     [
         ({"n": [1, 2], "err": [1, 2, 3]}, {}, "differ in length"),
-        ({"n": np.ones((2, 50))}, {}, "--chain"),
+        ({"n": np.ones((2, 50))}, {}, "chain=True"),
         ({"n": np.ones((50, 2))}, {"chain": True}, "transpose"),
         ({"n": [[1, 2], [3]]}, {"chain": True}, "ragged"),
         ({"n": []}, {}, "no rows"),

@@ -118,4 +118,4 @@ def test_one_wrong_value_decides(tmp_path, frames, form):
     right, spoilt = (outcome(frame, form, tmp_path / "table") for frame in frames)
     assert spoilt not in ("agree", "inconclusive")
     is_vague = {"sigma", "std"} & set(frames[0].columns[1:])
-    assert right == "agree" or (is_vague and "--columns" in right)
+    assert right == "agree" or (is_vague and "columns=" in right)

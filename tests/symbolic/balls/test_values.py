@@ -92,7 +92,7 @@ def test_exact_zeros_and_ones():
 def test_formulas_and_values_agree(nf, name, muc):
     model, mass = Model(nf, muc_over_t=muc, mu_over_t="-2/3", nt=4), sympy.Rational(muc)
     if muc != "0" and (name == "phase_full" or (name == "phase_pq" and nf % 2)):
-        with pytest.raises(InputError, match="qcd1 value"):
+        with pytest.raises(InputError, match=r"qcd1\.value"):
             symbolic.formula(name, nf)
         return
     point = {"A": 2 * sympy.cosh(mass), "mu": sympy.Rational(-2, 3), "muc": mass, "Nt": 4}
