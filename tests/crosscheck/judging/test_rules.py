@@ -2,6 +2,7 @@
 
 import dataclasses
 import math
+from contextlib import nullcontext
 from decimal import Decimal
 
 import pytest
@@ -11,11 +12,20 @@ from scipy import optimize, stats
 import qcd1
 from qcd1 import Conventions, InputError, Model
 from qcd1.crosscheck import Comparison, Scan
+from qcd1.crosscheck.conventions import Expectations, Expected, natural_size
 from qcd1.crosscheck.identities import KernelTie, TorusSum
 from qcd1.crosscheck.judging import verdicts
 from qcd1.crosscheck.judging.assessment import Rules, assess, sharpness
 from qcd1.crosscheck.judging.pulls import Judge
-from qcd1.crosscheck.judging.simulations import Point, Row, _sign_error, decide, rows_of, size_of
+from qcd1.crosscheck.judging.simulations import (
+    Point,
+    Row,
+    _sign_error,
+    decide,
+    rows_of,
+    size_of,
+    stored_point,
+)
 from qcd1.crosscheck.reading.dataset import Dataset, Datum, Request
 from qcd1.crosscheck.scanning.plan import Plan, Task
 from qcd1.numeric import Estimate, Run, Subset
@@ -158,6 +168,7 @@ def test_the_rows_of_a_run():
     assert (real.pull, imag.pull) == (pytest.approx(2), pytest.approx(-3))
     assert (real.name, imag.name, real.dof, imag.size) == ("density", "Im density", 63, 3)
     assert size_of("density", model, 1 - 7j) == 7
+    assert size_of("density", model, -7 + 1j) == 7
     assert size_of("Z", model, 0j) == 1
 
 
@@ -169,6 +180,22 @@ def test_an_average_sign_gets_the_error_of_the_negative_weights_that_were_due():
     assert _sign_error(Estimate(0.9971, 1e-3, 0.5), 0.9876, run) == pytest.approx(counted)
     (sign,) = rows_of(run_of({"sign_sq": Estimate(1, 1e-9, 0.5)}), MODEL)
     assert sign.error == pytest.approx(math.sqrt(3 * (1 - sign.exact**2) / 10**4))
+
+
+def test_a_subset_sign_is_compared_with_that_of_the_runs_own_subset():
+    model = Model(12, mu_over_t=1.3)
+    run = run_of({"subset_sign": Estimate(1, 1e-9, 0.5)}, model=model)
+    assert rows_of(run, model)[0].exact < 1
+    assert rows_of(dataclasses.replace(run, subset=Subset.grid(4)), model)[0].exact == 1
+
+
+@SIDES
+def test_a_scan_judges_imaginary_parts_as_rows_of_their_own(side, is_beyond):
+    real = {"value": 1, "error": 1e-3, "exact": 1, "pull": 0}
+    imag = {"imag": 7, "imag_error": 1e-3, "imag_exact": 7, "imag_pull": side * limit(RATE / 2, 63)}
+    point = stored_point(MODEL, {"results": {"density": real | imag}, "chains": 64, "doubts": ()})
+    assert [(r.name, r.size) for r in point.rows] == [("density", 7), ("Im density", 7)]
+    assert decide([point], RATE).outliers == ((point.rows[1],) if is_beyond else ())
 
 
 def test_the_kernel_check_knows_a_purely_imaginary_polynomial():
@@ -213,6 +240,8 @@ def test_small_pulls_of_one_observable_add_up_unless_they_are_correlated(side, i
     assert outcome(*data) == ("disagree" if is_beyond else "agree")
     assert outcome(*data, correlated=True) == "agree"
     assert outcome(*[data[0]] * 20) == "agree"  # a copy counts once
+    pull = side * math.sqrt(stats.chi2.isf(RATE / 2, 2) / 2)
+    assert outcome(datum(pull), datum(-pull)) == ("disagree" if is_beyond else "agree")
 
 
 @SIDES
@@ -239,6 +268,8 @@ def test_the_error_scale_multiplies_the_error(side, is_beyond):
     data = datum(side * 3 * limit(RATE))
     expected = "disagree" if is_beyond else "agree"
     assert outcome(data, conventions=Conventions(error_scale=3)) == expected
+    data = datum(side * 3 * 1.5 * limit(RATE), error_unit=Decimal("1e-3"))
+    assert outcome(data, conventions=Conventions(error_scale=3)) == expected
 
 
 @SIDES
@@ -259,6 +290,8 @@ def test_a_doubted_error_may_be_half_of_the_truth(side, is_beyond):
     far = datum(side * 2 * limit(RATE), **doubted)
     assert outcome(far) == ("disagree" if is_beyond else "inconclusive")
     assert not assessed(far).is_trusted
+    assert assessed(datum(side * 2 * limit(RATE, 20), dof=20, **doubted)).disagrees == is_beyond
+    assert assessed(datum(side * limit(RATE, 20), dof=20, tau_int=1.0)).disagrees == is_beyond
     assert assessed(datum()).is_trusted
 
 
@@ -315,6 +348,64 @@ def test_a_history_within_the_rounding_of_doubles_is_not_checked(value, rows):
     noise = Datum("here", at_zero, "antipolyakov", False, Decimal(value), Decimal("1e-17"))
     assert len(assessed(dataclasses.replace(noise, tau_int=0.5)).rows) == rows
     assert outcome(noise) == "disagree"
+
+
+@SIDES
+def test_the_uncertainty_of_the_exact_value_widens_the_test(monkeypatch, side, is_beyond):
+    expected = Expected(Decimal(DENSITY), Decimal(0), Decimal("4e-3"))
+    monkeypatch.setattr(Expectations, "of", lambda *arguments: expected)
+    assert assessed(datum(side * 4e-3, None)).disagrees == is_beyond
+    assert assessed(datum(side * (limit(RATE) + 4 / 3), 3e-3)).disagrees == is_beyond
+    assert assessed(datum(0, None)).rows[0].resolution == pytest.approx(8e-3, rel=1e-4)
+
+
+def test_an_imaginary_part_is_compared_with_the_exact_one():
+    model = Model(2, mu_over_t="1+0.3i")
+    exact = complex(qcd1.value("density", model))
+    assert qcd1.validate({"density": exact, "err": 1e-3}, model).agrees
+    assert not qcd1.validate({"density": exact.conjugate(), "err": 1e-3}, model).agrees
+
+
+@pytest.mark.parametrize(
+    ("mu", "value", "verdict"),
+    [
+        ("-2.220446049250313e-16", "1e-15", "agree"),
+        ("-2.220446049250313e-16", "1e-14", "disagree"),
+        ("-2.2204460492503e-16", "1e-15", "disagree"),
+    ],
+)
+def test_a_parameter_with_all_digits_of_a_double_may_carry_its_noise(mu, value, verdict):
+    at_zero = PARAMETERS | {"mu_over_t": mu}
+    assert outcome(Datum("here", at_zero, "density", False, Decimal(value), None)) == verdict
+
+
+def test_long_tables_take_rough_exact_values_only_beside_large_errors():
+    mus = [k / 20 for k in range(1, 26)]
+    exact = [str(qcd1.value("density", nf=2, mu_over_t=mu, digits=20)) for mu in mus]
+    for error in ("1e-3", "1e-14"):
+        found = qcd1.validate({"mu/T": mus, "density": exact, "err": error}, nf=2)
+        assert max(abs(row.pull) for row in found.rows) < 1e-4
+
+
+@pytest.mark.parametrize(("mu_over_t", "conflicts"), [("1.00009", False), ("1.00011", True)])
+def test_a_parameter_in_two_forms_must_agree_to_four_digits(mu_over_t, conflicts):
+    given = {"nf": "2", "nt": "4", "amu": "0.25", "mu_over_t": mu_over_t}
+    with pytest.raises(InputError, match="conflict") if conflicts else nullcontext():
+        assert Conventions().model(given) == Model(2, nt=4, amu=0.25)
+
+
+def test_conventions_combine_and_scale_what_a_quantity_can_reach():
+    model = Model(2, am=0.75, nt=4)
+    every = dict.fromkeys(["total", "condensate_times_nt", "condensate_without_cosh"], True)
+    assert natural_size("condensate", model, Conventions(**every)) == pytest.approx(
+        3 * 2 * 4 * 1.25
+    )
+    both = Conventions(total=True, baryon_number=True)
+    assert natural_size("density", model, both) == pytest.approx(2)
+    with pytest.raises(InputError, match="one mass"):
+        natural_size("condensate", Model(flavours=["am=0.1", "am=0.2"]), Conventions(**every))
+    flipped = Conventions(flip_mu=True).model({"model": "u1-link", "kappa": "1", "mu": "1"})
+    assert flipped == Model(model="u1-link", kappa=1, mu=-1)
 
 
 def test_the_sharpness_is_the_bias_that_the_bluntest_observable_would_show():
