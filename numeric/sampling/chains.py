@@ -15,6 +15,11 @@ from qcd1.presenting.arrays import Array
 Progress: TypeAlias = Callable[[int, int], None]
 """Called now and then with the work done and the work in all."""
 
+# The distance from equilibrium falls at least as (1 − 1/M)^steps, where M is the largest ratio
+# of target to proposal (Mengersen and Tweedie, Ann. Statist. 24 (1996) 101). This leaves e^{−40},
+# or e^{−20} if the table has seen only half of M.
+RELAXATION_TIMES = 40
+
 
 class Estimator(NamedTuple):
     """factor × ⟨numerator⟩/⟨denominator⟩, whose numerator holds terms of the size `cancelling`."""

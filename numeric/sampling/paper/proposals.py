@@ -6,16 +6,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from qcd1.numeric.sampling.chains import RELAXATION_TIMES
 from qcd1.numeric.sampling.lanes import WEIGHT
 from qcd1.numeric.sampling.paper.kernels import COLUMNS, ROWS, SLOT_BITS
 from qcd1.presenting.arrays import Array
 
 _POINTS_PER_SIDE = 2
-
-# The distance from equilibrium falls at least as (1 − 1/M)^steps, where M is the largest ratio
-# of target to proposal (Mengersen and Tweedie, Ann. Statist. 24 (1996) 101). This leaves e^{−40},
-# or e^{−20} if the table has seen only half of M.
-RELAXATION_TIMES = 40
 
 
 @dataclass(frozen=True)
