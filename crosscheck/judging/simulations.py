@@ -13,6 +13,9 @@ from qcd1.numeric.doubts import Doubt, has_noisy_reweighting_factor, is_doubted
 from qcd1.numeric.results import Estimate, Run
 from qcd1.presenting.display import finite_or_none, with_error
 
+_FEWEST_CHAINS = 16
+"""Only a run of so few samples has so few chains, and their means are far from normal."""
+
 
 @dataclass(frozen=True)
 class Row:
@@ -93,12 +96,15 @@ class Decision(NamedTuple):
     doubtful_outliers: tuple[Row, ...]
     reasons: tuple[str, ...]
     not_checked: tuple[str, ...]
+    total: int
 
     def notes(self, most: int = 8) -> list[str]:
         """Return the lines that stand above the verdict."""
         notes = [f"Not checked: {text}" for text in self.not_checked[:most]]
         if len(self.not_checked) > most:
             notes.append(f"Not checked: {len(self.not_checked) - most:,} more")
+        if self.not_checked:
+            notes.append(f"Checked: {self.total - len(self.not_checked):,} of {self.total:,} rows")
         if self.verdict == "inconclusive":
             notes += [f"Inconclusive: {reason}" for reason in self.reasons]
         return notes
@@ -120,7 +126,9 @@ def decide(points: Sequence[Point], false_alarm: float, fails_otherwise: bool = 
                 if point.is_doubted(row):
                     doubtful.append(row)
     power, reasons = verdicts.power(rows, false_alarm), []
-    if doubtful:
+    if any(row.dof + 1 < _FEWEST_CHAINS for row in rows):
+        reasons.append(f"no error can be estimated from fewer than {_FEWEST_CHAINS} samples")
+    elif doubtful:
         names = ", ".join(dict.fromkeys(row.quantity for row in doubtful))
         reasons.append(f"the pull of {names} is too large, but its error is in doubt")
     elif any(has_noisy_reweighting_factor(point.doubts) for point in points):
@@ -135,7 +143,9 @@ def decide(points: Sequence[Point], false_alarm: float, fails_otherwise: bool = 
         place = f" ({row.model})" if len(points) > 1 else ""
         not_checked.append(verdicts.why_weak(row) + place)
     verdict = verdicts.verdict(fails_otherwise or len(outliers) > len(doubtful), bool(reasons))
-    return Decision(verdict, tuple(outliers), tuple(doubtful), tuple(reasons), tuple(not_checked))
+    return Decision(
+        verdict, tuple(outliers), tuple(doubtful), tuple(reasons), tuple(not_checked), len(rows)
+    )
 
 
 def size_of(name: str, model: Model, exact: complex) -> float:
@@ -165,8 +175,10 @@ def stored_point(model: Model, record: Mapping[str, Any]) -> Point:
     rows, dof = [], record["chains"] - 1
     for name, entry in record["results"].items():
         size = size_of(name, model, complex(entry["exact"], entry.get("imag_exact", 0)))
-        real = entry["value"], entry["error"], entry["exact"], entry["pull"]
-        rows.append(Row(model, name, *real, dof, False, size))
+        value, error, exact, pull = entry["value"], entry["error"], entry["exact"], entry["pull"]
+        if name in SIGNS and pull:  # whose pull has a larger error than the one that is stored
+            error = max(error, abs((value - exact) / pull))
+        rows.append(Row(model, name, value, error, exact, pull, dof, False, size))
         if "imag_pull" in entry:
             imag = entry["imag"], entry["imag_error"], entry["imag_exact"], entry["imag_pull"]
             rows.append(Row(model, name, *imag, dof, True, size))

@@ -5,6 +5,7 @@ Many rows are combined by Bonferroni's bound, which holds under any correlation.
 
 import math
 from collections.abc import Collection, Sequence
+from functools import lru_cache
 from typing import Generic, NamedTuple, Protocol, TypeVar
 
 from scipy import special
@@ -80,6 +81,7 @@ def smallest_of(chances: Collection[float]) -> float:
     return among(min(chances), len(chances)) if chances else 1.0
 
 
+@lru_cache
 def largest_pull(false_alarm: float, rows: int, dof: float = math.inf) -> float:
     """Return the |pull| that any of `rows` right rows exceeds with at most the given chance.
 

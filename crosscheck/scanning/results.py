@@ -11,6 +11,7 @@ import numpy as np
 from qcd1.crosscheck.saving import csv_text
 from qcd1.crosscheck.scanning import formats
 from qcd1.crosscheck.scanning.plan import Plan, Record, with_doubts
+from qcd1.model.quantities import ByQuantity
 from qcd1.presenting.arrays import Array
 from qcd1.presenting.canvas import Canvas, Plottable
 from qcd1.presenting.display import Table, Tabular
@@ -65,13 +66,14 @@ class Scan(Tabular, Plottable):
     @cached_property
     def verdict(self) -> str | None:
         """For exact values and simulations together, the verdict as in `check`; else None."""
-        return self._decision().verdict if self._plan.task.mode == "both" else None
+        return self._decision.verdict if self._plan.task.mode == "both" else None
 
     @cached_property
     def notes(self) -> tuple[str, ...]:
         """The values that could not be checked, and why the verdict is "inconclusive" if it is."""
-        return tuple(self._decision().notes()) if self._plan.task.mode == "both" else ()
+        return tuple(self._decision.notes()) if self._plan.task.mode == "both" else ()
 
+    @cached_property
     def _decision(self) -> "Decision":
         from qcd1.crosscheck.judging import simulations, verdicts
 
@@ -132,7 +134,7 @@ class Scan(Tabular, Plottable):
                 if any(imag in entry for entry in entries):
                     array = array + 1j * np.array([float(entry.get(imag, 0)) for entry in entries])
                 arrays[name] = array.reshape([len(axis) for axis in self.axes.values()])
-        return arrays
+        return ByQuantity(arrays)
 
     def _table(self) -> Table:
         columns = formats.Columns(self._plan)

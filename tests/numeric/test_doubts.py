@@ -5,6 +5,7 @@ import dataclasses
 import pytest
 
 import qcd1
+from qcd1.crosscheck import compare
 from qcd1.numeric import doubts
 from qcd1.numeric.doubts import Doubt, Reason, reason_for_doubt, stored_doubts
 
@@ -42,10 +43,14 @@ def test_no_verdict_depends_on_the_wording(monkeypatch, tmp_path):
     monkeypatch.setattr(
         doubts, "_SENTENCES", {reason: f"{{}}: {reason.value}" for reason in Reason}
     )
-    run = qcd1.simulate(seed=1, **DROWNED)
-    assert qcd1.crosscheck.compare(dataclasses.replace(run, warnings=())).verdict == "inconclusive"
+    run = qcd1.simulate(nf=2, am=0.1, mu_over_t=1, quantities=["density"], samples=500, seed=1)
+    other = qcd1.Model(2, am=0.1, mu_over_t=0.5)
+    assert compare(dataclasses.replace(run, warnings=()), other).verdict == "inconclusive"
+    assert compare(dataclasses.replace(run, _doubts=()), other).verdict == "disagree"
     for name in ("a.csv", "a.json"):
         fresh, resumed = (qcd1.scan(output=tmp_path / name, **DROWNED) for _ in range(2))
-        assert fresh.verdict == "inconclusive"
-        assert resumed.verdict == "inconclusive"
+        for scan in fresh, resumed:
+            assert (
+                "Inconclusive: the sign problem is too severe for this many samples" in scan.notes
+            )
         assert "doubts" not in (tmp_path / name).read_text()

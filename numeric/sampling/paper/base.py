@@ -57,6 +57,8 @@ class PaperSampler:
                 size = (abs(part) / scale).max() + estimator.factor * estimator.cancelling
                 sums[estimator.name] = sums.get(estimator.name, 0) + part
                 sizes[estimator.name] = sizes.get(estimator.name, 0) + size
+        if "phase_pq" not in sums:  # the modulus sets the scale, so it must itself be compared
+            sums["phase_pq"], sizes["phase_pq"] = modulus, 1.0
         mp = mpmath.MPContext()
         mp.dps = 40
         factor = couplings.Factor.of(mp, model.quark(1), model.nt)

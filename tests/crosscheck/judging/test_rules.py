@@ -13,7 +13,7 @@ import qcd1
 from qcd1 import Conventions, InputError, Model
 from qcd1.crosscheck import Comparison, Scan
 from qcd1.crosscheck.conventions import Expectations, Expected, natural_size
-from qcd1.crosscheck.identities import KernelTie, TorusSum
+from qcd1.crosscheck.identities import KernelTie, TorusSum, compare_kernel
 from qcd1.crosscheck.judging import verdicts
 from qcd1.crosscheck.judging.assessment import Rules, assess, sharpness
 from qcd1.crosscheck.judging.pulls import Judge
@@ -28,8 +28,11 @@ from qcd1.crosscheck.judging.simulations import (
 )
 from qcd1.crosscheck.reading.dataset import Dataset, Datum, Request
 from qcd1.crosscheck.scanning.plan import Plan, Task
+from qcd1.model.quantities import parse_quantities
 from qcd1.numeric import Estimate, Run, Subset
 from qcd1.numeric.doubts import Doubt, Reason
+from qcd1.numeric.sampling.paper import kernels
+from qcd1.numeric.sampling.paper.tuned import CompiledSampler
 
 MODEL = Model(2, am=0.1, mu_over_t=1)
 PARAMETERS = {"nf": "2", "am": "0.1", "mu_over_t": "1", "nt": "2"}
@@ -470,3 +473,26 @@ def test_each_convention_that_rereads_a_name(convention, stated, name, meant):
     data = {name: float(qcd1.value(meant[0], nf=2, **meant[1]))}
     assert qcd1.validate(data, nf=2, conventions=Conventions(**{convention: True}), **stated).agrees
     assert not qcd1.validate(data, nf=2, **stated).agrees
+
+
+@pytest.mark.parametrize(("chains", "verdict"), [(15, "inconclusive"), (16, "agree")])
+def test_a_handful_of_samples_never_agrees(chains, verdict):
+    assert decide([Point([row(dof=chains - 1)])], RATE).verdict == verdict
+
+
+def test_a_scan_gives_a_sign_the_error_of_its_pull():
+    entry = {"value": 0.98, "error": 0.01, "exact": 0.96, "pull": 1.0}
+    point = stored_point(MODEL, {"results": {"sign_sq": entry}, "chains": 64, "doubts": ()})
+    assert point.rows[0].error == pytest.approx(0.02)
+
+
+def test_the_kernel_check_does_not_trust_the_samplers_own_scale(monkeypatch):
+    all_channels = CompiledSampler.all_channels
+
+    def inflated(self, h, phi):
+        channels = all_channels(self, h, phi)
+        channels[kernels.MODULUS] *= 1e12
+        return channels
+
+    monkeypatch.setattr(CompiledSampler, "all_channels", inflated)
+    assert not compare_kernel(MODEL, Subset("z3"), "diagonal", parse_quantities("density")).agrees

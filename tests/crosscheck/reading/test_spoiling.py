@@ -101,7 +101,7 @@ def outcome(frame, form, path):
         path.write_text(TEXTS[form](frame))
     elif form in HEADERLESS:
         path.write_text(HEADERLESS[form](frame))
-        columns = list(frame)
+        columns = ["_" if name == "group" else name for name in frame]
     elif form in UNIQUE_NAMES and frame.columns.is_unique:
         UNIQUE_NAMES[form](frame, path)
     else:
