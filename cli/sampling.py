@@ -18,6 +18,7 @@ from qcd1.model import InputError, Model, limits
 from qcd1.model.exact import whole_number
 from qcd1.model.files import require_other_file, require_suffix
 from qcd1.model.ranges import flavour_list
+from qcd1.model.tables.parameters import MASSES
 from qcd1.numeric.subsets import Subset
 
 
@@ -49,7 +50,11 @@ def simulate(
     run = numeric.simulate(
         model, quantities or None, subset=subset, progress=progress_bar("Sampling"), **settings
     )
-    show(run, as_json)
+    if as_json and quantities:
+        as_typed = {name: run[name].as_dict() for name in quantities}
+        say_json(run.as_dict() | {"results": as_typed})
+    else:
+        show(run, as_json)
     _report_choice(subsets, model, run.subset)
     if save is not None:
         saving.save_results(run, save)
@@ -138,7 +143,7 @@ def signs(
         raise InputError("--search and --threshold choose the subset themselves; leave it out")
     if threshold:
         given = parameters.given()
-        if search or given.keys() - {"am", "muc_over_t", "kappa", "nt"}:
+        if search or given.keys() - {*MASSES, "nt"}:
             raise InputError(
                 "--threshold searches all nf and mu; it is for SU(3), so give it only the mass "
                 "and --nt"

@@ -155,6 +155,10 @@ class Options:
                 f"{Option('order')} is that of the fit in the step size; add {EXTRAPOLATE}"
             )
         order = whole_number(1 if self.order is None else self.order, "order", 1, _HIGHEST_ORDER)
+        if not isinstance(self.conventions, Conventions | None):
+            raise InputError(
+                f"conventions takes qcd1.Conventions(...), not {shown(self.conventions)}"
+            )
         rate = verdicts.false_alarm_rate(self.false_alarm)
         return Rules(self.conventions or Conventions(), rate, self.correlated, order)
 

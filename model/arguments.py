@@ -8,6 +8,7 @@ from typing import Any
 from qcd1.model.errors import InputError
 from qcd1.model.exact import shown
 from qcd1.model.parameters import Model
+from qcd1.model.quantities import is_quantity
 from qcd1.model.tables.parameters import MASSES, PARAMETERS, POTENTIALS
 
 
@@ -49,6 +50,8 @@ def _arguments_of(base: Any) -> dict[str, Any]:
         return base.as_dict()
     if isinstance(base, Mapping):
         return dict(base)
+    if isinstance(base, str) and is_quantity(base):
+        raise InputError(f"{shown(base)} is a quantity, and stands where the model belongs")
     if isinstance(base, str):
         return {"model": base}
     if base is None:
@@ -57,7 +60,10 @@ def _arguments_of(base: Any) -> dict[str, Any]:
 
 
 def _unknown_argument(name: str, call: Callable[..., Any] | None) -> InputError:
-    keywords = inspect.signature(call).parameters if call else {}
-    close = difflib.get_close_matches(name, [*keywords, *PARAMETERS], 1)
-    advice = f"did you mean {close[0]}?" if close else f"a model has {', '.join(PARAMETERS)}"
-    return InputError(f"unknown argument {shown(name)}; {advice}")
+    signature = inspect.signature(call).parameters.values() if call else []
+    keywords = [p.name for p in signature if p.kind != p.VAR_KEYWORD and p.name not in PARAMETERS]
+    spelled = [p.name for p in PARAMETERS.values() if name.lower() in p.spellings.split()]
+    if close := spelled or difflib.get_close_matches(name, [*keywords, *PARAMETERS], 1):
+        return InputError(f"unknown argument {shown(name)}; did you mean {close[0]}?")
+    own = f"this call takes {', '.join(keywords)}, and " if keywords else ""
+    return InputError(f"unknown argument {shown(name)}; {own}a model has {', '.join(PARAMETERS)}")

@@ -4,7 +4,9 @@ import difflib
 import math
 import re
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass, field
+from typing import TypeVar
 
 from qcd1.model import limits
 from qcd1.model.errors import InputError
@@ -19,8 +21,9 @@ QUANTITIES = tuple(ENTRIES)
 SIGNS = names_where(lambda entry: entry.by_quadrature)
 """The average signs. They do not factorise, and fall short of 1 only through negative weights."""
 
-_BY_STEM = {name.partition(":")[0]: entry for name, entry in ENTRIES.items() if ":" in name}
+_BY_STEM = {name.partition(":")[0].lower(): entry for name, entry in ENTRIES.items() if ":" in name}
 _CHARACTER = _BY_STEM["character"]
+_Item = TypeVar("_Item")
 
 
 @dataclass(frozen=True)
@@ -122,13 +125,15 @@ class Quantity:
                 raise InputError(f"write the polynomial {shown(name)} on one line")
             parse_polynomial(name)
             return cls(name, 0, WRITTEN_OUT)
-        if plain := SPELLINGS.get(name.replace("_", "").lower()):
+        stem, colon, index = name.partition(":")
+        plain = SPELLINGS.get(stem.replace("_", "").lower())
+        if plain and not colon:
             entry = ENTRIES[plain]
             assert isinstance(entry.index, int)
             return cls(plain, entry.index, entry)
-        stem = name.partition(":")[0]
-        if stem in _BY_STEM:
-            return cls(name, _index(name, _BY_STEM[stem]), _BY_STEM[stem])
+        if indexed := _BY_STEM.get((plain or stem).lower()):
+            name = indexed.name.partition(":")[0] + colon + index
+            return cls(name, _index(name, indexed), indexed)
         by_lower_case = {known.lower(): known for known in QUANTITIES}
         close = difflib.get_close_matches(name[:100].lower(), by_lower_case, n=1)
         remedy = f"did you mean {by_lower_case[close[0]]}?" if close else ""
@@ -164,6 +169,16 @@ def _dynkin_labels(name: str) -> tuple[int, ...]:
     if weighted > limits.DYNKIN_SUM:
         raise InputError(f"{name} needs over {limits.DYNKIN_SUM} factors of P and P^-1")
     return labels
+
+
+class ByQuantity(dict[str, _Item]):
+    """A dictionary in which any spelling of a quantity finds the item under qcd1's own name."""
+
+    def __missing__(self, spelling: str) -> _Item:
+        with suppress(InputError):
+            if (name := Quantity.parse(spelling).name) in self:
+                return self[name]
+        raise KeyError(spelling)
 
 
 def is_quantity(name: str) -> bool:

@@ -10,7 +10,7 @@ import numpy as np
 from qcd1.model import InputError, Model
 from qcd1.model.exact import shown
 from qcd1.model.files import PathLike
-from qcd1.model.quantities import Quantity
+from qcd1.model.quantities import ByQuantity
 from qcd1.numeric.doubts import Doubt, stored_doubts
 from qcd1.numeric.subsets import Subset
 from qcd1.presenting import runs
@@ -90,8 +90,8 @@ class Run(Tabular):
         return stored_doubts(self.warnings) if self._doubts is None else self._doubts
 
     def __getitem__(self, name: str) -> Estimate:
-        with suppress(KeyError, InputError):
-            return self.results[name if name in self.results else Quantity.parse(name).name]
+        with suppress(KeyError):
+            return ByQuantity(self.results)[name]
         raise InputError(f"this run measured {', '.join(self.results)}, not {shown(name)}")
 
     def settings(self) -> dict[str, Any]:

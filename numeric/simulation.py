@@ -9,7 +9,7 @@ from qcd1.model.arguments import as_model
 from qcd1.model.exact import Number, whole_number
 from qcd1.model.memory import require_memory
 from qcd1.model.parameters import ComplexNumber
-from qcd1.model.quantities import parse_quantities
+from qcd1.model.quantities import ByQuantity, parse_quantities
 from qcd1.model.tables.parameters import ModelArguments
 from qcd1.numeric.results import Run
 from qcd1.numeric.sampling.chains import Progress, Sampler, run_chains
@@ -87,7 +87,7 @@ def simulate(
         results=analysis.results,
         warnings=tuple(doubt.warning(model.is_plain) for doubt in analysis.doubts),
         correlation=analysis.correlation,
-        history=analysis.history if history else None,
+        history=ByQuantity(analysis.history) if history else None,
         _doubts=analysis.doubts,
     )
 

@@ -233,7 +233,10 @@ def simple_sums(request: Request) -> Paragraphs:
         )
     yield request.definitions(rows)
     yield rf"The windings reach $N_f+{request.nc}$."
-    yield "The coefficients" + r" have no pole at $A\ge2$, and" * (not request.chiral) + " are"
+    if request.chiral:
+        yield "The coefficients are"
+    else:
+        yield r"The coefficients have no pole at $A\ge2$, and are"
     sums = [
         simple_sum(nf, quantity, chiral=request.chiral, nc=request.nc)
         for nf in tracked(request.flavours, "Writing")

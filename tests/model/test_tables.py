@@ -76,3 +76,26 @@ def test_a_spelling_stays_free_for_a_users_own_observable():
     run = qcd1.simulate(POINT, ["pbp"], samples=200, seed=1, observables={"n": lambda link: 7})
     assert run["n"].value == pytest.approx(7)
     assert run["pbp"] is run["condensate"]
+
+
+@pytest.mark.parametrize(
+    ("spelling", "name"),
+    [("n:1", "density:1"), ("P:2", "polyakov:2"), ("Cumulant:3", "cumulant:3")],
+)
+def test_a_spelling_takes_an_index(spelling, name):
+    assert Quantity.parse(spelling).name == name
+
+
+def test_the_json_has_the_spelling_as_typed(qcd1):
+    for command in "value", "simulate":
+        assert list(qcd1(f"{command} pbp --nf 1 --json").json["results"]) == ["pbp"]
+
+
+def test_a_spelling_finds_its_result():
+    assert qcd1.scan(quantities=["n"], nf=1, mu_over_t=[0, 1]).exact["n"][0] == 0
+    assert qcd1.simulate(quantities=["n"], nf=1, samples=100, history=True).history["n"]
+
+
+def test_a_parameters_spelling_beats_a_similar_name():
+    with pytest.raises(qcd1.InputError, match="did you mean am"):
+        qcd1.value("n", nf=2, mass=0.3)
