@@ -214,6 +214,33 @@ def _factor(quantity: Quantity, model: Model, conventions: Conventions) -> Fract
     return factor
 
 
+def latex_form(name: str, conventions: Conventions) -> str:
+    """Return what the user's value is in LaTeX, where # stands for qcd1's own.
+
+    >>> latex_form("density", Conventions(total=True, baryon_number=True))
+    'N_f #/N_c'
+    """
+    quantity, form = Quantity.parse(name), "#"
+    scaling = quantity.entry.scaling
+    if conventions.phase_quenched and (quantity.entry.is_observable or name == "Z"):
+        form = r"{#}_\mathrm{pq}"
+    if conventions.total and scaling.is_per_flavour:
+        form = f"N_f {form}"
+    if scaling.is_condensate and conventions.condensate_times_nt:
+        form = f"N_t {form}"
+    if scaling.is_condensate and conventions.condensate_without_cosh:
+        form += r" \cosh(a\mu_c)"
+    if scaling.is_condensate and conventions.condensate_over_nt:
+        form += "/N_t"
+    power = scaling.loop_power if conventions.polyakov_over_3 else 0
+    power += quantity.mu_derivatives if conventions.baryon_number else 0
+    if power:
+        form += "/N_c" if power == 1 else f"/N_c^{{{power}}}"
+    if conventions.polyakov_over_3 and scaling.by_each_trace:
+        form += r",\ \mathrm{tr} \to \mathrm{tr}/N_c"
+    return form
+
+
 def _cosh_of_a_muc(quantity: Quantity, model: Model) -> float:
     if len({flavour.mass for flavour in model.species}) > 1 and not quantity.flavour:
         raise InputError(

@@ -32,6 +32,8 @@ def quantity_label(series: Series, mean: bool = True) -> str:
     symbol = Quantity.parse(name).entry.symbol if is_quantity(name) else ""
     index = name.partition(":")[2]
     label = f"${symbol.replace('#', index)}$" if symbol else _polynomial_label(name)
+    if series.form != "#" and label.startswith("$"):
+        label = f"${series.form.replace('#', label.strip('$'))}$"
     if not mean:
         label = label.replace(r"\langle", "").replace(r"\rangle", "")
     forms = {"real": label, "imag": f"Im {label}", "log10": rf"$\log_{{10}}$ |{label}|"}

@@ -10,10 +10,14 @@ Settings: TypeAlias = Mapping[str, Any]
 
 
 class Series(NamedTuple):
-    """What is drawn of a quantity: a `part`, or the logarithm of its modulus."""
+    """What is drawn of a quantity: a `part`, or the logarithm of its modulus.
+
+    In its `form`, which is LaTeX, # stands for the quantity as qcd1 defines it.
+    """
 
     quantity: str
     part: Literal["real", "imag", "log10"] = "real"
+    form: str = "#"
 
     @classmethod
     def of(cls, quantity: str, is_imag: bool) -> "Series":

@@ -3,14 +3,14 @@
 from collections.abc import Sequence
 from typing import Any
 
-from qcd1.crosscheck.conventions import Conventions
+from qcd1.crosscheck.conventions import Conventions, latex_form
 from qcd1.crosscheck.judging.pulls import CheckedValue
 from qcd1.crosscheck.plotting.exact_curves import users_curve
 from qcd1.crosscheck.plotting.marks import marks_of
 from qcd1.model import InputError
 from qcd1.presenting import curves, histories
 from qcd1.presenting.canvas import Canvas
-from qcd1.presenting.series import FitSeries, HistorySeries
+from qcd1.presenting.series import FitSeries, HistorySeries, Mark
 
 
 def paint(
@@ -19,7 +19,7 @@ def paint(
     """Return the plot of some rows, which come worst first."""
     if not rows:
         raise InputError("no value could be compared, so there is nothing to plot")
-    marks, fits, traces = marks_of(rows), [], []
+    marks, fits, traces = [_labelled(mark, conventions) for mark in marks_of(rows)], [], []
     for mark, row in zip(marks, rows, strict=True):
         if fit := row.fit:
             points = fit.steps, fit.values, fit.errors
@@ -32,3 +32,8 @@ def paint(
         return histories.paint_histories(canvas, traces)
     marks.sort(key=lambda mark: (mark.series.quantity, mark.series.part == "imag"))
     return curves.paint(canvas, marks, users_curve(conventions), x)
+
+
+def _labelled(mark: Mark, conventions: Conventions) -> Mark:
+    form = latex_form(mark.series.quantity, conventions)
+    return mark._replace(series=mark.series._replace(form=form))
