@@ -99,6 +99,26 @@ def reweighted(seed, bias):
     return history(noise, error, bias, weight=np.exp(1j * angles))
 
 
+def phase_quenched_rows(seed, rows=1000):
+    """Return independent samples of |det D|² at `AT_ONE`, drawn by rejection, with their phases."""
+    generator, mass = np.random.default_rng(seed), 2 * np.cosh(2 * np.arcsinh(0.1))
+    angles = generator.uniform(-np.pi, np.pi, (2, 120 * rows))
+    x = np.exp(1j * np.array([*angles, -angles.sum(axis=0)]))
+    factors = mass + np.e * x + 1 / (np.e * x)
+    weight = factors.prod(axis=0) ** 2
+    target = abs((x[0] - x[1]) * (x[0] - x[2]) * (x[1] - x[2])) ** 2 * abs(weight)
+    kept = np.flatnonzero(generator.uniform(0, target.max(), len(target)) < target)[:rows]
+    density = ((np.e * x - 1 / (np.e * x)) / factors).sum(axis=0)
+    return {"density": density[kept], "weight": (weight / abs(weight))[kept]}
+
+
+def phase_quenched(seed, bias):
+    rows = phase_quenched_rows(seed)
+    scatter = (rows["weight"] * (rows["density"] - DENSITY)).real.std()
+    rows["density"] += bias * scatter / np.sqrt(1000) / abs(rows["weight"].mean())
+    return qcd1.validate(rows, AT_ONE, chain=True)
+
+
 def short_replicas(seed, bias):
     import pyerrors
 
@@ -135,6 +155,7 @@ KINDS = {
     "4 replicas of 110 τ_int": long_replicas,
     "40 replicas of 6 τ_int, as `json.gz`": short_replicas,
     "complex weights with a mean of 0.6": reweighted,
+    "1000 phase-quenched samples with their phases": phase_quenched,
     "a lognormal history, σ = 2, 2000 rows": lognormal,
     "saved chains of SU(4) at μ/T = 30": saved_chains,
 }

@@ -13,6 +13,8 @@ from qcd1.presenting.arrays import Array
 _FAR = 8
 """How many robust standard deviations from the median make an outlier."""
 _FEW_EXCURSIONS, _SOME_EXCURSIONS = 3, 50
+_ROWS_PER_EXCURSION = 200
+"""More excursions than one in so many rows are a tail that the history has sampled."""
 _BLOCKS = 24
 _LONG_REPLICA = 12
 """The length, in τ_int, below which a replica says nothing about its own error."""
@@ -71,7 +73,8 @@ def dominating(deviations: Array, step: float) -> Excursions | None:
     far = np.flatnonzero(abs(distances) > limit)
     starts = np.flatnonzero(np.diff(far, prepend=-10) > 5)
     shares = np.add.reduceat(distances[far] ** 2, starts) / (distances @ distances)
-    largest = np.argsort(-shares)[:_SOME_EXCURSIONS]
+    most = min(_SOME_EXCURSIONS, max(_FEW_EXCURSIONS, len(deviations) // _ROWS_PER_EXCURSION))
+    largest = np.argsort(-shares)[:most]
     wanted = np.where(np.arange(len(largest)) < _FEW_EXCURSIONS, 0.5, 0.95)
     enough = np.flatnonzero(np.cumsum(shares[largest]) > wanted)
     if not len(enough):
