@@ -4,6 +4,7 @@ import re
 from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal
 from typing import NamedTuple
 
+from qcd1.crosscheck.reading.advice import COLUMNS, LINES
 from qcd1.model import InputError, limits
 from qcd1.model.exact import shown
 
@@ -18,6 +19,7 @@ _REAL = re.compile(
 )
 _PLUS_MINUS = re.compile(r"\s*(?:±|\+/-|\+-)\s*")
 _SCALED = re.compile(rf"\((.*(?:±|\+/?-).*)\)({_EXPONENT})")
+_COMPLEX_WITH_ERROR = re.compile(r"([^±]*[0-9.][ij]\)?|\([^±,]*,[^±,]*\))\s*(?:±|\+/?-)\s*(.+)")
 _MISSING = re.compile(
     r"|[+-]?nan(?:\(ind\))?|na|<na>|n/a|#n/a|none|null|missing|indeterminate|-{1,3}|[–—]"
 )
@@ -67,6 +69,8 @@ def parse_cell(text: str) -> Cell | None:
         return _complex(first, second) if head == "complex" else parse_cell(f"{first}±{second}")
     if part := _with_error(text):
         return Cell(part)
+    if shared := _COMPLEX_WITH_ERROR.fullmatch(text):
+        return _with_errors(parse_cell(shared[1]), parse_cell(shared[2]))
     bracketed = text[0] == "(" and text[-1] == ")"
     inner = text[1:-1].strip() if bracketed else text
     if bracketed and inner.count(",") == 1:
@@ -76,6 +80,16 @@ def parse_cell(text: str) -> Cell | None:
     if prefixed := _PREFIXED.fullmatch(inner):  # 0.89 i-0.36
         return _complex(*prefixed.groups())
     return _sum_of_parts(inner)
+
+
+def _with_errors(value: Cell | None, error: Cell | None) -> Cell | None:
+    """Return a complex value with one error for both parts, or with a complex error."""
+    if not (value and value.real and value.imag and error and error.real):
+        return None
+    errors = error.real.value, (error.imag or error.real).value
+    if min(errors) < 0 or value.real.error is not None or value.imag.error is not None:
+        return None
+    return Cell(Part(value.real.value, errors[0]), Part(value.imag.value, errors[1]), True)
 
 
 def _sum_of_parts(text: str) -> Cell | None:
@@ -136,12 +150,14 @@ class DecimalMark:
         """Return the number in a cell, or refuse it with what it looks like."""
         cell = parse_either_mark(text)
         if cell is None:
-            raise InputError(f"{place}: cannot read {shown(text)} as a finite number{_why(text)}")
+            raise InputError(
+                f"{place}: cannot read {shown(text)} as a finite number{_why(text, place)}"
+            )
         self.require(_mark_of(text), place)
         return cell
 
 
-def _why(text: str) -> str:
+def _why(text: str, place: str) -> str:
     if re.search(r"\*{3}", text):
         return "; it overflowed its field, so print it with a wider format"
     if is_infinite(text):
@@ -152,7 +168,9 @@ def _why(text: str) -> str:
         return "; two fields seem to touch, so print a space between them"
     if re.fullmatch(r"-?[0-9]+/[0-9]+", text):
         return "; only a parameter may be a fraction, so write it as a decimal"
-    return "; correct it, or begin the line with # if it is no data"
+    if place.startswith("line"):
+        return f"; correct it, begin the line with # if it is no data, or choose lines with {LINES}"
+    return f"; correct it, or skip its column with {COLUMNS}"
 
 
 def _complex(*texts: str) -> Cell | None:

@@ -5,14 +5,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from qcd1.crosscheck.reading.advice import COLUMNS
+from qcd1.crosscheck.reading.advice import COLUMNS, LINES, RefusalError, no_data
 from qcd1.crosscheck.reading.cells import DecimalMark
 from qcd1.crosscheck.reading.formats.headers import Header, Line
 from qcd1.crosscheck.reading.formats.splitting import split
 from qcd1.crosscheck.reading.sizes import require_rows
 from qcd1.crosscheck.reading.tables import Table
 from qcd1.crosscheck.reading.values import plain_doubles
-from qcd1.model import InputError
 from qcd1.presenting.arrays import Array
 from qcd1.presenting.display import counted
 
@@ -109,21 +108,21 @@ class Grid:
         if 0 < repeated < len(starts) and not line[: starts[repeated]].strip():
             cells = self._previous[:repeated] + cells
         if len(cells) < self.width or any(cells[self.width :]):
-            raise InputError(
-                f"line {number} has {counted(len(cells), 'cell')}, but {self.named_by} has "
-                f"{self.width}; {self._remedy(cells)}"
-            )
+            raise self._misfit(number, cells)
         self._previous = cells
         return cells[: self.width]
 
-    def _remedy(self, cells: list[str]) -> str:
-        if self.count or self._previous:
-            return "correct the line, or begin it with # if it is no data"
-        if self.separator == "," and not any("." in cell for cell in cells):
-            return "if commas are decimal marks too, part the cells with semicolons"
-        return (
-            f"name every column in order with {COLUMNS}, or begin the line with # if it is no data"
+    def _misfit(self, number: int, cells: list[str]) -> RefusalError:
+        """Return the refusal of a line with too few or too many cells."""
+        cause = (
+            f"line {number} has {counted(len(cells), 'cell')}, but {self.named_by} has {self.width}"
         )
+        if self.count or self._previous:
+            return no_data(number, cause, is_at_start=False)
+        otherwise = f"name every column in order with {COLUMNS}, or choose the lines with {LINES}"
+        if self.separator == "," and not any("." in cell for cell in cells):
+            otherwise = "if commas are decimal marks too, part the cells with semicolons"
+        return RefusalError(cause, no_data(number, cause, not self.header).remedies, otherwise)
 
     def _column(self, cells: Sequence[str], place: str) -> Array:
         numbers = plain_doubles(cells, self.mark, place) if self.bulk else None

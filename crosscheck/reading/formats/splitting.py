@@ -33,7 +33,8 @@ _TEX = [
 ]
 _SPAN = re.compile(r"\\multicolumn\{([0-9]{1,2})\}\{[^{}]*\}\{(.*?)\}(?=\s*(?:&|$))")
 _JOINED = re.compile(
-    r"(?<=[0-9.)])\s+(±|\+/?-|[+-](?=\s)|(?=\([0-9.]+\))|(?=[ij][+-]?[0-9]*\.[0-9]))\s*"
+    r"(?:(?<=[0-9.)])|(?<=[0-9][ij])(?=\s+(?:±|\+/?-)))"
+    r"\s+(±|\+/?-|[+-](?=\s)|(?=\([0-9.]+\))|(?=[ij][+-]?[0-9]*\.[0-9]))\s*"
 )
 _TOUCHING = re.compile(r"(?<=[0-9])(?=[+-][0-9]*[.,][0-9])")
 _DATE = re.compile(r"[0-9]{4}-[0-9]{2}-.*|[0-9]{1,2}[./][0-9]{1,2}[./][0-9]{4}|[0-9]+:[0-9:.]+")
@@ -58,6 +59,11 @@ def empty_kind(line: str) -> str | None:
     if "&" in line or r"\caption" in line:
         return None
     return next((kind for kind, form in _NO_CONTENT.items() if form.fullmatch(line)), None)
+
+
+def is_heading(line: str) -> bool:
+    """Whether a line is numbered prose, such as "2. Quantiles for each variable:"."""
+    return bool(re.fullmatch(r"\s*[0-9]{1,2}[.)](?: [^\W\d]+){3}[^0-9]*", line))
 
 
 def split(line: str, separator: str) -> list[str]:
@@ -109,4 +115,4 @@ def is_numberish(cell: str) -> bool:
     digits, letters = sum(map(str.isdigit, cell)), sum(map(str.isalpha, cell))
     if "." in cell:
         digits += bool(digits)
-    return digits > letters and not (_DATE.fullmatch(cell) or re.search(r"[=:]|\^", cell))
+    return digits > letters and not (_DATE.fullmatch(cell) or re.search(r"[=:^]|%$", cell))

@@ -1,0 +1,51 @@
+"""The lines of a text that the user wants read."""
+
+import re
+from collections.abc import Iterable
+from typing import IO, NamedTuple
+
+from qcd1.crosscheck.reading.advice import LINES, SKIP_LINES
+from qcd1.model import InputError
+from qcd1.model.exact import shown
+
+
+class Selection(NamedTuple):
+    """The lines after the first `skip_lines` in which the regular expression `lines` is found."""
+
+    skip_lines: int = 0
+    lines: str = ""
+
+    def __bool__(self) -> bool:
+        return bool(self.skip_lines or self.lines)
+
+    def copy(self, chunks: Iterable[str], target: IO[bytes]) -> dict[str, list[int]]:
+        """Write a text with the other lines blank, so that all keep their numbers.
+
+        Return the numbers of those others, by the reason.
+        """
+        pattern, number, is_empty = line_pattern(self.lines), 0, True
+        skipped: list[int] = []
+        unmatched: list[int] = []
+        for chunk in chunks:
+            lines = chunk.split("\n")
+            for k, line in enumerate(lines):
+                number += 1
+                if number <= self.skip_lines or not pattern.search(line):
+                    (skipped if number <= self.skip_lines else unmatched).append(number)
+                    lines[k] = ""
+            is_empty = is_empty and not any(lines)
+            target.write("\n".join([*lines, ""]).encode())
+        if is_empty:
+            raise InputError(f"no line is left by {LINES if unmatched else SKIP_LINES}")
+        target.seek(0)
+        return {"skipped as asked": skipped, "without the pattern": unmatched}
+
+
+def line_pattern(text: str) -> re.Pattern[str]:
+    """Return a user's regular expression."""
+    try:
+        return re.compile(text)
+    except (re.error, OverflowError, RecursionError) as error:
+        raise InputError(
+            f"{LINES} takes a regular expression, not {shown(text)}: {error}"
+        ) from None
