@@ -24,9 +24,23 @@ class ColumnUse(NamedTuple):
     role: str
     meaning: str
 
+    @property
+    def name(self) -> str:
+        """What the account calls it."""
+        return shown(self.label) if self.label else f"column {self.number}"
+
+    @property
+    def is_obvious(self) -> bool:
+        """Whether the label says just what the meaning does."""
+        label = self.label.lower().replace("/t", "_over_t")
+        meaning = self.meaning.lower().removesuffix(" with its error")
+        of = meaning.removeprefix("error of ")
+        plain = (f"{of}_err", f"{of}_error") if self.role == "error" else (meaning,)
+        is_bare = "observable" in meaning and label in (self.role, "value", "error")
+        return label in plain or is_bare
+
     def __str__(self) -> str:
-        name = shown(self.label) if self.label else f"column {self.number}"
-        return f"{name}: {self.meaning}"
+        return f"{self.name}: {self.meaning}"
 
 
 class Origin(NamedTuple):
@@ -96,6 +110,19 @@ class Account:
             "skipped": [words._asdict() for words in self.skipped],
         }
 
+    def _column_table(self, most: int | None) -> list[str]:
+        """Return all columns with their meanings, or at `most` so many that are not obvious."""
+        uses = [use for use in self.columns if most is None or not use.is_obvious]
+        rows = list(dict.fromkeys((use.name, use.meaning) for use in uses))
+        if not rows:
+            return []
+        shown_rows = [("Column", "Read as"), *rows[:most]]
+        width = max(len(name) for name, _ in shown_rows)
+        lines = [f"  {name:<{width}}  {meaning}" for name, meaning in shown_rows]
+        if most and len(rows) > most:
+            lines.append(f"  {len(rows) - most} more, see {EVERY_ROW}")
+        return lines
+
     def brief(self, most: int | None) -> list[str]:
         """Return a few lines, each with at most `most` items."""
         size = counted(self.rows, "row")
@@ -104,7 +131,6 @@ class Account:
         if self.burn_in:
             size += f", less a burn-in of {self.burn_in:,} each"
         name = f"{self.source!r}, " if self.source else ""
-        columns = dict.fromkeys(map(str, self.columns))
         stated = [origin for origin in self.parameters if origin.value is not None]
         skipped = [
             f"{_ranges(own, most and _BRIEF_RANGES)} ({kind})"
@@ -115,9 +141,10 @@ class Account:
         skipped += [
             f"{shown(words.text)} ({words.place}: {words.reason})" for words in self.skipped
         ]
-        parts = {"Columns": list(columns), "Stated": _by_place(stated), "Skipped": skipped}
+        parts = {"Stated": _by_place(stated), "Skipped": skipped}
         return [
             f"Read {name}{self.form}: {size}",
+            *self._column_table(most),
             *(f"  {title}: {_listed(items, most)}" for title, items in parts.items() if items),
         ]
 

@@ -11,7 +11,8 @@ from qcd1.crosscheck.reading.cells import parse_either_mark
 from qcd1.crosscheck.reading.vocabulary import Column
 from qcd1.model import InputError
 from qcd1.model.exact import Complex, complex_text, exact_complex, exact_number, shown
-from qcd1.model.weights.literature import model_name, require_model
+from qcd1.model.tables.parameters import POTENTIALS
+from qcd1.model.weights.literature import MODELS, model_name, require_model
 
 Parameters: TypeAlias = Mapping[str, str]
 """Exact text by the name of `Model`'s argument, or by "mu" if the file does not say which.
@@ -103,4 +104,8 @@ def of_the_model(parameters: Parameters, place: str) -> Parameters:
             if imag.imag or real.imag not in (0, imag.real):
                 raise InputError(f"{place}: the imaginary part of {name} is given twice")
             found[name] = complex_text(Complex(real.real, imag.real))
+    if "model" in found and "nt" not in MODELS[found["model"]].parameters:
+        for name in found.keys() & set(POTENTIALS):  # with one time slice, they are its own mu
+            mu = {"mu": found.pop(name)}
+            found = dict(merged(found, mu, place))
     return found
