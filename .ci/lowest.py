@@ -6,5 +6,5 @@ from pathlib import Path
 
 project = tomllib.loads((Path(__file__).parents[1] / "pyproject.toml").read_text())["project"]
 extras = project["optional-dependencies"]
-for requirement in project["dependencies"] + extras["dask"] + extras["hdf5"]:
+for requirement in project["dependencies"] + extras["dask"] + extras["hdf5"] + extras["tables"]:
     print("==".join(re.findall(r"^([\w-]+).*?>=([0-9.]+)", requirement)[0]))

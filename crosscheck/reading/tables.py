@@ -9,6 +9,9 @@ from qcd1.presenting.arrays import Array
 
 ROW_NAME = "(row name)"
 """The label of a first column that has none, as R and pandas write it."""
+GROUP_NAME = "a group's name"
+TITLE = "(title)"
+"""The label of an added last column, which holds what each row's block or group is called."""
 
 
 class Comment(NamedTuple):
@@ -37,6 +40,13 @@ class Entry(NamedTuple):
     value: Any
 
 
+class LeftOut(NamedTuple):
+    """A part of a source that might hold results but fits no table, by its `name` if it has one."""
+
+    name: str
+    note: str
+
+
 @dataclass
 class Table:
     """Columns of one length, each an array of numbers, or of text and other objects.
@@ -50,6 +60,8 @@ class Table:
     unit: str = "row"
     path: str = ""
     """Where the table lies in a nested source."""
+    keys: tuple[str, ...] = ()
+    """The names of the groups around it."""
     comments: list[Comment] = field(default_factory=list)
     entries: list[Entry] = field(default_factory=list)
     continues: bool = False
@@ -90,7 +102,6 @@ class Document:
     mark: DecimalMark = field(default_factory=DecimalMark)
     other_lines: dict[str, list[int]] = field(default_factory=lambda: defaultdict(list))
     """Lines that are neither rows nor comments, by what they are."""
-    left_out: list[str] = field(default_factory=list)
-    """Parts that might hold results but fit no table, each with the reason."""
+    left_out: list[LeftOut] = field(default_factory=list)
     numbered_row: bool = False
     """Whether the first row might as well be pandas' header of column numbers."""

@@ -3,7 +3,7 @@
 import re
 from typing import NamedTuple
 
-from qcd1.crosscheck.reading.decorations import NO_RESULTS, Spelling, peeled
+from qcd1.crosscheck.reading.decorations import Spelling, peeled
 from qcd1.model.quantities import is_quantity
 
 _LONGEST = 5000
@@ -11,7 +11,7 @@ _UNBRACKETED = re.compile(r"(?i:tr) ?P(?:\^\{?)?(†|dag(?:ger)?)\}?|(?i:tr) P(\
 
 
 class TraceName(NamedTuple):
-    """A quantity, and the `role` "value", "error" or "ignored" of its real or imaginary part."""
+    """A quantity, and the `role`, as in `Spelling`, of its real or imaginary part."""
 
     role: str
     quantity: str
@@ -32,7 +32,4 @@ def trace_name(label: str) -> TraceName | None:
     if not is_quantity(text):
         return None
     spelling = Spelling.of(text, words)
-    role = "error" if spelling.error else "value"
-    if set(words) & set(NO_RESULTS):
-        role = "ignored"
-    return TraceName(role, text, spelling.part == "im")
+    return TraceName(spelling.role, text, spelling.part == "im")

@@ -5,9 +5,9 @@ from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
 from typing import NamedTuple, TypeAlias
 
-from qcd1.crosscheck.reading.advice import COLUMNS
+from qcd1.crosscheck.reading.advice import COLUMNS, Pairs
 from qcd1.crosscheck.reading.decorations import (
-    NO_RESULTS,
+    METHODS,
     PARTS,
     Spelling,
     folded,
@@ -17,6 +17,7 @@ from qcd1.crosscheck.reading.decorations import (
 from qcd1.crosscheck.reading.trace_names import trace_name
 from qcd1.model import InputError
 from qcd1.model.exact import shown
+from qcd1.model.options import Option
 from qcd1.model.quantities import is_quantity, is_reserved
 from qcd1.model.tables.parameters import COMPLEX, PARAMETERS
 from qcd1.model.tables.quantities import ENTRIES, SPELLINGS
@@ -36,10 +37,14 @@ _LOOP = ENTRIES["polyakov"].spellings
 _ROLES = _table(
     observable="obs quantity name operator",
     weight="w wt wgt sgn weights reweight reweighting reweightingfactor rw rwf factor sign phase",
+    log_weight="logw lnw lw lnweight logweights logrw lnrw",
+    logp="lnp",
+    logq="lnq",
     replica="rep chain stream",
-    configuration="config cfg conf cnfg traj trajectory step sweep iteration iter sample index idx",
+    configuration="config cfg conf cnfg traj trajectory step sweep iteration iter sample index idx "
+    "draw",
     bins="nbins nbin blocks nblocks chains",
-    ignored="seed samples subset tauint warnings ddvalue",
+    ignored="seed samples subset warnings ddvalue",
 )
 _INDEXED = re.compile(
     rf"(?:({'|'.join(_LOOP.split())})|(cumulant)|(z|density|condensate)(?=:))"
@@ -51,13 +56,16 @@ _FORMULA_SIGNS = re.compile(r"[/|*+=%]|^\s*-|[^\x00-\x7f]")
 """n/3, -n or |P| is not n or P."""
 _NAME = re.compile(r"((?:character:[0-9]+(?:,[0-9]+(?![0-9]*=))*|[^,])*),")
 SKIP = ("_", "-", "skip")
+WEIGHTS = ("weight", "log_weight", "logp", "logq")
+"""The roles of the columns that make up a history's weight."""
+BESIDE_RESULTS = ("spread", "reference", "statistic")
 
 
 class Column(NamedTuple):
     """A column's `role`, the parameter or quantity it `holds`, and whether it is imaginary.
 
-    The roles are "parameter", "value", "error", "unknown", and the keys of the roles' table. A
-    value or error that holds "" belongs to the row's observable, or to a column beside it.
+    The roles are "parameter", "unknown", those of a `Spelling`, and the keys of the roles' table.
+    A statistic that holds "" belongs to the row's observable, or to a column beside it.
     """
 
     label: str
@@ -68,7 +76,17 @@ class Column(NamedTuple):
     @property
     def is_known(self) -> bool:
         """Whether the name has a use."""
+        return self.role not in ("unknown", "ignored", "spread", "statistic")
+
+    @property
+    def is_recognised(self) -> bool:
+        """Whether the name is one that a header may hold, even if it has no use."""
         return self.role not in ("unknown", "ignored")
+
+    @property
+    def is_statistic(self) -> bool:
+        """Whether the name is a word such as "mean" or "sem", which does not say of what."""
+        return self.role in ("value", "error", *BESIDE_RESULTS) and not self.holds
 
     @property
     def is_observable(self) -> bool:
@@ -85,7 +103,7 @@ def column(label: str) -> Column:
     """
     found = _named(label) if len(label) <= 200 else Column(label, "unknown")
     if found.role == "unknown" and (own := trace_name(label)):
-        return Column(label, *own) if own.role != "ignored" else Column(label, own.role)
+        return Column(label, *own)
     return found
 
 
@@ -95,7 +113,7 @@ def _named(label: str) -> Column:
     whole = re.sub(r"(?<=[uc])/t(?=$|im|re)", "overt", re.sub(r"[\s_*().`-]", "", text))
     if parameter := _parameter(label, whole):
         return parameter
-    if text.strip() in ("", *SKIP) or whole.endswith((*NO_RESULTS, "qcd1scan1")):
+    if text.strip() in ("", *SKIP) or whole.endswith("qcd1scan1"):
         return Column(label, "ignored")
     text, indexed = _without_index(text)
     if not words_of(text) or _FORMULA_SIGNS.search(text):
@@ -107,9 +125,9 @@ def _named(label: str) -> Column:
         if role := _role(spelling, bool(is_glued)):
             return Column(label, role, imag=spelling.part == "im")
         if spelling.core in quantities:
-            role = "error" if spelling.error else "value"
-            return Column(label, role, quantities[spelling.core], spelling.part == "im")
-    return Column(label, "unknown")
+            return Column(label, spelling.role, quantities[spelling.core], spelling.part == "im")
+    accompanies = spellings(text)[0].role in ("reference", "statistic")
+    return Column(label, "statistic" if accompanies else "unknown")
 
 
 def _without_index(text: str) -> tuple[str, dict[str, str]]:
@@ -132,7 +150,7 @@ def _role(spelling: Spelling, is_glued: bool) -> str | None:
     """Return the role of a name that holds no result. Only a weight has parts."""
     role = _ROLES.get(spelling.core)
     is_bare = not (is_glued or spelling.part)
-    return role if not spelling.error and (is_bare or role == "weight") else None
+    return role if spelling.role == "value" and (is_bare or role in WEIGHTS) else None
 
 
 def _parameter(label: str, whole: str) -> Column | None:
@@ -145,6 +163,12 @@ def _parameter(label: str, whole: str) -> Column | None:
         if name in COMPLEX:
             return Column(label, "parameter", name, part == "im")
     return None
+
+
+def needs_row_names(columns: Iterable[Column]) -> bool:
+    """Whether a table leaves open what its values are. A lone z may well be their pull."""
+    values = [c for c in columns if c.role == "value"]
+    return any(not c.holds for c in values) or all(c.label.strip() == "z" for c in values)
 
 
 def column_label(quantity: str) -> str:
@@ -162,6 +186,11 @@ def column_label(quantity: str) -> str:
 
 ColumnNames: TypeAlias = str | Sequence[str] | Mapping[str, str]
 """All names in order, or new names for some of the source's own."""
+
+
+def _adds_mean(name: str, label: str) -> bool:
+    """Whether a label is a name and one more word, as a summary table's two levels give it."""
+    return label.startswith(f"{name} ")
 
 
 class Renaming(NamedTuple):
@@ -196,6 +225,25 @@ class Renaming(NamedTuple):
                 )
         return cls(renamed=tuple((old.strip(), new.strip()) for old, new in pairs))
 
+    @property
+    def numbered(self) -> dict[int, str]:
+        """The new names that may be meant for a column's number, which counts from 1."""
+        return {int(old): new for old, new in self.renamed if old.isdecimal() and len(old) < 9}
+
+    def with_pairs(self, pairs: Pairs) -> "Renaming":
+        """Return the names with some more. A list changes by number, unless the pairs name 0."""
+        if not self.positional or "0" in dict(pairs):
+            return self._replace(
+                positional=(), renamed=tuple(dict((*self.renamed, *pairs)).items())
+            )
+        names = [dict(pairs).get(str(k), name) for k, name in enumerate(self.positional, 1)]
+        return self._replace(positional=tuple(names))
+
+    def as_option(self) -> Option:
+        """Return the option that gives these names."""
+        names = self.positional or [f"{old}={new}" for old, new in self.renamed]
+        return Option("columns", ",".join(names))
+
     def chosen(self, label: str) -> Column | None:
         """Return the meaning that the user gave to a name, or to the one that it decorates.
 
@@ -204,17 +252,21 @@ class Renaming(NamedTuple):
         """
         for same in (str.strip, lambda name: name.strip().casefold()):
             for old, new in self.renamed:
-                if same(old) == same(label):
+                if same(label) in (same(old), f"column {old}"):
                     return column(new)._replace(label=label)
         for old, new in self.renamed:
             own, meaning = spellings(old)[0], column(new)
-            for core, error, part in spellings(label):
-                if core != own.core or not core or own.error or not (error or part):
+            for core, role, part in spellings(label):
+                if core != own.core or not core or own.role != "value":
+                    continue
+                if role == "value" and not part and not _adds_mean(old, label):
                     continue
                 if meaning.role == "value":
                     imag = part == "im" if part else meaning.imag
-                    return Column(label, "error" if error else "value", meaning.holds, imag)
-                if meaning.role == "ignored" or (meaning.role == "weight" and not error):
+                    return Column(label, role, meaning.holds, imag)
+                if METHODS & set(words_of(label)) - set(words_of(old)):
+                    continue  # dn_MC belongs to n_MC, and stays if n is skipped
+                if meaning.role == "ignored" or (meaning.role in WEIGHTS and role == "value"):
                     return Column(label, meaning.role, imag=part == "im")
         return None
 

@@ -8,11 +8,11 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from qcd1.crosscheck.reading.advice import CHAIN
+from qcd1.crosscheck.reading.advice import AS_ESTIMATES, AS_HISTORY, RefusalError
 from qcd1.crosscheck.reading.sizes import require_room_for_history, require_rows
-from qcd1.crosscheck.reading.tables import Comment, Document, Entry, Table
+from qcd1.crosscheck.reading.tables import Comment, Document, Entry, LeftOut, Table
 from qcd1.crosscheck.reading.values import is_measured
-from qcd1.crosscheck.reading.vocabulary import Renaming
+from qcd1.crosscheck.reading.vocabulary import WEIGHTS, Renaming
 from qcd1.model import InputError
 from qcd1.model.exact import shown
 from qcd1.presenting.arrays import Array
@@ -32,11 +32,11 @@ class Scope:
     @property
     def place(self) -> str:
         """The path, as it stands in a message."""
-        return shown("/".join(self.path)) if self.path else ""
+        return shown("/".join(filter(None, self.path))) if any(self.path) else ""
 
     def stating(self, named: list[tuple[str, Any]], renaming: Renaming) -> "Scope":
         """Return a scope with further entries, which replace outer ones of the same meaning."""
-        place = f"in {self.place}" if self.path else "beside the arrays"
+        place = f"in {self.place}" if self.place else "beside the arrays"
         entries, comments = [], list(self.comments)
         for label, item in named:
             if isinstance(item, np.ndarray) and item.dtype.kind in "OSU" and item.size == 1:
@@ -69,6 +69,7 @@ class Arranger:
 
     def tables(self, arrays: _Named, scope: Scope) -> Iterator[Table]:
         """Yield one table, or one for each length among finished observables."""
+        arrays = [(name, self._squeezed(name, array)) for name, array in arrays]
         measured = [(n, a.ravel()) for n, a in arrays if _holds_observables(a)]
         if self.chain and not measured:
             yield self._history(arrays, scope)
@@ -78,6 +79,11 @@ class Arranger:
         else:
             plain = [(n, a) for n, a in arrays if not _holds_observables(a)]
             yield from self._by_length(measured, plain, scope)
+
+    def _squeezed(self, name: str, array: Array) -> Array:
+        """Drop the axes of length one, unless they say that a history has a value per replica."""
+        is_setting = self.renaming.one(name).role in ("parameter", "replica")
+        return array if self.chain and is_setting and array.ndim == 2 else array.squeeze()
 
     def _by_length(self, measured: _Named, plain: _Named, scope: Scope) -> Iterator[Table]:
         """Yield a table for each length: one observable beside a list must not be repeated."""
@@ -99,9 +105,10 @@ class Arranger:
             shapes = {max(((a.size,) for _, a in arrays if a.ndim < 2), default=(1,))}
         if any(len(shape) > 1 for shape in shapes):
             name, array = next((n, a) for n, a in used if a.ndim > 1)
-            raise InputError(
-                f"{shown(name)} has the shape {array.shape}, but a column is a number or a list; "
-                f"give errors a name of their own, or for a history add {CHAIN}"
+            raise RefusalError(
+                f"{shown(name)} has the shape {array.shape}, but a column is a number or a list",
+                [AS_HISTORY],
+                "give errors a name of their own",
             )
         if len(shapes) > 1:
             sizes = ", ".join(f"{shown(name)} {len(array):,}" for name, array in used[:6])
@@ -119,7 +126,7 @@ class Arranger:
         scope = scope.stating([(n, a.flat[0]) for n, a in arrays if a.size == 1], self.renaming)
         arrays = [(name, array) for name, array in arrays if array.size != 1]
         if not arrays:
-            raise InputError(f"it holds single numbers, not a history; leave out {CHAIN}")
+            raise RefusalError("it holds single numbers, not a history", [AS_ESTIMATES])
         series = self._series_among(arrays)
         shape = _history_shape(series or arrays[:1])
         require_room_for_history(math.prod(shape) * max(1, len(series)))
@@ -133,7 +140,7 @@ class Arranger:
         names = self.renaming.positional
         meant = names if len(names) == len(arrays) else [name for name, _ in arrays]
         pairs = zip(arrays, map(self.renaming.one, meant), strict=True)
-        return [array for array, meaning in pairs if meaning.role in ("value", "weight")]
+        return [array for array, meaning in pairs if meaning.role in ("value", *WEIGHTS)]
 
     def _is_used(self, label: str) -> bool:
         return bool(self.renaming.positional) or self.renaming.one(label).is_known
@@ -158,13 +165,13 @@ class Arranger:
             else:
                 self._leave_out(name, array, scope)
         rows = np.arange(1, np.prod(shape) + 1)
-        comments, entries = list(scope.comments), list(scope.entries)
-        return Table(labels, columns, rows, path=scope.place, comments=comments, entries=entries)
+        table = Table(labels, columns, rows, path=scope.place, keys=scope.path)
+        return replace(table, comments=list(scope.comments), entries=list(scope.entries))
 
     def _leave_out(self, name: str, array: Array, scope: Scope) -> None:
         size = counted(array.size, "number")
         where = shown("/".join((*scope.path, name)))
-        self.document.left_out.append(f"{where}: its {size} match no row")
+        self.document.left_out.append(LeftOut(name, f"{where}: its {size} match no row"))
 
 
 def _holds_observables(array: Array) -> bool:

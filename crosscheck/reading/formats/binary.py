@@ -1,6 +1,7 @@
 """numpy's and HDF5 files, as named arrays."""
 
 import os
+import re
 import zipfile
 from typing import IO, Any
 
@@ -8,15 +9,16 @@ import numpy as np
 
 from qcd1.crosscheck.reading import sizes
 from qcd1.crosscheck.reading.advice import COLUMNS
-from qcd1.crosscheck.reading.formats.groups import Group
+from qcd1.crosscheck.reading.formats.groups import Group, grid_as_rows
 from qcd1.crosscheck.reading.formats.streams import decoded
+from qcd1.crosscheck.reading.tables import LeftOut
 from qcd1.crosscheck.reading.vocabulary import Renaming, column
 from qcd1.model import InputError, limits
 from qcd1.model.exact import shown
 
-_WORKBOOK_PARTS = ("xl/", "content.xml", "Index/")
 _CHUNKS_AT_ONCE = 2000
-WORKBOOK = "this is a spreadsheet's workbook; save the sheet as CSV"
+_BOOKKEEPING = re.compile(r"_[A-Z].*|CLASS|NAME|(?:DIMENSION|REFERENCE)_LIST|DIMENSION_LABELS")
+"""The attributes in which HDF5 and netCDF keep their own records."""
 
 
 def numpy_arrays(stream: IO[bytes], renaming: Renaming) -> Any:
@@ -30,8 +32,6 @@ def numpy_arrays(stream: IO[bytes], renaming: Renaming) -> Any:
         with zipfile.ZipFile(stream) as archive:
             names = archive.namelist()
             size = sum(member.file_size for member in archive.infolist())
-            if any(name.startswith(_WORKBOOK_PARTS) for name in names):
-                raise InputError(WORKBOOK)
             if not all(name.endswith(".npy") for name in names):
                 raise InputError("this is a zip archive, not a .npz file; unpack it first")
             sizes.require_room_to_load(size)
@@ -59,25 +59,31 @@ def _one_or_all(group: Group, renaming: Renaming) -> Group:
     """Return a group; if --columns names the columns of its only matrix, those take its place."""
     count = len(renaming.positional)
     arrays = [(label, item) for label, item in group.items if getattr(item, "size", 0) > 1]
-    if count < 2 or len(arrays) != 1 or arrays[0][1].ndim != 2:
+    if len(arrays) != 1 or arrays[0][1].ndim != 2 or not (count > 1 or renaming.numbered):
         return group
     matrix = arrays[0][1]
-    columns = matrix.T if matrix.shape[1] == count else matrix
+    columns = matrix.T if count in (0, matrix.shape[1]) else matrix
     named = [(f"column {k}", cells) for k, cells in enumerate(columns, 1)]
     groups = [(name, item) for name, item in group.items if isinstance(item, Group)]
     scalars = [(name, item.flat[0]) for name, item in group.items if getattr(item, "size", 0) == 1]
     return Group([*named, *groups], [*group.attributes, *scalars])
 
 
-def hdf5_groups(stream: IO[bytes], renaming: Renaming, chain: bool, left_out: list[str]) -> Group:
-    """Return datasets as columns and attributes as parameters. Links are not followed."""
+def hdf5_groups(source: Any, renaming: Renaming, chain: bool, left_out: list[LeftOut]) -> Group:
+    """Return the datasets of a stream or an open group as columns, and attributes as parameters.
+
+    Links are not followed.
+    """
     try:
         import h5py
     except ImportError:
         raise InputError('reading HDF5 needs h5py; install it, or the extra "qcd1[hdf5]"') from None
+    reader = _Hdf5Reader(renaming, chain, left_out)
     try:
-        with h5py.File(stream, "r") as file:
-            return _Hdf5Reader(renaming, chain, left_out).group(file, depth=0)
+        if isinstance(source, h5py.HLObject):
+            return reader.open_object(source)
+        with h5py.File(source, "r") as file:
+            return reader.group(file, depth=0)
     except InputError:
         raise
     except (OSError, TypeError, KeyError, RuntimeError, ValueError) as error:
@@ -87,10 +93,27 @@ def hdf5_groups(stream: IO[bytes], renaming: Renaming, chain: bool, left_out: li
 
 
 class _Hdf5Reader:
-    def __init__(self, renaming: Renaming, chain: bool, left_out: list[str]) -> None:
+    def __init__(self, renaming: Renaming, chain: bool, left_out: list[LeftOut]) -> None:
         self.renaming, self.chain, self.left_out = renaming, chain, left_out
         self._seen: set[Any] = set()
         self._bytes = 0
+
+    def open_object(self, item: Any) -> Group:
+        """Return an open group or dataset, with what the groups around it state."""
+        if not item:
+            raise InputError("this HDF5 file is closed; give its name")
+        name = item.name.rpartition("/")[2]
+        if hasattr(item, "shape"):
+            found = _one_or_all(
+                Group([(name, self._array(item))], _attributes(item)), self.renaming
+            )
+        else:
+            found = self.group(item, depth=0)
+            found = Group([(name, found)]) if name else found
+        while item.name != "/":
+            item = item.parent
+            found = Group([("", found)], _attributes(item))
+        return found
 
     def group(self, group: Any, depth: int) -> Group:
         import h5py
@@ -99,7 +122,7 @@ class _Hdf5Reader:
         if "pandas_type" in group.attrs:
             raise InputError("this is pandas' own layout of HDF5; save the frame with to_csv")
         items: list[tuple[str, Any]] = []
-        attributes = _attributes(group)
+        attributes, dimensions = _attributes(group), {}
         for key in group.id:
             name = decoded(key)
             is_own = group.id.links.get_info(key).type == h5py.h5l.TYPE_HARD
@@ -108,13 +131,16 @@ class _Hdf5Reader:
                 self._seen.add(item.id)
                 items.append((name, self.group(item, depth + 1)))
             elif not isinstance(item, h5py.Dataset) or item.external or item.is_virtual:
-                self.left_out.append(f"{shown(name)}: a link, which is not followed")
+                self.left_out.append(LeftOut(name, f"{shown(name)}: a link, which is not followed"))
+            elif _is_bare_dimension(item):
+                continue
             elif not item.size and self.renaming.one(name).is_known:
                 raise InputError(f"the dataset {shown(name)} is empty; skip it with {COLUMNS}")
             elif not item.size:
-                self.left_out.append(f"{shown(name)}: an empty dataset")
+                self.left_out.append(LeftOut(name, f"{shown(name)}: an empty dataset"))
             else:
                 items.append((name, self._array(item)))
+                dimensions[name] = _dimensions(item)
                 for label, attribute in _attributes(item):
                     meaning = column(label)
                     if meaning.role == "error":
@@ -122,7 +148,7 @@ class _Hdf5Reader:
                         items.append((error_name, np.asarray(attribute)))
                     else:
                         attributes.append((label, attribute))
-        return _one_or_all(Group(items, attributes), self.renaming)
+        return _one_or_all(Group(grid_as_rows(items, dimensions), attributes), self.renaming)
 
     def _array(self, dataset: Any) -> Any:
         if not self.chain and max(dataset.shape, default=0) > limits.TABLE_ROWS:
@@ -131,7 +157,32 @@ class _Hdf5Reader:
         self._bytes += dataset.nbytes
         sizes.require_bytes(self._bytes)
         sizes.require_room_to_load(dataset.nbytes)
-        return _complex_if_so(_in_slices(dataset))
+        return _unpacked(_complex_if_so(_in_slices(dataset)), dataset.attrs)
+
+
+def _dimensions(dataset: Any) -> tuple[str, ...]:
+    """Return the names of a dataset's dimension scales, if each of its axes has one."""
+    if dataset.ndim == 1 and dataset.is_scale:
+        return (dataset.name.rpartition("/")[2],)
+    if "DIMENSION_LIST" not in dataset.attrs or not all(map(len, dataset.dims)):
+        return ()
+    return tuple(axis[0].name.rpartition("/")[2] for axis in dataset.dims)
+
+
+def _is_bare_dimension(dataset: Any) -> bool:
+    """Whether a dataset is netCDF's stand-in for a dimension without coordinates."""
+    return dataset.is_scale and "not a netCDF variable" in str(dataset.attrs.get("NAME"))
+
+
+def _unpacked(array: Any, attributes: Any) -> Any:
+    """Return an array as netCDF's conventions mean it: without its fill values, and scaled."""
+    if array.dtype.kind not in "iuf":
+        return array
+    if "_FillValue" in attributes and (is_missing := array == attributes["_FillValue"]).any():
+        array = np.where(is_missing, np.nan, array)
+    if "_Netcdf4Coordinates" in attributes and {"scale_factor", "add_offset"} & attributes.keys():
+        return array * attributes.get("scale_factor", 1) + attributes.get("add_offset", 0)
+    return array
 
 
 def _in_slices(dataset: Any) -> Any:
@@ -153,8 +204,9 @@ def _attributes(item: Any) -> list[tuple[str, Any]]:
 
     return [
         (decoded(name), decoded(value) if isinstance(value, str | bytes) else value)
-        for name, value in item.attrs.items()
-        if not isinstance(value, h5py.Empty)
+        for name in item.attrs
+        if not _BOOKKEEPING.fullmatch(decoded(name))
+        if not isinstance(value := item.attrs[name], h5py.Empty)
     ]
 
 

@@ -1,23 +1,29 @@
 """Which reader a source needs. A file is known by its content, never by its suffix."""
 
 import io
-from typing import IO, Any
+import tempfile
+from typing import IO, Any, NamedTuple
 
 from qcd1.crosscheck.reading import sizes
-from qcd1.crosscheck.reading.formats import binary, documents, streams
+from qcd1.crosscheck.reading.advice import LINES, SKIP_LINES
+from qcd1.crosscheck.reading.formats import binary, documents, sheets, streams
+from qcd1.crosscheck.reading.formats.selection import Selection
 from qcd1.crosscheck.reading.formats.text import read_text
 from qcd1.crosscheck.reading.formats.trees import read_tree
-from qcd1.crosscheck.reading.tables import Document
+from qcd1.crosscheck.reading.tables import Document, LeftOut
 from qcd1.crosscheck.reading.vocabulary import Renaming
 from qcd1.model import InputError
 from qcd1.model.files import PathLike
 
-_HDF5 = b"\x89HDF\r\n\x1a\n"
+_HDF5, _OLD_WORKBOOK = b"\x89HDF\r\n\x1a\n", b"\xd0\xcf\x11\xe0"
+_ZIP = (b"PK\x03\x04", b"PK\x05\x06")
 _REFUSED = {
-    b"\xd0\xcf\x11\xe0": binary.WORKBOOK,
     b"%PDF": "this is a PDF; give the table that it was made from",
-    b"PAR1": "this is a Parquet file; save it as CSV, or pass the data frame in Python",
     b"MATLAB 5": "this is a MATLAB file; save it as CSV",
+    **dict.fromkeys(
+        (b"CDF\x01", b"CDF\x02", b"CDF\x05"),
+        "this is netCDF 3; save it as netCDF 4, or pass the xarray dataset in Python",
+    ),
     **dict.fromkeys(
         (b"\x80\x02", b"\x80\x03", b"\x80\x04", b"\x80\x05"),
         "this is a pickle, which qcd1 never loads; load it in Python and pass the object",
@@ -32,27 +38,76 @@ _REFUSED = {
 }
 
 
-def read_file(path: PathLike, renaming: Renaming, chain: bool) -> Document:
-    """Return the tables of a file."""
-    with streams.opened(path) as stream:
-        return _read_stream(stream, renaming, chain)
+class Parser(NamedTuple):
+    """Turns a source into tables, under the options that bear on that."""
 
+    renaming: Renaming
+    chain: bool
+    selection: Selection
 
-def _read_stream(stream: IO[bytes], renaming: Renaming, chain: bool) -> Document:
-    start = stream.read(2048)
-    stream.seek(0)
-    for signature, refusal in _REFUSED.items():
-        if start.startswith(signature):
-            raise InputError(refusal)
-    if start.startswith((b"\x93NUMPY", b"PK\x03\x04", b"PK\x05\x06")):
-        return read_tree(binary.numpy_arrays(stream, renaming), "numpy arrays", renaming, chain)
-    if _is_hdf5(stream):
-        return _read_hdf5(stream, renaming, chain)
-    if documents.looks_like_json(start):
-        return documents.read_json(stream, renaming, chain)
-    if chain:
-        sizes.require_room_for_text(streams.words_in(stream))
-    return read_text(streams.chunks(stream), renaming, bulk=chain)
+    def file(self, path: PathLike) -> Document:
+        """Return the tables of a file."""
+        with streams.opened(path) as stream:
+            return self._stream(stream)
+
+    def object(self, source: Any) -> Document:
+        """Return the tables of a Python object."""
+        library = type(source).__module__.partition(".")[0]
+        if isinstance(source, bytes):
+            with streams.unpacked(io.BytesIO(source)) as stream:
+                return self._stream(stream)
+        if library == "h5py":
+            return self._hdf5(source)
+        if library == "qcd1" and hasattr(source, "as_dict") and "format" in source.as_dict():
+            return documents.from_qcd1(source.as_dict())
+        return self._tree(source, f"a {type(source).__name__}")
+
+    def _stream(self, stream: IO[bytes]) -> Document:
+        start = stream.read(2048)
+        stream.seek(0)
+        for signature, refusal in _REFUSED.items():
+            if start.startswith(signature):
+                raise InputError(refusal)
+        if start.startswith(_OLD_WORKBOOK) or (
+            start.startswith(_ZIP) and sheets.is_workbook(stream)
+        ):
+            return sheets.read_workbook(stream, self._text)
+        if start.startswith(b"PAR1"):
+            return self._tree(sheets.parquet_frame(stream), "Parquet")
+        if start.startswith((b"\x93NUMPY", *_ZIP)):
+            return self._tree(binary.numpy_arrays(stream, self.renaming), "numpy arrays")
+        return self._hdf5(stream) if _is_hdf5(stream) else self._text(stream)
+
+    def _text(self, stream: IO[bytes]) -> Document:
+        if self.selection:
+            return self._selected_text(stream)
+        start = stream.read(2048)
+        stream.seek(0)
+        if documents.looks_like_json(start):
+            return documents.read_json(stream, self.renaming, self.chain)
+        if self.chain:
+            sizes.require_room_for_text(streams.words_in(stream))
+        return read_text(streams.chunks(stream), self.renaming, bulk=self.chain)
+
+    def _selected_text(self, stream: IO[bytes]) -> Document:
+        with tempfile.TemporaryFile() as chosen:
+            dropped = self.selection.copy(streams.chunks(stream), chosen)
+            document = self._replace(selection=Selection())._text(chosen)
+        blank = set(document.other_lines["blank"]).difference(*dropped.values())
+        document.other_lines |= {"blank": sorted(blank), **dropped}
+        return document
+
+    def _hdf5(self, source: Any) -> Document:
+        links: list[LeftOut] = []
+        document = self._tree(binary.hdf5_groups(source, self.renaming, self.chain, links), "HDF5")
+        document.left_out += links
+        return document
+
+    def _tree(self, source: Any, form: str) -> Document:
+        if self.selection:
+            option = LINES if self.selection.lines else SKIP_LINES
+            raise InputError(f"{option} is for text, but this is {form}; leave it out")
+        return read_tree(source, form, self.renaming, self.chain)
 
 
 def _is_hdf5(stream: IO[bytes]) -> bool:
@@ -63,23 +118,3 @@ def _is_hdf5(stream: IO[bytes]) -> bool:
         stream.seek(offset)
     stream.seek(0)
     return word == _HDF5
-
-
-def _read_hdf5(stream: IO[bytes], renaming: Renaming, chain: bool) -> Document:
-    links: list[str] = []
-    document = read_tree(
-        binary.hdf5_groups(stream, renaming, chain, links), "HDF5", renaming, chain
-    )
-    document.left_out += links
-    return document
-
-
-def read_object(source: Any, renaming: Renaming, chain: bool) -> Document:
-    """Return the tables of a Python object."""
-    if isinstance(source, bytes):
-        return _read_stream(io.BytesIO(source), renaming, chain)
-    if type(source).__module__.startswith("qcd1.") and hasattr(source, "as_dict"):
-        content = source.as_dict()
-        if "format" in content:
-            return documents.from_qcd1(content)
-    return read_tree(source, f"a {type(source).__name__}", renaming, chain)

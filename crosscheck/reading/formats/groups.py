@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from qcd1.crosscheck.reading.sizes import require_room_to_load
 from qcd1.crosscheck.reading.tables import ROW_NAME
 from qcd1.crosscheck.reading.vocabulary import Renaming, column
 from qcd1.model import InputError
@@ -27,6 +28,8 @@ def as_group(item: Any) -> Group | None:
         return item
     if hasattr(item, "index") and hasattr(item, "columns"):
         return frame_as_group(item)
+    if hasattr(item, "coords") and hasattr(item, "dims"):
+        return _xarray_as_group(item)
     if getattr(getattr(item, "dtype", None), "names", None):
         return Group([(name, item[name]) for name in item.dtype.names])
     if isinstance(item, list | tuple) and item and all(isinstance(x, Mapping) for x in item):
@@ -35,8 +38,64 @@ def as_group(item: Any) -> Group | None:
             return Group([(f"item {k}", row) for k, row in enumerate(item, 1)])
         return records_as_group(item)
     if isinstance(item, Mapping):
-        return Group([(str(key), value) for key, value in item.items()])
+        return Group(_aligned([(str(key), value) for key, value in item.items()]))
     return None
+
+
+def _aligned(items: list[tuple[str, Any]]) -> list[tuple[str, Any]]:
+    """Return items in which pandas' series are aligned by their index, which comes first."""
+    series = {label: x for label, x in items if hasattr(x, "to_frame") and hasattr(x, "iloc")}
+    if not series:
+        return items
+    import pandas
+
+    indices = [own.index for own in series.values()]
+    others = [(label, x) for label, x in items if label not in series]
+    lists = [x for _, x in others if is_sequence(x) and len(x) > 1]
+    differ = not all(index.equals(indices[0]) for index in indices)
+    if differ and (lists or not all(index.is_unique for index in indices)):
+        raise InputError(
+            "the series have different indices, and cannot be aligned; join them first"
+        )
+    frame = pandas.DataFrame(series)
+    columns = dict(frame_as_group(frame).items)
+    stated = [as_array(label, x).tolist() for label, x in items if is_sequence(x)]
+    index = [(n, x) for n, x in columns.items() if n not in series and x.tolist() not in stated]
+    return index + [(label, columns[label] if label in series else x) for label, x in items]
+
+
+def _xarray_as_group(data: Any) -> Group:
+    dataset = data if hasattr(data, "data_vars") else data.to_dataset(name=data.name or "value")
+    items = [(str(name), own.to_numpy()) for name, own in dataset.variables.items()]
+    dimensions = {str(name): tuple(map(str, own.dims)) for name, own in dataset.variables.items()}
+    return Group(grid_as_rows(items, dimensions), list(data.attrs.items()))
+
+
+def grid_as_rows(
+    items: list[tuple[str, Any]], dimensions: Mapping[str, tuple[str, ...]]
+) -> list[tuple[str, Any]]:
+    """Return arrays whose axes have names as columns, with a row for each point of their grid."""
+    grids = [(label, array) for label, array in items if len(dimensions.get(label, ())) > 1]
+    if not grids:
+        return items
+    widest, array = max(grids, key=lambda pair: (column(pair[0]).is_known, pair[1].ndim))
+    sizes = dict(zip(dimensions[widest], array.shape, strict=True))
+    require_room_to_load(8 * array.size * len(items))
+    counters = [
+        (axis, np.arange(size))
+        for axis, size in sizes.items()
+        if axis not in dimensions and column(axis).role in ("replica", "configuration")
+    ]
+    dimensions = {**dimensions, **{axis: (axis,) for axis, _ in counters}}
+    rows = []
+    for label, item in [*counters, *items]:
+        axes = dimensions.get(label, ())
+        if axes and tuple(sizes.get(axis) for axis in axes) == item.shape:
+            ordered = item.transpose([axes.index(axis) for axis in sizes if axis in axes])
+            shape = [size if axis in axes else 1 for axis, size in sizes.items()]
+            item = np.broadcast_to(ordered.reshape(shape), tuple(sizes.values())).ravel()
+        rows.append((label, item))
+    return rows
 
 
 def is_sequence(item: Any) -> bool:
@@ -59,6 +118,8 @@ def _flattened(record: Mapping[str, Any], prefix: str) -> Iterator[tuple[str, An
             is_result = has_value or column(str(key)).is_known
             yield from _flattened(item, f"{prefix}{key} " if is_result else prefix)
         else:
+            while isinstance(item, list) and len(item) == 1 and key != "flavours":
+                item = item[0]
             yield f"{prefix}{key}", item
 
 
@@ -77,7 +138,7 @@ def frame_as_group(frame: Any) -> Group:
         for level, name in enumerate(frame.index.names)
         if name is not None and name not in frame.columns
     ]
-    if frame.index.names == [None] and frame.index.dtype.kind not in "iu":
+    if frame.index.names == [None] and not hasattr(frame.index, "step"):
         items.append((ROW_NAME, _column_of(frame.index)))
     for label, cells in frame.items():
         words = label if isinstance(label, tuple) else [label]
@@ -88,6 +149,8 @@ def frame_as_group(frame: Any) -> Group:
 def _column_of(cells: Any) -> Array:
     if isinstance(cells.dtype, np.dtype):
         return np.asarray(cells)
+    if getattr(cells.dtype, "kind", "") == "f":  # which keeps the rounding of Float32
+        return np.asarray(cells.to_numpy(dtype=cells.dtype.numpy_dtype, na_value=np.nan))
     return np.asarray(cells.to_numpy(dtype=object, na_value=np.nan))
 
 
@@ -152,7 +215,7 @@ def _names_anything(keys: Iterable[Any], renaming: Renaming) -> bool:
 
 
 def _indexed(index: list[Any], group: Group) -> Group:
-    """Return columns after their index, unless that only numbers them. JSON loses its name."""
-    if all(str(name).isdecimal() for name in index):
+    """Return columns after their index, whose name JSON loses."""
+    if not index:
         return group
     return Group([(ROW_NAME, objects(index)), *group.items])

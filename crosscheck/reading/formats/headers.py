@@ -59,8 +59,8 @@ def find_header(
 def _merit(header: Header, renaming: Renaming, is_wide_enough: bool = True) -> _Merit:
     """Return a header's merit. Quantities count in a wide one only: comments name them too."""
     meanings = [renaming.one(label) for label in header.labels]
-    quantities = sum(c.role in ("value", "error") and bool(c.holds) for c in meanings)
-    known = sum(c.is_known for c in meanings)
+    quantities = len({c[1:] for c in meanings if c.holds and c.role != "parameter"})
+    known = sum(c.is_recognised for c in meanings)
     return _Merit(quantities if is_wide_enough else 0, known, header.lines[-1], len(header.lines))
 
 
@@ -164,7 +164,11 @@ def _stacked(lines: Sequence[Line], separator: str) -> Header | None:
     levels = [split(line, separator) for _, line in lines]
     if len(set(map(len, levels))) > 1 or any("=" in line for _, line in lines):
         return None
-    return Header(trimmed(_joined(levels)), [number for number, _ in lines])
+    index = trimmed(levels[-1])
+    labels = _joined(levels)
+    if len(levels) > 2 and all(index):  # pandas names its index below the names of the levels
+        labels[: len(index)] = index if len(index) < len(labels) else labels
+    return Header(trimmed(labels), [number for number, _ in lines])
 
 
 def _aligned(lines: Sequence[Line], rows: Sequence[str]) -> Header | None:

@@ -13,6 +13,7 @@ from qcd1.crosscheck.reading.formats.splitting import (
     SEPARATORS,
     comment_text,
     empty_kind,
+    is_heading,
     is_numberish,
     split,
     trimmed,
@@ -52,7 +53,7 @@ def is_assignment(line: str, cells: list[str]) -> bool:
 def names_a_parameter(cells: list[str], renaming: Renaming) -> bool:
     """Whether cells are pairs of a parameter's name and its value, as in "nf, 2"."""
     cells = trimmed(cells)
-    named = all(renaming.one(name).role == "parameter" for name in cells[::2])
+    named = all(renaming.one(n).role == "parameter" and not n.isdecimal() for n in cells[::2])
     return named and bool(cells) and len(cells) % 2 == 0 and all(map(is_numberish, cells[1::2]))
 
 
@@ -104,13 +105,16 @@ def _guess(lines: Sequence[Line], separator: str, renaming: Renaming) -> tuple[_
 
 
 def _may_be_row(text: str, cells: list[str], renaming: Renaming) -> bool:
-    if not any(map(is_numberish, cells)):
+    if not any(map(is_numberish, cells)) or is_heading(text):
         return False
     return not (is_assignment(text, cells) or names_a_parameter(cells, renaming))
 
 
 def _is_renamed(cells: list[str], renaming: Renaming) -> bool:
-    """Whether the user renames each number in a line, which is then a header."""
+    """Whether the user renames each number in a line that may well be a header."""
+    counts = [[str(k + first) for k in range(len(cells))] for first in (0, 1)]
+    if all(map(str.isdecimal, cells)) and (cells not in counts or cells == ["1"]):
+        return False  # the names go by the numbers of the columns
     return all(renaming.chosen(cell) for cell in cells if is_numberish(cell))
 
 

@@ -8,7 +8,7 @@ import re
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import IO, cast
+from typing import IO, Any, cast
 
 from qcd1.crosscheck.reading.sizes import require_bytes
 from qcd1.model import InputError
@@ -27,21 +27,49 @@ _MARKS = {
 @contextmanager
 def opened(path: PathLike) -> Iterator[IO[bytes]]:
     """Yield the file's bytes, decompressed if need be, once they are known to fit the limit."""
-    try:
+    with _naming_the_cause():
         if os.path.exists(path) and not os.path.isfile(path):
             raise InputError("it is not a plain file")
         with open(path, "rb") as raw:
-            size = os.fstat(raw.fileno()).st_size
-            require_bytes(size)
-            if raw.peek(2)[:2] != b"\x1f\x8b":
-                yield raw
-                return
-            with gzip.GzipFile(fileobj=raw) as unpacked:
-                while unpacked.read(2**24):  # the size in its trailer wraps around at 4 GB
-                    require_bytes(unpacked.tell())
-                unpacked.seek(0)
-                yield cast(IO[bytes], unpacked)
-    except (OSError, EOFError, zlib.error) as error:
+            require_bytes(os.fstat(raw.fileno()).st_size)
+            with unpacked(raw) as stream:
+                yield stream
+
+
+@contextmanager
+def unpacked(raw: IO[bytes]) -> Iterator[IO[bytes]]:
+    """Yield some bytes, decompressed if need be."""
+    is_packed = raw.read(2) == b"\x1f\x8b"
+    raw.seek(0)
+    if not is_packed:
+        yield raw
+        return
+    with _naming_the_cause(), gzip.GzipFile(fileobj=raw) as stream:
+        while stream.read(2**24):  # the size in its trailer wraps around at 4 GB
+            require_bytes(stream.tell())
+        stream.seek(0)
+        yield cast(IO[bytes], stream)
+
+
+def content_of(file: Any) -> bytes:
+    """Return the rest of an open file, or all of one that has just been written or read."""
+    with _naming_the_cause():
+        if getattr(file, "closed", False):
+            raise InputError("this file is closed; give its name")
+        if hasattr(file, "readable") and not file.readable():
+            raise InputError("this file is open for writing only; close it and give its name")
+        content = file.read()
+        if not content and hasattr(file, "seekable") and file.seekable():
+            file.seek(0)
+            content = file.read()
+    return content.encode() if isinstance(content, str) else bytes(content)
+
+
+@contextmanager
+def _naming_the_cause() -> Iterator[None]:
+    try:
+        yield
+    except (OSError, EOFError, zlib.error, UnicodeDecodeError) as error:
         cause = getattr(error, "strerror", None) or error
         raise InputError(f"cannot read it: {cause}") from None
 

@@ -7,7 +7,7 @@ import numpy as np
 from qcd1.crosscheck.reading.assignments import assignments
 from qcd1.crosscheck.reading.cells import parse_either_mark
 from qcd1.crosscheck.reading.tables import Table
-from qcd1.crosscheck.reading.vocabulary import Renaming
+from qcd1.crosscheck.reading.vocabulary import WEIGHTS, Renaming
 
 Pair = tuple[str, str]
 
@@ -20,21 +20,25 @@ def result_pairs(line: str, renaming: Renaming, is_open: bool) -> list[Pair]:
     A lone error or weight counts only if `is_open` says that a value stands just above it.
     """
     found = assignments(line)
-    pairs, reports = [], False
+    pairs, reports, heading = [], False, ""
     for k, own in enumerate(found):
         label = re.split(r"[,;]\s*(?=\S)|\s\((?![^(]*\))", f" {own.label}")[-1].strip(_PUNCTUATION)
         label = re.sub(r"^(?:at|for|with|and|where)\s+", "", label)
-        if not own.value and k + 1 < len(found) and not renaming.one(label).is_known:
-            continue  # a heading, as in "Result: n = 2.08"
+        meaning = renaming.one(label)
+        if not own.value and k + 1 < len(found) and (meaning.is_statistic or not meaning.is_known):
+            heading = label if meaning.role == "reference" else ""  # as in "exact: n = 2.08"
+            continue
+        if heading and meaning.role in ("value", "error"):
+            label = f"{heading} {label}"
         rest = own.rest.strip(_PUNCTUATION + ")")
         is_remark = rest.startswith("(") and rest[1:2].isalpha()
         whole = own.value and (k + 1 < len(found) or not rest or is_remark)
         pairs.append((label, own.value if whole else (own.value + own.rest).strip()))
         role, cell = renaming.one(label).role, parse_either_mark(own.value)
         is_count = own.value.isdecimal() and len(label) == 1 and label != "P"  # N = 1000
-        reports |= bool(own.value) and role == "value" and not is_count
-        reports |= bool(own.value) and role in ("error", "weight") and is_open
-        reports |= bool(cell and cell.real and cell.real.error is not None) and role == "unknown"
+        reports |= bool(own.value) and role in ("value", "reference") and not is_count
+        reports |= bool(own.value) and role in ("error", "spread", *WEIGHTS) and is_open
+        reports |= bool(cell and cell.real and cell.real.error is not None) and not meaning.is_known
     return pairs if reports else []
 
 

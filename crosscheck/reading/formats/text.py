@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from qcd1.crosscheck.reading.advice import COLUMNS
+from qcd1.crosscheck.reading.advice import COLUMNS, no_data
 from qcd1.crosscheck.reading.formats import lists, logs
 from qcd1.crosscheck.reading.formats.grids import Grid
 from qcd1.crosscheck.reading.formats.headers import Header, Line, find_header
@@ -22,13 +22,14 @@ from qcd1.crosscheck.reading.formats.splitting import (
     SEPARATORS,
     comment_text,
     empty_kind,
+    is_heading,
     is_numberish,
     split,
     trimmed,
     without_comment,
 )
 from qcd1.crosscheck.reading.formats.summaries import Pair, Summary, result_pairs
-from qcd1.crosscheck.reading.tables import ROW_NAME, Comment, Document
+from qcd1.crosscheck.reading.tables import ROW_NAME, Comment, Document, LeftOut
 from qcd1.crosscheck.reading.vocabulary import Renaming
 from qcd1.model import InputError
 from qcd1.presenting.display import counted
@@ -38,6 +39,10 @@ _BLOCK = 50_000
 _SCALE = re.compile(r"[(\[]?(?:%|percent|[x×*] ?10\S*)[)\]]?")
 _WITH_ERROR = re.compile(r"[0-9]\.[0-9]+\s*(?:\([0-9]+\)|(?:±|\+/?-)\s*[0-9])")
 _PLAIN_ROW = re.compile(r"\s*[+-]?\.?[0-9][-+0-9.,;eEdD\s]*")
+
+
+class NoRowsError(InputError):
+    """A text without a single result."""
 
 
 def read_text(chunks: Iterator[str], renaming: Renaming, bulk: bool) -> Document:
@@ -148,7 +153,7 @@ class _Reader:
         self._flush_rows()
         self._flush_record()
         if self.current is None:
-            raise InputError(self._nothing_found())
+            raise NoRowsError(self._nothing_found())
         self._flush_waiting(None)
         self._close()
         return self.document
@@ -164,7 +169,7 @@ class _Reader:
                 if pairs := result_pairs(text, self.renaming, bool(self.record)):
                     self._add_results(number, pairs, remark)
                     return
-            elif started and self._is_row(cells):
+            elif started and self._is_row(cells) and not is_heading(text):
                 self._flush_record()
                 if remark:
                     self.inline.append((len(self.rows), number, remark))
@@ -189,14 +194,14 @@ class _Reader:
             return fits or is_numberish(cells[0]) or 2 * numbers >= len(filled)
         known = [self.renaming.one(cell) for cell in filled]
         is_empty_row = len(filled) < len(cells) and sum(c.is_known for c in known) == 1
-        is_header = any(c.is_known for c in known) and not is_empty_row
+        is_header = any(c.is_recognised for c in known) and not is_empty_row
         return fits and not is_header and not (len(filled) == 1 < width and not known[0].is_known)
 
     def _add_results(self, number: int, pairs: list[Pair], remark: str) -> None:
         self._flush_rows()
         names = {label for _, (label, _) in self.record}
         repeated = [self.renaming.one(label) for label, _ in pairs if label in names]
-        if any(c.holds or c.role != "error" for c in repeated):
+        if any(c.role == "value" or not c.is_statistic for c in repeated):
             self._flush_record()
         if remark:
             self.waiting.append((number, f"# {remark}"))
@@ -256,7 +261,7 @@ class _Reader:
             return header, rows
         skipped = len(first) - len(names)
         whole = any(all(cell.isdecimal() for cell in cells[skipped:]) for cells in others)
-        if not skipped and (len(names) < 3 or whole):
+        if not skipped and (len(names) < 3 or whole) and not self.renaming.chosen("0"):
             self.document.numbered_row = True
             return header, rows
         self.inline = [(row - 1, *rest) for row, *rest in self.inline]  # type: ignore[misc]
@@ -332,16 +337,15 @@ class _Reader:
     def _require_no_data(self, number: int, text: str, cells: list[str]) -> None:
         """Refuse a line of text that holds numbers or scales them; list one that has a result."""
         if self._stands_apart(text, cells):
-            raise InputError(
-                f"line {number} holds numbers, but is no row of the table; correct it, or "
-                "begin it with # if it is no data"
-            )
+            cause = f"line {number} holds numbers, but is no row of the table"
+            raise no_data(number, cause, is_at_start=number < self.layout.start)
         if len(cells) > 1 and any(map(_SCALE.fullmatch, cells)):
             raise InputError(
                 f"line {number} scales a column; give plain values with their absolute errors"
             )
         if "=" not in text and _WITH_ERROR.search(text):
-            self.document.left_out.append(f"line {number}: a result in a form that is not read")
+            note = f"line {number}: a result in a form that is not read"
+            self.document.left_out.append(LeftOut("", note))
 
     def _stands_apart(self, text: str, cells: list[str]) -> bool:
         """Whether a line that is neither a row nor a comment could be data."""

@@ -19,7 +19,7 @@ from qcd1.crosscheck.reading.formats.groups import (
     is_sequence,
 )
 from qcd1.crosscheck.reading.sizes import require_depth
-from qcd1.crosscheck.reading.tables import Comment, Document, Table
+from qcd1.crosscheck.reading.tables import GROUP_NAME, Comment, Document, Table
 from qcd1.crosscheck.reading.values import is_measured, tag_of
 from qcd1.crosscheck.reading.vocabulary import Renaming, column
 from qcd1.model import InputError
@@ -35,7 +35,7 @@ def read_tree(source: Any, form: str, renaming: Renaming, chain: bool) -> Docume
     group = as_group(from_pandas(source, renaming)) or walker.unnamed(source)
     document.tables = list(walker.tables(group, Scope()))
     if not document.tables:
-        cause = f" ({document.left_out[0]})" if document.left_out else ""
+        cause = f" ({document.left_out[0].note})" if document.left_out else ""
         raise InputError(f"it holds no array or number{cause}")
     return document
 
@@ -71,6 +71,10 @@ class _Walker:
                 f"give file names, a data frame or a dictionary of arrays, not {shown(source)}"
             )
         array, count = as_array("the array", source), len(self.renaming.positional)
+        if array.ndim > 2:
+            array = array.squeeze()
+        if not count and self.renaming.numbered and array.ndim in (1, 2):
+            count = array.shape[1] if array.ndim == 2 else 1
         if not count or array.ndim not in (1, 2):
             raise InputError(
                 f"this is an array of shape {array.shape} without names; it must be [row, column], "
@@ -88,7 +92,7 @@ class _Walker:
         arrays: list[tuple[str, Array]] = []
         inner: list[tuple[str, Group]] = []
         named = list(group.attributes)
-        for label, item in self._spread(group.items):
+        for label, item in self._spread(self._by_statistic(group.items)):
             own = as_group(item)
             if own is None and self._is_setting(label, item):
                 named.append((label, item))
@@ -106,8 +110,28 @@ class _Walker:
         for label, own in inner:
             comments = scope.comments
             if stated := _stated_by(label):
-                comments += (Comment(0, "a group's name", stated),)
+                comments += (Comment(0, GROUP_NAME, stated),)
             yield from self.tables(own, Scope((*scope.path, label), scope.entries, comments))
+
+    def _by_statistic(self, items: Sequence[tuple[str, Any]]) -> list[tuple[str, Any]]:
+        """Return items, with joined names for {"mean": {"n": ...}, "error": {"n": ...}}."""
+        groups = {label: as_group(item) for label, item in items if self._is_statistic(label)}
+        if not any(own and self.renaming.one(n).role == "error" for n, own in groups.items()):
+            return list(items)
+        joined = []
+        for label, item in items:
+            own, is_value = groups.get(label), self.renaming.one(label).role == "value"
+            if not own:
+                joined.append((label, item))
+            for key, cells in own.items if own else ():
+                if self.renaming.one(key).role != "parameter":
+                    joined.append((f"{key} {label}", cells))
+                elif is_value:
+                    joined.append((key, cells))
+        return joined
+
+    def _is_statistic(self, label: str) -> bool:
+        return self._is_part(label) and self.renaming.one(label).role != "reference"
 
     def _spread(self, items: Sequence[tuple[str, Any]]) -> Iterator[tuple[str, Any]]:
         """Yield items, with joined names for {"P": {"re": ...}} and tagged observables apart."""
@@ -131,14 +155,14 @@ class _Walker:
 
     def _is_part(self, label: str) -> bool:
         own = self.renaming.one(label)
-        return own.role in ("value", "error", "ignored") and not own.holds and bool(label)
+        return own.is_statistic or (column(label).role == "ignored" and bool(label))
 
     def _is_result(self, label: str, item: Any) -> bool:
         if self.renaming.one(label).holds == "flavours":
             return False
         several = is_sequence(item) and (not hasattr(item, "size") or item.size != 1)
         first = item.flat[0] if isinstance(item, np.ndarray) and item.size == 1 else item
-        named = self.renaming.one(label).role in ("value", "error")
+        named = self.renaming.one(label).role in ("value", "error", "reference")
         return named or several or is_measured(first) or as_group(item) is not None
 
     def _is_setting(self, label: str, item: Any) -> bool:
