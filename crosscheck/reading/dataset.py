@@ -2,12 +2,13 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from qcd1.crosscheck.reading.account import Reading
+from qcd1.crosscheck.reading.advice import Pairs, RefusalError
 from qcd1.crosscheck.reading.parameters import Parameters
 from qcd1.crosscheck.reading.traces import Trace
 from qcd1.crosscheck.reading.vocabulary import Renaming
@@ -27,6 +28,9 @@ class Request:
     premultiplied: bool = False
     mean_phase: bool = False
     extrapolate: str | None = None
+    skip_lines: int = 0
+    lines: str = ""
+    ignore_comments: bool = False
 
     def is_step(self, label: str) -> bool:
         """Whether a name is that of the step size to extrapolate in."""
@@ -75,12 +79,29 @@ class Datum:
 class Ambiguity(NamedTuple):
     """A name that was read one way but has another meaning, which `columns` would select.
 
-    If no option can select it, `remedy` says how to change the data.
+    It `is_listed` as an assumption unless the other meaning is a remote one.
     """
 
     text: str
-    columns: tuple[tuple[str, str], ...] = ()
-    remedy: str = ""
+    columns: Pairs
+    is_listed: bool = True
+
+
+class Unused(NamedTuple):
+    """Something in a source that has no use, as a message calls it, with some of its numbers.
+
+    `key` names it in --columns, if anything can. A "setting" is a number that a comment or an
+    attribute states, and "unread" is what could not be read at all.
+    """
+
+    kind: Literal["column", "row", "setting", "unread"]
+    title: str
+    label: str
+    key: str
+    numbers: Sequence[complex] = ()
+    has_errors: bool = False
+    may_be_error: bool = True
+    """Whether --columns may be advised to make it the error."""
 
 
 @dataclass
@@ -88,6 +109,10 @@ class Dataset:
     """The data, what was passed over and why, and reasons for doubt."""
 
     data: list[Datum] = field(default_factory=list)
+    references: list[Datum] = field(default_factory=list)
+    """What the source itself gives as exact values."""
+    mean_phases: list[Datum] = field(default_factory=list)
+    """|⟨w⟩|/⟨|w|⟩ at each point of a weighted history."""
     reading: Reading = field(default_factory=Reading)
     not_checked: list[str] = field(default_factory=list)
     lost: int = 0
@@ -95,6 +120,8 @@ class Dataset:
     warnings: list[str] = field(default_factory=list)
     obstacles: list[str] = field(default_factory=list)
     """Reasons why these data cannot support "agree"."""
+    refusals: list[RefusalError] = field(default_factory=list)
+    """Questions that the user must settle before there is any verdict."""
     ambiguities: list[Ambiguity] = field(default_factory=list)
     unused: dict[str, set[float]] = field(default_factory=lambda: defaultdict(set))
     """Some values of each unused number, any of which might be a step size."""

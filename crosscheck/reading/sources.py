@@ -1,7 +1,6 @@
 """From files or Python objects of any supported kind to one dataset, in the three steps."""
 
 import dataclasses
-import io
 import os
 import re
 from collections.abc import Iterator
@@ -9,16 +8,28 @@ from contextlib import contextmanager
 from typing import Any, TypeAlias
 
 from qcd1.crosscheck.reading.account import Account, Origin, Reading
-from qcd1.crosscheck.reading.advice import BURN_IN, CHAIN, COLUMNS, MEAN_PHASE, PREMULTIPLIED
+from qcd1.crosscheck.reading.advice import (
+    AS_HISTORY,
+    BURN_IN,
+    COLUMNS,
+    MEAN_PHASE,
+    PREMULTIPLIED,
+    RefusalError,
+    reworded,
+)
 from qcd1.crosscheck.reading.building.estimates import Estimates
 from qcd1.crosscheck.reading.building.histories import Histories
 from qcd1.crosscheck.reading.building.replicas import Pool
-from qcd1.crosscheck.reading.dataset import Ambiguity, Dataset, Request
-from qcd1.crosscheck.reading.formats.detection import read_file, read_object
+from qcd1.crosscheck.reading.dataset import Ambiguity, Dataset, Request, Unused
+from qcd1.crosscheck.reading.formats import streams
+from qcd1.crosscheck.reading.formats.detection import Parser
+from qcd1.crosscheck.reading.formats.selection import Selection
+from qcd1.crosscheck.reading.naming.context import with_context
 from qcd1.crosscheck.reading.naming.settling import name_columns
 from qcd1.crosscheck.reading.naming.stated import Stated
+from qcd1.crosscheck.reading.naming.unused import missing_estimate, missing_weight
 from qcd1.crosscheck.reading.tables import Document
-from qcd1.crosscheck.reading.vocabulary import Renaming
+from qcd1.crosscheck.reading.vocabulary import WEIGHTS, Renaming, column
 from qcd1.model import InputError
 from qcd1.model.exact import shown
 from qcd1.model.files import quoted
@@ -33,9 +44,8 @@ class Reader:
     """Reads a source under any request. Its files are parsed only once for each set of names."""
 
     def __init__(self, source: Source) -> None:
-        if isinstance(source, io.IOBase):
-            content = source.read()
-            source = content.encode() if isinstance(content, str) else content
+        if callable(getattr(source, "read", None)):
+            source = streams.content_of(source)
         self._source = list(source) if isinstance(source, Iterator) else source
         self._paths: list[str] = []
         paths = [source] if isinstance(source, str | os.PathLike) else self._source
@@ -44,7 +54,7 @@ class Reader:
                 raise InputError("give at least one file")
             if all(isinstance(path, str | os.PathLike) for path in paths):
                 self._paths = [os.fspath(path) for path in paths]
-        self._documents: dict[Renaming, list[Document]] = {}
+        self._documents: dict[Parser, list[Document]] = {}
 
     def read(self, request: Request) -> Dataset:
         """Return the data of all sources. Histories at equal parameters are replicas."""
@@ -56,15 +66,19 @@ class Reader:
             documents = self._parsed(request)
         _require_histories(request, documents)
         found = Dataset()
-        pool, accounts = Pool(found), []
+        pool, accounts, unused = Pool(found), [], []
         for name, document in zip(self._paths or [""], documents, strict=True):
             pool.begin_source()
             accounts.append(Account(name, document.form, burn_in=request.burn_in))
             prefix = f"{quoted(name)} " if len(documents) > 1 else ""
             with _naming_the_file(name):
-                _build(document, prefix, request, found, pool, accounts[-1])
+                unused += _build(document, prefix, request, found, pool, accounts[-1])
         pool.finish()
-        found.warnings += _unused_names(request.renaming, documents)
+        unused = list(dict.fromkeys(unused))
+        found.refusals += missing_estimate(found.data, unused)
+        if request.chain:
+            found.refusals += missing_weight(unused, request.renaming)
+        _note_unmatched(request.renaming, documents, found)
         defaults = _defaults(found)
         if defaults:
             taken = ", ".join(
@@ -79,16 +93,17 @@ class Reader:
         return found
 
     def _parsed(self, request: Request) -> list[Document]:
-        if request.renaming not in self._documents:
+        selection = Selection(request.skip_lines, request.lines)
+        parser = Parser(request.renaming, request.chain, selection)
+        if parser not in self._documents:
             documents = []
-            for path in self._paths:
+            for path in self._paths or [""]:
                 with _naming_the_file(path):
-                    documents.append(read_file(path, request.renaming, request.chain))
-            if not self._paths:
-                with _naming_the_file(""):
-                    documents.append(read_object(self._source, request.renaming, request.chain))
-            self._documents[request.renaming] = documents
-        return self._documents[request.renaming]
+                    documents.append(
+                        parser.file(path) if self._paths else parser.object(self._source)
+                    )
+            self._documents[parser] = documents
+        return self._documents[parser]
 
 
 @contextmanager
@@ -98,7 +113,7 @@ def _naming_the_file(name: str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise InputError(f"{prefix}{error}") from None
+        raise reworded(error, "", prefix) from None
     except RecursionError:
         raise InputError(f"{prefix}the data nest too deeply, or hold themselves") from None
     except MemoryError:
@@ -115,16 +130,17 @@ def _require_histories(request: Request, documents: list[Document]) -> None:
         if any(table.finished for document in documents for table in document.tables):
             raise InputError(f"{option} is for raw histories, not for finished observables")
         if not request.chain:
-            raise InputError(f"{option} is for histories; add {CHAIN}")
+            raise RefusalError(f"{option} is for histories", [AS_HISTORY], "leave it out")
 
 
 def _build(
     document: Document, prefix: str, request: Request, found: Dataset, pool: Pool, account: Account
-) -> None:
-    """Name the columns of a source's tables, and build their data."""
-    tables = document.tables
+) -> list[Unused]:
+    """Name the columns of a source's tables, build their data, and return what has no use."""
+    tables = with_context(document.tables, request.renaming, request.chain)
     named = [name_columns(table, request) for table in tables]
-    stretches = Stated(request, account, found).stretches(tables, named)
+    stated = Stated(request, account, found)
+    stretches = stated.stretches(tables, named)
     estimates = Estimates(prefix, document.mark, request, found, pool)
     histories = Histories(prefix, document.mark, request, found, pool, account)
     for table, meanings, own in zip(tables, named, stretches, strict=True):
@@ -135,25 +151,40 @@ def _build(
         for k in meanings.find("parameter"):
             account.parameters[Origin(meanings.columns[k].holds, None, f"column {k + 1}")] = None
         found.not_checked += [f"{table.path} {note}".lstrip() for note in meanings.not_checked()]
-        found.warnings += meanings.warnings
+        found.refusals += meanings.refusals
         found.ambiguities += meanings.ambiguities
     estimates.finish()
     for kind, lines in document.other_lines.items():
         account.lines[kind] += lines
-    found.not_checked += document.left_out
+    found.not_checked += [part.note for part in document.left_out]
     if document.numbered_row and request.renaming.positional:
         pairs = tuple((str(k), name) for k, name in enumerate(request.renaming.positional))
         found.ambiguities.append(
             Ambiguity("the first row was read as data, but may number the columns", pairs)
         )
+    if all(table.own_names for table in tables):
+        return []
+    unread = [
+        Unused("unread", shown(name), name, name)
+        for name, _ in document.left_out
+        if name and not _is_skipped(name, request.renaming)
+    ]
+    columns = [unused for meanings in named for unused in meanings.unused()]
+    return [*columns, *estimates.unused.values(), *histories.unused, *stated.unused(), *unread]
+
+
+def _is_skipped(name: str, renaming: Renaming) -> bool:
+    chosen = renaming.chosen(name)
+    return chosen is not None and chosen.role == "ignored"
 
 
 def _all_words(documents: list[Document]) -> str:
     """Return every label and comment, and the first cells of text, in lower case."""
-    words: list[str] = []
+    words = [part.name for document in documents for part in document.left_out]
     for table in (table for document in documents for table in document.tables):
         words += [
             *table.labels,
+            *table.keys,
             *(e.label for e in table.entries),
             *(c.text for c in table.comments),
         ]
@@ -167,14 +198,20 @@ def _all_words(documents: list[Document]) -> str:
     return "\n".join(words).casefold()
 
 
-def _unused_names(renaming: Renaming, documents: list[Document]) -> list[str]:
-    """Return a warning for each pair of --columns that matches nothing."""
-    text = _all_words(documents)
-    return [
-        f"{COLUMNS} renames {shown(old)}, but nothing has that name"
-        for old, _ in renaming.renamed
-        if old.casefold() not in text
-    ]
+def _note_unmatched(renaming: Renaming, documents: list[Document], found: Dataset) -> None:
+    """Warn of each pair of --columns that matches nothing, or refuse it if it must have a use."""
+    text, labels = _all_words(documents), {n for d in documents for t in d.tables for n in t.labels}
+    width = max(len(table.columns) for document in documents for table in document.tables)
+    for old, new in renaming.renamed:
+        if old.isdecimal() and old not in labels and old not in map(str, range(1, width + 1)):
+            cause = f"{COLUMNS} names column {old[:20]}, but they are numbered from 1 to {width}"
+            found.refusals.insert(0, RefusalError(cause))
+        elif not old.isdecimal() and old.casefold() not in text:
+            cause = f"{COLUMNS} renames {shown(old)}, but nothing has that name"
+            if column(new).role in WEIGHTS:
+                found.refusals.insert(0, RefusalError(cause))
+            else:
+                found.warnings.append(cause)
 
 
 def _defaults(found: Dataset) -> list[Origin]:

@@ -7,11 +7,12 @@ from decimal import Decimal
 from typing import Any
 
 from qcd1.crosscheck.reading import sizes
-from qcd1.crosscheck.reading.advice import CHAIN, COLUMNS
+from qcd1.crosscheck.reading.advice import AS_HISTORY, COLUMNS, RefusalError
 from qcd1.crosscheck.reading.assignments import plain_number
 from qcd1.crosscheck.reading.building.replicas import Pool
-from qcd1.crosscheck.reading.cells import DecimalMark, parse_cell, printed_units
-from qcd1.crosscheck.reading.dataset import Dataset, Datum, Request
+from qcd1.crosscheck.reading.cells import DecimalMark, parse_cell, parse_either_mark, printed_units
+from qcd1.crosscheck.reading.dataset import Dataset, Datum, Request, Unused
+from qcd1.crosscheck.reading.decorations import mentions_reference
 from qcd1.crosscheck.reading.naming.meanings import Meanings
 from qcd1.crosscheck.reading.naming.stated import Stretch
 from qcd1.crosscheck.reading.parameters import (
@@ -24,6 +25,7 @@ from qcd1.crosscheck.reading.parameters import (
 )
 from qcd1.crosscheck.reading.tables import Table
 from qcd1.crosscheck.reading.values import Measured, is_empty, parts
+from qcd1.crosscheck.reading.vocabulary import Column
 from qcd1.model import InputError
 from qcd1.model.exact import shown, whole_number
 
@@ -41,6 +43,8 @@ class Estimates:
     ) -> None:
         self.source, self.mark, self.request = source, mark, request
         self.found, self.pool = found, pool
+        self.unused: dict[str, Unused] = {}
+        """The rows of unknown observables."""
         self._entries: list[tuple[Datum, bool, bool]] = []
 
     def add(self, table: Table, meanings: Meanings, stretches: list[Stretch]) -> None:
@@ -73,10 +77,13 @@ class Estimates:
     def _add_row(self, row: "_Row", parameters: Parameters) -> None:
         place = self.source + row.place
         named = row.observable(self.request)
-        if named is not None and not named.is_observable:
-            self.found.not_checked.append(f"observable {shown(named.label)}: unknown")
+        if named is not None and not (named.holds and named.role in ("value", "reference")):
+            self._note_unknown(row, named)
             return
         values, errors = row.numbers("value", named), row.numbers("error", named)
+        references = row.references(named)
+        if row.is_reference(self.request):
+            references, values = references | values, {}
         stated = row.parameters()
         if isinstance(stated, str):
             self.found.not_checked.append(f"{place}: {stated} is empty or NaN")
@@ -96,6 +103,11 @@ class Estimates:
         )
         for label, number in shared.others.items():
             self.found.note_unused(label, [number])
+        for (quantity, imag), (value, _) in references.items():
+            if value is not None:
+                unit = printed_units([value.value])[0] if value.unit is None else value.unit
+                known = {"quantity": quantity, "imag": imag, "value": value.value, "unit": unit}
+                self.found.references.append(dataclasses.replace(shared, **known))  # type: ignore[arg-type]
         any_value = any(value for value, _ in values.values())
         for (quantity, imag), (value, k) in values.items():
             datum = dataclasses.replace(
@@ -121,6 +133,14 @@ class Estimates:
             else:
                 real = values.get((quantity, False), (None, k))[0]
                 self._keep(datum, value, column[0] if column else None, real)
+
+    def _note_unknown(self, row: "_Row", named: Column) -> None:
+        title = f"observable {shown(named.label)}"
+        self.found.not_checked.append(f"{title}: unknown")
+        if not self.request.renaming.chosen(named.label) and named.label not in self.unused:
+            numbers, has_errors = row.glance()
+            key = "" if "," in named.label else named.label
+            self.unused[named.label] = Unused("row", title, named.label, key, numbers, has_errors)
 
     def _keep(
         self, datum: Datum, value: Measured, column: Measured | None, real: Measured | None
@@ -162,6 +182,35 @@ class _Row:
             name = self.cell(k)
             return request.renaming.one(name.decode() if isinstance(name, bytes) else str(name))
         return None
+
+    def is_reference(self, request: Request) -> bool:
+        """Whether the row's name, a label in it or its title calls it a reference."""
+        texts = [self.cell(k) for k in self.meanings.labels]
+        words = [
+            text.decode(errors="replace") if isinstance(text, bytes) else text for text in texts
+        ]
+        return any(
+            isinstance(text, str) and mentions_reference(text) and not request.renaming.chosen(text)
+            for text in words
+        )
+
+    def glance(self) -> tuple[tuple[complex, ...], bool]:
+        """Return the values that can be read, and whether any has an error."""
+        cells = {
+            k: parse_either_mark(str(self.cell(k))) for k in self.meanings.find("value", "error")
+        }
+        parts = {k: cell.real for k, cell in cells.items() if cell and cell.real}
+        values = [parts[k] for k in self.meanings.find("value") if k in parts]
+        errors = [parts[k].value for k in self.meanings.find("error") if k in parts]
+        has_errors = any(errors) or any(part.error for part in values)
+        return tuple(complex(part.value) for part in values), has_errors
+
+    def references(self, named: Any) -> dict[Key, tuple[Measured | None, int]]:
+        """Return the reference values. The run does not depend on their being readable."""
+        try:
+            return self.numbers("reference", named)
+        except InputError:
+            return {}
 
     def parameters(self) -> Parameters | str:
         """Return the row's parameters, or the name of one that is missing."""
@@ -227,10 +276,10 @@ def _refuse_a_history(table: Table, meanings: Meanings, rows: slice) -> None:
     for value, *point in zip(*(table.columns[k][rows] for k in [values[0], *keys]), strict=True):
         seen[key := tuple(map(str, point))].add(str(value))
         if len(seen[key]) >= _LONG_TABLE:
-            raise InputError(
-                f"{_LONG_TABLE} or more rows have equal parameters and no errors; if they are a "
-                f"Monte Carlo history, add {CHAIN}\n"
-                f"Otherwise name their errors, or the parameter that varies, with {COLUMNS}."
+            raise RefusalError(
+                f"{_LONG_TABLE} or more rows have equal parameters and no errors",
+                [AS_HISTORY],
+                f"name their errors, or the parameter that varies, with {COLUMNS}",
             )
 
 

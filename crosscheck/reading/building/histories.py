@@ -8,7 +8,16 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from qcd1.crosscheck.reading.account import Account
-from qcd1.crosscheck.reading.advice import BURN_IN, CHAIN, COLUMNS, MEAN_PHASE, PREMULTIPLIED
+from qcd1.crosscheck.reading.advice import (
+    AS_ESTIMATES,
+    BURN_IN,
+    COLUMNS,
+    LINES,
+    MEAN_PHASE,
+    PREMULTIPLIED,
+    RefusalError,
+    Remedy,
+)
 from qcd1.crosscheck.reading.building.estimates import step_size
 from qcd1.crosscheck.reading.building.replicas import SHORTEST, Pool, Replica
 from qcd1.crosscheck.reading.cells import (
@@ -17,21 +26,21 @@ from qcd1.crosscheck.reading.cells import (
     parse_either_mark,
     printed_units,
 )
-from qcd1.crosscheck.reading.dataset import MOST_STEPS, Dataset, Request
+from qcd1.crosscheck.reading.dataset import MOST_STEPS, Dataset, Request, Unused
+from qcd1.crosscheck.reading.naming.contents import content_of
 from qcd1.crosscheck.reading.naming.meanings import Meanings
 from qcd1.crosscheck.reading.naming.stated import Stretch
 from qcd1.crosscheck.reading.parameters import merged, of_the_model, parameters_in
 from qcd1.crosscheck.reading.sizes import require_room_for_history
 from qcd1.crosscheck.reading.tables import Table
 from qcd1.crosscheck.reading.values import parts, plain_doubles
-from qcd1.crosscheck.reading.vocabulary import Column
+from qcd1.crosscheck.reading.vocabulary import WEIGHTS, Column
 from qcd1.model import InputError
 from qcd1.model.exact import shown
 from qcd1.presenting.arrays import Array
 from qcd1.presenting.display import counted
 
 Rows = Array | slice
-_WEIGHT = ""
 
 
 class _Series(NamedTuple):
@@ -56,18 +65,24 @@ class Histories:
     ) -> None:
         self.source, self.mark, self.request = source, mark, request
         self.found, self.pool, self.account = found, pool, account
+        self.unused: list[Unused] = []
+        """The unknown observables, and the weights beside which there is no known one."""
 
     def add(self, table: Table, meanings: Meanings, stretches: list[Stretch]) -> None:
         """Read a table whose rows are measurements."""
-        require_room_for_history(len(table.rows) * len(meanings.find("value", "weight")))
+        require_room_for_history(len(table.rows) * len(meanings.find("value", *WEIGHTS)))
         self.table, self.meanings, self.stretches = table, meanings, stretches
         series = self._series()
-        weight = series.pop(_WEIGHT, None)
-        self._require_weight(weight is not None, "phase_pq" in series)
-        self.found.is_weighted |= weight is not None
+        weight = {role: series.pop(role).values for role in WEIGHTS if role in series}
+        if not (series or self.request.mean_phase):
+            for c in (meanings.columns[k] for k in meanings.find(*WEIGHTS)):
+                title = f"{table.path} {shown(c.label)}".lstrip()
+                self.unused.append(Unused("unread", title, c.label, c.label))
+        self._require_weight(bool(weight), "phase_pq" in series)
+        self.found.is_weighted |= bool(weight)
         self._note_unused()
-        if self.request.mean_phase and weight is not None:
-            series["phase_pq"] = weight
+        if self.request.mean_phase:
+            series["phase_pq"] = self._any_weight
         whole = list(self._groups(None)) if any(s.rows is None for s in series.values()) else []
         count = len(whole)
         for name, own in series.items():
@@ -86,25 +101,27 @@ class Histories:
             raise InputError(f"{MEAN_PHASE} measures phase_pq, and so does a column; skip that one")
 
     def _add_replica(
-        self, name: str, series: _Series, weight: _Series | None, chosen: Rows
+        self, name: str, series: _Series, weight: dict[str, Array], chosen: Rows
     ) -> None:
         table, cut = self.table, self.request.burn_in
         indices = range(len(table.rows)) if series.rows is None else series.rows
         first = int(indices[0] if isinstance(chosen, slice) else indices[chosen[0]])
         lines = (table.rows if series.rows is None else table.rows[series.rows])[chosen][cut:]
         if len(lines) < SHORTEST:
-            left = " after the burn-in" if cut else ""
-            advice = f"lower {BURN_IN}" if cut else f"for estimates, leave out {CHAIN}"
-            raise InputError(
-                f"the replica from {table.place(first)} on has {counted(len(lines), 'row')}{left}, "
-                f"but {SHORTEST} are needed; {advice}"
-            )
+            raise self._too_short(first, lines)
         values: Array = series.values[chosen][cut:]
-        weights = None if weight is None else weight.values[chosen][cut:]
+        weights, log_scale = _product({role: own[chosen][cut:] for role, own in weight.items()})
         premultiplied = self.request.premultiplied
-        if series is weight:  # the mean phase is ⟨w⟩/⟨|w|⟩, or ⟨w⟩ if w may be its real part
-            is_cosine = not np.iscomplexobj(values) and abs(values).max() <= 1
+        if self.request.mean_phase and name == "phase_pq":
+            # The mean phase is ⟨w⟩/⟨|w|⟩, or ⟨w⟩ if w may be its real part.
+            assert weights is not None
+            values = weights
+            is_real = weight.keys() == {"weight"} and not np.iscomplexobj(values)
+            is_cosine = is_real and abs(values).max() <= 1
             weights, premultiplied = (None, False) if is_cosine else (abs(values), True)
+        elif premultiplied and log_scale:
+            with np.errstate(over="ignore", invalid="ignore"):
+                values = values * np.exp(-log_scale)
         parameters = next(own for start, stop, own in self.stretches if start <= first < stop)
         for k in self.meanings.find("parameter", "step"):
             place = table.cell_place(first, k)
@@ -117,11 +134,29 @@ class Histories:
             lines = lines - np.searchsorted(table.replicas, index)
             unit = f"replica {index + 1}, {unit}"
         where = f"{self.source}{table.path} {unit}".replace("  ", " ").strip()
-        replica = Replica(values, weights, lines, where, series.unit, premultiplied)
+        replica = Replica(values, weights, lines, where, series.unit, premultiplied, log_scale)
         self.pool.add(name, of_the_model(parameters, place), step_size(parameters, place), replica)
 
+    def _too_short(self, first: int, lines: Array) -> RefusalError:
+        """Return the refusal of a replica with too few rows."""
+        cut, table = self.request.burn_in, self.table
+        cause = (
+            f"the replica from {table.place(first)} on has {counted(len(lines), 'row')}"
+            f"{' after the burn-in' if cut else ''}, but {SHORTEST} are needed"
+        )
+        if cut:
+            return RefusalError(cause, otherwise=f"lower {BURN_IN}")
+        if table.unit != "line":
+            return RefusalError(cause, [AS_ESTIMATES])
+        remedies = [AS_ESTIMATES]
+        if not table.continues and not first:
+            remedies.append(
+                Remedy("If the history begins below it", {"skip_lines": int(lines[-1])})
+            )
+        return RefusalError(cause, remedies, f"choose the lines of the history with {LINES}")
+
     def _series(self) -> dict[str, _Series]:
-        """Return each observable, and the weight, with real and imaginary parts joined."""
+        """Return each observable, and each role of weights, with its two parts joined."""
         for real, whole in self.meanings.repeats.items():
             same = np.isclose(
                 self._numbers(real), self._numbers(whole).real, 1e-5, 0, equal_nan=True
@@ -132,19 +167,24 @@ class Histories:
                 )
         pieces: dict[tuple[str, bool], _Series] = {}
         for c, k, rows in self._meanings():
-            if (c.holds, c.imag) in pieces:
+            key = c.holds or c.role, c.imag
+            if key in pieces:
                 raise InputError(
                     f"{shown(c.label)} names an observable twice; rename it with {COLUMNS}"
                 )
             values = self._numbers(k, rows)
-            pieces[c.holds, c.imag] = _Series(values, rows, self._unit(k, values))
+            pieces[key] = _Series(values, rows, self._unit(k, values))
+            if c.role in WEIGHTS:
+                self._any_weight = pieces[key]
+        if angle := pieces.get(("log_weight", True)):
+            pieces.setdefault(("log_weight", False), angle._replace(values=0 * angle.values.real))
         if len({len(own.values) for own in pieces.values()}) > 1:
             self._require_pairs(pieces)
         series = {name: own for (name, imag), own in pieces.items() if not imag}
         for (name, imag), own in pieces.items():
             if imag and (name not in series or np.iscomplexobj(series[name].values)):
                 raise InputError(
-                    f"the imaginary part of {name or 'the weight'} needs a real part beside it; "
+                    f"the imaginary part of {name} needs a real part beside it; "
                     f"name that, or skip this, with {COLUMNS}"
                 )
             if imag:
@@ -156,18 +196,18 @@ class Histories:
 
     def _require_pairs(self, pieces: dict[tuple[str, bool], _Series]) -> None:
         for (name, imag), own in pieces.items():
-            for partner in (name, False), (_WEIGHT, False):
+            for partner in ((own_name, False) for own_name in (name, *WEIGHTS)):
                 if partner in pieces and len(pieces[partner].values) != len(own.values):
                     raise InputError(
                         f"{'Im ' * imag}{name} has {counted(len(own.values), 'line')}, but "
-                        f"{partner[0] or 'the weight'} has {len(pieces[partner].values):,}; "
+                        f"{partner[0]} has {len(pieces[partner].values):,}; "
                         "remove the measurement that was cut off"
                     )
 
     def _meanings(self) -> Iterator[tuple[Column, int, Array | None]]:
         """Yield each series: its meaning, its column, and its rows if they are tagged."""
         columns, tags = self.meanings.columns, self.meanings.find("observable")
-        for k in self.meanings.find("value", "weight"):
+        for k in self.meanings.find("value", *WEIGHTS):
             if columns[k].holds or not tags:
                 yield columns[k], k, None
         if not tags:
@@ -175,16 +215,23 @@ class Histories:
         names, which = np.unique(self.table.columns[tags[0]].astype(str), return_inverse=True)
         for index, name in enumerate(names):
             named, rows = self.request.renaming.one(str(name)), np.flatnonzero(which == index)
-            if not (named.is_observable or named.role == "weight"):
-                self.found.not_checked.append(f"observable {shown(str(name))}: unknown")
+            if not (named.is_observable or named.role in WEIGHTS):
+                self._note_unknown(named, rows)
                 continue
             for k in self.meanings.find("value"):
                 if not columns[k].holds:
                     yield named._replace(imag=named.imag or columns[k].imag), k, rows
-        for k in self.meanings.find("weight"):
+        for k in self.meanings.find(*WEIGHTS):
             if any(len(np.flatnonzero(which == j)) != len(rows) for j in range(len(names))):
                 raise InputError("with a weight column, every observable needs as many lines")
             yield columns[k], k, rows
+
+    def _note_unknown(self, named: Column, rows: Array) -> None:
+        title = f"observable {shown(named.label)}"
+        self.found.not_checked.append(f"{title}: unknown")
+        if not self.request.renaming.chosen(named.label):
+            numbers = content_of(self.table.columns[self.meanings.find("value")[0]][rows]).numbers
+            self.unused.append(Unused("row", title, named.label, named.label, tuple(numbers)))
 
     def _numbers(self, k: int, rows: Array | None = None) -> Array:
         """Return a column as doubles. What is empty or not finite is NaN; a mask is kept."""
@@ -204,11 +251,11 @@ class Histories:
         if isinstance(cell, float | complex):
             return complex(cell)
         if isinstance(cell, str) and is_infinite(cell):
-            return complex(math.nan)
+            return complex(-math.inf if cell.strip().lower().startswith("-inf") else math.nan)
         place = self.table.cell_place(row, k)
         read = parts(cell, self.mark, place).values()
         if any(part and part.error is not None for part in read):
-            raise InputError(f"{place}: a history holds no errors; leave out {CHAIN}")
+            raise RefusalError(f"{place}: a history holds no errors", [AS_ESTIMATES])
         return complex(*(float(part.value) if part else math.nan for part in read))
 
     def _unit(self, k: int, values: Array) -> Decimal:
@@ -288,3 +335,16 @@ class Histories:
             self.found.note_unused(
                 self.meanings.columns[k].label, values[: MOST_STEPS + 1].tolist()
             )
+
+
+def _product(factors: dict[str, Array]) -> tuple[Array | None, float]:
+    """Return a replica's weights without a factor e^scale, which might overflow, and the scale."""
+    if factors.keys() <= {"weight"}:
+        return factors.get("weight"), 0.0
+    with np.errstate(all="ignore"):
+        logarithm = np.asanyarray(
+            factors.get("log_weight", 0) + factors.get("logp", 0) - factors.get("logq", 0)
+        )
+        finite = np.ma.masked_invalid(logarithm.real).compressed()
+        scale = float(finite.max()) if finite.size else 0.0
+        return factors.get("weight", 1) * np.exp(logarithm - scale), scale

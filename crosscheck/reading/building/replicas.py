@@ -39,6 +39,8 @@ class Replica(NamedTuple):
     where: str
     unit: Decimal = Decimal(0)
     premultiplied: bool = False
+    log_scale: float = 0.0
+    """The logarithm of a factor that the weights lack, and so do values that include them."""
 
     def place(self, index: int) -> str:
         """Return where a measurement stands."""
@@ -101,7 +103,9 @@ class Pool:
                 self.found.lost += 1
             elif self._all_finite(datum, replicas):
                 with np.errstate(all="ignore"):
+                    replicas = _on_one_scale(replicas)
                     self._estimate(datum, replicas)
+                    self._add_mean_phase(datum, replicas)
 
     def _add_derived(self, datum: Datum, measured: Measured) -> None:
         """Add the errors of independent ensembles, whose degrees of freedom follow Welch's rule."""
@@ -212,6 +216,22 @@ class Pool:
             error = part_error(float(own.error or 0), float(other.error or 0), phase_error)
             self.found.data.append(dataclasses.replace(own, error=Decimal(error)))
 
+    def _add_mean_phase(self, datum: Datum, replicas: list[Replica]) -> None:
+        """Add |⟨w⟩|/⟨|w|⟩, once for each point."""
+        point = datum.parameters, datum.step
+        weights = [replica.weights for replica in replicas if replica.weights is not None]
+        known = [(own.parameters, own.step) for own in self.found.mean_phases]
+        if len(weights) < len(replicas) or point in known or datum.quantity == "phase_pq":
+            return
+        largest = max(abs(own).max() for own in weights)
+        total = sum((own / largest).sum() for own in weights)
+        modulus = sum(abs(own / largest).sum() for own in weights)
+        mean, turn = abs(total) / modulus, abs(total) / total / largest
+        deviations = [(own * turn).real - mean * abs(own / largest) for own in weights]
+        error = gamma_error(deviations).error * sum(map(len, weights)) / modulus
+        phase = dataclasses.replace(datum, value=Decimal(float(mean)), error=Decimal(float(error)))
+        self.found.mean_phases.append(phase)
+
     def _part(
         self, datum: Datum, value: float, modulus: float, deviations: Array, replicas: list[Replica]
     ) -> Datum:
@@ -275,6 +295,18 @@ class _Ratio(NamedTuple):
     """The relative error of ⟨w⟩."""
     phase_error: float = 0.0
     """The error of its phase."""
+
+
+def _on_one_scale(replicas: list[Replica]) -> list[Replica]:
+    """Return replicas whose weights all lack the same factor."""
+    largest, scaled = max(replica.log_scale for replica in replicas), []
+    for replica in replicas:
+        if replica.log_scale != largest and replica.weights is not None:
+            factor = math.exp(replica.log_scale - largest)
+            values = replica.values * factor if replica.premultiplied else replica.values
+            replica = replica._replace(values=values, weights=replica.weights * factor)
+        scaled.append(replica)
+    return scaled
 
 
 def _linearised(replicas: list[Replica]) -> _Ratio:

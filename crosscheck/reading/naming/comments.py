@@ -42,13 +42,15 @@ class Statement:
     """The `parameters` that a text states, and other named `numbers`.
 
     `unreadable` has the words about each parameter that is named but could not be read whole.
-    `puzzling` has names that look like a parameter's but are none.
+    `puzzling` has names that look like a parameter's but are none, and `labels` the words under
+    which parameters stand.
     """
 
     parameters: Parameters = field(default_factory=dict)
     unreadable: dict[str, str] = field(default_factory=dict)
     numbers: dict[str, str] = field(default_factory=dict)
     puzzling: list[str] = field(default_factory=list)
+    labels: list[str] = field(default_factory=list)
 
 
 def read_comment(text: str, renaming: Renaming, place: str) -> Statement:
@@ -128,7 +130,7 @@ def _label(text: str, renaming: Renaming) -> tuple[str, Column]:
 
 def _take(pair: Assignment, before: str, meaning: Column, found: Statement, place: str) -> None:
     words = f"{meaning.label} {pair.sign} {pair.value}{pair.rest}".strip(" ,;(")
-    if meaning.role not in ("parameter", "bins"):
+    if meaning.role not in ("parameter", "bins") or "chains" in meaning.label.lower():
         _take_other(pair, meaning.label, words, found)
         return
     value = pair.value if _is_whole(pair) else None
@@ -146,6 +148,7 @@ def _take(pair: Assignment, before: str, meaning: Column, found: Statement, plac
         stated = None
     if stated is not None:
         found.parameters = merged(found.parameters, stated, place)
+        found.labels.append(meaning.label)
     elif meaning.role == "parameter":
         name = {"flavours": "nf", "group": "nc"}.get(meaning.holds, meaning.holds)
         found.unreadable[name] = words

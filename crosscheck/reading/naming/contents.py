@@ -58,6 +58,8 @@ def content_of(cells: Array) -> Content:
     """Return what a column holds."""
     spread = np.linspace(0, len(cells) - 1, _SAMPLE).astype(int)
     rows = np.union1d(np.arange(min(len(cells), _SAMPLE)), spread)
+    if cells.dtype.kind in "biufc" and (cells[rows] == cells[0]).all():
+        rows = np.union1d(rows, [np.argmax(cells != cells[0])])  # as of a sign that is rarely −1
     texts, numbers, has_errors, is_complex = [], [], False, np.iscomplexobj(cells)
     for cell in cells[rows]:
         if is_empty(cell):

@@ -1,12 +1,13 @@
-"""Which error in a table of estimates belongs to which value."""
+"""Which error or reference value in a table of estimates belongs to which value."""
 
+import math
 import re
 
-from qcd1.crosscheck.reading.dataset import Ambiguity
 from qcd1.crosscheck.reading.decorations import spellings
 from qcd1.crosscheck.reading.naming.meanings import Meanings
 
-_SPREAD = re.compile(r"(?i)std|sd\b|dev")
+_DEFINITE = re.compile(r"(?i)sem|mcse|(?<![a-z])se(?![a-z])|st\w*[ _.]?err")
+_DIFFERENCES = ("d", "delta", "δ")
 
 
 def settle_sigma(m: Meanings) -> None:
@@ -17,7 +18,7 @@ def settle_sigma(m: Meanings) -> None:
         if m.core(k) != "sigma":
             continue
         if m.find("observable"):
-            m.become(k, "error")
+            m.become(k, "spread" if m.find("error") else "error")
         elif before is None or m.has_error(before) or m.contents[k].has_errors:
             continue
         elif len(condensates) > 1:
@@ -29,6 +30,7 @@ def settle_sigma(m: Meanings) -> None:
 
 def attach(m: Meanings) -> None:
     """Give each bare error its value: of the one before it, the first part that has none yet."""
+    _attach_references(m)
     bare = [k for k in m.find("error") if not m.columns[k].holds]
     taken = {m.columns[k][2:] for k in m.find("error") if k not in bare}
     for k in bare:
@@ -39,12 +41,50 @@ def attach(m: Meanings) -> None:
         quantity, part = m.columns[owner].holds, spellings(m.names[k])[-1].part
         real_is_served = (quantity, False) in taken or not m.holds("value", quantity, False)
         imag = part == "im" or (not part and real_is_served and m.holds("value", quantity, True))
+        imag = imag or m.columns[k].imag
         taken.add((quantity, bool(imag)))
         m.become(k, "error", quantity, bool(imag))
     measured = {m.columns[k].holds for k in m.find("value")}
     for k in m.find("error"):
-        if m.columns[k].holds not in measured:
+        if not measured & {m.columns[k].holds, ""}:
             m.leave_unchecked(k, f"an error, but no column holds {m.columns[k].holds}")
+        elif k not in m.chosen and _is_difference(m, k):
+            m.leave_unchecked(k, "it may be the distance from the reference value")
+
+
+def _attach_references(m: Meanings) -> None:
+    """Give a bare "exact" the only quantity of the table, or else the one before it."""
+    quantities = {m.columns[k].holds for k in m.find("value")}
+    for k in m.find("reference"):
+        c, before = m.columns[k], m.value_before(k)
+        if c.holds or m.find("observable"):
+            continue
+        if len(quantities) == 1:
+            m.become(k, "reference", min(quantities), c.imag)
+        elif before is not None:
+            m.become(k, "reference", m.columns[before].holds, c.imag)
+        else:
+            m.ignore(k, "a reference value")
+
+
+def _is_difference(m: Meanings, k: int) -> bool:
+    """Whether an "error" is how far the value lies from a reference. It would excuse anything."""
+    _, _, quantity, imag = m.columns[k]
+    values, references = m.holds("value", quantity, imag), m.holds("reference", quantity, imag)
+    if not (values and references) or _DEFINITE.search(m.names[k]):
+        return False
+    if m.names[k].strip().casefold() in _DIFFERENCES:
+        return True
+    columns = [m.contents[j].numbers for j in (k, values[0], references[0])]
+    if len(set(map(len, columns))) > 1 or not any(columns[0]):
+        return False
+    return all(
+        any(
+            math.isclose(abs(error) * unit, abs(x - exact), rel_tol=0.01)
+            for unit in (1, abs(exact))
+        )
+        for error, x, exact in zip(*columns, strict=True)
+    )
 
 
 def _owner(m: Meanings, k: int, bare_errors: int) -> int | None:
@@ -52,46 +92,11 @@ def _owner(m: Meanings, k: int, bare_errors: int) -> int | None:
     if (before := m.value_before(k)) is not None:
         return before
     values = m.find("value")
-    follows_unknown = k > 0 and m.columns[k - 1].role == "unknown"
+    is_free = k in m.chosen or m.find("observable")
+    follows_unknown = k > 0 and m.columns[k - 1].role == "unknown" and not is_free
     if follows_unknown or len({m.columns[j].holds for j in values}) != 1:
         return None
     return values[0] if bare_errors == 1 or m.find("observable") else None
-
-
-def doubt_missing(m: Meanings) -> None:
-    """Doubt that values are exact, if an unknown column could be their error."""
-    bare = [k for k in m.find("value") if not m.has_error(k)]
-    spare = [k for k in m.find("unknown") if m.contents[k].could_be_errors]
-    for j in [j for j in spare if bare and _is_other_error(m.names[j])]:
-        spare.remove(j)
-        text = f"{m.title(bare[0])} has no error, but column {m.title(j)} may be a relative, "
-        remedy = "convert it to the absolute standard error"
-        m.ambiguities.append(Ambiguity(text + "scaled or squared one", remedy=remedy))
-    one_quantity = len({m.columns[k].holds for k in bare}) == 1
-    choices = {}
-    for k in bare:
-        own = spellings(m.names[k])[0].core
-        named = [j for j in spare if own and own in spellings(m.names[j])[0].core]
-        candidates = dict.fromkeys([k + 1, *named, *(spare if one_quantity else ())])
-        choices[k] = [j for j in candidates if j in spare]
-    readings = [{j: k} for k, own in choices.items() for j in own]
-    together = {own[0]: k for k, own in choices.items() if own}
-    for owners in [together, *readings] if len(together) > 1 else readings:
-        j, k = next(iter(owners.items()))
-        changes = {error: _error_name(m, value) for error, value in owners.items()}
-        if len(set(changes.values())) == len(changes):
-            text = f"{m.title(k)} has no error, but column {m.title(j)} may be it"
-            if _SPREAD.search(m.names[j]):
-                text += ", provided that it is the error of the mean and not the spread"
-            m.doubt(text, changes)
-
-
-def _is_other_error(name: str) -> bool:
-    """Whether a name is that of an error in other units, such as "err (%)", or of a variance."""
-    words = set(re.findall("[a-z]+", name.lower()))
-    is_error = spellings(name)[0].error or bool(re.match(r"d\w+/|rel_?(?:err|unc)", name.lower()))
-    is_scaled = re.search(r"(?i)[%/^²]|rel|percent|pct|[x×*] ?10|1e-?[0-9]", name)
-    return bool(is_error and is_scaled) or bool(words & {"var", "variance"})
 
 
 def _error_name(m: Meanings, k: int) -> str:

@@ -1,24 +1,31 @@
 """The meaning of each column of a table, while it is being settled and afterwards."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from qcd1.crosscheck.reading.account import ColumnUse
-from qcd1.crosscheck.reading.advice import COLUMNS
-from qcd1.crosscheck.reading.dataset import Ambiguity
-from qcd1.crosscheck.reading.decorations import spellings
+from qcd1.crosscheck.reading.advice import COLUMNS, RefusalError
+from qcd1.crosscheck.reading.dataset import Ambiguity, Unused
+from qcd1.crosscheck.reading.decorations import folded, spellings
 from qcd1.crosscheck.reading.naming.contents import Content
-from qcd1.crosscheck.reading.vocabulary import Column, column
+from qcd1.crosscheck.reading.tables import TITLE
+from qcd1.crosscheck.reading.vocabulary import BESIDE_RESULTS, Column
 from qcd1.model.exact import shown
 
 _ROLES_IN_WORDS = {
     "observable": "the observable's name",
     "weight": "weight",
+    "log_weight": "logarithm of the weight",
+    "logp": "log p, of the weight p/q",
+    "logq": "log q, of the weight p/q",
     "replica": "replica",
     "configuration": "configuration number",
     "bins": "number of bins",
     "step": "step size",
 }
+_OF_A_SAMPLE = re.compile("count|quantile|median|hdi|ess|rhat|min|max")
 MEASURED_TOO = {"phase": "phase_pq or phase_full", "sign": "sign_sq or subset_sign"}
 MEASURED_TOO["sgn"] = MEASURED_TOO["sign"]
 """Names of a weight that may also be those of a measured quantity."""
@@ -39,9 +46,15 @@ class Meanings:
     reasons: dict[int, str] = field(default_factory=dict)
     """Why a column is "ignored", or is "unknown" and so reported as not checked."""
     ambiguities: list[Ambiguity] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
+    refusals: list[RefusalError] = field(default_factory=list)
     repeats: dict[int, int] = field(default_factory=dict)
     """Columns that must equal the real part of another."""
+
+    @cached_property
+    def labels(self) -> list[int]:
+        """The columns of words, once all is settled, apart from those that the user skips."""
+        unused = [k for k in self.find("ignored", "unknown") if k not in self.chosen]
+        return [k for k in (*self.find("observable"), *unused) if not self.contents[k].is_numeric]
 
     def find(self, *roles: str) -> list[int]:
         """Return the columns that have one of some roles."""
@@ -60,13 +73,15 @@ class Meanings:
         return shown(self.columns[k].label) if self.columns[k].label else f"number {k + 1}"
 
     def value_before(self, k: int) -> int | None:
-        """Return the value that a column follows, with nothing but errors between them."""
-        earlier = next((j for j in reversed(range(k)) if self.columns[j].role != "error"), None)
+        """Return the value that a column follows, with only its statistics between them."""
+        between = ("error", *BESIDE_RESULTS)
+        earlier = next((j for j in reversed(range(k)) if self.columns[j].role not in between), None)
         return earlier if earlier is not None and self.columns[earlier].role == "value" else None
 
     def has_error(self, k: int) -> bool:
-        """Whether a value has an error: in its cells, by name, or in the bare column after it."""
-        own, following = self.columns[k], self.columns[k + 1 : k + 2]
+        """Whether a value has an error: in its cells, by name, or in a bare column after it."""
+        own = self.columns[k]
+        following = [self.columns[j] for j in self.find("error") if self.value_before(j) == k]
         return bool(
             self.contents[k].has_errors
             or any(c[1:3] == ("error", "") for c in following)
@@ -90,27 +105,33 @@ class Meanings:
         self.become(k, "unknown")
         self.reasons[k] = reason or "unknown observable"
 
-    def doubt(self, text: str, changes: dict[int, str]) -> None:
-        """Keep another reading: as pairs for --columns if the labels allow that, else as a list."""
+    def key(self, k: int) -> str:
+        """Return what names a column in --columns: its label if that serves, else its number."""
         labels = [c.label for c in self.columns]
-        usable = all(labels.count(labels[k]) == 1 and "," not in labels[k] for k in changes)
-        if usable and all(labels[k] for k in changes) and not self.by_position:
-            pairs = [(labels[k], name) for k, name in changes.items()]
-        else:
-            pairs = [("", changes.get(k) or self._plain_name(k)) for k in range(len(labels))]
-        self.ambiguities.append(Ambiguity(text, tuple(pairs)))
+        is_usable = labels[k] and labels.count(labels[k]) == 1 and "," not in labels[k]
+        return labels[k] if is_usable and not self.by_position else str(k + 1)
 
-    def _plain_name(self, k: int) -> str:
-        """Return a name for --columns that gives a column its present meaning."""
-        c = self.columns[k]
-        if self.by_position:
-            return self.names[k]
-        if not c.is_known:
-            return "_"
-        if column(c.label)[1:] == c[1:] and "," not in c.label:
-            return c.label
-        error = "_err" if c.role == "error" and c.holds else ""
-        return f"{c.holds or c.role}{'_im' if c.imag else ''}{error}"
+    def doubt(self, text: str, changes: dict[int, str]) -> None:
+        """Keep another reading."""
+        pairs = tuple((self.key(k), name) for k, name in changes.items())
+        self.ambiguities.append(Ambiguity(text, pairs))
+
+    def unused(self) -> Iterator[Unused]:
+        """Yield the columns whose numbers have no use. Beside a count, a spread is no error."""
+        describes = any(_OF_A_SAMPLE.search(folded(self.names[k])) for k in self.find("statistic"))
+        for k in self.find("unknown", "spread"):
+            c, content = self.columns[k], self.contents[k]
+            may_be_error = not (describes and c.role == "spread")
+            numbers, title = tuple(content.numbers), f"column {self.title(k)}"
+            yield Unused(
+                "column",
+                title,
+                self.names[k],
+                self.key(k),
+                numbers,
+                content.has_errors,
+                may_be_error,
+            )
 
     def not_checked(self) -> list[str]:
         """Return a note for each column that may hold results, but is not checked."""
@@ -126,10 +147,14 @@ class Meanings:
     def uses(self) -> Iterator[ColumnUse]:
         """Yield each column's meaning in words."""
         for k, c in enumerate(self.columns):
+            if c.label == TITLE and not c.is_known:
+                continue
             name = c.holds or _ROLES_IN_WORDS.get(c.role, "the row's observable")
             name = f"Im {name}" if c.imag else name
             if not c.is_known:
                 name = f"unused, {self.reasons[k]}"
+            elif c.role == "reference":
+                name = f"reference value of {name}"
             elif c.role == "error":
                 name = f"error of {name}"
             elif c.role == "value" and self.contents[k].has_errors:

@@ -6,76 +6,125 @@ its usual one, and the other is kept as an `Ambiguity`.
 
 import re
 
-from qcd1.crosscheck.reading.advice import CHAIN, COLUMNS, EXTRAPOLATE
+from qcd1.crosscheck.reading.advice import (
+    AS_ESTIMATES,
+    AS_HISTORY,
+    COLUMNS,
+    EXTRAPOLATE,
+    RefusalError,
+    Remedy,
+)
+from qcd1.crosscheck.reading.cells import is_number
 from qcd1.crosscheck.reading.dataset import Ambiguity, Request
-from qcd1.crosscheck.reading.naming import errors
-from qcd1.crosscheck.reading.naming.contents import content_of
-from qcd1.crosscheck.reading.naming.meanings import MEASURED_TOO, Meanings
+from qcd1.crosscheck.reading.naming import errors, weights
+from qcd1.crosscheck.reading.naming.contents import Content, content_of
+from qcd1.crosscheck.reading.naming.meanings import Meanings
 from qcd1.crosscheck.reading.parameters import is_label
-from qcd1.crosscheck.reading.tables import ROW_NAME, Table
-from qcd1.crosscheck.reading.vocabulary import SKIP, column
+from qcd1.crosscheck.reading.tables import ROW_NAME, TITLE, Table
+from qcd1.crosscheck.reading.vocabulary import SKIP, WEIGHTS, column, needs_row_names
 from qcd1.model import InputError, limits
 from qcd1.model.options import Option
 from qcd1.model.tables.parameters import ANY_POTENTIAL, MASSES
 from qcd1.presenting.display import counted
 
-_VAGUE_WEIGHTS = ("w", "factor", *MEASURED_TOO)
-_LIKE_A_WEIGHT = re.compile(r"(?:log|ln)(?:w|weights?|rw)|theta|angle|arg(?:det)?|phaseangle")
 _LIKE_A_PARAMETER = {
     "mu_over_t": ("^mu|chem", ANY_POTENTIAL),
     "am": ("mass|^m0$", MASSES),
     "h": ("^h$", (*MASSES, *ANY_POTENTIAL)),
 }
 _VAGUE_QUANTITIES = ("n", "z", "p", "loop", "cc")
+_NEVER_DROPPED = ("value", "error", "parameter", *WEIGHTS)
+_UNUSED = {"spread": "a spread, not the error of the mean", "statistic": "not a result"}
 
 
 def name_columns(table: Table, request: Request) -> Meanings:
     """Return the meaning of each column of a table."""
     m = _first_meanings(table, request)
+    named = {k: m.columns[k].role for k in m.chosen if not table.own_names}
+    _yield_to_chosen(m)
     for k in range(len(m.columns)):
         _settle_by_cells(m, k, request)
     is_history = request.chain and not table.finished
     if is_history:
-        _settle_weights(m)
-        _refuse_errors(m)
+        weights.settle(m)
+        _drop_estimates_columns(m)
     else:
-        _drop_history_columns(m, len(table.rows))
+        _drop_history_columns(m)
         errors.settle_sigma(m)
-    if not m.find("observable"):
+    if m.find("observable"):
+        _drop_vague_beside_rows(m)
+    else:
         _attach_parts(m)
     if not is_history:
         errors.attach(m)
-        errors.doubt_missing(m)
+        _yield_to_chosen(m)
     _doubt_counts(m)
     _doubt_parameters(m, request)
     _settle_repeats(m)
     _explain_the_rest(m, table)
+    _require_use(m, named)
     return m
 
 
 def _first_meanings(table: Table, request: Request) -> Meanings:
     """Return what the names alone say."""
-    names, labels = list(request.renaming.positional), table.labels
-    contents = [content_of(cells) for cells in table.columns]
+    contents, renaming = [content_of(cells) for cells in table.columns], request.renaming
+    labels = table.labels or [""] * len(contents)
     if table.own_names:
         return Meanings(list(map(column, labels)), labels, contents, set(range(len(labels))), False)
-    if not names and not labels:
-        raise InputError(_no_header(table, request.chain))
-    if not names:
-        chosen = {k for k, label in enumerate(labels) if request.renaming.chosen(label)}
-        return Meanings(list(map(request.renaming.one, labels)), labels, contents, chosen, False)
-    if labels[:1] == [ROW_NAME] and len(names) == len(labels) - 1:
+    if renaming.positional:
+        return _by_position(list(renaming.positional), labels, contents)
+    numbered = {k - 1: new for k, new in renaming.numbered.items() if str(k) not in labels}
+    if not (set(labels) - {"", TITLE} or numbered):
+        raise RefusalError(_no_header(table, request.chain))
+    names = [numbered.get(k, label) for k, label in enumerate(labels)]
+    columns = [
+        column(numbered[k])._replace(label=label) if k in numbered else renaming.one(label)
+        for k, label in enumerate(labels)
+    ]
+    chosen = {k for k, label in enumerate(labels) if k in numbered or renaming.chosen(label)}
+    return Meanings(columns, names, contents, chosen, by_position=False)
+
+
+def _by_position(names: list[str], labels: list[str], contents: list[Content]) -> Meanings:
+    added = [TITLE] if labels[-1:] == [TITLE] else []
+    width = len(contents) - len(added)
+    if labels[:1] == [ROW_NAME] and len(names) == width - 1:
         names.insert(0, "_")
-    if len(names) != len(contents):
+    if len(names) != width:
         raise InputError(
-            f"{COLUMNS} has {counted(len(names), 'name')} for {counted(len(contents), 'column')}; "
+            f"{COLUMNS} has {counted(len(names), 'name')} for {counted(width, 'column')}; "
             "name each in order, with _ to skip one"
         )
-    labels = labels or ["" if name in SKIP else name for name in names]
+    if not any(labels[:width]):
+        labels = ["" if name in SKIP else name for name in names] + added
+    names += added
     columns = [column(name)._replace(label=own) for name, own in zip(names, labels, strict=True)]
     # A name in the list may be as vague as one in a header, unless it is qcd1's own.
-    chosen = {k for k, name in enumerate(names) if name in (*SKIP, column(name).holds)}
+    own_names = [(*SKIP, *WEIGHTS, c.holds, f"{c.holds}_err", "error") for c in columns]
+    chosen = {k for k, name in enumerate(names) if name in own_names[k]}
     return Meanings(columns, names, contents, chosen, by_position=True)
+
+
+def _yield_to_chosen(m: Meanings) -> None:
+    """Set aside a value or an error whose meaning the user has given to another column."""
+    taken = {m.columns[k][1:]: k for k in m.chosen & set(m.find("value", "error"))}
+    for k, c in enumerate(m.columns):
+        if (
+            k not in m.chosen
+            and c[1:] in taken
+            and (c.holds or c.role == "value" or m.find("observable"))
+        ):
+            m.ignore(k, f"{COLUMNS} chooses {m.title(taken[c[1:]])} instead")
+
+
+def _require_use(m: Meanings, named: dict[int, str]) -> None:
+    """Refuse to drop a column to which the user gave a role."""
+    for k, role in named.items():
+        if role in _NEVER_DROPPED and not m.columns[k].is_known and k not in m.repeats:
+            cause = f"{COLUMNS} names {m.title(k)}, which cannot be used: {m.reasons[k]}"
+            remedies = [AS_HISTORY] if role in WEIGHTS else []
+            m.refusals.append(RefusalError(cause, remedies, "name it otherwise, or skip it with _"))
 
 
 def _no_header(table: Table, chain: bool) -> str:
@@ -91,7 +140,7 @@ def _no_header(table: Table, chain: bool) -> str:
     example = ",".join((names + ["_"] * width)[: min(width, 12)])
     return (
         f"found {counted(width, 'column')} but no header with a known name; name the columns in "
-        f"order, as in {Option('columns', example)}"
+        f"order, as in {Option('columns', example)}, or some by number"
     )
 
 
@@ -105,17 +154,16 @@ def _settle_by_cells(m: Meanings, k: int, request: Request) -> None:
     elif is_vague and is_label(c, m.contents[k].texts):
         missing = "gauge group" if c.holds == "group" else "known model"
         m.ignore(k, f"a label, since it holds no {missing}")
-    elif c.role == "observable" and not _has_bare_value(m):
+    elif c.role == "observable" and not needs_row_names(m.columns):
         m.ignore(k, "a label")
     elif is_vague and c.role in ("configuration", "replica"):
         _settle_counter(m, k)
+    elif not c.is_known and k not in m.chosen and _names_observables(m, k, request):
+        m.become(k, "observable")
+    elif c.label == TITLE:
+        m.ignore(k, "a label")
     elif c.label == ROW_NAME and c.role == "unknown":
-        _settle_row_names(m, k)
-
-
-def _has_bare_value(m: Meanings) -> bool:
-    """Whether a column holds values without saying of what."""
-    return any(not m.columns[k].holds for k in m.find("value"))
+        _settle_row_names(m, k, request)
 
 
 def _settle_step(m: Meanings, k: int) -> None:
@@ -140,58 +188,61 @@ def _settle_counter(m: Meanings, k: int) -> None:
         m.leave_unchecked(k, f"its values are no {role} numbers")
 
 
-def _settle_row_names(m: Meanings, k: int) -> None:
-    """Settle a first column without a name: it has observables, a parameter, or mere labels."""
-    content = m.contents[k]
-    if _has_bare_value(m) and any(column(text).is_observable for text in content.texts):
-        m.become(k, "observable")
-    elif content.is_numeric and not content.is_whole:
-        example = Option("columns", f"{ROW_NAME}=mu/T")
-        m.leave_unchecked(k, f"an index without a name; use {example} or so")
-    else:
-        m.ignore(k, "the rows' names")
+def _names_observables(m: Meanings, k: int, request: Request) -> bool:
+    """Whether a column says what the values beside it are, which nothing else does."""
+    if m.find("observable") or not needs_row_names(m.columns):
+        return False
+    meanings = [request.renaming.one(text) for text in m.contents[k].texts if not is_number(text)]
+    return any(c.holds and c.role in ("value", "reference") for c in meanings)
 
 
-def _settle_weights(m: Meanings) -> None:
-    """Of several weights, keep the one whose name is the least vague."""
-    weights = m.find("weight")
-    plain = [k for k in weights if m.core(k) not in _VAGUE_WEIGHTS]
-    kept = plain or [k for k in weights if m.core(k) == "w"] or weights
-    for k in weights:
-        if k not in kept:
-            m.leave_unchecked(k)
-        elif not plain and not m.columns[k].imag:
-            other = "a measured quantity" if m.core(k) in MEASURED_TOO else "something else"
-            text = f"{m.title(k)} was read as the weight, but may be {other}"
-            m.doubt(text, dict.fromkeys(weights, "_"))
-    for k, content in enumerate(m.contents):
-        is_angle = m.core(k) == "phase" and not content.is_complex and 1.5 < content.largest < 7
-        if (is_angle and k in kept) or (not weights and _LIKE_A_WEIGHT.fullmatch(m.core(k))):
-            text = f"{m.title(k)} may be the logarithm or the angle of a weight"
-            m.ambiguities.append(Ambiguity(text, remedy="give its exponential as a column weight"))
+def _settle_row_names(m: Meanings, k: int, request: Request) -> None:
+    """Settle an index without a name. It labels or counts the rows, or is a lost parameter."""
+    content, text = m.contents[k], "the rows' index has no name, but may be mu/T"
+    is_open = not request.chain and not _stated(m, request) & {*ANY_POTENTIAL, "flavours"}
+    if content.is_numeric and not content.is_whole:
+        m.leave_unchecked(k, "an index without a name")
+        if is_open:
+            remedies = [
+                Remedy(condition, {"columns": ((m.key(k), name),)})
+                for condition, name in (("If so", "mu/T"), ("If it is no parameter", "_"))
+            ]
+            m.refusals.append(RefusalError(text, remedies, f"name it with {COLUMNS}"))
+        return
+    m.ignore(k, "the rows' names")
+    if is_open and content.is_numeric:
+        m.ambiguities.append(Ambiguity(text, ((m.key(k), "mu/T"),), is_listed=False))
 
 
-def _refuse_errors(m: Meanings) -> None:
+def _drop_estimates_columns(m: Meanings) -> None:
+    """Refuse errors in a history, and set aside its reference values."""
     for k in m.find("error"):
         if m.names[k].strip().casefold() not in ("d", "delta", "δ"):
-            raise InputError(
-                f"column {m.title(k)} holds errors, which a history has not; leave out {CHAIN}, "
-                f"or skip the column with {COLUMNS}"
+            raise RefusalError(
+                f"column {m.title(k)} holds errors, which a history has not",
+                [AS_ESTIMATES, Remedy("If it is a history", {"columns": ((m.key(k), "_"),)})],
+                f"skip the column with {COLUMNS}",
             )
         m.leave_unchecked(k)
+    for k in m.find("reference"):
+        m.ignore(k, "a reference value")
 
 
-def _drop_history_columns(m: Meanings, rows: int) -> None:
+def _drop_history_columns(m: Meanings) -> None:
     """Set aside what only a history has use for."""
-    could_be_history = rows >= 5 and not (m.find("observable") or m.find("error"))
-    for k in m.find("weight", "configuration", "replica"):
-        role = m.columns[k].role
-        if could_be_history and role != "replica" and not any(c.has_errors for c in m.contents):
-            m.warnings.append(f"column {m.title(k)} suggests a history; if so, add {CHAIN}")
-        if role == "weight":
-            m.leave_unchecked(k)
-        else:
-            m.ignore(k, f"a {role} number")
+    for k in m.find(*WEIGHTS):
+        m.leave_unchecked(k, "only a history has weights" if k in m.chosen else "")
+    for k in m.find("configuration", "replica"):
+        m.ignore(k, f"a {m.columns[k].role} number")
+
+
+def _drop_vague_beside_rows(m: Meanings) -> None:
+    """Where each row names its observable, a column z is a pull and n is a count."""
+    rows = {column(text).holds for k in m.find("observable") for text in m.contents[k].texts}
+    has_bare_value = any(not m.columns[k].holds for k in m.find("value"))
+    for k in m.find("value"):
+        if m.core(k) in _VAGUE_QUANTITIES and (has_bare_value or m.columns[k].holds not in rows):
+            m.ignore(k, "not a result")
 
 
 def _attach_parts(m: Meanings) -> None:
@@ -221,9 +272,13 @@ def _doubt_counts(m: Meanings) -> None:
             m.doubt(f"{m.title(k)} was read as {c.holds}, but may be something else", {k: "_"})
 
 
+def _stated(m: Meanings, request: Request) -> set[str]:
+    return {*request.given, *(m.columns[k].holds for k in m.find("parameter"))}
+
+
 def _doubt_parameters(m: Meanings, request: Request) -> None:
     """Doubt an unknown name that resembles a parameter which no option or column gives."""
-    stated = {*request.given, *(m.columns[k].holds for k in m.find("parameter"))}
+    stated = _stated(m, request)
     for k in m.find("unknown"):
         for name, (pattern, family) in _LIKE_A_PARAMETER.items():
             is_open = m.contents[k].is_numeric and not stated & {*family, "flavours", "model"}
@@ -234,16 +289,18 @@ def _doubt_parameters(m: Meanings, request: Request) -> None:
 def _settle_repeats(m: Meanings) -> None:
     """Refuse two columns with one meaning, unless one may be the real part of the other."""
     first: dict[tuple[str, str, bool], int] = {}
-    for k in m.find("value", "error", "weight", "observable", "step"):
+    for k in m.find("value", "error", "observable", "step", *WEIGHTS):
         meaning = m.columns[k][1:]
         j = first.setdefault(meaning, k)
         if j == k:
             continue
         if m.columns[k].role != "value" or m.contents[j].is_complex == m.contents[k].is_complex:
-            raise InputError(
-                f"two columns hold the same, {m.title(j)} and {m.title(k)}; rename one with "
-                f"{COLUMNS}, or skip it there with _"
-            )
+            remedies = [
+                Remedy(f"If {m.title(kept)} is meant", {"columns": ((m.key(other), "_"),)})
+                for kept, other in ((j, k), (k, j))
+            ]
+            cause = f"two columns hold the same, {m.title(j)} and {m.title(k)}"
+            raise RefusalError(cause, remedies, f"rename one with {COLUMNS}, or skip it with _")
         whole, real = (j, k) if m.contents[j].is_complex else (k, j)
         first[meaning] = m.repeats[real] = whole
         m.ignore(real, f"the real part of {m.title(whole)} again")
@@ -251,12 +308,14 @@ def _settle_repeats(m: Meanings) -> None:
 
 def _explain_the_rest(m: Meanings, table: Table) -> None:
     """Give a reason to every unused column that has none yet."""
-    for k in m.find("ignored", "unknown"):
+    for k in m.find("ignored", "unknown", *_UNUSED):
         c, content = m.columns[k], m.contents[k]
         if k in m.reasons:
             continue
         if c.role == "ignored" and k in m.chosen and not table.own_names:
             m.ignore(k, f"skipped by {COLUMNS}")
+        elif c.role in _UNUSED:
+            m.reasons[k] = _UNUSED[c.role]
         elif not content.texts:
             m.ignore(k, "empty")
         elif not content.has_digits:

@@ -1,12 +1,13 @@
 """The parameters that hold for each stretch of a table's rows, and where they come from."""
 
+import re
 from collections import defaultdict
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from qcd1.crosscheck.reading.account import Account
 from qcd1.crosscheck.reading.assignments import plain_number
-from qcd1.crosscheck.reading.dataset import Dataset, Request
+from qcd1.crosscheck.reading.dataset import Ambiguity, Dataset, Request, Unused
 from qcd1.crosscheck.reading.naming.comments import read_comment
 from qcd1.crosscheck.reading.naming.meanings import Meanings
 from qcd1.crosscheck.reading.parameters import (
@@ -15,7 +16,7 @@ from qcd1.crosscheck.reading.parameters import (
     merged,
     parameters_in,
 )
-from qcd1.crosscheck.reading.tables import Comment, Entry, Table
+from qcd1.crosscheck.reading.tables import GROUP_NAME, Comment, Entry, Table
 from qcd1.crosscheck.reading.vocabulary import Column
 from qcd1.model import InputError
 from qcd1.model.exact import shown
@@ -23,6 +24,10 @@ from qcd1.model.options import Option
 from qcd1.model.tables.parameters import ANY_POTENTIAL, MASSES
 
 _FAMILIES = [{*MASSES, "flavours"}, {*ANY_POTENTIAL, "flavours"}, {"nf", "flavours"}]
+_COMMON_WORDS = ("kappa", "beta", "beta1", "beta2", "beta_1", "beta_2", "mu", "m", "mass")
+"""Samplers and optimisers have settings of these names too."""
+_MOST_NUMBERS = 100
+_WITH_ERROR = re.compile(r"[0-9]\.[0-9]+\s*(?:\([0-9]+\)|(?:±|\+/?-)\s*[0-9])")
 
 
 class Stretch(NamedTuple):
@@ -44,6 +49,8 @@ class Stated:
     request: Request
     account: Account
     found: Dataset
+    _numbers: dict[str, list[complex]] = field(default_factory=lambda: defaultdict(list))
+    _unread: list[Unused] = field(default_factory=list)
     _held: Parameters = field(default_factory=dict)
     _fresh: Parameters = field(default_factory=dict)
 
@@ -65,6 +72,15 @@ class Stated:
                 own.append(Stretch(start, stop, merged(parameters, self.request.given, place)))
             finished.append(own)
         return finished
+
+    def unused(self) -> list[Unused]:
+        """Return the named numbers that state nothing, and the results among the comments."""
+        settings = [
+            Unused("setting", shown(label), label, label, tuple(numbers))
+            for label, numbers in self._numbers.items()
+            if not self.request.renaming.chosen(label)
+        ]
+        return settings + self._unread
 
     def _follow(self, table: Table, meanings: Meanings) -> list[Stretch]:
         if not table.continues:
@@ -97,6 +113,9 @@ class Stated:
         return [Stretch(row, stop, own) for (row, own), stop in zip(changes, stops, strict=True)]
 
     def _comment(self, comment: Comment, supplied: set[str]) -> Parameters:
+        if self.request.ignore_comments and comment.kind != GROUP_NAME:
+            self.account.comment(comment, {})
+            return {}
         statement = read_comment(comment.text, self.request.renaming, comment.place)
         for name, words in statement.unreadable.items():
             family = next((family for family in _FAMILIES if name in family), {name})
@@ -110,6 +129,12 @@ class Stated:
         for words in statement.puzzling:
             self.found.warnings.append(f"{comment.place}: {shown(words)} is no known parameter")
         stated = statement.parameters
+        if len(stated) == 1 and set(statement.labels) & set(_COMMON_WORDS):
+            label = statement.labels[0]
+            text = f"{shown(label)} ({comment.place}) may be a setting of another program"
+            self.found.ambiguities.append(Ambiguity(text, ((label, "_"),), is_listed=False))
+        if _WITH_ERROR.search(comment.text) and len(self._unread) < _MOST_NUMBERS:
+            self._unread.append(Unused("unread", comment.place, "", "", has_errors=True))
         for label, text in statement.numbers.items():
             stated = merged(stated, self._other_number(label, text, comment.place), comment.place)
             if comment.kind == "text" and "." in text and not self.request.is_step(label):
@@ -137,4 +162,6 @@ class Stated:
             return parameters_in(Column(label, "step"), text, place)
         if (number := plain_number(text)) is not None:
             self.found.note_unused(label, [float(number)])
+            if float(number) not in self._numbers[label][:_MOST_NUMBERS]:
+                self._numbers[label][_MOST_NUMBERS:] = [float(number)]
         return {}

@@ -1,0 +1,186 @@
+"""The rule that no verdict is given while the run, its error or its weight may lie unused."""
+
+import re
+import statistics
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+
+from qcd1.crosscheck.reading.advice import COLUMNS, Pairs, RefusalError, Remedy
+from qcd1.crosscheck.reading.dataset import Datum, Unused
+from qcd1.crosscheck.reading.decorations import spellings, words_of
+from qcd1.crosscheck.reading.naming.weights import VAGUE_WEIGHTS, sounds_like_weight
+from qcd1.crosscheck.reading.vocabulary import WEIGHTS, Renaming, column, column_label
+
+_NEAR = 0.25
+"""Numbers this close to some values, relative to their size, could be estimates of them."""
+_SMALL = 0.5
+"""Numbers below this share of a value, or of 1, could be its error."""
+_NO_RESULT = re.compile(
+    r"(?:run|cpu|wall)?time|secs?|seconds|elapsed|acc\w*|eps\w*|dt|dtau|step\w*|h|tol\w*|temp\w*"
+)
+_OTHER_UNITS = re.compile(r"(?i)[%/^²]|rel|percent|pct|[x×*] ?10|1e-?[0-9]|var|naive")
+_MOST_NAMED = 4
+
+
+def missing_estimate(data: Sequence[Datum], unused: Sequence[Unused]) -> list[RefusalError]:
+    """Refuse values without an error, if something unused could be the estimate or its error."""
+    none_has_error = not any(datum.error for datum in data)
+    bare: dict[str, list[float]] = defaultdict(list)
+    for datum in data:
+        if datum.error is None or (none_has_error and datum.tau_int is None):
+            bare[datum.quantity].append(float(datum.value))
+    if not bare:
+        return []
+    estimates = {u: name for u in unused if (name := _estimated(u, bare))}
+    errors = [u for u in unused if u not in estimates and _could_be_error(u, bare)]
+    suspects = [u for u in unused if u in estimates or u in errors]
+    if not suspects:
+        return []
+    remedies = []
+    if estimates:
+        remedies += _naming("the estimate", _with_errors(estimates, errors), suspects)
+    else:
+        remedies += _naming("the error of the mean", _as_errors(errors, list(bare)), suspects)
+    cause = (
+        f"{', '.join(bare)} would count as exact, but {_titles(suspects)} may hold the estimate "
+        "or its error"
+    )
+    if not remedies:
+        cause += "; each value needs the absolute standard error of its mean"
+    return [RefusalError(cause, [*remedies, _skipping(suspects)], f"name them with {COLUMNS}")]
+
+
+def _estimated(unused: Unused, bare: dict[str, list[float]]) -> str:
+    """Return the quantity of which something unused could be the estimate, or ""."""
+    if _is_named_error(unused.label) or _is_no_result(unused):
+        return ""
+    named = [name for name in bare if _mentions(unused.label, name)]
+    near = [name for name, values in bare.items() if _is_near(unused.numbers, values)]
+    if unused.has_errors or (named and not _is_small(unused.numbers, bare)):
+        return (named or near or list(bare))[0]
+    return next((name for name in near if name in named or not named), "")
+
+
+def _could_be_error(unused: Unused, bare: dict[str, list[float]]) -> bool:
+    if _is_named_error(unused.label):
+        return not unused.numbers or any(unused.numbers)
+    is_related = unused.kind == "column" or any(_mentions(unused.label, name) for name in bare)
+    return is_related and not _is_no_result(unused) and _is_small(unused.numbers, bare)
+
+
+def _is_named_error(label: str) -> bool:
+    if any(_NO_RESULT.fullmatch(word) for word in words_of(label)):
+        return False
+    is_relative = re.match(r"d\w+/|rel_?(?:err|unc)", label.lower())
+    return bool(is_relative) or spellings(label)[0].role in ("error", "spread")
+
+
+def _is_no_result(unused: Unused) -> bool:
+    """Whether some numbers are counts, or have the name of a time, a step or a rate."""
+    are_whole = all(not x.imag and x.real.is_integer() for x in unused.numbers)
+    if unused.numbers and are_whole and not unused.has_errors:
+        return True
+    return any(_NO_RESULT.fullmatch(word) for word in words_of(unused.label))
+
+
+def _mentions(label: str, quantity: str) -> bool:
+    return any(column(word).holds == quantity for word in words_of(label))
+
+
+def _is_near(numbers: Sequence[complex], values: list[float]) -> bool:
+    """Whether most of some numbers lie near one of some values."""
+    values = values[:: 1 + len(values) // 1000]
+    near = [any(abs(x.real - v) <= _NEAR * abs(v) for v in values if v) for x in numbers]
+    return 2 * sum(near) > len(near)
+
+
+def _is_small(numbers: Sequence[complex], bare: dict[str, list[float]]) -> bool:
+    if not numbers or any(x.real < 0 or x.imag < 0 for x in numbers):
+        return False
+    largest = max(1, *(max(map(abs, values)) for values in bare.values()))
+    return statistics.median(map(abs, numbers)) <= _SMALL * largest
+
+
+def _as_errors(errors: list[Unused], quantities: list[str]) -> dict[Unused, str]:
+    """Return a name for the errors that mention their quantity, or are as many as those."""
+    usable = [u for u in errors if u.may_be_error and not _OTHER_UNITS.search(u.label)]
+    if any(spellings(u.label)[0].role == "error" for u in errors):
+        usable = [u for u in usable if spellings(u.label)[0].role == "error"]
+    owners = {u: name for name in quantities for u in usable if _mentions(u.label, name)}
+    if not owners and len(usable) == len(quantities):
+        owners = dict(zip(usable, quantities, strict=True))
+    if not owners and len(usable) == 1:
+        return {usable[0]: "error"}
+    return {u: f"{column_label(name)}_err" for u, name in owners.items()}
+
+
+def _with_errors(estimates: dict[Unused, str], errors: list[Unused]) -> dict[Unused, str]:
+    first = {name: u for u, name in reversed(estimates.items())}
+    names = {u: column_label(name) for name, u in first.items()}
+    return names | _as_errors(errors, list(first)[::-1])
+
+
+def _naming(what: str, names: dict[Unused, str], suspects: list[Unused]) -> list[Remedy]:
+    """Return the remedy that gives some suspects a name, and skips the others."""
+    if not names or not all(u.key for u in suspects) or any(u.kind == "setting" for u in names):
+        return []
+    pairs: Pairs = tuple((u.key, names.get(u, "_")) for u in suspects)
+    return [Remedy(f"If {next(iter(names)).title} is {what}", {"columns": pairs})]
+
+
+def _skipping(suspects: list[Unused]) -> Remedy:
+    changes: dict[str, object] = {}
+    if pairs := tuple((u.key, "_") for u in suspects if u.key):
+        changes["columns"] = pairs
+    if not all(u.key for u in suspects):
+        changes["ignore_comments"] = True
+    return Remedy("If that is no part of the result", changes)
+
+
+def _titles(suspects: Iterable[Unused]) -> str:
+    titles = list(dict.fromkeys(u.title for u in suspects))
+    more = f" and {len(titles) - _MOST_NAMED} more" if len(titles) > _MOST_NAMED else ""
+    return ", ".join(titles[:_MOST_NAMED]) + more
+
+
+def missing_weight(unused: Sequence[Unused], renaming: Renaming) -> list[RefusalError]:
+    """Refuse a history beside which something unused may be a weight."""
+    suspects = [u for u in unused if _could_be_weight(u, renaming)]
+    if not suspects:
+        return []
+    first, remedies = suspects[0], []
+    if first.kind in ("column", "row"):
+        readings = {"a weight": "weight", "its logarithm": "log_weight"}
+        if re.search(r"(?i)theta|θ|angle|arg|phase", first.label) and not _is_phase(first.numbers):
+            readings = {"the angle of a weight": "log_weight_im"}
+        elif re.search(r"(?i)log|(?<![a-z])ln", first.label):
+            readings = {"the logarithm of a weight": "log_weight"}
+        elif _is_phase(first.numbers):
+            readings = {"a weight": "weight"}
+        for what, name in readings.items():
+            remedies += _naming(what, {first: name}, suspects)
+    cause = f"{_titles(suspects)} may hold a weight, but is not used"
+    if first.kind != "column":
+        cause += "; a weight must be a plain column beside the observables"
+    return [RefusalError(cause, [*remedies, _skipping(suspects)], f"name it with {COLUMNS}")]
+
+
+def _could_be_weight(unused: Unused, renaming: Renaming) -> bool:
+    if unused.kind != "unread" and len(set(unused.numbers)) < 2:  # a constant weight cancels
+        return False
+    if unused.kind == "unread" and renaming.one(unused.label).role in WEIGHTS:
+        return True
+    named = [new for _, new in renaming.renamed] or renaming.positional
+    if any(column(name).role in WEIGHTS for name in named):
+        # The user's word beats a vague name, and the look of the numbers.
+        core = spellings(unused.label)[-1].core
+        return column(unused.label).role in WEIGHTS and core not in VAGUE_WEIGHTS
+    return sounds_like_weight(unused.label) or _is_phase(unused.numbers)
+
+
+def _is_phase(numbers: Sequence[complex]) -> bool:
+    return (
+        bool(numbers)
+        and all(abs(abs(x) - 1) < 0.01 for x in numbers)
+        and (any(x.imag or x.real < 0 for x in numbers))
+    )
