@@ -47,8 +47,15 @@ class DataOptions:
     """
 
     columns: Annotated[
-        str | None, option("--columns", "NAMES", "All names in order, or pairs old=new.")
+        str | None, option("--columns", "NAMES", "All names in order, or old=new, or 2=new.")
     ] = None
+    skip_lines: Annotated[str, option("--skip-lines", "N", "Skip the first lines.")] = "0"
+    lines: Annotated[
+        str | None, option("--lines", "PATTERN", "Read only lines with this regular expression.")
+    ] = None
+    ignore_comments: Annotated[
+        bool, switch("--ignore-comments", "Comments state no parameters.")
+    ] = False
     chain: Annotated[bool, switch("--chain", "The files are Monte Carlo histories.")] = False
     burn_in: Annotated[str, option("--burn-in", "N", "Rows to drop from each replica.")] = "0"
     premultiplied: Annotated[bool, switch("--premultiplied", "Observables include the weight.")] = (
@@ -78,7 +85,7 @@ class DataOptions:
 def validate(
     *,
     files: Annotated[
-        list[str], typer.Argument(metavar="FILE...", help="Text, .npy, .npz, HDF5 or JSON.")
+        list[str], typer.Argument(metavar="FILE...", help="Text, JSON, arrays, or a workbook.")
     ],
     parameters: ModelOptions,
     data: DataOptions,

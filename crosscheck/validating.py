@@ -1,19 +1,21 @@
 """Checking a user's own simulation against the exact results."""
 
 import inspect
+from collections import Counter
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, ParamSpec, Unpack
 
 from qcd1.crosscheck.conventions import Conventions
-from qcd1.crosscheck.judging import verdicts
+from qcd1.crosscheck.judging import remarks, verdicts
 from qcd1.crosscheck.judging.assessment import Assessment, Rules, assess, sharpness
 from qcd1.crosscheck.judging.case import Case
 from qcd1.crosscheck.judging.hints import hints, named_models
 from qcd1.crosscheck.judging.pulls import Judge
-from qcd1.crosscheck.reading.advice import COLUMNS, EXTRAPOLATE
+from qcd1.crosscheck.reading.advice import AS_HISTORY, COLUMNS, EXTRAPOLATE, LINES, RefusalError
 from qcd1.crosscheck.reading.cells import ARITHMETIC
-from qcd1.crosscheck.reading.dataset import Request
+from qcd1.crosscheck.reading.dataset import Dataset, Request
+from qcd1.crosscheck.reading.formats.selection import line_pattern
 from qcd1.crosscheck.reading.parameters import BINS, Parameters, merged, parameters_in
 from qcd1.crosscheck.reading.sources import Reader, Source
 from qcd1.crosscheck.reading.vocabulary import ColumnNames, Renaming, column
@@ -22,7 +24,7 @@ from qcd1.model import InputError, Model, arguments
 from qcd1.model.exact import Number, exact_number, shown, whole_number
 from qcd1.model.options import Option, names_flags
 from qcd1.model.parameters import ComplexNumber
-from qcd1.model.tables.parameters import ModelArguments
+from qcd1.model.tables.parameters import ANY_POTENTIAL, ModelArguments
 from qcd1.presenting.display import counted
 
 _Arguments = ParamSpec("_Arguments")
@@ -34,6 +36,9 @@ def validate(
     parameters: Model | Mapping[str, Any] | str | None = None,
     *,
     columns: ColumnNames | None = None,
+    skip_lines: Number = 0,
+    lines: str | None = None,
+    ignore_comments: bool = False,
     chain: bool = False,
     burn_in: Number = 0,
     premultiplied: bool = False,
@@ -52,7 +57,9 @@ def validate(
     """Compare files, a data frame, or numbers by name with the exact results.
 
     Give the `parameters` that the data do not state as a `Model`, a dictionary or keywords.
-    `columns` lists all names in order, or maps some of the data's own to qcd1's.
+    `columns` lists all names in order, or maps some of the data's own, or the numbers of some
+    columns, to qcd1's. Of a text, only the `lines` that match a regular expression are read, after
+    the first `skip_lines`. With `ignore_comments`, comments state no parameters.
 
     With `chain`, the data are histories: `burn_in` rows are cut from each replica,
     `premultiplied` says that the observables include the weight, and `mean_phase` compares the
@@ -69,6 +76,9 @@ def validate(
     options = Options(
         parameters=arguments.merged(parameters, {"model": model, **stated}, validate),
         columns=columns,
+        skip_lines=skip_lines,
+        lines=lines,
+        ignore_comments=ignore_comments,
         chain=chain,
         burn_in=burn_in,
         premultiplied=premultiplied,
@@ -112,6 +122,9 @@ class Options:
 
     parameters: Mapping[str, Any]
     columns: ColumnNames | None
+    skip_lines: Number
+    lines: str | None
+    ignore_comments: bool
     chain: bool
     burn_in: Number
     premultiplied: bool
@@ -138,6 +151,8 @@ class Options:
             isinstance(self.extrapolate, str) and self.extrapolate.strip()
         ):
             raise InputError(f"{EXTRAPOLATE} takes a column's name, not {shown(self.extrapolate)}")
+        if not isinstance(self.lines, str | None):
+            raise InputError(f"{LINES} takes a regular expression as text, not {shown(self.lines)}")
         return Request(
             Renaming.parse(self.columns),
             given,
@@ -146,6 +161,9 @@ class Options:
             premultiplied=self.premultiplied,
             mean_phase=self.mean_phase,
             extrapolate=self.extrapolate,
+            skip_lines=whole_number(self.skip_lines, "the number of lines to skip", 0, 10**12),
+            lines=line_pattern(self.lines or "").pattern,
+            ignore_comments=self.ignore_comments,
         )
 
     def rules(self) -> Rules:
@@ -175,43 +193,64 @@ def _given(parameters: Mapping[str, Any]) -> Parameters:
 
 def dry_run(source: Source, options: Options) -> DryRun:
     """Return how a source is read, without judging it."""
-    found = Reader(source).read(options.request())
-    assumptions = dict.fromkeys(ambiguity.text for ambiguity in found.ambiguities)
-    warnings = (*found.warnings, *found.obstacles)
-    return DryRun(found.reading, tuple(found.not_checked), tuple(assumptions), warnings)
+    case = _case(source, options)
+    try:
+        found = case.reader.read(case.request)
+    except InputError as error:
+        raise case.advised(error) from None
+    questions = [str(case.advised(refusal)).replace("\n", ". ") for refusal in found.refusals]
+    warnings = (*questions, *found.warnings, *found.obstacles)
+    return DryRun(found.reading, tuple(found.not_checked), _assumptions(found), warnings)
 
 
-def judge(source: Source, options: Options) -> Validation:
-    """Return the verdict."""
+def _case(source: Source, options: Options) -> Case:
     tolerance = exact_number(options.tolerance, "tolerance")
     if not 0 < tolerance < 1:
         raise InputError("the tolerance is relative, and must lie between 0 and 1")
     relative = ARITHMETIC.divide(*tolerance.as_integer_ratio()).normalize(ARITHMETIC)
-    case = Case(Reader(source), options.request(), options.rules(), Judge(relative))
+    return Case(Reader(source), options.request(), options.rules(), Judge(relative))
+
+
+def _assumptions(found: Dataset) -> tuple[str, ...]:
+    return _distinct([ambiguity.text for ambiguity in found.ambiguities if ambiguity.is_listed])
+
+
+def judge(source: Source, options: Options) -> Validation:
+    """Return the verdict."""
+    case = _case(source, options)
     result = _assessed(case)
     _require_something(result)
     if not result.agrees:
         case.require_no_other_reading(result.found.ambiguities)
-    assumptions = list(dict.fromkeys(ambiguity.text for ambiguity in result.found.ambiguities))
+    found_hints = [] if result.agrees else hints(case, result)
+    if result.disagrees and not found_hints:
+        _refuse_repeats(case, result)
+    assumptions = _assumptions(result.found)
+    references = remarks.references(case, result.found.references)
+    if references and references.differ:
+        result.warnings.append(references.text)
     reasons = result.reasons + (_strict_reasons(result, assumptions) if options.strict else [])
 
     return Validation(
         rows=tuple(sorted(result.rows, key=lambda row: row.severity)),
         p_value=result.p_value,
         false_alarm=case.rules.false_alarm,
-        tolerance=float(tolerance),
+        tolerance=float(case.judge.tolerance),
         conventions=case.rules.conventions,
-        hints=_distinct([] if result.agrees else hints(case, result)),
+        hints=_distinct(found_hints),
         not_checked=_distinct(result.not_checked),
         warnings=_distinct(result.warnings),
         reasons=_distinct(reasons),
         findings=_distinct(result.findings),
-        assumptions=_distinct(assumptions),
+        assumptions=assumptions,
         checked=result.checked,
         total=result.total,
         sharpness=sharpness(result.rows, case.rules.false_alarm),
         reading=result.found.reading,
         names_flags=names_flags(),
+        test=result.test,
+        references=references,
+        mean_phases=remarks.mean_phases(case, result.found.mean_phases),
     )
 
 
@@ -221,13 +260,34 @@ def _distinct(texts: list[str]) -> tuple[str, ...]:
 
 def _assessed(case: Case) -> Assessment:
     """Judge the data. If their parameters make no model, name any of the literature that fits."""
-    found = case.reader.read(case.request)
+    try:
+        found = case.reader.read(case.request)
+    except InputError as error:
+        raise case.advised(error) from None
     try:
         return assess(found, case.request, case.rules, case.judge)
     except InputError as error:
-        if fitting := named_models(case):
+        advised = case.advised(error)
+        if str(advised) == str(error) and not found.refusals and (fitting := named_models(case)):
             raise InputError(f"{str(error).splitlines()[0]}\n{'. '.join(fitting)}") from None
-        raise
+        raise advised from None
+
+
+def _refuse_repeats(case: Case, result: Assessment) -> None:
+    """Refuse failing values that share a point, if what tells them apart seems to be missing."""
+    estimates = [row for row in result.rows if row.tau_int is None]
+    counts = Counter((row.model, row.name) for row in estimates)
+    repeated = [row for row in estimates if counts[row.model, row.name] > 1]
+    defaults = {o.name for o in result.found.reading.parameters if o.place == "default"}
+    if repeated and all(row.error is None for row in repeated):
+        cause = f"{repeated[0].name} has several values at one point, and no errors"
+        otherwise = f"if one is its error, give that a name of its own, as with {COLUMNS}"
+        raise case.advised(RefusalError(cause, [AS_HISTORY], otherwise))
+    if repeated and defaults & set(ANY_POTENTIAL):
+        raise InputError(
+            "several rows have equal parameters, and nothing states their chemical potential\n"
+            f"Name its column with {COLUMNS}, or give it with {Option('mu_over_t')}."
+        )
 
 
 def _require_something(result: Assessment) -> None:
@@ -241,6 +301,8 @@ def _require_something(result: Assessment) -> None:
     cause = f" ({'; '.join(result.not_checked[:2])})" if result.not_checked else ""
     if result.found.data:
         remedy = "Run each point at more step sizes."
+    elif result.found.references:
+        remedy = f"Reference values are never the run. Name the run's observables with {COLUMNS}."
     elif result.found.lost:
         remedy = "Every value, or its error or parameter, is missing."
     else:
@@ -248,7 +310,7 @@ def _require_something(result: Assessment) -> None:
     raise InputError(f"nothing could be checked{cause}\n{remedy}")
 
 
-def _strict_reasons(result: Assessment, assumptions: list[str]) -> list[str]:
+def _strict_reasons(result: Assessment, assumptions: tuple[str, ...]) -> list[str]:
     notes = {
         "unchecked item": result.not_checked,
         "assumption": assumptions,

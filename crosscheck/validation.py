@@ -6,8 +6,9 @@ from typing import Any
 
 from qcd1.crosscheck.conventions import Conventions
 from qcd1.crosscheck.judging import verdicts
-from qcd1.crosscheck.judging.assessment import Sharpness
+from qcd1.crosscheck.judging.assessment import Sharpness, Test
 from qcd1.crosscheck.judging.pulls import CheckedValue
+from qcd1.crosscheck.judging.remarks import MeanPhase, References
 from qcd1.crosscheck.reading.account import Reading
 from qcd1.crosscheck.reading.advice import EVERY_ROW
 from qcd1.model.options import naming_flags
@@ -36,6 +37,8 @@ class Validation(Tabular, Plottable):
     apart from the pulls. `checked` of the `total` recognised values test something, with a
     `sharpness`: the least bias that would have been seen. `reading` tells how the source was read,
     and `assumptions` where a name could have had another meaning. Hints never change the verdict.
+    `test` is the one that decided. `references` tells of the source's own exact values, and
+    `mean_phases` of a weighted history's sign problem; neither bears on the verdict.
     With `names_flags`, messages name the command's flags and not the library's arguments.
     """
 
@@ -55,6 +58,9 @@ class Validation(Tabular, Plottable):
     sharpness: Sharpness | None = None
     reading: Reading = field(default=_NO_READING, compare=False)
     names_flags: bool = True
+    test: Test | None = None
+    references: References | None = None
+    mean_phases: tuple[MeanPhase, ...] = ()
 
     @property
     def verdict(self) -> str:
@@ -76,12 +82,29 @@ class Validation(Tabular, Plottable):
 
     @property
     def summary(self) -> str:
-        """The verdict, with how much was checked and how sharply."""
+        """The verdict, with the worst value, or with how much was checked and how sharply."""
         checked = len(self.rows) if self.checked is None else self.checked
         amount = f"{checked:,} of {counted(self.total or checked, 'value')}"
+        if self.verdict == "disagree":
+            return f"disagree: {self._worst()}"
         if not self.agrees:
-            return f"{self.verdict}: {amount} checked"
+            return f"inconclusive: {amount} could be checked"
         return f"agree: {amount}; {self.sharpness}" if self.sharpness else f"agree: {amount}"
+
+    def _worst(self) -> str:
+        """Return the worst value and how far off it is."""
+        if self.findings:
+            return self.findings[0].partition(" (p = ")[0]
+        row = next((row for row in self.rows if row.error), None) or self.rows[0]
+        if any(own.error == 0 for own in self.rows[:1]):
+            row = self.rows[0]
+        _, names = varying([own.model.as_dict() for own in self.rows])
+        point = [f"{n.replace('_over_t', '/T')} = {row.model.as_dict().get(n, 0)}" for n in names]
+        name = f"{row.name} at {', '.join(point)}" if point else row.name
+        distance = f"{row.value - row.exact:+.2g}"
+        if row.pull is not None:
+            distance += f", or {abs(row.pull):.3g} errors"
+        return f"the worst of {counted(len(self.rows), 'value')}, {name}, is off by {distance}"
 
     def as_dict(self) -> dict[str, Any]:
         """Return the document of `qcd1 validate --json`."""
@@ -94,6 +117,9 @@ class Validation(Tabular, Plottable):
             "total": self.total,
             "sharpness": self.sharpness._asdict() if self.sharpness else None,
             "p_value": self.p_value,
+            "test": self.test._asdict() if self.test and self.test.text else None,
+            "references": self.references._asdict() if self.references else None,
+            "mean_phases": [phase.as_dict() for phase in self.mean_phases],
             "chi2": finite_or_none(self.chi2),
             "dof": sum(row.pull is not None for row in self.rows),
             "false_alarm": self.false_alarm,
@@ -174,13 +200,16 @@ class Validation(Tabular, Plottable):
                 f"Values without an error count as exact: {passing} of {len(plain)} lie within "
                 f"their rounding and the relative tolerance of {self.tolerance:g}"
             )
-        if count := len(self.rows) - len(plain):
-            is_lenient = any(row.p_value < 1e-3 < row.lenient_p for row in self.rows)
-            doubt = " with the benefit of the doubt" if is_lenient else ""
+        if self.references and not self.references.differ:
+            notes.append(f"References: {self.references.text}")
+        several = len(self.mean_phases) > 1
+        phases = [f"{own} ({own.model})" if several else str(own) for own in self.mean_phases]
+        notes += listed("Mean phase", tuple(phases))
+        if self.test and self.test.text:
             notes.append(
-                f"chi^2 = {self.chi2:.4g} for {counted(count, 'pull')}; "
-                f"p = {self.p_value:.2g}{doubt}, "
-                f"against a false-alarm rate of {self.false_alarm:g}"
+                f"Strictest test: {self.test.text} has p = {self.test.chance:.2g}. It fails below "
+                f"{self.test.share * self.false_alarm:.2g}, its share of the false-alarm rate "
+                f"of {self.false_alarm:g}."
             )
         notes += listed("Disagree", self.findings)
         notes += listed(

@@ -27,6 +27,31 @@ _SHORT_HISTORY = 15
 """Below these degrees of freedom, a pull that only Student's law excuses supports no "agree"."""
 
 
+class Test(NamedTuple):
+    """One test in words, its own p-value, and the `share` of the false-alarm rate that it has."""
+
+    text: str
+    chance: float
+    share: float
+
+    @property
+    def p_value(self) -> float:
+        """A bound on the chance that any of the tests comes out this badly."""
+        return min(1.0, self.chance / self.share)
+
+    def within(self, share: float) -> "Test":
+        """Return the test as one of a family that has only a share of the rate."""
+        return self._replace(share=self.share * share)
+
+
+_NO_TEST = Test("", 1.0, 1.0)
+
+
+def _strictest(tests: Sequence[Test]) -> Test:
+    """Return the test that decides among some, each of which has its share already."""
+    return min(tests, key=lambda test: test.chance / test.share, default=_NO_TEST)
+
+
 @dataclass(frozen=True)
 class Rules:
     """The options that bear on judging."""
@@ -45,13 +70,19 @@ class Assessment:
     rules: Rules
     data: list[Datum]
     rows: list[CheckedValue] = field(default_factory=list)
-    p_value: float = 1.0
+    test: Test = _NO_TEST
+    """The test that came closest to failing, or failed most clearly."""
     checked: int = 0
     total: int = 0
     reasons: list[str] = field(default_factory=list)
     findings: list[str] = field(default_factory=list)
     not_checked: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+
+    @property
+    def p_value(self) -> float:
+        """The p-value of all tests together."""
+        return self.test.p_value
 
     @property
     def disagrees(self) -> bool:
@@ -71,6 +102,8 @@ class Assessment:
 
 def assess(found: Dataset, request: Request, rules: Rules, judge: Judge) -> Assessment:
     """Judge a dataset, or its limits at zero step size."""
+    if found.refusals:
+        raise found.refusals[0]
     result = Assessment(found, rules, list(found.data), total=found.lost)
     result.not_checked, result.warnings = list(found.not_checked), list(found.warnings)
     result.reasons = list(found.obstacles)
@@ -80,7 +113,7 @@ def assess(found: Dataset, request: Request, rules: Rules, judge: Judge) -> Asse
         rows = [dataclasses.replace(row, fit=fit) for row, fit in zip(rows, fits, strict=True)]
     result.total += len(rows)
     _set_rows(result, rows)
-    result.p_value = table_p_value(result.rows, rules.correlated)
+    result.test = deciding_test(_without_missing_errors(result), rules.correlated)
     _compare_replicas(result)
     if not result.disagrees:
         _doubt_outliers(result)
@@ -128,28 +161,53 @@ def _set_rows(result: Assessment, rows: list[CheckedValue]) -> None:
             result.rows.append(row)
 
 
+def _without_missing_errors(result: Assessment) -> list[CheckedValue]:
+    """Return the rows that can disagree. Beside errors, a failing bare value has lost its own."""
+    if not any(row.error for row in result.rows):
+        return result.rows
+    missing = [row for row in result.rows if row.pull is None and not row.p_value]
+    if names := ", ".join(dict.fromkeys(row.name for row in missing)):
+        result.reasons.append(
+            f"{names} has no error and misses the tolerance, while other values have errors; "
+            "give its error too"
+        )
+    return [row for row in result.rows if row.pull is not None or row.p_value]
+
+
 def table_p_value(rows: Sequence[CheckedValue], correlated: bool, lenient: bool = True) -> float:
-    """Return the p-value of all rows together, valid however one run's observables correlate.
+    """Return the p-value of all rows together."""
+    return deciding_test(rows, correlated, lenient).p_value
+
+
+def deciding_test(rows: Sequence[CheckedValue], correlated: bool, lenient: bool = True) -> Test:
+    """Return the strictest test of some rows, valid however one run's observables correlate.
 
     Half of the false-alarm rate goes to the single pulls, and half to one χ² for each observable,
     whose rows come from different runs unless they are `correlated`. Bonferroni's bound shares
     out each half.
     """
     if any(row.pull is None and not row.p_value for row in rows):
-        return 0.0
-    singles = []
+        return Test("", 0.0, 1.0)
+    chances = [(r.lenient_p if lenient else r.p_value, r) for r in rows if r.pull is not None]
+    if not chances:
+        return _NO_TEST
+    least, worst = min(chances, key=lambda pair: (pair[0], pair[1].severity))
+    text = f"the pull of {verdicts.pull_text(worst.pull or 0)} in {worst.name} ({worst.place})"
+    if least > worst.p_value:
+        text += ", with the benefit of the doubt"
+    single = Test(text, least, 1 / len(chances))
     groups: dict[str, dict[Any, float]] = defaultdict(dict)
-    for row in rows:
-        if row.pull is not None:
-            singles.append(row.lenient_p if lenient else row.p_value)
-            groups[row.name][row.model, row.value, row.error] = singles[-1]  # a copy counts once
-    sums = [
-        special.chdtrc(len(group), (special.ndtri([p / 2 for p in group.values()]) ** 2).sum())
-        for group in groups.values()
-        if len(group) > 1 and not correlated
-    ]
-    halves = [verdicts.smallest_of(family) for family in (singles, sums) if family]
-    return float(verdicts.smallest_of(halves))
+    for chance, row in chances:
+        groups[row.name][row.model, row.value, row.error] = chance  # a copy counts once
+    summed = {name: group for name, group in groups.items() if len(group) > 1 and not correlated}
+    if not summed:
+        return single
+    sums = []
+    for name, group in summed.items():
+        chi2 = (special.ndtri([p / 2 for p in group.values()]) ** 2).sum()
+        text = f"chi^2 = {chi2:.4g} for the {len(group):,} pulls of {name}"
+        sums.append(Test(text, float(special.chdtrc(len(group), chi2)), 1 / len(summed)))
+    return _strictest([single.within(_SINGLE_SHARE), _strictest(sums).within(1 - _SINGLE_SHARE)])
 
 
 def _compare_replicas(result: Assessment) -> None:
@@ -158,7 +216,8 @@ def _compare_replicas(result: Assessment) -> None:
         return
     least, worst = min(compared, key=lambda pair: pair[0])
     p_value = least * len(compared) / _REPLICA_SHARE
-    result.p_value = min(1.0, result.p_value / (1 - _REPLICA_SHARE), p_value)
+    test = Test(f"the comparison of the replicas of {worst.name}", least, 1 / len(compared))
+    result.test = _strictest([result.test.within(1 - _REPLICA_SHARE), test.within(_REPLICA_SHARE)])
     if p_value < result.rules.false_alarm:
         result.findings.append(
             f"the replicas of {worst.name} contradict each other (p = {p_value:.2g}); the one from "
@@ -206,7 +265,8 @@ def _weigh_power(result: Assessment) -> None:
 
 
 class Sharpness(NamedTuple):
-    """A bias that would be seen nine times in ten, were it in all values of any one observable.
+    """A bias that would be seen nine times in ten, were it in all values of any one observable,
+    or of its real or imaginary part alone.
 
     It is `relative` unless no observable is measured to better than its own size. `exceptions`
     are those that are not.
@@ -242,7 +302,7 @@ def sharpness(rows: Sequence[CheckedValue], false_alarm: float) -> Sharpness | N
         absolute[row.name] = min(absolute[row.name], seen)
         if row.exact:
             share = seen / abs(row.exact) if math.isfinite(row.exact) else seen
-            relative[row.quantity] = min(relative[row.quantity], share)
+            relative[row.name] = min(relative[row.name], share)
     sharp = [bias for bias in relative.values() if 0 < bias < 1]
     if sharp:
         return Sharpness(

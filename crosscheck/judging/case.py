@@ -1,19 +1,21 @@
 """One source under judgement, which can be read and judged again in other ways."""
 
 import dataclasses
+import re
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
 from qcd1.crosscheck.judging.assessment import Assessment, Rules, assess
 from qcd1.crosscheck.judging.pulls import Judge
-from qcd1.crosscheck.reading.advice import COLUMNS
+from qcd1.crosscheck.reading.advice import CHAIN, COLUMNS, RefusalError, Remedy
 from qcd1.crosscheck.reading.dataset import Ambiguity, Request
 from qcd1.crosscheck.reading.sources import Reader
-from qcd1.crosscheck.reading.vocabulary import Renaming
 from qcd1.model import InputError
-from qcd1.model.options import Option
+from qcd1.model.options import Option, together
 
 _MOST_AMBIGUITIES = 8
+_GAUGE = ("beta", "beta1", "beta2")
 
 
 @dataclass(frozen=True)
@@ -40,40 +42,79 @@ class Case:
 
     def require_no_other_reading(self, ambiguities: list[Ambiguity]) -> None:
         """Refuse failing data that would pass if some name had its other meaning."""
-        for ambiguity in ambiguities:
-            if ambiguity.remedy:
-                raise InputError(
-                    f"{ambiguity.text}; the verdict rests on that\n"
-                    f"If so, {ambiguity.remedy}; if not, say with {COLUMNS} what it is."
-                )
         choices = [[ambiguity] for ambiguity in ambiguities[:_MOST_AMBIGUITIES]]
         if len(ambiguities) > 1:
             choices.append(ambiguities)
         for chosen in choices:
-            renaming = self._renaming(chosen)
+            pairs = tuple(pair for ambiguity in chosen[::-1] for pair in ambiguity.columns)
+            renaming = self.request.renaming.with_pairs(pairs)
             other = self.attempt(renaming=renaming)
             if other and other.agrees:
-                names = renaming.positional or [f"{old}={new}" for old, new in renaming.renamed]
-                option = Option("columns", ",".join(names))
                 texts = "; ".join(ambiguity.text for ambiguity in chosen[:2])
                 raise InputError(
                     f"{texts}; the verdict rests on that\n"
-                    f"If so, use {option}; if not, say with {COLUMNS} what it is."
+                    f"If so, use {renaming.as_option()}; if not, say with {COLUMNS} what it is."
                 )
 
-    def _renaming(self, ambiguities: list[Ambiguity]) -> Renaming:
-        """Return the user's own names with the other meanings added."""
-        lists = [ambiguity.columns for ambiguity in ambiguities if not ambiguity.columns[0][0]]
-        if lists:
-            usual = self.request.renaming.positional or [name for _, name in lists[0]]
-            names = list(usual)
-            for own in (own for own in lists if len(own) == len(usual)):
-                names = [
-                    new if new != old else now
-                    for (_, new), old, now in zip(own, usual, names, strict=True)
-                ]
-            return Renaming(tuple(names) if len(lists) > 1 else tuple(name for _, name in lists[0]))
-        pairs = dict(self.request.renaming.renamed)
-        for ambiguity in ambiguities[::-1]:
-            pairs |= dict(ambiguity.columns)
-        return Renaming(renamed=tuple(pairs.items()))
+    def advised(self, error: InputError) -> InputError:
+        """Return an error with the remedies that were found to work."""
+        remedies = error.remedies if isinstance(error, RefusalError) else ()
+        working = [remedy for remedy in remedies if self._can_read(remedy)]
+        if isinstance(error, RefusalError) and working:
+            return InputError(f"{error.cause}\n{self._advice(working)}")
+        if working := [remedy for remedy in self._general(error) if self._can_judge(remedy)]:
+            first, *rest = str(error).splitlines()
+            return InputError(f"{first}\n{' '.join([*rest, self._advice(working)])}")
+        return InputError(str(error))
+
+    def _general(self, error: InputError) -> Iterator[Remedy]:
+        """Yield the remedies for parameters that make no model."""
+        if isinstance(error, RefusalError):
+            return
+        try:
+            stated = {name for d in self.reader.read(self.request).data for name in d.parameters}
+        except InputError:
+            stated = set()
+        if stated & set(_GAUGE) and stated <= {*_GAUGE, "nc", "group"}:
+            yield Remedy("If there are no quarks", {"parameters": {"nf": 0}})
+        if not self.request.ignore_comments and re.search("parameter|give|conflict", str(error)):
+            yield Remedy("If the comments are about something else", {"ignore_comments": True})
+
+    def _changed(self, remedy: Remedy) -> Request:
+        changes = dict(remedy.changes)
+        if "columns" in changes:
+            changes["renaming"] = self.request.renaming.with_pairs(changes.pop("columns"))
+        added = {name: str(value) for name, value in changes.pop("parameters", {}).items()}
+        return dataclasses.replace(self.request, given={**self.request.given, **added}, **changes)
+
+    def _can_read(self, remedy: Remedy) -> bool:
+        """Whether a remedy leads to data, or to a question that does not touch it again."""
+        try:
+            found = self.reader.read(self._changed(remedy))
+            questions, has_data = found.refusals, bool(found.data or found.obstacles)
+        except RefusalError as refusal:
+            questions, has_data = [refusal], True
+        except InputError:
+            return False
+        touched = {name for q in questions for other in q.remedies for name in other.changes}
+        if questions and "columns" in remedy.changes:
+            return False
+        return has_data and touched.isdisjoint(remedy.changes)
+
+    def _can_judge(self, remedy: Remedy) -> bool:
+        result = dataclasses.replace(self, request=self._changed(remedy)).attempt()
+        return bool(result and result.rows)
+
+    def _advice(self, remedies: list[Remedy]) -> str:
+        return " ".join(f"{remedy.condition}, {self._steps(remedy)}." for remedy in remedies)
+
+    def _steps(self, remedy: Remedy) -> str:
+        if remedy.changes.get("chain") is False:
+            return f"leave out {CHAIN}"
+        changes = {**remedy.changes, **remedy.changes.get("parameters", {})}
+        options = [
+            self._changed(remedy).renaming.as_option() if name == "columns" else Option(name, value)
+            for name, value in changes.items()
+            if name != "parameters"
+        ]
+        return f"{'use' if 'columns' in changes else 'add'} {together(*options)}"

@@ -4,7 +4,6 @@ A hint needs errors that can be trusted, and must fit decisively better than the
 """
 
 import dataclasses
-from collections import Counter
 from collections.abc import Callable, Sequence
 from decimal import Decimal
 from fractions import Fraction
@@ -19,7 +18,7 @@ from qcd1.crosscheck.judging.assessment import Assessment, table_p_value
 from qcd1.crosscheck.judging.case import Case
 from qcd1.crosscheck.judging.patterns import Pulls
 from qcd1.crosscheck.judging.pulls import CheckedValue, Slack, significant_digits
-from qcd1.crosscheck.reading.advice import CHAIN, PREMULTIPLIED
+from qcd1.crosscheck.reading.advice import PREMULTIPLIED
 from qcd1.crosscheck.reading.dataset import MOST_STEPS, Datum
 from qcd1.model import InputError
 from qcd1.model.exact import exact_complex, shown
@@ -27,8 +26,8 @@ from qcd1.model.options import Option, together
 from qcd1.model.tables.parameters import CONTINUOUS
 from qcd1.model.weights.literature import MODELS
 
-_SLIPS = {
-    "polyakov_over_3": "tr P / 3",
+SLIPS = {
+    "polyakov_over_3": "tr P / {nc}",
     "total": "totals over the flavours instead of values per flavour",
     "baryon_number": "the baryon number instead of the quark number",
     "mu_is_amu": "a*mu in the place of mu/T",
@@ -46,10 +45,16 @@ _DECISIVE = 1e5
 _MOST_COLUMNS = 6
 
 
+def slip_text(slip: str, rows: Sequence[CheckedValue]) -> str:
+    """Return a convention in words, for the gauge group of some rows."""
+    colours = {row.model.nc for row in rows}
+    return SLIPS[slip].format(nc=colours.pop() if len(colours) == 1 else "N_c")
+
+
 def hints(case: Case, result: Assessment) -> list[str]:
     """Return the hints of the first kind that explains the data."""
     hinter = _Hinter(case, result)
-    kinds: list[Callable[[], list[str]]] = [hinter.step_size, hinter.premultiplied, hinter.history]
+    kinds: list[Callable[[], list[str]]] = [hinter.step_size, hinter.premultiplied]
     if result.disagrees and result.is_trusted and not result.findings:
         kinds += [
             partial(named_models, case, result.p_value),
@@ -149,19 +154,6 @@ class _Hinter:
             ]
         return [f"The data fit if the observables include the weight. If so, add {PREMULTIPLIED}"]
 
-    def history(self) -> list[str]:
-        """Hint that several exact values at one point are measurements."""
-        plain = Counter((row.model, row.name) for row in self.result.rows if row.pull is None)
-        if max(plain.values(), default=0) == 2 and len(self.result.rows) == 2 * len(plain):
-            return [
-                "Each value comes twice. If the second is its error, give that a name of its own"
-            ]
-        if self.request.chain or max(plain.values(), default=0) < 5:
-            return []
-        return [
-            f"Several rows have equal parameters and no errors. If they are a history, add {CHAIN}"
-        ]
-
     def burn_in(self) -> list[str]:
         """Hint at a start without which the data agree, and have clearly moved or narrowed."""
         length, before = self.result.found.shortest_replica, self.result.rows
@@ -217,7 +209,7 @@ class _Hinter:
         probes = [
             data[k] for k in sorted(range(len(rows)), key=lambda k: rows[k].severity)[:_PROBES]
         ]
-        open_slips = [slip for slip in _SLIPS if not getattr(self.declared, slip)]
+        open_slips = [slip for slip in SLIPS if not getattr(self.declared, slip)]
 
         def fits(slips: tuple[str, ...]) -> bool:
             changes = dict.fromkeys(slips, True)
@@ -227,7 +219,7 @@ class _Hinter:
 
         for count in (1, 2):
             found = [
-                f"The data fit {', and '.join(_SLIPS[slip] for slip in slips)}. "
+                f"The data fit {', and '.join(slip_text(slip, rows) for slip in slips)}. "
                 f"If that is meant, add {together(*map(convention, slips))}"
                 for slips in combinations(open_slips, count)
                 if fits(slips)

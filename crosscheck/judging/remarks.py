@@ -1,0 +1,86 @@
+"""What is compared beside the verdict: a source's own reference values, and its mean phase."""
+
+import dataclasses
+from contextlib import suppress
+from decimal import Decimal
+from typing import Any, NamedTuple
+
+from qcd1.crosscheck.conventions import Conventions, convention
+from qcd1.crosscheck.exact_values import reference
+from qcd1.crosscheck.judging.case import Case
+from qcd1.crosscheck.judging.hints import SLIPS, slip_text
+from qcd1.crosscheck.judging.pulls import CheckedValue, Judge
+from qcd1.crosscheck.reading.dataset import Datum
+from qcd1.model import InputError, Model
+from qcd1.presenting.display import finite_or_none, with_error
+
+_REFERENCE_TOLERANCE = Decimal("1e-4")
+"""A reference need not be precise; another convention moves it far more than this."""
+_MOST_REFERENCES = 200
+
+
+class References(NamedTuple):
+    """How many of a source's own exact values were `compared`, and how many of them `differ`."""
+
+    compared: int
+    differ: int
+    text: str
+
+
+def references(case: Case, data: list[Datum]) -> References | None:
+    """Compare some reference values with the exact ones, and name a convention that they fit."""
+    data, judge = data[:: 1 + len(data) // _MOST_REFERENCES], Judge(_REFERENCE_TOLERANCE)
+    declared = case.rules.conventions
+
+    def differing(conventions: Conventions) -> list[CheckedValue] | None:
+        try:
+            return [row for row in judge.rows(data, conventions) if not row.p_value]
+        except InputError:
+            return None
+
+    if not data or (wrong := differing(declared)) is None:
+        return None
+    if not wrong:
+        return References(
+            len(data), 0, f"{len(data)} compared apart from the run, and none differs"
+        )
+    row = wrong[0]
+    text = (
+        f"the reference value of {row.name} ({row.place}) is {row.value:.8g}, but the exact one "
+        f"is {row.exact:.8g} ({len(wrong)} of {len(data)} differ)"
+    )
+    for slip in SLIPS:
+        with suppress(InputError):
+            if differing(dataclasses.replace(declared, **{slip: True})) == []:
+                text += f"; the references fit {slip_text(slip, wrong)}, as with {convention(slip)}"
+                break
+    return References(len(data), len(wrong), text)
+
+
+class MeanPhase(NamedTuple):
+    """|⟨w⟩|/⟨|w|⟩ of a history, and that of `plain` reweighting if it can be computed."""
+
+    model: Model
+    value: float
+    error: float
+    plain: float | None
+
+    def __str__(self) -> str:
+        text = f"|<w>|/<|w|> = {with_error(self.value, self.error)}"
+        return text if self.plain is None else f"{text}; plain reweighting has {self.plain:.4g}"
+
+    def as_dict(self) -> dict[str, Any]:
+        """Return it for JSON."""
+        numbers = {"value": finite_or_none(self.value), "error": finite_or_none(self.error)}
+        return {"parameters": self.model.as_dict(), **numbers, "plain": self.plain}
+
+
+def mean_phases(case: Case, data: list[Datum]) -> tuple[MeanPhase, ...]:
+    """Return each mean phase beside |phase_pq|."""
+    found = []
+    for datum in data:
+        model, plain = case.rules.conventions.model(datum.parameters), None
+        with suppress(InputError):
+            plain = abs(complex(reference("phase_pq", model, 5)))
+        found.append(MeanPhase(model, float(datum.value), float(datum.error or 0), plain))
+    return tuple(found)
