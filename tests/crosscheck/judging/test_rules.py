@@ -251,7 +251,9 @@ def test_small_pulls_of_one_observable_add_up_unless_they_are_correlated(side, i
 def test_a_value_without_an_error_has_the_tolerance_and_its_rounding(side, is_beyond):
     expected = "disagree" if is_beyond else "agree"
     assert outcome(datum(side * 1e-8 * DENSITY, None)) == expected
-    assert outcome(datum(-side * 5e-4, None, unit=Decimal("1e-3")), datum()) == expected
+    rounded = datum(-side * 5e-4, None, unit=Decimal("1e-3"))
+    assert outcome(rounded) == expected
+    assert outcome(rounded, datum()) == ("inconclusive" if is_beyond else "agree")
 
 
 @SIDES

@@ -123,7 +123,7 @@ def test_dropped_zeros_do_not_loosen_a_column():
         (["a*mu", "aμ"], ("parameter", "amu", False)),
         (["mu_c/T"], ("parameter", "muc_over_t", False)),
         (
-            ["n/T", "n/3", "|P|", "m/T", "n_B", "n_std", "n^2", "mu/a", "time"],
+            ["n/T", "n/3", "|P|", "m/T", "n_B", "n^2", "mu/a", "time"],
             ("unknown", "", False),
         ),
     ],

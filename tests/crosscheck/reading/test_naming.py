@@ -82,13 +82,13 @@ def test_the_user_settles_what_the_layout_cannot(validate, name):
     text, options = DOUBTFUL[name]
     done = validate(text, f"{P} {options}")
     assert done.refused("--columns"), done
-    advice = re.search(r"use (--columns .*?); if not", done.err)[1]
+    advice = re.search(r"use (--columns .*?)(?:; if not|\. If)", done.err)[1]
     assert validate(text, f"{P} {options} {advice}").status == 0
 
 
 def test_wrong_data_disagree_under_either_reading(validate):
     assert validate("n,sigma\n2.5,0.002\n", P).status == 1
-    assert validate("n,jack\n2.5,0.002\n", P).status == 1
+    assert validate("n,jack\n2.5,0.002\n", f"{P} --columns jack=n_err").status == 1
     assert validate("n,energy\n2.5,40\n", P).status == 1  # as an error, it would test nothing
     assert validate("n,sigma\n2.070,0.005\n", f"{P} --columns sigma=condensate").status == 1
 
@@ -140,4 +140,4 @@ def test_the_reading_accounts_for_everything(validate):
 
 def test_a_dry_run_needs_no_model_and_judges_nothing(validate):
     done = validate("mu,n,S\n1,9.9,4\n", "--dry-run")
-    assert (done.status, "'n': density" in done.out, "Verdict" in done.out) == (0, True, False)
+    assert (done.status, "'n'     density" in done.out, "Verdict" in done.out) == (0, True, False)

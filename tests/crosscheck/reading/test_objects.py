@@ -208,7 +208,9 @@ def test_hdf5_without_h5py_and_a_workbook_name_the_remedy(qcd1, tmp_path, monkey
     assert qcd1("validate a.h5").refused("qcd1[hdf5]")
     with zipfile.ZipFile(tmp_path / "a.xlsx", "w") as archive:
         archive.writestr("xl/workbook.xml", "")
-    assert qcd1("validate a.xlsx").refused("workbook", "CSV")
+    assert qcd1("validate a.xlsx").refused("workbook", "cut off")
+    monkeypatch.setitem(sys.modules, "openpyxl", None)
+    assert qcd1("validate a.xlsx").refused("qcd1[tables]")
 
 
 @pytest.mark.parametrize(

@@ -161,11 +161,11 @@ def test_a_large_json_file_is_refused_under_ulimit(tmp_path):
     ("line", "function", "what"),
     [
         ("value Z --nf 1", "qcd1.crosscheck.references", "--digits"),
-        (f"validate a.txt {POINT}", "qcd1.crosscheck.reading.sources.read_file", "a.txt"),
+        (f"validate a.txt {POINT}", "qcd1.crosscheck.reading.formats.streams.opened", "a.txt"),
     ],
 )
 def test_any_other_lack_of_memory_is_bad_input(qcd1, monkeypatch, line, function, what):
-    def fail(*arguments):
+    def fail(*arguments, **keywords):
         raise MemoryError
 
     monkeypatch.setattr(function, fail)

@@ -222,7 +222,7 @@ def test_a_refusal_names_what_it_saw(validate, text, options, words):
 @pytest.mark.parametrize(
     ("start", "word"),
     [
-        (b"\xd0\xcf\x11\xe0", "save the sheet as CSV"),
+        (b"\xd0\xcf\x11\xe0", "cannot read it as a workbook"),
         (b"\x80\x04\x95", "pickle"),
         (b"\0\1\2", "binary"),
     ],

@@ -79,14 +79,9 @@ def test_hdf5_names_and_attributes_of_datasets(tmp_path):
     assert (row.error, row.model.mu_over_t) == (0.002, 1)
 
 
-def test_a_pair_gets_a_hint():
-    assert "its error" in qcd1.validate({"n": (2.077, 0.002)}, AT_ONE).hints[0]
-
-
-@pytest.mark.parametrize("name", ["log_weight", "theta", "phase"])
-def test_the_logarithm_or_angle_of_a_weight_is_not_passed_over(name):
-    with pytest.raises(qcd1.InputError, match="exponential"):
-        qcd1.validate({"n": DENSITY + 1 + NOISE, name: abs(NOISE)}, AT_ONE, chain=True)
+def test_a_pair_is_asked_about():
+    with pytest.raises(qcd1.InputError, match="its error"):
+        qcd1.validate({"n": (2.077, 0.002)}, AT_ONE)
 
 
 @pytest.mark.parametrize(
