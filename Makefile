@@ -45,6 +45,7 @@ bench: install
 	$(BIN)/python benchmarks/sampling.py
 	$(BIN)/python benchmarks/models.py
 	$(BIN)/python benchmarks/peak.py
+	$(BIN)/python benchmarks/targets.py
 	$(BIN)/python benchmarks/reading.py
 	$(BIN)/python benchmarks/scans.py
 

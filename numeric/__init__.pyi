@@ -8,4 +8,6 @@ from .sign_analysis import search_shifts as search_shifts
 from .sign_analysis import signs as signs
 from .simulation import simulate as simulate
 from .subsets import Subset as Subset
+from .targets.target import Target as Target
+from .targets.target import target as target
 from .torus import torus_sums as torus_sums

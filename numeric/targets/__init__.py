@@ -1,0 +1,1 @@
+"""A model's action, drift and observables, for those who test a method of their own."""
