@@ -22,6 +22,8 @@ from qcd1.model.tables.parameters import POTENTIALS
 from qcd1.numeric.quadrature.quenched import phase_quenched_mean
 from qcd1.symbolic import Value
 
+_ABOUT_THE_MODEL = {"mu_is_amu", "mu_is_mu_over_t", "flip_mu", "phase_quenched", "error_scale"}
+
 
 def convention(name: str, value: bool | float | None = True) -> Option:
     """Return a field of `Conventions`, for a message."""
@@ -77,6 +79,16 @@ class Conventions:
         if self.flip_mu:
             given |= {n: -exact_complex(given[n], n) for n in POTENTIALS if n in given}
         return Model(**given)
+
+    def model_of_configurations(self, parameters: Parameters) -> Model:
+        """Return the model at which qcd1 measures configurations, in its own conventions."""
+        for name in vars(self).keys() - _ABOUT_THE_MODEL:
+            if getattr(self, name):
+                raise InputError(
+                    "qcd1 measures configurations in its own conventions; leave out "
+                    f"{convention(name)}"
+                )
+        return self.model(parameters)
 
     def _named_model(self, given: dict[str, Any], declared: str | None) -> Model:
         if declared:

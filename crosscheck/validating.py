@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Any, ParamSpec, Unpack
 
 from qcd1.crosscheck.conventions import Conventions
-from qcd1.crosscheck.judging import remarks, verdicts
+from qcd1.crosscheck.judging import remarks, stationarity, verdicts
 from qcd1.crosscheck.judging.assessment import Assessment, Rules, assess, sharpness
 from qcd1.crosscheck.judging.case import Case
 from qcd1.crosscheck.judging.hints import hints, named_models
@@ -63,7 +63,9 @@ def validate(
 
     With `chain`, the data are histories: `burn_in` rows are cut from each replica,
     `premultiplied` says that the observables include the weight, and `mean_phase` compares the
-    weight's mean with `phase_pq`. For a table, `bins` is the number of bins behind its errors,
+    weight's mean with `phase_pq`. A history may hold raw configurations, as `angles` or `links` of
+    a `target` by [step, …] or [replica, step, …]; qcd1 then measures the observables itself.
+    For a table, `bins` is the number of bins behind its errors,
     and `correlated` says that its rows come from one ensemble. `extrapolate` names a step size,
     in which a polynomial of `order` (default 1) is fitted; its limit is judged.
 
@@ -164,6 +166,7 @@ class Options:
             skip_lines=whole_number(self.skip_lines, "the number of lines to skip", 0, 10**12),
             lines=line_pattern(self.lines or "").pattern,
             ignore_comments=self.ignore_comments,
+            model_of=self.rules().conventions.model_of_configurations,
         )
 
     def rules(self) -> Rules:
@@ -225,6 +228,10 @@ def judge(source: Source, options: Options) -> Validation:
     found_hints = [] if result.agrees else hints(case, result)
     if result.disagrees and not found_hints:
         _refuse_repeats(case, result)
+    identities = None
+    if result.found.has_configurations and not case.rules.conventions.phase_quenched:
+        identities = stationarity.identities(case)
+        found_hints += identities.hints(result.largest_deviation) if identities else []
     assumptions = _assumptions(result.found)
     references = remarks.references(case, result.found.references)
     if references and references.differ:
@@ -250,6 +257,7 @@ def judge(source: Source, options: Options) -> Validation:
         names_flags=names_flags(),
         test=result.test,
         references=references,
+        identities=identities,
         mean_phases=remarks.mean_phases(case, result.found.mean_phases),
     )
 

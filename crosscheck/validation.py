@@ -9,6 +9,7 @@ from qcd1.crosscheck.judging import verdicts
 from qcd1.crosscheck.judging.assessment import Sharpness, Test
 from qcd1.crosscheck.judging.pulls import CheckedValue
 from qcd1.crosscheck.judging.remarks import MeanPhase, References
+from qcd1.crosscheck.judging.stationarity import Identities
 from qcd1.crosscheck.reading.account import Reading
 from qcd1.crosscheck.reading.advice import EVERY_ROW
 from qcd1.model.options import naming_flags
@@ -37,8 +38,9 @@ class Validation(Tabular, Plottable):
     apart from the pulls. `checked` of the `total` recognised values test something, with a
     `sharpness`: the least bias that would have been seen. `reading` tells how the source was read,
     and `assumptions` where a name could have had another meaning. Hints never change the verdict.
-    `test` is the one that decided. `references` tells of the source's own exact values, and
-    `mean_phases` of a weighted history's sign problem; neither bears on the verdict.
+    `test` is the one that decided. `references` tells of the source's own exact values,
+    `mean_phases` of a weighted history's sign problem, and `identities` of the Schwinger–Dyson
+    identities of configurations; none of these bears on the verdict.
     With `names_flags`, messages name the command's flags and not the library's arguments.
     """
 
@@ -61,6 +63,7 @@ class Validation(Tabular, Plottable):
     test: Test | None = None
     references: References | None = None
     mean_phases: tuple[MeanPhase, ...] = ()
+    identities: Identities | None = None
 
     @property
     def verdict(self) -> str:
@@ -120,6 +123,7 @@ class Validation(Tabular, Plottable):
             "test": self.test._asdict() if self.test and self.test.text else None,
             "references": self.references._asdict() if self.references else None,
             "mean_phases": [phase.as_dict() for phase in self.mean_phases],
+            "identities": self.identities._asdict() if self.identities else None,
             "chi2": finite_or_none(self.chi2),
             "dof": sum(row.pull is not None for row in self.rows),
             "false_alarm": self.false_alarm,
@@ -205,6 +209,8 @@ class Validation(Tabular, Plottable):
         several = len(self.mean_phases) > 1
         phases = [f"{own} ({own.model})" if several else str(own) for own in self.mean_phases]
         notes += listed("Mean phase", tuple(phases))
+        if self.identities:
+            notes.append(str(self.identities))
         if self.test and self.test.text:
             notes.append(
                 f"Strictest test: {self.test.text} has p = {self.test.chance:.2g}. It fails below "

@@ -90,6 +90,14 @@ class Assessment:
         return self.p_value < self.rules.false_alarm
 
     @property
+    def largest_deviation(self) -> float:
+        """How far the clearly wrong values are off at most, if the data disagree; else 0."""
+        wrong = [
+            row for row in self.rows if self.disagrees and row.p_value < self.rules.false_alarm
+        ]
+        return max((abs(row.value - row.exact) for row in wrong), default=0.0)
+
+    @property
     def agrees(self) -> bool:
         """Whether the data pass, and that means something."""
         return not self.disagrees and not self.reasons
@@ -276,14 +284,17 @@ class Sharpness(NamedTuple):
     relative: bool
     exceptions: tuple[str, ...] = ()
 
-    def __str__(self) -> str:
+    @property
+    def size(self) -> str:
+        """The bias in words, rounded up."""
         bias = _rounded_up(self.bias * (100 if self.relative else 1))
-        if self.relative:
-            size = f"{bias:g} %" if bias >= 1e-3 else f"{bias / 100:g} times the value"
-        else:
-            size = f"{bias:g} (absolute)"
+        if not self.relative:
+            return f"{bias:g} (absolute)"
+        return f"{bias:g} %" if bias >= 1e-3 else f"{bias / 100:g} times the value"
+
+    def __str__(self) -> str:
         rest = f", except in {', '.join(self.exceptions)}" if self.exceptions else ""
-        return f"a bias of {size} would have been seen{rest}"
+        return f"a bias of {self.size} would have been seen{rest}"
 
 
 def _rounded_up(number: float) -> float:

@@ -209,7 +209,8 @@ class _Hinter:
         probes = [
             data[k] for k in sorted(range(len(rows)), key=lambda k: rows[k].severity)[:_PROBES]
         ]
-        open_slips = [slip for slip in SLIPS if not getattr(self.declared, slip)]
+        possible = ["phase_quenched"] if self.result.found.has_configurations else list(SLIPS)
+        open_slips = [slip for slip in possible if not getattr(self.declared, slip)]
 
         def fits(slips: tuple[str, ...]) -> bool:
             changes = dict.fromkeys(slips, True)

@@ -234,6 +234,8 @@ def _benefit_of_doubt(
     datum: Datum, deviation: _Deviation, error: Decimal, pull: float
 ) -> tuple[str, float]:
     """Return why a large pull may not be the data's fault, and the p-value if it is not."""
+    if datum.is_drowned:
+        return "the sign problem drowns it", 1.0
     if datum.misfit:
         chi2, dof = datum.misfit
         return "the fit is poor", verdicts.p_value(pull / math.sqrt(chi2 / dof), dof)

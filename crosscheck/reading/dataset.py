@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Literal, NamedTuple
@@ -12,6 +12,7 @@ from qcd1.crosscheck.reading.advice import Pairs, RefusalError
 from qcd1.crosscheck.reading.parameters import Parameters
 from qcd1.crosscheck.reading.traces import Trace
 from qcd1.crosscheck.reading.vocabulary import Renaming
+from qcd1.model import Model
 
 MOST_STEPS = 50
 """A column with more distinct values than this is not tried as a step size."""
@@ -31,6 +32,10 @@ class Request:
     skip_lines: int = 0
     lines: str = ""
     ignore_comments: bool = False
+    model_of: Callable[[Parameters], Model] | None = None
+    """Gives the model at which configurations are measured."""
+    identities: bool = False
+    """Whether to measure the Schwinger–Dyson identities on them, and nothing else."""
 
     def is_step(self, label: str) -> bool:
         """Whether a name is that of the step size to extrapolate in."""
@@ -59,6 +64,8 @@ class Datum:
     """The skewness of a history's mean."""
     doubt: str = ""
     """Why the error cannot be trusted."""
+    is_drowned: bool = False
+    """Whether the mean weight may be zero, so that the ratio may be anything."""
     replica_p: float | None = None
     """The chance that replicas of one distribution differ as much as these."""
     farthest: str = ""
@@ -126,6 +133,7 @@ class Dataset:
     unused: dict[str, set[float]] = field(default_factory=lambda: defaultdict(set))
     """Some values of each unused number, any of which might be a step size."""
     is_weighted: bool = False
+    has_configurations: bool = False
     shortest_replica: int = 0
 
     def note_unused(self, label: str, values: Iterable[float]) -> None:

@@ -68,6 +68,8 @@ class Table:
     """Whether the comments of the table before it still hold."""
     replicas: Array | None = None
     """Each row's replica, where the shape of the arrays gives it."""
+    configurations: Array | None = None
+    """An array [step, …] or [replica, step, …], for which a column of row numbers stands."""
     first_cells: list[list[str]] = field(default_factory=list)
     """The first rows as they were printed, where the columns hold numbers made from text."""
     cell_lines: list[list[int]] | None = None

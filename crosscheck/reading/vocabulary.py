@@ -38,6 +38,8 @@ _ROLES = _table(
     observable="obs quantity name operator",
     weight="w wt wgt sgn weights reweight reweighting reweightingfactor rw rwf factor sign phase",
     log_weight="logw lnw lw lnweight logweights logrw lnrw",
+    angles="thetas",
+    links="",
     logp="lnp",
     logq="lnq",
     replica="rep chain stream",
@@ -58,6 +60,9 @@ _NAME = re.compile(r"((?:character:[0-9]+(?:,[0-9]+(?![0-9]*=))*|[^,])*),")
 SKIP = ("_", "-", "skip")
 WEIGHTS = ("weight", "log_weight", "logp", "logq")
 """The roles of the columns that make up a history's weight."""
+CONFIGURATIONS = ("angles", "links", "angle")
+"""The roles of arrays of configurations, and of a column such as theta2, which holds "2"."""
+_ANGLE = re.compile(r"(re|real|im|imag)?(?:theta|θ|angle)\[?([0-9])\]?(re|real|im|imag)?")
 BESIDE_RESULTS = ("spread", "reference", "statistic")
 
 
@@ -113,6 +118,8 @@ def _named(label: str) -> Column:
     whole = re.sub(r"(?<=[uc])/t(?=$|im|re)", "overt", re.sub(r"[\s_*().`-]", "", text))
     if parameter := _parameter(label, whole):
         return parameter
+    if angle := _ANGLE.fullmatch(whole):
+        return Column(label, "angle", angle[2], PARTS.get(angle[1] or angle[3]) == "im")
     if text.strip() in ("", *SKIP) or whole.endswith("qcd1scan1"):
         return Column(label, "ignored")
     text, indexed = _without_index(text)
@@ -266,8 +273,10 @@ class Renaming(NamedTuple):
                     return Column(label, role, meaning.holds, imag)
                 if METHODS & set(words_of(label)) - set(words_of(old)):
                     continue  # dn_MC belongs to n_MC, and stays if n is skipped
-                if meaning.role == "ignored" or (meaning.role in WEIGHTS and role == "value"):
-                    return Column(label, meaning.role, imag=part == "im")
+                if meaning.role == "ignored" or (
+                    meaning.role in (*WEIGHTS, "angle") and role == "value"
+                ):
+                    return Column(label, meaning.role, meaning.holds, part == "im")
         return None
 
     def one(self, label: str) -> Column:

@@ -18,6 +18,7 @@ from qcd1.crosscheck.reading.advice import (
     RefusalError,
     Remedy,
 )
+from qcd1.crosscheck.reading.building.configurations import Configurations
 from qcd1.crosscheck.reading.building.estimates import step_size
 from qcd1.crosscheck.reading.building.replicas import SHORTEST, Pool, Replica
 from qcd1.crosscheck.reading.cells import (
@@ -30,11 +31,11 @@ from qcd1.crosscheck.reading.dataset import MOST_STEPS, Dataset, Request, Unused
 from qcd1.crosscheck.reading.naming.contents import content_of
 from qcd1.crosscheck.reading.naming.meanings import Meanings
 from qcd1.crosscheck.reading.naming.stated import Stretch
-from qcd1.crosscheck.reading.parameters import merged, of_the_model, parameters_in
+from qcd1.crosscheck.reading.parameters import Parameters, merged, of_the_model, parameters_in
 from qcd1.crosscheck.reading.sizes import require_room_for_history
 from qcd1.crosscheck.reading.tables import Table
 from qcd1.crosscheck.reading.values import parts, plain_doubles
-from qcd1.crosscheck.reading.vocabulary import WEIGHTS, Column
+from qcd1.crosscheck.reading.vocabulary import CONFIGURATIONS, WEIGHTS, Column
 from qcd1.model import InputError
 from qcd1.model.exact import shown
 from qcd1.presenting.arrays import Array
@@ -74,7 +75,8 @@ class Histories:
         self.table, self.meanings, self.stretches = table, meanings, stretches
         series = self._series()
         weight = {role: series.pop(role).values for role in WEIGHTS if role in series}
-        if not (series or self.request.mean_phase):
+        has_configurations = bool(meanings.find(*CONFIGURATIONS))
+        if not (series or self.request.mean_phase or has_configurations):
             for c in (meanings.columns[k] for k in meanings.find(*WEIGHTS)):
                 title = f"{table.path} {shown(c.label)}".lstrip()
                 self.unused.append(Unused("unread", title, c.label, c.label))
@@ -83,14 +85,42 @@ class Histories:
         self._note_unused()
         if self.request.mean_phase:
             series["phase_pq"] = self._any_weight
-        whole = list(self._groups(None)) if any(s.rows is None for s in series.values()) else []
+        is_untagged = has_configurations or any(s.rows is None for s in series.values())
+        whole = list(self._groups(None)) if is_untagged else []
         count = len(whole)
+        if has_configurations:
+            measured = self._add_configurations(whole, weight)
+            for name in measured & series.keys():
+                self.found.not_checked.append(f"column of {name}: the configurations give it")
+            series = {
+                n: s for n, s in series.items() if not (n in measured or self.request.identities)
+            }
         for name, own in series.items():
             groups = whole if own.rows is None else list(self._groups(own.rows))
             count = max(count, len(groups))
             for chosen in groups:
                 self._add_replica(name, own, weight, chosen)
         self.account.replicas += count
+
+    def _add_configurations(self, groups: list[Rows], weight: dict[str, Array]) -> set[str]:
+        """Measure each replica's configurations, and return the names of the measurements."""
+        if self.request.premultiplied:
+            raise InputError(
+                f"configurations cannot include their weight; leave out {PREMULTIPLIED}"
+            )
+        assert self.request.model_of is not None
+        table, cut, names = self.table, self.request.burn_in, set[str]()
+        configurations = Configurations(table, self.meanings, self._numbers)
+        self.found.has_configurations = True
+        for chosen in groups:
+            rows = np.arange(len(table.rows)) if isinstance(chosen, slice) else chosen
+            first = int(rows[0])
+            model = self.request.model_of(of_the_model(self._parameters(first), table.place(first)))
+            measured = configurations.measured(model, rows[cut:], self.request.identities)
+            for name, values in measured.items():
+                self._add_values(name, values, Decimal(0), weight, chosen, first, table.rows)
+            names |= measured.keys()
+        return names
 
     def _require_weight(self, has_weight: bool, has_phase: bool) -> None:
         asked = {PREMULTIPLIED: self.request.premultiplied, MEAN_PHASE: self.request.mean_phase}
@@ -103,13 +133,37 @@ class Histories:
     def _add_replica(
         self, name: str, series: _Series, weight: dict[str, Array], chosen: Rows
     ) -> None:
-        table, cut = self.table, self.request.burn_in
+        table = self.table
         indices = range(len(table.rows)) if series.rows is None else series.rows
         first = int(indices[0] if isinstance(chosen, slice) else indices[chosen[0]])
-        lines = (table.rows if series.rows is None else table.rows[series.rows])[chosen][cut:]
+        lines = table.rows if series.rows is None else table.rows[series.rows]
+        values = series.values[chosen][self.request.burn_in :]
+        self._add_values(name, values, series.unit, weight, chosen, first, lines)
+
+    def _parameters(self, row: int) -> Parameters:
+        """Return all parameters that hold for a row."""
+        parameters = next(own for start, stop, own in self.stretches if start <= row < stop)
+        for k in self.meanings.find("parameter", "step"):
+            place = self.table.cell_place(row, k)
+            stated = parameters_in(self.meanings.columns[k], self.table.columns[k][row], place)
+            parameters = merged(parameters, stated, place)
+        return parameters
+
+    def _add_values(
+        self,
+        name: str,
+        values: Array,
+        rounding: Decimal,
+        weight: dict[str, Array],
+        chosen: Rows,
+        first: int,
+        lines: Array,
+    ) -> None:
+        """Add the `values` after the burn-in of the `chosen` rows, which begin at `first`."""
+        table, cut = self.table, self.request.burn_in
+        lines = lines[chosen][cut:]
         if len(lines) < SHORTEST:
             raise self._too_short(first, lines)
-        values: Array = series.values[chosen][cut:]
         weights, log_scale = _product({role: own[chosen][cut:] for role, own in weight.items()})
         premultiplied = self.request.premultiplied
         if self.request.mean_phase and name == "phase_pq":
@@ -122,19 +176,14 @@ class Histories:
         elif premultiplied and log_scale:
             with np.errstate(over="ignore", invalid="ignore"):
                 values = values * np.exp(-log_scale)
-        parameters = next(own for start, stop, own in self.stretches if start <= first < stop)
-        for k in self.meanings.find("parameter", "step"):
-            place = table.cell_place(first, k)
-            stated = parameters_in(self.meanings.columns[k], table.columns[k][first], place)
-            parameters = merged(parameters, stated, place)
-        place = table.place(first)
+        parameters, place = self._parameters(first), table.place(first)
         unit = table.unit
         if table.replicas is not None and table.replicas[-1] and not self.meanings.find("replica"):
             index = int(table.replicas[first])
             lines = lines - np.searchsorted(table.replicas, index)
             unit = f"replica {index + 1}, {unit}"
         where = f"{self.source}{table.path} {unit}".replace("  ", " ").strip()
-        replica = Replica(values, weights, lines, where, series.unit, premultiplied, log_scale)
+        replica = Replica(values, weights, lines, where, rounding, premultiplied, log_scale)
         self.pool.add(name, of_the_model(parameters, place), step_size(parameters, place), replica)
 
     def _too_short(self, first: int, lines: Array) -> RefusalError:

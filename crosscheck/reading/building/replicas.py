@@ -23,6 +23,8 @@ from qcd1.presenting.arrays import Array
 from qcd1.presenting.display import counted
 
 SHORTEST = 5
+NOISY_WEIGHT, _DROWNED_WEIGHT = 0.1, 0.3
+"""Relative errors of the mean weight."""
 _ENOUGH_TAU = 100
 _BOUNDED = names_where(lambda entry: entry.is_simulated and entry.reach == "one")
 """Their rare low values are no runaways."""
@@ -201,11 +203,11 @@ class Pool:
         if not (np.isfinite(mean) and np.isfinite(deviations.sum())):
             self._lose(datum, f"the mean of {datum.name} overflows")
             return
-        doubt = ""
-        if weight_error > 0.1:
+        doubt, is_drowned = "", weight_error > _DROWNED_WEIGHT
+        if weight_error > NOISY_WEIGHT:
             doubt = "the mean weight is not well above its error; run longer"
-            (self.found.obstacles if weight_error > 0.3 else self.found.warnings).append(doubt)
-        datum = dataclasses.replace(datum, doubt=doubt)
+            (self.found.obstacles if is_drowned else self.found.warnings).append(doubt)
+        datum = dataclasses.replace(datum, doubt=doubt, is_drowned=is_drowned)
         if not np.iscomplexobj(deviations):
             self.found.data.append(self._part(datum, mean.real, abs(mean), deviations, replicas))
             return
@@ -327,11 +329,14 @@ def _linearised(replicas: list[Replica]) -> _Ratio:
         raise InputError("the weights sum to zero, so nothing can be estimated; run longer")
     mean = above.mean() / below
     relative_error = weights.std() / math.sqrt(len(weights)) / abs(below)
-    phase_error = 0.0
+    phase_error, ends = 0.0, np.cumsum([len(replica.values) for replica in replicas])
+    if relative_error > NOISY_WEIGHT / 100:  # autocorrelation may then make it noisy
+        along = gamma_error(np.split((weights / below).real - 1, ends[:-1])).error
+        relative_error = max(relative_error, along)
     if np.iscomplexobj(weights):
-        ends = np.cumsum([len(replica.values) for replica in replicas])
         phase_error = gamma_error(np.split((weights / below).imag, ends[:-1])).error
-    return _Ratio(mean, (above - mean * weights) / below, relative_error, phase_error)
+    weight_error = max(relative_error, phase_error)
+    return _Ratio(mean, (above - mean * weights) / below, weight_error, phase_error)
 
 
 def _too_short(name: str, count: int, found: Error) -> str:

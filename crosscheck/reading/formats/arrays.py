@@ -15,9 +15,11 @@ from qcd1.crosscheck.reading.values import is_measured
 from qcd1.crosscheck.reading.vocabulary import WEIGHTS, Renaming
 from qcd1.model import InputError
 from qcd1.model.exact import shown
+from qcd1.model.limits import NC_VALUE
 from qcd1.presenting.arrays import Array
 from qcd1.presenting.display import counted
 
+_MEASURED_PER_ROW = 4
 _Named: TypeAlias = list[tuple[str, Array]]
 
 
@@ -69,6 +71,9 @@ class Arranger:
 
     def tables(self, arrays: _Named, scope: Scope) -> Iterator[Table]:
         """Yield one table, or one for each length among finished observables."""
+        if any(self.renaming.one(name).role in ("angles", "links") for name, _ in arrays):
+            yield self._with_configurations(arrays, scope)
+            return
         arrays = [(name, self._squeezed(name, array)) for name, array in arrays]
         measured = [(n, a.ravel()) for n, a in arrays if _holds_observables(a)]
         if self.chain and not measured:
@@ -79,6 +84,30 @@ class Arranger:
         else:
             plain = [(n, a) for n, a in arrays if not _holds_observables(a)]
             yield from self._by_length(measured, plain, scope)
+
+    def _with_configurations(self, arrays: _Named, scope: Scope) -> Table:
+        """Return a history whose configurations stay as they are, beside their row numbers."""
+        given = [(n, a) for n, a in arrays if self.renaming.one(n).role in ("angles", "links")]
+        name, configurations = given[0]
+        if len(given) > 1:
+            raise InputError(f"give the configurations once, not as {name} and as {given[1][0]}")
+        if not self.chain:
+            raise RefusalError(f"{shown(name)} holds configurations, not estimates", [AS_HISTORY])
+        configurations, shape = _steps_of(name, configurations, self.renaming.one(name).role)
+        require_room_for_history(_MEASURED_PER_ROW * math.prod(shape))
+        others = [(n, self._squeezed(n, a)) for n, a in arrays if n != name]
+        scope = scope.stating([(n, a.flat[0]) for n, a in others if a.size == 1], self.renaming)
+        for label, array in self._series_among(others):
+            if array.size != 1 and array.shape != tuple(size for size in shape if size != 1):
+                raise InputError(
+                    f"{shown(label)} has the shape {array.shape}, but the steps {shape}"
+                )
+        numbers = np.arange(math.prod(shape)).reshape(shape)
+        table = self._table([(name, numbers), *(p for p in others if p[1].size != 1)], shape, scope)
+        table.configurations = configurations
+        if len(shape) == 2:
+            table.replicas = np.repeat(np.arange(shape[0]), shape[1])
+        return table
 
     def _squeezed(self, name: str, array: Array) -> Array:
         """Drop the axes of length one, unless they say that a history has a value per replica."""
@@ -176,6 +205,20 @@ class Arranger:
 
 def _holds_observables(array: Array) -> bool:
     return bool(array.size) and is_measured(array.flat[0])
+
+
+def _steps_of(name: str, array: Array, role: str) -> tuple[Array, tuple[int, ...]]:
+    """Return configurations with an axis for their angles, and their (step) or (replica, step)."""
+    if role == "angles" and (array.ndim == 1 or (array.ndim == 2 and array.shape[1] > NC_VALUE)):
+        array = array[..., None]  # a single angle
+    own = "angle" if role == "angles" else "N, N"
+    shape = array.shape[: -1 if role == "angles" else -2]
+    if len(shape) not in (1, 2) or not array.size:
+        raise InputError(
+            f"{shown(name)} must be [step, {own}] or [replica, step, {own}], not of shape "
+            f"{array.shape}"
+        )
+    return array, shape
 
 
 def _history_shape(series: _Named) -> tuple[int, ...]:

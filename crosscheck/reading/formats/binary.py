@@ -12,7 +12,7 @@ from qcd1.crosscheck.reading.advice import COLUMNS
 from qcd1.crosscheck.reading.formats.groups import Group, grid_as_rows
 from qcd1.crosscheck.reading.formats.streams import decoded
 from qcd1.crosscheck.reading.tables import LeftOut
-from qcd1.crosscheck.reading.vocabulary import Renaming, column
+from qcd1.crosscheck.reading.vocabulary import CONFIGURATIONS, Renaming, column
 from qcd1.model import InputError, limits
 from qcd1.model.exact import shown
 
@@ -59,6 +59,8 @@ def _one_or_all(group: Group, renaming: Renaming) -> Group:
     """Return a group; if --columns names the columns of its only matrix, those take its place."""
     count = len(renaming.positional)
     arrays = [(label, item) for label, item in group.items if getattr(item, "size", 0) > 1]
+    if any(renaming.one(label).role in CONFIGURATIONS for label, _ in arrays):
+        return group
     if len(arrays) != 1 or arrays[0][1].ndim != 2 or not (count > 1 or renaming.numbered):
         return group
     matrix = arrays[0][1]

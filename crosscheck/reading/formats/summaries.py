@@ -36,7 +36,7 @@ def result_pairs(line: str, renaming: Renaming, is_open: bool) -> list[Pair]:
         pairs.append((label, own.value if whole else (own.value + own.rest).strip()))
         role, cell = renaming.one(label).role, parse_either_mark(own.value)
         is_count = own.value.isdecimal() and len(label) == 1 and label != "P"  # N = 1000
-        reports |= bool(own.value) and role in ("value", "reference") and not is_count
+        reports |= bool(own.value) and role in ("value", "reference", "angle") and not is_count
         reports |= bool(own.value) and role in ("error", "spread", *WEIGHTS) and is_open
         reports |= bool(cell and cell.real and cell.real.error is not None) and not meaning.is_known
     return pairs if reports else []

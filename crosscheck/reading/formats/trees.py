@@ -71,6 +71,8 @@ class _Walker:
                 f"give file names, a data frame or a dictionary of arrays, not {shown(source)}"
             )
         array, count = as_array("the array", source), len(self.renaming.positional)
+        if self.renaming.positional in (("angles",), ("links",)):
+            return Group([(self.renaming.positional[0], array)])
         if array.ndim > 2:
             array = array.squeeze()
         if not count and self.renaming.numbered and array.ndim in (1, 2):

@@ -20,6 +20,8 @@ _ROLES_IN_WORDS = {
     "log_weight": "logarithm of the weight",
     "logp": "log p, of the weight p/q",
     "logq": "log q, of the weight p/q",
+    "angles": "configurations, as angles",
+    "links": "configurations, as links",
     "replica": "replica",
     "configuration": "configuration number",
     "bins": "number of bins",
@@ -150,6 +152,7 @@ class Meanings:
             if c.label == TITLE and not c.is_known:
                 continue
             name = c.holds or _ROLES_IN_WORDS.get(c.role, "the row's observable")
+            name = f"theta{name}" if c.role == "angle" else name
             name = f"Im {name}" if c.imag else name
             if not c.is_known:
                 name = f"unused, {self.reasons[k]}"

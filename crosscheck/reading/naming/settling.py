@@ -232,6 +232,10 @@ def _drop_history_columns(m: Meanings) -> None:
     """Set aside what only a history has use for."""
     for k in m.find(*WEIGHTS):
         m.leave_unchecked(k, "only a history has weights" if k in m.chosen else "")
+    if m.find("angle") and not m.find("value"):
+        raise RefusalError("the columns hold configurations, not estimates", [AS_HISTORY])
+    for k in m.find("angle"):
+        m.leave_unchecked(k, "only a history has configurations")
     for k in m.find("configuration", "replica"):
         m.ignore(k, f"a {m.columns[k].role} number")
 
@@ -289,7 +293,7 @@ def _doubt_parameters(m: Meanings, request: Request) -> None:
 def _settle_repeats(m: Meanings) -> None:
     """Refuse two columns with one meaning, unless one may be the real part of the other."""
     first: dict[tuple[str, str, bool], int] = {}
-    for k in m.find("value", "error", "observable", "step", *WEIGHTS):
+    for k in m.find("value", "error", "observable", "step", "angle", *WEIGHTS):
         meaning = m.columns[k][1:]
         j = first.setdefault(meaning, k)
         if j == k:

@@ -152,7 +152,7 @@ def missing_weight(unused: Sequence[Unused], renaming: Renaming) -> list[Refusal
     if first.kind in ("column", "row"):
         readings = {"a weight": "weight", "its logarithm": "log_weight"}
         if re.search(r"(?i)theta|θ|angle|arg|phase", first.label) and not _is_phase(first.numbers):
-            readings = {"the angle of a weight": "log_weight_im"}
+            readings = {"the angle of a weight": "log_weight_im", "the link's one angle": "theta1"}
         elif re.search(r"(?i)log|(?<![a-z])ln", first.label):
             readings = {"the logarithm of a weight": "log_weight"}
         elif _is_phase(first.numbers):
