@@ -6,7 +6,8 @@
 
 Each call takes a `Model` or its arguments. `value` and `formula` are exact, and `exact` gives
 arrays. `simulate` samples, `check` matches the two, `validate` and `assert_agrees` judge your own
-data, and `scan` covers ranges of parameters. The rest is in the layers `model`, `symbolic`,
+data, and `scan` covers ranges of parameters. `target` hands your own method the action, and
+`score` tries it on the problems of the `suite`. The rest is in the layers `model`, `symbolic`,
 `numeric` and `crosscheck`.
 """
 
@@ -29,20 +30,32 @@ if TYPE_CHECKING:
     from qcd1.crosscheck import check as check
     from qcd1.crosscheck import exact as exact
     from qcd1.crosscheck import scan as scan
+    from qcd1.crosscheck import score as score
+    from qcd1.crosscheck import suite as suite
     from qcd1.crosscheck import validate as validate
     from qcd1.everyday import formula as formula
     from qcd1.everyday import value as value
     from qcd1.model import InputError as InputError
     from qcd1.model import Model as Model
     from qcd1.numeric import simulate as simulate
+    from qcd1.numeric import target as target
 else:
     __getattr__, __dir__, __all__ = lazy_loader.attach(
         __name__,
         submodules=["crosscheck", "model", "numeric", "symbolic"],
         submod_attrs={
-            "crosscheck": ["Conventions", "assert_agrees", "check", "exact", "scan", "validate"],
+            "crosscheck": [
+                "Conventions",
+                "assert_agrees",
+                "check",
+                "exact",
+                "scan",
+                "score",
+                "suite",
+                "validate",
+            ],
             "everyday": ["formula", "value"],
-            "numeric": ["simulate"],
+            "numeric": ["simulate", "target"],
             "model": ["InputError", "Model"],
         },
     )

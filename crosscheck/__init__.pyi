@@ -13,6 +13,10 @@ from .saving import save_chains as save_chains
 from .saving import save_results as save_results
 from .scanning.results import Scan as Scan
 from .scanning.scan import scan as scan
+from .testbed.problems import Problem as Problem
+from .testbed.problems import suite as suite
+from .testbed.scorecard import Scorecard as Scorecard
+from .testbed.scoring import score as score
 from .validating import assert_agrees as assert_agrees
 from .validating import validate as validate
 from .validation import Validation as Validation

@@ -1,0 +1,1 @@
+"""The standard problems, and how a method fares on them."""

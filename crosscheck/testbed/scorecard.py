@@ -1,0 +1,139 @@
+"""How a method fared on the suite, as users receive it."""
+
+import math
+import re
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Any
+
+from qcd1.crosscheck.judging.assessment import Sharpness
+from qcd1.crosscheck.validation import Validation
+from qcd1.model.files import PathLike
+from qcd1.presenting import scores
+from qcd1.presenting.canvas import Canvas
+from qcd1.presenting.display import Table, Tabular, finite_or_none, json_header
+from qcd1.presenting.frames import data_frame
+
+_VERDICTS = ("agree", "disagree", "inconclusive", "error", "skipped")
+
+
+@dataclass(frozen=True)
+class Score:
+    """One problem's row. Its `verdict` is that of `validate`, or else "error" or "skipped".
+
+    `sharpness` is the bias that would have been seen, if the method agrees. `mean_phase` is
+    |⟨w⟩|/⟨|w|⟩ of the method's weights, and `plain_phase` that of plain reweighting. `seconds` is
+    the method's own time. `hint` says why it does not agree, and `validation` has every detail.
+    """
+
+    name: str
+    verdict: str
+    plain_phase: float
+    sharpness: Sharpness | None = None
+    mean_phase: float | None = None
+    seconds: float | None = None
+    hint: str = ""
+    validation: Validation | None = field(default=None, repr=False, compare=False)
+
+    def as_dict(self) -> dict[str, Any]:
+        """Return the row without its validation."""
+        return {
+            "name": self.name,
+            "verdict": self.verdict,
+            "sharpness": self.sharpness.bias if self.sharpness else None,
+            "sharpness_is_relative": self.sharpness.relative if self.sharpness else None,
+            "mean_phase": None if self.mean_phase is None else finite_or_none(self.mean_phase),
+            "plain_phase": self.plain_phase,
+            "seconds": self.seconds,
+            "hint": self.hint,
+        }
+
+    def cells(self) -> list[str]:
+        """Return the row as text, without its hint."""
+        numbers = self.mean_phase, self.plain_phase, self.seconds
+        texts = ["" if number is None else f"{float(f'{number:.2g}'):g}" for number in numbers]
+        return [self.name, self.verdict, self.sharpness.size if self.sharpness else "", *texts]
+
+
+@dataclass(frozen=True, repr=False)
+class Scorecard(Tabular):
+    """A `Score` for each problem of one `version` of the suite; `card["u2"]` gives one by name.
+
+    It is true only if some problem agrees, and all others were skipped.
+    """
+
+    version: int
+    rows: tuple[Score, ...]
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def __iter__(self) -> Iterator[Score]:
+        return iter(self.rows)
+
+    def __getitem__(self, key: int | str) -> Score:
+        return {row.name: row for row in self.rows}[key] if isinstance(key, str) else self.rows[key]
+
+    @property
+    def verdict(self) -> str:
+        """One verdict for all problems that were tried."""
+        found = {row.verdict for row in self.rows} - {"skipped"}
+        if "disagree" in found:
+            return "disagree"
+        return "agree" if found == {"agree"} else "inconclusive"
+
+    def __bool__(self) -> bool:
+        return self.verdict == "agree"
+
+    @property
+    def summary(self) -> str:
+        """How many problems have each verdict."""
+        counts = Counter(row.verdict for row in self.rows)
+        return ", ".join(f"{counts[verdict]} {verdict}" for verdict in _VERDICTS if counts[verdict])
+
+    def as_dict(self) -> dict[str, Any]:
+        """Return the document of `qcd1 score --json`."""
+        head = {"suite_version": self.version, "verdict": self.verdict, "summary": self.summary}
+        return {**json_header("score"), **head, "rows": [row.as_dict() for row in self.rows]}
+
+    def to_pandas(self) -> Any:
+        """Return a data frame with a row for each problem."""
+        rows = (row.as_dict().items() for row in self.rows)
+        return data_frame([{n: math.nan if x is None else x for n, x in row} for row in rows])
+
+    def to_latex(self) -> str:
+        """Return a tabular for a paper. It needs no package, and leaves out the hints."""
+        header = r"problem & verdict & bias seen & mean phase & reweighting & time (s) \\"
+        rows = [" & ".join(map(_in_latex, row.cells())) + r" \\" for row in self.rows]
+        lines = [f"% The qcd1 suite, version {self.version}", r"\begin{tabular}{llrrrr}", r"\hline"]
+        return "\n".join([*lines, header, r"\hline", *rows, r"\hline", r"\end{tabular}", ""])
+
+    def plot(
+        self, path: PathLike | None = None, *, ax: Any = None, size: Any = None, style: Any = None
+    ) -> Any:
+        """Return a figure of each problem's verdict and mean phase, and write it to any `path`.
+
+        The arguments are those of `Scan.plot`.
+        """
+        marks = [scores.Outcome(r.name, r.verdict, r.plain_phase, r.mean_phase) for r in self.rows]
+        return Canvas(path, ax, size, style).draw(lambda canvas: scores.paint(canvas, marks))
+
+    def _table(self) -> Table:
+        hinted: dict[str, list[str]] = {}
+        for row in self.rows:
+            if row.hint:
+                hinted.setdefault(row.hint, []).append(row.name)
+        return Table(
+            f"The qcd1 suite, version {self.version}",
+            ("problem", "verdict", "bias seen", "mean phase", "reweighting", "seconds"),
+            "<<>>>>",
+            [row.cells() for row in self.rows],
+            ["", *(f"{', '.join(names)}: {hint}" for hint, names in hinted.items())],
+            last_line=f"Score: {self.summary}",
+        )
+
+
+def _in_latex(cell: str) -> str:
+    cell = re.sub(r"[%&#_$]", r"\\\g<0>", cell).replace(r" \%", r"\,\%")
+    return re.sub(r"([0-9.]+)e(-?)\+?0*([0-9]+)", r"$\1 \\times 10^{\2\3}$", cell)

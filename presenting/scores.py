@@ -1,0 +1,44 @@
+"""The plot of a scorecard: each problem's verdict, at the severity of its sign problem."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from qcd1.presenting.canvas import COLOURS, Canvas
+from qcd1.presenting.labels import literal
+
+_STYLES = {
+    "agree": (COLOURS[2], "o"),
+    "disagree": (COLOURS[1], "X"),
+    "inconclusive": (COLOURS[4], "s"),
+    "error": (COLOURS[6], "v"),
+    "skipped": ("0.7", "."),
+}
+
+
+class Outcome(NamedTuple):
+    """A verdict, the mean phase of `plain` reweighting, and the method's `own` if it has one."""
+
+    name: str
+    verdict: str
+    plain: float
+    own: float | None
+
+
+def paint(canvas: Canvas, outcomes: Sequence[Outcome]) -> Any:
+    """Return the figure, with the mildest problem on top."""
+    ordered = sorted(outcomes, key=lambda outcome: outcome.plain)
+    figure, (panel,) = canvas.panels(1, 1, (6, 1 + 0.22 * len(ordered)))
+    entries = {}
+    for height, outcome in enumerate(ordered):
+        colour, marker = _STYLES[outcome.verdict]
+        if outcome.own and outcome.verdict != "inconclusive":
+            panel.plot([outcome.plain, outcome.own], [height, height], color="0.6", linewidth=1)
+            (entries["own mean phase"],) = panel.plot(outcome.own, height, "|", color="0.2", ms=9)
+        (entries[outcome.verdict],) = panel.plot(outcome.plain, height, marker, color=colour)
+    panel.set_xscale("log")
+    panel.set_xlabel("mean phase of plain reweighting")
+    panel.set_yticks(range(len(ordered)), [literal(outcome.name) for outcome in ordered])
+    panel.grid(axis="y", color="0.92")
+    order = [*_STYLES, "own mean phase"]
+    canvas.legend(figure, {name: entries[name] for name in order if name in entries}, below=True)
+    return figure
