@@ -10,7 +10,7 @@ from typing import Annotated
 
 import typer
 
-from qcd1.cli import conjecture, exact, sampling, scanning, validating
+from qcd1.cli import conjecture, exact, sampling, scanning, testbed, validating
 from qcd1.cli.help import Page, command_class
 from qcd1.cli.options import expanded
 from qcd1.cli.output import showing_progress
@@ -64,6 +64,11 @@ _PAGES: dict[Callable[..., int], Page] = {
         ["validate results.csv --nf 2 --am 0.1", "validate history.dat --chain --burn-in 1000"],
         sizes="the data; thin or bin them, or validate them in parts",
     ),
+    testbed.target: Page(
+        ["target --nf 2 --am 0.1 --mu-over-t 1 --points 20 -o vectors.csv"], sizes="--points"
+    ),
+    testbed.suite: Page(["suite", "suite -o results.csv"]),
+    testbed.score: Page(["score results.csv", "score results.csv --latex"], sizes="the file"),
     exact.value: Page(
         ["value density polyakov --nf 3 --am 0.1 --mu-over-t 0.5 --digits 50"], ["--reweight"]
     ),
