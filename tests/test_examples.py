@@ -7,6 +7,8 @@ import nbformat
 import pytest
 from helpers import ROOT
 
+import qcd1
+
 
 def example(name):
     return runpy.run_path(str(ROOT / "examples" / name))
@@ -48,3 +50,16 @@ def test_the_notebook_runs_in_a_kernel_and_is_stored_with_its_outputs(tmp_path):
     assert shown(fresh) == shown(stored)
     kinds = {kind for c in fresh.cells for o in c.get("outputs", []) for kind in o.get("data", {})}
     assert kinds >= {"text/html", "text/latex", "image/png"}
+
+
+@pytest.mark.slow
+def test_the_three_methods_succeed_and_fail_where_the_manual_says(monkeypatch):
+    monkeypatch.syspath_prepend(ROOT / "examples")
+    script, names = example("scorecards.py"), ["u1-link-mild", "u1-link-poles", "u3-nf4"]
+    verdicts = {
+        name: [row.verdict for row in qcd1.score(method, names)]
+        for name, method in script["METHODS"].items()
+    }
+    assert verdicts["Reweighting"] == ["agree", "agree", "inconclusive"]
+    assert verdicts["Langevin"][:2] == ["agree", "disagree"]
+    assert verdicts["Shift"] == ["agree"] * 3
