@@ -12,7 +12,14 @@ from qcd1.crosscheck.judging.assessment import Assessment, Rules, assess, sharpn
 from qcd1.crosscheck.judging.case import Case
 from qcd1.crosscheck.judging.hints import hints, named_models
 from qcd1.crosscheck.judging.pulls import Judge
-from qcd1.crosscheck.reading.advice import AS_HISTORY, COLUMNS, EXTRAPOLATE, LINES, RefusalError
+from qcd1.crosscheck.reading.advice import (
+    AS_HISTORY,
+    COLUMNS,
+    EXTRAPOLATE,
+    IGNORE_COMMENTS,
+    LINES,
+    RefusalError,
+)
 from qcd1.crosscheck.reading.cells import ARITHMETIC
 from qcd1.crosscheck.reading.dataset import Dataset, Request
 from qcd1.crosscheck.reading.formats.selection import line_pattern
@@ -310,7 +317,10 @@ def _require_something(result: Assessment) -> None:
     if result.found.data:
         remedy = "Run each point at more step sizes."
     elif result.found.references:
-        remedy = f"Reference values are never the run. Name the run's observables with {COLUMNS}."
+        remedy = (
+            f"What is called exact or a reference is never the run. Name the run with {COLUMNS}, "
+            f"or add {IGNORE_COMMENTS} if a title misleads."
+        )
     elif result.found.lost:
         remedy = "Every value, or its error or parameter, is missing."
     else:

@@ -26,7 +26,11 @@ class Identities(NamedTuple):
     error: float
 
     def __str__(self) -> str:
-        outcome = {True: "hold within their errors", False: "fail", None: "have no trustworthy errors"}[self.hold]
+        outcome = {
+            True: "hold within their errors",
+            False: "fail",
+            None: "have no trustworthy errors",
+        }[self.hold]
         return (
             f"The Schwinger-Dyson identities {outcome}; the largest pull is "
             f"{verdicts.pull_text(self.pull)} ({self.name})"

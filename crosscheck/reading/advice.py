@@ -13,6 +13,8 @@ LINES, SKIP_LINES = Option("lines"), Option("skip_lines")
 IGNORE_COMMENTS = Option("ignore_comments", True)
 EVERY_ROW = Either("--all", "text(every_row=True)")
 
+OWN_OBSERVABLES = "configurations are measured only if no observable stands beside them"
+
 Pairs: TypeAlias = tuple[tuple[str, str], ...]
 """New names for some labels, or for some numbers of columns."""
 

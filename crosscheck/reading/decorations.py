@@ -20,6 +20,8 @@ FILLERS |= {"stat", "standard", "the", "final", "measured", "jackknife", "bootst
 METHODS = {"mc", "mcmc", "hmc", "cl", "langevin", "sim", "simulated", "simulation"}
 FILLERS |= {"values", "results", "solution", "timeseries", *METHODS}
 
+_WORDS_OF_A_NAME = 3
+_ALSO_OTHERWISE = {"true", "target", "expected"}
 _DECORATIONS = {*ERRORS, *SPREADS, *REFERENCES, *STATISTICS, *PARTS, *FILLERS}
 _OUTER = "|".join([*_DECORATIONS, "tau_int"])
 _BEFORE = re.compile(rf"(?i)({_OUTER})[ _]+(?=\S)")
@@ -28,7 +30,7 @@ _GLUED = re.compile(r"(d|err|sigma|exact)?(re|im)?(.+?)(err|error|exact|theory|r
 _PHRASES = {
     r"(?<![a-z])(tau|r|z|time)[ _-](int|hat|score|series)(?![a-z])": r"\1\2",
     r"(?<![a-z])n[ _]?eff(?:/s)?(?![a-z])|(?<![a-z])ess[ _]?(?:bulk|tail)?/s": "ess",
-    r"(?<![0-9.])[0-9]+(?:\.[0-9]+)?%$": " quantile",
+    r"(?<![0-9.])[0-9]+(?:\.[0-9]+)?%$|(?<![a-z])q[0-9.]+$": " quantile",
 }
 _SIGNS = {
     "μ": "mu",
@@ -97,8 +99,9 @@ def words_of(label: str) -> list[str]:
 
 
 def mentions_reference(text: str) -> bool:
-    """Whether the name of a group or a row, in any words, calls it a reference."""
-    return not (REFERENCES - {"true", "target"}).isdisjoint(words_of(text[:200]))
+    """Whether a short name, such as "exact quadrature", has a word for a reference in it."""
+    words = words_of(text[:200])
+    return len(words) <= _WORDS_OF_A_NAME and not (REFERENCES - _ALSO_OTHERWISE).isdisjoint(words)
 
 
 def spellings(label: str) -> list[Spelling]:

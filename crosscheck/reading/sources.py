@@ -78,7 +78,7 @@ class Reader:
         found.refusals += missing_estimate(found.data, unused)
         if request.chain:
             found.refusals += missing_weight(unused, request.renaming)
-        _note_unmatched(request.renaming, documents, found)
+        _note_unmatched(request.renaming, documents, accounts, found)
         defaults = _defaults(found)
         if defaults:
             taken = ", ".join(
@@ -137,7 +137,7 @@ def _build(
     document: Document, prefix: str, request: Request, found: Dataset, pool: Pool, account: Account
 ) -> list[Unused]:
     """Name the columns of a source's tables, build their data, and return what has no use."""
-    tables = with_context(document.tables, request.renaming, request.chain)
+    tables = with_context(document.tables, request)
     named = [name_columns(table, request) for table in tables]
     stated = Stated(request, account, found)
     stretches = stated.stretches(tables, named)
@@ -165,8 +165,8 @@ def _build(
     if all(table.own_names for table in tables):
         return []
     unread = [
-        Unused("unread", shown(name), name, name)
-        for name, _ in document.left_out
+        Unused("unread", shown(name), name, name, numbers)
+        for name, _, numbers in document.left_out
         if name and not _is_skipped(name, request.renaming)
     ]
     columns = [unused for meanings in named for unused in meanings.unused()]
@@ -198,9 +198,12 @@ def _all_words(documents: list[Document]) -> str:
     return "\n".join(words).casefold()
 
 
-def _note_unmatched(renaming: Renaming, documents: list[Document], found: Dataset) -> None:
+def _note_unmatched(
+    renaming: Renaming, documents: list[Document], accounts: list[Account], found: Dataset
+) -> None:
     """Warn of each pair of --columns that matches nothing, or refuse it if it must have a use."""
-    text, labels = _all_words(documents), {n for d in documents for t in d.tables for n in t.labels}
+    labels = {use.label for account in accounts for use in account.columns}
+    text = "\n".join([_all_words(documents), *labels]).casefold()
     width = max(len(table.columns) for document in documents for table in document.tables)
     for old, new in renaming.renamed:
         if old.isdecimal() and old not in labels and old not in map(str, range(1, width + 1)):

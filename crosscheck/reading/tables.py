@@ -45,6 +45,8 @@ class LeftOut(NamedTuple):
 
     name: str
     note: str
+    numbers: tuple[complex, ...] = ()
+    """Its first few."""
 
 
 @dataclass

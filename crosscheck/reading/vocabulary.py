@@ -11,6 +11,7 @@ from qcd1.crosscheck.reading.decorations import (
     PARTS,
     Spelling,
     folded,
+    mentions_reference,
     spellings,
     words_of,
 )
@@ -170,6 +171,14 @@ def _parameter(label: str, whole: str) -> Column | None:
         if name in COMPLEX:
             return Column(label, "parameter", name, part == "im")
     return None
+
+
+def is_reference(name: str, has_errors: bool) -> bool:
+    """Whether a name marks numbers as a reference. With errors, it must say nothing else."""
+    if not mentions_reference(name):
+        return False
+    says_no_more = column(name).role == "reference" and METHODS.isdisjoint(words_of(name))
+    return says_no_more or not has_errors
 
 
 def needs_row_names(columns: Iterable[Column]) -> bool:

@@ -100,7 +100,11 @@ def test_the_scorecard_in_every_form(tmp_path):
     labels = [label.get_text() for label in card.plot(tmp_path / "a.png").axes[0].get_yticklabels()]
     assert labels == ["u3-nf4", "su3-mild"]
     assert r"$8.1 \times 10^{-7}$" in card.to_latex()
-    page = r"\documentclass{article}\begin{document}\centering" + f"\n{card.to_latex()}" + r"\end{document}"
+    page = (
+        r"\documentclass{article}\begin{document}\centering"
+        + f"\n{card.to_latex()}"
+        + r"\end{document}"
+    )
     (tmp_path / "a.tex").write_text(page)
     assert "Overfull" not in compile_log(tmp_path, "a.tex")
 

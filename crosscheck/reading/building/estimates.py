@@ -25,7 +25,7 @@ from qcd1.crosscheck.reading.parameters import (
 )
 from qcd1.crosscheck.reading.tables import Table
 from qcd1.crosscheck.reading.values import Measured, is_empty, parts
-from qcd1.crosscheck.reading.vocabulary import Column
+from qcd1.crosscheck.reading.vocabulary import Column, is_reference
 from qcd1.model import InputError
 from qcd1.model.exact import shown, whole_number
 
@@ -82,7 +82,7 @@ class Estimates:
             return
         values, errors = row.numbers("value", named), row.numbers("error", named)
         references = row.references(named)
-        if row.is_reference(self.request):
+        if row.is_reference(self.request) or (named is not None and named.role == "reference"):
             references, values = references | values, {}
         stated = row.parameters()
         if isinstance(stated, str):
@@ -189,9 +189,10 @@ class _Row:
         words = [
             text.decode(errors="replace") if isinstance(text, bytes) else text for text in texts
         ]
+        names = [text for text in words if isinstance(text, str) and mentions_reference(text)]
         return any(
-            isinstance(text, str) and mentions_reference(text) and not request.renaming.chosen(text)
-            for text in words
+            is_reference(name, has_errors=self.glance()[1]) and not request.renaming.chosen(name)
+            for name in names
         )
 
     def glance(self) -> tuple[tuple[complex, ...], bool]:

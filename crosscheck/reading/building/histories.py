@@ -89,12 +89,7 @@ class Histories:
         whole = list(self._groups(None)) if is_untagged else []
         count = len(whole)
         if has_configurations:
-            measured = self._add_configurations(whole, weight)
-            for name in measured & series.keys():
-                self.found.not_checked.append(f"column of {name}: the configurations give it")
-            series = {
-                n: s for n, s in series.items() if not (n in measured or self.request.identities)
-            }
+            self._add_configurations(whole, weight)
         for name, own in series.items():
             groups = whole if own.rows is None else list(self._groups(own.rows))
             count = max(count, len(groups))
@@ -102,14 +97,14 @@ class Histories:
                 self._add_replica(name, own, weight, chosen)
         self.account.replicas += count
 
-    def _add_configurations(self, groups: list[Rows], weight: dict[str, Array]) -> set[str]:
-        """Measure each replica's configurations, and return the names of the measurements."""
+    def _add_configurations(self, groups: list[Rows], weight: dict[str, Array]) -> None:
+        """Measure each replica's configurations."""
         if self.request.premultiplied:
             raise InputError(
                 f"configurations cannot include their weight; leave out {PREMULTIPLIED}"
             )
         assert self.request.model_of is not None
-        table, cut, names = self.table, self.request.burn_in, set[str]()
+        table, cut = self.table, self.request.burn_in
         configurations = Configurations(table, self.meanings, self._numbers)
         self.found.has_configurations = True
         for chosen in groups:
@@ -119,8 +114,6 @@ class Histories:
             measured = configurations.measured(model, rows[cut:], self.request.identities)
             for name, values in measured.items():
                 self._add_values(name, values, Decimal(0), weight, chosen, first, table.rows)
-            names |= measured.keys()
-        return names
 
     def _require_weight(self, has_weight: bool, has_phase: bool) -> None:
         asked = {PREMULTIPLIED: self.request.premultiplied, MEAN_PHASE: self.request.mean_phase}

@@ -8,7 +8,8 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from qcd1.crosscheck.reading.advice import AS_ESTIMATES, AS_HISTORY, RefusalError
+from qcd1.crosscheck.reading.advice import AS_ESTIMATES, AS_HISTORY, OWN_OBSERVABLES, RefusalError
+from qcd1.crosscheck.reading.naming.contents import content_of
 from qcd1.crosscheck.reading.sizes import require_room_for_history, require_rows
 from qcd1.crosscheck.reading.tables import Comment, Document, Entry, LeftOut, Table
 from qcd1.crosscheck.reading.values import is_measured
@@ -71,9 +72,12 @@ class Arranger:
 
     def tables(self, arrays: _Named, scope: Scope) -> Iterator[Table]:
         """Yield one table, or one for each length among finished observables."""
-        if any(self.renaming.one(name).role in ("angles", "links") for name, _ in arrays):
+        given = {n for n, _ in arrays if self.renaming.one(n).role in ("angles", "links")}
+        if given and not self._any_used(arrays):
             yield self._with_configurations(arrays, scope)
             return
+        self.document.left_out += [LeftOut("", f"{shown(n)}: {OWN_OBSERVABLES}") for n in given]
+        arrays = [(name, array) for name, array in arrays if name not in given]
         arrays = [(name, self._squeezed(name, array)) for name, array in arrays]
         measured = [(n, a.ravel()) for n, a in arrays if _holds_observables(a)]
         if self.chain and not measured:
@@ -200,7 +204,8 @@ class Arranger:
     def _leave_out(self, name: str, array: Array, scope: Scope) -> None:
         size = counted(array.size, "number")
         where = shown("/".join((*scope.path, name)))
-        self.document.left_out.append(LeftOut(name, f"{where}: its {size} match no row"))
+        numbers = tuple(content_of(array.flat[:100]).numbers) if array.size else ()
+        self.document.left_out.append(LeftOut(name, f"{where}: its {size} match no row", numbers))
 
 
 def _holds_observables(array: Array) -> bool:

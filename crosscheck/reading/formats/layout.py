@@ -13,8 +13,8 @@ from qcd1.crosscheck.reading.formats.splitting import (
     SEPARATORS,
     comment_text,
     empty_kind,
-    is_heading,
     is_numberish,
+    is_prose,
     split,
     trimmed,
     without_comment,
@@ -105,7 +105,7 @@ def _guess(lines: Sequence[Line], separator: str, renaming: Renaming) -> tuple[_
 
 
 def _may_be_row(text: str, cells: list[str], renaming: Renaming) -> bool:
-    if not any(map(is_numberish, cells)) or is_heading(text):
+    if not any(map(is_numberish, cells)) or is_prose(text):
         return False
     return not (is_assignment(text, cells) or names_a_parameter(cells, renaming))
 

@@ -37,6 +37,7 @@ _JOINED = re.compile(
     r"\s+(±|\+/?-|[+-](?=\s)|(?=\([0-9.]+\))|(?=[ij][+-]?[0-9]*\.[0-9]))\s*"
 )
 _TOUCHING = re.compile(r"(?<=[0-9])(?=[+-][0-9]*[.,][0-9])")
+_PROSE = re.compile(r"\s*(?:[0-9]{1,2}[.)]|[^\W\d]+)(?: [^\W\d]+){3}")
 _DATE = re.compile(r"[0-9]{4}-[0-9]{2}-.*|[0-9]{1,2}[./][0-9]{1,2}[./][0-9]{4}|[0-9]+:[0-9:.]+")
 
 
@@ -61,9 +62,9 @@ def empty_kind(line: str) -> str | None:
     return next((kind for kind, form in _NO_CONTENT.items() if form.fullmatch(line)), None)
 
 
-def is_heading(line: str) -> bool:
-    """Whether a line is numbered prose, such as "2. Quantiles for each variable:"."""
-    return bool(re.fullmatch(r"\s*[0-9]{1,2}[.)](?: [^\W\d]+){3}[^0-9]*", line))
+def is_prose(line: str) -> bool:
+    """Whether a line is a sentence or a numbered heading, without a decimal or a separator."""
+    return bool(_PROSE.match(line)) and not re.search(r"[0-9]\.[0-9]|[\t;|&]|,\S", line)
 
 
 def split(line: str, separator: str) -> list[str]:
@@ -115,4 +116,4 @@ def is_numberish(cell: str) -> bool:
     digits, letters = sum(map(str.isdigit, cell)), sum(map(str.isalpha, cell))
     if "." in cell:
         digits += bool(digits)
-    return digits > letters and not (_DATE.fullmatch(cell) or re.search(r"[=:^]|%$", cell))
+    return digits > letters and not (_DATE.fullmatch(cell) or re.search(r"[=:^]|%$|^q[0-9]", cell))

@@ -22,8 +22,8 @@ from qcd1.crosscheck.reading.formats.splitting import (
     SEPARATORS,
     comment_text,
     empty_kind,
-    is_heading,
     is_numberish,
+    is_prose,
     split,
     trimmed,
     without_comment,
@@ -169,7 +169,7 @@ class _Reader:
                 if pairs := result_pairs(text, self.renaming, bool(self.record)):
                     self._add_results(number, pairs, remark)
                     return
-            elif started and self._is_row(cells) and not is_heading(text):
+            elif started and self._is_row(cells) and not is_prose(text):
                 self._flush_record()
                 if remark:
                     self.inline.append((len(self.rows), number, remark))

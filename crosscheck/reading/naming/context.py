@@ -7,10 +7,12 @@ from collections import defaultdict
 import numpy as np
 
 from qcd1.crosscheck.reading.cells import is_number
+from qcd1.crosscheck.reading.dataset import Request
 from qcd1.crosscheck.reading.decorations import mentions_reference
 from qcd1.crosscheck.reading.formats.groups import objects
+from qcd1.crosscheck.reading.naming.contents import content_of
 from qcd1.crosscheck.reading.tables import TITLE, Table
-from qcd1.crosscheck.reading.vocabulary import Column, Renaming, needs_row_names
+from qcd1.crosscheck.reading.vocabulary import Column, Renaming, is_reference, needs_row_names
 from qcd1.model import InputError
 from qcd1.presenting.arrays import Array
 
@@ -18,16 +20,16 @@ _REFERENCE = "exact"
 _AROUND_TITLE = re.compile(r"""(?i)^\W*(?:observable|quantity|title)\s*[:=]?|["':]+\s*$|^["']""")
 
 
-def with_context(tables: list[Table], renaming: Renaming, chain: bool) -> list[Table]:
+def with_context(tables: list[Table], request: Request) -> list[Table]:
     """Return tables with a column for each statistic, and with the titles that their rows need."""
-    if not (chain or renaming.positional):
+    renaming = request.renaming
+    if not (request.chain or renaming.positional):
         tables = [_with_names_above(table, renaming) for table in tables]
     titles, held = [], ""
     for table in tables:
         titles.append(_titles(table, held if table.continues else "", renaming))
         held = titles[-1][max(titles[-1])]
-    every = [title for own in titles for title in own.values()]
-    if all(map(mentions_reference, every)):  # one title for a whole file says what its author did
+    if request.ignore_comments:
         titles = [
             {row: _without_reference(t, renaming) for row, t in own.items()} for own in titles
         ]
@@ -44,7 +46,8 @@ def _with_names_above(table: Table, renaming: Renaming) -> Table:
         if cells.dtype.kind not in "OSU" or is_number(_text(cells[0])):
             continue
         names = [renaming.one(name) for name in dict.fromkeys(map(_text, cells))]
-        if _are_statistics(names, columns) or _are_mixed(names, columns):
+        others = columns[:k] + columns[k + 1 :]
+        if _are_statistics(names, others) or _are_mixed(names, others):
             return _turned(table, k, renaming)
     return table
 
@@ -141,7 +144,15 @@ def _title_of(meanings: list[Column]) -> str:
 
 
 def _without_reference(title: str, renaming: Renaming) -> str:
-    return renaming.one(title).holds if mentions_reference(title) else title
+    meaning = renaming.one(title)
+    return meaning.holds if meaning.role == "reference" else title
+
+
+def _is_reference_group(key: str, table: Table, renaming: Renaming) -> bool:
+    if not mentions_reference(key) or renaming.chosen(key):
+        return False
+    has_column = any(renaming.one(label).role == "error" for label in table.labels)
+    return is_reference(key, has_column or any(content_of(c).has_errors for c in table.columns))
 
 
 def _titled(table: Table, titles: dict[int, str], renaming: Renaming) -> Table:
@@ -150,7 +161,7 @@ def _titled(table: Table, titles: dict[int, str], renaming: Renaming) -> Table:
         return table
     if keys := [key for key in table.keys if renaming.one(key).is_observable]:
         titles = {row: title or keys[-1] for row, title in titles.items()}
-    if any(mentions_reference(key) and not renaming.chosen(key) for key in table.keys):
+    if any(_is_reference_group(key, table, renaming) for key in table.keys):
         named = [c.holds for c in map(renaming.one, table.keys) if c.role == "reference"]
         titles = {row: f"{_REFERENCE} {t or ''.join(named[-1:])}" for row, t in titles.items()}
     meanings = list(map(renaming.one, renaming.positional or table.labels))

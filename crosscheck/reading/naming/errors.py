@@ -4,7 +4,7 @@ import math
 import re
 
 from qcd1.crosscheck.reading.decorations import spellings
-from qcd1.crosscheck.reading.naming.meanings import Meanings
+from qcd1.crosscheck.reading.naming.meanings import DIFFERENCE, Meanings
 
 _DEFINITE = re.compile(r"(?i)sem|mcse|(?<![a-z])se(?![a-z])|st\w*[ _.]?err")
 _DIFFERENCES = ("d", "delta", "δ")
@@ -49,7 +49,7 @@ def attach(m: Meanings) -> None:
         if not measured & {m.columns[k].holds, ""}:
             m.leave_unchecked(k, f"an error, but no column holds {m.columns[k].holds}")
         elif k not in m.chosen and _is_difference(m, k):
-            m.leave_unchecked(k, "it may be the distance from the reference value")
+            m.leave_unchecked(k, DIFFERENCE)
 
 
 def _attach_references(m: Meanings) -> None:
@@ -94,6 +94,7 @@ def _owner(m: Meanings, k: int, bare_errors: int) -> int | None:
     values = m.find("value")
     is_free = k in m.chosen or m.find("observable")
     follows_unknown = k > 0 and m.columns[k - 1].role == "unknown" and not is_free
+    follows_unknown = follows_unknown and spellings(m.names[k - 1])[0].role == "value"
     if follows_unknown or len({m.columns[j].holds for j in values}) != 1:
         return None
     return values[0] if bare_errors == 1 or m.find("observable") else None

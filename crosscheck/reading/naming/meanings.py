@@ -28,6 +28,7 @@ _ROLES_IN_WORDS = {
     "step": "step size",
 }
 _OF_A_SAMPLE = re.compile("count|quantile|median|hdi|ess|rhat|min|max")
+DIFFERENCE = "it may be the distance from the reference value"
 MEASURED_TOO = {"phase": "phase_pq or phase_full", "sign": "sign_sq or subset_sign"}
 MEASURED_TOO["sgn"] = MEASURED_TOO["sign"]
 """Names of a weight that may also be those of a measured quantity."""
@@ -121,9 +122,11 @@ class Meanings:
     def unused(self) -> Iterator[Unused]:
         """Yield the columns whose numbers have no use. Beside a count, a spread is no error."""
         describes = any(_OF_A_SAMPLE.search(folded(self.names[k])) for k in self.find("statistic"))
-        for k in self.find("unknown", "spread"):
+        of_quantities = [k for k in self.find("statistic") if self.columns[k].holds]
+        for k in sorted([*self.find("unknown", "spread"), *of_quantities]):
             c, content = self.columns[k], self.contents[k]
-            may_be_error = not (describes and c.role == "spread")
+            is_spread = c.role == "statistic" or (describes and c.role == "spread")
+            may_be_error = not is_spread and self.reasons[k] != DIFFERENCE
             numbers, title = tuple(content.numbers), f"column {self.title(k)}"
             yield Unused(
                 "column",

@@ -11,6 +11,7 @@ from qcd1.crosscheck.reading.advice import (
     AS_HISTORY,
     COLUMNS,
     EXTRAPOLATE,
+    OWN_OBSERVABLES,
     RefusalError,
     Remedy,
 )
@@ -21,7 +22,13 @@ from qcd1.crosscheck.reading.naming.contents import Content, content_of
 from qcd1.crosscheck.reading.naming.meanings import Meanings
 from qcd1.crosscheck.reading.parameters import is_label
 from qcd1.crosscheck.reading.tables import ROW_NAME, TITLE, Table
-from qcd1.crosscheck.reading.vocabulary import SKIP, WEIGHTS, column, needs_row_names
+from qcd1.crosscheck.reading.vocabulary import (
+    CONFIGURATIONS,
+    SKIP,
+    WEIGHTS,
+    column,
+    needs_row_names,
+)
 from qcd1.model import InputError, limits
 from qcd1.model.options import Option
 from qcd1.model.tables.parameters import ANY_POTENTIAL, MASSES
@@ -44,6 +51,8 @@ def name_columns(table: Table, request: Request) -> Meanings:
     _yield_to_chosen(m)
     for k in range(len(m.columns)):
         _settle_by_cells(m, k, request)
+    for k in m.find(*CONFIGURATIONS) if m.find("value") else ():
+        m.ignore(k, OWN_OBSERVABLES)
     is_history = request.chain and not table.finished
     if is_history:
         weights.settle(m)
@@ -232,10 +241,8 @@ def _drop_history_columns(m: Meanings) -> None:
     """Set aside what only a history has use for."""
     for k in m.find(*WEIGHTS):
         m.leave_unchecked(k, "only a history has weights" if k in m.chosen else "")
-    if m.find("angle") and not m.find("value"):
+    if m.find("angle"):
         raise RefusalError("the columns hold configurations, not estimates", [AS_HISTORY])
-    for k in m.find("angle"):
-        m.leave_unchecked(k, "only a history has configurations")
     for k in m.find("configuration", "replica"):
         m.ignore(k, f"a {m.columns[k].role} number")
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from qcd1.crosscheck.reading.account import Account
+from qcd1.crosscheck.reading.advice import COLUMNS, RefusalError
 from qcd1.crosscheck.reading.assignments import plain_number
 from qcd1.crosscheck.reading.dataset import Ambiguity, Dataset, Request, Unused
 from qcd1.crosscheck.reading.naming.comments import read_comment
@@ -17,14 +18,14 @@ from qcd1.crosscheck.reading.parameters import (
     parameters_in,
 )
 from qcd1.crosscheck.reading.tables import GROUP_NAME, Comment, Entry, Table
-from qcd1.crosscheck.reading.vocabulary import Column
+from qcd1.crosscheck.reading.vocabulary import WEIGHTS, Column
 from qcd1.model import InputError
 from qcd1.model.exact import shown
 from qcd1.model.options import Option
 from qcd1.model.tables.parameters import ANY_POTENTIAL, MASSES
 
 _FAMILIES = [{*MASSES, "flavours"}, {*ANY_POTENTIAL, "flavours"}, {"nf", "flavours"}]
-_COMMON_WORDS = ("kappa", "beta", "beta1", "beta2", "beta_1", "beta_2", "mu", "m", "mass")
+_COMMON_WORDS = {"kappa", "beta", "beta1", "beta2", "beta_1", "beta_2", "mu", "m", "mass"}
 """Samplers and optimisers have settings of these names too."""
 _MOST_NUMBERS = 100
 _WITH_ERROR = re.compile(r"[0-9]\.[0-9]+\s*(?:\([0-9]+\)|(?:±|\+/?-)\s*[0-9])")
@@ -89,6 +90,8 @@ class Stated:
         supplied = columns | set(self.request.given)
         for entry in table.entries:
             self._fresh = merged(self._fresh, self._entry(entry), entry.place)
+        common = [entry for entry in table.entries if entry.label in _COMMON_WORDS]
+        self._doubt_settings([entry.label for entry in common], common[0].place if common else "")
         by_row: dict[int, list[Comment]] = defaultdict(list)
         for comment in table.comments:
             by_row[comment.row].append(comment)
@@ -129,12 +132,9 @@ class Stated:
         for words in statement.puzzling:
             self.found.warnings.append(f"{comment.place}: {shown(words)} is no known parameter")
         stated = statement.parameters
-        if len(stated) == 1 and set(statement.labels) & set(_COMMON_WORDS):
-            label = statement.labels[0]
-            text = f"{shown(label)} ({comment.place}) may be a setting of another program"
-            self.found.ambiguities.append(Ambiguity(text, ((label, "_"),), is_listed=False))
-        if _WITH_ERROR.search(comment.text) and len(self._unread) < _MOST_NUMBERS:
-            self._unread.append(Unused("unread", comment.place, "", "", has_errors=True))
+        if len(stated) == len(statement.labels) and set(statement.labels) <= _COMMON_WORDS:
+            self._doubt_settings(statement.labels, comment.place)
+        self._note_results(comment)
         for label, text in statement.numbers.items():
             stated = merged(stated, self._other_number(label, text, comment.place), comment.place)
             if comment.kind == "text" and "." in text and not self.request.is_step(label):
@@ -144,6 +144,22 @@ class Stated:
         self.account.comment(comment, stated)
         return stated
 
+    def _doubt_settings(self, labels: list[str], place: str) -> None:
+        if labels:
+            text = f"{', '.join(map(shown, labels))} ({place}) may be a setting of another program"
+            pairs = tuple((label, "_") for label in labels)
+            self.found.ambiguities.append(Ambiguity(text, pairs, is_listed=False))
+
+    def _note_results(self, comment: Comment) -> None:
+        """Note the numbers in a text that have an error, or stand in a sentence."""
+        if len(self._unread) >= _MOST_NUMBERS:
+            return
+        if _WITH_ERROR.search(comment.text):
+            self._unread.append(Unused("unread", comment.place, "", "", has_errors=True))
+        elif not re.search("[=:]", comment.text):
+            for number in re.findall(r"-?[0-9]+\.[0-9]{3,}", comment.text[:1000]):
+                self._unread.append(Unused("unread", comment.place, "", "", (float(number),)))
+
     def _entry(self, entry: Entry) -> Parameters:
         meaning = self.request.renaming.one(entry.label)
         is_given = entry.value is not None and not is_label(meaning, [str(entry.value)])
@@ -151,6 +167,11 @@ class Stated:
             stated = parameters_in(meaning, entry.value, f"{shown(entry.label)} {entry.place}")
         else:
             stated = self._other_number(entry.label, str(entry.value)[:100], entry.place)
+        if meaning.role in ("value", "error", *WEIGHTS) and self.request.renaming.chosen(
+            entry.label
+        ):
+            cause = f"{COLUMNS} names {shown(entry.label)} {entry.place}, which is only a setting"
+            self.found.refusals.append(RefusalError(cause, otherwise="store it beside the results"))
         if meaning.is_observable and not stated:
             self.found.not_checked.append(f"{shown(entry.label)}: a single number {entry.place}")
         self.account.entry(entry, stated)

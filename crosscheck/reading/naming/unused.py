@@ -8,18 +8,20 @@ from collections.abc import Iterable, Sequence
 from qcd1.crosscheck.reading.advice import COLUMNS, Pairs, RefusalError, Remedy
 from qcd1.crosscheck.reading.dataset import Datum, Unused
 from qcd1.crosscheck.reading.decorations import spellings, words_of
-from qcd1.crosscheck.reading.naming.weights import VAGUE_WEIGHTS, sounds_like_weight
+from qcd1.crosscheck.reading.naming.weights import sounds_like_weight
 from qcd1.crosscheck.reading.vocabulary import WEIGHTS, Renaming, column, column_label
 
+_FAR = 10
+"""Numbers up to this many times a value, or 1, could be its error or a wrong estimate of it."""
 _NEAR = 0.25
-"""Numbers this close to some values, relative to their size, could be estimates of them."""
-_SMALL = 0.5
-"""Numbers below this share of a value, or of 1, could be its error."""
+"""Numbers this close to a value, relative to its size, look like an estimate of it."""
 _NO_RESULT = re.compile(
-    r"(?:run|cpu|wall)?time|secs?|seconds|elapsed|acc\w*|eps\w*|dt|dtau|step\w*|h|tol\w*|temp\w*"
+    r"(?:run|cpu|wall)?time|secs?|seconds|elapsed|acc|accept(?:ance|ed)?|eps(?:ilon)?|dt|dtau"
+    r"|step(?:s|size)?|h|tol(?:erance)?|t|temp(?:erature)?|energy|pressure|entropy|(?:log|ln)z"
 )
+"""Names that say what else some numbers are."""
 _OTHER_UNITS = re.compile(r"(?i)[%/^²]|rel|percent|pct|[x×*] ?10|1e-?[0-9]|var|naive")
-_MOST_NAMED = 4
+_MOST_NAMED, _MOST_ADVISED = 4, 30
 
 
 def missing_estimate(data: Sequence[Datum], unused: Sequence[Unused]) -> list[RefusalError]:
@@ -31,41 +33,61 @@ def missing_estimate(data: Sequence[Datum], unused: Sequence[Unused]) -> list[Re
             bare[datum.quantity].append(float(datum.value))
     if not bare:
         return []
-    estimates = {u: name for u in unused if (name := _estimated(u, bare))}
-    errors = [u for u in unused if u not in estimates and _could_be_error(u, bare)]
-    suspects = [u for u in unused if u in estimates or u in errors]
+    suspects = [u for u in unused if _could_be_result(u, bare)]
     if not suspects:
         return []
-    remedies = []
+    estimates = {u: name for u in suspects if (name := _estimated(u, bare))}
+    errors = [u for u in suspects if u not in estimates and _look_like_errors(u, bare)]
     if estimates:
-        remedies += _naming("the estimate", _with_errors(estimates, errors), suspects)
+        remedies = _naming("the estimate", _with_errors(estimates, errors), suspects)
     else:
-        remedies += _naming("the error of the mean", _as_errors(errors, list(bare)), suspects)
+        remedies = _naming("the error of the mean", _as_errors(errors, list(bare)), suspects)
     cause = (
         f"{', '.join(bare)} would count as exact, but {_titles(suspects)} may hold the estimate "
         "or its error"
     )
     if not remedies:
-        cause += "; each value needs the absolute standard error of its mean"
-    return [RefusalError(cause, [*remedies, _skipping(suspects)], f"name them with {COLUMNS}")]
+        cause += "; an estimate needs the absolute standard error of its mean"
+    remedies += _skipping("If your method is deterministic", suspects)
+    return [RefusalError(cause, remedies, f"name them with {COLUMNS}")]
+
+
+def _could_be_result(unused: Unused, bare: dict[str, list[float]]) -> bool:
+    """Whether something unused could be an estimate or an error. Settings must look like one."""
+    if unused.has_errors:
+        return True
+    if _is_named_error(unused.label):
+        return not unused.numbers or any(unused.numbers)
+    if _is_no_result(unused):
+        return False
+    if unused.kind in ("column", "row") and unused.numbers:
+        return _typical(unused.numbers) <= _FAR * _largest(bare)
+    return bool(_estimated(unused, bare)) or any(_mentions(unused.label, name) for name in bare)
 
 
 def _estimated(unused: Unused, bare: dict[str, list[float]]) -> str:
-    """Return the quantity of which something unused could be the estimate, or ""."""
-    if _is_named_error(unused.label) or _is_no_result(unused):
+    """Return the quantity of which something unused looks like the estimate, or ""."""
+    if _is_named_error(unused.label):
         return ""
     named = [name for name in bare if _mentions(unused.label, name)]
     near = [name for name, values in bare.items() if _is_near(unused.numbers, values)]
-    if unused.has_errors or (named and not _is_small(unused.numbers, bare)):
+    if unused.has_errors:
         return (named or near or list(bare))[0]
     return next((name for name in near if name in named or not named), "")
 
 
-def _could_be_error(unused: Unused, bare: dict[str, list[float]]) -> bool:
-    if _is_named_error(unused.label):
-        return not unused.numbers or any(unused.numbers)
-    is_related = unused.kind == "column" or any(_mentions(unused.label, name) for name in bare)
-    return is_related and not _is_no_result(unused) and _is_small(unused.numbers, bare)
+def _look_like_errors(unused: Unused, bare: dict[str, list[float]]) -> bool:
+    if not unused.numbers or any(x.real < 0 or x.imag < 0 for x in unused.numbers):
+        return False
+    return _is_named_error(unused.label) or _typical(unused.numbers) < _largest(bare) / _FAR
+
+
+def _typical(numbers: Sequence[complex]) -> float:
+    return statistics.median(map(abs, numbers))
+
+
+def _largest(bare: dict[str, list[float]]) -> float:
+    return max(1, *(max(map(abs, values)) for values in bare.values()))
 
 
 def _is_named_error(label: str) -> bool:
@@ -76,7 +98,7 @@ def _is_named_error(label: str) -> bool:
 
 
 def _is_no_result(unused: Unused) -> bool:
-    """Whether some numbers are counts, or have the name of a time, a step or a rate."""
+    """Whether some numbers are counts, or are named as something else."""
     are_whole = all(not x.imag and x.real.is_integer() for x in unused.numbers)
     if unused.numbers and are_whole and not unused.has_errors:
         return True
@@ -92,13 +114,6 @@ def _is_near(numbers: Sequence[complex], values: list[float]) -> bool:
     values = values[:: 1 + len(values) // 1000]
     near = [any(abs(x.real - v) <= _NEAR * abs(v) for v in values if v) for x in numbers]
     return 2 * sum(near) > len(near)
-
-
-def _is_small(numbers: Sequence[complex], bare: dict[str, list[float]]) -> bool:
-    if not numbers or any(x.real < 0 or x.imag < 0 for x in numbers):
-        return False
-    largest = max(1, *(max(map(abs, values)) for values in bare.values()))
-    return statistics.median(map(abs, numbers)) <= _SMALL * largest
 
 
 def _as_errors(errors: list[Unused], quantities: list[str]) -> dict[Unused, str]:
@@ -122,19 +137,20 @@ def _with_errors(estimates: dict[Unused, str], errors: list[Unused]) -> dict[Unu
 
 def _naming(what: str, names: dict[Unused, str], suspects: list[Unused]) -> list[Remedy]:
     """Return the remedy that gives some suspects a name, and skips the others."""
-    if not names or not all(u.key for u in suspects) or any(u.kind == "setting" for u in names):
+    can_be_named = all(u.key for u in suspects) and all(u.kind in ("column", "row") for u in names)
+    if not names or not can_be_named or len(suspects) > _MOST_ADVISED:
         return []
     pairs: Pairs = tuple((u.key, names.get(u, "_")) for u in suspects)
     return [Remedy(f"If {next(iter(names)).title} is {what}", {"columns": pairs})]
 
 
-def _skipping(suspects: list[Unused]) -> Remedy:
+def _skipping(condition: str, suspects: list[Unused]) -> list[Remedy]:
     changes: dict[str, object] = {}
     if pairs := tuple((u.key, "_") for u in suspects if u.key):
         changes["columns"] = pairs
     if not all(u.key for u in suspects):
         changes["ignore_comments"] = True
-    return Remedy("If that is no part of the result", changes)
+    return [Remedy(condition, changes)] if len(pairs) <= _MOST_ADVISED else []
 
 
 def _titles(suspects: Iterable[Unused]) -> str:
@@ -149,7 +165,8 @@ def missing_weight(unused: Sequence[Unused], renaming: Renaming) -> list[Refusal
     if not suspects:
         return []
     first, remedies = suspects[0], []
-    if first.kind in ("column", "row"):
+    is_half = column(first.label).role in ("logp", "logq")
+    if first.kind in ("column", "row") and not is_half:
         readings = {"a weight": "weight", "its logarithm": "log_weight"}
         if re.search(r"(?i)theta|θ|angle|arg|phase", first.label) and not _is_phase(first.numbers):
             readings = {"the angle of a weight": "log_weight_im", "the link's one angle": "theta1"}
@@ -160,21 +177,22 @@ def missing_weight(unused: Sequence[Unused], renaming: Renaming) -> list[Refusal
         for what, name in readings.items():
             remedies += _naming(what, {first: name}, suspects)
     cause = f"{_titles(suspects)} may hold a weight, but is not used"
-    if first.kind != "column":
+    if is_half:
+        cause += "; the weight p/q needs both logp and logq"
+    elif first.kind != "column":
         cause += "; a weight must be a plain column beside the observables"
-    return [RefusalError(cause, [*remedies, _skipping(suspects)], f"name it with {COLUMNS}")]
+    return [
+        RefusalError(
+            cause, remedies + _skipping("If it is no weight", suspects), f"name it with {COLUMNS}"
+        )
+    ]
 
 
 def _could_be_weight(unused: Unused, renaming: Renaming) -> bool:
     if unused.kind != "unread" and len(set(unused.numbers)) < 2:  # a constant weight cancels
         return False
-    if unused.kind == "unread" and renaming.one(unused.label).role in WEIGHTS:
-        return True
-    named = [new for _, new in renaming.renamed] or renaming.positional
-    if any(column(name).role in WEIGHTS for name in named):
-        # The user's word beats a vague name, and the look of the numbers.
-        core = spellings(unused.label)[-1].core
-        return column(unused.label).role in WEIGHTS and core not in VAGUE_WEIGHTS
+    if unused.kind == "unread":
+        return renaming.one(unused.label).role in WEIGHTS or sounds_like_weight(unused.label)
     return sounds_like_weight(unused.label) or _is_phase(unused.numbers)
 
 

@@ -17,7 +17,9 @@ _LIKE_A_WEIGHT = re.compile(
     r"(?:w|wt|iw|rwf?|jac|det[jmd]?|determinant|sign|sgn|theta|θ|angle|arg)(?![a-z])"
     r"|(?<![a-z])(?:log|ln)[ _]?(?:abs)?(?:[jpqr]|ratio|target|proposal|det[jmd]?)(?![a-z])"
     r"|(?<![a-z])im(?:ag)?[ _]?(?:s|seff|action)(?![a-z])|(?<![a-z])(?:s|s_?eff|action)_?im"
+    r"|^rw|detratio|p_?over_?q|^(?:lq|s_?eff|d_?s|delta_?s)$"
 )
+_LIKE_LOGP = re.compile(r"(?i)(?:log|ln)_?(?:prob|target|p_?target)|lp")
 _SAME = 0.03
 """How far two forms of one weight may differ, in units of the largest, by their printed digits."""
 _LARGEST_COSINE = 1.5
@@ -37,10 +39,11 @@ class _Form(NamedTuple):
 
 
 def settle(m: Meanings) -> None:
-    """Keep the weight that the user chose, or else the one whose name is the least vague."""
+    """Keep the weights that the user chose, or else the one whose name is the least vague."""
+    _find_logp(m)
     forms = sorted(_forms(m), key=lambda form: form.rank)
     chosen = [k for form in forms if m.chosen & set(form.columns) for k in form.columns]
-    kept = chosen or (forms[0].columns if forms else [])
+    kept = _with_factor(m, chosen, forms) if chosen else forms[0].columns if forms else []
     if not chosen and {m.columns[k].role for k in kept} in ({"logp"}, {"logq"}):
         kept = []
     weight = _sample(m, kept) if kept else None
@@ -49,11 +52,31 @@ def settle(m: Meanings) -> None:
             is_implied = _follows(_sample(m, form.columns), weight)
             for k in form.columns:
                 _set_aside(m, k, is_implied)
-    for k in m.find("unknown"):
-        if sounds_like_weight(m.names[k]) and _follows(np.array(m.contents[k].numbers), weight):
-            _set_aside(m, k, is_implied=True)
+    for k in m.find("unknown", "statistic"):
+        if sounds_like_weight(m.names[k]):
+            _set_aside(m, k, _follows(np.array(m.contents[k].numbers), weight))
     if not chosen:
         _doubt_vague(m, kept)
+
+
+def _find_logp(m: Meanings) -> None:
+    """Take log_prob for log p if there is a log q. Alone, it is any sampler's own record."""
+    if m.find("logq") and not m.find("logp"):
+        for k in [k for k in m.find("unknown", "statistic") if _LIKE_LOGP.fullmatch(m.names[k])][
+            :1
+        ]:
+            m.become(k, "logp")
+
+
+def _with_factor(m: Meanings, chosen: list[int], forms: list[_Form]) -> list[int]:
+    """Return the chosen columns, with a plainly named weight of another kind that they lack."""
+    roles, weight = {m.columns[k].role for k in chosen}, _sample(m, chosen)
+    for columns, (_, is_vague, _) in forms:
+        is_other = not is_vague and m.columns[columns[0]].role not in roles
+        if is_other and not _follows(_sample(m, columns), weight):
+            is_whole = _follows(weight, _sample(m, columns))
+            return chosen if is_whole else chosen + columns
+    return chosen
 
 
 def _set_aside(m: Meanings, k: int, is_implied: bool) -> None:
@@ -112,6 +135,10 @@ def _follows(other: Array, weight: Array | None) -> bool:
 
 
 def _doubt_vague(m: Meanings, kept: list[int]) -> None:
+    is_accepted = any("accept" in name.lower() for name in m.names)
+    if is_accepted and any(m.columns[k].role == "logq" for k in kept):
+        text = "logp and logq were read as a weight, but an accept step may have used them"
+        m.doubt(text, dict.fromkeys(kept, "_"))
     for k in kept:
         core, content = m.core(k), m.contents[k]
         if core not in VAGUE_WEIGHTS or m.columns[k].imag:

@@ -36,6 +36,10 @@ UNUSED_RUNS = {
     "a line": "n = 2.07770\nthimble n = 2.1061 +- 0.0019\n",
     "prose": "n = 2.07770\nour own simulation gives 2.1061 +- 0.0019\n",
     "a comment": "n\n2.07770\n# measured 2.1061(19)\n",
+    "far off": "n,thimble\n2.07770,-3.1\n",
+    "a name like a rate's": "n = 2.07770\ntempered n = 2.1061 +- 0.0019\n",
+    "a sentence": "n = 2.07770\nThe simulation gave 2.1085 with error 0.002\n",
+    "samples": '{"n": 2.07770, "draws": [2.11, 2.09, 2.12]}\n',
     "a group": '{"n": 2.07770, "run": {"thimble": 2.1061}}\n',
 }
 
@@ -47,15 +51,13 @@ def test_an_exact_value_beside_an_unused_run_is_refused_with_advice_that_works(v
     assert outcomes in ([1, 0], [0])
 
 
-@pytest.mark.parametrize("extra", ["time,0.2", "terms,12", "energy,41.5", "acceptance,0.3"])
+@pytest.mark.parametrize("extra", ["time,0.2", "terms,12", "S,41.5", "T,0.25", "acceptance,0.3"])
 def test_a_plain_table_of_deterministic_values_agrees(validate, extra):
     label, cell = extra.split(",")
     assert validate(f"n,{label}\n2.07770312,{cell}\n", P).status == 0
 
 
-@pytest.mark.parametrize(
-    ("number", "is_suspect"), [(4.99, True), (5.01, False), (7.49, False), (7.51, True)]
-)
+@pytest.mark.parametrize(("number", "is_suspect"), [(99.5, True), (100.5, False)])
 def test_what_could_be_the_error_or_the_estimate_of_ten(number, is_suspect):
     bare = Datum("", {}, "density", False, 10, None)
     unused = Unused("column", "x", "x", "x", (complex(number),))
@@ -84,13 +86,36 @@ def test_a_reference_is_compared_apart_from_the_run(validate, name):
     assert (wrong["verdict"], wrong["references"]["differ"]) == ("disagree", 0)
 
 
+@pytest.mark.parametrize(("setting", "is_suspect"), [(7.49, False), (7.51, True)])
+def test_a_setting_must_lie_near_the_value(setting, is_suspect):
+    bare = Datum("", {}, "density", False, 10, None)
+    unused = Unused("setting", "x", "x", "x", (complex(setting),))
+    assert bool(missing_estimate([bare], [unused])) == is_suspect
+
+
+@pytest.mark.parametrize("label", ["larger than expected", "ref_run", "exact HMC"])
+def test_a_run_with_errors_is_no_reference_by_one_word(validate, label):
+    assert validate(f"n,err,note\n2.0781,0.002,ok\n2.2,0.002,{label}\n", P).status == 1
+
+
+def test_a_named_factor_multiplies_the_other_weight(validate):
+    sign = np.where(NOISE > 1.5, -1, 1)
+    text = csv(n=HISTORY, sign=sign, log_weight=0.1 * NOISE[::-1])
+    assert advice(validate(text, f"{P} --chain")) == ["--columns sign=weight", "--columns sign=_"]
+    assert validate(text, f"{P} --chain --columns sign=weight").status == 1
+    text = csv(n=HISTORY, a=1 + 0.01 * NOISE[::-1], jacobian=np.exp(NOISE / 2))
+    assert validate(text, f"{P} --chain --columns a=weight").refused("jacobian")
+
+
 def test_references_alone_are_no_run(validate):
     assert validate("n_exact\n2.07770\n", P).refused("never the run")
+    assert validate("# analytic\nn\n2.07770\n", P).refused("never the run")
+    assert validate("# analytic\nn\n2.07770\n", f"{P} --ignore-comments").status == 0
     assert validate("n_exact\n2.07770\n", f"{P} --columns n_exact=n").status == 0
 
 
 def test_the_distance_from_a_reference_is_no_error(validate):
-    assert validate("n,exact,error\n2.1081,2.0777,0.0304\n", P).refused("'error'")
+    assert advice(validate("n,exact,error\n2.1081,2.0777,0.0304\n", P)) == ["--columns error=_"]
 
 
 def test_a_spread_is_not_offered_as_the_error_beside_a_count(validate):
@@ -114,6 +139,8 @@ def test_what_the_user_names_is_used_or_refused(validate):
         ("theta", NOISE),
         ("Im_S", NOISE),
         ("logq", NOISE),
+        ("log_target", NOISE),
+        ("true_weight", NOISE**2),
         ("phase", 3 * NOISE),
         ("u", np.exp(1j * NOISE)),
         ("s", np.where(np.arange(2000) == 1001, -1, 1)),
@@ -213,6 +240,8 @@ def test_comments_about_something_else(validate):
     assert advice(validate("# nf = 7\nn\n2.077(2)\n", P)) == ["--ignore-comments"]
     assert validate("# nf = 7\nn\n2.077(2)\n", f"{P} --ignore-comments").status == 0
     assert validate("# beta1 = 0.9\nn\n2.077(2)\n", P).refused("beta1=_")
+    assert validate("# Adam: beta1 = 0.9, beta2 = 0.99\nn\n2.077(2)\n", P).refused("beta2=_")
+    assert validate('{"adam": {"beta1": 0.9}, "n": "2.077(2)"}\n', P).refused("beta1=_")
 
 
 def test_a_gauge_coupling_alone_suggests_no_quarks(validate):

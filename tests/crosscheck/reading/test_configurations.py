@@ -61,10 +61,12 @@ def test_every_form_of_the_same_configurations_gives_the_same_result(tmp_path):
     assert pulls(pandas.DataFrame(columns).to_csv(index=False).encode()) == expected
 
 
-def test_a_users_own_column_cannot_mislead():
-    data = uniform()
-    result = qcd1.assert_agrees(data | {"density": np.ones((4, 2000))}, MODEL, chain=True)
-    assert result.not_checked == ("column of density: the configurations give it",)
+def test_a_users_own_observables_are_judged_in_the_place_of_the_configurations():
+    data = uniform() | {"density": 2 + np.random.default_rng(2).normal(size=(4, 2000))}
+    result = qcd1.validate(data, MODEL, chain=True)
+    assert (result.verdict, result.identities) == ("disagree", None)
+    assert "'angles': configurations are measured only if" in result.not_checked[0]
+    assert qcd1.validate(data, MODEL, chain=True, columns="density=_")
 
 
 def test_another_action_fails_the_identities():

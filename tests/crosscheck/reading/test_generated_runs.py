@@ -74,6 +74,18 @@ def blocks(table):
     )
 
 
+def with_reference_rows(table):
+    """Return a long table in which the exact values are rows of their own, under a label."""
+    pairs = zip(table["observable"], table["mu_over_t"], strict=True)
+    numbers = {
+        name: [round(exact_at(*pair), 6) for pair in pairs]
+        for name in WORDS["value"]
+        if name in table
+    }
+    exact = table.assign(**numbers, **{name: 0 for name in WORDS["error"] if name in table})
+    return pandas.concat([exact.assign(method="exact"), table.assign(method="flow")]).to_csv()
+
+
 def log(table):
     return "".join(
         ", ".join(f"{label} = {x}" for label, x in row.items()) + "\n"
@@ -95,6 +107,7 @@ TEXTS = {
     "flat": lambda t: flat(t).to_csv(index=False),
     "statistics as rows": lambda t: wide(t).stack(future_stack=True).to_csv(),
     "blocks": blocks,
+    "reference rows": with_reference_rows,
     "log": log,
 }
 FILES = {

@@ -45,6 +45,12 @@ polyakov 0.91 1.04 1.11 1.17  1.30
 ARVIZ = """,mean,sd,hdi_3%,hdi_97%,mcse_mean,mcse_sd,ess_bulk,ess_tail,r_hat
 density,2.078,0.1,1.89,2.27,0.002,0.001,2500.0,2400.0,1.0
 """
+RSTAN = """         mean se_mean   sd  2.5%   50% 97.5% n_eff Rhat
+density 2.079   0.002 0.10  1.88  2.08  2.27  2500    1
+
+Samples were drawn using NUTS(diag_e) at Mon Jan 1 12:00:00 2024.
+"""
+POSTERIOR = "variable,mean,q5,q95,mcse_mean\ndensity,2.0785,1.9,2.2,0.002\n"
 PAIRS = "name,value\nnf,2\ndensity,2.078\ndensity_err,0.002\n"
 
 
@@ -53,7 +59,7 @@ def points(result):
     return sorted((float(row.model.mu_over_t), row.error) for row in result.rows)
 
 
-@pytest.mark.parametrize("text", [STAN, CODA, ARVIZ, PAIRS], ids=["Stan", "coda", "ArviZ", "pairs"])
+@pytest.mark.parametrize("text", [STAN, RSTAN, CODA, POSTERIOR, ARVIZ, PAIRS], ids=range(6))
 def test_a_samplers_summary_gives_its_standard_error(text):
     assert set(points(qcd1.validate(text.encode(), AT_ONE))) == {(1, 0.002)}
 
@@ -115,6 +121,9 @@ def test_a_grid_becomes_rows_whatever_the_order_of_its_axes():
         {"nf": 2},
     )
     assert points(qcd1.validate(grid)) == [(0.5, 0.001), (0.5, 0.001), (1, 0.002), (1, 0.002)]
+    cells = [[exact[0][0], 0.002], [exact[0][1], 0.002]]
+    summary = xarray.DataArray(cells, {"mu_over_t": MUS, "stat": ["mean", "sem"]}, name="density")
+    assert points(qcd1.validate(summary, POINT)) == [(0.5, 0.002), (1, 0.002)]
     draws = xarray.Dataset({"n": (("draw", "chain"), DENSITY + correlated_noise(1, (500, 4), 0))})
     assert qcd1.validate(draws, AT_ONE, chain=True).reading.sources[0].replicas == 4
 
