@@ -18,6 +18,7 @@ nav:
   - Tutorials:
       - tutorials/appendix.md
       - tutorials/langevin.md
+      - tutorials/method.md
       - tutorials/loops.md
   - Reference:
       - conventions.md
@@ -25,6 +26,8 @@ nav:
       - library.md
       - formulas.md
       - validate.md
+      - testbed.md
+      - scorecards.md
       - scan.md
       - models.md
       - subsets.md
