@@ -201,8 +201,8 @@ def deciding_test(rows: Sequence[CheckedValue], correlated: bool, lenient: bool 
         return _NO_TEST
     least, worst = min(chances, key=lambda pair: (pair[0], pair[1].severity))
     text = f"the pull of {verdicts.pull_text(worst.pull or 0)} in {worst.name} ({worst.place})"
-    if least > worst.p_value:
-        text += ", with the benefit of the doubt"
+    if least > 2 * worst.p_value:
+        text += ", with the benefit of the doubt,"
     single = Test(text, least, 1 / len(chances))
     groups: dict[str, dict[Any, float]] = defaultdict(dict)
     for chance, row in chances:

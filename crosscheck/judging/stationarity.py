@@ -9,6 +9,8 @@ from qcd1.crosscheck.judging.extrapolation import extrapolate
 from qcd1.crosscheck.reading.dataset import Datum
 from qcd1.model import InputError
 
+_BLUNT = 1
+"""The terms of an identity are of this order, so a larger error tests nothing."""
 _NOISE = 1e-12
 """What rounding leaves of a part that vanishes on every configuration."""
 
@@ -16,7 +18,8 @@ _NOISE = 1e-12
 class Identities(NamedTuple):
     """Whether the identities `hold`, and the largest `pull` among them, with its `name`.
 
-    They neither hold nor fail, which is None, if only an error that is in doubt is exceeded.
+    They neither hold nor fail, which is None, if their errors are too large, or if only one that
+    is in doubt is exceeded.
     `error` is that of the sharpest identity.
     """
 
@@ -71,10 +74,11 @@ def identities(case: Case) -> Identities | None:
     worst = min(data, key=lambda datum: (_chance(datum), -abs(_pull(datum))))
     trusted = [datum for datum in data if not (datum.doubt or datum.misfit)]
     limit = rules.false_alarm / len(data)
-    hold: bool | None = None if _chance(worst) < limit or found.lost else True
+    errors = [max(float(d.error or 0) for d in data if d.quantity == own.quantity) for own in data]
+    is_open = _chance(worst) < limit or found.lost or min(errors) > _BLUNT
+    hold: bool | None = None if is_open else True
     if any(_chance(datum) < limit for datum in trusted):
         hold = False
-    errors = [max(float(d.error or 0) for d in data if d.quantity == own.quantity) for own in data]
     name = f"Im, {worst.quantity}" if worst.imag else worst.quantity
     return Identities(hold, _pull(worst), name, min(errors))
 

@@ -32,7 +32,9 @@ class ColumnUse(NamedTuple):
     @property
     def is_obvious(self) -> bool:
         """Whether the label says just what the meaning does."""
-        label = self.label.lower().replace("/t", "_over_t")
+        label = (
+            self.label.lower().replace("/t", "_over_t").replace("im_", "im ").removeprefix("re_")
+        )
         meaning = self.meaning.lower().removesuffix(" with its error")
         of = meaning.removeprefix("error of ")
         plain = (f"{of}_err", f"{of}_error") if self.role == "error" else (meaning,)

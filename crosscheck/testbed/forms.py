@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 
 from qcd1.crosscheck.reading.assignments import plain_number
+from qcd1.crosscheck.reading.cells import is_infinite
 from qcd1.crosscheck.reading.formats import streams
 from qcd1.crosscheck.saving import column_name, csv_text, parameter_cells
 from qcd1.crosscheck.testbed.problems import Problem, suite
 from qcd1.crosscheck.testbed.scorecard import Score, Scorecard
-from qcd1.crosscheck.testbed.scoring import scored
-from qcd1.crosscheck.validating import validate
+from qcd1.crosscheck.testbed.scoring import scored, validated
 from qcd1.model import InputError
 from qcd1.model.exact import shown
 from qcd1.model.files import PathLike, quoted
@@ -104,7 +104,10 @@ def _score(problem: Problem, rows: list[_Row]) -> Score:
     rows = [row for row in rows if not all(_is_blank(row[name]) for name in _RESULTS)]
     if not rows:
         return scored(problem, None, None)
-    has_errors = any(row["error"] for row in rows)
+    if diverged := [row["quantity"] for row in rows if any(_is_lost(row[n]) for n in _RESULTS)]:
+        hint = f"the estimate of {', '.join(diverged)} is not finite"
+        return Score(problem.name, "inconclusive", problem.average_phase, hint=hint)
+    has_errors = not all(_is_blank(row["error"]) for row in rows)
     data = {
         label.format(row["quantity"]): row[name]
         for row in rows
@@ -113,15 +116,22 @@ def _score(problem: Problem, rows: list[_Row]) -> Score:
     }
     try:
         mean_phase, seconds = (_extra(rows, name) for name in _EXTRAS)
-        return scored(problem, validate(data, problem.model), seconds, mean_phase)
+        if mean_phase and mean_phase > 1:
+            raise InputError("a mean_phase is at most 1")
+        return scored(problem, validated(problem, data), seconds, mean_phase)
     except InputError as error:
         cause = re.sub(r"^row 1(?:, column [0-9]+)?: |; correct it, or skip.*", "", str(error))
         raise InputError(f"{problem.name}: {cause}") from None
 
 
 def _is_blank(cell: str) -> bool:
-    """Whether a cell is empty, as pandas and R also write that."""
-    return cell.lower() in ("", "nan", "na")
+    """Whether a cell is empty, also as R writes that."""
+    return cell in ("", "NA")
+
+
+def _is_lost(cell: str) -> bool:
+    """Whether a cell holds what a run that diverged prints."""
+    return is_infinite(cell) or "nan" in cell.lower()
 
 
 def _extra(rows: list[_Row], name: str) -> float | None:

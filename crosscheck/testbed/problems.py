@@ -151,10 +151,12 @@ class Suite(Tabular, Sequence[Problem]):
         return iter(self.problems)
 
     @overload
-    def __getitem__(self, key: int | str) -> Problem: ...
+    def __getitem__(self, key: int | str | Problem) -> Problem: ...
     @overload
     def __getitem__(self, key: slice) -> tuple[Problem, ...]: ...
-    def __getitem__(self, key: int | str | slice) -> Problem | tuple[Problem, ...]:
+    def __getitem__(self, key: int | str | Problem | slice) -> Problem | tuple[Problem, ...]:
+        if isinstance(key, Problem):
+            return self[key.name]
         if not isinstance(key, str):
             return self.problems[key]
         by_name = {problem.name: problem for problem in self.problems}

@@ -20,13 +20,13 @@ from qcd1.numeric.doubts import has_noisy_reweighting_factor
 from qcd1.numeric.results import Run
 
 _BLUNT = 0.5
-"""A method must be able to show a bias of this share of a quantity's modulus, or of 1."""
+"""A method must be able to show a bias of this share of a quantity's size."""
 _DROWNED = "the sign problem is too severe for this many samples"
 
 
 def score(
     method: Callable[[Problem], Any],
-    problems: Iterable[Problem | str] | None = None,
+    problems: Iterable[Problem | str] | Problem | None = None,
     *,
     progress: bool | None = None,
 ) -> Scorecard:
@@ -46,8 +46,8 @@ def score(
     if not callable(method):
         raise InputError(f"a method is a function of a problem, not {shown(method)}")
     standard = suite()
-    wanted = standard if problems is None else [problems] if isinstance(problems, str) else problems
-    chosen = [own if isinstance(own, Problem) else standard[own] for own in wanted]
+    wanted = [problems] if isinstance(problems, Problem | str) else problems
+    chosen = list(standard if wanted is None else (standard[own] for own in wanted))
     if not chosen:
         raise InputError("name at least one problem")
     if progress is None:
@@ -72,8 +72,9 @@ def _tried(method: Callable[[Problem], Any], problem: Problem) -> Score:
     seconds = time.perf_counter() - start
     try:
         return scored(problem, result, seconds)
-    except InputError as error:
-        hint = f"its result cannot be judged: {error}".replace("\n", ". ")
+    except Exception as error:  # the rows so far may have taken hours
+        cause = str(error).partition("\n")[0] if isinstance(error, InputError) else repr(error)
+        hint = f"its result cannot be judged: {cause}"
         return Score(problem.name, "error", problem.average_phase, seconds=seconds, hint=hint)
 
 
@@ -94,6 +95,10 @@ def scored(
         verdict, hint = "inconclusive", f"no estimate is sharp enough to test {', '.join(untested)}"
     elif verdict == "disagree" and not found.hints:
         hint = found.summary.removeprefix("disagree: ")
+        if found.rows[0].error is None:
+            hint += ", and without an error it counts as exact"
+    if found.not_checked:
+        hint = "; ".join(filter(None, [hint, f"not checked: {found.not_checked[0]}"]))
     return Score(
         problem.name,
         verdict,
@@ -113,13 +118,18 @@ def _validation(problem: Problem, result: Any) -> Validation:
     elif isinstance(result, Run):
         found = validate(result)
     else:
-        data, is_history = _as_data(problem, result)
-        found = validate(data, problem.model, chain=is_history)
+        found = validated(problem, *_as_data(problem, result))
     other = [row.model for row in found.rows if row.model.weight != problem.model.weight]
     if other or found.conventions.phase_quenched:
         about = other[0] if other else "the phase-quenched theory"
         raise InputError(f"it is about {about}, not about {problem.model}")
     return found
+
+
+def validated(problem: Problem, data: Any, is_history: bool = False) -> Validation:
+    """Return the verdict on some data. Naming the group keeps hints from suggesting another."""
+    model = problem.model
+    return validate(data, model, nc=model.nc, group=model.group, chain=is_history)
 
 
 def _as_data(problem: Problem, result: Any) -> tuple[Any, bool]:
@@ -134,7 +144,7 @@ def _as_data(problem: Problem, result: Any) -> tuple[Any, bool]:
         return {"links" if are_links else "angles": result}, True
     data = {}
     for name, entry in result.items():
-        if isinstance(entry, tuple | list) and len(entry) == 2:
+        if isinstance(entry, tuple | list) and len(entry) == 2 and not np.ndim(entry[0]):
             data[name], data[f"{name}_err"] = entry
         else:
             data[name] = entry
@@ -145,12 +155,12 @@ def _as_data(problem: Problem, result: Any) -> tuple[Any, bool]:
 
 def _untested(problem: Problem, found: Validation) -> list[str]:
     """Return the parts of the problem's quantities that are missing, or whose errors are large."""
-    untested = []
-    for name in problem.quantities:
-        exact = complex(reference(name, problem.model, 5))
+    exacts = {name: complex(reference(name, problem.model, 5)) for name in problem.quantities}
+    least_size, untested = min(1, max(map(abs, exacts.values()))), []
+    for name, exact in exacts.items():
         for imag in (False, True) if exact.imag else (False,):
             rows = [row for row in found.rows if (row.quantity, row.imag) == (name, imag)]
             seen = (verdicts.seen_bias(row, len(found.rows), found.false_alarm) for row in rows)
-            if not any(bias < _BLUNT * max(abs(exact), 1) for bias in seen):
+            if not any(bias < _BLUNT * max(abs(exact), least_size) for bias in seen):
                 untested.append(f"Im {name}" if imag else name)
     return untested

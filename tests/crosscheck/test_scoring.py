@@ -84,6 +84,26 @@ def test_a_bias_of_one_half_must_be_seen(side, verdict):
     assert only(lambda problem: estimates(problem, error)).verdict == verdict
 
 
+@pytest.mark.parametrize("name", ["u1-imaginary-beta", "su3-real-sign", "su3-imaginary-beta"])
+@pytest.mark.parametrize("error", [0.01, 0.03, 0.085, 0.3])
+def test_a_method_that_always_says_zero_never_agrees(name, error):
+    row = only(lambda problem: dict.fromkeys(problem.quantities, (0j, error)), name)
+    assert row.verdict in ("disagree", "inconclusive")
+    assert "model" not in row.hint
+
+
+def test_two_replicas_are_no_value_and_error_and_a_typo_is_named():
+    def replicas(problem):
+        return {name: [cells[:10_000], cells[10_000:]] for name, cells in uniform(problem).items()}
+
+    assert library.score(replicas, MILD)
+    data = uniform(MILD)
+    assert (
+        "log_wieght"
+        in only(lambda _: {"angles": data["angles"], "log_wieght": data["log_weight"]}).hint
+    )
+
+
 def test_a_complex_value_needs_its_imaginary_part():
     def real_parts(problem):
         return {name: (x.real, error) for name, (x, error) in estimates(problem).items()}
@@ -129,6 +149,8 @@ def test_the_form_is_written_filled_in_and_scored(qcd1):
     assert found.json["rows"][0]["seconds"] == 3
     right.to_csv("excel.csv", sep=";", decimal=",", encoding="utf-8-sig")
     assert qcd1("score excel.csv --latex --plot a.png").out.count("& agree") == 2
+    right.to_csv("diverged.csv", na_rep="NaN")
+    assert qcd1("score diverged.csv").status == 4
     wrong.to_csv("wrong.csv")
     assert qcd1("score wrong.csv").status == 1
 

@@ -90,7 +90,8 @@ def _on_the_group(block: Array, target: Target) -> Array:
             f"{model.nc} x {model.nc}" if target.on == "links" else counted(target.dim, "angle")
         )
         raise InputError(
-            f"a configuration of {group} has {wanted}, not {' x '.join(map(str, shape))}"
+            f"a configuration of {group} has {wanted}, not {' x '.join(map(str, shape))}; "
+            "the steps must come before them"
         )
     if model.group == "U" or shape == (target.dim,):
         return block
@@ -108,8 +109,8 @@ def _refuse_swapped_axes(corner: Array) -> None:
         return
     probe = probe - probe.mean(axis=0).mean()
     across, along = (probe[1:] * probe[:-1]).mean(), (probe[:, 1:] * probe[:, :-1]).mean()
-    if across - along > _SWAPPED * probe.var():
+    if across - max(along, 0) > _SWAPPED * probe.var():
         raise InputError(
-            "neighbouring replicas are alike, as if the array were [step, replica, ...]; swap its "
-            "first two axes"
+            "neighbouring replicas are alike; give each its own random numbers, or if the array is "
+            "[step, replica, ...], swap its first two axes"
         )

@@ -174,6 +174,8 @@ def missing_weight(unused: Sequence[Unused], renaming: Renaming) -> list[Refusal
             readings = {"the logarithm of a weight": "log_weight"}
         elif _is_phase(first.numbers):
             readings = {"a weight": "weight"}
+        if (own := column(first.label).role) in WEIGHTS and first.label == own:
+            readings = {"a further factor of the weight": own}
         for what, name in readings.items():
             remedies += _naming(what, {first: name}, suspects)
     cause = f"{_titles(suspects)} may hold a weight, but is not used"

@@ -86,6 +86,18 @@ def test_identities_say_nothing_about_a_deviation_below_their_errors(deviation, 
     assert words in Identities(True, 0, "", 0.1).hints(deviation)[0]
 
 
+def test_identities_with_huge_errors_do_not_hold():
+    angles = np.random.default_rng(1).normal(size=(2000, 2, 2)) @ [1, 5j]
+    assert qcd1.validate({"angles": angles}, MODEL, chain=True).identities.hold is None
+
+
+def test_antithetic_steps_are_no_swapped_axes():
+    angles = uniform(POLES, (8, 4000))["angles"]
+    angles[:, 1::2] = angles[:, ::2] + np.pi
+    data = {"angles": angles, "log_weight": qcd1.target(POLES).log_weight(angles)}
+    assert qcd1.validate(data, POLES, chain=True)
+
+
 def test_memory_grows_with_the_results_and_not_with_the_links():
     model, steps = Model(0, nc=8, beta=1), 10**5
     links = np.broadcast_to(np.eye(8, dtype=complex), (steps, 8, 8))
