@@ -106,10 +106,10 @@ class Table:
             return f"<tr>{''.join(f'<{tag}>{html.escape(c)}</{tag}>' for c in cells)}</tr>"
 
         body = row(self.header, "th") + "".join(row(cells, "td") for cells in self.rows)
-        above, below = (
-            "".join(f"<p>{html.escape(line)}</p>" for line in lines if line)
-            for lines in (self.preface, [*self.notes, self.last_line])
-        )
+        preface = "\n".join(map(wrapped, self.preface)).rstrip()
+        above = f"<pre>{html.escape(preface)}</pre>" if preface else ""
+        notes = filter(None, [*self.notes, self.last_line])
+        below = "".join(f"<p>{html.escape(line)}</p>" for line in notes)
         return f"{above}<table><caption>{html.escape(self.title)}</caption>{body}</table>{below}"
 
 

@@ -27,7 +27,7 @@ class Outcome(NamedTuple):
 def paint(canvas: Canvas, outcomes: Sequence[Outcome]) -> Any:
     """Return the figure, with the mildest problem on top."""
     ordered = sorted(outcomes, key=lambda outcome: outcome.plain)
-    figure, (panel,) = canvas.panels(1, 1, (6, 1 + 0.22 * len(ordered)))
+    figure, (panel,) = canvas.panels(1, 1, (6, 1.1 + 0.22 * len(ordered)))
     entries = {}
     for height, outcome in enumerate(ordered):
         colour, marker = _STYLES[outcome.verdict]
@@ -36,6 +36,8 @@ def paint(canvas: Canvas, outcomes: Sequence[Outcome]) -> Any:
             (entries["own mean phase"],) = panel.plot(outcome.own, height, "|", color="0.2", ms=9)
         (entries[outcome.verdict],) = panel.plot(outcome.plain, height, marker, color=colour)
     panel.set_xscale("log")
+    low = min(0.1, ordered[0].plain) / 1.5
+    panel.set(xlim=(low * low**0.03, 1.1 * low**-0.03), ylim=(-0.7, len(ordered) - 0.3))
     panel.set_xlabel("mean phase of plain reweighting")
     panel.set_yticks(range(len(ordered)), [literal(outcome.name) for outcome in ordered])
     panel.grid(axis="y", color="0.92")
