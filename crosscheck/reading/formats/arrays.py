@@ -76,7 +76,9 @@ class Arranger:
         if given and not self._any_used(arrays):
             yield self._with_configurations(arrays, scope)
             return
-        self.document.left_out += [LeftOut("", f"{shown(n)}: {OWN_OBSERVABLES}") for n in given]
+        for name in sorted(given):
+            where = shown("/".join((*scope.path, name)))
+            self.document.left_out.append(LeftOut("", f"{where}: {OWN_OBSERVABLES}"))
         arrays = [(name, array) for name, array in arrays if name not in given]
         arrays = [(name, self._squeezed(name, array)) for name, array in arrays]
         measured = [(n, a.ravel()) for n, a in arrays if _holds_observables(a)]
