@@ -7,6 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from qcd1.crosscheck.reading.advice import COLUMNS, no_data
+from qcd1.crosscheck.reading.cells import mentions_error
 from qcd1.crosscheck.reading.formats import lists, logs
 from qcd1.crosscheck.reading.formats.grids import Grid
 from qcd1.crosscheck.reading.formats.headers import Header, Line, find_header
@@ -37,7 +38,6 @@ from qcd1.presenting.display import counted
 _HEAD = 400
 _BLOCK = 50_000
 _SCALE = re.compile(r"[(\[]?(?:%|percent|[x×*] ?10\S*)[)\]]?")
-_WITH_ERROR = re.compile(r"[0-9]\.[0-9]+\s*(?:\([0-9]+\)|(?:±|\+/?-)\s*[0-9])")
 _PLAIN_ROW = re.compile(r"\s*[+-]?\.?[0-9][-+0-9.,;eEdD\s]*")
 
 
@@ -343,7 +343,7 @@ class _Reader:
             raise InputError(
                 f"line {number} scales a column; give plain values with their absolute errors"
             )
-        if "=" not in text and _WITH_ERROR.search(text):
+        if "=" not in text and mentions_error(text):
             note = f"line {number}: a result in a form that is not read"
             self.document.left_out.append(LeftOut("", note))
 

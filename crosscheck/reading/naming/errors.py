@@ -7,7 +7,7 @@ from qcd1.crosscheck.reading.decorations import spellings
 from qcd1.crosscheck.reading.naming.meanings import DIFFERENCE, Meanings
 
 _DEFINITE = re.compile(r"(?i)sem|mcse|(?<![a-z])se(?![a-z])|st\w*[ _.]?err")
-_DIFFERENCES = ("d", "delta", "δ")
+DIFFERENCE_NAMES = ("d", "delta", "δ")
 
 
 def settle_sigma(m: Meanings) -> None:
@@ -73,7 +73,7 @@ def _is_difference(m: Meanings, k: int) -> bool:
     values, references = m.holds("value", quantity, imag), m.holds("reference", quantity, imag)
     if not (values and references) or _DEFINITE.search(m.names[k]):
         return False
-    if m.names[k].strip().casefold() in _DIFFERENCES:
+    if m.names[k].strip().casefold() in DIFFERENCE_NAMES:
         return True
     columns = [m.contents[j].numbers for j in (k, values[0], references[0])]
     if len(set(map(len, columns))) > 1 or not any(columns[0]):

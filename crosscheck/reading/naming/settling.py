@@ -226,7 +226,7 @@ def _settle_row_names(m: Meanings, k: int, request: Request) -> None:
 def _drop_estimates_columns(m: Meanings) -> None:
     """Refuse errors in a history, and set aside its reference values."""
     for k in m.find("error"):
-        if m.names[k].strip().casefold() not in ("d", "delta", "δ"):
+        if m.names[k].strip().casefold() not in errors.DIFFERENCE_NAMES:
             raise RefusalError(
                 f"column {m.title(k)} holds errors, which a history has not",
                 [AS_ESTIMATES, Remedy("If it is a history", {"columns": ((m.key(k), "_"),)})],

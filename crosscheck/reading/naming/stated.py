@@ -8,6 +8,7 @@ from typing import NamedTuple
 from qcd1.crosscheck.reading.account import Account
 from qcd1.crosscheck.reading.advice import COLUMNS, RefusalError
 from qcd1.crosscheck.reading.assignments import plain_number
+from qcd1.crosscheck.reading.cells import mentions_error
 from qcd1.crosscheck.reading.dataset import Ambiguity, Dataset, Request, Unused
 from qcd1.crosscheck.reading.naming.comments import read_comment
 from qcd1.crosscheck.reading.naming.meanings import Meanings
@@ -28,7 +29,6 @@ _FAMILIES = [{*MASSES, "flavours"}, {*ANY_POTENTIAL, "flavours"}, {"nf", "flavou
 _COMMON_WORDS = {"kappa", "beta", "beta1", "beta2", "beta_1", "beta_2", "mu", "m", "mass"}
 """Samplers and optimisers have settings of these names too."""
 _MOST_NUMBERS = 100
-_WITH_ERROR = re.compile(r"[0-9]\.[0-9]+\s*(?:\([0-9]+\)|(?:±|\+/?-)\s*[0-9])")
 
 
 class Stretch(NamedTuple):
@@ -154,7 +154,7 @@ class Stated:
         """Note the numbers in a text that have an error, or stand in a sentence."""
         if len(self._unread) >= _MOST_NUMBERS:
             return
-        if _WITH_ERROR.search(comment.text):
+        if mentions_error(comment.text):
             self._unread.append(Unused("unread", comment.place, "", "", has_errors=True))
         elif not re.search("[=:]", comment.text):
             for number in re.findall(r"-?[0-9]+\.[0-9]{3,}", comment.text[:1000]):

@@ -91,7 +91,7 @@ def _largest(bare: dict[str, list[float]]) -> float:
 
 
 def _is_named_error(label: str) -> bool:
-    if any(_NO_RESULT.fullmatch(word) for word in words_of(label)):
+    if _names_something_else(label):
         return False
     is_relative = re.match(r"d\w+/|rel_?(?:err|unc)", label.lower())
     return bool(is_relative) or spellings(label)[0].role in ("error", "spread")
@@ -100,9 +100,11 @@ def _is_named_error(label: str) -> bool:
 def _is_no_result(unused: Unused) -> bool:
     """Whether some numbers are counts, or are named as something else."""
     are_whole = all(not x.imag and x.real.is_integer() for x in unused.numbers)
-    if unused.numbers and are_whole and not unused.has_errors:
-        return True
-    return any(_NO_RESULT.fullmatch(word) for word in words_of(unused.label))
+    return (bool(unused.numbers) and are_whole) or _names_something_else(unused.label)
+
+
+def _names_something_else(label: str) -> bool:
+    return any(_NO_RESULT.fullmatch(word) for word in words_of(label))
 
 
 def _mentions(label: str, quantity: str) -> bool:
@@ -191,10 +193,10 @@ def missing_weight(unused: Sequence[Unused], renaming: Renaming) -> list[Refusal
 
 
 def _could_be_weight(unused: Unused, renaming: Renaming) -> bool:
-    if unused.kind != "unread" and len(set(unused.numbers)) < 2:  # a constant weight cancels
-        return False
     if unused.kind == "unread":
         return renaming.one(unused.label).role in WEIGHTS or sounds_like_weight(unused.label)
+    if len(set(unused.numbers)) < 2:  # a constant weight cancels
+        return False
     return sounds_like_weight(unused.label) or _is_phase(unused.numbers)
 
 
