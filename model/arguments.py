@@ -1,5 +1,6 @@
 """A model that is given as a `Model`, as its arguments, or as both."""
 
+import dataclasses
 import difflib
 import inspect
 from collections.abc import Callable, Mapping
@@ -7,7 +8,8 @@ from typing import Any
 
 from qcd1.model.errors import InputError
 from qcd1.model.exact import shown
-from qcd1.model.parameters import Model
+from qcd1.model.flavours import Mass
+from qcd1.model.parameters import Fields, Model
 from qcd1.model.quantities import is_quantity
 from qcd1.model.tables.parameters import MASSES, PARAMETERS, POTENTIALS
 
@@ -43,6 +45,29 @@ def as_model(
     """Return the model of `merged`. One that was given whole stays as it is."""
     arguments = merged(base, changes, call)
     return base if isinstance(base, Model) and arguments == base.as_dict() else Model(**arguments)
+
+
+def with_numbers(model: Model, numbers: Mapping[str, Any]) -> Model:
+    """Return a model in which some continuous arguments are numbers of another kind.
+
+    They need only the arithmetic of `Complex`, so they can be arrays. Nothing is checked, and the
+    result is good only for its `weight` and its `quark`s.
+    """
+    fields = {field.name: getattr(model, field.name) for field in dataclasses.fields(Fields)}
+    if model.named:
+        fields["named"] = model.named[0], model.named[1]._replace(**numbers)
+    else:
+        for form in numbers.keys() & set(MASSES):
+            fields["mass"] = Mass(form, numbers[form])
+        for form in numbers.keys() & set(POTENTIALS):
+            fields["mu"] = numbers[form] * model.nt if form == "amu" else numbers[form]
+        for field, names in ("hops", ("h", "hbar")), ("betas", ("beta1", "beta2")):
+            if fields[field]:
+                fields[field] = tuple(map(numbers.get, names, fields[field]))
+        fields["beta"] = numbers.get("beta", model.beta)
+    changed = object.__new__(Model)
+    Fields.__init__(changed, **fields)
+    return changed
 
 
 def _arguments_of(base: Any) -> dict[str, Any]:

@@ -55,6 +55,8 @@ class Complex(NamedTuple):
     imag: Fraction = Fraction(0)
 
     def __add__(self, other: "Complex") -> "Complex":  # type: ignore[override]
+        if not isinstance(other, Complex):
+            return NotImplemented
         return Complex(self.real + other.real, self.imag + other.imag)
 
     def __neg__(self) -> "Complex":
@@ -64,6 +66,8 @@ class Complex(NamedTuple):
         return self + -other
 
     def __mul__(self, other: "Complex") -> "Complex":  # type: ignore[override]
+        if not isinstance(other, Complex):
+            return NotImplemented
         if not (self.imag or other.imag):
             return Complex(self.real * other.real)
         (a, b), (c, d) = self, other

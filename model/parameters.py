@@ -137,7 +137,8 @@ class Model(Fields):
     @cached_property
     def weight(self) -> Weight:
         """The weight, in the one form from which all results are computed."""
-        gauge = Gauge(*self.betas) if self.betas else wilson(exact_complex(self.beta, ""), self.nc)
+        beta = Complex(self.beta) if isinstance(self.beta, Fraction) else self.beta
+        gauge = Gauge(*self.betas) if self.betas else wilson(beta, self.nc)
         counts = {Quark(mass, mu): count for (mass, mu), count in self.species.items()}
         flavours = self.nf
         if self.hops and self.nf:

@@ -11,6 +11,7 @@ k. The code holds for any N and for coefficients in any commutative ring.
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 from itertools import combinations
+from math import comb
 from typing import Any, TypeAlias
 
 from qcd1.presenting.progress import tracked
@@ -159,3 +160,17 @@ def quark_number(rows: Rows) -> int:
 def raised(rows: Rows, b: int) -> Rows:
     """Return the rows of sector b."""
     return tuple(m + b for m in rows)
+
+
+def last_cumulant(moments: Sequence[Element]) -> Element:
+    """Return the n-th cumulant, given the moments 1 to n.
+
+    >>> last_cumulant([2, 7])  # the variance
+    3
+    """
+    cumulants: list[Element] = []
+    for n, moment in enumerate(moments):
+        for k in range(n):
+            moment = moment - comb(n, k) * cumulants[k] * moments[n - 1 - k]
+        cumulants.append(moment)
+    return cumulants[-1]

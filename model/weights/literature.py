@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 from qcd1.model.errors import InputError
 from qcd1.model.exact import ONE, ZERO, Complex, shown
-from qcd1.model.options import Option
 from qcd1.model.weights.factors import NO_GAUGE, Gauge, Quark
 
 
@@ -29,6 +28,7 @@ class NamedModel(NamedTuple):
     spins: int = 1
     group: tuple[int, str] = (3, "SU")
     is_fixed: bool = False
+    has_real_beta: bool = False
 
 
 def hopping(h: Complex, hbar: Complex, mu: Complex = ZERO) -> Quark:
@@ -43,12 +43,7 @@ def wilson(beta: Complex, nc: int) -> Gauge:
 
 
 def _polyakov_chain(c: Couplings, nt: int) -> tuple[None, Gauge]:
-    if c.beta.imag:
-        raise InputError(
-            f"beta is real in polyakov-chain; for other couplings use {Option('beta1')} and "
-            f"{Option('beta2')}"
-        )
-    return None, Gauge(c.beta, c.beta, ZERO if c.kappa.is_zero else c.mu, c.kappa, c.kappa)
+    return None, Gauge(c.beta, c.beta, ZERO if c.kappa == ZERO else c.mu, c.kappa, c.kappa)
 
 
 def _su3_link(c: Couplings, nt: int) -> tuple[Quark, Gauge]:
@@ -66,7 +61,9 @@ def _heavy_dense(c: Couplings, nt: int) -> tuple[Quark, Gauge]:
 
 
 MODELS: Mapping[str, NamedModel] = {
-    "polyakov-chain": NamedModel(("beta", "kappa", "mu"), _polyakov_chain, spins=0),
+    "polyakov-chain": NamedModel(
+        ("beta", "kappa", "mu"), _polyakov_chain, spins=0, has_real_beta=True
+    ),
     "su3-link": NamedModel(("nf", "beta", "kappa", "mu"), _su3_link, is_fixed=True),
     "u1-link": NamedModel(("nf", "beta", "kappa", "mu"), _u1_link, group=(1, "U"), is_fixed=True),
     "heavy-dense": NamedModel(("nf", "kappa", "mu", "nt"), _heavy_dense, spins=2),

@@ -75,6 +75,11 @@ def named_options(name: str, given: dict[str, Any], nt: Number) -> Parsed:
         raise InputError(f"{name} has no {other}; its parameters are {', '.join(kind.parameters)}")
     extent = whole_number(nt, "nt", 1, limits.NT_HEAVY, name)
     couplings = Couplings(*(exact_complex(given.get(key, 0), key) for key in Couplings._fields))
+    if kind.has_real_beta and couplings.beta.imag:
+        raise InputError(
+            f"beta is real in {name}; for other couplings use {Option('beta1')} and "
+            f"{Option('beta2')}"
+        )
     count = whole_number(given.get("nf", 1), "nf", 0, limits.NF_VALUE) if kind.spins else 0
     # The length of a chain of links changes nothing, since their product is Haar-distributed.
     return Parsed(count, extent if "nt" in kind.parameters else 2, named=(name, couplings))

@@ -2,7 +2,7 @@
 
 import dataclasses
 from functools import cached_property
-from math import comb, factorial
+from math import factorial
 
 from flint import acb, arb, ctx
 
@@ -18,6 +18,7 @@ from qcd1.symbolic.balls.arithmetic import Ball, complex_ball
 from qcd1.symbolic.balls.symmetry import vanishing_parts
 from qcd1.symbolic.balls.tails import phase_integral
 from qcd1.symbolic.balls.weights import Parts, shared_weight
+from qcd1.symbolic.integrator import last_cumulant
 
 NO_MEANS = ("Z", "canonical_Z", "Z_pq", "phase_pq")
 """The kinds that are not divided by Z."""
@@ -159,7 +160,7 @@ class Enclosures:
             return self._log_derivative(self.weight.by_common_mu(order), False) / self.flavours
         parts, is_even = self.weight.plain, self.weight.is_even
         moments = [self._fugacity_sum(parts, is_even, k) / self.z for k in range(1, order + 1)]
-        return _last_cumulant(moments) / self.flavours
+        return last_cumulant(moments) / self.flavours
 
     def _by_mass(self, order: int) -> Ball:
         series = self.weight.by_common_mass(order)
@@ -168,12 +169,4 @@ class Enclosures:
     def _log_derivative(self, series: list[Parts], is_even: bool) -> Ball:
         """Return the highest derivative of log Z that the terms of Z's series give."""
         terms = [self._fugacity_sum(parts, is_even) for parts in series[1:]]
-        return _last_cumulant([factorial(k) * term / self.z for k, term in enumerate(terms, 1)])
-
-
-def _last_cumulant(moments: list[Ball]) -> Ball:
-    cumulants: list[Ball] = []
-    for n, moment in enumerate(moments):
-        lower = sum(comb(n, k) * cumulants[k] * moments[n - 1 - k] for k in range(n))
-        cumulants.append(moment - lower)
-    return cumulants[-1]
+        return last_cumulant([factorial(k) * term / self.z for k, term in enumerate(terms, 1)])
