@@ -10,7 +10,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from qcd1.crosscheck.arrays import sweep_mu_in_doubles
 from qcd1.crosscheck.exact_values import reference
 from qcd1.crosscheck.reading.cells import ARITHMETIC
 from qcd1.crosscheck.reading.parameters import Parameters
@@ -18,9 +17,11 @@ from qcd1.model import InputError, Model
 from qcd1.model.exact import exact_complex, exact_number
 from qcd1.model.options import Option
 from qcd1.model.quantities import Quantity
-from qcd1.model.tables.parameters import POTENTIALS
+from qcd1.model.tables.parameters import CONTINUOUS, POTENTIALS
 from qcd1.numeric.quadrature.quenched import phase_quenched_mean
 from qcd1.symbolic import Value
+from qcd1.symbolic.batches.approximations import TOLERANCE, approximate
+from qcd1.symbolic.batches.points import Points
 
 _ABOUT_THE_MODEL = {"mu_is_amu", "mu_is_mu_over_t", "flip_mu", "phase_quenched", "error_scale"}
 
@@ -137,25 +138,26 @@ class Expectations:
         self._rough: dict[tuple[str, Model], complex] = {}
 
     def prepare(self, wanted: Iterable[tuple[str, Model]], conventions: Conventions) -> None:
-        """Compute to 12 digits, all at once, the values that differ only in μ."""
+        """Compute to 12 digits, all at once, the values that differ only in continuous numbers."""
         groups: dict[tuple[str, str], list[Model]] = defaultdict(list)
         settings: dict[Model, dict[str, Any]] = {}
         for given, model in dict.fromkeys(wanted):
             own = settings[model] = settings.get(model) or model.as_dict()
             name = _own_name(Quantity.parse(given), model, conventions)
             if (name, model) not in self._rough:
-                groups[name, str(own | {"mu_over_t": 0, "mu": 0})].append(model)
+                kind = {key: None if key in CONTINUOUS else x for key, x in own.items()}
+                groups[name, str(kind)].append(model)
         for (name, _), models in groups.items():
+            if len(models) < _FEWEST_AT_ONCE:
+                continue
             arguments = dict(settings[models[0]])
-            potential = "mu" if "model" in arguments else "mu_over_t"
-            if len(models) >= _FEWEST_AT_ONCE and arguments.pop(potential, None) is not None:
-                mu = np.array([settings[model][potential] for model in models])
-                values, is_good = sweep_mu_in_doubles(
-                    Quantity.parse(name), arguments, potential, mu
-                )
-                is_good &= (abs(values) > 1e-300) & (abs(values) < 1e300)
-                for k in np.flatnonzero(is_good):
-                    self._rough[name, models[k]] = complex(values[k])
+            for key in arguments.keys() & set(CONTINUOUS):
+                if len(set(texts := [settings[model][key] for model in models])) > 1:
+                    arguments[key] = texts
+            values, errors = approximate(Quantity.parse(name), Points.of(arguments))
+            is_good = (errors <= TOLERANCE) & (abs(values) > 1e-300) & (abs(values) < 1e300)
+            for k in np.flatnonzero(is_good):
+                self._rough[name, models[k]] = complex(values[k])
 
     def of(self, name: str, model: Model, conventions: Conventions, error: float = 0) -> Expected:
         """Return the value that the data should have, which may be rough beside their `error`."""

@@ -10,9 +10,12 @@ from qcd1.crosscheck.arrays import exact
 from qcd1.crosscheck.conventions import Conventions, Expectations
 from qcd1.crosscheck.exact_values import reference
 from qcd1.model import Model
+from qcd1.model.quantities import Quantity
 from qcd1.numeric.subsets import Subset
 from qcd1.presenting.arrays import Array
 from qcd1.presenting.series import ExactCurve, Series, Settings
+from qcd1.symbolic.batches.approximations import TOLERANCE, approximate
+from qcd1.symbolic.batches.points import Points
 
 
 def logarithm(entry: Mapping[str, Any]) -> float:
@@ -22,13 +25,24 @@ def logarithm(entry: Mapping[str, Any]) -> float:
         return float(square.log10()) / 2
 
 
+def _logarithms(name: str, arguments: Mapping[str, Any]) -> Array:
+    points = Points.of(arguments)
+    values, errors = approximate(Quantity.parse(name), points)
+    is_known = (errors <= TOLERANCE) & (values != 0) & np.isfinite(values)
+    logarithms: Array = np.log10(np.where(is_known, abs(values), 1))
+    for place in np.flatnonzero(~is_known).tolist():
+        logarithms[place] = logarithm(
+            reference(name, Model(**points.arguments(place)), 8).as_dict()
+        )
+    return logarithms
+
+
 def own_curve(subset: Subset | str) -> ExactCurve:
     """Return what gives the exact curves in qcd1's own conventions."""
 
     def curve(series: Series, settings: Settings, axis: str, places: Array) -> Array:
         if series.part == "log10":
-            models = (Model(**{**settings, axis: place}) for place in places)
-            return np.array([logarithm(reference(series.quantity, m, 8).as_dict()) for m in models])
+            return _logarithms(series.quantity, {**settings, axis: places})
         values = exact(series.quantity, subset=subset, **{**settings, axis: places})
         return np.asarray(values.imag if series.part == "imag" else values.real)
 

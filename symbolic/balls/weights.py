@@ -72,21 +72,15 @@ def _jet_product(first: Jet, second: Jet) -> Jet:
 
 
 class BallWeight:
-    """The integrals of one weight at one precision, each computed once.
+    """The integrals of one weight at one precision, each computed once."""
 
-    A `fugacity` multiplies the e^{μ/T} of every quark.
-    """
-
-    def __init__(self, weight: Weight, fugacity: Ball | None = None) -> None:
+    def __init__(self, weight: Weight) -> None:
         self.weight, self.nc, self.group = weight, weight.nc, weight.group
         self.factors = {quark: Trinomial.of(quark, weight.nt) for quark, _ in weight.quarks}
-        if fugacity is not None:
-            for quark, (a, b, c) in self.factors.items():
-                self.factors[quark] = Trinomial(a, b * fugacity, c / fugacity)
         self.betas = couplings.betas(weight.gauge) if weight.has_gauge else None
         powers = [self.factors[quark].power(count) for quark, count in weight.quarks]
         self.quarks = reduce(product, powers) if powers else UNIT
-        self.is_even = fugacity is None and weight.is_kept_by(Move(inverts=True))
+        self.is_even = weight.is_kept_by(Move(inverts=True))
         self._known: dict[Hashable, Any] = {}
 
     def _once(self, key: Hashable, compute: Callable[[], Any]) -> Any:

@@ -15,13 +15,10 @@ from qcd1.presenting.arrays import Array
 from qcd1.symbolic.fugacity.ratios import Ratio
 from qcd1.symbolic.integrator import Laurent
 
-TOLERANCE = 5e-13
-"""The relative error that leaves 12 digits right."""
-
 _UNIT = 2.0**-53
 _LOG_2 = math.log(2)
 _TERMS_AT_ONCE = 2**16
-_LOG_SMALLEST, _LOG_LARGEST = -746, 710
+_LOG_SMALLEST, _LOG_SUBNORMAL, _LOG_LARGEST = -746, -744, 710
 
 
 class _Sum(NamedTuple):
@@ -77,9 +74,9 @@ def _scaled(c: Any) -> tuple[complex, float, int]:
 
 
 def evaluate(ratio: Ratio, mu: Array) -> tuple[Array, Array]:
-    """Return the values at some μ/T, and which of them are within `TOLERANCE`.
+    """Return the values at some μ/T, and bounds on their relative errors.
 
-    A value beyond the range of doubles is infinite or zero.
+    A value that surely lies beyond the range of doubles is infinite or zero, and has no error.
     """
     top, bottom = _Terms(ratio.top, ratio.is_odd), _Terms(ratio.bottom)
     step = max(1, _TERMS_AT_ONCE // max(len(top.q), len(bottom.q)))
@@ -87,8 +84,8 @@ def evaluate(ratio: Ratio, mu: Array) -> tuple[Array, Array]:
         pieces = [
             _quotient(top, bottom, ratio.power, mu[k : k + step]) for k in range(0, len(mu), step)
         ]
-    values, is_good = zip(*pieces, strict=True)
-    return np.concatenate(values), np.concatenate(is_good)
+    values, errors = zip(*pieces, strict=True)
+    return np.concatenate(values), np.concatenate(errors)
 
 
 def _quotient(top: _Terms, bottom: _Terms, power: int, mu: Array) -> tuple[Array, Array]:
@@ -105,13 +102,15 @@ def _quotient(top: _Terms, bottom: _Terms, power: int, mu: Array) -> tuple[Array
     twos = np.rint((q * mu).real / _LOG_2)
     values = total * np.exp(q * mu - twos * _LOG_2)
     log_scale = (q * mu).real + exponent * _LOG_2
-    is_sharp = error <= TOLERANCE * abs(total)
-    is_good = error + _UNIT * (4 * abs(q * mu) + 8) * abs(total) <= TOLERANCE * abs(total)
-    is_good |= np.log(abs(total) + error) + log_scale < _LOG_SMALLEST
-    is_good |= is_sharp & (np.log(abs(total)) + log_scale > _LOG_LARGEST) & np.isrealobj(values)
+    errors = 1.01 * error / np.maximum(abs(total) - error, 0) + _UNIT * (4 * abs(q * mu) + 8)
+    log_size = np.log(abs(total)) + log_scale
+    errors += np.exp(_LOG_SUBNORMAL - log_size)
+    errors[np.log(abs(total) + error) + log_scale < _LOG_SMALLEST] = 0
+    errors[(errors < 0.01) & (log_size > _LOG_LARGEST)] = 0 if np.isrealobj(values) else np.inf
+    errors[np.isnan(errors) | ~is_defined] = np.inf
     shift = np.clip(np.nan_to_num(twos + exponent), -(10**5), 10**5).astype(np.int32)
     scaled = np.empty_like(values)
     scaled.real = np.ldexp(values.real, shift) + 0.0
     if np.iscomplexobj(values):
         scaled.imag = np.ldexp(values.imag, shift) + 0.0
-    return scaled, is_good & is_defined
+    return scaled, errors

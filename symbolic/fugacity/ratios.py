@@ -1,14 +1,13 @@
 """A quantity as N(z)/D(z)^k, for Laurent polynomials in the fugacity z with balls as coefficients.
 
-z multiplies the e^{μ/T} of every quark. Without a gauge term, the coefficients are the parts by
-quark number. With one, they are the Fourier transform of the values at roots of unity.
+z multiplies the e^{μ/T} of every quark. The model has no gauge term, so the coefficients are the
+parts by quark number.
 """
 
-from collections.abc import Callable
 from functools import cached_property, lru_cache
 from typing import NamedTuple
 
-from flint import acb, arb
+from flint import arb
 
 from qcd1.model import Model, limits
 from qcd1.model.quantities import Quantity
@@ -43,12 +42,7 @@ def has_ratio(quantity: Quantity, model: Model, is_real: bool) -> bool:
     is_polynomial = model.nf % 2 == 0 or model.chiral or (model.group, model.nc) == ("SU", 2)
     is_small = model.nc <= limits.NC_TRACES
     is_small &= model.nf <= limits.scaled(_MOST_QUENCHED_FLAVOURS, model.nc)
-    return is_real and is_equal and is_polynomial and is_small and not model.weight.has_gauge
-
-
-def node_count(model: Model) -> int:
-    """Return how many weights `Ratios` integrates."""
-    return 2 * model.nc * model.weight.degree + 1 if model.weight.has_gauge else 1
+    return is_real and is_equal and is_polynomial and is_small
 
 
 class Ratios:
@@ -56,11 +50,7 @@ class Ratios:
 
     def __init__(self, model: Model) -> None:
         self.model, self.weight = model, model.weight
-        self._count = node_count(model)
-        self._weights = [BallWeight(self.weight)]
-        # With real couplings, the values on the lower half of the circle are the conjugates.
-        for k in range(1, self._count if model.is_complex else self._count // 2 + 1):
-            self._weights.append(BallWeight(self.weight, acb(arb(2 * k) / self._count).exp_pi_i()))
+        self._balls = BallWeight(self.weight)
 
     def of(self, quantity: Quantity) -> Ratio:
         """Return a quantity for which `has_ratio`."""
@@ -78,12 +68,12 @@ class Ratios:
                 return Ratio(self.z, self._quenched(), 1)
             case "density" if quantity.flavour and len(self.weight.quarks) > 1:
                 quark = model.quark(quantity.flavour)
-                return Ratio(self._series(lambda own: own.by_own_mu(quark)[1]), self.z, 1)
+                return Ratio(_laurent(self._balls.by_own_mu(quark)[1]), self.z, 1)
             case "density" | "cumulant":
                 return self._cumulant(quantity.mu_derivatives)
             case "condensate" if quantity.flavour:
                 quark = model.quark(quantity.flavour)
-                top = self._series(lambda own: own.by_own_mass(quark)[1])
+                top = _laurent(self._balls.by_own_mass(quark)[1])
                 return Ratio(top.scaled(1 / arb(model.nt)), self.z, 1)
             case "condensate":
                 return Ratio(self._by_mass(1).scaled(1 / (flavours * model.nt)), self.z, 1)
@@ -98,27 +88,13 @@ class Ratios:
     @cached_property
     def z(self) -> Laurent:
         """The partition function."""
-        return self._series(lambda own: own.plain)
-
-    def _series(self, integral: Callable[[BallWeight], Parts]) -> Laurent:
-        """Return the coefficients of an integral that is real for real couplings."""
-        if not self.weight.has_gauge:
-            return _laurent(integral(self._weights[0]))
-        values = [acb(sum(integral(own).values(), arb(0))) for own in self._weights]
-        values += [x.conjugate() for x in values[self._count - len(values) : 0 : -1]]
-        waves, high = acb.dft(values), self._count // 2
-        found = [waves[q % self._count] / self._count for q in range(-high, high + 1)]
-        return Laurent(-high, found if self.model.is_complex else [c.real for c in found])
+        return _laurent(self._balls.plain)
 
     def _traces(self, polynomial: TracePolynomial) -> Laurent:
-        real, imag = polynomial.parts()
-        found = self._series(lambda own: own.traces(real))
-        if imag.terms:
-            found += self._series(lambda own: own.traces(imag)).scaled(acb(0, 1))
-        return found
+        return _laurent(self._balls.traces(polynomial))
 
     def _by_mass(self, order: int) -> Laurent:
-        return self._series(lambda own: own.by_common_mass(order)[order])
+        return _laurent(self._balls.by_common_mass(order)[order])
 
     def _covariance(self, both: Laurent, first: Laurent, second: Laurent) -> Laurent:
         return couplings.product(both, self.z) + couplings.product(first, second).scaled(-1)

@@ -1,5 +1,6 @@
-"""A quantity along the chemical potential: in doubles wherever their error bound allows."""
+"""A quantity along the chemical potential, for a model without a gauge term."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -9,49 +10,43 @@ from qcd1.model.quantities import Quantity
 from qcd1.presenting.arrays import Array
 from qcd1.symbolic.balls.arithmetic import precision
 from qcd1.symbolic.fugacity.doubles import evaluate
-from qcd1.symbolic.fugacity.ratios import Ratios, has_ratio, node_count
+from qcd1.symbolic.fugacity.ratios import Ratios, has_ratio
 
 _BITS_OF_DOUBLES_RANGE = 1200
+_SHARP = 1e-13
+_FEWEST_TO_SHARPEN = 8
 
 
-def slope(arguments: dict[str, Any], potential: str) -> float | None:
-    """Return the quarks' μ/T per unit of the argument `potential`, unless more depends on that."""
-    points: list[dict[str, Any]] = [{**arguments, potential: mu} for mu in (0, "1/1024")]
-    at_zero, at_one = (Model(**point).weight for point in points)
-    if at_zero.gauge != at_one.gauge or len(at_zero.quarks) != len(at_one.quarks):
-        return None
-    pairs = zip(at_zero.quarks, at_one.quarks, strict=True)
-    steps = {after.mu - before.mu for (before, _), (after, _) in pairs}
-    return 1024 * float(steps.pop().real) if len(steps) == 1 else None
+def sweep(
+    quantity: Quantity, arguments: Mapping[str, Any], potential: str, mu: Array
+) -> tuple[Array, Array] | None:
+    """Return a quantity at the values `mu` of the argument `potential`, and its relative errors.
 
-
-def sweep(quantity: Quantity, model: Model, shifts: Array) -> tuple[Array, Array]:
-    """Return a quantity where every quark's μ/T is raised by `shifts`, and where it has 12 digits.
-
-    The others are left to the caller, and so are all if there are too few to repay the work.
+    Return None if it is no ratio of fugacity sums.
     """
-    is_complex = model.is_complex or quantity.is_complex or np.iscomplexobj(shifts)
-    values = np.full(len(shifts), np.nan, complex if is_complex else float)
-    is_good = np.zeros(len(shifts), dtype=bool)
-    if not has_ratio(quantity, model, np.isrealobj(shifts)):
-        return values, is_good
-    bits = _bits(model)
-    # At the second precision, a coefficient that should vanish lies below every double.
-    for own, cost in (bits, 1), (2 * bits + _BITS_OF_DOUBLES_RANGE, 4):
-        (pending,) = np.nonzero(~is_good)
-        if len(pending) > 2 * cost * node_count(model):
-            with precision(own):
-                found, is_good[pending] = evaluate(Ratios(model).of(quantity), shifts[pending])
-            values[pending] = found if is_complex else found.real
-    return values, is_good
+    points: list[dict[str, Any]] = [{**arguments, potential: own} for own in (0, "1/1024")]
+    at_zero, moved = (Model(**point) for point in points)
+    slope = _slope(at_zero, moved)
+    if slope is None or not has_ratio(quantity, at_zero, np.isrealobj(mu)):
+        return None
+    shifts = slope * mu.astype(float if np.isrealobj(mu) else complex)
+    bits = 128 + 8 * at_zero.weight.degree.bit_length() + 4 * at_zero.nc**2
+    with precision(bits):
+        values, errors = evaluate(Ratios(at_zero).of(quantity), shifts)
+    (pending,) = np.nonzero(errors > _SHARP)
+    if len(pending) >= _FEWEST_TO_SHARPEN:
+        # At this precision, a coefficient that should vanish lies below every double.
+        with precision(2 * bits + _BITS_OF_DOUBLES_RANGE):
+            sharper, errors[pending] = evaluate(Ratios(at_zero).of(quantity), shifts[pending])
+        values = values.astype(np.result_type(values, sharper), copy=False)
+        values[pending] = sharper
+    return values, errors
 
 
-def _bits(model: Model) -> int:
-    """Return a precision at which the coefficients should be sharp."""
-    weight = model.weight
-    bits = 128 + 8 * weight.degree.bit_length() + 4 * model.nc**2
-    if weight.has_gauge:  # the transform gives the least coefficient the error of the largest
-        for quark, count in weight.quarks:
-            sizes = [size for size in quark.log_sizes(model.nt) if np.isfinite(size)]
-            bits += int(model.nc * count * (2 + 1.5 * np.ptp(sizes or [0])))
-    return bits
+def _slope(at_zero: Model, moved: Model) -> float | None:
+    """Return how fast the quarks' μ/T grows with the argument, if it is the same for all."""
+    before, after = at_zero.weight.quarks, moved.weight.quarks
+    if len(before) != len(after):
+        return None
+    steps = {new.mu - old.mu for (old, _), (new, _) in zip(before, after, strict=True)}
+    return 1024 * float(steps.pop().real) if len(steps) == 1 else None
