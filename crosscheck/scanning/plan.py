@@ -10,6 +10,8 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any, NamedTuple, TypeAlias
 
+import numpy as np
+
 from qcd1.crosscheck.exact_values import references
 from qcd1.model import InputError, Model, limits
 from qcd1.model.exact import complex_text, exact_complex, shown
@@ -17,11 +19,12 @@ from qcd1.model.options import Option, missing_flavours
 from qcd1.model.quantities import parse_quantities
 from qcd1.model.ranges import complex_list
 from qcd1.model.seeds import point_seed
-from qcd1.model.tables.parameters import NUMBERS, PARAMETERS
+from qcd1.model.tables.parameters import CONTINUOUS, NUMBERS, PARAMETERS
 from qcd1.numeric.doubts import stored_doubts
 from qcd1.numeric.settings import require_simulation
 from qcd1.numeric.subsets import Subset
 from qcd1.presenting.progress import report
+from qcd1.symbolic.batches.points import extremes
 
 Record: TypeAlias = dict[str, Any]
 """One finished point, as in the JSON format. A simulated one has its `doubts` too."""
@@ -29,6 +32,7 @@ Record: TypeAlias = dict[str, Any]
 MODES = ("exact", "simulate", "both")
 _PILOT_SAMPLES = 10**5
 _PILOT_MARGIN = 1.25
+_LARGEST = Fraction(10**300)
 
 
 def with_doubts(record: Record) -> Record:
@@ -186,18 +190,25 @@ class Plan:
     def _rows(self) -> Iterator[tuple[list[Model], Iterable[dict[str, Any]]]]:
         """Yield runs of points: the models that stand for each run, and all its parameters.
 
-        Along μ/T only that text changes, so the values farthest from 0 stand for the others.
+        Along the last axis only that text changes, so its ends stand for the other values. The
+        value that a model omits, such as β = 0, stands for itself.
         """
-        texts = self.axes["mu_over_t"] if list(self.axes)[-1:] == ["mu_over_t"] else [""]
-        farthest = _farthest(texts) if len(texts) > 1 else [0]
+        name, texts = list(self.axes.items())[-1] if self.axes else ("", [""])
+        is_curve = name in CONTINUOUS and len(texts) > 2
+        ends = extremes(np.array([_double(text) for text in texts])) if is_curve else set()
+        omitted = str(PARAMETERS[name].omitted) if name else ""
         for start in range(0, len(self), len(texts)):
-            models = [self.model(start + own) for own in farthest]
-            if len(texts) > 1 and models[0].nf:
-                first = models[0].as_dict()
-                yield models, ({**first, "mu_over_t": text} for text in texts)
-            else:
-                models = [self.model(start + own) for own in range(len(texts))]
-                yield models, map(Model.as_dict, models)
+            models = {k: self.model(start + k) for k in sorted(ends)}
+            usual = next((own.as_dict() for k, own in models.items() if texts[k] != omitted), {})
+            if name not in usual:
+                every = [self.model(start + k) for k in range(len(texts))]
+                yield every, map(Model.as_dict, every)
+                continue
+            special = {}
+            if omitted in texts:
+                models[-1] = self.model(start + texts.index(omitted))
+                special[omitted] = models[-1].as_dict()
+            yield list(models.values()), (special.get(x) or {**usual, name: x} for x in texts)
 
     def each_parameters(self) -> Iterator[dict[str, Any]]:
         """Yield the parameters of each point, as the files hold them."""
@@ -223,11 +234,7 @@ class Plan:
         return Survey("s" + digest.hexdigest()[:15], list(names), is_complex)
 
 
-def _farthest(texts: Sequence[str]) -> list[int]:
-    """Return the places of the largest real part and of the largest imaginary part."""
-    largest, places = [Fraction(0), Fraction(0)], [0, 0]
-    for place, text in enumerate(texts):
-        for k, part in enumerate(exact_complex(text, "mu_over_t")):
-            if abs(part) > largest[k]:
-                largest[k], places[k] = abs(part), place
-    return sorted(set(places))
+def _double(text: str) -> complex:
+    """Return a number as a double, or as the largest one."""
+    real, imag = (float(max(-_LARGEST, min(x, _LARGEST))) for x in exact_complex(text, "an axis"))
+    return complex(real, imag)

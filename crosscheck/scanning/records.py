@@ -19,6 +19,10 @@ class Records(Sequence[Record]):
         self.finished += not self._packed[place]
         self._packed[place] = pickle.dumps(record)
 
+    def has(self, place: int) -> bool:
+        """Whether a point is finished."""
+        return bool(self._packed[place])
+
     def missing(self) -> Iterator[int]:
         """Yield the places that have no record."""
         return (place for place, packed in enumerate(self._packed) if not packed)

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import closing
 from typing import Any, Unpack
 
+from qcd1.crosscheck.scanning import rounding
 from qcd1.crosscheck.scanning.journal import Journal
 from qcd1.crosscheck.scanning.plan import MODES, Plan, Record, Task, parse_axes
 from qcd1.crosscheck.scanning.results import Scan
@@ -98,6 +99,9 @@ def scan(
                 progress(journal.records.finished, len(plan))
 
         keep([], [])
+        if mode == "exact" and task.digits <= rounding.MOST_DIGITS:
+            for places, records in rounding.rounded_records(plan, journal.records):
+                keep(places, records)
         run_points(plan, list(journal.records.missing()), keep, threads, client)
         journal.finish()
     return Scan(plan, journal.records)

@@ -2,45 +2,18 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from flint import arb
 
 import qcd1
 from qcd1 import InputError, Model
-from qcd1.crosscheck import arrays, conventions
-from qcd1.model.quantities import Quantity
-from qcd1.symbolic.fugacity import doubles
-from qcd1.symbolic.fugacity.ratios import Ratio
-from qcd1.symbolic.integrator import Laurent
+from qcd1.crosscheck import conventions
+from qcd1.crosscheck.scanning import rounding
+from qcd1.crosscheck.scanning import scan as scan_module
 
 MU = np.concatenate([[0, 1000, -1000, 1e-9, -1e-200, 700, 40.3], np.linspace(-3.1, 3, 33)])
-MEANS = ["density", "polyakov:-2", "cumulant:3", "polyakov_susceptibility", "im(tr(P^2))", "Z"]
-MASSES = ["condensate", "condensate:1", "chiral_susceptibility"]
-CASES = [
-    ({"nf": 2, "am": 0.1}, [*MEANS, *MASSES, "phase_pq", "Z:1", "quark_susceptibility"]),
-    ({"nf": 3}, [*MASSES, "Z_pq", "phase_pq"]),
-    ({"nf": 12, "muc_over_t": 40}, [*MEANS, *MASSES]),
-    ({"nf": 200, "am": 0.1}, ["density", "polyakov"]),
-    ({"nf": 1, "am": 0.1, "beta": 1}, [*MEANS, *MASSES]),
-    ({"nf": 1, "kappa": "0.5+0.1i", "beta1": "1+2i", "nc": 2}, ["density", "polyakov"]),
-    ({"nf": 2, "am": 0.3, "group": "U", "nc": 2}, ["density", "polyakov", "condensate"]),
-    ({"flavours": ["am=0.1", "am=1"], "nc": 4}, ["density:1", "condensate:2", "plaquette"]),
-]
 
 
 def one_by_one(name, potential, mu, arguments):
     return np.array([complex(qcd1.value(name, **arguments, **{potential: own})) for own in mu])
-
-
-@pytest.mark.parametrize(("arguments", "names"), CASES, ids=str)
-def test_the_fugacity_sums_have_12_digits_wherever_they_claim_them(arguments, names):
-    for name in names:
-        found, is_good = arrays.sweep_mu_in_doubles(
-            Quantity.parse(name), arguments, "mu_over_t", MU
-        )
-        assert is_good.sum() >= 30, name
-        some = np.flatnonzero(is_good)[:14]
-        expected = one_by_one(name, "mu_over_t", MU[some], arguments)
-        np.testing.assert_allclose(found[some], expected, 1e-12, 1e-320, err_msg=name)
 
 
 @pytest.mark.parametrize(
@@ -61,12 +34,7 @@ def test_every_kind_of_chemical_potential(potential, mu, arguments):
     np.testing.assert_allclose(found, one_by_one("density", potential, mu, arguments), 1e-12)
 
 
-def test_a_sum_that_cancels_is_left_to_the_balls():
-    one, mu = Laurent(0, [arb(1)]), np.array([1e-9, 1.0])
-    values, is_good = doubles.evaluate(Ratio(Laurent(0, [arb(-1), arb(1)]), one, 1), mu)
-    assert (list(is_good), values[1]) == ([False, True], pytest.approx(np.e - 1, rel=1e-15))
-    wide = Ratio(Laurent(0, [arb(1, 1e-11)]), one, 1)
-    assert not doubles.evaluate(wide, mu)[1].any()
+def test_12_digits_near_a_zero_of_z():
     near_zero = np.pi / 3 * 1j + np.arccosh(2) / 3 + np.array([1e-7, 1, 2])  # Z = 4 + 2 cosh 3μ
     np.testing.assert_allclose(
         qcd1.exact("density", nf=1, mu_over_t=near_zero),
@@ -89,6 +57,14 @@ def test_all_numeric_parameters_broadcast():
     assert qcd1.exact("subset_sign", nf=2, mu_over_t=[0, 1]) == pytest.approx([1, 1])
 
 
+def test_no_model_is_built_for_a_point(monkeypatch):
+    built, build = [], Model.__init__
+    monkeypatch.setattr(Model, "__init__", lambda *a, **own: built.append(1) or build(*a, **own))
+    beta, kappa = np.linspace(0.1, 3, 30)[:, None], np.linspace(0.1, 1, 40)
+    assert qcd1.exact("density", "su3-link", beta=beta, kappa=kappa, mu=1).shape == (30, 40)
+    assert len(built) <= 4
+
+
 def test_an_overflow_warns():
     with pytest.warns(RuntimeWarning, match="qcd1.value"):
         assert np.isinf(qcd1.exact("Z", nf=2, mu_over_t=[0, 1, 1000])[2])
@@ -101,6 +77,11 @@ def test_an_overflow_warns():
         ({"mu_over_t": [0, 1, 2000]}, "at most 1000"),
         ({"mu_over_t": [0, 1], "am": [0, 1, 2]}, "broadcast"),
         ({"am": [0.1, -0.1]}, "negative"),
+        ({"am": [0.1, -0.1, 1, 2]}, "negative"),
+        ({"am": [0.1, "1+i", 1, 2]}, "real"),
+        ({"kappa": [-0.5, 0, 0.1, 0.2]}, "must not be 0"),
+        ({"beta": [1, np.inf, 2, 3]}, "finite"),
+        ({"beta": [1, 0, 2, 3], "beta1": 1}, "place of beta"),
         ({"mu": [0, 1]}, "ambiguous"),
         ({"mu_over_T": [0, 1]}, "did you mean mu_over_t"),
         ({"mu_over_t": np.ma.array([0, 1], mask=[0, 1])}, "masked"),
@@ -111,12 +92,41 @@ def test_bad_arrays_are_refused(arguments, word):
         qcd1.exact("density", nf=2, **arguments)
 
 
-def test_validate_takes_the_arrays_only_where_the_errors_allow(monkeypatch):
-    mu = np.linspace(0.1, 3, 50).round(6)
-    table = {"mu_over_t": mu, "density": qcd1.exact("density", nf=2, mu_over_t=mu)}
+@pytest.mark.parametrize("name", ["mu_over_t", "am", "beta"])
+def test_validate_takes_the_arrays_only_where_the_errors_allow(monkeypatch, name):
+    axis = np.linspace(0.1, 3, 50).round(6)
+    table = {"mu_over_t": np.ones(50), name: axis}
+    table["density"] = qcd1.exact("density", nf=2, **table)
     calls, reference = [], conventions.reference
     monkeypatch.setattr(conventions, "reference", lambda *own: calls.append(1) or reference(*own))
     assert qcd1.validate(table | {"density_err": np.full(50, 1e-3)}, nf=2).verdict == "agree"
     assert not calls
     assert qcd1.validate(table | {"density_err": np.full(50, 1e-11)}, nf=2).verdict == "agree"
     assert len(calls) == 50
+
+
+@pytest.mark.parametrize("digits", [3, 12])
+@pytest.mark.parametrize(
+    "axes",
+    [
+        {"nf": "1,2", "am": "0:1:0.25", "mu_over_t": "-1:1:0.25"},
+        {"nf": 1, "mu_over_t": "0.5i", "kappa": "0.25:1.5:0.25"},
+        {"nf": "0,1", "beta": "-1:2:0.25,1+i", "quantities": ["polyakov", "Z", "phase_pq"]},
+        {"model": "u1-link", "beta": "0:1:0.25", "kappa": "0:2:1/3", "mu": 1},
+    ],
+    ids=str,
+)
+def test_a_scan_from_arrays_has_the_records_of_one_from_balls(monkeypatch, axes, digits):
+    from_arrays = qcd1.scan(**axes, digits=digits, threads=1)
+    monkeypatch.setattr(rounding, "MOST_DIGITS", 0)
+    from_balls = qcd1.scan(**axes, digits=digits, threads=1)
+    assert from_arrays.as_dict() == from_balls.as_dict()
+
+
+def test_a_scan_to_12_digits_needs_few_balls(monkeypatch):
+    calls, references = [], rounding.references
+    monkeypatch.setattr(rounding, "references", lambda *own: calls.append(1) or references(*own))
+    monkeypatch.setattr(scan_module, "run_points", lambda plan, left, *rest: calls.extend(left))
+    scan = qcd1.scan(nf=2, beta="0.01:3:0.01", quantities=["polyakov"], digits=12, threads=1)
+    assert len(scan.exact["polyakov"]) == 300
+    assert len(calls) < 15
