@@ -13,12 +13,12 @@ from qcd1.model.options import call_of
 from qcd1.model.quantities import Quantity
 from qcd1.model.traces.polynomials import TracePolynomial, loop
 from qcd1.model.weights.factors import Quark
-from qcd1.symbolic.balls import quenched
 from qcd1.symbolic.balls.arithmetic import Ball, complex_ball
 from qcd1.symbolic.balls.symmetry import vanishing_parts
 from qcd1.symbolic.balls.tails import phase_integral
 from qcd1.symbolic.balls.weights import Parts, shared_weight
 from qcd1.symbolic.integrator import last_cumulant
+from qcd1.symbolic.quenched import quadrature as quenched
 
 NO_MEANS = ("Z", "canonical_Z", "Z_pq", "phase_pq")
 """The kinds that are not divided by Z."""

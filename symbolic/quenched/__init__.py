@@ -1,0 +1,1 @@
+"""Integrals of the modulus of a weight: the phase-quenched theory."""
