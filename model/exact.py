@@ -55,7 +55,7 @@ class Complex(NamedTuple):
     imag: Fraction = Fraction(0)
 
     def __add__(self, other: "Complex") -> "Complex":  # type: ignore[override]
-        if not isinstance(other, Complex):
+        if not hasattr(other, "imag"):
             return NotImplemented
         return Complex(self.real + other.real, self.imag + other.imag)
 
@@ -66,7 +66,7 @@ class Complex(NamedTuple):
         return self + -other
 
     def __mul__(self, other: "Complex") -> "Complex":  # type: ignore[override]
-        if not isinstance(other, Complex):
+        if not hasattr(other, "imag"):
             return NotImplemented
         if not (self.imag or other.imag):
             return Complex(self.real * other.real)

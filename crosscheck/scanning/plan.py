@@ -19,7 +19,7 @@ from qcd1.model.options import Option, missing_flavours
 from qcd1.model.quantities import parse_quantities
 from qcd1.model.ranges import complex_list
 from qcd1.model.seeds import point_seed
-from qcd1.model.tables.parameters import CONTINUOUS, NUMBERS, PARAMETERS
+from qcd1.model.tables.parameters import ANY_POTENTIAL, CONTINUOUS, NUMBERS, PARAMETERS
 from qcd1.numeric.doubts import stored_doubts
 from qcd1.numeric.settings import require_simulation
 from qcd1.numeric.subsets import Subset
@@ -106,10 +106,14 @@ class Task:
         return records, time.perf_counter() - start
 
     def _exact(self, model: Model) -> Record:
+        return {"parameters": model.as_dict(), "results": self.exact(self.quantities, model)}
+
+    def exact(self, quantities: Sequence[str], model: Model) -> dict[str, dict[str, Any]]:
+        """Return the entries of some quantities in the record of an exact point."""
         results = {}
-        for name, known in references(self.quantities, model, self.digits, self.subset).items():
+        for name, known in references(quantities, model, self.digits, self.subset).items():
             results[name] = {key: x for key, x in known.as_dict().items() if key != "error"}
-        return {"parameters": model.as_dict(), "results": results}
+        return results
 
     def _simulated(self, model: Model, threads: int | None) -> Record:
         from qcd1.crosscheck.judging.simulations import rows_of
@@ -194,21 +198,19 @@ class Plan:
         value that a model omits, such as β = 0, stands for itself.
         """
         name, texts = list(self.axes.items())[-1] if self.axes else ("", [""])
-        is_curve = name in CONTINUOUS and len(texts) > 2
-        ends = extremes(np.array([_double(text) for text in texts])) if is_curve else set()
+        ends = _ends(name, texts)
         omitted = str(PARAMETERS[name].omitted) if name else ""
         for start in range(0, len(self), len(texts)):
-            models = {k: self.model(start + k) for k in sorted(ends)}
-            usual = next((own.as_dict() for k, own in models.items() if texts[k] != omitted), {})
+            models = {texts[k]: self.model(start + k) for k in ends}
+            usual = next((m.as_dict() for text, m in models.items() if text != omitted), {})
             if name not in usual:
                 every = [self.model(start + k) for k in range(len(texts))]
                 yield every, map(Model.as_dict, every)
                 continue
-            special = {}
             if omitted in texts:
-                models[-1] = self.model(start + texts.index(omitted))
-                special[omitted] = models[-1].as_dict()
-            yield list(models.values()), (special.get(x) or {**usual, name: x} for x in texts)
+                models[omitted] = self.model(start + texts.index(omitted))
+            known = {text: model.as_dict() for text, model in models.items()}
+            yield list(models.values()), (known.get(x) or {**usual, name: x} for x in texts)
 
     def each_parameters(self) -> Iterator[dict[str, Any]]:
         """Yield the parameters of each point, as the files hold them."""
@@ -232,6 +234,16 @@ class Plan:
             report("Planning", done, len(self))
         digest.update(f"], {encoder.encode(self.task.settings())}]".encode())
         return Survey("s" + digest.hexdigest()[:15], list(names), is_complex)
+
+
+def _ends(name: str, texts: Sequence[str]) -> list[int]:
+    """Return the places of the values that stand for an axis; none if each stands for itself."""
+    if name not in CONTINUOUS or len(texts) < 3:
+        return []
+    numbers = np.array([_double(text) for text in texts])
+    if numbers.imag.any() and name not in ANY_POTENTIAL:  # a power of the ends may be real
+        return []
+    return sorted(extremes(numbers))
 
 
 def _double(text: str) -> complex:

@@ -39,8 +39,7 @@ def rounded_records(plan: Plan, finished: Records) -> Iterator[tuple[list[int], 
         for place in places:
             results = {name: column[place - run.start] for name, column in columns.items()}
             if undecided := [name for name, entry in results.items() if entry is None]:
-                known = references(undecided, Model(**settings[place]), task.digits)
-                results |= {name: value.as_dict() for name, value in known.items()}
+                results |= task.exact(undecided, Model(**settings[place]))
             records.append({"parameters": settings[place], "results": results})
         yield places, records
 

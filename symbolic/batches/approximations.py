@@ -26,9 +26,6 @@ _LONG_SWEEP = 1000
 """From this many chemical potentials on, a fugacity sum is quicker than the determinants."""
 _NUMBERS_AT_ONCE = 2**18
 _FEWEST_AT_ONCE = 256
-_KEPT_BYTES = 30 * 10**6
-"""Once an array this large has been freed, glibc stops handing each small one back to the system,
-which would triple the time."""
 _DOUBLE, _LONG = np.dtype(float), np.dtype(np.longdouble)
 _PRECISIONS = [Precision(_DOUBLE, _DOUBLE)]
 if np.finfo(_LONG).nmant in (63, 112):  # first for their digits, then for their range too
@@ -52,11 +49,11 @@ class Approximation(NamedTuple):
 def approximate(quantity: Quantity, points: Points, tolerance: float = TOLERANCE) -> Approximation:
     """Return a quantity at some points. Those that miss the `tolerance` are left to the caller."""
     if not points.arrays.keys() & set(WHOLE):
-        return _of_one_kind(quantity, points, tolerance)
+        return _along_continuous(quantity, points, tolerance)
     known = _unknown(len(points))
     for places in points.groups(WHOLE) if len(points) else ():
-        known = _with(
-            known, places, *_of_one_kind(quantity, points.group(places, WHOLE), tolerance)
+        known = _improved(
+            known, places, *_along_continuous(quantity, points.group(places, WHOLE), tolerance)
         )
     return known
 
@@ -65,7 +62,7 @@ def _unknown(count: int) -> Approximation:
     return Approximation(np.full(count, np.nan), np.full(count, np.inf))
 
 
-def _with(known: Approximation, places: Places, values: Array, errors: Array) -> Approximation:
+def _improved(known: Approximation, places: Places, values: Array, errors: Array) -> Approximation:
     """Return an approximation, changed in place where it can be, with some better values."""
     merged = known.values.astype(np.result_type(known.values, values), copy=False)
     is_better = errors < known.errors[places]
@@ -74,7 +71,7 @@ def _with(known: Approximation, places: Places, values: Array, errors: Array) ->
     return Approximation(merged, known.errors)
 
 
-def _of_one_kind(quantity: Quantity, points: Points, tolerance: float) -> Approximation:
+def _along_continuous(quantity: Quantity, points: Points, tolerance: float) -> Approximation:
     """Return `approximate` for points that differ in continuous arguments alone."""
     known = _unknown(len(points))
     if not points.arrays or len(points) < _FEWEST_POINTS or quantity.entry.by_quadrature:
@@ -82,7 +79,7 @@ def _of_one_kind(quantity: Quantity, points: Points, tolerance: float) -> Approx
     for model in points.extreme_models:
         require_value(quantity, model)
     # A coupling that is 0 at one point leaves its factor out there.
-    model = max(points.extreme_models, key=lambda own: own.weight.has_gauge)
+    model = max(points.extreme_models, key=lambda extreme: extreme.weight.has_gauge)
     for method in _methods(quantity, points):
         (pending,) = np.nonzero(known.errors > tolerance)
         if len(pending) < _FEWEST_POINTS:
@@ -91,17 +88,17 @@ def _of_one_kind(quantity: Quantity, points: Points, tolerance: float) -> Approx
         for places, values, errors in method(
             quantity, model, points if is_all else points.at(pending)
         ):
-            known = _with(known, pending[places], values, errors)
-    if any(own.is_complex for own in points.extreme_models):
+            known = _improved(known, pending[places], values, errors)
+    if any(extreme.is_complex for extreme in points.extreme_models):
         return known._replace(values=known.values.astype(complex, copy=False))
-    return known if quantity.is_complex else known._replace(values=known.values.real)
+    return known
 
 
 def _methods(quantity: Quantity, points: Points) -> list[_Method]:
     """Return the methods to try, the quickest first."""
     methods: list[_Method] = []
     if all(has_batch(quantity, model) for model in points.extreme_models):
-        methods += [partial(_by_determinants, precision=own) for own in _PRECISIONS]
+        methods += [partial(_by_determinants, precision=precision) for precision in _PRECISIONS]
     potential = _potential(points)
     if potential and not any(model.weight.has_gauge for model in points.extreme_models):
         others = [array.shape for name, array in points.arrays.items() if name != potential]
@@ -118,13 +115,21 @@ def _by_determinants(
     quantity: Quantity, model: Model, points: Points, precision: Precision
 ) -> Iterator[_Piece]:
     most = max(_FEWEST_AT_ONCE, _NUMBERS_AT_ONCE // numbers_per_point(quantity, model))
-    np.empty(_KEPT_BYTES, np.uint8)
+    _keep_freed_memory()
     for places, block in points.blocks(most):
         report("Evaluating", places.start, len(points))
         with np.errstate(all="ignore"):
             values, errors = _as_doubles(Batch(model, block.discs(precision)).of(quantity))
         values, errors = (np.broadcast_to(x[0], block.shape).ravel() for x in (values, errors))
         yield places, values, errors
+
+
+def _keep_freed_memory() -> None:
+    """Stop glibc from handing each freed array back to the system, which triples the time.
+
+    It adapts its threshold to the largest array that was freed, up to 32 MB.
+    """
+    np.empty(30 * 10**6, np.uint8)
 
 
 def _as_doubles(discs: Discs) -> tuple[Array, Array]:
@@ -147,5 +152,5 @@ def _by_fugacity_sums(quantity: Quantity, model: Model, points: Points) -> Itera
         if isinstance(places, slice) or len(places) >= _FEWEST_POINTS:
             group = points.group(places, others)
             mu = np.broadcast_to(group.numbers[potential], group.shape).ravel()
-            if found := sweep(quantity, group.fixed, potential, mu):
-                yield places, *found
+            if swept := sweep(quantity, group.fixed, potential, mu):
+                yield places, *swept

@@ -46,7 +46,7 @@ class Bessel:
             total = self._one + total * self._product / self._one.like(k * k)
         return total
 
-    def largest(self, log_radius: float) -> Array:
+    def log_norm(self, log_radius: float) -> Array:
         """Return the logarithm of a bound on Σ_j |coefficient| × radius^j, over F_0."""
         sizes, radius = self._betas.upper, math.exp(log_radius)
         bound: Array = sizes[:1] * radius + sizes[1:] / radius + self._log_inverse

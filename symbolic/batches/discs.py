@@ -3,7 +3,7 @@
 A radius holds the error and one further rounding of the midpoint. A real product or quotient thus
 inherits two roundings: its own, and the one that it must hold in turn. Every operation adds the
 least normal number, for an underflow. An overflow, or a division by a disc that holds 0, leaves a
-radius that is not finite; callers silence numpy's warnings about those. The radii are rounded too,
+disc that is not finite; callers silence numpy's warnings about those. The radii are rounded too,
 which a final 1 % covers.
 """
 
@@ -134,9 +134,6 @@ class Discs:
 
         return Discs(pad(self.mid), pad(self.radius))
 
-    def __neg__(self) -> "Discs":
-        return Discs(-self.mid, self.radius, self._upper)
-
     def conjugate(self) -> "Discs":
         """Return the complex conjugates."""
         return Discs(self.mid.conj(), self.radius, self._upper)
@@ -160,8 +157,10 @@ class Discs:
     def __truediv__(self, other: Operand) -> "Discs":
         other = self.like(other)
         mid = self.mid / other.mid
-        least = other.radius * -3
+        least = other.radius * -3  # from the upper to the lower bound, and one for its rounding
         least += other.upper
+        if not least.max() < (huge := np.finfo(least.dtype).max / 8):
+            least[~(least < huge)] = 0  # the quotient may have overflowed on its way
         radius = _modulus(mid, least)
         radius *= other.radius
         radius += self.radius
@@ -202,7 +201,7 @@ class Discs:
 
     def arsinh(self) -> "Discs":
         """Return the inverse hyperbolic sine of real discs."""
-        least = self.upper - 2 * self.radius
+        least = self.upper - 3 * self.radius
         return _function(np.arcsinh(self.mid), self.radius / np.maximum(1, least))
 
     def sqrt(self) -> "Discs":

@@ -108,7 +108,7 @@ class Integrals:
         rest = 0
         for side in (1, -1):
             of_quarks = np.tensordot(falling[::-side], sizes, 1)
-            each = np.log(of_quarks) + bessel.largest(side * log_rho) - k * log_rho
+            each = np.log(of_quarks) + bessel.log_norm(side * log_rho) - k * log_rho
             rest += 2 * np.exp(nc * each + self._charge * log_rho)
         return degree + k - 1, rest + np.finfo(sizes.dtype).tiny
 

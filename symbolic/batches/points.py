@@ -129,7 +129,7 @@ class Points:
 
     @cached_property
     def extreme_models(self) -> list[Model]:
-        """The models at the ends of each array. If they are valid, so are the points between."""
+        """The models at the ends of each array. They show up any number that is out of range."""
         places = set() if self.arrays else {0}
         for array in self.numbers.values():
             for own in extremes(array):

@@ -6,10 +6,11 @@ import pytest
 import qcd1
 from qcd1 import InputError, Model
 from qcd1.crosscheck import conventions
-from qcd1.crosscheck.scanning import rounding
+from qcd1.crosscheck.scanning import plan, rounding
 from qcd1.crosscheck.scanning import scan as scan_module
 
 MU = np.concatenate([[0, 1000, -1000, 1e-9, -1e-200, 700, 40.3], np.linspace(-3.1, 3, 33)])
+REAL_SQUARES_AT_THE_ENDS = [0.1, 0.2j, 0.3, 0.1 + 0.05j, 0.3j]
 
 
 def one_by_one(name, potential, mu, arguments):
@@ -55,6 +56,13 @@ def test_all_numeric_parameters_broadcast():
     assert qcd1.exact("Z", nf=1) == 6
     assert qcd1.exact("Z", nf=1, mu_over_t=[]).shape == (0,)
     assert qcd1.exact("subset_sign", nf=2, mu_over_t=[0, 1]) == pytest.approx([1, 1])
+
+
+def test_a_complex_point_between_real_ends_keeps_its_imaginary_part():
+    arguments, kappa = {"model": "heavy-dense", "mu": 1}, REAL_SQUARES_AT_THE_ENDS
+    expected = one_by_one("polyakov", "kappa", kappa, arguments)
+    np.testing.assert_allclose(qcd1.exact("polyakov", kappa=kappa, **arguments), expected, 1e-12)
+    assert "Z_im" in qcd1.scan(quantities=["Z"], kappa=kappa, **arguments).as_csv()
 
 
 def test_no_model_is_built_for_a_point(monkeypatch):
@@ -113,6 +121,8 @@ def test_validate_takes_the_arrays_only_where_the_errors_allow(monkeypatch, name
         {"nf": 1, "mu_over_t": "0.5i", "kappa": "0.25:1.5:0.25"},
         {"nf": "0,1", "beta": "-1:2:0.25,1+i", "quantities": ["polyakov", "Z", "phase_pq"]},
         {"model": "u1-link", "beta": "0:1:0.25", "kappa": "0:2:1/3", "mu": 1},
+        {"model": "polyakov-chain", "beta": 1, "kappa": "0,0.1,0.2", "mu": "0,0.5i,i"},
+        {"model": "heavy-dense", "mu": 1, "kappa": REAL_SQUARES_AT_THE_ENDS},
     ],
     ids=str,
 )
@@ -124,9 +134,9 @@ def test_a_scan_from_arrays_has_the_records_of_one_from_balls(monkeypatch, axes,
 
 
 def test_a_scan_to_12_digits_needs_few_balls(monkeypatch):
-    calls, references = [], rounding.references
-    monkeypatch.setattr(rounding, "references", lambda *own: calls.append(1) or references(*own))
-    monkeypatch.setattr(scan_module, "run_points", lambda plan, left, *rest: calls.extend(left))
+    calls, references = [], plan.references
+    monkeypatch.setattr(plan, "references", lambda *a, **k: calls.append(1) or references(*a, **k))
+    monkeypatch.setattr(scan_module, "run_points", lambda _, left, *rest: calls.extend(left))
     scan = qcd1.scan(nf=2, beta="0.01:3:0.01", quantities=["polyakov"], digits=12, threads=1)
     assert len(scan.exact["polyakov"]) == 300
     assert len(calls) < 15

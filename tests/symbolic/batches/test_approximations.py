@@ -67,7 +67,10 @@ def test_the_bound_of_every_method_holds(arguments, names):
                     elif error < 0.1:
                         with mpmath.workdps(30):
                             assert abs(value - known) <= 1.0001 * error * abs(known), name
-        assert np.mean(approximate(quantity, points).errors <= TOLERANCE) >= 0.5, name
+        values, errors = approximate(quantity, points)
+        is_good = errors <= TOLERANCE
+        assert is_good.mean() >= 0.5, name
+        np.testing.assert_allclose(values[is_good], np.array(exact, complex)[is_good], 1e-12)
 
 
 def test_a_sum_that_cancels_has_a_large_bound():

@@ -61,3 +61,11 @@ def test_what_cannot_be_bounded_has_no_finite_radius():
 def test_exact_numbers_are_rounded_once():
     assert nearest(Complex(Fraction(1, 10), Fraction(-1, 3)), DOUBLE) == complex(0.1, -1 / 3)
     assert nearest(Complex(Fraction(10**300 + 1)), DOUBLE) == 1e300
+
+
+@pytest.mark.parametrize("mid", [np.float64, np.longdouble, np.complex128])
+def test_a_divisor_that_overflows_bounds_nothing(mid):
+    x, y = (Discs.nearest_to(np.array([number], mid), DOUBLE) for number in (2e154, 1e308))
+    with np.errstate(all="ignore"):
+        assert not np.isfinite((y / (x * x)).radius).any()
+        assert not np.isfinite((y / y).radius).any()
