@@ -20,6 +20,7 @@ def value(
     digits: int = 15,
     *,
     subset: "numeric.Subset | str" = "z3",
+    phase_quenched: bool = False,
     **parameters: Unpack[ModelArguments[ComplexNumber]],
 ) -> "Value":
     """Return the exact value of a quantity, as the command `qcd1 value` does.
@@ -30,7 +31,8 @@ def value(
     >>> print(value("density", nf=2, am=0.1, mu_over_t=1, digits=20))
     2.0777031227701290074
     """
-    return crosscheck.reference(quantity, as_model(model, parameters, value), digits, subset)
+    point = as_model(model, parameters, value)
+    return crosscheck.reference(quantity, point, digits, subset, phase_quenched=phase_quenched)
 
 
 def formula(

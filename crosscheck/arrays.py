@@ -21,6 +21,7 @@ def exact(
     model: Model | str | None = None,
     *,
     subset: Subset | str = "z3",
+    phase_quenched: bool = False,
     **parameters: Unpack[ModelArguments[Any]],
 ) -> Any:
     """Return a quantity as a numpy array, broadcast over the numeric arguments of `Model`.
@@ -32,13 +33,17 @@ def exact(
     array([[0.833333, 0.658029, 0.      ],
            [1.293478, 1.107784, 0.      ]])
     """
-    parsed, points = Quantity.parse(quantity), Points.of(merged(model, parameters, exact))
+    parsed = Quantity.parse(quantity).quenched(phase_quenched)
+    points = Points.of(merged(model, parameters, exact))
     values, errors = approximate(parsed, points)
     (pending,) = np.nonzero(errors > TOLERANCE)
     rest = points.at(pending) if points.arrays else points
     for places in tracked(rest.groups(rest.arrays) if len(pending) else [], "Evaluating"):
         known = reference(
-            parsed.name, Model(**rest.group(places, rest.arrays).fixed), subset=subset
+            parsed.name,
+            Model(**rest.group(places, rest.arrays).fixed),
+            subset=subset,
+            phase_quenched=phase_quenched,
         )
         if known.imag is not None:
             values = values.astype(complex, copy=False)

@@ -15,7 +15,12 @@ if TYPE_CHECKING:
 
 
 def reference(
-    quantity: str, model: Model, digits: int = DEFAULT_DIGITS, subset: "Subset | str" = "z3"
+    quantity: str,
+    model: Model,
+    digits: int = DEFAULT_DIGITS,
+    subset: "Subset | str" = "z3",
+    *,
+    phase_quenched: bool = False,
 ) -> Value:
     """Return `symbolic.value`, extended to `sign_sq` and the `subset_sign` of any subset.
 
@@ -24,7 +29,7 @@ def reference(
     >>> print(reference("subset_sign", Model(nf=24, mu_over_t=1.3), digits=5))
     0.99988
     """
-    return references([quantity], model, digits, subset)[quantity]
+    return references([quantity], model, digits, subset, phase_quenched=phase_quenched)[quantity]
 
 
 def references(
@@ -32,13 +37,17 @@ def references(
     model: Model,
     digits: int = DEFAULT_DIGITS,
     subset: "Subset | str" = "z3",
+    *,
+    phase_quenched: bool = False,
 ) -> dict[str, Value]:
     """Return `reference` for several quantities, which share their work."""
     digits = whole_number(digits, "digits", 1, limits.DIGITS)
     names = [quantities] if isinstance(quantities, str) else list(quantities)
     wanted = parse_quantities(names)
+    for quantity in wanted:
+        quantity.quenched(phase_quenched)
     exact = [quantity.name for quantity in wanted if not quantity.entry.by_quadrature]
-    found = values(exact, model, digits) if exact else {}
+    found = values(exact, model, digits, phase_quenched=phase_quenched) if exact else {}
     for quantity in wanted:
         if quantity.entry.by_quadrature:
             found[quantity.name] = _sign(quantity, model, digits, subset)

@@ -5,7 +5,7 @@ import math
 import re
 from collections.abc import Iterable
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TypeVar
 
 from qcd1.model import limits
@@ -38,6 +38,18 @@ class Quantity:
     name: str
     index: int
     entry: Entry = field(compare=False, repr=False)
+    is_quenched: bool = field(default=False, repr=False)
+    """Whether the modulus of the weight takes the place of the weight."""
+
+    def quenched(self, phase_quenched: bool = True) -> "Quantity":
+        """Return the counterpart in the phase-quenched theory, if that is asked for."""
+        if not phase_quenched or self.name in ("Z_pq", "phase_pq"):
+            return self
+        if self.name == "Z":
+            return Quantity.parse("Z_pq")
+        if not (self.entry.is_observable or self.entry.needs in ("quarks", "masses")):
+            raise InputError(f"{self.name} has no meaning in the phase-quenched theory")
+        return replace(self, is_quenched=True)
 
     @property
     def kind(self) -> str:

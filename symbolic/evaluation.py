@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from typing import Any
 
@@ -20,7 +20,7 @@ from qcd1.symbolic.balls.arithmetic import (
     rounded,
     rounded_as_far_as_known,
 )
-from qcd1.symbolic.balls.enclosures import NO_MEANS, Enclosures, require_value
+from qcd1.symbolic.balls.enclosures import Enclosures, require_value
 from qcd1.symbolic.balls.operators import NumberLike
 from qcd1.symbolic.printers.decimals import formatted, is_tie, shown_digits
 
@@ -47,6 +47,7 @@ class Value(NumberLike):
     digits: int
     error: float | None = None
     imag: str | None = None
+    phase_quenched: bool = False
 
     @property
     def uncertainty(self) -> float:
@@ -104,7 +105,8 @@ class Value(NumberLike):
         shown = max(shown_digits(part, spec) for part in parts)
         if self.error is None and (shown > self.digits or any(is_tie(p, spec) for p in parts)):
             more = min(max(shown, self.digits) + 20, limits.DIGITS)
-            own = value(self.quantity, self.model, more) if self.digits else self
+            if self.digits:
+                own = value(self.quantity, self.model, more, phase_quenched=self.phase_quenched)
         if shown > own.digits:
             raise InputError(f"{self.quantity} is known to {own.digits} digits here, not {shown}")
         return formatted(own.text, own.imag, spec)
@@ -115,10 +117,13 @@ class Value(NumberLike):
         return f"{self.text} {'-' if self.imag.startswith('-') else '+'} {self.imag.lstrip('-')} i"
 
     def __repr__(self) -> str:
-        return f"{self.quantity} = {self}  ({self.model})"
+        theory = "; phase-quenched" if self.phase_quenched else ""
+        return f"{self.quantity} = {self}  ({self.model}{theory})"
 
 
-def value(quantity: str, model: Model, digits: int = DEFAULT_DIGITS) -> Value:
+def value(
+    quantity: str, model: Model, digits: int = DEFAULT_DIGITS, *, phase_quenched: bool = False
+) -> Value:
     """Return a quantity, correctly rounded to `digits` significant digits.
 
     Near |μ| = μ_c, `phase_full` and the odd-N_f `Z_pq` may reach fewer digits, though at least
@@ -128,16 +133,20 @@ def value(quantity: str, model: Model, digits: int = DEFAULT_DIGITS) -> Value:
     >>> print(value("polyakov", Model(nf=1), digits=10))  # 5/6 by eq. (3.21)
     0.8333333333
     """
-    return values([quantity], model, digits)[quantity]
+    return values([quantity], model, digits, phase_quenched=phase_quenched)[quantity]
 
 
 def values(
-    quantities: Iterable[str], model: Model, digits: int = DEFAULT_DIGITS
+    quantities: Iterable[str],
+    model: Model,
+    digits: int = DEFAULT_DIGITS,
+    *,
+    phase_quenched: bool = False,
 ) -> dict[str, Value]:
     """Return `value` for several quantities, by the names given. They share their work."""
     names = [quantities] if isinstance(quantities, str) else list(quantities)
     digits = whole_number(digits, "digits", 1, limits.DIGITS)
-    wanted = parse_quantities(names)
+    wanted = [quantity.quenched(phase_quenched) for quantity in parse_quantities(names)]
     for quantity in wanted:
         require_value(quantity, model)
     found: dict[str, Value] = {}
@@ -149,23 +158,25 @@ def values(
                 is_last = spare > 2 * _TIE_BITS and spare > _last_bits(quantity, model)
                 known = _decided(quantity, enclosures, digits, is_last)
                 if known is not None:
-                    found[quantity.name] = known
+                    found[quantity.name] = replace(known, phase_quenched=quantity.is_quenched)
         spare *= 4
-    return {name: found[Quantity.parse(name).name] for name in names}
+    return {name: found[Quantity.parse(name).quenched(phase_quenched).name] for name in names}
 
 
 def _decided(
     quantity: Quantity, enclosures: Enclosures, digits: int, is_last: bool
 ) -> Value | None:
     """Return a value if this precision settles it, or if no higher one will be tried."""
-    name, model, z = quantity.name, enclosures.model, enclosures.z
-    if quantity.kind not in NO_MEANS and (z.is_zero() or (is_last and z.contains(0))):
+    name, model = quantity.name, enclosures.model
+    if enclosures.divides_by_z(quantity) and (
+        enclosures.z.is_zero() or (is_last and enclosures.z.contains(0))
+    ):
         raise InputError(f"Z vanishes at {model}, so {name} has no meaning")
     x = enclosures.of(quantity)
     parts = [x.real, x.imag] if type(x) is acb else [x]
     is_clear = all(part.is_zero() or not part.contains(0) for part in parts)
-    if quantity.kind in enclosures.exhausted and (is_clear or is_last):
-        is_estimated = quantity.kind in enclosures.estimated
+    if name in enclosures.exhausted and (is_clear or is_last):
+        is_estimated = name in enclosures.estimated
         error = float(abs(x - x.mid()).upper()) if is_estimated else None
         return value_from_ball(name, model, x, digits, error)
     texts = [rounded(part, digits) for part in parts]

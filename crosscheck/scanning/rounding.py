@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 from flint import arb
 
-from qcd1.crosscheck.exact_values import references
 from qcd1.crosscheck.scanning.plan import Plan, Record
 from qcd1.crosscheck.scanning.records import Records
 from qcd1.model import Model

@@ -25,6 +25,11 @@ def conjugate(x: Ball) -> Ball:
     return x.conjugate() if type(x) is acb else x
 
 
+def mirrored(f: Laurent) -> Laurent:
+    """Return the polynomial that is the complex conjugate on the circle."""
+    return Laurent(-f.high, [conjugate(c) for c in reversed(f.coefficients)])
+
+
 def mass_term(mass: Mass, nt: int) -> Ball:
     """Return A (eq. 2.5)."""
     return complex_ball(mass.term) if mass.term else 2 * critical_potential(mass, nt).cosh()

@@ -18,10 +18,12 @@ from qcd1.symbolic.balls.symmetry import vanishing_parts
 from qcd1.symbolic.balls.tails import phase_integral
 from qcd1.symbolic.balls.weights import Parts, shared_weight
 from qcd1.symbolic.integrator import last_cumulant
-from qcd1.symbolic.quenched import quadrature as quenched
+from qcd1.symbolic.quenched import means
+from qcd1.symbolic.quenched.integrals import partition_function
+from qcd1.symbolic.quenched.modulus import Change, Modulus
+from qcd1.symbolic.quenched.quadrature import MOST_DIGITS
 
-NO_MEANS = ("Z", "canonical_Z", "Z_pq", "phase_pq")
-"""The kinds that are not divided by Z."""
+_NO_MEANS = ("Z", "canonical_Z", "Z_pq", "phase_pq")
 
 
 def require_value(quantity: Quantity, model: Model) -> None:
@@ -44,7 +46,7 @@ class Enclosures:
     A μ that is common to all quarks gives f_j the factor z^j, and so a part with quark number q
     the factor z^q. Without a gauge term the determinants are therefore taken without the mean μ.
 
-    `exhausted` collects the kinds of quantity that a higher precision would not sharpen, and
+    `exhausted` collects the names of the quantities that a higher precision would not sharpen, and
     `estimated` those whose ball rests on an error estimate, for which `digits` are sought.
     """
 
@@ -62,7 +64,13 @@ class Enclosures:
 
     def of(self, quantity: Quantity) -> Ball:
         """Return a ball around the quantity, where a part that a symmetry forbids is 0."""
-        is_lost = quantity.kind not in NO_MEANS and self.z.contains(0)
+        if self._is_quenched(quantity):
+            x, is_estimated = means.enclose(quantity, self.model, self.digits)
+            if is_estimated:
+                self.estimated.add(quantity.name)
+                self.exhausted.add(quantity.name)
+            return x
+        is_lost = self.divides_by_z(quantity) and self.z.contains(0)
         x = acb("nan", "nan") if is_lost else self._enclose(quantity)
         is_complex = self.model.is_complex or quantity.is_complex
         parts = {"real": x.real, "imag": x.imag if is_complex else arb(0)}
@@ -73,6 +81,13 @@ class Enclosures:
                 vanishing_parts(quantity, self.model, self.weight.weight), arb(0)
             )
         return acb(*parts.values()) if is_complex else parts["real"]
+
+    def _is_quenched(self, quantity: Quantity) -> bool:
+        return quantity.is_quenched and not means.is_unchanged(quantity, self.model)
+
+    def divides_by_z(self, quantity: Quantity) -> bool:
+        """Whether a quantity has no meaning where Z vanishes."""
+        return quantity.kind not in _NO_MEANS and not self._is_quenched(quantity)
 
     def _enclose(self, quantity: Quantity) -> Ball:
         model = self.model
@@ -122,23 +137,23 @@ class Enclosures:
         """The phase-quenched partition function."""
         if self.model.is_positive:
             return self.z.real
-        if quenched.has_closed_form(self.model.weight):
-            return quenched.closed_form(self.model.weight)
-        if self.model.is_plain:
+        modulus = Modulus(self.model.weight, Change())
+        if self.model.is_plain and modulus.odd_powers:
             return self._by_tails(0, "Z_pq", "phase_pq")
-        digits = min(self.digits, quenched.MOST_DIGITS) + 2
-        value, error = quenched.by_quadrature(self.model.weight, digits)
-        if value.is_finite():
+        value, is_estimated = partition_function(modulus, self.digits)
+        if is_estimated:
             self.estimated |= {"Z_pq", "phase_pq"}
             self.exhausted.add("Z_pq")
-            parts = (self.z.real, self.z.imag)
-            if all(part.contains(0) or part.rel_accuracy_bits() > 4 * digits for part in parts):
+            bits = 4 * min(self.digits, MOST_DIGITS) + 8
+            if all(
+                x.contains(0) or x.rel_accuracy_bits() > bits for x in (self.z.real, self.z.imag)
+            ):
                 self.exhausted.add("phase_pq")
-        return value + arb(0, error)
+        return value
 
-    def _by_tails(self, turns: int, *kinds: str) -> Ball:
+    def _by_tails(self, turns: int, *names: str) -> Ball:
         integral, exhausted = phase_integral(self.model, turns)
-        self.exhausted.update(kinds if exhausted else ())
+        self.exhausted.update(names if exhausted else ())
         return integral
 
     def _fugacity_sum(self, parts: Parts, is_even: bool, order: int = 0) -> Ball:

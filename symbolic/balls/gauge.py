@@ -48,13 +48,13 @@ def gauged(
         size = sum(abs(c) for f in factors for c in f.coefficients)
         rest = 16 * (arb(nc).sqrt() * size * bound) ** nc
     edge = reach + nc + shift
-    series = _series(*betas, edge + degree)
+    series = gauge_series(*betas, edge + degree)
     whole = (_steep_product(f, series) or product(f, series) for f in factors)
     cut = [Laurent(-edge, [f[j] + arb(0) for j in range(-edge, edge + 1)]) for f in whole]
     return Gauged(cut, reach, rest)
 
 
-def _series(beta1: Ball, beta2: Ball, last: int) -> Laurent:
+def gauge_series(beta1: Ball, beta2: Ball, last: int) -> Laurent:
     """Return the coefficients β^j F_j, where F_j = Σ_k (β₁β₂)^k / (k! (j + k)!)."""
     p = beta1 * beta2
     falling = [p.hypgeom_0f1(j + 1, regularized=True) for j in (last + 1, last)]

@@ -1,19 +1,39 @@
 """The parts of a result that a symmetry of the weight makes vanish. No ball can prove that."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from qcd1.model import Model
 from qcd1.model.exact import ONE
 from qcd1.model.quantities import Quantity
 from qcd1.model.traces.polynomials import TracePolynomial, constant
-from qcd1.model.weights.factors import Move, Quark, Weight
+from qcd1.model.weights.factors import MIRROR, Move, Quark, Weight
 
 
 def vanishing_parts(quantity: Quantity, model: Model, reduced: Weight) -> set[str]:
     """Return which of "real" and "imag" vanish. `reduced` is the weight without its mean μ."""
     is_trace = quantity.is_polynomial or quantity.entry.scaling.loop_power
     is_blind = quantity.kind == "canonical_Z" or (model.group == "U" and not is_trace)
-    weight, quark = reduced if is_blind else model.weight, None
+    weight = reduced if is_blind else model.weight
+    return _forbidden(quantity, model, weight, weight.symmetries())
+
+
+def quenched_vanishing_parts(quantity: Quantity, model: Model, weight: Weight) -> set[str]:
+    """Return `vanishing_parts` under the modulus of a weight, which is real on the group."""
+    moves = list(weight.symmetries())
+    if not quantity.is_polynomial:
+        found = _forbidden(quantity, model, weight, moves) | {"imag"}
+        varied = [model.quark(quantity.flavour)] if quantity.flavour else dict(weight.quarks)
+        if quantity.mu_derivatives % 2 and varied and all(q.moved(MIRROR) == q for q in varied):
+            found.add("real")  # the modulus of a real factor is even in Re μ
+        return found
+    moves += [
+        move._replace(inverts=not move.inverts, conjugates=not move.conjugates) for move in moves
+    ]
+    return _forbidden(quantity, model, weight, [MIRROR, *moves])
+
+
+def _forbidden(quantity: Quantity, model: Model, weight: Weight, moves: Iterable[Move]) -> set[str]:
+    quark = None
     if quantity.flavour:
         place = [own for own, _ in model.weight.quarks].index(model.quark(quantity.flavour))
         quark = weight.quarks[place][0]
@@ -21,7 +41,7 @@ def vanishing_parts(quantity: Quantity, model: Model, reduced: Weight) -> set[st
     is_paired = quantity.kind == "density" and (model.group, model.nc) == ("SU", 2)
     if is_paired and quark and quark.moved(Move(inverts=True)) == quark:
         found = {"real", "imag"}  # a determinant of SU(2) is even in its own μ
-    for move in weight.symmetries():
+    for move in moves:
         for sign in _signs(quantity, model, quark, move):
             if move.conjugates:
                 found.add("imag" if sign > 0 else "real")

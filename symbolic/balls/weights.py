@@ -36,19 +36,18 @@ def integrals(
         jet, high, rest = gauged(jet, betas, nc, group)
         low = -high
     baryons = range(0 if is_even else low, high + 1) if group == "SU" else range(1)
-    if len(jet) == 1:
-        terms = [ball_sectors(jet[0], nc, baryons)]
-    else:
-        terms = _series_sectors(jet, nc, baryons)
     found = []
-    for term in terms:
-        term[baryons[-1]] += _blur(rest, term[baryons[-1]])
+    for term in jet_sectors(jet, nc, baryons):
+        term[baryons[-1]] += blur(rest, term[baryons[-1]])
         mirrored = {-nc * b: part for b, part in term.items()} if is_even else {}
         found.append(mirrored | {nc * b: part for b, part in term.items()})
     return found
 
 
-def _series_sectors(jet: Jet, nc: int, baryons: range) -> list[dict[int, Ball]]:
+def jet_sectors(jet: Jet, nc: int, baryons: range) -> list[dict[int, Ball]]:
+    """Return the terms of the power series of some sectors."""
+    if len(jet) == 1:
+        return [ball_sectors(jet[0], nc, baryons)]
     low, high = min(f.low for f in jet), max(f.high for f in jet)
     is_complex = any(type(c) is acb for f in jet for c in f.coefficients)
     series = acb_series if is_complex else arb_series
@@ -58,13 +57,14 @@ def _series_sectors(jet: Jet, nc: int, baryons: range) -> list[dict[int, Ball]]:
     return [{b: part[k] for b, part in found.items()} for k in range(len(jet))]
 
 
-def _blur(radius: Ball, like: Ball) -> Ball:
+def blur(radius: Ball, like: Ball) -> Ball:
     """Return a ball around 0, which is complex if another one is."""
-    blur = arb(0, radius.upper())
-    return acb(blur, blur) if type(like) is acb else blur
+    interval = arb(0, radius.upper())
+    return acb(interval, interval) if type(like) is acb else interval
 
 
-def _jet_product(first: Jet, second: Jet) -> Jet:
+def jet_product(first: Jet, second: Jet) -> Jet:
+    """Return the product of two series."""
     return [
         reduce(Laurent.__add__, (product(first[j], second[k - j]) for j in range(k + 1)))
         for k in range(len(first))
@@ -111,7 +111,7 @@ class BallWeight:
             gauge = self.weight.gauge
             if gauge.up.is_zero and gauge.down.is_zero:
                 return quarks
-            return _jet_product(quarks, _gauge_change(*couplings.hops(gauge), order))
+            return jet_product(quarks, gauge_change(*couplings.hops(gauge), order))
 
         return self._series(("mu", order), jet, False)
 
@@ -138,7 +138,7 @@ class BallWeight:
             return jet
 
         def jet() -> Jet:
-            return reduce(_jet_product, (own_jet(*own) for own in self.weight.quarks))
+            return reduce(jet_product, (own_jet(*own) for own in self.weight.quarks))
 
         return self._series(("am", order), jet, self.is_even)
 
@@ -193,7 +193,7 @@ class BallWeight:
         minors = self._gauged(shift)[0]
         baryons, rest = self._bounds(rows, shift)
         total = sum((minors(raised(rows, b), b) for b in baryons), arb(0))
-        yield 0, total + _blur(rest, minors.f[0])
+        yield 0, total + blur(rest, minors.f[0])
 
     def _bounds(self, rows: Rows, shift: int) -> tuple[list[int], Ball]:
         """Return the sectors that matter under a gauge term, and a bound on the sum of the rest."""
@@ -214,7 +214,7 @@ class BallWeight:
         return found
 
 
-def _gauge_change(up: Ball, down: Ball, order: int) -> Jet:
+def gauge_change(up: Ball, down: Ball, order: int) -> Jet:
     """Return the series of exp[up (e^t − 1) x + down (e^{−t} − 1)/x] in t."""
     found = [UNIT]
     for n in range(1, order + 1):

@@ -119,7 +119,8 @@ def _by_determinants(
     for places, block in points.blocks(most):
         report("Evaluating", places.start, len(points))
         with np.errstate(all="ignore"):
-            values, errors = _as_doubles(Batch(model, block.discs(precision)).of(quantity))
+            batch = Batch(model, block.discs(precision), quantity.is_quenched)
+            values, errors = _as_doubles(batch.of(quantity))
         values, errors = (np.broadcast_to(x[0], block.shape).ravel() for x in (values, errors))
         yield places, values, errors
 

@@ -21,7 +21,7 @@ from qcd1.symbolic.shifted_rows import characters
 
 _BY_MASS = {"condensate": 1, "chiral_susceptibility": 2}
 _QUENCHED = ("Z_pq", "phase_pq")
-_KINDS = ("Z", "canonical_Z", "density", "cumulant", "polyakov_susceptibility")
+_KINDS = ("Z", *_QUENCHED, "canonical_Z", "density", "cumulant", "polyakov_susceptibility")
 _MOST_QUARKS = 80
 _MOST_DEGREE = 12
 _MOST_ORDER = 6
@@ -32,10 +32,11 @@ def has_batch(quantity: Quantity, model: Model) -> bool:
     """Whether `Batch` can give a quantity, with a fair chance that its digits do not cancel."""
     if model.weight.degree > _MOST_QUARKS:
         return False
+    has_odd_power = bool(model.flavours) or any(count % 2 for _, count in model.weight.quarks)
+    if (quantity.is_quenched or quantity.kind in _QUENCHED) and has_odd_power:
+        return False
     if quantity.is_polynomial:
         return quantity.polynomial(model.nc, model.group).degree <= _MOST_DEGREE
-    if quantity.kind in _QUENCHED:
-        return all(count % 2 == 0 for _, count in model.weight.quarks) and not model.flavours
     if quantity.kind in _BY_MASS:
         return all(flavour.mass.is_real for flavour in model.species)
     return quantity.kind in _KINDS and quantity.mu_derivatives <= _MOST_ORDER
@@ -55,10 +56,12 @@ class Batch:
     """A model in which some arguments are arrays of `numbers`.
 
     These have the same number of axes. Their first axis has length 1, and is left to the Fourier
-    coefficients. A derivative comes from couplings that are series in a small change t.
+    coefficients. A derivative comes from couplings that are series in a small change t. If it
+    `is_quenched`, the modulus of the weight takes the place of the weight.
     """
 
-    def __init__(self, model: Model, numbers: Mapping[str, Discs]) -> None:
+    def __init__(self, model: Model, numbers: Mapping[str, Discs], is_quenched: bool) -> None:
+        self._is_quenched = is_quenched
         self._model = with_numbers(model, numbers)
         self._weight = self._model.weight
         self._one = next(iter(numbers.values())).like(1)
@@ -102,6 +105,8 @@ class Batch:
         betas: Betas | None,
         shifts: Shifts = _NO_SHIFTS,
     ) -> Integrals:
+        if self._is_quenched:
+            factors, betas = _modulus(factors, betas)
         some = factors[0].trinomial if factors else betas[0] if betas else Series([self._one])
         nc, group = self._model.nc, self._model.group
         return Integrals(factors, betas, some.like(1), nc=nc, group=group, shifts=shifts)

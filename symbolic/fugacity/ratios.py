@@ -36,6 +36,8 @@ class Ratio(NamedTuple):
 
 def has_ratio(quantity: Quantity, model: Model, is_real: bool) -> bool:
     """Whether `Ratios` can give a quantity, for fugacities that are real or complex."""
+    if quantity.is_quenched:
+        return False
     if quantity.kind not in _QUENCHED:
         return quantity.is_polynomial or quantity.kind in _KINDS
     is_equal = bool(model.species) and not model.flavours and model.mass.is_real

@@ -168,15 +168,17 @@ def test_complex_couplings_against_direct_quadrature(group, nc, side):
     found = symbolic.values(["Z", "Z_pq", "|tr(P)|^4 tr(P^-3) + im(trP)"], model)
     expected = weight.mean(), abs(weight).mean(), (weight * observable).sum() / weight.sum()
     assert list(map(complex, found.values())) == pytest.approx(expected, rel=1e-12)
-    assert (found["Z_pq"].digits, found["Z_pq"].error < 1e-15 * expected[1]) == (15, True)
+    assert found["Z_pq"].digits == 15
+    assert found["Z_pq"].error is None
 
 
 @pytest.mark.parametrize("mu", ["0.1", "0.3", "0.3000001", "2"])
-def test_quadrature_of_the_modulus_equals_the_proven_series(mu):
+def test_the_modulus_of_any_model_equals_that_of_the_papers(mu):
     plain = Model(1, muc_over_t="0.3", mu_over_t=mu)
     listed = Model(flavours=["-"], muc_over_t="0.3", mu_over_t=mu)
     found = symbolic.value("Z_pq", listed)
-    assert (found.text, found.error is not None) == (symbolic.value("Z_pq", plain).text, True)
+    assert found.text == symbolic.value("Z_pq", plain).text
+    assert (found.error is not None) == mu.startswith("0.3")
 
 
 @pytest.mark.parametrize(("group", "nc"), [("U", 1), ("SU", 2), ("SU", 3), ("U", 3), ("SU", 8)])
