@@ -2,14 +2,15 @@
 
 import math
 from functools import reduce
-from operator import add
+from itertools import accumulate
+from operator import add, mul
 from typing import NamedTuple
 
 import numpy as np
 
 from qcd1.presenting.arrays import Array
 from qcd1.symbolic.batches.series import Series
-from qcd1.symbolic.integrator import Rows
+from qcd1.symbolic.integrator import Rows, trinomial_power
 
 
 class Band(NamedTuple):
@@ -43,6 +44,17 @@ class Band(NamedTuple):
         long = long.over(range(span.start - last, span.stop - first))
         terms = (long.at(span, -j) * short.at(range(j, j + 1)) for j in short.span)
         return Band(span.start, reduce(add, terms))
+
+
+def raised_trinomial(trinomial: Series, n: int) -> Band:
+    """Return (c/x + a + b x)^n for n ≥ 1, given the rows c, a and b."""
+    if n == 1:
+        return Band(-1, trinomial)
+    hops = trinomial[::2]
+    symmetric = trinomial_power(trinomial[1:2], n, hops[:1] * hops[1:]).coefficients
+    powers = list(accumulate([hops] * n, mul))
+    sides = [power[:1] for power in powers[::-1]] + [hops.like(1)] + [power[1:] for power in powers]
+    return Band(-n, Series.joined(symmetric) * Series.joined(sides))
 
 
 class Minors:

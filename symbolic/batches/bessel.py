@@ -26,10 +26,10 @@ class Bessel:
     def coefficients(self, last: int) -> Band:
         """Return the coefficients of x^j for |j| ≤ `last`, over that of x⁰."""
         start = self._start(last)
-        ratio = self._near_one() / self._one.like(start)
+        ratio = self._near_one() / start
         ratios = {}
         for j in range(start - 1, 0, -1):
-            ratio = self._one / (self._product * ratio + self._one.like(j))
+            ratio = self._one / (self._product * ratio + j)
             if j <= last:
                 ratios[j] = ratio
         pairs = [self._one]
@@ -43,7 +43,7 @@ class Bessel:
         """F_0, by Horner's rule."""
         total = self._near_one()
         for k in range(self._start(1) - 1, 0, -1):
-            total = self._one + total * self._product / self._one.like(k * k)
+            total = total * self._product / (k * k) + 1
         return total
 
     def log_norm(self, log_radius: float) -> Array:

@@ -8,7 +8,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from qcd1.presenting.arrays import Array
-from qcd1.symbolic.batches.bands import Band, Minors
+from qcd1.symbolic.batches.bands import Band, Minors, raised_trinomial
 from qcd1.symbolic.batches.bessel import Bessel
 from qcd1.symbolic.batches.discs import Discs
 from qcd1.symbolic.batches.series import Series
@@ -75,7 +75,8 @@ class Integrals:
         for trinomial, power in factors:
             norm = self._one.terms[0].exactly(trinomial.terms[0].upper.sum(axis=0, keepdims=True))
             self._norms.append((norm, power))
-            bands += [Band(-1, Series([term / norm for term in trinomial.terms]))] * power
+            if power:
+                bands.append(raised_trinomial(trinomial / norm, power))
         return reduce(Band.times, bands) if bands else Band(0, self._one)
 
     def _gauged(self, quarks: Band, betas: Betas, group: str) -> Band:

@@ -14,6 +14,7 @@ from qcd1.model.tables.parameters import CONTINUOUS, TEXTS
 from qcd1.presenting.arrays import Array
 from qcd1.symbolic.batches.discs import Discs, Precision, nearest
 
+_PLAIN_NUMBERS = {int, float, complex, np.int64, np.float64, np.complex128}
 _LONG = np.dtype(np.longdouble)
 
 Places: TypeAlias = Array | slice
@@ -57,8 +58,11 @@ class Points:
     def arguments(self, place: int) -> dict[str, Any]:
         """Return the arguments of one point."""
         index = np.unravel_index(place, self.shape)
-        own = {name: np.broadcast_to(a, self.shape).item(index) for name, a in self.arrays.items()}
-        return {**self.fixed, **own}
+        arguments = dict(self.fixed)
+        for name, array in self.arrays.items():
+            item = np.broadcast_to(array, self.shape).item(index)
+            arguments[name] = item.real if isinstance(item, complex) and not item.imag else item
+        return arguments
 
     def _mapped(self, choose: Callable[[Array], Array], shape: tuple[int, ...]) -> "Points":
         arrays, numbers = (
@@ -151,7 +155,7 @@ def extremes(numbers: Array) -> set[int]:
 
 def _numbers(name: str, array: Array) -> Array:
     if array.dtype.kind in "iufc":
-        return array
+        return array.real if array.dtype.kind == "c" and not array.imag.any() else array
     given = array.ravel().tolist()
     with np.errstate(all="ignore"):
         numbers = [nearest(exact_complex(x, name), _LONG) for x in given]
@@ -171,6 +175,12 @@ def _array(name: str, given: Any) -> Array:
         array = np.asarray(given)
     except ValueError:
         raise InputError(f"{name} is no rectangular array of numbers") from None
+    if array.dtype.kind in "mM":
+        raise InputError(f"{name} holds dates or times, not numbers")
+    if isinstance(given, list | tuple):  # numpy would make numbers of True, and doubles of float32
+        items = np.asarray(given, dtype=object)
+        if not set(map(type, items.flat)) <= _PLAIN_NUMBERS:
+            return items
     if array.dtype in (np.float16, np.float32, np.complex64):  # each means its shortest decimal
         return array.astype(str).astype(np.result_type(array.dtype, np.float64))
     return array

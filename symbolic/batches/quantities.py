@@ -22,7 +22,7 @@ from qcd1.symbolic.shifted_rows import characters
 _BY_MASS = {"condensate": 1, "chiral_susceptibility": 2}
 _QUENCHED = ("Z_pq", "phase_pq")
 _KINDS = ("Z", *_QUENCHED, "canonical_Z", "density", "cumulant", "polyakov_susceptibility")
-_MOST_QUARKS = 80
+_MOST_QUARKS = 64
 _MOST_DEGREE = 12
 _MOST_ORDER = 6
 _NO_SHIFTS = Shifts()
@@ -261,5 +261,5 @@ def _modulus(factors: list[Factor], betas: Betas | None) -> tuple[list[Factor], 
         halves += [Factor(trinomial, power // 2), Factor(trinomial[::-1].conjugate(), power // 2)]
     if betas is None:
         return halves, None
-    beta = (betas[0] + betas[1].conjugate()) / betas[0].like(2)
+    beta = (betas[0] + betas[1].conjugate()) / 2
     return halves, (beta, beta.conjugate())

@@ -61,20 +61,26 @@ class Series:
         """Return the series, given a bound on each term's modulus."""
         return Series([term.within(bound) for term in self.terms])
 
-    def __add__(self, other: "Series") -> "Series":
+    def __add__(self, other: "Series | Operand") -> "Series":
+        if not isinstance(other, Series):
+            return Series([self.terms[0] + other, *self.terms[1:]])
         return Series([x + y for x, y in zip(self.terms, other.terms, strict=True)])
 
     def __sub__(self, other: "Series") -> "Series":
         return Series([x - y for x, y in zip(self.terms, other.terms, strict=True)])
 
-    def __mul__(self, other: "Series") -> "Series":
+    def __mul__(self, other: "Series | Operand") -> "Series":
+        if not isinstance(other, Series):
+            return Series([term * other for term in self.terms])
         product = [self.terms[0] * term for term in other.terms]
-        for j, own in enumerate(self.terms[1:], 1):
+        for j, factor in enumerate(self.terms[1:], 1):
             for k in range(j, len(product)):
-                product[k] += own * other.terms[k - j]
+                product[k] += factor * other.terms[k - j]
         return Series(product)
 
-    def __truediv__(self, other: "Series") -> "Series":
+    def __truediv__(self, other: "Series | Operand") -> "Series":
+        if not isinstance(other, Series):
+            return Series([term / other for term in self.terms])
         quotient: list[Discs] = []
         for k, rest in enumerate(self.terms):
             for j in range(k):

@@ -54,6 +54,7 @@ def test_all_numeric_parameters_broadcast():
         pytest.approx(qcd1.value("polyakov", nf=0, nc=2, beta=b)) for b in (1, "2i")
     ]
     assert qcd1.exact("Z", nf=1) == 6
+    assert qcd1.exact("Z", nf=1, am=[np.float32(0.1), 0.2])[0] == qcd1.value("Z", nf=1, am=0.1)
     assert qcd1.exact("Z", nf=1, mu_over_t=[]).shape == (0,)
     assert qcd1.exact("subset_sign", nf=2, mu_over_t=[0, 1]) == pytest.approx([1, 1])
 
@@ -90,6 +91,9 @@ def test_an_overflow_warns():
         ({"kappa": [-0.5, 0, 0.1, 0.2]}, "must not be 0"),
         ({"beta": [1, np.inf, 2, 3]}, "finite"),
         ({"beta": [1, 0, 2, 3], "beta1": 1}, "place of beta"),
+        ({"am": [0.1, True]}, "not True"),
+        ({"am": np.array([0.1, 0.2, 1j])}, "not 1j"),
+        ({"am": np.array([1, 2], "m8[ns]")}, "times"),
         ({"mu": [0, 1]}, "ambiguous"),
         ({"mu_over_T": [0, 1]}, "did you mean mu_over_t"),
         ({"mu_over_t": np.ma.array([0, 1], mask=[0, 1])}, "masked"),
