@@ -13,6 +13,7 @@ from qcd1.cli.options import (
     Json,
     ModelOptions,
     Nc,
+    PhaseQuenched,
     PlotOptions,
     SubsetOptions,
     TheoryOptions,
@@ -39,13 +40,16 @@ def value(
     parameters: ModelOptions,
     subsets: SubsetOptions,
     digits: Annotated[str, option("--digits", "D", "Significant digits.")] = "15",
+    phase_quenched: PhaseQuenched = False,
     as_json: Json = False,
 ) -> int:
     """Print exact values, in which every digit is right."""
     from qcd1 import crosscheck
 
     model, wanted = parameters.build(), whole_number(digits, "digits", 1, limits.DIGITS)
-    found = crosscheck.references(quantities, model, wanted, subsets.chosen())
+    found = crosscheck.references(
+        quantities, model, wanted, subsets.chosen(), phase_quenched=phase_quenched
+    )
     names = [known.quantity for known in found.values()]
     if model.mass.form == "kappa" and any(name.startswith(("Z", "condensate")) for name in names):
         remark(
@@ -54,10 +58,14 @@ def value(
         )
     if as_json:
         results = {name: known.as_dict() for name, known in found.items()}
-        say_json({**json_header("value"), "parameters": model.as_dict(), "results": results})
+        theory = {"phase_quenched": True} if phase_quenched else {}
+        say_json(
+            {**json_header("value"), "parameters": model.as_dict(), **theory, "results": results}
+        )
         return 0
     for name, known in found.items():
-        notes = [f"{known.digits} digits reached"] if 0 < known.digits < wanted else []
+        notes = ["phase-quenched"] if phase_quenched else []
+        notes += [f"{known.digits} digits reached"] if 0 < known.digits < wanted else []
         notes += [] if known.digits else ["zero to that decimal place"]
         if known.error is not None:
             size = f", error {known.error:.0e}" if 0 < known.error < math.inf else ""

@@ -38,6 +38,9 @@ def quantity_help(is_offered: Callable[[Entry], bool]) -> str:
 
 
 Json = Annotated[bool, switch("--json", "Print the result as JSON.")]
+PhaseQuenched = Annotated[
+    bool, switch("--phase-quenched", "Replace the weight by its modulus, which drops the phase.")
+]
 Chiral = Annotated[bool, switch("--chiral", "Take the chiral limit A = 2, not general A.")]
 Format = Annotated[
     str, option("--format", "F", "text, sympy, latex, mathematica, json, c, fortran or python.")

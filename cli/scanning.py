@@ -10,6 +10,7 @@ from qcd1.cli.options import (
     Abscissa,
     Json,
     ModelOptions,
+    PhaseQuenched,
     PlotOptions,
     RunOptions,
     SubsetOptions,
@@ -31,6 +32,7 @@ def scan(
         option("--mode", "MODE", "exact (default), simulate, or both (default with --samples)."),
     ] = None,
     digits: Annotated[str, option("--digits", "D", "Digits of an exact scan.")] = "15",
+    phase_quenched: PhaseQuenched = False,
     running: RunOptions,
     target_error: Annotated[
         str | None, option("--target-error", "X", "Size each run for this absolute error.")
@@ -64,6 +66,7 @@ def scan(
                 quantities or None,
                 mode=mode,
                 digits=digits,
+                phase_quenched=phase_quenched,
                 target_error=target_error,
                 subset=subset,
                 output=output,

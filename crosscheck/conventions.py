@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
@@ -13,12 +14,11 @@ import numpy as np
 from qcd1.crosscheck.exact_values import reference
 from qcd1.crosscheck.reading.cells import ARITHMETIC
 from qcd1.crosscheck.reading.parameters import Parameters
-from qcd1.model import InputError, Model
+from qcd1.model import InputError, Model, PrecisionError
 from qcd1.model.exact import exact_complex, exact_number
 from qcd1.model.options import Option
 from qcd1.model.quantities import Quantity
 from qcd1.model.tables.parameters import CONTINUOUS, POTENTIALS
-from qcd1.numeric.quadrature.quenched import phase_quenched_mean
 from qcd1.symbolic import Value
 from qcd1.symbolic.batches.approximations import TOLERANCE, approximate
 from qcd1.symbolic.batches.points import Points
@@ -121,6 +121,10 @@ _ROUGH = 1e-8
 """Beside a relative error above this, 12 digits move a pull by less than 10⁻⁴."""
 
 
+class NoReferenceError(InputError):
+    """A quantity has no exact value to compare with, though the data and the model are in order."""
+
+
 class Expected(NamedTuple):
     """An exact value as the user would print it, and how well it is known."""
 
@@ -134,48 +138,41 @@ class Expectations:
 
     def __init__(self, digits: int) -> None:
         self.digits = digits
-        self._known: dict[tuple[str, Model], Value] = {}
-        self._rough: dict[tuple[str, Model], complex] = {}
+        self._known: dict[tuple[Quantity, Model], Value | NoReferenceError] = {}
+        self._rough: dict[tuple[Quantity, Model], complex] = {}
 
     def prepare(self, wanted: Iterable[tuple[str, Model]], conventions: Conventions) -> None:
         """Compute to 12 digits, all at once, the values that differ only in continuous numbers."""
-        groups: dict[tuple[str, str], list[Model]] = defaultdict(list)
+        groups: dict[tuple[Quantity, str], list[Model]] = defaultdict(list)
         settings: dict[Model, dict[str, Any]] = {}
         for given, model in dict.fromkeys(wanted):
             own = settings[model] = settings.get(model) or model.as_dict()
-            name = _own_name(Quantity.parse(given), model, conventions)
-            if (name, model) not in self._rough:
-                kind = {key: None if key in CONTINUOUS else x for key, x in own.items()}
-                groups[name, str(kind)].append(model)
-        for (name, _), models in groups.items():
+            kind = {key: None if key in CONTINUOUS else x for key, x in own.items()}
+            with suppress(NoReferenceError):
+                meant = _meant(Quantity.parse(given), model, conventions)
+                if (meant, model) not in self._rough:
+                    groups[meant, str(kind)].append(model)
+        for (meant, _), models in groups.items():
             if len(models) < _FEWEST_AT_ONCE:
                 continue
             arguments = dict(settings[models[0]])
             for key in arguments.keys() & set(CONTINUOUS):
                 if len(set(texts := [settings[model][key] for model in models])) > 1:
                     arguments[key] = texts
-            values, errors = approximate(Quantity.parse(name), Points.of(arguments))
+            values, errors = approximate(meant, Points.of(arguments))
             is_good = (errors <= TOLERANCE) & (abs(values) > 1e-300) & (abs(values) < 1e300)
             for k in np.flatnonzero(is_good):
-                self._rough[name, models[k]] = complex(values[k])
+                self._rough[meant, models[k]] = complex(values[k])
 
     def of(self, name: str, model: Model, conventions: Conventions, error: float = 0) -> Expected:
         """Return the value that the data should have, which may be rough beside their `error`."""
         quantity = Quantity.parse(name)
-        name, factor = (
-            _own_name(quantity, model, conventions),
-            _factor(quantity, model, conventions),
-        )
-        rough = self._rough.get((name, model))
-        if conventions.phase_quenched and quantity.entry.is_observable:
-            mean, error = phase_quenched_mean(name, model)
-            numbers = [Decimal(mean), Decimal(0), Decimal(error)]
-        elif rough is not None and error > _ROUGH * abs(rough * factor):
+        meant, factor = _meant(quantity, model, conventions), _factor(quantity, model, conventions)
+        rough = self._rough.get((meant, model))
+        if rough is not None and error > _ROUGH * abs(rough * factor):
             numbers = [Decimal(rough.real), Decimal(rough.imag), Decimal(0)]
         else:
-            if (name, model) not in self._known:
-                self._known[name, model] = reference(name, model, self.digits)
-            known = self._known[name, model]
+            known = self._reference(meant, model)
             numbers = [
                 Decimal(known.text),
                 Decimal(known.imag or 0),
@@ -186,11 +183,30 @@ class Expectations:
             numbers = [ARITHMETIC.divide(ARITHMETIC.multiply(x, top), bottom) for x in numbers]
         return Expected(*numbers)
 
+    def _reference(self, meant: Quantity, model: Model) -> Value:
+        if (meant, model) not in self._known:
+            try:
+                self._known[meant, model] = reference(
+                    meant.name, model, self.digits, phase_quenched=meant.is_quenched
+                )
+            except PrecisionError as cause:
+                self._known[meant, model] = NoReferenceError(str(cause))
+        known = self._known[meant, model]
+        if isinstance(known, NoReferenceError):
+            raise known
+        return known
+
+
+def _meant(quantity: Quantity, model: Model, conventions: Conventions) -> Quantity:
+    """Return the quantity that a user's name means, up to a factor."""
+    own = Quantity.parse(_own_name(quantity, model, conventions))
+    try:
+        return own.quenched(conventions.phase_quenched)
+    except InputError as cause:
+        raise NoReferenceError(str(cause)) from None
+
 
 def _own_name(quantity: Quantity, model: Model, conventions: Conventions) -> str:
-    """Return the quantity that a user's name means, up to a factor."""
-    if conventions.phase_quenched and quantity.name == "Z":
-        return "Z_pq"
     if conventions.swap_loops and quantity.kind == "polyakov":
         return f"polyakov:{-quantity.index}"
     if not quantity.is_polynomial:
@@ -206,8 +222,9 @@ def _own_name(quantity: Quantity, model: Model, conventions: Conventions) -> str
 def natural_size(name: str, model: Model, conventions: Conventions) -> float:
     """Return the size that a quantity can reach, as the user would print it; 0 if it has none."""
     quantity = Quantity.parse(name)
-    meant = Quantity.parse(_own_name(quantity, model, conventions))
-    return meant.reach(model) * float(_factor(quantity, model, conventions))
+    return _meant(quantity, model, conventions).reach(model) * float(
+        _factor(quantity, model, conventions)
+    )
 
 
 def _factor(quantity: Quantity, model: Model, conventions: Conventions) -> Fraction:
@@ -236,7 +253,7 @@ def latex_form(name: str, conventions: Conventions) -> str:
     """
     quantity, form = Quantity.parse(name), "#"
     scaling = quantity.entry.scaling
-    if conventions.phase_quenched and (quantity.entry.is_observable or name == "Z"):
+    if conventions.phase_quenched and quantity.quenched() != quantity:
         form = r"{#}_\mathrm{pq}"
     if conventions.total and scaling.is_per_flavour:
         form = f"N_f {form}"

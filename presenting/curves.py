@@ -13,7 +13,7 @@ from matplotlib.ticker import MaxNLocator
 from qcd1.model import InputError
 from qcd1.model.exact import shown
 from qcd1.model.quantities import SIGNS
-from qcd1.model.tables.parameters import ANY_POTENTIAL, CONTINUOUS, TEXTS
+from qcd1.model.tables.parameters import CONTINUOUS, TEXTS
 from qcd1.presenting.arrays import Array
 from qcd1.presenting.canvas import MARKERS, Canvas
 from qcd1.presenting.display import varying
@@ -152,8 +152,7 @@ def _smooth(
     across = numbers.real if axis.is_imaginary else numbers.imag
     if np.ptp(across):  # the points lie on no line along this axis
         return x, line
-    is_quick = axis.name in ANY_POTENTIAL and first.series.quantity not in _SLOW
-    is_quick &= first.series.part != "log10"
+    is_quick = first.series.quantity not in _SLOW and "pq" not in first.series.form
     size = 300 if is_quick else 100 if count <= _MOST_IN_LEGEND else 40
     dense = (np.geomspace if is_geometric(x) else np.linspace)(x[0], x[-1], size)
     dense = dense[1:-1][np.diff(np.searchsorted(x, dense[:-1], "right")) == 0]

@@ -1,6 +1,7 @@
 """What several test files share."""
 
 import functools
+import itertools
 import json
 import shutil
 import signal
@@ -81,3 +82,21 @@ def wait_for_rows(path, process, count=4):
     while not (path.exists() and path.read_bytes().count(b"\n") > count):
         assert process.poll() is None
         time.sleep(0.01)
+
+
+def on_the_torus(model, side):
+    """Return the eigenvalues and the weight on a grid, from the options alone."""
+    own = {
+        name: complex(str(x).replace("i", "j"))
+        for name, x in model.as_dict().items()
+        if name != "group"
+    }
+    free = model.nc - (model.group == "SU")
+    x = np.exp(2j * np.pi * (np.indices([side] * free).reshape(free, -1) + 0.5) / side)
+    x = np.vstack([x, 1 / x.prod(axis=0)]) if model.group == "SU" else x
+    z = np.exp(own["mu_over_t"])
+    f = (own["mass_term"] + z * x + 1 / (z * x)) ** model.nf
+    weight = (f * np.exp(own["beta1"] * x + own["beta2"] / x)).prod(axis=0)
+    for first, second in itertools.combinations(x, 2):
+        weight = weight * abs(first - second) ** 2
+    return x, weight / np.prod(range(1, model.nc + 1))

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from scipy import special
 
-from qcd1.crosscheck.conventions import Conventions
+from qcd1.crosscheck.conventions import Conventions, NoReferenceError
 from qcd1.crosscheck.judging import verdicts
 from qcd1.crosscheck.judging.extrapolation import Fit, extrapolate
 from qcd1.crosscheck.judging.pulls import NOISE, CheckedValue, Judge
@@ -115,12 +115,13 @@ def assess(found: Dataset, request: Request, rules: Rules, judge: Judge) -> Asse
     result = Assessment(found, rules, list(found.data), total=found.lost)
     result.not_checked, result.warnings = list(found.not_checked), list(found.warnings)
     result.reasons = list(found.obstacles)
-    fits = _extrapolated(result, request.extrapolate) if request.extrapolate else None
-    rows = judge.rows(result.data, rules.conventions)
-    if fits is not None:
-        rows = [dataclasses.replace(row, fit=fit) for row, fit in zip(rows, fits, strict=True)]
-    result.total += len(rows)
-    _set_rows(result, rows)
+    fits = _extrapolated(result, request.extrapolate) if request.extrapolate else []
+    outcomes = list(judge.outcomes(result.data, rules.conventions))
+    for k, (outcome, fit) in enumerate(zip(outcomes, fits, strict=False)):
+        if isinstance(outcome, CheckedValue):
+            outcomes[k] = dataclasses.replace(outcome, fit=fit)
+    result.total += len(outcomes)
+    _set_rows(result, outcomes)
     result.test = deciding_test(_without_missing_errors(result), rules.correlated)
     _compare_replicas(result)
     if not result.disagrees:
@@ -154,10 +155,13 @@ def _extrapolated(result: Assessment, column: str) -> list[Fit]:
     return limits.fits
 
 
-def _set_rows(result: Assessment, rows: list[CheckedValue]) -> None:
-    """Keep the rows, except for histories that deviate by no more than rounding can."""
+def _set_rows(result: Assessment, outcomes: list[CheckedValue | NoReferenceError]) -> None:
+    """Keep the rows that were compared, except for histories that deviate by mere rounding."""
     data, result.data = result.data, []
-    for datum, row in zip(data, rows, strict=True):
+    for datum, row in zip(data, outcomes, strict=True):
+        if isinstance(row, NoReferenceError):
+            result.not_checked.append(str(row))
+            continue
         is_noise = abs(row.value - row.exact) <= NOISE * row.size and row.tau_int is not None
         if is_noise and row.p_value < 0.01:
             result.not_checked.append(

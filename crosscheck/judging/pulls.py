@@ -2,14 +2,20 @@
 
 import math
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal, localcontext
 from fractions import Fraction
 from typing import Any
 
-from qcd1.crosscheck.conventions import Conventions, Expectations, Expected, natural_size
+from qcd1.crosscheck.conventions import (
+    Conventions,
+    Expectations,
+    Expected,
+    NoReferenceError,
+    natural_size,
+)
 from qcd1.crosscheck.judging import verdicts
 from qcd1.crosscheck.judging.extrapolation import Fit
 from qcd1.crosscheck.reading.cells import ARITHMETIC
@@ -24,6 +30,8 @@ _DOUBLES = Decimal("1e-13")
 """The relative rounding that any simulation in double precision may carry."""
 NOISE = 1e-15
 """What rounding leaves of terms of a quantity's natural size that cancel in double precision."""
+SHARP_REFERENCE = Decimal("0.1")
+"""The largest share of a datum's error that the exact value's own may be."""
 _MANY_DIGITS = Decimal("1e-4")
 
 Slack = Callable[[str], Fraction]
@@ -116,12 +124,31 @@ class Judge:
     def rows(
         self, data: Sequence[Datum], conventions: Conventions, slack: Slack | None = None
     ) -> list[CheckedValue]:
-        """Return each datum beside its exact value, with any `slack` in its parameters."""
+        """Return each datum beside its exact value, with any `slack` in its parameters.
+
+        Raise `NoReferenceError` if some datum cannot be checked.
+        """
+        rows = []
+        for outcome in self.outcomes(data, conventions, slack):
+            if isinstance(outcome, NoReferenceError):
+                raise outcome
+            rows.append(outcome)
+        return rows
+
+    def outcomes(
+        self, data: Sequence[Datum], conventions: Conventions, slack: Slack | None = None
+    ) -> Iterator[CheckedValue | NoReferenceError]:
+        """Yield each datum's row, or the reason why it cannot be checked."""
         with suppress(InputError):  # the row that is at fault raises it again, with its place
             wanted = ((d.quantity, self._model(d, conventions)) for d in data if d.error)
             self.expectations.prepare(wanted, conventions)
-        with localcontext(Context(prec=25, Emax=MAX_EMAX, Emin=MIN_EMIN)):
-            return [self._row(datum, conventions, slack) for datum in data]
+        for datum in data:
+            try:
+                with localcontext(Context(prec=25, Emax=MAX_EMAX, Emin=MIN_EMIN)):
+                    outcome: CheckedValue | NoReferenceError = self._row(datum, conventions, slack)
+            except NoReferenceError as reason:
+                outcome = reason
+            yield outcome
 
     def _model(self, datum: Datum, c: Conventions) -> Model:
         key = (*datum.parameters.items(), c.mu_is_amu, c.mu_is_mu_over_t, c.flip_mu)
@@ -134,14 +161,29 @@ class Judge:
             model = self._model(datum, c)
             error = float(datum.error or 0) * c.error_scale
             expected = self.expectations.of(datum.quantity, model, c, error)
+        except NoReferenceError:
+            raise
         except InputError as cause:
             raise InputError(f"{datum.place}: {cause}") from None
+        self._require_sharp(datum, expected, c)
         row = self._compared(datum, model, expected, c)
         is_tiny = abs(row.value - row.exact) < 1e-13 * row.size and self.tolerance > NOISE
         if row.p_value < 0.01 and (slack := slack or (_noise_of_doubles if is_tiny else None)):
             uncertainty = expected.uncertainty + self._movement(datum, expected, c, slack)
             row = self._compared(datum, model, expected._replace(uncertainty=uncertainty), c)
         return row
+
+    def _require_sharp(self, datum: Datum, expected: Expected, c: Conventions) -> None:
+        """Raise `NoReferenceError` unless the exact value is known far better than the datum."""
+        size = max(abs(expected.real), abs(expected.imag)) or Decimal(1)
+        error = (
+            self.tolerance * size if datum.error is None else datum.error * Decimal(c.error_scale)
+        )
+        if expected.uncertainty > SHARP_REFERENCE * max(error, datum.unit / 2, _DOUBLES * size):
+            raise NoReferenceError(
+                f"{datum.name} ({datum.place}): the exact value is known only to "
+                f"{expected.uncertainty:.0e}, which is not well below the precision of the data"
+            )
 
     def _movement(self, datum: Datum, expected: Expected, c: Conventions, slack: Slack) -> Decimal:
         """Return how far the exact value moves within the slack of the parameters."""

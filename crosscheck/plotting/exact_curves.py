@@ -25,25 +25,32 @@ def logarithm(entry: Mapping[str, Any]) -> float:
         return float(square.log10()) / 2
 
 
-def _logarithms(name: str, arguments: Mapping[str, Any]) -> Array:
+def _logarithms(quantity: Quantity, arguments: Mapping[str, Any]) -> Array:
     points = Points.of(arguments)
-    values, errors = approximate(Quantity.parse(name), points)
+    values, errors = approximate(quantity, points)
     is_known = (errors <= TOLERANCE) & (values != 0) & np.isfinite(values)
     logarithms: Array = np.log10(np.where(is_known, abs(values), 1))
     for place in np.flatnonzero(~is_known).tolist():
-        logarithms[place] = logarithm(
-            reference(name, Model(**points.arguments(place)), 8).as_dict()
-        )
+        model = Model(**points.arguments(place))
+        known = reference(quantity.name, model, 8, phase_quenched=quantity.is_quenched)
+        logarithms[place] = logarithm(known.as_dict())
     return logarithms
 
 
-def own_curve(subset: Subset | str) -> ExactCurve:
+def own_curve(subset: Subset | str, phase_quenched: bool = False) -> ExactCurve:
     """Return what gives the exact curves in qcd1's own conventions."""
 
     def curve(series: Series, settings: Settings, axis: str, places: Array) -> Array:
         if series.part == "log10":
-            return _logarithms(series.quantity, {**settings, axis: places})
-        values = exact(series.quantity, subset=subset, **{**settings, axis: places})
+            return _logarithms(
+                Quantity.parse(series.quantity).quenched(phase_quenched), {**settings, axis: places}
+            )
+        values = exact(
+            series.quantity,
+            subset=subset,
+            phase_quenched=phase_quenched,
+            **{**settings, axis: places},
+        )
         return np.asarray(values.imag if series.part == "imag" else values.real)
 
     return curve

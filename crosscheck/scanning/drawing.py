@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from qcd1.crosscheck.conventions import Conventions, latex_form
 from qcd1.crosscheck.plotting.exact_curves import logarithm, own_curve
 from qcd1.crosscheck.scanning.plan import Plan, Record
 from qcd1.model import Model
@@ -44,6 +45,12 @@ def paint(
 ) -> Any:
     """Return curves with data and pulls, or heat maps if two continuous parameters vary."""
     by_series = _by_series(quantities, records)
+    if plan.task.phase_quenched:
+        quenched = Conventions(phase_quenched=True)
+        by_series = {
+            series._replace(form=latex_form(series.quantity, quenched)): grids
+            for series, grids in by_series.items()
+        }
     first = {name: texts[0] for name, texts in plan.axes.items()} | dict(plan.fixed)
     first = merged(Model(**first), first)  # with the defaults, for the title
     is_dense = min(map(len, axes.values()), default=0) >= _FEWEST_FOR_A_MAP
@@ -58,7 +65,7 @@ def paint(
     for series, grids in by_series.items():
         flat = [[None] * len(settings) if grid is None else grid.ravel() for grid in grids]
         marks += [Mark(at, series, *numbers) for at, *numbers in zip(settings, *flat, strict=True)]
-    return curves.paint(canvas, marks, own_curve(plan.task.subset), x)
+    return curves.paint(canvas, marks, own_curve(plan.task.subset, plan.task.phase_quenched), x)
 
 
 def _by_series(quantities: Mapping[str, Grids], records: Sequence[Record]) -> dict[Series, Grids]:

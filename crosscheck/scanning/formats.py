@@ -54,7 +54,8 @@ class Columns:
         labels = [
             column_name(quantity, task.subset) + _SUFFIXES[key] for quantity, key in self.results
         ]
-        self.header = [*self.parameters, *labels, *self.about, f"{MARK}{VERSION}"]
+        self.fixed = {"theory": "phase-quenched"} if task.phase_quenched else {}
+        self.header = [*self.parameters, *labels, *self.about, *self.fixed, f"{MARK}{VERSION}"]
 
     def key(self, parameters: dict[str, Any]) -> tuple[str, ...]:
         """Return the cells that say which point a row is."""
@@ -68,6 +69,7 @@ class Columns:
             *self.key(record["parameters"]),
             *results,
             *(record[name] for name in self.about),
+            *self.fixed.values(),
             self.fingerprint,
         ]
 

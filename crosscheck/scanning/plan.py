@@ -76,6 +76,7 @@ class Task:
     seed: int
     subset: Subset | str
     algorithm: str
+    phase_quenched: bool = False
 
     def settings(self) -> dict[str, Any]:
         """Return all that the numbers depend on."""
@@ -86,13 +87,15 @@ class Task:
             else ("digits",)
         )
         own = {name: value for name, value in vars(self).items() if name not in unused}
+        if not self.phase_quenched:  # stored scans of the full theory do not mention it
+            own.pop("phase_quenched", None)
         return {**own, "quantities": list(self.quantities), **subset}
 
     def require_possible(self, model: Model) -> None:
         """Raise `InputError` if the task plainly cannot be done at a point."""
         wanted = parse_quantities(self.quantities)
         for quantity in wanted:
-            quantity.require_meaning(model)
+            quantity.quenched(self.phase_quenched).require_meaning(model)
         if self.mode != "exact":
             samples = self.samples or _PILOT_SAMPLES
             require_simulation(model, wanted, samples, self.seed, None, self.algorithm)
@@ -111,7 +114,10 @@ class Task:
     def exact(self, quantities: Sequence[str], model: Model) -> dict[str, dict[str, Any]]:
         """Return the entries of some quantities in the record of an exact point."""
         results = {}
-        for name, known in references(quantities, model, self.digits, self.subset).items():
+        values = references(
+            quantities, model, self.digits, self.subset, phase_quenched=self.phase_quenched
+        )
+        for name, known in values.items():
             results[name] = {key: x for key, x in known.as_dict().items() if key != "error"}
         return results
 

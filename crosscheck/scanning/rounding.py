@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from flint import arb
 
-from qcd1.crosscheck.scanning.plan import Plan, Record
+from qcd1.crosscheck.scanning.plan import Plan, Record, Task
 from qcd1.crosscheck.scanning.records import Records
 from qcd1.model import Model
 from qcd1.model.quantities import Quantity
@@ -31,7 +31,7 @@ def rounded_records(plan: Plan, finished: Records) -> Iterator[tuple[list[int], 
     for run, block in points.blocks(_POINTS_AT_ONCE) if points.arrays else ():
         settings = dict(enumerate(islice(parameters, len(block)), run.start))
         places = [place for place in settings if not finished.has(place)]
-        columns = _columns(task.quantities, block, task.digits) if places else None
+        columns = _columns(task, block) if places else None
         if columns is None:
             continue
         records = []
@@ -43,13 +43,12 @@ def rounded_records(plan: Plan, finished: Records) -> Iterator[tuple[list[int], 
         yield places, records
 
 
-def _columns(
-    quantities: tuple[str, ...], points: Points, digits: int
-) -> dict[str, list[dict[str, Any] | None]] | None:
+def _columns(task: Task, points: Points) -> dict[str, list[dict[str, Any] | None]] | None:
     """Return each quantity's entries, or None if so many are unknown that workers should help."""
-    columns = {}
-    for name in quantities:
-        values, errors = approximate(Quantity.parse(name), points, 10.0 ** -(digits + 2))
+    columns, digits = {}, task.digits
+    for name in task.quantities:
+        quantity = Quantity.parse(name).quenched(task.phase_quenched)
+        values, errors = approximate(quantity, points, 10.0 ** -(digits + 2))
         if np.mean(errors > 10.0**-digits) > 0.5:
             return None
         pairs = zip(values.tolist(), errors.tolist(), strict=True)

@@ -39,6 +39,7 @@ def scan(
     client: Any = None,
     progress: Callable[[int, int], None] | None = None,
     model: Model | str | None = None,
+    phase_quenched: bool = False,
     **ranges: Unpack[ModelArguments[Any]],
 ) -> Scan:
     """Evaluate quantities at every combination of the values of `Model`'s arguments.
@@ -60,6 +61,10 @@ def scan(
         raise InputError(
             f"give one of {Option('samples')} and {Option('target_error')}, and only if the mode "
             "simulates"
+        )
+    if phase_quenched and mode != "exact":
+        raise InputError(
+            f"{Option('phase_quenched', True)} gives exact values only; it cannot simulate"
         )
     target = None if target_error is None else exact_number(target_error, "the target error")
     if target is not None and not 1e-300 < target < 1e300:
@@ -83,6 +88,7 @@ def scan(
         seed=whole_number(seed, "seed", 0, 2**128),
         subset=subset if subset == "auto" else as_subset(subset),
         algorithm=algorithm,
+        phase_quenched=bool(phase_quenched),
     )
     plan = Plan(axes, fixed, task)
     if threads is not None:

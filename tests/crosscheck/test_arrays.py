@@ -110,7 +110,9 @@ def test_validate_takes_the_arrays_only_where_the_errors_allow(monkeypatch, name
     table = {"mu_over_t": np.ones(50), name: axis}
     table["density"] = qcd1.exact("density", nf=2, **table)
     calls, reference = [], conventions.reference
-    monkeypatch.setattr(conventions, "reference", lambda *own: calls.append(1) or reference(*own))
+    monkeypatch.setattr(
+        conventions, "reference", lambda *a, **k: calls.append(1) or reference(*a, **k)
+    )
     assert qcd1.validate(table | {"density_err": np.full(50, 1e-3)}, nf=2).verdict == "agree"
     assert not calls
     assert qcd1.validate(table | {"density_err": np.full(50, 1e-11)}, nf=2).verdict == "agree"

@@ -1,6 +1,5 @@
 """The models of the literature, complex couplings, and the means of polynomials in traces."""
 
-import itertools
 import json
 import pickle
 import random
@@ -11,7 +10,7 @@ import mpmath
 import numpy as np
 import pytest
 import sympy
-from helpers import DATA
+from helpers import DATA, on_the_torus
 
 import qcd1
 from qcd1 import crosscheck, numeric, symbolic
@@ -135,24 +134,6 @@ def test_the_mass_in_all_its_forms():
     ):
         first, second = (symbolic.values(names, Model(2, mu_over_t=1, **own), 30) for own in forms)
         assert list(map(str, first.values())) == list(map(str, second.values()))
-
-
-def on_the_torus(model, side):
-    """Return the eigenvalues and the weight on a grid, from the options alone."""
-    own = {
-        name: complex(str(x).replace("i", "j"))
-        for name, x in model.as_dict().items()
-        if name != "group"
-    }
-    free = model.nc - (model.group == "SU")
-    x = np.exp(2j * np.pi * (np.indices([side] * free).reshape(free, -1) + 0.5) / side)
-    x = np.vstack([x, 1 / x.prod(axis=0)]) if model.group == "SU" else x
-    z = np.exp(own["mu_over_t"])
-    f = (own["mass_term"] + z * x + 1 / (z * x)) ** model.nf
-    weight = (f * np.exp(own["beta1"] * x + own["beta2"] / x)).prod(axis=0)
-    for first, second in itertools.combinations(x, 2):
-        weight = weight * abs(first - second) ** 2
-    return x, weight / np.prod(range(1, model.nc + 1))
 
 
 @pytest.mark.parametrize(

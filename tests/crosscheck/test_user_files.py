@@ -7,9 +7,10 @@ import pytest
 from helpers import DATA
 
 STATUS = {"agree": 0, "disagree": 1, "refuse": 2, "inconclusive": 4}
+FOLDERS = ("reading", "verdict", "accounting", "phase-quenched")
 CASES = [
     pytest.param(folder / case["file"], case, id=f"{case['file']} {case['options']}"[:40])
-    for folder in (DATA / "user-files" / name for name in ("reading", "verdict", "accounting"))
+    for folder in (DATA / "user-files" / name for name in FOLDERS)
     for case in json.loads((folder / "cases.json").read_text())
 ]
 

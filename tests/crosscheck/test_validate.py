@@ -11,8 +11,8 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from qcd1 import crosscheck, symbolic
+from qcd1.crosscheck import conventions
 from qcd1.model import InputError, Model, limits
-from qcd1.numeric.quadrature.quenched import phase_quenched_mean
 
 P = "--nf 2 --am 0.1 --nt 4"
 FILES = DATA / "user-files"
@@ -194,7 +194,7 @@ def test_a_small_bias_at_every_point_disagrees(validate):
     assert validate(table(n=exact("density") + 0.0025, dn=0.001), P).status == 1
 
 
-QUENCHED = [phase_quenched_mean("density", Model(2, am=0.1, nt=4, mu_over_t=mu))[0] for mu in MUS]
+QUENCHED = crosscheck.exact("density", nf=2, am=0.1, nt=4, mu_over_t=MUS, phase_quenched=True)
 NOISE = np.random.default_rng(2).normal(size=len(MUS)) * 1e-4
 
 
@@ -276,3 +276,39 @@ def test_the_plot_holds_the_data_the_curve_and_the_pulls(validate, tmp_path):
     assert list(top.lines[1].get_ydata()) == [0.5215, 1.0352, 1.9671, 2.6294, 2.9013]
     assert sorted(below.lines[0].get_ydata()) == sorted(pulls(CLEAN.as_dict()["rows"]).values())
     assert re.search("pull", below.get_ylabel())
+
+
+@pytest.mark.parametrize(("error", "is_checked"), [(5.1e-8, True), (4.9e-8, False)])
+def test_a_reference_must_be_ten_times_sharper_than_the_data(monkeypatch, error, is_checked):
+    blurred = symbolic.value("polyakov", Model(1), 8)
+    monkeypatch.setattr(conventions, "reference", lambda *arguments, **options: blurred)
+    found = crosscheck.validate({"polyakov": 5 / 6, "err": error}, nf=1)
+    assert found.verdict == ("agree" if is_checked else "inconclusive")
+    assert bool(found.not_checked) != is_checked
+
+
+def test_a_blurred_reference_supports_no_hint(monkeypatch):
+    point = {"nf": 2, "am": 0.1, "mu_over_t": 1}
+    data = {"density": float(symbolic.value("density", Model(**point), phase_quenched=True))}
+    data["err"] = 1e-6
+    assert "phase-quenched" in crosscheck.validate(data, point).hints[0]
+
+    def rough_if_quenched(name, model, digits, phase_quenched):
+        return symbolic.value(
+            name, model, 3 if phase_quenched else 18, phase_quenched=phase_quenched
+        )
+
+    monkeypatch.setattr(conventions, "reference", rough_if_quenched)
+    assert crosscheck.validate(data, point).hints == ()
+
+
+@pytest.mark.parametrize("digits", [10, 15])
+def test_a_phase_quenched_scan_says_so_and_reads_back(qcd1, digits):
+    line = f"scan Z density --nf 1,2 --am 0.1 --mu-over-t 0.5:2:0.5 -o a.csv --digits {digits}"
+    assert qcd1(f"{line} --phase-quenched --plot a.png").status == 0
+    assert set(pandas.read_csv("a.csv")["theory"]) == {"phase-quenched"}
+    assert qcd1(f"{line} --phase-quenched").status == 0
+    assert qcd1(line).refused("other settings")
+    assert qcd1("validate a.csv --phase-quenched").status == 0
+    assert "--phase-quenched" in qcd1("validate a.csv --json").json["hints"][0]
+    assert qcd1("scan --nf 1 --phase-quenched --samples 1e4").refused("exact values only")

@@ -357,11 +357,10 @@ def test_a_history_within_the_rounding_of_doubles_is_not_checked(value, rows):
 
 @SIDES
 def test_the_uncertainty_of_the_exact_value_widens_the_test(monkeypatch, side, is_beyond):
-    expected = Expected(Decimal(DENSITY), Decimal(0), Decimal("4e-3"))
+    expected = Expected(Decimal(DENSITY), Decimal(0), Decimal("2e-4"))
     monkeypatch.setattr(Expectations, "of", lambda *arguments: expected)
-    assert assessed(datum(side * 4e-3, None)).disagrees == is_beyond
-    assert assessed(datum(side * (limit(RATE) + 4 / 3), 3e-3)).disagrees == is_beyond
-    assert assessed(datum(0, None)).rows[0].resolution == pytest.approx(8e-3, rel=1e-4)
+    assert assessed(datum(side * (limit(RATE) + 0.2 / 3), 3e-3)).disagrees == is_beyond
+    assert assessed(datum(0, None)).rows == []
 
 
 def test_an_imaginary_part_is_compared_with_the_exact_one():
