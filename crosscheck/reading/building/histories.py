@@ -31,6 +31,7 @@ from qcd1.crosscheck.reading.dataset import MOST_STEPS, Dataset, Request, Unused
 from qcd1.crosscheck.reading.naming.contents import content_of
 from qcd1.crosscheck.reading.naming.meanings import Meanings
 from qcd1.crosscheck.reading.naming.stated import Stretch
+from qcd1.crosscheck.reading.naming.weights import combined
 from qcd1.crosscheck.reading.parameters import Parameters, merged, of_the_model, parameters_in
 from qcd1.crosscheck.reading.sizes import require_room_for_history
 from qcd1.crosscheck.reading.tables import Table
@@ -74,7 +75,8 @@ class Histories:
         require_room_for_history(len(table.rows) * len(meanings.find("value", *WEIGHTS)))
         self.table, self.meanings, self.stretches = table, meanings, stretches
         series = self._series()
-        weight = {role: series.pop(role).values for role in WEIGHTS if role in series}
+        factors = {role: series.pop(role) for role in WEIGHTS if role in series}
+        weight = {role: factor.values for role, factor in factors.items()}
         has_configurations = bool(meanings.find(*CONFIGURATIONS))
         if not (series or self.request.mean_phase or has_configurations):
             for c in (meanings.columns[k] for k in meanings.find(*WEIGHTS)):
@@ -84,7 +86,7 @@ class Histories:
         self.found.is_weighted |= bool(weight)
         self._note_unused()
         if self.request.mean_phase:
-            series["phase_pq"] = self._any_weight
+            series["phase_pq"] = next(iter(factors.values()))
         is_untagged = has_configurations or any(s.rows is None for s in series.values())
         whole = list(self._groups(None)) if is_untagged else []
         count = len(whole)
@@ -157,7 +159,7 @@ class Histories:
         lines = lines[chosen][cut:]
         if len(lines) < SHORTEST:
             raise self._too_short(first, lines)
-        weights, log_scale = _product({role: own[chosen][cut:] for role, own in weight.items()})
+        weights, log_scale = combined({role: own[chosen][cut:] for role, own in weight.items()})
         premultiplied = self.request.premultiplied
         if self.request.mean_phase and name == "phase_pq":
             # The mean phase is ⟨w⟩/⟨|w|⟩, or ⟨w⟩ if w may be its real part.
@@ -216,8 +218,6 @@ class Histories:
                 )
             values = self._numbers(k, rows)
             pieces[key] = _Series(values, rows, self._unit(k, values))
-            if c.role in WEIGHTS:
-                self._any_weight = pieces[key]
         if angle := pieces.get(("log_weight", True)):
             pieces.setdefault(("log_weight", False), angle._replace(values=0 * angle.values.real))
         if len({len(own.values) for own in pieces.values()}) > 1:
@@ -377,16 +377,3 @@ class Histories:
             self.found.note_unused(
                 self.meanings.columns[k].label, values[: MOST_STEPS + 1].tolist()
             )
-
-
-def _product(factors: dict[str, Array]) -> tuple[Array | None, float]:
-    """Return a replica's weights without a factor e^scale, which might overflow, and the scale."""
-    if factors.keys() <= {"weight"}:
-        return factors.get("weight"), 0.0
-    with np.errstate(all="ignore"):
-        logarithm = np.asanyarray(
-            factors.get("log_weight", 0) + factors.get("logp", 0) - factors.get("logq", 0)
-        )
-        finite = np.ma.masked_invalid(logarithm.real).compressed()
-        scale = float(finite.max()) if finite.size else 0.0
-        return factors.get("weight", 1) * np.exp(logarithm - scale), scale

@@ -1,6 +1,7 @@
 """Which columns of a history make up its weight. docs/validate.md gives the rule."""
 
 import re
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -110,12 +111,23 @@ def _sample(m: Meanings, columns: list[int]) -> Array:
         c = m.columns[k]
         numbers = np.array(m.contents[k].numbers, dtype=complex) * (1j if c.imag else 1)
         parts[c.role] = parts.get(c.role, 0) + numbers
-    logarithm = np.asarray(
-        parts.get("log_weight", 0j) + parts.get("logp", 0) - parts.get("logq", 0)
-    )
+    return np.asarray(combined(parts)[0], dtype=complex)
+
+
+def combined(factors: Mapping[str, Array]) -> tuple[Array | None, float]:
+    """Return the weights that some columns give by their roles, and a `scale`.
+
+    The weights lack the factor e^scale, which might overflow.
+    """
+    if factors.keys() <= {"weight"}:
+        return factors.get("weight"), 0.0
     with np.errstate(all="ignore"):
-        largest = logarithm.real.max(initial=-np.inf)
-        return np.asarray(parts.get("weight", 1) * np.exp(logarithm - largest))
+        logarithm = np.asanyarray(
+            factors.get("log_weight", 0) + factors.get("logp", 0) - factors.get("logq", 0)
+        )
+        finite = np.ma.masked_invalid(logarithm.real).compressed()
+        scale = float(finite.max()) if finite.size else 0.0
+        return factors.get("weight", 1) * np.exp(logarithm - scale), scale
 
 
 def _follows(other: Array, weight: Array | None) -> bool:
