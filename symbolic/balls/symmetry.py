@@ -26,9 +26,10 @@ def quenched_vanishing_parts(quantity: Quantity, model: Model, weight: Weight) -
         if quantity.mu_derivatives % 2 and varied and all(q.moved(MIRROR) == q for q in varied):
             found.add("real")  # the modulus of a real factor is even in Re μ
         return found
-    moves += [
-        move._replace(inverts=not move.inverts, conjugates=not move.conjugates) for move in moves
-    ]
+    has_complex_mass = any(flavour.mass.imag for flavour in model.species)
+    if has_complex_mass and quantity.polynomial(model.nc, model.group).has_mass:
+        return _forbidden(quantity, model, weight, moves)  # the mirror would conjugate its A
+    moves += [Move(move.turn, not move.inverts, not move.conjugates) for move in moves]
     return _forbidden(quantity, model, weight, [MIRROR, *moves])
 
 

@@ -359,7 +359,7 @@ def test_a_history_within_the_rounding_of_doubles_is_not_checked(value, rows):
 def test_the_uncertainty_of_the_exact_value_widens_the_test(monkeypatch, side, is_beyond):
     expected = Expected(Decimal(DENSITY), Decimal(0), Decimal("2e-4"))
     monkeypatch.setattr(Expectations, "of", lambda *arguments: expected)
-    assert assessed(datum(side * (limit(RATE) + 0.2 / 3), 3e-3)).disagrees == is_beyond
+    assert assessed(datum(side * limit(RATE) * math.hypot(1, 0.2 / 3), 3e-3)).disagrees == is_beyond
     assert assessed(datum(0, None)).rows == []
 
 
