@@ -61,10 +61,10 @@ class OddPower(NamedTuple):
 class Modulus:
     """The parts of |f|: the `jet` of polynomials, the `odd_powers` and the gauge term's `betas`.
 
-    The eigenvalues of SU(2) are x and 1/x. There it `is_pair`, and stands for |f(x) f(1/x)|.
+    The eigenvalues of SU(2) are x and 1/x. `as_pair`, it stands for |f(x) f(1/x)| there.
     """
 
-    def __init__(self, weight: Weight, change: Change) -> None:
+    def __init__(self, weight: Weight, change: Change, as_pair: bool = True) -> None:
         self.weight, self.order = weight, change.order
         self.odd_powers: list[OddPower] = []
         self.betas = _real_betas(weight)
@@ -81,7 +81,7 @@ class Modulus:
             half = gauge_change(up / 2, down / 2, change.order)
             jets += [half, list(map(mirrored, half))]
         self.jet = reduce(jet_product, map(self._padded, jets), self._padded([UNIT]))
-        self.is_pair = (weight.group, weight.nc) == ("SU", 2)
+        self.is_pair = as_pair and (weight.group, weight.nc) == ("SU", 2)
         self.nc = 1 if self.is_pair else weight.nc
         self.has_sectors = weight.group == "SU" and not self.is_pair
         if self.is_pair:
