@@ -5,7 +5,8 @@
 0.83333
 
 Each call takes a `Model` or its arguments. `value` and `formula` are exact, and `exact` gives
-arrays. `simulate` samples, `check` matches the two, `validate` and `assert_agrees` judge your own
+arrays. `distribution` gives those of angles, Dirac eigenvalues and phases.
+`simulate` samples, `check` matches the two, `validate` and `assert_agrees` judge your own
 data, and `scan` covers ranges of parameters. `target` hands your own method the action, and
 `score` tries it on the problems of the `suite`. The rest is in the layers `model`, `symbolic`,
 `numeric` and `crosscheck`.
@@ -28,6 +29,7 @@ if TYPE_CHECKING:
     from qcd1.crosscheck import Conventions as Conventions
     from qcd1.crosscheck import assert_agrees as assert_agrees
     from qcd1.crosscheck import check as check
+    from qcd1.crosscheck import distribution as distribution
     from qcd1.crosscheck import exact as exact
     from qcd1.crosscheck import scan as scan
     from qcd1.crosscheck import score as score
@@ -48,6 +50,7 @@ else:
                 "Conventions",
                 "assert_agrees",
                 "check",
+                "distribution",
                 "exact",
                 "scan",
                 "score",

@@ -82,6 +82,13 @@ _PAGES: dict[Callable[..., int], Page] = {
     ),
     exact.haar: Page(['haar "|tr(P)|^4"', 'haar "tr(P)^8" --nc 4'], sizes="the polynomial"),
     exact.zeros: Page(["zeros --nf 4 --am 0.1"], [*_COUPLINGS, "--mu-over-t", "--amu"]),
+    exact.distribution: Page(
+        [
+            "distribution dirac --nf 1 --am 0.1 --mu-over-t 1 --nt 8 --bins 256 --plot dirac.png",
+            "distribution phase --nf 2 --mu-over-t 1 --bins 16",
+        ],
+        sizes="--nf, --nc or --bins",
+    ),
     sampling.simulate: Page(
         ["simulate --nf 12 --am 0.1 --mu-over-t 1 --samples 1e7 --seed 1"],
         sizes="--samples, with --save-chains",

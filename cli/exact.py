@@ -29,6 +29,10 @@ from qcd1.model.files import require_writable, write_text
 from qcd1.presenting.display import counted, json_header
 
 _WITH_FORMULA = quantity_help(lambda entry: entry.has_formula)
+_DISTRIBUTIONS = (
+    "angle (of the eigenvalues of P), dirac (the spectrum of the massless Dirac matrix) or phase "
+    "(of the weight, in the phase-quenched theory)."
+)
 _MANY_PAGES = 20
 
 Columns = Annotated[int, option("--columns", "N", "Break LaTeX for 1 or 2 columns.")]
@@ -194,4 +198,24 @@ def zeros(
     show(found, as_json)
     if plot:
         crosscheck.plot_zeros(found, **plot)
+    return 0
+
+
+def distribution(
+    *,
+    kind: Annotated[str, typer.Argument(metavar="KIND", help=_DISTRIBUTIONS)],
+    parameters: ModelOptions,
+    bins: Annotated[str, option("--bins", "B", "Bins, centred on the multiples of 2 pi/B.")] = "64",
+    phase_quenched: PhaseQuenched = False,
+    drawing: PlotOptions,
+    as_json: Json = False,
+) -> int:
+    """Give the exact distribution of angles, Dirac eigenvalues or phases."""
+    from qcd1 import crosscheck
+
+    plot = drawing.given()
+    found = crosscheck.distribution(kind, parameters.build(), bins, phase_quenched=phase_quenched)
+    show(found, as_json)
+    if plot:
+        found.plot(**plot)
     return 0

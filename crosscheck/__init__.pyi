@@ -3,6 +3,8 @@ from .checking import check as check
 from .comparison import Comparison as Comparison
 from .comparison import compare as compare
 from .conventions import Conventions as Conventions
+from .distributions import Distribution as Distribution
+from .distributions import distribution as distribution
 from .exact_values import reference as reference
 from .exact_values import references as references
 from .figures import paper_figures as paper_figures

@@ -1,0 +1,187 @@
+"""The exact distributions of the eigenvalues' angles, of the Dirac spectrum and of the phase."""
+
+import cmath
+import math
+from dataclasses import dataclass
+from typing import Any, NamedTuple, Unpack
+
+import numpy as np
+
+from qcd1.model import InputError, Model, PrecisionError, limits
+from qcd1.model.arguments import as_model
+from qcd1.model.exact import Number, shown, whole_number
+from qcd1.model.files import PathLike
+from qcd1.model.flavours import Mass
+from qcd1.model.options import Option
+from qcd1.model.parameters import ComplexNumber
+from qcd1.model.tables.parameters import ModelArguments
+from qcd1.numeric.quadrature.phases import phase_shares
+from qcd1.presenting.arrays import Array
+from qcd1.presenting.canvas import Canvas
+from qcd1.presenting.display import Table, Tabular, json_header
+from qcd1.presenting.frames import data_frame
+from qcd1.presenting.labels import settings_label
+from qcd1.symbolic.balls.angles import DIGITS, angle_bins
+
+
+class _Kind(NamedTuple):
+    """What a bin holds, in words, and the symbol of its angle in LaTeX."""
+
+    content: str
+    symbol: str
+
+
+KINDS = {
+    "angle": _Kind("Mean number of eigenvalues of P, by their angle", r"\theta"),
+    "dirac": _Kind("Mean number of Dirac eigenvalues, by their angle on the ellipse", r"\varphi"),
+    "phase": _Kind("Share of the phase-quenched weight, by the phase", r"\arg w"),
+}
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Distribution(Tabular):
+    """The content of equal bins of an angle.
+
+    Attributes
+    ----------
+    kind : str
+        "angle", "dirac" or "phase".
+    model : Model
+        The model.
+    values : numpy.ndarray
+        The content of each bin. It is complex unless all imaginary parts vanish.
+    error : float or None
+        An estimate of the largest error of a bin, or None if the values are proven.
+    phase_quenched : bool
+        Whether the modulus took the place of the weight.
+    """
+
+    kind: str
+    model: Model
+    values: Array
+    error: float | None
+    phase_quenched: bool
+
+    @property
+    def centres(self) -> Array:
+        """The centre of each bin, from 0 to just below 2π."""
+        return 2 * np.pi * np.arange(len(self.values)) / len(self.values)
+
+    def as_dict(self) -> dict[str, Any]:
+        """Return the document of `qcd1 distribution --json`."""
+        document = {
+            **json_header("distribution"),
+            "kind": self.kind,
+            "parameters": self.model.as_dict(),
+            "phase_quenched": self.phase_quenched,
+            "error": self.error,
+            "centres": self.centres.tolist(),
+            "values": self.values.real.tolist(),
+        }
+        if np.iscomplexobj(self.values):
+            document["imag"] = self.values.imag.tolist()
+        return document
+
+    def to_pandas(self) -> Any:
+        """Return a data frame with the `centre` and the `value` of each bin."""
+        return data_frame({"centre": self.centres, "value": self.values})
+
+    def plot(
+        self, path: PathLike | None = None, *, ax: Any = None, size: Any = None, style: Any = None
+    ) -> Any:
+        """Return a matplotlib figure of the density, and write it to any `path`.
+
+        The arguments are those of `Scan.plot`. The Dirac spectrum has two panels.
+        """
+        return Canvas(path, ax, size, style).draw(self._paint)
+
+    def _paint(self, canvas: Canvas) -> Any:
+        from qcd1.presenting import distributions
+
+        model, title = self.model, settings_label(self.model.as_dict())
+        if self.phase_quenched:
+            title += ", phase-quenched"
+        if self.kind != "dirac":
+            return distributions.paint(canvas, self.values, KINDS[self.kind].symbol, title)
+        potentials = {complex(flavour.mu) for flavour in model.species} or {complex(model.mu)}
+        masses = {_lattice_mass(flavour.mass, model.nt) for flavour in model.species}
+        lattice = [mu / model.nt for mu in potentials]
+        return distributions.paint_spectrum(canvas, self.values, lattice, list(masses), title)
+
+    def _table(self) -> Table:
+        parts = {"value": self.values.real}
+        if np.iscomplexobj(self.values):
+            parts["imag"] = self.values.imag
+        form, notes = f".{DIGITS}g", []
+        if self.error:
+            form = f".{min(10, math.floor(-math.log10(2 * self.error)))}f"
+            notes = [f"From quadrature, with an estimated error of {self.error:.0e} in each bin."]
+        rows = [
+            [f"{centre:.6f}", *(format(part[k], form) for part in parts.values())]
+            for k, centre in enumerate(self.centres)
+        ]
+        theory = "; phase-quenched" if self.phase_quenched else ""
+        title = f"{KINDS[self.kind].content}\n{self.model}{theory}"
+        return Table(title, ["centre", *parts], ">" * (1 + len(parts)), rows, notes)
+
+
+def _lattice_mass(mass: Mass, nt: int) -> complex:
+    """Return am = sinh(aμ_c)."""
+    if mass.is_real or mass.term is None or mass.term.log_size > 700:
+        return complex(math.sinh(mass.muc_float(nt) / nt))
+    return cmath.sinh(cmath.acosh(complex(mass.term) / 2) / nt)
+
+
+def distribution(
+    kind: str,
+    model: Model | str | None = None,
+    bins: Number = 64,
+    *,
+    phase_quenched: bool = False,
+    **parameters: Unpack[ModelArguments[ComplexNumber]],
+) -> Distribution:
+    """Return the exact distribution of the eigenvalues' angles, the Dirac spectrum or the phase.
+
+    Parameters
+    ----------
+    kind : str
+        "angle" counts the eigenvalues of P by their angle, and "dirac" those of the massless Dirac
+        matrix by their angle on its ellipse. "phase" shares out the phase-quenched weight by its
+        phase, for U(1), U(2), SU(2) and SU(3).
+    model : Model or str, optional
+        The model, or the name of one from the literature.
+    bins : int
+        The number of bins. They are centred on the multiples of 2π/`bins`.
+    phase_quenched : bool
+        Count the eigenvalues under the modulus of the weight.
+    **parameters
+        Arguments of `Model`, which replace those of `model`.
+
+    Returns
+    -------
+    Distribution
+        The `centres` and `values` of the bins.
+
+    Examples
+    --------
+    >>> distribution("angle", nf=1, bins=4).values.round(4)
+    array([0.998 , 0.9622, 0.0776, 0.9622])
+    """
+    if not isinstance(kind, str) or kind not in KINDS:
+        raise InputError(f"unknown distribution {shown(kind)}; choose from {', '.join(KINDS)}")
+    point = as_model(model, parameters, distribution)
+    most = limits.BINS_PHASE if kind == "phase" else limits.BINS
+    count = whole_number(bins, "bins", 1, most, f"the kind {kind}")
+    if kind == "phase":
+        shares = phase_shares(point, count)
+        if shares.error > shares.values.max() / 100:
+            raise PrecisionError(f"the phase turns too quickly to be resolved at {point}")
+        return Distribution(kind, point, shares.values, shares.error, phase_quenched=True)
+    if kind == "dirac" and (point.named or point.hops):
+        raise InputError(
+            f"the model {point} has no Dirac matrix; give its quarks by {Option('am')} and "
+            f"{Option('mu_over_t')}, or ask for the kind angle"
+        )
+    values = np.array(angle_bins(point, count, phase_quenched, of_dirac=kind == "dirac"))
+    values = values if values.imag.any() else values.real
+    return Distribution(kind, point, values, None, bool(phase_quenched))
