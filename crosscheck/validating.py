@@ -20,6 +20,7 @@ from qcd1.crosscheck.reading.advice import (
     LINES,
     RefusalError,
 )
+from qcd1.crosscheck.reading.building import angles
 from qcd1.crosscheck.reading.cells import ARITHMETIC
 from qcd1.crosscheck.reading.dataset import Dataset, Request
 from qcd1.crosscheck.reading.formats.selection import line_pattern
@@ -265,6 +266,7 @@ def judge(source: Source, options: Options) -> Validation:
         test=result.test,
         references=references,
         identities=identities,
+        _angles=angles.histograms(result.found.angles),
         mean_phases=remarks.mean_phases(case, result.found.mean_phases),
     )
 

@@ -1,6 +1,7 @@
 """The verdict on a user's own simulation, as users receive it."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -12,7 +13,9 @@ from qcd1.crosscheck.judging.remarks import MeanPhase, References
 from qcd1.crosscheck.judging.stationarity import Identities
 from qcd1.crosscheck.reading.account import Reading
 from qcd1.crosscheck.reading.advice import EVERY_ROW
+from qcd1.model import Model
 from qcd1.model.options import naming_flags
+from qcd1.presenting.arrays import Array
 from qcd1.presenting.canvas import Canvas, Plottable
 from qcd1.presenting.display import (
     Table,
@@ -64,6 +67,7 @@ class Validation(Tabular, Plottable):
     references: References | None = None
     mean_phases: tuple[MeanPhase, ...] = ()
     identities: Identities | None = None
+    _angles: Mapping[Model, Array] | None = field(default=None, compare=False)
 
     @property
     def verdict(self) -> str:
@@ -159,7 +163,7 @@ class Validation(Tabular, Plottable):
     def _paint(self, canvas: Canvas, x: str | None) -> Any:
         from qcd1.crosscheck.plotting import validations
 
-        return validations.paint(self.rows, self.conventions, canvas, x)
+        return validations.paint(self.rows, self.conventions, self._angles or {}, canvas, x)
 
     def _table(self, every_row: bool = False) -> Table:
         fixed, names = varying([row.model.as_dict() for row in self.rows])

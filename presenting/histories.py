@@ -7,8 +7,9 @@ import numpy as np
 
 from qcd1.presenting.canvas import COLOURS, Canvas
 from qcd1.presenting.display import varying
+from qcd1.presenting.distributions import draw_density
 from qcd1.presenting.labels import quantity_label, settings_label
-from qcd1.presenting.series import Blocks, FitSeries, HistorySeries, Mark
+from qcd1.presenting.series import AngleSeries, Blocks, FitSeries, HistorySeries, Mark
 
 _MOST_HISTORIES, _MOST_FITS = 8, 12
 _DATA, _EXACT = COLOURS[:2]
@@ -29,12 +30,27 @@ def _order(mark: Mark) -> tuple[list[str], bool, str]:
     return list(map(str, mark.settings.values())), mark.series.part == "imag", mark.series.quantity
 
 
-def paint_histories(canvas: Canvas, histories: Sequence[HistorySeries]) -> Any:
-    """Return the trace, running mean and histogram of each history; they come worst first."""
+def paint_histories(
+    canvas: Canvas, histories: Sequence[HistorySeries], angles: Sequence[AngleSeries]
+) -> Any:
+    """Return the trace, running mean and histogram of each history; they come worst first.
+
+    The distributions of any `angles` stand below them, except on a user's own axes.
+    """
     chosen, labels, title = _chosen(histories, _MOST_HISTORIES)
     if canvas.ax is None:
-        drawn = canvas.figure((11, 0.9 + 1.9 * len(chosen)))
-        grid = drawn.subplots(len(chosen), 3, squeeze=False, width_ratios=[3, 3, 1.6])
+        heights = [1.9] * len(chosen) + [2.6] * len(angles)
+        drawn = canvas.figure((11, 0.9 + sum(heights)))
+        cells = drawn.add_gridspec(len(heights), 3, width_ratios=[3, 3, 1.6], height_ratios=heights)
+        grid = np.array(
+            [[drawn.add_subplot(cells[i, j]) for j in range(3)] for i in range(len(chosen))]
+        )
+        changing = varying([series.settings for series in angles])[1]
+        for i, (settings, data, exact) in enumerate(angles, len(chosen)):
+            panel = drawn.add_subplot(cells[i, :])
+            draw_density(canvas, panel, exact, r"\theta", data)
+            point = settings_label({name: settings.get(name, 0) for name in changing})
+            panel.set_title(f"angles of the eigenvalues {point}".strip(), fontsize="medium")
     else:
         drawn, given = canvas.panels(3 * len(chosen), 3, (0, 0))
         grid = np.reshape(given, (-1, 3))

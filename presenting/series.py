@@ -82,6 +82,14 @@ class HistorySeries(NamedTuple):
     blocks: Blocks
 
 
+class AngleSeries(NamedTuple):
+    """The mean number of eigenvalues in some bins of their angle, from `data` and `exact`."""
+
+    settings: Settings
+    data: Array
+    exact: Array
+
+
 class FitSeries(NamedTuple):
     """A limit at zero step size, and the fit behind it. `curve` gives its values and errors."""
 

@@ -1,22 +1,29 @@
 """Which plot suits a user's data: estimates over curves, histories, or extrapolations."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from typing import Any
 
 from qcd1.crosscheck.conventions import Conventions, latex_form
+from qcd1.crosscheck.distributions import distribution
 from qcd1.crosscheck.judging.pulls import CheckedValue
 from qcd1.crosscheck.plotting.exact_curves import users_curve
 from qcd1.crosscheck.plotting.marks import marks_of
-from qcd1.model import InputError
+from qcd1.model import InputError, Model, PrecisionError
 from qcd1.presenting import curves, histories
+from qcd1.presenting.arrays import Array
 from qcd1.presenting.canvas import Canvas
-from qcd1.presenting.series import FitSeries, HistorySeries, Mark
+from qcd1.presenting.series import AngleSeries, FitSeries, HistorySeries, Mark
 
 
 def paint(
-    rows: Sequence[CheckedValue], conventions: Conventions, canvas: Canvas, x: str | None
+    rows: Sequence[CheckedValue],
+    conventions: Conventions,
+    angles: Mapping[Model, Array],
+    canvas: Canvas,
+    x: str | None,
 ) -> Any:
-    """Return the plot of some rows, which come worst first."""
+    """Return the plot of some rows, which come worst first, and of any histograms of `angles`."""
     if not rows:
         raise InputError("no value could be compared, so there is nothing to plot")
     marks, fits, traces = [_labelled(mark, conventions) for mark in marks_of(rows)], [], []
@@ -29,9 +36,20 @@ def paint(
     if x is None and len(fits) == len(rows):
         return histories.paint_fits(canvas, fits)
     if x is None and len(traces) == len(rows) and len({row.model for row in rows}) <= 2:
-        return histories.paint_histories(canvas, traces)
+        return histories.paint_histories(canvas, traces, _with_exact(angles, conventions))
     marks.sort(key=lambda mark: (mark.series.quantity, mark.series.part == "imag"))
     return curves.paint(canvas, marks, users_curve(conventions), x)
+
+
+def _with_exact(angles: Mapping[Model, Array], conventions: Conventions) -> list[AngleSeries]:
+    series = []
+    for model, data in angles.items():
+        with suppress(PrecisionError):
+            exact = distribution(
+                "angle", model, len(data), phase_quenched=conventions.phase_quenched
+            )
+            series.append(AngleSeries(model.as_dict(), data, exact.values))
+    return series
 
 
 def _labelled(mark: Mark, conventions: Conventions) -> Mark:

@@ -9,6 +9,7 @@ from typing import Literal, NamedTuple
 
 from qcd1.crosscheck.reading.account import Reading
 from qcd1.crosscheck.reading.advice import Pairs, RefusalError
+from qcd1.crosscheck.reading.building.angles import AngleCounts
 from qcd1.crosscheck.reading.parameters import Parameters
 from qcd1.crosscheck.reading.traces import Trace
 from qcd1.crosscheck.reading.vocabulary import Renaming
@@ -134,6 +135,8 @@ class Dataset:
     """Some values of each unused number, any of which might be a step size."""
     is_weighted: bool = False
     has_configurations: bool = False
+    angles: dict[Model, list[AngleCounts | None]] = field(default_factory=dict)
+    """The histogram of each replica's configurations; None if they are complex."""
     shortest_replica: int = 0
 
     def note_unused(self, label: str, values: Iterable[float]) -> None:

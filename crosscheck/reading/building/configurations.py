@@ -15,6 +15,7 @@ from qcd1.presenting.display import counted
 _BLOCK = 4096
 _OFF_THE_GROUP = 1e-2
 """How far a typical determinant may lie from 1, by rounding and by printed digits."""
+_OFF_THE_CIRCLE = 1e-4
 _SWAPPED = 0.3
 """A correlation between neighbouring replicas that shows them to be the steps."""
 
@@ -46,6 +47,21 @@ class Configurations:
             for name, function in functions.items():
                 series[name][start : start + _BLOCK] = function(block)
         return series
+
+    def real_angles(self, model: Model, rows: Array) -> Array | None:
+        """Return the angles of all eigenvalues in some rows, unless they have left the group."""
+        target = _target(model, "links" if self.are_links else "angles")
+        if len(rows) > _BLOCK and self.real_angles(model, rows[:: len(rows) // 64]) is None:
+            return None
+        block = _on_the_group(self._block(rows), target)
+        if not np.isfinite(block).all():
+            return None
+        if self.are_links:
+            with np.errstate(divide="ignore", invalid="ignore"):
+                block = -1j * np.log(np.linalg.eigvals(block))
+        elif model.group == "SU":
+            block = np.column_stack([block, -block.sum(axis=1)])
+        return block.real if (abs(block.imag) < _OFF_THE_CIRCLE).all() else None
 
     def _block(self, rows: Array) -> Array:
         if self.array is not None:

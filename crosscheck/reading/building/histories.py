@@ -18,6 +18,7 @@ from qcd1.crosscheck.reading.advice import (
     RefusalError,
     Remedy,
 )
+from qcd1.crosscheck.reading.building import angles
 from qcd1.crosscheck.reading.building.configurations import Configurations
 from qcd1.crosscheck.reading.building.estimates import step_size
 from qcd1.crosscheck.reading.building.replicas import SHORTEST, Pool, Replica
@@ -116,6 +117,13 @@ class Histories:
             measured = configurations.measured(model, rows[cut:], self.request.identities)
             for name, values in measured.items():
                 self._add_values(name, values, Decimal(0), weight, chosen, first, table.rows)
+            shown_rows = rows[cut :: 1 + len(table.rows) // angles.MOST_ROWS]
+            real = (
+                None if self.request.identities else configurations.real_angles(model, shown_rows)
+            )
+            weights = combined({role: column[shown_rows] for role, column in weight.items()})
+            counts = None if real is None else angles.AngleCounts.of(real, *weights)
+            self.found.angles.setdefault(model, []).append(counts)
 
     def _require_weight(self, has_weight: bool, has_phase: bool) -> None:
         asked = {PREMULTIPLIED: self.request.premultiplied, MEAN_PHASE: self.request.mean_phase}
