@@ -29,6 +29,7 @@ nav:
       - testbed.md
       - scorecards.md
       - scan.md
+      - distributions.md
       - models.md
       - subsets.md
       - figures.md
