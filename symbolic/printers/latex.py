@@ -32,6 +32,7 @@ class Box:
     lead: Span = Span()
     own_line: bool = False
     is_sum: bool = False
+    is_term: bool = False
 
     @cached_property
     def flat(self) -> Span:
@@ -100,7 +101,7 @@ class Typesetter:
             sign = MINUS if term.coefficient < 0 else PLUS
             if place == 0:
                 sign = Span("-", 0.78) if term.coefficient < 0 else Span()
-            parts.append(Box(sign, [self._term(term)]))
+            parts.append(Box(sign, [self._term(term)], is_term=len(tree.terms) > 1))
         return Box(Span(), parts, is_sum=len(parts) > 1) if parts else Box(number(0))
 
     def _term(self, term: Term) -> Box:

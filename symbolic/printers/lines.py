@@ -42,7 +42,7 @@ def line_width(columns: int = 1, width: Number | None = None) -> float:
 
 
 class _Lines:
-    """Fills lines. It breaks at the signs of long sums, and between factors only if it must."""
+    """Fills lines. It breaks between the terms of a sum, and inside one only if it must."""
 
     def __init__(self, width: float, start: Span) -> None:
         self.width, self.lines, self.fresh = width - _SLACK, [start], not start.text
@@ -67,7 +67,7 @@ class _Lines:
     def _is_better_below(self, box: Box, size: float, lead: Span) -> bool:
         if self.lines[-1].width + size <= self.width:
             return False
-        if box.holds_sum:
+        if box.holds_sum and not box.is_term:
             return box.flat.width < self.width / 4
         return not box.parts or _INDENT.width + lead.width + size <= self.width
 

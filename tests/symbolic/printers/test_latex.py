@@ -182,3 +182,25 @@ def test_the_same_bytes_on_every_run():
         subprocess.check_output(command, env=os.environ | {"PYTHONHASHSEED": s}) for s in "12"
     }
     assert len(outputs) == 1
+
+
+@pytest.mark.parametrize("columns", [1, 2])
+def test_a_term_that_fits_on_a_line_is_not_broken(columns):
+    text = symbolic.appendix("1-2" if columns == 2 else "1-3", "observables", columns=columns)
+    rows = [line for line in text.splitlines() if line.startswith("  ") and "&" in line]
+    broken = [row for row in rows if row.count("(") != row.count(")")]
+    assert len(rows) > 20
+    assert not broken
+
+
+@pytest.mark.parametrize("chiral", [False, True])
+def test_further_sections_follow_those_of_the_paper(tmp_path, chiral):
+    text = symbolic.appendix(
+        "1-2", "observables,simple", as_paper=True, chiral=chiral, standalone=True
+    )
+    sections = re.findall(r"sec:(\w+)", text)
+    assert sections == ["determinants", "traces", "partition", "observables", "simple"]
+    assert ("qcd1:observables:Z:nf2" in text) != chiral
+    (tmp_path / "a.tex").write_text(text)
+    compile_log(tmp_path, "a.tex")
+    assert "multiply" not in compile_log(tmp_path, "a.tex")
