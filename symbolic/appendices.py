@@ -65,10 +65,10 @@ def appendix(
     defines nothing.
     """
     colours, group = gauge_group(nc, group, limits.NC_FORMULA, "formulas")
-    if as_paper and (sections is not None or (colours, group, unequal) != (3, "SU", False)):
+    if as_paper and (colours, group, unequal) != (3, "SU", False):
         raise InputError(
-            f"{Option('as_paper', True)} fixes the sections and the group; only {Option('nf')} "
-            "may change"
+            f"{Option('as_paper', True)} is for SU(3) with equal flavours; for other theories, "
+            f"choose {Option('sections')} without it"
         )
     if nf is None and not as_paper:
         raise InputError(
@@ -80,7 +80,9 @@ def appendix(
             f"a label prefix holds letters, digits and :.-/, not {shown(label_prefix)}"
         )
     names = _section_names(sections, colours, group, unequal)
-    limiting = ["partition"] if as_paper else names
+    papers = DEFAULT_SECTIONS if as_paper else ()
+    further = [name for name in names if name not in papers]
+    names, limiting = [*papers, *further], [*papers[-1:], *further]
     flavours = _flavours(_PAPERS_FLAVOURS if nf is None else nf, limiting, colours, group)
     ems, prefix = lines.line_width(columns, width), label_prefix if numbers else None
     request = Request(
@@ -94,7 +96,9 @@ def appendix(
             body.append(
                 r"In this section $A=2$, where the modulus of $\det D$ holds no square root."
             )
-        body += _SECTIONS[name].write(_as_in_paper(request, name) if as_paper else request)
+        elif as_paper and chiral and name in further:
+            body.append("In this section $A=2$ as well.")
+        body += _SECTIONS[name].write(_as_in_paper(request, name, chiral) if as_paper else request)
     body += ["", r"\endgroup"]
     if standalone:
         options = "[twocolumn]" if columns == 2 else ""
@@ -108,8 +112,13 @@ def appendix(
     return "\n".join([heading, *body, ""])
 
 
-def _as_in_paper(request: Request, section: str) -> Request:
-    """Return the request for one flavour's determinant, traces to degree 4, or the massless Z."""
+def _as_in_paper(request: Request, section: str, chiral: bool) -> Request:
+    """Return the request for one flavour's determinant, traces to degree 4, or the massless Z.
+
+    Further sections hold for any mass unless they are `chiral`, and then need a Z of their own.
+    """
+    if section not in DEFAULT_SECTIONS:
+        return dataclasses.replace(request, chiral=chiral, needs_own_z=not chiral)
     if section == "partition":
         return dataclasses.replace(request, chiral=True)
     return dataclasses.replace(request, flavours=[1 if section == "determinants" else 2])

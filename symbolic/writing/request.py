@@ -20,6 +20,8 @@ class Request:
     sections: Sequence[str]
     width: float
     prefix: str | None
+    needs_own_z: bool = False
+    """Whether the section on partition functions has Z at another mass."""
 
     @property
     def is_real(self) -> bool:

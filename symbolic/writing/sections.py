@@ -138,15 +138,22 @@ def observables(request: Request) -> Paragraphs:
         yield "The partition function, and the quark number and the condensate per flavour, are"
         rows = _z_definition(request) | rows
     yield request.definitions(rows)
+    opening = (
+        "With $Z$ from the section on partition functions, one finds" if has_z else "One finds"
+    )
+    if request.needs_own_z:
+        opening = "For any mass, one finds"
     yield (
         r"Means $\langle\,\cdot\,\rangle$ are taken with the weight of the partition function $Z$, "
-        r"and traces are not divided by the number of colours. "
-        + ("With $Z$ from the section on partition functions, one finds" if has_z else "One finds")
+        r"and traces are not divided by the number of colours. " + opening
     )
     equations = []
     for nf in tracked(request.flavours, "Writing"):
         z = _z_equation(request, nf)
-        equations += [] if has_z else [z]
+        if request.needs_own_z:
+            equations.append(z._replace(label=request.label("observables", "Z", f"nf{nf}")))
+        elif not has_z:
+            equations.append(z)
         for name, symbol in _OBSERVABLES.items():
             right = _over_symbol(request.tree(name, nf), z.right, f"Z{nf}")
             equations.append(Equation(labelled(symbol, nf), right, request.label(name, f"nf{nf}")))
