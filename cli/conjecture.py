@@ -1,11 +1,11 @@
 """The command on the quark number and Polyakov loops."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Annotated, Any
 
-from qcd1.cli.exact import Columns, Width
-from qcd1.cli.options import Chiral, Format, Json, ModelOptions, RunOptions, SubsetOptions, switch
+from qcd1.cli.options import Chiral, Json, ModelOptions, RunOptions, SubsetOptions, switch
 from qcd1.cli.output import STATUS, progress_bar, remark, say, say_json
+from qcd1.cli.texts import Columns, Format, Width, chosen_format
 from qcd1.model import InputError, Model, limits
 from qcd1.model.exact import whole_number
 from qcd1.model.ranges import flavour_list
@@ -34,7 +34,7 @@ class SumOptions:
         bool, switch("--simple", "Give the sums over nf + nc windings, which have no poles.")
     ] = False
     chiral: Chiral = False
-    style: Format = "text"
+    style: Format = None
     columns: Columns = 1
     width: Width = None
     every_sum: Annotated[bool, switch("--all", "Print the sums of a range, not a summary.")] = False
@@ -55,9 +55,9 @@ def conjecture(
     run's options are for --simulate.
     """
     from qcd1 import crosscheck, symbolic
-    from qcd1.symbolic import finite_sums, formulas
+    from qcd1.symbolic import finite_sums
 
-    formulas.require_format(sums.style)
+    sums = replace(sums, style=chosen_format(sums.style, None))
     as_json = as_json or sums.style == "json"
     has_settings = bool(running.given()) or subsets != SubsetOptions()
     models, has_mass = _models(parameters.given(), sums, simulate, has_settings)
@@ -160,7 +160,7 @@ def _sums(
             elif not as_json:
                 printed = [general, chiral] if is_text and not general.chiral else [general]
                 texts += [
-                    s.format(options.style, columns=options.columns, width=options.width)
+                    s.format(options.style or "text", columns=options.columns, width=options.width)
                     for s in printed
                 ]
         if is_summary and quantity == "density":

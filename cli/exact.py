@@ -8,7 +8,6 @@ import typer
 
 from qcd1.cli.options import (
     WITH_VALUE,
-    Format,
     Group,
     Json,
     ModelOptions,
@@ -22,10 +21,20 @@ from qcd1.cli.options import (
     switch,
 )
 from qcd1.cli.output import remark, say, say_json, show
+from qcd1.cli.texts import (
+    Columns,
+    Format,
+    Output,
+    Width,
+    chosen_format,
+    deliver,
+    require_text_file,
+    suffix_of,
+)
 from qcd1.model import InputError, limits
 from qcd1.model.citation import BIBTEX
 from qcd1.model.exact import whole_number
-from qcd1.model.files import require_writable, write_text
+from qcd1.model.files import require_writable
 from qcd1.presenting.display import counted, json_header
 
 _WITH_FORMULA = quantity_help(lambda entry: entry.has_formula)
@@ -35,15 +44,13 @@ _DISTRIBUTIONS = (
 )
 _MANY_PAGES = 20
 
-Columns = Annotated[int, option("--columns", "N", "Break LaTeX for 1 or 2 columns.")]
-Width = Annotated[str | None, option("--width", "EMS", "Break LaTeX to this width instead.")]
-
 
 def value(
     quantities: Annotated[list[str], typer.Argument(metavar="QUANTITY...", help=WITH_VALUE)],
     parameters: ModelOptions,
     subsets: SubsetOptions,
     digits: Annotated[str, option("--digits", "D", "Significant digits.")] = "15",
+    chiral: Annotated[bool, switch("--chiral", "Take massless quarks, as with --am 0.")] = False,
     phase_quenched: PhaseQuenched = False,
     as_json: Json = False,
 ) -> int:
@@ -51,6 +58,8 @@ def value(
     from qcd1 import crosscheck
 
     model, wanted = parameters.build(), whole_number(digits, "digits", 1, limits.DIGITS)
+    if chiral and not model.chiral:
+        raise InputError(f"--chiral means massless quarks, which the model {model} does not have")
     found = crosscheck.references(
         quantities, model, wanted, subsets.chosen(), phase_quenched=phase_quenched
     )
@@ -84,30 +93,33 @@ def value(
 def formula(
     quantity: Annotated[str, typer.Argument(metavar="QUANTITY", help=_WITH_FORMULA)],
     theory: TheoryOptions,
-    style: Format = "text",
+    style: Format = None,
     columns: Columns = 1,
     width: Width = None,
+    output: Output = None,
 ) -> int:
     """Print a closed formula."""
     from qcd1.symbolic import formulas
     from qcd1.symbolic.printers import lines
 
-    formulas.require_format(style)
-    ems = lines.line_width(columns, width)
-    say(formulas.formula(quantity, **theory.given()).format(style, width=ems))
+    style, ems = chosen_format(style, output), lines.line_width(columns, width)
+    deliver(formulas.formula(quantity, **theory.given()).format(style, width=ems), output)
     return 0
 
 
 def haar(
     integrand: Annotated[str, typer.Argument(help='Such as "tr(P)**3*tr(P**-3)".')],
-    style: Format = "text",
+    style: Format = None,
     nc: Nc = None,
     group: Group = None,
+    output: Output = None,
 ) -> int:
     """Integrate a polynomial in traces over SU(N) or U(N)."""
     from qcd1 import symbolic
 
-    say(symbolic.haar_formula(integrand, nc=nc or 3, group=group or "SU").format(style))
+    style = chosen_format(style, output)
+    integral = symbolic.haar_formula(integrand, nc=nc or 3, group=group or "SU")
+    deliver(integral.format(style), output)
     return 0
 
 
@@ -140,47 +152,53 @@ def appendix(
     ] = None,
     layout: LayoutOptions,
     bibtex: Annotated[bool, switch("--bibtex", "Give the BibTeX entries that it cites.")] = False,
-    output: Annotated[str | None, option("--output", "FILE", "Write to a file.", "-o")] = None,
+    output: Annotated[
+        str | None, option("--output", "FILE", "Write a .tex file, or compile a .pdf file.", "-o")
+    ] = None,
 ) -> int:
     """Write an appendix of formulas in LaTeX."""
     from qcd1.symbolic import appendices
+    from qcd1.symbolic.writing import pdf
 
-    if output is not None:
+    is_pdf = suffix_of(output) == ".pdf" and not bibtex
+    if output is not None and is_pdf:
         require_writable(output)
+        pdf.require_pdflatex(output)
+    else:
+        require_text_file(output)
     if bibtex:
-        if output is not None and output.endswith(".tex"):
+        if suffix_of(output) == ".tex":
             raise InputError("--bibtex writes the entries alone, not the appendix; use -o FILE.bib")
-        _write(BIBTEX + "\n", output, "")
+        deliver(BIBTEX, output)
         return 0
     text = appendices.appendix(
         **theory.given(needs_nf=False),
         sections=sections,
         as_paper=as_paper,
-        standalone=layout.standalone,
+        standalone=layout.standalone or is_pdf,
         columns=layout.columns,
         width=layout.width,
         numbers=not layout.no_numbers,
         label_prefix=layout.label_prefix,
     )
     pages = appendices.approximate_pages(text, layout.columns)
-    _write(text, output, f"about {counted(pages, 'page')}")
+    size = f"about {counted(pages, 'page')}"
+    if output is not None and is_pdf:
+        pdf.write_pdf(output, text)
+        remark(f"Wrote {output}, {size}")
+    else:
+        deliver(text, output, size)
+    if output is not None and not (is_pdf or layout.standalone):
+        remark(
+            f"It is a fragment: put \\input{{{output}}} into a paper that loads amsmath. Add "
+            "--standalone for a document that compiles alone."
+        )
     if pages > _MANY_PAGES:
         remark(
             "To shorten it, give fewer or smaller --nf, --chiral, --sections without determinants "
             "and weight, or --as-paper."
         )
     return 0
-
-
-def _write(text: str, output: str | None, size: str) -> None:
-    if output is None:
-        say(text.rstrip("\n"))
-    else:
-        write_text(output, text)
-    if output is not None:
-        remark(f"Wrote {output}" + (f", {size}" if size else ""))
-    elif size:
-        remark(f"This is {size}.")
 
 
 def zeros(

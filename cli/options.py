@@ -42,9 +42,6 @@ PhaseQuenched = Annotated[
     bool, switch("--phase-quenched", "Replace the weight by its modulus, which drops the phase.")
 ]
 Chiral = Annotated[bool, switch("--chiral", "Take the chiral limit A = 2, not general A.")]
-Format = Annotated[
-    str, option("--format", "F", "text, sympy, latex, mathematica, json, c, fortran or python.")
-]
 FalseAlarm = Annotated[
     str, option("--false-alarm", "RATE", "Chance that right data are called wrong.")
 ]

@@ -1,5 +1,6 @@
 import os
 import pty
+import shutil
 import signal
 import subprocess
 
@@ -116,3 +117,34 @@ def test_a_file_that_ends_early_is_neither_ctrl_c_nor_a_disagreement(qcd1, monke
     outcome = qcd1("value Z --nf 1")
     assert outcome.status == 3
     assert "interrupted" not in outcome.err
+
+
+def test_an_appendix_says_that_it_is_a_fragment(qcd1):
+    assert r"\input{a.tex}" in qcd1("appendix --as-paper -o a.tex").err
+    assert "fragment" not in qcd1("appendix --as-paper --standalone -o a.tex").err
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
+def test_a_pdf_is_compiled(qcd1, tmp_path):
+    assert qcd1("appendix --nf 1 -o a.pdf").status == 0
+    assert [path.read_bytes()[:5] for path in tmp_path.iterdir()] == [b"%PDF-"]
+
+
+def test_no_text_is_written_under_the_name_of_a_pdf(qcd1, tmp_path, monkeypatch):
+    monkeypatch.setenv("PATH", "")
+    assert qcd1("appendix --nf 1 -o a.pdf").refused("needs pdflatex")
+    assert qcd1("formula Z --nf 1 -o a.pdf").refused("is text")
+    assert qcd1("appendix --bibtex -o a.pdf").refused("is text")
+    assert not list(tmp_path.iterdir())
+
+
+def test_a_formula_goes_to_a_file_in_the_format_of_its_suffix(qcd1, tmp_path):
+    assert qcd1("formula Z --nf 1 -o z.tex").err == "Wrote z.tex\n"
+    assert (tmp_path / "z.tex").read_text() == qcd1("formula Z --nf 1 --format latex").out
+    assert qcd1("formula Z --nf 1 -o z.py --format sympy").status == 0
+    assert (tmp_path / "z.py").read_text() == qcd1("formula Z --nf 1 --format sympy").out
+
+
+def test_a_value_in_the_chiral_limit(qcd1):
+    assert qcd1("value Z --nf 1 --chiral --digits 3").out == "Z = 6.00\n"
+    assert qcd1("value Z --nf 1 --chiral --am 0.1").refused("massless")

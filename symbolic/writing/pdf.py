@@ -1,0 +1,36 @@
+"""Compiling a document with pdflatex."""
+
+import shutil
+import subprocess
+import tempfile
+from pathlib import Path
+
+from qcd1.model import InputError
+from qcd1.model.files import PathLike, quoted, replacing
+
+_RUNS = 2
+"""The second one resolves the references."""
+
+
+def require_pdflatex(path: PathLike) -> None:
+    """Raise `InputError` before any long work if the PDF file `path` cannot be made."""
+    if shutil.which("pdflatex") is None:
+        raise InputError(
+            f"{quoted(path)} needs pdflatex, which is not installed; write a .tex file instead"
+        )
+
+
+def write_pdf(path: PathLike, document: str) -> None:
+    """Compile a whole LaTeX document to `path`, and leave no other file behind."""
+    require_pdflatex(path)
+    command = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "appendix.tex"]
+    with tempfile.TemporaryDirectory() as name:
+        Path(name, "appendix.tex").write_text(document, encoding="utf-8")
+        for _ in range(_RUNS):
+            done = subprocess.run(command, cwd=name, capture_output=True, stdin=subprocess.DEVNULL)
+            if done.returncode:
+                lines = done.stdout.decode(errors="replace").splitlines()
+                cause = next((line[2:] for line in lines if line.startswith("! ")), "no reason")
+                raise InputError(f"pdflatex failed ({cause}); write a .tex file and compile that")
+        with replacing(path) as temporary:
+            shutil.copyfile(Path(name, "appendix.pdf"), temporary)
