@@ -44,7 +44,7 @@ def references(
     digits = whole_number(digits, "digits", 1, limits.DIGITS)
     names = [quantities] if isinstance(quantities, str) else list(quantities)
     wanted = parse_quantities(names)
-    for quantity in wanted:
+    for quantity in wanted:  # this refuses the signs, which have no phase-quenched counterpart
         quantity.quenched(phase_quenched)
     exact = [quantity.name for quantity in wanted if not quantity.entry.by_quadrature]
     found = values(exact, model, digits, phase_quenched=phase_quenched) if exact else {}

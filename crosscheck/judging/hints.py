@@ -95,12 +95,21 @@ class _Hinter:
     def _rejudged(
         self, data: Sequence[Datum], slack: Slack | None = None, **changes: object
     ) -> float:
-        """Return the p-value of other data, or in other conventions."""
+        """Return the p-value of other data, or in other conventions.
+
+        A value that cannot be checked in those keeps the row that it has.
+        """
+        before = dict(zip(map(id, self.result.data), self.result.rows, strict=True))
         try:
             conventions = dataclasses.replace(self.declared, **changes)  # type: ignore[arg-type]
-            return self._p_value(self.case.judge.rows(data, conventions, slack))
+            outcomes = list(self.case.judge.outcomes(data, conventions, slack))
         except InputError:
             return 0.0
+        rows = [
+            outcome if isinstance(outcome, CheckedValue) else before.get(id(datum))
+            for datum, outcome in zip(data, outcomes, strict=True)
+        ]
+        return 0.0 if None in rows else self._p_value([row for row in rows if row])
 
     def _step_columns(self) -> list[str]:
         unused = {} if self.request.extrapolate else self.result.found.unused

@@ -4,6 +4,7 @@ Its density is Σ_ω ⟨tr P^ω⟩ e^{−iωθ}/2π. A factor tr P^ω shifts one
 so the cofactors of each sector serve every ω.
 """
 
+import cmath
 from collections import defaultdict
 
 from flint import acb, acb_mat, arb
@@ -22,7 +23,7 @@ from qcd1.symbolic.quenched.modulus import Change, Modulus
 DIGITS = 15
 _NEGLIGIBLE_BITS = 100
 """A part this far below the modulus of its bin counts as 0."""
-_UNDERFLOW_BITS = 1100
+_UNDERFLOW_BITS = 1000
 _MOST_BITS = 40_000
 
 
@@ -38,6 +39,8 @@ def angle_bins(model: Model, bins: int, phase_quenched: bool, of_dirac: bool) ->
             f = _modulus(model.weight) if phase_quenched else _factor(model.weight)
             balls = _binned(f, model, bins, of_dirac)
             values = [_decided(acb(x.real) if is_real else x) for x in balls]
+        if any(value and cmath.isinf(value) for value in values):
+            raise InputError(f"the distribution exceeds the range of doubles at {model}")
         if None not in values:
             return [value or 0j for value in values]
         bits *= 3

@@ -1,7 +1,6 @@
 """The integrals of a weight's modulus: proven where its series converge, and else estimated."""
 
 from collections.abc import Callable
-from functools import lru_cache
 from typing import NamedTuple
 
 from qcd1.model.weights.factors import Weight
@@ -18,6 +17,9 @@ class Measured(NamedTuple):
     is_estimated: bool
 
 
+_last_estimate: dict[tuple[Weight, int], Measured] = {}
+
+
 def measured(
     modulus: Modulus, measure: Callable[[Fourier], Ball], digits: int, shift: int = 0
 ) -> Measured:
@@ -28,15 +30,11 @@ def measured(
     return Measured(ball, ball.is_finite())
 
 
-@lru_cache(maxsize=8)
-def _estimates(weight: Weight, digits: int) -> list[Measured]:
-    """Return the place for an estimate of Z_pq, which is needed again while Z is sharpened."""
-    return []
-
-
 def partition_function(modulus: Modulus, digits: int) -> Measured:
-    """Return Z_pq."""
-    known = _estimates(modulus.weight, digits)
-    found = known[0] if known else measured(modulus, lambda own: own.terms[0], digits)
-    known[:] = [found] if found.is_estimated else []
-    return found
+    """Return Z_pq. The last estimate is kept, since it is needed again while Z is sharpened."""
+    key = modulus.weight, digits
+    z_pq = _last_estimate.get(key) or measured(modulus, lambda fourier: fourier.terms[0], digits)
+    if z_pq.is_estimated:
+        _last_estimate.clear()
+        _last_estimate[key] = z_pq
+    return z_pq

@@ -20,13 +20,18 @@ from qcd1.symbolic.integrator import last_cumulant
 from qcd1.symbolic.quenched.fourier import Fourier
 from qcd1.symbolic.quenched.integrals import Measured, measured
 from qcd1.symbolic.quenched.modulus import Change, Modulus
+from qcd1.symbolic.quenched.quadrature import require_finite
 from qcd1.symbolic.shifted_rows import characters, require_affordable
 
 
 def is_unchanged(quantity: Quantity, model: Model) -> bool:
-    """Whether dropping the phase changes nothing. A change of μ may give a weight its phase."""
+    """Whether dropping the phase changes nothing.
+
+    A positive weight may gain a phase from a change of μ, or from that of one flavour alone.
+    """
     is_always_positive = (model.group, model.nc) == ("SU", 2) and not model.is_complex
-    return is_always_positive or (model.is_positive and not quantity.mu_derivatives)
+    stays_positive = model.is_positive and not (quantity.mu_derivatives or quantity.flavour)
+    return is_always_positive or stays_positive
 
 
 def enclose(quantity: Quantity, model: Model, digits: int) -> Measured:
@@ -35,8 +40,8 @@ def enclose(quantity: Quantity, model: Model, digits: int) -> Measured:
     is_complex = model.is_complex or quantity.is_complex
     if not is_complex:
         vanishing.add("imag")
-    if vanishing == {"real", "imag"} or _is_massless_condensate(quantity, model):
-        return Measured(acb(0) if is_complex else arb(0), False)
+    if _is_massless_condensate(quantity, model):
+        vanishing = {"real", "imag"}
     if quantity.is_polynomial:
         polynomial = quantity.polynomial(model.nc, model.group)
         change, shift, measure = Change(), polynomial.degree, partial(_mean, polynomial, model)
@@ -45,7 +50,11 @@ def enclose(quantity: Quantity, model: Model, digits: int) -> Measured:
     else:
         change, shift, measure = _change(quantity, model), 0, partial(_derivative, quantity, model)
     try:
-        x, is_estimated = measured(Modulus(model.weight, change), measure, digits, shift)
+        modulus = Modulus(model.weight, change)
+        require_finite(modulus)
+        if vanishing == {"real", "imag"}:
+            return Measured(acb(0) if is_complex else arb(0), False)
+        x, is_estimated = measured(modulus, measure, digits, shift)
     except PrecisionError as cause:
         raise PrecisionError(f"{quantity.name} has no value at {model}: {cause}") from None
     real = arb(0) if "real" in vanishing else x.real
@@ -62,7 +71,7 @@ def _with_real_gauge(weight: Weight) -> Weight:
 
 
 def _is_massless_condensate(quantity: Quantity, model: Model) -> bool:
-    """A is even in the mass."""
+    """Whether it is the condensate of massless quarks, which vanishes since A is even in m."""
     if quantity.kind != "condensate":
         return False
     return model.quark(quantity.flavour).a == Mass() if quantity.flavour else model.chiral

@@ -87,11 +87,6 @@ class Modulus:
         if self.is_pair:
             self._add_inverse()
 
-    @property
-    def gap(self) -> float:
-        """The least distance of a root of the odd powers from the circle."""
-        return min((own.gap for own in self.odd_powers), default=math.inf)
-
     def _padded(self, jet: Jet) -> Jet:
         return [*jet, *[_ZERO] * (self.order + 1 - len(jet))]
 

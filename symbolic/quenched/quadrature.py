@@ -22,6 +22,7 @@ MOST_DIGITS = 30
 _FEWEST_DIGITS = 12
 _MOST_SECTORS = 1024
 _MOST_SHIFT = 100
+_ON_THE_CIRCLE = 1e-30
 _MOST_WORK = 2 * 10**9
 """Nodes times coefficients times bits."""
 _PANEL_PHASE = 20
@@ -34,8 +35,11 @@ def estimate(modulus: Modulus, shift: int, measure: Callable[[Fourier], Ball], d
     It has `digits` digits, or as many as the limits allow. It is NaN if the precision is too low.
     """
     digits = max(_FEWEST_DIGITS, min(digits, MOST_DIGITS)) + 2
-    _require_finite(modulus, shift, digits)
-    reach, order = 16 * modulus.has_sectors, 18
+    if shift > _MOST_SHIFT:
+        raise PrecisionError(
+            f"so near the onset, phase-quenched means reach a degree of {_MOST_SHIFT} in P at most"
+        )
+    reach, order = (16 if modulus.has_sectors else 0), 18
     while True:
         last = reach + shift + modulus.weight.nc + 1
         edges = _panels(modulus, last, digits)
@@ -43,39 +47,51 @@ def estimate(modulus: Modulus, shift: int, measure: Callable[[Fourier], Ball], d
         value, half, quarter = (
             measure(Fourier(modulus, fine, reach // k, arb(0))) for k in (1, 2, 4)
         )
+        # A comparison of balls is true only if it is certain.
+        is_sharp, sectors_differ = value.rel_accuracy_bits() > 4 * digits, abs(value - half) > 0
+        if not (is_sharp or sectors_differ):
+            return value * arb("nan")
         wanted = abs(value).lower() / arb(10) ** digits
         tail = abs(value - half).upper() if reach else arb(0)
-        if not value.rel_accuracy_bits() > 4 * digits and not abs(value - half) > 0:
-            return value * arb("nan")
-        if not (tail < wanted / 100 or 2 * tail < abs(half - quarter)):  # the sectors do not fall
-            tail = arb("inf")
+        sectors_fall = tail < wanted / 100 or 2 * tail < abs(half - quarter)
         change = abs(value - measure(Fourier(modulus, coarse, reach, arb(0)))).upper()
+        error = change + tail if sectors_fall else arb("inf")
+        lacks_nodes = not reach or (sectors_fall and tail < 10 * change)
         is_exhausted = len(edges) * order * (last + 100) * ctx.prec > _MOST_WORK
-        is_exhausted |= not tail < 10 * change and reach >= _MOST_SECTORS
-        if is_exhausted and not 100 * (change + tail) < abs(value):
+        is_exhausted |= not lacks_nodes and reach >= _MOST_SECTORS
+        if is_exhausted and not 100 * error < abs(value):
             raise PrecisionError("the quadrature of the weight's modulus does not converge here")
-        if is_exhausted or change + tail < wanted:
-            return value + blur(change + tail, value)
-        if tail < 10 * change or not reach:
+        if is_exhausted or error < wanted:
+            return value + blur(error + abs(value) * _unresolved(modulus, digits), value)
+        if lacks_nodes:
             order *= 2
         else:
             reach *= 2
 
 
-def _require_finite(modulus: Modulus, shift: int, digits: int) -> None:
-    if any(own.is_unbounded and own.gap < _least_gap(digits) for own in modulus.odd_powers):
+def require_finite(modulus: Modulus) -> None:
+    """Raise `PrecisionError` if the highest term of the series has poles on the circle."""
+    on_the_circle = max(_ON_THE_CIRCLE, 2.0 ** (24 - ctx.prec))
+    if any(odd.is_unbounded and odd.gap < on_the_circle for odd in modulus.odd_powers):
         raise PrecisionError(
             "this derivative of Z_pq diverges at the onset, where the determinant can vanish"
         )
-    if shift > _MOST_SHIFT:
-        raise PrecisionError(
-            f"so near the onset, phase-quenched means reach a degree of {_MOST_SHIFT} in P at most"
-        )
 
 
-def _least_gap(digits: int) -> float:
-    """Return the distance within which a root counts as lying on the circle."""
-    return 10.0 ** (-digits - 3)
+def _roughness(modulus: Modulus, gap: float) -> float:
+    """Return more than the relative error of taking a root at some gap to lie on the circle.
+
+    A kink that is rounded off changes an integral by its width squared, and a jump by its width.
+    """
+    if gap > _ON_THE_CIRCLE and any(odd.is_unbounded for odd in modulus.odd_powers):
+        return math.inf
+    return 1000 * (gap if modulus.order else gap**2)
+
+
+def _unresolved(modulus: Modulus, digits: int) -> float:
+    """Return the relative error from the roots towards which the panels do not shrink."""
+    errors = (_roughness(modulus, odd.gap) for odd in modulus.odd_powers if odd.gap < 1)
+    return sum(error for error in errors if error <= 10.0 ** (-digits - 2))
 
 
 def _panels(modulus: Modulus, last: int, digits: int) -> list[Ball]:
@@ -85,13 +101,12 @@ def _panels(modulus: Modulus, last: int, digits: int) -> list[Ball]:
     rate = last + 3 * math.sqrt((modulus.nc + 20) * (steepness + 1)) * (1 + modulus.is_pair)
     count = math.ceil(2 * math.pi * rate / _PANEL_PHASE)
     edges = [arb(2 * k - count) / count for k in range(count + 1)]
-    # A kink that is rounded off changes the integral by its width squared, and a jump by its width.
-    finest = _least_gap(digits) if modulus.order else math.sqrt(_least_gap(digits))
     for odd in modulus.odd_powers:
         for u in (acb(own).mid() for own in odd.split()[1:] if abs(own).mid() > 0):
             angle, gap = -(-u).arg() / arb.pi(), abs(float(abs(u).log()))
             places, offset = [angle] if gap < 2 * math.pi / count else [], gap / math.pi
-            while gap > finest and offset < 2 / count:
+            is_rough = gap < 1 and _roughness(modulus, gap) > 10.0 ** (-digits - 2)
+            while is_rough and offset < 2 / count:
                 places += [angle - offset, angle + offset]
                 offset *= 4
             edges += [place - 2 * ((place + 1) / 2).mid().floor() for place in places]

@@ -131,6 +131,7 @@ def test_a_real_weight_has_two_phases():
         ("phase", {"nf": 1, "nc": 4}, "not for SU"),
         ("dirac", {"model": "u1-link"}, "no Dirac matrix"),
         ("angle", {"nf": 1, "h": -1, "nc": 3}, "vanish"),
+        ("angle", {"nf": 1, "nc": 1, "group": "U", "mu_over_t": 800}, "range of doubles"),
     ],
 )
 def test_bad_requests_are_refused(kind, arguments, words):

@@ -292,6 +292,7 @@ def test_a_blurred_reference_supports_no_hint(monkeypatch):
     data = {"density": float(symbolic.value("density", Model(**point), phase_quenched=True))}
     data["err"] = 1e-6
     assert "phase-quenched" in crosscheck.validate(data, point).hints[0]
+    assert crosscheck.validate(data | {"sign_sq": "1.00(5)"}, point).hints
 
     def rough_if_quenched(name, model, digits, phase_quenched):
         return symbolic.value(

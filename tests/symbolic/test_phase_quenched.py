@@ -5,11 +5,14 @@ from fractions import Fraction
 import mpmath
 import numpy as np
 import pytest
+from flint import acb, arb
 from helpers import on_the_torus
 
 import qcd1
 from qcd1 import InputError, Model
 from qcd1.model.quantities import Quantity
+from qcd1.symbolic.balls import approximants
+from qcd1.symbolic.balls.arithmetic import precision
 from qcd1.symbolic.batches.approximations import TOLERANCE, approximate
 from qcd1.symbolic.batches.points import Points
 from qcd1.symbolic.quenched import fourier
@@ -155,3 +158,49 @@ def test_arrays_equal_single_values(name, parameters):
     assert (errors <= TOLERANCE).all()
     expected = [complex(quenched(name, **arguments | {"am": am})) for am in arguments["am"]]
     np.testing.assert_allclose(values, expected, 1e-12)
+
+
+def test_one_flavour_of_a_mirror_pair_gives_the_weight_a_phase():
+    pair = {"flavours": ["mu_over_t=0.5+0.4i", "mu_over_t=-0.5+0.4i"], "am": 0.3}
+    found = quenched("condensate:1", **pair)
+    assert found.imag == "0"
+    assert found.text == qcd1.value("condensate", **pair).text
+
+
+@pytest.mark.parametrize(("gap", "digits"), [("3e-18", 40), ("1e-9", 15), ("1e-4", 15)])
+def test_the_error_estimate_holds_just_off_the_onset(gap, digits):
+    mu = Fraction("0.2") + Fraction(gap)
+    found = quenched("polyakov", digits, nf=1, nc=1, group="U", muc_over_t=0.2, mu_over_t=mu)
+    a, z = 2 * mpmath.cosh("0.2"), mpmath.exp(mpmath.mpf(mu.numerator) / mu.denominator)
+
+    def modulus(x):
+        return abs(a + z * mpmath.expj(x) + mpmath.expj(-x) / z)
+
+    edges = [0, *(mpmath.pi - mpmath.mpf(10) ** -k for k in range(0, 24, 2)), mpmath.pi]
+    with mpmath.workdps(50):
+        top = mpmath.quad(lambda x: mpmath.cos(x) * modulus(x), edges)
+        exact = top / mpmath.quad(modulus, edges)
+    assert abs(found.value - exact) <= 0.5 * 10.0**-found.digits
+    assert found.digits >= min(digits, 30)
+
+
+def test_a_symmetry_does_not_make_a_divergent_derivative_vanish():
+    with pytest.raises(InputError, match="diverges"):
+        quenched("cumulant:3", nf=1, mass_term=1)
+
+
+@pytest.mark.parametrize("u", [arb("0.9"), acb("0.3", "-0.8")])
+@pytest.mark.parametrize("power", [Fraction(1, 2), Fraction(-7, 2)])
+def test_the_slack_of_a_series_covers_its_remainder(u, power):
+    def product():
+        half = approximants.binomial(u, power)
+        return half.times(half.mirrored()).times(approximants.gauge_factor((arb(2), arb(-1))))
+
+    with precision(24):
+        rough = product()
+    with precision(200):
+        fine = product()
+        errors = (
+            abs(rough.f[j] - c).lower() for j, c in enumerate(fine.f.coefficients, fine.f.low)
+        )
+        assert 0 < sum(error.max(0) for error in errors) < rough.slack < rough.norm / 100
