@@ -167,6 +167,8 @@ class Validation(Tabular, Plottable):
 
     def _table(self, every_row: bool = False) -> Table:
         fixed, names = varying([row.model.as_dict() for row in self.rows])
+        if self.conventions.phase_quenched:
+            fixed += "phase-quenched; "
         cells = [_cells(row, names) for row in self.rows[: None if every_row else _SHOWN_ROWS]]
         header = [
             "place",

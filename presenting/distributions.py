@@ -73,9 +73,14 @@ def paint_spectrum(
     for amu in potentials:
         points = np.sinh(amu + 1j * angles)
         plane.plot(points.real.ravel(), points.imag.ravel(), color="0.3", linewidth=5.2)
+        shown = density
+        if not amu.real:  # the ellipse is a line, on which its two halves meet
+            centres = angles.mean(axis=1)
+            opposite = np.pi - 2 * amu.imag - centres
+            shown = (density + np.interp(opposite, centres, density, period=2 * np.pi)) / 2
         arcs = LineCollection(
             list(np.stack([points.real, points.imag], axis=-1)),
-            array=density,
+            array=shown,
             cmap="RdBu_r",
             norm=CenteredNorm(),
             linewidths=4,

@@ -23,6 +23,7 @@ from qcd1.crosscheck.reading.dataset import Datum
 from qcd1.crosscheck.reading.traces import Trace
 from qcd1.model import InputError, Model, limits
 from qcd1.model.exact import Complex, complex_text, exact_complex
+from qcd1.model.quantities import Quantity
 from qcd1.model.tables.parameters import CONTINUOUS
 from qcd1.presenting.display import finite_or_none
 
@@ -165,6 +166,8 @@ class Judge:
             raise
         except InputError as cause:
             raise InputError(f"{datum.place}: {cause}") from None
+        if c.phase_quenched and datum.imag and datum.error and model.is_complex:
+            _require_a_mean(datum)
         self._require_sharp(datum, expected, c)
         row = self._compared(datum, model, expected, c)
         is_tiny = abs(row.value - row.exact) < 1e-13 * row.size and self.tolerance > NOISE
@@ -246,6 +249,14 @@ class Judge:
             size=max(natural, float(modulus)) or 1.0,
             texts=None if 1e-300 < size < 1e300 else (f"{datum.value:.10g}", f"{exact:.8g}"),
             trace=datum.trace,
+        )
+
+
+def _require_a_mean(datum: Datum) -> None:
+    """Refuse the imaginary part of an estimator whose real part is a derivative of log Z_pq."""
+    if Quantity.parse(datum.quantity).entry.needs in ("quarks", "masses"):
+        raise NoReferenceError(
+            f"{datum.name}: with complex couplings, only the real part is a derivative of log Z_pq"
         )
 
 

@@ -54,7 +54,7 @@ class Columns:
         labels = [
             column_name(quantity, task.subset) + _SUFFIXES[key] for quantity, key in self.results
         ]
-        self.fixed = {"theory": "phase-quenched"} if task.phase_quenched else {}
+        self.fixed = {"quenching": "phase-quenched"} if task.phase_quenched else {}
         self.header = [*self.parameters, *labels, *self.about, *self.fixed, f"{MARK}{VERSION}"]
 
     def key(self, parameters: dict[str, Any]) -> tuple[str, ...]:

@@ -14,6 +14,7 @@ import mpmath
 import numpy as np
 
 from qcd1.model import InputError, Model
+from qcd1.model.weights.factors import MIRROR
 from qcd1.numeric import couplings
 from qcd1.presenting.arrays import Array
 from qcd1.presenting.progress import report
@@ -28,8 +29,8 @@ _SIDES = {1: (2**12, 2**19), 2: (2**7, 2**12)}
 _MOST_CUTS = 3 * 10**7
 _NEGLIGIBLE = 1e-12
 _POINTS_AT_ONCE = 2**16
-_NUDGE = 1e-9
-"""A phase that lies on an edge, as π may for a real weight, counts to the bin above."""
+_ROUNDING = 1e-14
+"""More than the rounding of the phase of one factor."""
 
 
 class Shares(NamedTuple):
@@ -50,29 +51,39 @@ def phase_shares(model: Model, bins: int) -> Shares:
     if model.is_positive:
         return Shares(np.eye(1, bins)[0], 0.0)
     side, last = _SIDES[rank]
+    blur = _ROUNDING * (1 + model.weight.degree + model.weight.gauge.size)
+    if model.weight.is_kept_by(MIRROR):  # the phase is 0 or π, which may lie on an edge
+        offset, doubt = 1e-6, 0.0
+    else:
+        lower, higher = (_Torus(model, side, bins, shift).shares() for shift in (-blur, blur))
+        offset, doubt = 0.0, float(abs(higher - lower).max())
     sums: list[Array] = []
     while True:
-        torus = _Torus(model, side, bins)
+        torus = _Torus(model, side, bins, offset)
         sums.append(torus.shares())
         if len(sums) >= 3:
             coarse, fine = ((4 * new - old) / 3 for old, new in itertools.pairwise(sums[-3:]))
             error = max(abs(fine - coarse).max(), abs(sums[-1] - sums[-2]).max() / 10)
             if error < _TOLERANCE * fine.max() or side == last or 2 * torus.cuts > _MOST_CUTS:
                 values = np.maximum(fine, 0)
-                return Shares(values / values.sum(), max(float(error), 1e-12))
+                return Shares(values / values.sum(), max(float(error) + doubt, 1e-12))
         side *= 2
 
 
 class _Torus:
-    """The weight on a grid. Phases are in units of a bin, whose edges lie at the whole numbers."""
+    """The weight on a grid. Phases are in units of a bin, whose edges lie at the whole numbers.
 
-    def __init__(self, model: Model, side: int, bins: int) -> None:
+    They are raised by an `offset` in radians.
+    """
+
+    def __init__(self, model: Model, side: int, bins: int, offset: float) -> None:
         self.model, self.side, self.bins, self.cuts = model, side, bins, 0
         self._origin = 3 * side
         """Where the angle 0 stands in the tables, which reach as far as the angles' differences."""
         angles = 2 * np.pi * np.arange(-3 * side, 3 * side + 1) / side
         self._logarithm, phase = _factor(model, angles)
         self._phase = phase * bins / (2 * np.pi)
+        self._centre = 0.5 + offset * bins / (2 * np.pi)
         self._haar = np.sin(angles / 2) ** 2
 
     def shares(self) -> Array:
@@ -86,7 +97,7 @@ class _Torus:
             weight = np.exp(self._log_modulus(*indices) - top)
             for j, k in itertools.combinations(indices, 2):
                 weight = weight * self._haar[self._origin + j - k]
-            phase = sum(self._phase[self._origin + k] for k in indices) + 0.5 + _NUDGE
+            phase = sum(self._phase[self._origin + k] for k in indices) + self._centre
             weight, phase = np.broadcast_arrays(weight, phase, block[0][:, None] + block[1])[:2]
             for corner in np.s_[:-1, :-1], np.s_[1:, 1:]:
                 corners = corner, np.s_[1:, :-1], np.s_[:-1, 1:]

@@ -56,7 +56,10 @@ def _factor(weight: Weight) -> Approximant:
 def _modulus(weight: Weight) -> Approximant:
     modulus = Modulus(weight, Change(), as_pair=False)
     if not fourier.has_series(modulus, wants_many_digits=False):
-        raise PrecisionError("the phase-quenched distribution is not available so near the onset")
+        raise PrecisionError(
+            "the phase-quenched distribution is not available where the determinant nearly vanishes "
+            "on the group; move mu/T by 0.02 or more, or take an even nf"
+        )
     (f,) = fourier.approximated(modulus)
     return f
 

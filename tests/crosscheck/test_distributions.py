@@ -161,3 +161,10 @@ def test_validate_draws_the_exact_angles_over_the_users(on, tmp_path):
     for exact, data in zip(panel.patches, panel.lines, strict=False):
         assert abs(exact.get_data().values - data.get_ydata()).max() < 0.06
     assert len(panel.patches) == 2
+
+
+@pytest.mark.parametrize("mu", [1e-6, 1e-10])
+def test_a_phase_just_beside_an_edge(mu):
+    found = qcd1.distribution("phase", "u1-link", 5, kappa=2, beta=1, mu=mu)
+    assert abs(found.values[2:4] - 0.0173699).max() < 1e-7 + found.error
+    assert found.error < 1e-4

@@ -307,7 +307,7 @@ def test_a_blurred_reference_supports_no_hint(monkeypatch):
 def test_a_phase_quenched_scan_says_so_and_reads_back(qcd1, digits):
     line = f"scan Z density --nf 1,2 --am 0.1 --mu-over-t 0.5:2:0.5 -o a.csv --digits {digits}"
     assert qcd1(f"{line} --phase-quenched --plot a.png").status == 0
-    assert set(pandas.read_csv("a.csv")["theory"]) == {"phase-quenched"}
+    assert set(pandas.read_csv("a.csv")["quenching"]) == {"phase-quenched"}
     assert qcd1(f"{line} --phase-quenched").status == 0
     assert qcd1(line).refused("other settings")
     assert qcd1("validate a.csv --phase-quenched").status == 0

@@ -204,3 +204,15 @@ def test_the_slack_of_a_series_covers_its_remainder(u, power):
             abs(rough.f[j] - c).lower() for j, c in enumerate(fine.f.coefficients, fine.f.low)
         )
         assert 0 < sum(error.max(0) for error in errors) < rough.slack < rough.norm / 100
+
+
+def test_right_configurations_agree_at_complex_couplings():
+    generator = np.random.default_rng(1)
+    angles = generator.uniform(-np.pi, np.pi, 100_000)
+    modulus = abs(2.04 + 2 * np.cosh(1 + 0.7j + 1j * angles)) ** 2
+    kept = angles[generator.random(len(angles)) * modulus.max() < modulus, None]
+    point = {"nf": 2, "nc": 1, "group": "U", "am": 0.1, "mu_over_t": "1+0.7i", "beta": "i"}
+    conventions = qcd1.Conventions(phase_quenched=True)
+    found = qcd1.validate({"angles": kept}, point, chain=True, conventions=conventions)
+    assert found.verdict == "agree"
+    assert [text.split(":")[0] for text in found.not_checked] == ["Im density", "Im condensate"]
