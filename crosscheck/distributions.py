@@ -176,8 +176,8 @@ def distribution(
         shares = phase_shares(point, count)
         if shares.error > shares.values.max() / 100:
             raise PrecisionError(
-                f"the phase cannot be resolved at {point}: it turns too quickly, or lies on an edge "
-                "of the bins"
+                f"the phase cannot be resolved at {point}: it turns too quickly, or lies on an "
+                "edge of the bins"
             )
         return Distribution(kind, point, shares.values, shares.error, phase_quenched=True)
     if kind == "dirac" and (point.named or point.hops):

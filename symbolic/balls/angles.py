@@ -57,8 +57,8 @@ def _modulus(weight: Weight) -> Approximant:
     modulus = Modulus(weight, Change(), as_pair=False)
     if not fourier.has_series(modulus, wants_many_digits=False):
         raise PrecisionError(
-            "the phase-quenched distribution is not available where the determinant nearly vanishes "
-            "on the group; move mu/T by 0.02 or more, or take an even nf"
+            "the phase-quenched distribution is not available where the determinant nearly "
+            "vanishes on the group; move mu/T by 0.02 or more, or take an even nf"
         )
     (f,) = fourier.approximated(modulus)
     return f

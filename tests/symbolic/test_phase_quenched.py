@@ -211,7 +211,7 @@ def test_right_configurations_agree_at_complex_couplings():
     angles = generator.uniform(-np.pi, np.pi, 100_000)
     modulus = abs(2.04 + 2 * np.cosh(1 + 0.7j + 1j * angles)) ** 2
     kept = angles[generator.random(len(angles)) * modulus.max() < modulus, None]
-    point = {"nf": 2, "nc": 1, "group": "U", "am": 0.1, "mu_over_t": "1+0.7i", "beta": "i"}
+    point = {"nf": 2, "nc": 1, "group": "U", "am": 0.1, "mu_over_t": "1+0.7i", "beta": "1i"}
     conventions = qcd1.Conventions(phase_quenched=True)
     found = qcd1.validate({"angles": kept}, point, chain=True, conventions=conventions)
     assert found.verdict == "agree"
