@@ -50,6 +50,12 @@ Abscissa = Annotated[
 ]
 
 
+Range = Annotated[
+    str | None,
+    option("--x-range", "A,B", "Draw the exact curves from A to B, not just across the data."),
+]
+
+
 def _model_option(name: str) -> Any:
     """Return the annotation of a parameter's option."""
     entry = PARAMETERS[name]
@@ -214,21 +220,23 @@ class PlotOptions:
         str | None, option("--style", "NAME", "A matplotlib style or style file.")
     ] = None
 
-    def given(self, x: str | None = None) -> dict[str, Any]:
+    def given(self, x: str | None = None, x_range: str | None = None) -> dict[str, Any]:
         """Return the arguments of a result's `plot`, after checking them; none without --plot."""
         if self.plot is None:
-            if x or self.plot_size or self.plot_style:
-                raise InputError("--x, --size and --style go with --plot")
+            if x or x_range or self.plot_size or self.plot_style:
+                raise InputError(
+                    "--x, --x-range, --size and --style change a plot; add --plot FILE"
+                )
             return {}
         from qcd1.presenting.canvas import Canvas
 
-        Canvas(self.plot, None, self.plot_size, self.plot_style).require_valid()
+        Canvas(self.plot, None, self.plot_size, self.plot_style, x_range=x_range).require_valid()
         return {"path": self.plot, "size": self.plot_size, "style": self.plot_style}
 
 
 def titles(command: Callable[..., int]) -> dict[str, str]:
     """Return the heading of each option that belongs to a group: the group's docstring."""
-    found = {"x": "Plot"}
+    found = {"x": "Plot", "x_range": "Plot"}
     for parameter in inspect.signature(command).parameters.values():
         if dataclasses.is_dataclass(parameter.annotation):
             title = str(parameter.annotation.__doc__).splitlines()[0].removesuffix(".")

@@ -12,6 +12,7 @@ from qcd1.cli.options import (
     ModelOptions,
     PhaseQuenched,
     PlotOptions,
+    Range,
     RunOptions,
     SubsetOptions,
     option,
@@ -46,6 +47,7 @@ def scan(
     ] = None,
     drawing: PlotOptions,
     x: Abscissa = None,
+    x_range: Range = None,
     as_json: Json = False,
 ) -> int:
     """Evaluate quantities over ranges of parameters.
@@ -55,7 +57,7 @@ def scan(
     from qcd1 import crosscheck
     from qcd1.crosscheck.scanning.cluster import connected
 
-    plot, given = drawing.given(x), parameters.given()
+    plot, given = drawing.given(x, x_range), parameters.given()
     settings, subset = running.given(), subsets.chosen()
     if x is not None and x.lstrip("-").replace("-", "_") not in given:
         raise InputError(f"--x names a parameter of the scan; choose from {', '.join(given)}")
@@ -83,7 +85,7 @@ def scan(
     elif output is None:
         say(result.as_csv().rstrip("\n"))
     if plot:
-        result.plot(x=x, **plot)
+        result.plot(x=x, x_range=x_range, **plot)
     for path in filter(None, (output, drawing.plot)):
         remark(f"Wrote {path}")
     if result.warned:

@@ -5,7 +5,16 @@ from typing import Annotated, Any
 
 import typer
 
-from qcd1.cli.options import Abscissa, FalseAlarm, Json, ModelOptions, PlotOptions, option, switch
+from qcd1.cli.options import (
+    Abscissa,
+    FalseAlarm,
+    Json,
+    ModelOptions,
+    PlotOptions,
+    Range,
+    option,
+    switch,
+)
 from qcd1.cli.output import STATUS, remark, say, say_json, show
 from qcd1.model import InputError
 from qcd1.model.exact import exact_number
@@ -93,6 +102,7 @@ def validate(
     dry_run: Annotated[bool, switch("--dry-run", "Only show how the files are read.")] = False,
     drawing: PlotOptions,
     x: Abscissa = None,
+    x_range: Range = None,
     every_row: Annotated[bool, switch("--all", "Show every row and note.")] = False,
     as_json: Json = False,
 ) -> int:
@@ -102,7 +112,7 @@ def validate(
     """
     from qcd1.crosscheck import Conventions, validating
 
-    if plot := drawing.given(x):
+    if plot := drawing.given(x, x_range):
         if dry_run:
             raise InputError("--dry-run compares nothing, so it cannot plot; leave out one of them")
         require_other_file(plot["path"], files)
@@ -121,7 +131,7 @@ def validate(
     else:
         say(result.text(every_row))
     if plot and result.rows:
-        result.plot(x=x, **plot)
+        result.plot(x=x, x_range=x_range, **plot)
     elif plot:
         remark("No value could be compared, so no plot was written.")
     return STATUS[result.verdict]

@@ -14,6 +14,7 @@ import numpy as np
 from qcd1.model import InputError
 from qcd1.model.exact import exact_number, shown
 from qcd1.model.files import PathLike, replacing, require_plot_file
+from qcd1.model.options import Option
 from qcd1.presenting.display import counted
 
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
@@ -21,20 +22,41 @@ COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#0
 MARKERS = "os^Dv<>P"
 
 _NARROW = 4.5
-"""In a figure of fewer inches, a legend beside the panel would leave it no room."""
+"""A figure of fewer inches is meant for one column of a journal."""
+_ONE_COLUMN: Any = {
+    "font.size": 8,
+    "axes.labelpad": 2,
+    "axes.linewidth": 0.6,
+    "figure.constrained_layout.h_pad": 0.02,
+    "figure.constrained_layout.w_pad": 0.02,
+    "legend.borderaxespad": 0.4,
+    "legend.columnspacing": 1,
+    "legend.handlelength": 1.5,
+    "legend.handletextpad": 0.5,
+    "legend.labelspacing": 0.25,
+    "xtick.direction": "in",
+    "ytick.direction": "in",
+    "xtick.top": True,
+    "ytick.right": True,
+}
+_MOST_IN_A_PANEL = 8
 _SAVING: Any = {"pdf.fonttype": 42, "svg.hashsalt": "qcd1"}
 """Journals refuse matplotlib's Type 3 fonts, and an SVG's ids are random without a salt."""
 
 
 @dataclass(frozen=True)
 class Canvas:
-    """A `path` to write to, a user's axes `ax`, a `size` in inches and a matplotlib `style`."""
+    """A `path` to write to, a user's axes `ax`, a `size` in inches and a matplotlib `style`.
+
+    Exact curves are drawn over `x_range`, if there is one.
+    """
 
     path: PathLike | None = None
     ax: Any = None
     size: str | Sequence[float] | None = None
     style: Any = None
     dpi: int = 150
+    x_range: str | Sequence[float] | None = None
 
     def require_valid(self) -> None:
         """Raise `InputError` before any long work if the plot cannot be made."""
@@ -43,6 +65,7 @@ class Canvas:
         if self.size is not None and self.ax is not None:
             raise InputError("axes belong to a figure that has its size; leave out size")
         self._inches((1, 1))
+        self.ends()
         with self._styled() as settings:
             if settings["text.usetex"]:
                 from matplotlib.figure import Figure
@@ -67,6 +90,8 @@ class Canvas:
         import matplotlib.style
 
         with matplotlib.rc_context():
+            if self.is_narrow:
+                matplotlib.rcParams.update(_ONE_COLUMN)
             try:
                 matplotlib.style.use(self.style or {})
             except (OSError, ValueError):
@@ -101,6 +126,25 @@ class Canvas:
             raise InputError("a size is a width and a height of 1 to 50 inches, as in 3.4,2.6")
         return float(sides[0]), float(sides[1])
 
+    @property
+    def is_narrow(self) -> bool:
+        """Whether the figure is meant for one column of a journal."""
+        return self._inches((_NARROW, 1))[0] < _NARROW
+
+    def ends(self) -> tuple[float, float] | None:
+        """Return the ends of `x_range`."""
+        if self.x_range is None:
+            return None
+        given: Any = self.x_range
+        given = re.split("[:,]", given) if isinstance(given, str) else given
+        ends = [exact_number(end, "x_range") for end in given] if np.ndim(given) == 1 else []
+        if len(ends) != 2 or not -1e300 < ends[0] < ends[1] < 1e300:
+            raise InputError(
+                f"{Option('x_range')} takes a lower and a higher end, as in 0,3; not "
+                f"{shown(self.x_range)}"
+            )
+        return float(ends[0]), float(ends[1])
+
     def figure(self, size: tuple[float, float]) -> Any:
         """Return a new figure, which pyplot knows unless it goes to a file."""
         if self.path is None:
@@ -128,7 +172,7 @@ class Canvas:
     def title(self, figure: Any, text: str) -> None:
         """Give a title to a figure that is not the user's, broken between its parameters."""
         if self.ax is None:
-            lines, room = [""], 13 * figure.get_figwidth()
+            lines, room = [""], (16 if self.is_narrow else 13) * figure.get_figwidth()
             for word in text.split(", "):
                 if lines[-1] and len(lines[-1]) + len(word) > 1.5 * room:
                     lines.append("")
@@ -138,13 +182,15 @@ class Canvas:
     def legend(self, figure: Any, entries: dict[str, Any], below: bool = False) -> None:
         """Put a legend beside or `below` the panels, or into the first of the user's axes."""
         handles, labels = list(entries.values()), list(entries)
-        is_narrow = figure.get_figwidth() < _NARROW
-        if self.ax is not None or (is_narrow and len(labels) <= 4 and not below):
-            first = figure.axes[0] if self.ax is None else np.ravel(self.ax)[0]
-            first.legend(handles, labels, fontsize="small")
-        elif is_narrow:
-            small = {"fontsize": "x-small", "columnspacing": 1, "frameon": False}
-            figure.legend(handles, labels, loc="outside lower center", ncols=2, **small)
+        if self.ax is not None:
+            np.ravel(self.ax)[0].legend(handles, labels, fontsize="small")
+        elif self.is_narrow and len(labels) <= _MOST_IN_A_PANEL and not below:
+            columns = 1 if len(labels) <= 4 else 2
+            figure.axes[0].legend(handles, labels, ncols=columns, fontsize="small", frameon=False)
+        elif self.is_narrow:
+            columns = 4 if max(map(len, labels), default=0) < 16 else 2
+            small = {"fontsize": "small", "frameon": False}
+            figure.legend(handles, labels, loc="outside lower center", ncols=columns, **small)
         elif below:
             figure.legend(handles, labels, loc="outside lower center", ncols=4, frameon=False)
         else:
@@ -180,6 +226,7 @@ class Plottable:
         ax: Any = None,
         size: Any = None,
         style: Any = None,
+        x_range: Any = None,
     ) -> Any:
         """Return a matplotlib figure, and write it to any `path` (.png, .pdf or .svg).
 
@@ -188,7 +235,8 @@ class Plottable:
         its trace, running mean and histogram, and an extrapolation its fit. `ax` are axes to draw
         on, one for each panel. `size` is (width, height) in inches, and `style` a matplotlib style.
         """
-        return Canvas(path, ax, size, style).draw(lambda canvas: self._paint(canvas, x))
+        canvas = Canvas(path, ax, size, style, x_range=x_range)
+        return canvas.draw(lambda canvas: self._paint(canvas, x))
 
 
 def _cause(error: Exception) -> str:

@@ -12,6 +12,7 @@ from matplotlib.ticker import MaxNLocator
 
 from qcd1.model import InputError
 from qcd1.model.exact import shown
+from qcd1.model.options import Option
 from qcd1.model.quantities import SIGNS
 from qcd1.model.tables.parameters import CONTINUOUS, TEXTS
 from qcd1.presenting.arrays import Array
@@ -28,10 +29,12 @@ _SLOW = (*SIGNS, "phase_full", "phase_pq", "Z_pq")
 
 
 class _Axis(NamedTuple):
-    """The parameter along x, and whether it runs along the imaginary axis."""
+    """The parameter along x, which may run along the imaginary axis."""
 
     name: str
     is_imaginary: bool
+    ends: tuple[float, float] | None = None
+    """The range of the exact curves, unless that is the range of the data."""
 
     @property
     def label(self) -> str:
@@ -48,7 +51,9 @@ def paint(
     """Return a figure with a panel for each quantity. `exact` fills in between the points."""
     settings = list({id(mark.settings): mark.settings for mark in marks}.values())
     changing = varying(settings)[1]
-    axis = _chosen_axis(settings, changing, x)
+    axis = _chosen_axis(settings, changing, x)._replace(ends=canvas.ends())
+    if axis.ends and not (exact and axis.name in CONTINUOUS):
+        raise InputError(f"{Option('x_range')} needs exact curves along a continuous parameter")
     others = [name for name in changing if name != axis.name]
     groups: dict[Series, dict[tuple[Any, ...], list[Mark]]] = defaultdict(lambda: defaultdict(list))
     for mark in marks:
@@ -57,19 +62,28 @@ def paint(
         )
     firsts = {key: own[0] for panel in groups.values() for key, own in panel.items()}
     keys = sorted(firsts)
+    size = 2.8 if canvas.is_narrow else 3.5
     looks = {
-        key: {"color": colour, "marker": MARKERS[k % len(MARKERS)], "markersize": 3.5}
+        key: {"color": colour, "marker": MARKERS[k % len(MARKERS)], "markersize": size}
         for k, (key, colour) in enumerate(zip(keys, canvas.colours(len(keys)), strict=True))
     }
     has_pulls = canvas.ax is None and any(mark.pull is not None for mark in marks)
-    figure, panels = canvas.panels(len(groups), 3, (4.4, 3.2 + has_pulls), margin=1.6)
-    for (series, curves), top in zip(groups.items(), panels, strict=True):
-        top, pulls = _with_pulls(figure, top) if has_pulls else (top, None)
+    figure, panels = canvas.panels(
+        len(groups), 1 if canvas.is_narrow else 3, (4.4, 3.2 + has_pulls), margin=1.6
+    )
+    pairs = _with_pulls(figure, panels) if has_pulls else [(top, None) for top in panels]
+    for (series, curves), (top, pulls) in zip(groups.items(), pairs, strict=True):
         for key in sorted(curves):
             own = sorted(curves[key], key=axis.place)
             _draw(top, pulls, own, axis, looks[key], exact, len(keys))
+        top.margins(y=0.08)
+        if pulls:
+            _scale_pulls(pulls)
         top.set_ylabel(quantity_label(series))
-        (pulls or top).set_xlabel(axis.label)
+        if not canvas.is_narrow or series == list(groups)[-1]:
+            (pulls or top).set_xlabel(axis.label)
+        else:  # the panels stand above each other
+            (pulls or top).tick_params(labelbottom=False)
         _scale_x(top, axis)
         if series.part != "log10":
             _scale_y(top, [_numbers(curve) for curve in curves.values()])
@@ -104,14 +118,29 @@ def _chosen_axis(settings: list[Mapping[str, Any]], changing: list[str], x: str 
     return _Axis(name, bool(np.ptp(values.imag) > np.ptp(values.real)))
 
 
-def _with_pulls(figure: Any, whole: Any) -> tuple[Any, Any]:
-    """Split a panel into one for the values and one for the pulls."""
-    cell = whole.get_subplotspec().subgridspec(2, 1, height_ratios=[3, 1])
-    whole.remove()
-    top, pulls = cell.subplots(sharex=True)
-    pulls.axhspan(-2, 2, color="0.5", alpha=0.15, linewidth=0, zorder=0)
-    pulls.set_ylabel("pull")
-    return top, pulls
+def _with_pulls(figure: Any, panels: list[Any]) -> list[tuple[Any, Any]]:
+    """Split each panel into one for the values and one for the pulls."""
+    down, across = panels[0].get_gridspec().get_geometry()
+    cells, pairs = figure.add_gridspec(2 * down, across, height_ratios=[4, 1] * down, hspace=0), []
+    for place, whole in enumerate(panels):
+        whole.remove()
+        row, column = divmod(place, across)
+        top = figure.add_subplot(cells[2 * row, column])
+        top.tick_params(labelbottom=False)
+        pulls = figure.add_subplot(cells[2 * row + 1, column], sharex=top)
+        pulls.axhspan(-2, 2, color="0.5", alpha=0.15, linewidth=0, zorder=0)
+        pulls.set_ylabel("pull")
+        pairs.append((top, pulls))
+    return pairs
+
+
+def _scale_pulls(pulls: Any) -> None:
+    """Leave room for whole markers, evenly about zero."""
+    heights = np.concatenate([line.get_ydata() for line in pulls.lines]).astype(float)
+    reach = 1.45 * max(2.5, np.nanmax(abs(heights[np.isfinite(heights)]), initial=0))
+    pulls.set_ylim(-reach, reach)
+    if reach < 6:
+        pulls.set_yticks([-2, 2])
 
 
 def _draw(
@@ -125,8 +154,8 @@ def _draw(
 ) -> None:
     x = np.array(list(map(axis.place, marks)))
     value, error, line, pull = _numbers(marks).T
-    if not np.isnan(line).all():
-        along, is_lone = x, x[0] == x[-1]
+    if axis.ends or not np.isnan(line).all():
+        along, is_lone = x, x[0] == x[-1] and not axis.ends
         if exact and axis.name in CONTINUOUS and not is_lone:
             along, line = _smooth(marks, axis, x, line, exact, count)
         dash = 20 if is_lone else 7 if axis.name not in CONTINUOUS else 0
@@ -154,12 +183,20 @@ def _smooth(
         return x, line
     is_quick = first.series.quantity not in _SLOW and "pq" not in first.series.form
     size = 300 if is_quick else 100 if count <= _MOST_IN_LEGEND else 40
-    dense = (np.geomspace if is_geometric(x) else np.linspace)(x[0], x[-1], size)
-    dense = dense[1:-1][np.diff(np.searchsorted(x, dense[:-1], "right")) == 0]
+    if axis.ends:
+        is_wide = is_geometric(x) and axis.ends[0] > 0
+        dense = (np.geomspace if is_wide else np.linspace)(*axis.ends, size)
+        is_kept = (axis.ends[0] < x) & (x < axis.ends[1]) & ~np.isnan(line)
+        x, line = x[is_kept], line[is_kept]
+    else:
+        dense = (np.geomspace if is_geometric(x) else np.linspace)(x[0], x[-1], size)
+        dense = dense[1:-1][np.diff(np.searchsorted(x, dense[:-1], "right")) == 0]
     places = across[0] + 1j * dense if axis.is_imaginary else dense + (1j * across[0] or 0)
     try:
         between = exact(first.series, first.settings, axis.name, places)
     except InputError:  # as where Z vanishes between the points
+        if axis.ends:
+            raise
         return x, line
     order = np.argsort(np.concatenate([x, dense]), kind="stable")
     return np.concatenate([x, dense])[order], np.concatenate([line, between])[order]
@@ -191,12 +228,14 @@ def _scale_y(axes: Any, curves: list[Array]) -> None:
 
 def _explain(canvas: Canvas, figure: Any, marks: Sequence[Mark], looks: dict[str, Any]) -> None:
     """Say what is exact, and name the curves in a legend, or on a colour bar if they are many."""
-    has_exact = any(mark.exact is not None for mark in marks)
+    has_exact = bool(canvas.ends()) or any(mark.exact is not None for mark in marks)
     has_data = any(mark.value is not None for mark in marks)
     neutral = next(iter(looks.values()))["color"] if len(looks) == 1 else "0.4"
     entries = {"exact": Line2D([], [], color=neutral, linewidth=1)} if has_exact else {}
     if has_data:
         entries["data"] = Line2D([], [], color=neutral, marker="o", markersize=3.5, linestyle="")
+    if canvas.is_narrow and 1 < len(looks) <= _MOST_IN_LEGEND:  # each curve's entry shows both
+        entries.clear()
     if len(looks) > _MOST_IN_LEGEND:
         colours = ListedColormap([look["color"] for look in looks.values()])
         scale = ScalarMappable(cmap=colours)
@@ -207,5 +246,5 @@ def _explain(canvas: Canvas, figure: Any, marks: Sequence[Mark], looks: dict[str
     elif len(looks) > 1:
         for label, look in looks.items():
             own = look if has_data else {"color": look["color"]}
-            entries[label] = Line2D([], [], linewidth=1.5 * has_exact, **own)
+            entries[label] = Line2D([], [], linewidth=1 if has_exact else 0, **own)
     canvas.legend(figure, entries, below=len(looks) > _MOST_IN_LEGEND)

@@ -33,9 +33,10 @@ def paint(
             fits.append(FitSeries(mark, fit.column, *points, fit.curve, fit.chi2, fit.dof))
         if row.trace:
             traces.append(HistorySeries(mark, row.trace))
-    if x is None and len(fits) == len(rows):
+    is_free = x is None and not canvas.ends()
+    if is_free and len(fits) == len(rows):
         return histories.paint_fits(canvas, fits)
-    if x is None and len(traces) == len(rows) and len({row.model for row in rows}) <= 2:
+    if is_free and len(traces) == len(rows) and len({row.model for row in rows}) <= 2:
         return histories.paint_histories(canvas, traces, _with_exact(angles, conventions))
     marks.sort(key=lambda mark: (mark.series.quantity, mark.series.part == "imag"))
     return curves.paint(canvas, marks, users_curve(conventions), x)

@@ -54,7 +54,13 @@ def paint(
     first = {name: texts[0] for name, texts in plan.axes.items()} | dict(plan.fixed)
     first = merged(Model(**first), first)  # with the defaults, for the title
     is_dense = min(map(len, axes.values()), default=0) >= _FEWEST_FOR_A_MAP
-    if x is None and len(axes) == 2 and is_dense and axes.keys() <= set(CONTINUOUS):
+    if (
+        x is None
+        and not canvas.ends()
+        and len(axes) == 2
+        and is_dense
+        and axes.keys() <= set(CONTINUOUS)
+    ):
         shared = {name: value for name, value in first.items() if name not in axes}
         origin = "simulated" if plan.task.mode == "simulate" else "exact"
         values = {series: grids.best for series, grids in by_series.items()}

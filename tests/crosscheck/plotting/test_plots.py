@@ -6,6 +6,7 @@ import pytest
 from helpers import run_python
 
 import qcd1 as library
+from qcd1 import crosscheck
 
 
 def drawn(tmp_path, quantity, options=None, **parameters):
@@ -108,3 +109,31 @@ def test_a_link_to_another_kind_of_file_is_refused_and_one_to_a_plot_is_followed
     Path("latest.png").symlink_to("zeros.png")
     assert qcd1("zeros --nf 1 --plot latest.png").status == 0
     assert Path("zeros.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_a_one_column_figure_gives_its_room_to_the_data(tmp_path):
+    scan = crosscheck.scan(nf=[1, 2, 6], mu_over_t="0:3:0.5", quantities=["density"], samples=10**4)
+    figure = scan.plot(tmp_path / "a.png", size=(3.4, 2.6))
+    values, pulls = figure.axes
+    assert values.get_position().height > 0.55
+    assert not figure.legends
+    for axes in values, pulls:
+        box = axes.get_window_extent()
+        for line in (
+            line for line in axes.lines if line.get_marker() in "os^" and line.get_marker()
+        ):
+            heights = axes.transData.transform(line.get_xydata().astype(float))[:, 1]
+            radius = line.get_markersize() / 2 * figure.dpi / 72
+            assert box.y0 < heights.min() - radius < heights.max() + radius < box.y1
+
+
+def test_the_range_of_the_exact_curves_can_be_chosen(qcd1, tmp_path):
+    result = crosscheck.validate({"density": 2.078, "err": 0.002}, nf=2, am=0.1, mu_over_t=1)
+    curve = result.plot(tmp_path / "a.png", x_range=(-1, 3)).axes[0].lines[0]
+    x, y = curve.get_data()
+    assert (x[0], x[-1]) == (-1, 3)
+    assert y == pytest.approx(crosscheck.exact("density", nf=2, am=0.1, mu_over_t=x))
+    line = "scan density --nf 1,2 --plot a.png"
+    assert qcd1(f"{line} --x am --x-range 0,2 --mu-over-t 1").status == 0
+    assert qcd1(f"{line} --x-range 3,1").refused("a lower and a higher")
+    assert "continuous" in qcd1(f"{line} --x-range 1,3").err
