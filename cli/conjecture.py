@@ -1,11 +1,20 @@
 """The command on the quark number and Polyakov loops."""
 
+import sys
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Annotated, Any
 
-from qcd1.cli.options import Chiral, Json, ModelOptions, RunOptions, SubsetOptions, switch
-from qcd1.cli.output import STATUS, progress_bar, remark, say, say_json
-from qcd1.cli.texts import Columns, Format, Width, chosen_format
+from qcd1.cli.options import (
+    Chiral,
+    Json,
+    ModelOptions,
+    PlotOptions,
+    RunOptions,
+    SubsetOptions,
+    switch,
+)
+from qcd1.cli.output import STATUS, json_text, progress_bar, remark
+from qcd1.cli.texts import Columns, Format, Output, Width, chosen_format, deliver
 from qcd1.model import InputError, Model, limits
 from qcd1.model.exact import whole_number
 from qcd1.model.ranges import flavour_list
@@ -17,6 +26,8 @@ if TYPE_CHECKING:
     from qcd1.symbolic import ShortSum
 
 _DIGITS = 15
+_MOST_ON_A_TERMINAL = 8000
+"""Characters; about a hundred lines."""
 _LOOPS = "<exp(w mu/T) tr P^w {} exp(-w mu/T) tr P^-w>"
 _HEADINGS = {
     "density": f"n = sum over w of c_w {_LOOPS.format('-')}",
@@ -37,7 +48,9 @@ class SumOptions:
     style: Format = None
     columns: Columns = 1
     width: Width = None
-    every_sum: Annotated[bool, switch("--all", "Print the sums of a range, not a summary.")] = False
+    every_sum: Annotated[
+        bool, switch("--all", "Print every coefficient, never just a summary.")
+    ] = False
 
 
 def conjecture(
@@ -47,6 +60,8 @@ def conjecture(
     simulate: Annotated[bool, switch("--simulate", "Also measure the sums in one run.")] = False,
     running: RunOptions,
     subsets: SubsetOptions,
+    output: Output = None,
+    drawing: PlotOptions,
     as_json: Json = False,
 ) -> int:
     """Settle the relation between the density and Polyakov loops.
@@ -57,7 +72,11 @@ def conjecture(
     from qcd1 import crosscheck, symbolic
     from qcd1.symbolic import finite_sums
 
-    sums = replace(sums, style=chosen_format(sums.style, None))
+    sums = replace(sums, style=chosen_format(sums.style, output))
+    if output is not None:
+        sums = replace(sums, every_sum=True)
+    if (plot := drawing.given()) and not (sums.short or sums.simple):
+        raise InputError("--plot draws the coefficients of a sum; add --short or --simple")
     as_json = as_json or sums.style == "json"
     has_settings = bool(running.given()) or subsets != SubsetOptions()
     models, has_mass = _models(parameters.given(), sums, simulate, has_settings)
@@ -67,8 +86,11 @@ def conjecture(
     texts = []
     if not (sums.short or sums.simple) or not all(checked):
         texts.append(finite_sums.conjecture_table(checked).text())
-    if sums.short or sums.simple:
-        texts += _sums(models, entries, sums, has_mass, as_json)
+    if sums.short:
+        texts += _sums(models, entries, replace(sums, simple=False), has_mass, as_json)
+    if sums.simple:  # beside the short sums, the JSON has these under a key of their own
+        places = [entry.setdefault("simple", {}) if sums.short else entry for entry in entries]
+        texts += _sums(models, places, replace(sums, short=False), has_mass, as_json)
     for model, entry in zip(models, entries, strict=True) if simulate else ():
         measured = crosscheck.simulate_sums(
             model,
@@ -82,10 +104,11 @@ def conjecture(
         verdicts.add(measured.verdict)
         texts.append(str(measured))
     if as_json:
-        own = {"nf": [model.nf for model in models], "nc": models[0].nc}
-        say_json({**json_header("conjecture"), "parameters": own, "results": entries})
-    else:
-        say("\n\n".join(texts))
+        given = {"nf": [model.nf for model in models], "nc": models[0].nc}
+        texts = [json_text({**json_header("conjecture"), "parameters": given, "results": entries})]
+    deliver("\n\n".join(texts), output)
+    if plot:
+        crosscheck.plot_sums(models, short=sums.short, simple=sums.simple, **plot)
     return STATUS["disagree"] if "disagree" in verdicts else max(map(STATUS.__getitem__, verdicts))
 
 
@@ -107,8 +130,6 @@ def _models(
         raise InputError(
             "the conjecture is for SU(nc) with equal flavours; leave out the other options"
         )
-    if sums.short and sums.simple:
-        raise InputError("give one of --short and --simple")
     idle = given.keys() - ({"nc", "nt", *MASSES} if has_sum and has_mass else {"nc"})
     if not simulate and (idle or has_settings):
         raise InputError(
@@ -132,13 +153,36 @@ def _sums(
     has_mass: bool,
     as_json: bool,
 ) -> list[str]:
-    """Add the sums to the entries of the JSON document, and return them as text."""
+    """Add the sums to the entries of the JSON document, and return them as text or as a summary."""
+    may_summarise = not (options.every_sum or has_mass or as_json)
+    if may_summarise and options.style == "text" and len(models) > 1:
+        texts = _texts(models, entries, options, has_mass, as_json, is_summary=True)
+        return [*texts[:-1], f"{texts[-1]}\nA single --nf, or --all, prints the coefficients."]
+    texts = _texts(models, entries, options, has_mass, as_json, is_summary=False)
+    size = sum(map(len, texts))
+    if not (may_summarise and size > _MOST_ON_A_TERMINAL and sys.stdout.isatty()):
+        return texts
+    texts = _texts(
+        models, entries, replace(options, style="text"), has_mass, as_json, is_summary=True
+    )
+    advice = f"The coefficients fill {size / 1000:,.0f} kB. Write them with -o FILE, or add --all."
+    return [*texts[:-1], f"{texts[-1]}\n{advice}"]
+
+
+def _texts(
+    models: list[Model],
+    entries: list[dict[str, Any]],
+    options: SumOptions,
+    has_mass: bool,
+    as_json: bool,
+    *,
+    is_summary: bool,
+) -> list[str]:
     is_text = options.style == "text" and not as_json
-    is_summary = is_text and len(models) > 1 and not (options.every_sum or has_mass)
     texts: list[str] = []
     for quantity in ["density", "condensate"] if options.simple else ["density"]:
         if is_text and not (is_summary and texts):
-            texts.append(_HEADINGS[quantity])
+            texts.append(f"{'Short' if options.short else 'Simple'} sum: {_HEADINGS[quantity]}")
         if options.simple and options.style in ("sympy", "mathematica"):
             remark(
                 f"{quantity}: a list for each nf, from {'c_1' if quantity == 'density' else 'e_0'}"
@@ -154,7 +198,9 @@ def _sums(
                     "chiral": chiral.as_dict(),
                 }
             if has_mass:
-                texts.append(_numbers(general, model, options.short, own))
+                texts.append(
+                    _numbers(chiral if model.chiral else general, model, options.short, own)
+                )
             elif is_summary:
                 rows.append(_summary(general, chiral))
             elif not as_json:
@@ -165,8 +211,7 @@ def _sums(
                 ]
         if is_summary and quantity == "density":
             header = ("nf", "windings", "largest |c_w| at A = 2", "poles at A")
-            note = "A single --nf, or --all, prints the coefficients."
-            texts.append(Table("", header, ">>><", rows, [note]).text().lstrip("\n"))
+            texts.append(Table("", header, ">>><", rows).text().lstrip("\n"))
     return texts
 
 
@@ -193,12 +238,10 @@ def _numbers(found: "ShortSum", model: Model, short: bool, entry: dict[str, Any]
     from qcd1.symbolic.short_sums import short_numbers
     from qcd1.symbolic.simple_sums import simple_numbers
 
-    if not short:
-        numbers = simple_numbers(model, found.quantity, _DIGITS)
-    elif model.chiral:
-        numbers = short_numbers(_found(model, "density", True, True)[0], model, _DIGITS)
-    else:
+    if short:
         numbers = short_numbers(found, model, _DIGITS)
+    else:
+        numbers = simple_numbers(model, found.quantity, _DIGITS)
     entry["numbers"] = {str(w): text for w, text in numbers.items()}
     if not short:
         entry["coefficients"] = entry["numbers"]

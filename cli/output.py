@@ -30,9 +30,14 @@ def say(text: str) -> None:
             raise InputError(f"cannot write the output: {error.strerror}") from None
 
 
+def json_text(document: Mapping[str, Any]) -> str:
+    """Return strict JSON."""
+    return json.dumps(document, indent=2, allow_nan=False)
+
+
 def say_json(document: Mapping[str, Any]) -> None:
     """Print strict JSON."""
-    say(json.dumps(document, indent=2, allow_nan=False))
+    say(json_text(document))
 
 
 def show(result: Any, as_json: bool) -> None:

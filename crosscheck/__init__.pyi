@@ -9,6 +9,7 @@ from .exact_values import reference as reference
 from .exact_values import references as references
 from .figures import paper_figures as paper_figures
 from .loop_sums import simulate_sums as simulate_sums
+from .plotting.sums import plot_sums as plot_sums
 from .plotting.zeros import plot_zeros as plot_zeros
 from .proving import prove as prove
 from .saving import save_chains as save_chains

@@ -16,8 +16,7 @@ from qcd1.numeric.results import Run
 from qcd1.numeric.settings import DEFAULT_SAMPLES
 from qcd1.numeric.simulation import simulate
 from qcd1.numeric.subsets import Subset
-from qcd1.symbolic.short_sums import short_numbers
-from qcd1.symbolic.simple_sums import simple_numbers
+from qcd1.symbolic.simple_sums import density_numbers
 
 
 def simulate_sums(
@@ -60,13 +59,11 @@ def simulate_sums(
         "sum above": (model.nc, 0 * up, 2 * cosh * down),
         "symmetric sum": (0, -cosh * up, cosh * down),  # eq. (C.8)
     }
-    if short:
-        own = _short_coefficients(model, windings)
-        sums["short sum"] = (0, own * up, -own * down)
-    if simple:
-        numbers = simple_numbers(model, "density", 17)
-        own = np.array([float(numbers.get(int(w), 0)) for w in windings])
-        sums["simple sum"] = (0, own * up, -own * down)
+    for name, is_wanted in {"short": short, "simple": simple}.items():
+        if is_wanted:
+            numbers = density_numbers(model, name == "short", 17)
+            c = np.array([float(numbers.get(int(w), 0)) for w in windings])
+            sums[f"{name} sum"] = (0, c * up, -c * down)
     names = ["density", *(f"polyakov:{w}" for w in (*windings, *-windings))]
     run = simulate(
         model,
@@ -88,12 +85,6 @@ def simulate_sums(
         pull, dof = verdicts.pull(value - exact, error), run.chains - 1
         rows.append(Row(model, name, value, error, exact, pull, dof, False, size, name in sums))
     return Comparison((run,), tuple(rows), verdicts.DEFAULT_FALSE_ALARM, seed=seed)
-
-
-def _short_coefficients(model: Model, windings: Any) -> Any:
-    found = symbolic.short_sum(model.nf, chiral=model.chiral, nc=model.nc)
-    numbers = short_numbers(found, model, 17)
-    return np.array([float(numbers.get(int(w), 0)) for w in windings])
 
 
 def _combined(run: Run, coefficients: Any) -> tuple[float, float]:

@@ -8,7 +8,7 @@ from qcd1.symbolic.balls import arithmetic, couplings
 from qcd1.symbolic.polynomials.loops import loops_of
 from qcd1.symbolic.polynomials.projections import Projection, massless_projection, projection
 from qcd1.symbolic.polynomials.series import Series
-from qcd1.symbolic.short_sums import ShortSum, coefficient
+from qcd1.symbolic.short_sums import ShortSum, coefficient, short_numbers, short_sum
 
 
 def _is_odd(quantity: str) -> bool:
@@ -63,3 +63,13 @@ def simple_numbers(model: Model, quantity: str, digits: int) -> dict[int, str]:
         if all(texts.values()):
             return {w: str(text) for w, text in texts.items()}
     raise PrecisionError(f"the coefficients at {model} cannot be rounded")
+
+
+def density_numbers(model: Model, is_short: bool, digits: int) -> dict[int, str]:
+    """Return the coefficients of the density's short or simple sum at a model's mass."""
+    is_equal = len(model.species) == 1 and not model.flavours and model.mass.is_real
+    if model.group != "SU" or model.weight.has_gauge or not is_equal:
+        raise InputError("the sums need SU(nc), equal flavours with a real mass, and beta = 0")
+    if is_short:
+        return short_numbers(short_sum(model.nf, chiral=model.chiral, nc=model.nc), model, digits)
+    return simple_numbers(model, "density", digits)

@@ -1,3 +1,4 @@
+import sys
 from fractions import Fraction
 
 import mpmath
@@ -7,10 +8,11 @@ import sympy
 from flint import fmpz
 from sympy import cosh, exp, sinh
 
-from qcd1 import symbolic
+from qcd1 import crosscheck, symbolic
 from qcd1.model import InputError, Model
 from qcd1.symbolic import mean, simple_sums
 from qcd1.symbolic.polynomials.projections import massless_projection, projection
+from qcd1.symbolic.simple_sums import simple_numbers
 
 A, mu, muc, Nt, c, d = sympy.symbols("A mu muc Nt c d")
 
@@ -149,3 +151,44 @@ def test_with_beta_only_the_infinite_series_survives():
     density = symbolic.value("density", model, 60).value
     assert abs(between_sum(model, 5, "0.25", "0.75") - density) > 1e-4
     assert abs(between_sum(model, 50, "0.25", "0.75") - density) < 1e-40
+
+
+@pytest.mark.parametrize(("nf", "nc"), [(1, 3), (4, 3), (3, 2)])
+def test_at_heavy_mass_the_simple_sum_becomes_the_sum_between(nf, nc):
+    last = nf + nc
+    for w in range(1, last + 1):
+        deviations = []
+        for muc in 6, 7:
+            c = simple_numbers(Model(nf, nc=nc, muc_over_t=muc), "density", 80)[w]
+            with mpmath.workdps(90):
+                deviations.append(mpmath.mpf(c) * (-1) ** (w + 1) * mpmath.exp(w * muc) - 1)
+        rate = float(mpmath.log(deviations[0] / deviations[1]))
+        assert rate == pytest.approx(2 * (last + 1 - w), abs=0.01)
+
+
+def test_short_and_simple_sums_combine(qcd1, tmp_path):
+    line = "conjecture --nf 2 --am 0.5"
+    both = qcd1(f"{line} --short --simple --json --plot a.png").json["results"][0]
+    assert both["numbers"] == qcd1(f"{line} --short --json").json["results"][0]["numbers"]
+    assert (
+        both["simple"]["numbers"] == qcd1(f"{line} --simple --json").json["results"][0]["numbers"]
+    )
+    assert (tmp_path / "a.png").exists()
+    assert qcd1("conjecture --nf 2 --plot a.png").refused("--short or --simple")
+
+
+def test_the_plot_shows_the_coefficients(tmp_path):
+    figure = crosscheck.plot_sums(Model(2), tmp_path / "a.png", short=True, simple=False)
+    assert figure.axes[0].lines[0].get_xydata().tolist() == [[1, 1], [2, 0.25]]
+
+
+def test_a_terminal_gets_a_summary_of_long_sums(qcd1, tmp_path, monkeypatch):
+    line = "conjecture --short --nf 7"
+    whole = qcd1(line).out
+    monkeypatch.setattr(sys.stdout, "isatty", lambda: True)
+    summary = qcd1(line).out
+    assert len(summary) < 500 < 8000 < len(whole)
+    assert "kB. Write them with -o FILE" in summary
+    assert qcd1(f"{line} --all").out == whole
+    assert qcd1(f"{line} -o a.txt").out == ""
+    assert (tmp_path / "a.txt").read_text() == whole

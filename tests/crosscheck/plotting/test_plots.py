@@ -134,6 +134,6 @@ def test_the_range_of_the_exact_curves_can_be_chosen(qcd1, tmp_path):
     assert (x[0], x[-1]) == (-1, 3)
     assert y == pytest.approx(crosscheck.exact("density", nf=2, am=0.1, mu_over_t=x))
     line = "scan density --nf 1,2 --plot a.png"
-    assert qcd1(f"{line} --x am --x-range 0,2 --mu-over-t 1").status == 0
+    assert qcd1(f"{line} --x am --am 0.5 --x-range 0,2").status == 0
     assert qcd1(f"{line} --x-range 3,1").refused("a lower and a higher")
     assert "continuous" in qcd1(f"{line} --x-range 1,3").err
