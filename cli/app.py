@@ -113,7 +113,7 @@ _PAGES: dict[Callable[..., int], Page] = {
     scanning.figures: Page(
         ["figures 8-10 -o figures"],
         ["--algorithm"],
-        {"--samples": "Subsets to draw at each point (default 1e5).", "--seed": _SEED},
+        {"--samples": "Number of samples at each point (default 1e5).", "--seed": _SEED},
         sizes="--dpi",
     ),
 }

@@ -57,17 +57,20 @@ def conjecture(
     *,
     parameters: ModelOptions,
     sums: SumOptions,
-    simulate: Annotated[bool, switch("--simulate", "Also measure the sums in one run.")] = False,
+    simulate: Annotated[
+        bool, switch("--simulate", "Also measure the sums in a simulation.")
+    ] = False,
     running: RunOptions,
     subsets: SubsetOptions,
     output: Output = None,
     drawing: PlotOptions,
     as_json: Json = False,
 ) -> int:
-    """Settle the relation between the density and Polyakov loops.
+    """Write the quark number as a sum over Polyakov loops.
 
-    --nf may be a list such as 1-12. With a mass, --short and --simple give numbers. mu and the
-    run's options are for --simulate.
+    Without further options, this verifies the sums that appendix C of arXiv:1307.1416 conjectures.
+    --short and --simple find shorter sums, whose coefficients are formulas in A, or numbers if you
+    give a mass. The chemical potential matters only with --simulate.
     """
     from qcd1 import crosscheck, symbolic
     from qcd1.symbolic import finite_sums
@@ -133,7 +136,7 @@ def _models(
     idle = given.keys() - ({"nc", "nt", *MASSES} if has_sum and has_mass else {"nc"})
     if not simulate and (idle or has_settings):
         raise InputError(
-            "the identities hold for every mass and mu; add --simulate to pick a point"
+            "the identities hold for every mass and mu; a point matters only with --simulate"
         )
     is_formatted = sums.chiral or sums.style not in ("text", "json")
     if is_formatted and (not has_sum or simulate or has_mass):

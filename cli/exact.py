@@ -49,7 +49,7 @@ def value(
     quantities: Annotated[list[str], typer.Argument(metavar="QUANTITY...", help=WITH_VALUE)],
     parameters: ModelOptions,
     subsets: SubsetOptions,
-    digits: Annotated[str, option("--digits", "D", "Significant digits.")] = "15",
+    digits: Annotated[str, option("--digits", "D", "Number of significant digits.")] = "15",
     chiral: Annotated[bool, switch("--chiral", "Take massless quarks, as with --am 0.")] = False,
     phase_quenched: PhaseQuenched = False,
     as_json: Json = False,
@@ -98,7 +98,10 @@ def formula(
     width: Width = None,
     output: Output = None,
 ) -> int:
-    """Print a closed formula."""
+    """Print the closed formula of a quantity.
+
+    Formulas are written in mu/T and the mass term A = 2 cosh(mu_c/T).
+    """
     from qcd1.symbolic import formulas
     from qcd1.symbolic.printers import lines
 
@@ -108,7 +111,9 @@ def formula(
 
 
 def haar(
-    integrand: Annotated[str, typer.Argument(help='Such as "tr(P)**3*tr(P**-3)".')],
+    integrand: Annotated[
+        str, typer.Argument(help='A polynomial in traces, such as "tr(P)**3*tr(P**-3)".')
+    ],
     style: Format = None,
     nc: Nc = None,
     group: Group = None,
@@ -127,12 +132,14 @@ def haar(
 class LayoutOptions:
     """Layout."""
 
-    standalone: Annotated[bool, switch("--standalone", "A whole document, not a fragment.")] = False
+    standalone: Annotated[
+        bool, switch("--standalone", "Write a document that compiles alone, not a fragment.")
+    ] = False
     columns: Columns = 1
     width: Width = None
     no_numbers: Annotated[bool, switch("--no-numbers", "Leave the equations unnumbered.")] = False
     label_prefix: Annotated[
-        str, option("--label-prefix", "TEXT", "What each label starts with.")
+        str, option("--label-prefix", "TEXT", "Start each LaTeX label with this text.")
     ] = "qcd1:"
 
 
@@ -140,18 +147,21 @@ def appendix(
     *,
     theory: TheoryOptions,
     as_paper: Annotated[
-        bool, switch("--as-paper", "The content of the paper's appendices A, B and E.")
+        bool, switch("--as-paper", "Write the content of appendices A, B and E of arXiv:1307.1416.")
     ] = False,
     sections: Annotated[
         str | None,
         option(
             "--sections",
             "LIST",
-            "Of determinants, traces, partition, observables, weight, short, simple; or all.",
+            "The sections to write, or to add to --as-paper: some of determinants, traces, "
+            "partition, observables, weight, short and simple, or all.",
         ),
     ] = None,
     layout: LayoutOptions,
-    bibtex: Annotated[bool, switch("--bibtex", "Give the BibTeX entries that it cites.")] = False,
+    bibtex: Annotated[
+        bool, switch("--bibtex", "Write only the BibTeX entries that the appendix cites.")
+    ] = False,
     output: Annotated[
         str | None, option("--output", "FILE", "Write a .tex file, or compile a .pdf file.", "-o")
     ] = None,
@@ -204,11 +214,14 @@ def appendix(
 def zeros(
     *,
     parameters: ModelOptions,
-    digits: Annotated[str, option("--digits", "D", "Decimal places.")] = "15",
+    digits: Annotated[str, option("--digits", "D", "Number of decimal places.")] = "15",
     drawing: PlotOptions,
     as_json: Json = False,
 ) -> int:
-    """Find the zeros of Z in complex mu, as certified balls."""
+    """Find the zeros of Z at complex mu (the Lee-Yang zeros).
+
+    Each is given with a radius within which it is proven to lie.
+    """
     from qcd1 import crosscheck, symbolic
 
     plot = drawing.given()
@@ -223,12 +236,14 @@ def distribution(
     *,
     kind: Annotated[str, typer.Argument(metavar="KIND", help=_DISTRIBUTIONS)],
     parameters: ModelOptions,
-    bins: Annotated[str, option("--bins", "B", "Bins, centred on the multiples of 2 pi/B.")] = "64",
+    bins: Annotated[
+        str, option("--bins", "B", "Number of bins; their centres are the multiples of 2 pi/B.")
+    ] = "64",
     phase_quenched: PhaseQuenched = False,
     drawing: PlotOptions,
     as_json: Json = False,
 ) -> int:
-    """Give the exact distribution of angles, Dirac eigenvalues or phases."""
+    """Give the distribution of angles, eigenvalues or phases."""
     from qcd1 import crosscheck
 
     plot = drawing.given()

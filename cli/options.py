@@ -41,9 +41,9 @@ Json = Annotated[bool, switch("--json", "Print the result as JSON.")]
 PhaseQuenched = Annotated[
     bool, switch("--phase-quenched", "Replace the weight by its modulus, which drops the phase.")
 ]
-Chiral = Annotated[bool, switch("--chiral", "Take the chiral limit A = 2, not general A.")]
+Chiral = Annotated[bool, switch("--chiral", "Take massless quarks, which sets A = 2.")]
 FalseAlarm = Annotated[
-    str, option("--false-alarm", "RATE", "Chance that right data are called wrong.")
+    str, option("--false-alarm", "RATE", "The accepted chance that right data are called wrong.")
 ]
 Abscissa = Annotated[
     str | None, option("--x", "NAME", "The parameter on the x axis; by default a continuous one.")
@@ -111,7 +111,7 @@ class TheoryOptions:
     chiral: Chiral = False
     nc: Nc = None
     group: Group = None
-    unequal: Annotated[bool, switch("--unequal", "Give each flavour its symbols A1, mu1, ...")] = (
+    unequal: Annotated[bool, switch("--unequal", "Let the flavours differ: A1, mu1, A2, ...")] = (
         False
     )
     flavours: Annotated[list[str] | None, typer.Option("--flavour", "--flavor", hidden=True)] = None
@@ -149,14 +149,22 @@ class SubsetOptions:
     """Subset."""
 
     subset: Annotated[
-        str | None, option("--subset", "KIND", "z3 (default), shift, grid, auto or none.")
+        str | None,
+        option(
+            "--subset",
+            "KIND",
+            "What to sum over: z3 (default), shift, grid, auto, or none for single links.",
+        ),
     ] = None
     shift: Annotated[
         str | None, option("--shift", "A,B", "The angles of a shift subset, as in pi/3,-pi/3.")
     ] = None
-    grid: Annotated[str | None, option("--grid", "L", "The side of a grid subset.")] = None
+    grid: Annotated[str | None, option("--grid", "L", "The points a side of a grid subset.")] = None
     reweight: Annotated[
-        str | None, option("--reweight", "KIND", "For single links: phase (default) or sign.")
+        str | None,
+        option(
+            "--reweight", "KIND", "What single links are reweighted by: phase (default) or sign."
+        ),
     ] = None
 
     def chosen(self) -> Subset | str:
@@ -186,15 +194,20 @@ class SubsetOptions:
 class RunOptions:
     """Simulation."""
 
-    samples: Annotated[str | None, option("--samples", "N", "Subsets to draw (default 1e6).")] = (
-        None
-    )
+    samples: Annotated[
+        str | None, option("--samples", "N", "Number of samples to draw (default 1e6).")
+    ] = None
     seed: Annotated[
         str | None, option("--seed", "S", "Seed of the random numbers (default: a fresh one).")
     ] = None
     threads: Annotated[str | None, option("--threads", "K", "Cores to use (default all).")] = None
     algorithm: Annotated[
-        str | None, option("--algorithm", "NAME", "diagonal (default, tuned), links or dirac.")
+        str | None,
+        option(
+            "--algorithm",
+            "NAME",
+            "What to sample: diagonal (eigenvalues; the default and fastest), links or dirac.",
+        ),
     ] = None
 
     def given(self) -> dict[str, Any]:
@@ -214,7 +227,12 @@ class PlotOptions:
         str | None, option("--plot", "FILE", "Draw the result, as .png, .pdf or .svg.")
     ] = None
     plot_size: Annotated[
-        str | None, option("--size", "W,H", "Its size in inches, as in 3.4,2.6.")
+        str | None,
+        option(
+            "--size",
+            "W,H",
+            "The size of the plot in inches; 3.4,2.6 suits one column of a journal.",
+        ),
     ] = None
     plot_style: Annotated[
         str | None, option("--style", "NAME", "A matplotlib style or style file.")

@@ -69,12 +69,12 @@ def check(
     parameters: ModelOptions,
     running: RunOptions,
     subsets: SubsetOptions,
-    digits: Annotated[str, option("--digits", "D", "Digits of the exact comparison.")] = "50",
+    digits: Annotated[str, option("--digits", "D", "Digits of the sums over the torus.")] = "50",
     false_alarm: FalseAlarm = "0.001",
     every_row: Annotated[bool, switch("--all", "Show every row of every point.")] = False,
     as_json: Json = False,
 ) -> int:
-    """Match the Monte Carlo against exact results.
+    """Test qcd1 itself: simulate, and compare with exact results.
 
     Without model options this covers nf = 1 to 6 and 12, massless and massive, at four values
     of mu/T. With them it checks that point; --nf may be a list such as 1-6,12.
@@ -120,11 +120,13 @@ def signs(
         bool, switch("--prove", "Prove that no weight is negative, at any mass and real mu.")
     ] = False,
     below_onset: Annotated[
-        bool, switch("--below-onset", "Prove it for |mu| <= mu_c only.")
+        bool, switch("--below-onset", "With --prove, cover only |mu| <= mu_c.")
     ] = False,
     as_json: Json = False,
 ) -> int:
-    """Analyse the sign problem without sampling.
+    """Find out where the weights of a subset are negative.
+
+    This needs no sampling. It gives the lowest weight and the average sign at one point.
 
     Exit status of --prove: 0 proved, 1 refuted, 4 undecided.
     """

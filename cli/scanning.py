@@ -30,20 +30,36 @@ def scan(
     parameters: ModelOptions,
     mode: Annotated[
         str | None,
-        option("--mode", "MODE", "exact (default), simulate, or both (default with --samples)."),
+        option(
+            "--mode",
+            "MODE",
+            "What to compute: exact (default), simulate, or both (default with --samples).",
+        ),
     ] = None,
-    digits: Annotated[str, option("--digits", "D", "Digits of an exact scan.")] = "15",
+    digits: Annotated[
+        str, option("--digits", "D", "Digits of an exact scan; 12 or fewer are much faster.")
+    ] = "15",
     phase_quenched: PhaseQuenched = False,
     running: RunOptions,
     target_error: Annotated[
-        str | None, option("--target-error", "X", "Size each run for this absolute error.")
+        str | None,
+        option("--target-error", "X", "Simulate each point until its errors are about X."),
     ] = None,
     subsets: SubsetOptions,
     output: Annotated[
-        str | None, option("--output", "FILE", "A .csv or .json file, which can be resumed.", "-o")
+        str | None,
+        option(
+            "--output",
+            "FILE",
+            "Write to a .csv or .json file. The same command continues a scan that was stopped.",
+            "-o",
+        ),
     ] = None,
     scheduler: Annotated[
-        str | None, option("--scheduler", "ADDRESS", "Run on dask.distributed.")
+        str | None,
+        option(
+            "--scheduler", "ADDRESS", "Run on the dask cluster whose scheduler has this address."
+        ),
     ] = None,
     drawing: PlotOptions,
     x: Abscissa = None,
@@ -101,13 +117,15 @@ def figures(
     *,
     numbers: Annotated[
         list[str] | None,
-        typer.Argument(metavar="[NUMBERS]...", help="Such as 3 8-10; default all."),
+        typer.Argument(
+            metavar="[NUMBERS]...", help="The figures to compute, such as 3 8-10 (default all)."
+        ),
     ] = None,
     output: Annotated[str, option("--output", "DIR", "The folder to write to.", "-o")] = "figures",
     running: RunOptions,
     dpi: Annotated[str, option("--dpi", "N", "Resolution of the PNG files.")] = "200",
 ) -> int:
-    """Compute figures 1 to 12 of the paper.
+    """Compute the twelve figures of arXiv:1307.1416.
 
     Each is written as PDF and PNG, with its data as CSV.
     """

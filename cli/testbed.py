@@ -18,13 +18,17 @@ def target(
     *,
     parameters: ModelOptions,
     points: Annotated[str, option("--points", "N", "Number of configurations.")] = "20",
-    on: Annotated[str, option("--on", "angles|links", "The form of a configuration.")] = "angles",
+    on: Annotated[
+        str,
+        option("--on", "angles|links", "Give configurations as eigenvalue angles or as matrices."),
+    ] = "angles",
     seed: Annotated[str, option("--seed", "S", "Seed of the random numbers.")] = "1",
     output: Annotated[str | None, option("--output", "FILE", "Write to a .csv file.", "-o")] = None,
 ) -> int:
-    """Write the weight, drift and observables at complex configurations.
+    """Write test values of the weight, drift and observables.
 
-    With these, a code in any language can be tested point by point.
+    They are taken at random complex configurations, so that you can test a code in any language
+    point by point.
     """
     from qcd1.crosscheck.testbed.forms import vectors
     from qcd1.numeric import Target
@@ -49,7 +53,10 @@ def suite(
     ] = None,
     as_json: Json = False,
 ) -> int:
-    """List the standard problems for a method against the sign problem."""
+    """List the standard problems for testing a method.
+
+    Write a form with -o, fill in your results, and give it to qcd1 score.
+    """
     from qcd1 import crosscheck
     from qcd1.crosscheck.testbed.forms import form
 
@@ -66,7 +73,9 @@ def suite(
 
 def score(
     *,
-    file: Annotated[str, typer.Argument(metavar="FILE", help="The form of qcd1 suite -o.")],
+    file: Annotated[
+        str, typer.Argument(metavar="FILE", help="The form from qcd1 suite -o, filled in.")
+    ],
     latex: Annotated[bool, switch("--latex", "Print the scorecard as a LaTeX table.")] = False,
     drawing: PlotOptions,
     as_json: Json = False,

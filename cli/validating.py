@@ -28,24 +28,39 @@ class ConventionOptions:
     These are the fields of `crosscheck.Conventions`.
     """
 
-    polyakov_over_3: Annotated[bool, switch("--polyakov-over-3", "Loops are tr P / N_c.")] = False
-    total: Annotated[bool, switch("--total", "Values are summed over the flavours.")] = False
-    baryon_number: Annotated[bool, switch("--baryon-number", "The density counts baryons.")] = False
-    mu_is_amu: Annotated[bool, switch("--mu-is-amu", "The chemical potential is a*mu.")] = False
-    mu_is_mu_over_t: Annotated[bool, switch("--mu-is-mu-over-t", "It is mu/T.")] = False
-    flip_mu: Annotated[bool, switch("--flip-mu", "It has the opposite sign.")] = False
-    swap_loops: Annotated[bool, switch("--swap-loops", "P and its conjugate are swapped.")] = False
-    condensate_without_cosh: Annotated[
-        bool, switch("--condensate-without-cosh", "It lacks 1/cosh(a mu_c).")
-    ] = False
-    condensate_times_nt: Annotated[
-        bool, switch("--condensate-times-nt", "It is N_t times ours.")
-    ] = False
-    condensate_over_nt: Annotated[bool, switch("--condensate-over-nt", "It is ours over N_t.")] = (
+    polyakov_over_3: Annotated[bool, switch("--polyakov-over-3", "Your loops are tr P / N_c.")] = (
         False
     )
-    phase_quenched: Annotated[bool, switch("--phase-quenched", "The phase was dropped.")] = False
-    error_scale: Annotated[str, option("--error-scale", "X", "Multiply all errors by this.")] = "1"
+    total: Annotated[bool, switch("--total", "Your values are summed over the flavours.")] = False
+    baryon_number: Annotated[
+        bool, switch("--baryon-number", "Your density counts baryons, not quarks.")
+    ] = False
+    mu_is_amu: Annotated[bool, switch("--mu-is-amu", "Your chemical potential is a*mu.")] = False
+    mu_is_mu_over_t: Annotated[
+        bool, switch("--mu-is-mu-over-t", "Your chemical potential is mu/T.")
+    ] = False
+    flip_mu: Annotated[
+        bool, switch("--flip-mu", "Your chemical potential has the opposite sign.")
+    ] = False
+    swap_loops: Annotated[bool, switch("--swap-loops", "Your P is the conjugate of qcd1's.")] = (
+        False
+    )
+    condensate_without_cosh: Annotated[
+        bool,
+        switch("--condensate-without-cosh", "Your condensate lacks the factor 1/cosh(a mu_c)."),
+    ] = False
+    condensate_times_nt: Annotated[
+        bool, switch("--condensate-times-nt", "Your condensate is N_t times qcd1's.")
+    ] = False
+    condensate_over_nt: Annotated[
+        bool, switch("--condensate-over-nt", "Your condensate is qcd1's divided by N_t.")
+    ] = False
+    phase_quenched: Annotated[
+        bool, switch("--phase-quenched", "Your run dropped the phase of the weight.")
+    ] = False
+    error_scale: Annotated[str, option("--error-scale", "X", "Multiply all your errors by X.")] = (
+        "1"
+    )
 
 
 @dataclass(frozen=True)
@@ -56,45 +71,73 @@ class DataOptions:
     """
 
     columns: Annotated[
-        str | None, option("--columns", "NAMES", "All names in order, or old=new, or 2=new.")
+        str | None,
+        option(
+            "--columns",
+            "NAMES",
+            "Name all columns in order, or rename some, as in old=new or 2=new.",
+        ),
     ] = None
-    skip_lines: Annotated[str, option("--skip-lines", "N", "Skip the first lines.")] = "0"
+    skip_lines: Annotated[str, option("--skip-lines", "N", "Skip the first N lines of a text.")] = (
+        "0"
+    )
     lines: Annotated[
-        str | None, option("--lines", "PATTERN", "Read only lines with this regular expression.")
+        str | None,
+        option("--lines", "PATTERN", "Read only the lines that match this regular expression."),
     ] = None
     ignore_comments: Annotated[
-        bool, switch("--ignore-comments", "Comments state no parameters.")
+        bool, switch("--ignore-comments", "Take no parameters from comments or titles.")
     ] = False
-    chain: Annotated[bool, switch("--chain", "The files are Monte Carlo histories.")] = False
-    burn_in: Annotated[str, option("--burn-in", "N", "Rows to drop from each replica.")] = "0"
-    premultiplied: Annotated[bool, switch("--premultiplied", "Observables include the weight.")] = (
-        False
+    chain: Annotated[
+        bool, switch("--chain", "Each row is one measurement of a Monte Carlo history.")
+    ] = False
+    burn_in: Annotated[str, option("--burn-in", "N", "Drop the first N rows of each replica.")] = (
+        "0"
     )
-    mean_phase: Annotated[
-        bool, switch("--mean-phase", "Compare the mean weight with phase_pq.")
+    premultiplied: Annotated[
+        bool, switch("--premultiplied", "The observables are already multiplied by the weight.")
     ] = False
-    bins: Annotated[str | None, option("--bins", "N", "The errors come from N bins.")] = None
-    correlated: Annotated[bool, switch("--correlated", "The rows come from one ensemble.")] = False
+    mean_phase: Annotated[
+        bool, switch("--mean-phase", "Also compare the mean phase of the weights with phase_pq.")
+    ] = False
+    bins: Annotated[
+        str | None,
+        option("--bins", "N", "Your errors were estimated from N bins or jackknife blocks."),
+    ] = None
+    correlated: Annotated[
+        bool, switch("--correlated", "The rows are correlated, as when all come from one ensemble.")
+    ] = False
     extrapolate: Annotated[
         str | None,
-        option("--extrapolate", "COLUMN", "Judge the limit in which this step size is 0."),
+        option(
+            "--extrapolate", "COLUMN", "Extrapolate to zero in this step size, and judge the limit."
+        ),
     ] = None
-    order: Annotated[str | None, option("--order", "K", "The degree of that fit (default 1).")] = (
-        None
-    )
+    order: Annotated[
+        str | None,
+        option("--order", "K", "The degree of the polynomial of --extrapolate (default 1)."),
+    ] = None
     tolerance: Annotated[
-        str, option("--tolerance", "X", "Relative, for values without errors.")
+        str, option("--tolerance", "X", "The relative tolerance for values that have no error.")
     ] = "1e-8"
     false_alarm: FalseAlarm = "0.001"
     strict: Annotated[
-        bool, switch("--strict", "Anything unchecked, assumed or warned about is inconclusive.")
+        bool,
+        switch(
+            "--strict",
+            "Call the data inconclusive if anything was not checked, was assumed or got a warning.",
+        ),
     ] = False
 
 
 def validate(
     *,
     files: Annotated[
-        list[str], typer.Argument(metavar="FILE...", help="Text, JSON, arrays, or a workbook.")
+        list[str],
+        typer.Argument(
+            metavar="FILE...",
+            help="Tables or histories, as text, JSON, numpy or HDF5 files, or workbooks.",
+        ),
     ],
     parameters: ModelOptions,
     data: DataOptions,
@@ -107,6 +150,9 @@ def validate(
     as_json: Json = False,
 ) -> int:
     """Check your own results against the exact ones.
+
+    Give the files that your code writes, and any parameters that they do not state. The output
+    shows how the files were read, compares each value, and ends with a verdict.
 
     Exit status: 0 agree, 1 disagree, 2 bad input, 4 inconclusive.
     """

@@ -75,7 +75,9 @@ class Conventions:
             if given.setdefault(declared, value) != value:
                 raise InputError(f"{declared} is given both as {value} and as {given[declared]}")
         if "flavours" in given and (declared or self.flip_mu):
-            raise InputError(f"options that reread mu are not supported with {Option('flavours')}")
+            raise InputError(
+                f"the conventions for mu cannot be changed together with {Option('flavours')}"
+            )
         _drop_if_implied(given)
         if self.flip_mu:
             given |= {n: -exact_complex(given[n], n) for n in POTENTIALS if n in given}
@@ -94,7 +96,7 @@ class Conventions:
     def _named_model(self, given: dict[str, Any], declared: str | None) -> Model:
         if declared:
             raise InputError(
-                f"{given['model']} has its own mu; leave out the option that rereads it"
+                f"{given['model']} has its own mu; do not declare it to be mu/T or a*mu"
             )
         if self.flip_mu and "mu" in given:
             given["mu"] = -exact_complex(given["mu"], "mu")

@@ -196,7 +196,7 @@ def _given(parameters: Mapping[str, Any]) -> Parameters:
     given: Parameters = {}
     for name, value in parameters.items():
         if column(str(name)).role != "parameter":
-            raise InputError(f"{shown(name)} is no parameter of the model")
+            raise InputError(f"{shown(name)} is not a parameter of the model")
         if value is not None:
             given = merged(given, parameters_in(column(name), value, "the options"), "the options")
     return given
@@ -302,7 +302,7 @@ def _refuse_repeats(case: Case, result: Assessment) -> None:
         raise case.advised(RefusalError(cause, [AS_HISTORY], otherwise))
     if repeated and defaults & set(ANY_POTENTIAL):
         raise InputError(
-            "several rows have equal parameters, and nothing states their chemical potential\n"
+            "several rows have equal parameters, and the data state no chemical potential\n"
             f"Name its column with {COLUMNS}, or give it with {Option('mu_over_t')}."
         )
 
@@ -320,8 +320,8 @@ def _require_something(result: Assessment) -> None:
         remedy = "Run each point at more step sizes."
     elif result.found.references:
         remedy = (
-            f"What is called exact or a reference is never the run. Name the run with {COLUMNS}, "
-            f"or add {IGNORE_COMMENTS} if a title misleads."
+            f"Values that are called exact or a reference are not judged. Name yours with "
+            f"{COLUMNS}, or add {IGNORE_COMMENTS} if a title misleads."
         )
     elif result.found.lost:
         remedy = "Every value, or its error or parameter, is missing."

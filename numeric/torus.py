@@ -64,7 +64,9 @@ def torus_sums(
     for quantity in wanted:
         quantity.require_meaning(model)
         if not has_torus_sum(quantity, model, digits):
-            raise InputError(f"no affordable torus grid sums {quantity.name} exactly at {model}")
+            raise InputError(
+                f"the torus grid would be too large to sum {quantity.name} exactly at {model}"
+            )
     subset = subset_of(model, subset, measured)
     definitions, side = Definitions(model, subset, digits), _side(model, measured, digits)
     roots, orbits = definitions.mp.unitroots(side), _orbits(model, side, subset)

@@ -63,7 +63,7 @@ class Canvas:
         if self.path is not None:
             require_plot_file(self.path)
         if self.size is not None and self.ax is not None:
-            raise InputError("axes belong to a figure that has its size; leave out size")
+            raise InputError("the figure of your axes already has a size; leave out size")
         self._inches((1, 1))
         self.ends()
         with self._styled() as settings:
@@ -96,7 +96,7 @@ class Canvas:
                 matplotlib.style.use(self.style or {})
             except (OSError, ValueError):
                 raise InputError(
-                    f"{shown(self.style)} is no matplotlib style; give a style file, or a name "
+                    f"{shown(self.style)} is not a matplotlib style; give a style file, or a name "
                     "such as ggplot or grayscale"
                 ) from None
             try:

@@ -107,7 +107,9 @@ def _chosen_axis(settings: list[Mapping[str, Any]], changing: list[str], x: str 
     if x is not None:
         name = x.lstrip("-").replace("-", "_")
         if name not in possible:
-            raise InputError(f"{shown(x)} is no parameter here; choose from {', '.join(possible)}")
+            raise InputError(
+                f"{shown(x)} is not a parameter here; choose from {', '.join(possible)}"
+            )
     else:
         candidates = [n for n in possible if n in changing] or possible
         name = max(

@@ -73,7 +73,7 @@ def zeros(model: Model, digits: Number = 15) -> Zeros:
             "polynomial in the baryon fugacity"
         )
     if not model.mu.is_zero:
-        raise InputError("the zeros are values of mu; leave out the chemical potential")
+        raise InputError("the zeros are found in mu, so leave out the chemical potential")
     for spare in (2**k for k in range(7, 16)):
         with precision(bits_for(places) + spare + 4 * model.nc * model.nf):
             enclosures = Enclosures(model)

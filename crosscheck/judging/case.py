@@ -1,7 +1,6 @@
 """One source under judgement, which can be read and judged again in other ways."""
 
 import dataclasses
-import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
@@ -52,7 +51,7 @@ class Case:
             if other and other.agrees:
                 texts = "; ".join(ambiguity.text for ambiguity in chosen[:2])
                 raise InputError(
-                    f"{texts}; the verdict rests on that\n"
+                    f"{texts}; the verdict depends on this reading\n"
                     f"If so, use {renaming.as_option()}; if not, say with {COLUMNS} what it is."
                 )
 
@@ -77,7 +76,7 @@ class Case:
             stated = set()
         if stated & set(_GAUGE) and stated <= {*_GAUGE, "nc", "group"}:
             yield Remedy("If there are no quarks", {"parameters": {"nf": 0}})
-        if not self.request.ignore_comments and re.search("parameter|give|conflict", str(error)):
+        if not self.request.ignore_comments:
             yield Remedy("If the comments are about something else", {"ignore_comments": True})
 
     def _changed(self, remedy: Remedy) -> Request:

@@ -48,8 +48,8 @@ class Identities(NamedTuple):
             ]
         if self.hold and 0 < deviation < self.error:
             return [
-                "The Schwinger-Dyson identities hold, but the values are off by less than their "
-                "errors. So the cause may still be the step size, or a start that is not forgotten"
+                "The Schwinger-Dyson identities hold, but they are too noisy to show so small a "
+                "bias. Its cause may still be the step size, or too short a burn-in"
             ]
         if self.hold and deviation:
             return [

@@ -53,5 +53,5 @@ def reworded(error: InputError, old: str, new: str) -> InputError:
 def no_data(line: int, cause: str, is_at_start: bool) -> RefusalError:
     """Return the refusal of a line that fits no table."""
     remedies = [Remedy("If the data begin below it", {"skip_lines": line})] if is_at_start else []
-    otherwise = f"correct it, begin it with # if it is no data, or choose the lines with {LINES}"
+    otherwise = f"correct it, begin it with # if it is not data, or choose the lines with {LINES}"
     return RefusalError(cause, remedies, otherwise)

@@ -175,7 +175,9 @@ def _why(text: str, place: str) -> str:
     if re.fullmatch(r"-?[0-9]+/[0-9]+", text):
         return "; only a parameter may be a fraction, so write it as a decimal"
     if place.startswith("line"):
-        return f"; correct it, begin the line with # if it is no data, or choose lines with {LINES}"
+        return (
+            f"; correct it, begin the line with # if it is not data, or choose lines with {LINES}"
+        )
     return f"; correct it, or skip its column with {COLUMNS}"
 
 

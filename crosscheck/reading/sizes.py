@@ -32,7 +32,7 @@ def require_rows(rows: int) -> None:
 def require_depth(depth: int) -> None:
     """Refuse groups that nest too deeply."""
     if depth > DEEPEST:
-        raise InputError(f"its groups nest more than {DEEPEST} deep, or hold themselves")
+        raise InputError(f"its groups nest more than {DEEPEST} deep, or refer to themselves")
 
 
 def require_room_to_load(size: int) -> None:

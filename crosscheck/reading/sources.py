@@ -33,6 +33,7 @@ from qcd1.crosscheck.reading.vocabulary import WEIGHTS, Renaming, column
 from qcd1.model import InputError
 from qcd1.model.exact import shown
 from qcd1.model.files import quoted
+from qcd1.model.options import Option
 from qcd1.model.tables.parameters import ANY_POTENTIAL, MASSES
 from qcd1.model.weights.literature import MODELS
 
@@ -81,10 +82,7 @@ class Reader:
         _note_unmatched(request.renaming, documents, accounts, found)
         defaults = _defaults(found)
         if defaults:
-            taken = ", ".join(
-                f"{name} = {value}".replace("_over_t", "/T") for name, value, _ in defaults
-            )
-            found.warnings.append(f"not stated, and so taken as {taken}")
+            found.warnings.append(_assumed(defaults))
         given = [Origin(name, text, "given") for name, text in request.given.items()]
         found.reading = Reading(tuple(accounts), (*given, *defaults))
         for notes in found.not_checked, found.warnings, found.obstacles:
@@ -115,7 +113,7 @@ def _naming_the_file(name: str) -> Iterator[None]:
     except InputError as error:
         raise reworded(error, "", prefix) from None
     except RecursionError:
-        raise InputError(f"{prefix}the data nest too deeply, or hold themselves") from None
+        raise InputError(f"{prefix}the data nest too deeply, or refer to themselves") from None
     except MemoryError:
         raise InputError(f"{prefix}the data do not fit into the memory; thin or bin them") from None
 
@@ -237,3 +235,14 @@ def _defaults(found: Dataset) -> list[Origin]:
         if "nt" not in named and named & {"am", "amu", "mu"}:
             defaults["nt"] = "2"
     return [Origin(name, defaults[name], "default") for name in sorted(defaults)]
+
+
+def _assumed(defaults: list[Origin]) -> str:
+    """Return the warning about parameters that nothing states."""
+    values = " and ".join(f"{name} = {value}" for name, value, _ in defaults)
+    options = " and ".join(str(Option(name)) for name, _, _ in defaults)
+    is_one = len(defaults) == 1
+    return (
+        f"{values.replace('_over_t', '/T')} {'is' if is_one else 'are'} assumed, since nothing "
+        f"states {'it' if is_one else 'them'}. Give {'it' if is_one else 'them'} with {options}"
+    )

@@ -103,7 +103,7 @@ def _real(number: Any, place: str) -> Measured | None:
         return Measured(ARITHMETIC.divide(int(number.numerator), int(number.denominator)))
     value = Decimal(str(number))
     if value.is_infinite():
-        raise InputError(f"{place}: {shown(str(number))} is no finite number; remove or mask it")
+        raise InputError(f"{place}: {shown(str(number))} is not a finite number; remove or mask it")
     if value.is_nan():
         return None
     if isinstance(number, np.float32 | np.float16):

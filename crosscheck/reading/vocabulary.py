@@ -237,7 +237,7 @@ class Renaming(NamedTuple):
         for _, new in pairs:
             if column(new).role == "unknown":
                 raise InputError(
-                    f"{COLUMNS}: {shown(new)} is no known name; use _ to skip a column"
+                    f"{COLUMNS}: {shown(new)} is not a known name; use _ to skip a column"
                 )
         return cls(renamed=tuple((old.strip(), new.strip()) for old, new in pairs))
 

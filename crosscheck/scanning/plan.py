@@ -45,7 +45,7 @@ def with_doubts(record: Record) -> Record:
 def parse_axes(parameters: Mapping[str, Any]) -> tuple[dict[str, list[str]], dict[str, Any]]:
     """Return the values of each numeric parameter as exact text, and the other parameters."""
     for name in parameters.keys() - PARAMETERS.keys():
-        raise InputError(f"{shown(name)} is no parameter of the model")
+        raise InputError(f"{shown(name)} is not a parameter of the model")
     if not parameters.keys() & {"nf", "flavours", "model"}:
         raise InputError(missing_flavours("1-6"))
     axes = {name: _values(name, parameters[name]) for name in NUMBERS if name in parameters}

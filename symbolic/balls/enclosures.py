@@ -37,7 +37,9 @@ def require_value(quantity: Quantity, model: Model) -> None:
     if kind == "phase_full" and not model.is_positive:
         model.require_plain(name)
     if kind == "canonical_Z" and model.weight.has_gauge:
-        raise InputError(f"{name} is not supported with beta, which breaks the baryon number")
+        raise InputError(
+            f"{name} is not supported with beta, since the baryon number is then not conserved"
+        )
 
 
 class Enclosures:

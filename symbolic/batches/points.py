@@ -42,7 +42,7 @@ class Points:
             shape = np.broadcast_shapes(*(array.shape for array in given.values()))
         except ValueError:
             shapes = ", ".join(f"{name} {a.shape}" for name, a in given.items() if a.ndim)
-            raise InputError(f"the shapes do not broadcast: {shapes}") from None
+            raise InputError(f"the shapes of the arrays do not broadcast: {shapes}") from None
         arrays = {}
         for name, array in given.items():
             if array.size == 1:
@@ -174,7 +174,7 @@ def _array(name: str, given: Any) -> Array:
     try:
         array = np.asarray(given)
     except ValueError:
-        raise InputError(f"{name} is no rectangular array of numbers") from None
+        raise InputError(f"{name} is not a rectangular array of numbers") from None
     if array.dtype.kind in "mM":
         raise InputError(f"{name} holds dates or times, not numbers")
     if isinstance(given, list | tuple):  # numpy would make numbers of True, and doubles of float32

@@ -164,7 +164,7 @@ class Field:
 
     def _power(self, base: Ratio, exponent: Any, node: Any) -> Ratio:
         if not exponent.is_Integer or abs(exponent) > _HIGHEST_POWER:
-            raise InputError(f"{shown(node)} is no whole power of at most {_HIGHEST_POWER}")
+            raise InputError(f"{shown(node)} is not a whole power of at most {_HIGHEST_POWER}")
         top, bottom = base if exponent >= 0 else base[::-1]
         if bottom == 0:
             raise InputError(f"{shown(node)} divides by zero")

@@ -305,7 +305,10 @@ class Histories:
         place = self.table.cell_place(row, k)
         read = parts(cell, self.mark, place).values()
         if any(part and part.error is not None for part in read):
-            raise RefusalError(f"{place}: a history holds no errors", [AS_ESTIMATES])
+            raise RefusalError(
+                f"{place}: this value has an error, but a history has only measurements",
+                [AS_ESTIMATES],
+            )
         return complex(*(float(part.value) if part else math.nan for part in read))
 
     def _unit(self, k: int, values: Array) -> Decimal:

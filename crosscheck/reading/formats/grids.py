@@ -121,7 +121,7 @@ class Grid:
             return no_data(number, cause, is_at_start=False)
         otherwise = f"name every column in order with {COLUMNS}, or choose the lines with {LINES}"
         if self.separator == "," and not any("." in cell for cell in cells):
-            otherwise = "if commas are decimal marks too, part the cells with semicolons"
+            otherwise = "if commas are decimal marks too, separate the cells with semicolons"
         return RefusalError(cause, no_data(number, cause, not self.header).remedies, otherwise)
 
     def _column(self, cells: Sequence[str], place: str) -> Array:

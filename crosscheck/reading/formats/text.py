@@ -337,7 +337,7 @@ class _Reader:
     def _require_no_data(self, number: int, text: str, cells: list[str]) -> None:
         """Refuse a line of text that holds numbers or scales them; list one that has a result."""
         if self._stands_apart(text, cells):
-            cause = f"line {number} holds numbers, but is no row of the table"
+            cause = f"line {number} holds numbers, but is not a row of the table"
             raise no_data(number, cause, is_at_start=number < self.layout.start)
         if len(cells) > 1 and any(map(_SCALE.fullmatch, cells)):
             raise InputError(

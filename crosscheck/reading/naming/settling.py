@@ -228,7 +228,7 @@ def _drop_estimates_columns(m: Meanings) -> None:
     for k in m.find("error"):
         if m.names[k].strip().casefold() not in errors.DIFFERENCE_NAMES:
             raise RefusalError(
-                f"column {m.title(k)} holds errors, which a history has not",
+                f"column {m.title(k)} holds errors, but a history has only measurements",
                 [AS_ESTIMATES, Remedy("If it is a history", {"columns": ((m.key(k), "_"),)})],
                 f"skip the column with {COLUMNS}",
             )
@@ -259,7 +259,9 @@ def _drop_vague_beside_rows(m: Meanings) -> None:
 def _attach_parts(m: Meanings) -> None:
     """Give a bare "im" the value before it."""
     for k in m.holds("value", "", False):
-        m.leave_unchecked(k, f"it does not say of what; name it with {COLUMNS}")
+        m.leave_unchecked(
+            k, f"the name does not say which observable it belongs to; name it with {COLUMNS}"
+        )
     for k in m.holds("value", "", True):
         if (before := m.value_before(k)) is None:
             m.leave_unchecked(k, "an imaginary part that follows no known value")

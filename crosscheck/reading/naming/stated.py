@@ -130,7 +130,7 @@ class Stated:
                 )
             self.account.skip_words(comment.place, words, f"{name} is given elsewhere")
         for words in statement.puzzling:
-            self.found.warnings.append(f"{comment.place}: {shown(words)} is no known parameter")
+            self.found.warnings.append(f"{comment.place}: {shown(words)} is not a known parameter")
         stated = statement.parameters
         if len(stated) == len(statement.labels) and set(statement.labels) <= _COMMON_WORDS:
             self._doubt_settings(statement.labels, comment.place)
@@ -138,7 +138,9 @@ class Stated:
         for label, text in statement.numbers.items():
             stated = merged(stated, self._other_number(label, text, comment.place), comment.place)
             if comment.kind == "text" and "." in text and not self.request.is_step(label):
-                self.found.not_checked.append(f"{comment.place}: {shown(label)} is no known name")
+                self.found.not_checked.append(
+                    f"{comment.place}: {shown(label)} is not a known name"
+                )
             elif statement.parameters and not self.request.is_step(label):
                 self.account.skip_words(comment.place, f"{label} = {text}", "no parameter")
         self.account.comment(comment, stated)
