@@ -25,10 +25,33 @@ def value(
 ) -> "Value":
     """Return the exact value of a quantity, as the command `qcd1 value` does.
 
-    Every digit is proven, except for `sign_sq` and the `subset_sign` of a `subset`. Those come
-    from quadrature, with as many digits as its error estimate supports.
+    Every digit is proven, unless the result has an `error`. It then comes from quadrature, and has
+    as many digits as its error estimate supports.
 
-    >>> print(value("density", nf=2, am=0.1, mu_over_t=1, digits=20))
+    Parameters
+    ----------
+    quantity : str
+        A name such as "density", or a polynomial in traces such as "tr(P)^2".
+    model : Model or str, optional
+        The model, or the name of one from the literature.
+    digits : int
+        The number of significant digits.
+    subset : Subset or str
+        The subset whose `subset_sign` is meant.
+    phase_quenched : bool
+        Replace the weight by its modulus.
+    **parameters
+        Arguments of `Model`, such as `nf`, `am` and `mu_over_t`. They replace those of `model`.
+
+    Returns
+    -------
+    Value
+        A number that keeps all its digits, and can be used like a float.
+
+    Examples
+    --------
+    >>> import qcd1
+    >>> print(qcd1.value("density", nf=2, am=0.1, mu_over_t=1, digits=20))
     2.0777031227701290074
     """
     point = as_model(model, parameters, value)
@@ -44,9 +67,34 @@ def formula(
     model: Model | str | None = None,
     **parameters: Unpack[CouplingArguments[ComplexNumber]],
 ) -> "Formula":
-    """Return a closed formula; see `symbolic.formula`. It holds for any mass and μ of a model.
+    """Return the closed formula of a quantity.
 
-    >>> formula("Z", Model(nf=1, am=0.1))
+    The formula holds for any mass and μ, so a model gives only its flavours, its group and N_t.
+
+    Parameters
+    ----------
+    quantity : str
+        A name such as "density", or a polynomial in traces such as "tr(P)^2".
+    nf : int or Model
+        The number of flavours, or a model.
+    chiral : bool
+        Take massless quarks, which sets A = 2.
+    unequal : bool
+        Give the flavours their own symbols A1, mu1, A2, mu2 and so on.
+    model : Model, optional
+        The model.
+    **parameters
+        Arguments of `Model`, such as `nc` and `group`.
+
+    Returns
+    -------
+    Formula
+        It prints as text, LaTeX or code, converts to sympy, and can be called with numbers.
+
+    Examples
+    --------
+    >>> import qcd1
+    >>> qcd1.formula("Z", nf=1)
     (A^3 - 2 A) + 2 cosh(3 mu/T)
     """
     from qcd1 import symbolic

@@ -62,18 +62,44 @@ class Fields:
 
 @dataclass(frozen=True, init=False, repr=False)
 class Model(Fields):
-    """One point of the theory with weight det^N_f(A + e^{μ/T} P + e^{−μ/T} P†), eq. (2.4).
+    """One point of one-dimensional QCD, or of a related one-link model.
 
-    Give the mass as `am`, `muc_over_t`, `kappa` or `mass_term` A, where A = 2 cosh(μ_c/T),
-    μ_c/T = N_t arsinh(am) and κ = e^{−μ_c/T}. Give the chemical potential as `mu_over_t` or `amu`.
-    Both default to 0. `flavours` gives each flavour values of its own; what it leaves out is the
-    model's. `h` and `hbar` put det(1 + hP) det(1 + h̄P†) in the place of mass and μ.
+    Each flavour has the weight det(A + e^{μ/T} P + e^{−μ/T} P†), with A = 2 cosh(μ_c/T) (eq. 2.4).
+    A decimal is exact, so 0.1 means 1/10; text such as "1/3" or "0.5+0.3i" is accepted too. All
+    couplings but `am` and `muc_over_t` may be complex.
 
-    P lies in `group`(`nc`), by default SU(3). `beta` adds exp[(β/2N)(tr P + tr P†)], and `beta1`
-    and `beta2` add exp(β₁ tr P + β₂ tr P†). All couplings but `am` and `muc_over_t` may be complex.
+    Parameters
+    ----------
+    nf : int
+        The number of flavours.
+    am, muc_over_t, kappa, mass_term : number, optional
+        The mass, in one of four forms: am, μ_c/T = N_t arsinh(am), κ = e^{−μ_c/T}, or A. The
+        default is massless.
+    mu_over_t, amu : number, optional
+        The chemical potential, as μ/T or as aμ. The default is 0.
+    h, hbar : number, optional
+        Give each flavour the weight det(1 + hP) det(1 + h̄P†), instead of a mass and μ.
+    nt : int
+        The number of time slices, which must be even.
+    nc : int, optional
+        The number of colours N; by default 3.
+    group : {"SU", "U"}, optional
+        The gauge group; by default "SU".
+    beta : number
+        Multiply the weight by exp[(β/2N)(tr P + tr P†)].
+    beta1, beta2 : number, optional
+        Multiply the weight by exp(β₁ tr P + β₂ tr P†).
+    flavours : iterable of str or dict
+        The mass and chemical potential of each flavour. What a flavour leaves out is the model's.
+    model : str, optional
+        A model of the literature: "polyakov-chain", "su3-link", "u1-link" or "heavy-dense". Then
+        `beta` and `kappa` are those of that model.
+    mu : number, optional
+        The chemical potential, in the convention of the named model.
 
-    `model` names a model of the literature, with its own `beta`, `kappa` and `mu`.
-
+    Examples
+    --------
+    >>> from qcd1 import Model
     >>> Model(nf=3, am=0.1, amu="1/8", nt=4)
     Model(nf=3, am='0.1', mu_over_t='0.5', nt=4)
     >>> Model(kappa=0.5, flavours=["mu_over_t=1", {"mu_over_t": -1}], nc=2)

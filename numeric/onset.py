@@ -23,7 +23,19 @@ _MU_RANGE = 4.0
 
 @dataclass(frozen=True, repr=False)
 class Threshold(Tabular):
-    """The first negative weight: at which `nf`, `mu_over_t` ≥ 0 and `angles` (θ₁, θ₂, θ₃)."""
+    """The first negative weight, as `threshold` returns it.
+
+    Attributes
+    ----------
+    parameters : dict
+        The mass and N_t.
+    nf : float
+        The real number of flavours at which it appears.
+    mu_over_t : float
+        Its chemical potential, which is not negative.
+    angles : tuple of float
+        Its eigenvalue angles.
+    """
 
     parameters: dict[str, Any]
     nf: float
@@ -59,9 +71,28 @@ def threshold(
     kappa: Number | None = None,
     nt: Number = 2,
 ) -> Threshold:
-    """Search all P and μ for the smallest N_f ≥ 1 with a negative weight (section 4.2).
+    """Find the smallest real N_f ≥ 1 at which a Z₃ weight is negative, at any P and μ.
 
-    >>> round(threshold().nf, 2)
+    Parameters
+    ----------
+    am : number, optional
+        The mass in lattice units; by default 0.
+    muc_over_t : number, optional
+        The mass, given as μ_c/T.
+    kappa : number, optional
+        The mass, given as e^{−μ_c/T}.
+    nt : int
+        The number of time slices.
+
+    Returns
+    -------
+    Threshold
+        That N_f, and where the weight turns negative.
+
+    Examples
+    --------
+    >>> from qcd1 import numeric
+    >>> round(numeric.threshold().nf, 2)  # section 4.2 of the paper
     5.11
     """
     model = Model(1, am=am, muc_over_t=muc_over_t, kappa=kappa, nt=nt)

@@ -25,9 +25,25 @@ _MOST_POINTS = 400
 
 @dataclass(frozen=True)
 class Estimate:
-    """A mean with its standard error, which includes autocorrelation, reweighting and rounding.
+    """A mean from a simulation.
 
-    `tau_int` is ½ for independent samples. `imag` is the imaginary part, where there can be one.
+    Attributes
+    ----------
+    value : float
+        The real part of the mean.
+    error : float
+        Its standard error, which includes autocorrelation, reweighting and rounding.
+    tau_int : float
+        The integrated autocorrelation time, which is ½ for independent samples.
+    imag : Estimate or None
+        The imaginary part, where there can be one.
+
+    Examples
+    --------
+    >>> import qcd1
+    >>> run = qcd1.simulate(nf=1, quantities=["polyakov"], samples=10**4, seed=1)
+    >>> abs(run["polyakov"].value - 5 / 6) < 4 * run["polyakov"].error
+    True
     """
 
     value: float
@@ -64,10 +80,33 @@ class History:
 
 @dataclass(frozen=True, repr=False)
 class Run(Tabular):
-    """A finished simulation; `run["density"]` is an `Estimate`.
+    """A finished simulation. ``run["density"]`` is an `Estimate`.
 
-    `results` holds the built-in `quantities`, then any observables of the user's.
-    `correlation` relates the statistical errors of the real parts, in the order of `results`.
+    Attributes
+    ----------
+    model, subset, algorithm, samples, seed
+        How the run was made.
+    chains : int
+        The number of independent chains.
+    acceptance : float
+        The share of the proposals that were accepted.
+    quantities : tuple of str
+        The built-in quantities that were measured.
+    results : dict of Estimate
+        Those quantities, and then any observables of your own.
+    warnings : tuple of str
+        Reasons to doubt an error.
+    correlation : numpy.ndarray
+        The correlation of the errors of the real parts, in the order of `results`.
+    history : dict or None
+        Every step, if that was asked for.
+
+    Examples
+    --------
+    >>> import qcd1
+    >>> run = qcd1.simulate(nf=1, quantities=["polyakov"], samples=10**4, seed=1)
+    >>> list(run.results), run.seed
+    (['polyakov'], 1)
     """
 
     model: Model
@@ -126,9 +165,25 @@ class Run(Tabular):
     def plot(
         self, path: PathLike | None = None, *, ax: Any = None, size: Any = None, style: Any = None
     ) -> Any:
-        """Return a figure of the estimates, with their running means if the run kept its history.
+        """Draw the estimates, with their running means if the run kept its history.
 
-        The arguments are those of `Scan.plot`. `crosscheck.compare(run).plot()` adds exact values.
+        ``crosscheck.compare(run).plot()`` adds the exact values.
+
+        Parameters
+        ----------
+        path : str or path, optional
+            A .png, .pdf or .svg file to write. Without it, pyplot gets the figure.
+        ax : matplotlib axes, optional
+            Axes to draw on, one for each panel.
+        size : (float, float), optional
+            The width and height in inches. (3.4, 2.6) suits one column of a journal.
+        style : str, optional
+            A matplotlib style, or a style file.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            The figure.
         """
         return Canvas(path, ax, size, style).draw(self._paint)
 

@@ -24,11 +24,32 @@ _LARGEST_AUTOMATIC_GRID = 24
 
 @dataclass(frozen=True, repr=False)
 class Signs(Tabular):
-    """How negative the weights of a subset get.
+    """How negative the weights σ of a subset get, as `signs` returns it.
 
-    `minimum` is the lowest σ/Z, at `angles` (θ₁, θ₂, θ₃); for shift and grid subsets it is J·σ/Z,
-    with J of mean 1. `margin` is the lowest ratio of a weight to the sum of its members' moduli,
-    and decides `negative`. For single links, σ is Re det^N_f D.
+    For single links, σ is the real part of the weight.
+
+    Attributes
+    ----------
+    model, subset
+        What was examined.
+    negative : bool
+        Whether a negative weight was found.
+    minimum : float
+        The lowest σ/Z. For shift and grid subsets it is J·σ/Z, with the Haar factor J of mean 1.
+    angles : tuple of float
+        The eigenvalue angles at that minimum.
+    margin : float
+        The lowest ratio of a weight to the sum of its members' moduli. It decides `negative`.
+    negative_share : float
+        The share of the torus on which the weight is negative.
+    subset_sign, subset_sign_error : float
+        The average sign, and the error estimate of its quadrature.
+
+    Examples
+    --------
+    >>> from qcd1 import Model, numeric
+    >>> round(numeric.signs(Model(nf=24, mu_over_t=1.3)).subset_sign, 5)
+    0.99988
     """
 
     model: Model
@@ -70,7 +91,17 @@ class Signs(Tabular):
 
 @dataclass(frozen=True, repr=False)
 class ShiftSearch(Tabular):
-    """The shift subsets in which no negative weight was found, with their margins, best first."""
+    """The outcome of `search_shifts`.
+
+    Attributes
+    ----------
+    model : Model
+        The model.
+    tried : int
+        The number of shifts that were tried, up to symmetry.
+    positive : tuple
+        The subsets in which no negative weight was found, with their margins, best first.
+    """
 
     model: Model
     tried: int
@@ -100,10 +131,25 @@ class ShiftSearch(Tabular):
 
 
 def signs(model: Model, subset: Subset | str = "z3") -> Signs:
-    """Return the minimum weight, the negative share of the torus and the average sign.
+    """Find out how negative the weights of a subset get, without sampling.
 
-    >>> signs(Model(nf=5, mu_over_t=1)).negative, signs(Model(nf=6, mu_over_t=1)).negative
-    (False, True)
+    Parameters
+    ----------
+    model : Model
+        A point of the paper's model.
+    subset : Subset or str
+        The subset that is summed over: a `Subset`, "z3", "none" or "auto".
+
+    Returns
+    -------
+    Signs
+        The lowest weight, the negative share of the torus, and the average sign.
+
+    Examples
+    --------
+    >>> from qcd1 import Model, numeric
+    >>> [numeric.signs(Model(nf, mu_over_t=1)).negative for nf in (5, 6)]
+    [False, True]
     """
     _require_limits(model)
     subset = resolve_subset(model, subset)
@@ -130,7 +176,25 @@ def signs(model: Model, subset: Subset | str = "z3") -> Signs:
 
 
 def search_shifts(model: Model) -> ShiftSearch:
-    """Try all shifts (α, β) that are multiples of π/24, up to symmetry."""
+    """Find the shift subsets without negative weights, among all shifts by multiples of π/24.
+
+    Parameters
+    ----------
+    model : Model
+        A point of the paper's model.
+
+    Returns
+    -------
+    ShiftSearch
+        The subsets that were found.
+
+    Examples
+    --------
+    >>> from qcd1 import Model, numeric
+    >>> found = numeric.search_shifts(Model(nf=6, mu_over_t=1))
+    >>> 0 < len(found.positive) < found.tried
+    True
+    """
     _require_limits(model)
     candidates, positive = list(_shift_subsets(48)), []
     for subset in tracked(candidates, "Trying shifts"):

@@ -42,17 +42,46 @@ def simulate(
     progress: Progress | None = None,
     **parameters: Unpack[ModelArguments[ComplexNumber]],
 ) -> Run:
-    """Sample subsets by Metropolis, with reweighting (eq. 4.14) wherever weights are negative.
+    """Estimate quantities by Monte Carlo over subsets.
 
-    Give a `Model`, its arguments, or both.
+    Where weights are negative or complex, the run reweights (eq. 4.14). The same seed gives the
+    same bits on any number of threads.
 
-    The same seed gives the same bits on any number of threads; without one, a fresh seed is
-    drawn and reported. `subset` is a `Subset`, "z3", "none" or "auto". `algorithm` is "diagonal"
-    (eigenvalues; tuned), "links" (Haar loops, 3 × 3 determinants) or "dirac" (N_t Haar links and
-    the full Dirac matrix). `observables` names functions of the 3 × 3 matrix P to measure too.
-    `history` keeps every step, and is the one option with which memory grows with `samples`.
+    Parameters
+    ----------
+    model : Model or str, optional
+        The model, or the name of one from the literature.
+    quantities : iterable of str, optional
+        What to measure; by default the standard observables and phases.
+    samples : int
+        The number of samples to draw.
+    seed : int, optional
+        The seed of the random numbers. Without one, a fresh seed is drawn and reported.
+    threads : int, optional
+        The number of cores to use; by default all.
+    subset : Subset or str
+        The subset that is summed over: a `Subset`, "z3", "none" or "auto".
+    algorithm : {"diagonal", "links", "dirac"}
+        What is sampled: eigenvalues (the fastest), Polyakov loops, or all links with the full Dirac
+        matrix.
+    observables : dict, optional
+        Functions of the 3 × 3 matrix P to measure too, by name.
+    history : bool
+        Keep every step. Only then does the memory grow with `samples`.
+    progress : callable, optional
+        It is called with the work done and the work in all.
+    **parameters
+        Arguments of `Model`, such as `nf`, `am` and `mu_over_t`. They replace those of `model`.
 
-    >>> loop = simulate(nf=1, quantities=["polyakov"], samples=10**5, seed=1)["polyakov"]
+    Returns
+    -------
+    Run
+        The estimates with their errors, by name.
+
+    Examples
+    --------
+    >>> import qcd1
+    >>> loop = qcd1.simulate(nf=1, quantities=["polyakov"], samples=10**5, seed=1)["polyakov"]
     >>> abs(loop.value - 5 / 6) < 4 * loop.error < 0.02  # eq. (3.21)
     True
     """

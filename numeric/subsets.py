@@ -51,10 +51,22 @@ class Angle(NamedTuple):
 
 @dataclass(frozen=True)
 class Subset:
-    """A rule that gathers configurations; make one with `z3`, `shift`, `grid` or `none`.
+    """A rule that gathers configurations, whose weights are then added.
 
-    >>> len(Subset.shift("pi/3", "-pi/3").shifts), len(Subset.shift("pi/4", "pi/4").shifts)
-    (7, 4)
+    Make one with `Subset.z3`, `Subset.shift`, `Subset.grid` or `Subset.none`.
+
+    Attributes
+    ----------
+    kind : str
+        "z3", "shift", "grid" or "none".
+
+    Examples
+    --------
+    >>> from qcd1 import numeric
+    >>> len(numeric.Subset.shift("pi/3", "-pi/3").shifts)
+    7
+    >>> len(numeric.Subset.shift("pi/4", "pi/4").shifts)
+    4
     """
 
     kind: str
@@ -69,17 +81,52 @@ class Subset:
 
     @classmethod
     def shift(cls, alpha: Number, beta: Number) -> "Subset":
-        """Z₃ subsets at P and at its shifts by each permutation of (α, β, −α−β) (eq. 4.24)."""
+        """Return the Z₃ subsets at P and at its shifts by (α, β, −α−β) in any order (eq. 4.24).
+
+        Parameters
+        ----------
+        alpha : number or str
+            The first angle, such as "pi/3".
+        beta : number or str
+            The second angle.
+
+        Returns
+        -------
+        Subset
+            The subset.
+        """
         return cls("shift", angles=(Angle.parse(alpha), Angle.parse(beta)))
 
     @classmethod
     def grid(cls, side: Number) -> "Subset":
-        """Z₃ subsets at all shifts of (θ₁, θ₂) by multiples of 2π/side."""
+        """Return the Z₃ subsets at all shifts of (θ₁, θ₂) by multiples of 2π/side.
+
+        Parameters
+        ----------
+        side : int
+            The number L of points a side.
+
+        Returns
+        -------
+        Subset
+            The subset.
+        """
         return cls("grid", side=whole_number(side, "grid", 1, limits.GRID))
 
     @classmethod
     def none(cls, reweight: str = "phase") -> "Subset":
-        """Single links, sampled by |det^N_f| ("phase") or by |Re det^N_f| ("sign") (eq. 4.16)."""
+        """Return single links, which need reweighting (eq. 4.16).
+
+        Parameters
+        ----------
+        reweight : {"phase", "sign"}
+            Sample by the modulus of the weight, or by the modulus of its real part.
+
+        Returns
+        -------
+        Subset
+            The subset.
+        """
         if reweight not in ("phase", "sign"):
             raise InputError(f"reweight must be phase or sign, not {shown(reweight)}")
         return cls("none", reweight=reweight)

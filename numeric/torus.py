@@ -50,12 +50,31 @@ def has_torus_sum(quantity: Quantity, model: Model, digits: int) -> bool:
 def torus_sums(
     quantities: Iterable[str], model: Model, digits: int, subset: Subset | str = "z3"
 ) -> dict[str, Any]:
-    """Return quantities as mpmath numbers, from subsets on a grid on which the sum is exact.
+    """Sum the subset weights and measurements over a grid on which the sum is exact.
 
-    For SU(3) the integrand of ⟨tr P^k⟩ has degree 2N_f + 4 + |k| in each angle, and any finer
-    grid sums it exactly. `digits` is the working precision; cancellation costs a small value some.
+    For SU(3) the integrand of ⟨tr P^k⟩ has the degree 2N_f + 4 + abs(k) in each angle, and any
+    finer grid sums it exactly.
 
-    >>> print(round(float(torus_sums(["Z"], Model(nf=2), 30)["Z"]), 9))  # 50 + 40 + 2
+    Parameters
+    ----------
+    quantities : iterable of str
+        The names of the quantities.
+    model : Model
+        The model.
+    digits : int
+        The working precision. A small value loses some digits to cancellation.
+    subset : Subset or str
+        The subset that is summed over: a `Subset`, "z3", "none" or "auto".
+
+    Returns
+    -------
+    dict
+        The quantities as mpmath numbers, by name.
+
+    Examples
+    --------
+    >>> from qcd1 import Model, numeric
+    >>> round(float(numeric.torus_sums(["Z"], Model(nf=2), 30)["Z"]), 9)  # 50 + 40 + 2
     92.0
     """
     model.require_within(limits.NF_SIMULATION, limits.EXPONENT_SIMULATION, "torus sums")

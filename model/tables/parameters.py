@@ -110,7 +110,7 @@ _ENTRIES = [
         "complex",
         r"\bar h",
         "HB",
-        "The coupling HB that goes with --h (default 0).",
+        "The coupling HB of the option above (default 0).",
         is_in_paper=False,
     ),
     Parameter(
@@ -134,7 +134,7 @@ _ENTRIES = [
         "complex",
         r"\beta_2",
         "B2",
-        "The coupling B2 that goes with --beta1 (default 0).",
+        "The coupling B2 of the option above (default 0).",
         is_in_paper=False,
     ),
     Parameter(

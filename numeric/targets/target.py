@@ -28,12 +28,25 @@ _Observable = Callable[[Angles | Links], Any]
 
 @dataclass(frozen=True)
 class Target:
-    """The weight of a `model` and its observables, as holomorphic functions of configurations.
+    """The weight of a model and its observables, as holomorphic functions of configurations.
 
-    `on` "angles", a configuration has the shape (…, dim): N − 1 eigenvalue angles for SU(N), the
-    last being minus their sum, and N for U(N). `on` "links", it has the shape (…, N, N). It may be
-    real or complex, and of any library that follows the array API. Results are complex arrays of
-    the same library and precision.
+    A configuration may be real or complex, and of any library that follows the array API. Results
+    are complex arrays of the same library and precision.
+
+    Attributes
+    ----------
+    model : Model
+        The model.
+    on : {"angles", "links"}
+        On angles, a configuration has the shape (…, dim). SU(N) has N − 1 eigenvalue angles, the
+        last being minus their sum, and U(N) has N. On links, it has the shape (…, N, N).
+
+    Examples
+    --------
+    >>> import qcd1
+    >>> target = qcd1.target(nf=2, am=0.1, mu_over_t=1)
+    >>> target.drift([[0.3, 1.5], [0.1, 2.0], [1.0, -0.4]]).shape
+    (3, 2)
     """
 
     model: Model
@@ -72,9 +85,19 @@ class Target:
         return tuple(name for name, is_standard in is_there.items() if is_standard)
 
     def log_weight(self, x: Any) -> Any:
-        """Return the logarithm of the weight, up to a multiple of 2πi; it is −∞ at a zero.
+        """Return the logarithm of the weight, up to a multiple of 2πi.
 
         On angles it includes the Haar factor, so that its exponential has the mean Z.
+
+        Parameters
+        ----------
+        x : array
+            One configuration, or any array of them.
+
+        Returns
+        -------
+        array
+            One number for each configuration. It is −∞ at a zero of the weight.
         """
         with np.errstate(all="ignore"):
             return self._at(x).log_weight()
@@ -82,14 +105,33 @@ class Target:
     def drift(self, x: Any) -> Any:
         """Return the gradient of `log_weight`, which has poles at the zeros of the weight.
 
-        On links it is the matrix K with log_weight(e^{εX} P) = log_weight(P) + ε tr(KX), which is
-        traceless for SU(N).
+        Parameters
+        ----------
+        x : array
+            One configuration, or any array of them.
+
+        Returns
+        -------
+        array
+            It has the shape of `x`. On links it is the matrix K with log_weight(e^{εX} P) =
+            log_weight(P) + ε tr(KX), which is traceless for SU(N).
         """
         with np.errstate(all="ignore"):
             return self._at(x).drift()
 
     def hessian(self, x: Any) -> Any:
-        """Return the second derivatives of `log_weight` by the angles, as (…, dim, dim)."""
+        """Return the second derivatives of `log_weight` by the angles.
+
+        Parameters
+        ----------
+        x : array
+            One configuration, or any array of them.
+
+        Returns
+        -------
+        array
+            It has the shape (…, dim, dim).
+        """
         with np.errstate(all="ignore"):
             points = self._at(x)
             if not isinstance(points, Angles):
@@ -97,19 +139,41 @@ class Target:
             return points.hessian()
 
     def measure(self, quantity: str, x: Any) -> Any:
-        """Return the observable whose mean is `qcd1.value(quantity)`.
+        """Return the observable whose mean is the exact value of a quantity.
 
-        It may be a density, a condensate or any polynomial in traces, in which P† means P⁻¹.
+        Parameters
+        ----------
+        quantity : str
+            A density, a condensate or any polynomial in traces, in which P† means P⁻¹.
+        x : array
+            One configuration, or any array of them.
+
+        Returns
+        -------
+        array
+            One number for each configuration.
         """
         observable = _observable(self, Quantity.parse(quantity))
         with np.errstate(all="ignore"):
             return observable(self._at(x))
 
     def schwinger_dyson(self, n: int, x: Any) -> Any:
-        """Return Σ_k x_kⁿ (i n s + K_k), whose mean is zero, for n = ±1 or ±2.
+        """Return Σ_k x_kⁿ (i n s + K_k), whose mean is zero.
 
-        x_k = e^{iθ_k} are the eigenvalues, and K is the drift of all N angles. For SU(N), K is less
-        its mean and s = 1 − 1/N; for U(N), s = 1.
+        The x_k are the eigenvalues, and K is the drift of all N angles. For SU(N), the mean of K is
+        subtracted from it, and s = 1 − 1/N. For U(N), s = 1.
+
+        Parameters
+        ----------
+        n : {1, -1, 2, -2}
+            The power of the eigenvalues.
+        x : array
+            One configuration, or any array of them.
+
+        Returns
+        -------
+        array
+            One number for each configuration.
         """
         if n not in WINDINGS:
             raise InputError(f"n must be 1, -1, 2 or -2, not {shown(n)}")
@@ -196,10 +260,24 @@ def target(
 ) -> Target:
     """Return a model's weight, drift and observables, for a method of your own.
 
-    The model is a `Model` or its arguments. `on` says whether a configuration is given by its
-    eigenvalue "angles" or as "links".
+    Parameters
+    ----------
+    model : Model or str, optional
+        The model, or the name of one from the literature.
+    on : {"angles", "links"}
+        Whether a configuration is given by its eigenvalue angles or as a matrix.
+    **parameters
+        Arguments of `Model`, such as `nf`, `am` and `mu_over_t`. They replace those of `model`.
 
-    >>> link = target(nf=0, nc=1, group="U", beta=2)
+    Returns
+    -------
+    Target
+        The holomorphic functions of a configuration.
+
+    Examples
+    --------
+    >>> import qcd1
+    >>> link = qcd1.target(nf=0, nc=1, group="U", beta=2)
     >>> print(link.log_weight([0.0]), link.measure("polyakov", [0.0]))
     (2+0j) (1+0j)
     """
