@@ -57,12 +57,45 @@ def appendix(
     numbers: bool = True,
     label_prefix: str = LABEL_PREFIX,
 ) -> str:
-    """Return LaTeX for flavour numbers such as "1-6,12": a fragment, or a whole document.
+    """Return an appendix of formulas in LaTeX.
 
-    `sections` are some of `SECTIONS`, or "all". `as_paper` gives the paper's appendices A, B and E
-    instead. Lines are broken for one or two `columns` of the article class, or to `width` ems.
-    With `numbers`, each equation has a label such as qcd1:Z:nf2. The fragment needs amsmath and
-    defines nothing.
+    Parameters
+    ----------
+    nf : int, str or iterable of int
+        The numbers of flavours, such as "1-6,12".
+    sections : str or iterable of str, optional
+        Some of `SECTIONS`, or "all".
+    chiral : bool
+        Take massless quarks, which sets A = 2.
+    standalone : bool
+        Return a document that compiles alone, not a fragment.
+    columns : {1, 2}
+        The columns of the page for which LaTeX is broken into lines.
+    width : float, optional
+        The line width in ems, in place of `columns`.
+    nc : int
+        The number of colours.
+    group : {"SU", "U"}
+        The gauge group.
+    unequal : bool
+        Give the flavours their own symbols A1, mu1, A2, mu2 and so on.
+    as_paper : bool
+        Begin with the content of appendices A, B and E of the paper. Any `sections` follow.
+    numbers : bool
+        Number the equations, and give each a label such as qcd1:Z:nf2.
+    label_prefix : str
+        The text with which each label starts.
+
+    Returns
+    -------
+    str
+        The LaTeX. A fragment needs amsmath, and defines no macro.
+
+    Examples
+    --------
+    >>> from qcd1 import symbolic
+    >>> "qcd1:Z:nf2" in symbolic.appendix("1-2", "partition")
+    True
     """
     colours, group = gauge_group(nc, group, limits.NC_FORMULA, "formulas")
     if as_paper and (colours, group, unequal) != (3, "SU", False):

@@ -13,11 +13,25 @@ from qcd1.symbolic.shifted_rows import Expansion
 
 
 def decompose(k: int, n: int) -> dict[tuple[int, int], int]:
-    """Return the multiplicity in 3^k ⊗ 3̄^n of each irreducible representation (eq. B.1).
+    """Decompose a product of k triplets and n antitriplets of SU(3) (eq. B.1).
 
-    Representations are named by their Dynkin labels (p, q): 3 is (1, 0) and 8 is (1, 1).
+    Parameters
+    ----------
+    k : int
+        The number of triplets.
+    n : int
+        The number of antitriplets.
 
-    >>> decompose(3, 0)  # 10 ⊕ 8 ⊕ 8 ⊕ 1
+    Returns
+    -------
+    dict
+        The multiplicity of each representation, by its Dynkin labels (p, q). The triplet is (1, 0)
+        and the octet is (1, 1).
+
+    Examples
+    --------
+    >>> from qcd1 import symbolic
+    >>> symbolic.decompose(3, 0)  # 10 + 8 + 8 + 1
     {(3, 0): 1, (1, 1): 2, (0, 0): 1}
     """
     k, n = _powers(k, n)
@@ -33,10 +47,29 @@ def decompose(k: int, n: int) -> dict[tuple[int, int], int]:
 
 
 def trace_moment(k: int, n: int, *, nc: Number = 3, group: str = "SU") -> int:
-    """Return ∫dP (tr P)^k (tr P†)^n, the number of singlets in N^k ⊗ N̄^n (eq. B.2).
+    """Return ∫dP (tr P)^k (tr P†)^n, which counts singlets (eq. B.2).
 
-    >>> trace_moment(3, 0), trace_moment(2, 2), trace_moment(3, 0, group="U")
-    (1, 2, 0)
+    Parameters
+    ----------
+    k : int
+        The power of tr P.
+    n : int
+        The power of tr P†.
+    nc : int
+        The number of colours.
+    group : {"SU", "U"}
+        The gauge group.
+
+    Returns
+    -------
+    int
+        The integral.
+
+    Examples
+    --------
+    >>> from qcd1 import symbolic
+    >>> symbolic.trace_moment(3, 0), symbolic.trace_moment(3, 0, group="U")
+    (1, 0)
     """
     k, n = _powers(k, n)
     colours, group = haar_group(nc, group)

@@ -32,13 +32,35 @@ _TIE_BITS = 2000
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Value(NumberLike):
-    """A number correctly rounded to `digits` significant digits.
+    """A correctly rounded number, as `value` returns it.
 
-    `str` gives the decimal `text`; `float`, numpy, mpmath and sympy accept the object itself.
-    Arithmetic uses all digits and returns a float or a complex; `value` keeps them all.
-    For a complex model, `text` is the real and `imag` the imaginary part, each with all the digits.
-    `error` is None if the digits are proven, and the error estimate if they are from quadrature.
-    A number that no precision has told from zero has no digits, and reads like "0e-1500".
+    `float`, numpy, mpmath and sympy all accept it. Arithmetic uses all its digits, and returns a
+    float or a complex.
+
+    Attributes
+    ----------
+    quantity : str
+        The name of the quantity.
+    model : Model
+        The model.
+    text : str
+        The real part as a decimal. A number that no precision has told from zero reads like
+        "0e-1500", and has no digits.
+    digits : int
+        The number of significant digits of each part.
+    error : float or None
+        None if the digits are proven, and the error estimate if they come from quadrature.
+    imag : str or None
+        The imaginary part as a decimal, if the model is complex.
+    phase_quenched : bool
+        Whether the modulus took the place of the weight.
+
+    Examples
+    --------
+    >>> import qcd1
+    >>> loop = qcd1.value("polyakov", nf=1, digits=5)
+    >>> loop.text, loop.digits, float(loop)
+    ('0.83333', 5, 0.83333)
     """
 
     quantity: str
@@ -124,13 +146,31 @@ class Value(NumberLike):
 def value(
     quantity: str, model: Model, digits: int = DEFAULT_DIGITS, *, phase_quenched: bool = False
 ) -> Value:
-    """Return a quantity, correctly rounded to `digits` significant digits.
+    """Return a quantity, correctly rounded to a number of digits.
 
-    Near |μ| = μ_c, `phase_full` and the odd-N_f `Z_pq` may reach fewer digits, though at least
-    15; the `Z_pq` of other models may stop at 30 or fewer. The result's `digits` says how many it
-    holds. A quantity may also be a polynomial in traces, such as "|tr(P)|^2".
+    Where the determinant nearly vanishes on the group, `phase_full` and the phase-quenched theory
+    may reach fewer digits than were asked for. The result says how many it holds.
 
-    >>> print(value("polyakov", Model(nf=1), digits=10))  # 5/6 by eq. (3.21)
+    Parameters
+    ----------
+    quantity : str
+        A name such as "density", or a polynomial in traces such as "tr(P)^2".
+    model : Model
+        The model.
+    digits : int
+        The number of significant digits.
+    phase_quenched : bool
+        Replace the weight by its modulus.
+
+    Returns
+    -------
+    Value
+        The value.
+
+    Examples
+    --------
+    >>> from qcd1 import Model, symbolic
+    >>> print(symbolic.value("polyakov", Model(nf=1), digits=10))  # 5/6 by eq. (3.21)
     0.8333333333
     """
     return values([quantity], model, digits, phase_quenched=phase_quenched)[quantity]
@@ -143,7 +183,30 @@ def values(
     *,
     phase_quenched: bool = False,
 ) -> dict[str, Value]:
-    """Return `value` for several quantities, by the names given. They share their work."""
+    """Return `value` for several quantities, which share their work.
+
+    Parameters
+    ----------
+    quantities : iterable of str
+        The names of the quantities.
+    model : Model
+        The model.
+    digits : int
+        The number of significant digits.
+    phase_quenched : bool
+        Replace the weight by its modulus.
+
+    Returns
+    -------
+    dict of Value
+        The values, by the names that were given.
+
+    Examples
+    --------
+    >>> from qcd1 import Model, symbolic
+    >>> print(symbolic.values(["Z", "polyakov"], Model(nf=1), digits=3)["Z"])
+    6.00
+    """
     names = [quantities] if isinstance(quantities, str) else list(quantities)
     digits = whole_number(digits, "digits", 1, limits.DIGITS)
     wanted = [quantity.quenched(phase_quenched) for quantity in parse_quantities(names)]

@@ -23,9 +23,25 @@ CONDENSATE_SUMS = ("condensate_below", "condensate_between", "condensate_above")
 
 @dataclass(frozen=True, repr=False)
 class Conjecture(Tabular):
-    """The outcome for one N_f. `residuals` holds 2N_f Z (sum − n) for each sum that fails.
+    """The outcome of `conjecture` for one number of flavours.
 
-    For those of the condensate, Σ cosh(aμ_c) takes the place of n.
+    Attributes
+    ----------
+    nf, nc : int
+        The flavours and the colours.
+    terms : int
+        The last winding of the sums.
+    residuals : dict
+        2N_f Z (sum − n) for each sum that fails. For the sums of the condensate, Σ cosh(aμ_c) takes
+        the place of n.
+    last_winding : int
+        The highest winding whose loop does not vanish.
+
+    Examples
+    --------
+    >>> from qcd1 import symbolic
+    >>> symbolic.conjecture(1).last_winding
+    5
     """
 
     nf: int
@@ -80,11 +96,26 @@ def conjecture_table(results: list[Conjecture]) -> Table:
 
 
 def conjecture(nf: Number, *, nc: Number = 3, terms: int | None = None) -> Conjecture:
-    """Check that each finite sum equals the density, as a polynomial identity, for SU(nc).
+    """Verify the finite sums of appendix C for the density, as identities of polynomials.
 
-    `terms` cuts the sums at another winding than 2N_f + N_c.
+    Parameters
+    ----------
+    nf : int
+        The number of flavours.
+    nc : int
+        The number of colours.
+    terms : int, optional
+        The last winding of the sums; by default 2N_f + N_c.
 
-    >>> conjecture(3).holds, conjecture(3, terms=8).holds
+    Returns
+    -------
+    Conjecture
+        The outcome, with the residual of any sum that fails.
+
+    Examples
+    --------
+    >>> from qcd1 import symbolic
+    >>> symbolic.conjecture(3).holds, symbolic.conjecture(3, terms=8).holds
     (True, False)
     """
     loops = loops_of(nf, nc, False, limits.NF_CONJECTURE, "the conjecture")

@@ -26,10 +26,25 @@ _LONGEST_NAME = 63  # in Fortran
 
 @dataclass(frozen=True, repr=False)
 class Formula:
-    """A closed formula. `expr` is its sympy form, and `format` prints it in the paper's order.
+    """A closed formula, as `formula` returns it.
 
-    `arguments` are those of its C, Fortran and Python functions. A call takes N_t from `nt`,
-    unless it is given.
+    Attributes
+    ----------
+    quantity : str
+        The name of the quantity.
+    nf, nc, group, chiral
+        The theory for which it holds.
+    arguments : tuple of str
+        The arguments of a call, and of its C, Fortran and Python functions.
+    nt : int
+        The N_t of a call that gives none.
+
+    Examples
+    --------
+    >>> import qcd1
+    >>> z = qcd1.formula("Z", nf=1, chiral=True)
+    >>> z.expr, z(mu=0)
+    (2*cosh(3*mu) + 4, 6.0)
     """
 
     quantity: str
@@ -57,22 +72,58 @@ class Formula:
         )
 
     def __call__(self, *numbers: Any, **named: Any) -> Any:
-        """Return the value at some numbers or arrays, as a float, a complex or an array.
+        """Evaluate the formula at some numbers or arrays.
 
-        The `arguments` come in their order or by name. `Model`'s names for mass, μ and N_t serve
-        too, and so does A. tr P† is the conjugate of `trP` unless `trPdag` is given, as it must be
-        for a complexified link, where it means tr P⁻¹. The same holds for `trPdag2` and so on.
+        tr P† is the conjugate of `trP` unless `trPdag` is given. For a complexified link it must be
+        given, and means tr P⁻¹. The same holds for `trPdag2` and so on.
 
-        >>> density = formula("density", nf=1)
+        Parameters
+        ----------
+        *numbers
+            The `arguments`, in their order.
+        **named
+            The `arguments` by name. `A` and the names that `Model` has for the mass, μ and N_t
+            serve too.
+
+        Returns
+        -------
+        float, complex or numpy.ndarray
+            The value.
+
+        Examples
+        --------
+        >>> import qcd1
+        >>> density = qcd1.formula("density", nf=1)
         >>> density(0, 1), density(am=0, mu_over_t=1)
         (2.490426463116457, 2.490426463116457)
-        >>> formula("D:1", nf=1)(A=2, trP=1j, trPdag=3)  # (A² − 2) tr P + (tr P†)², eq. (A.8)
+        >>> qcd1.formula("D:1", nf=1)(A=2, trP=1j, trPdag=3)  # (A² − 2) tr P + (tr P†)², eq. (A.8)
         (9+2j)
         """
         return call(self._tree, self.arguments, self.chiral, self.nt, numbers, named)
 
     def format(self, style: str = "text", *, columns: int = 1, width: Number | None = None) -> str:
-        """Return the formula in one of `FORMATS`; LaTeX is broken to `columns`, or `width` ems."""
+        """Return the formula as text, LaTeX or code.
+
+        Parameters
+        ----------
+        style : str
+            One of "text", "sympy", "latex", "mathematica", "json", "c", "fortran" and "python".
+        columns : {1, 2}
+            The columns of the page for which LaTeX is broken into lines.
+        width : float, optional
+            The line width in ems, in place of `columns`.
+
+        Returns
+        -------
+        str
+            The formula.
+
+        Examples
+        --------
+        >>> import qcd1
+        >>> qcd1.formula("Z", nf=1).format("mathematica")
+        '(A^3 - 2*A) + 2*Cosh[3*mu]'
+        """
         require_format(style)
         if style == "latex":
             return lines.math(self._tree, lines.line_width(columns, width))
@@ -140,11 +191,37 @@ def formula(
     group: str = "SU",
     unequal: bool = False,
 ) -> Formula:
-    """Return the closed formula of a quantity, for general A or in the chiral limit A = 2.
+    """Return the closed formula of a quantity.
 
-    If `unequal`, the flavours have the symbols A1, mu1, A2, mu2 and so on.
+    Parameters
+    ----------
+    quantity : str
+        A name such as "density", or a polynomial in traces such as "tr(P)^2".
+    nf : int
+        The number of flavours.
+    chiral : bool
+        Take massless quarks, which sets A = 2.
+    nc : int
+        The number of colours.
+    group : {"SU", "U"}
+        The gauge group.
+    unequal : bool
+        Give the flavours their own symbols A1, mu1, A2, mu2 and so on.
 
-    >>> formula("Z", nf=1)  # eq. (3.13)
+    Returns
+    -------
+    Formula
+        The formula.
+
+    Raises
+    ------
+    NoFormulaError
+        If the quantity has only values.
+
+    Examples
+    --------
+    >>> from qcd1 import symbolic
+    >>> symbolic.formula("Z", nf=1)  # eq. (3.13)
     (A^3 - 2 A) + 2 cosh(3 mu/T)
     """
     nf = whole_number(nf, "nf", 0, limits.NF_FORMULA, "formulas")

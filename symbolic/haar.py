@@ -17,9 +17,26 @@ from qcd1.symbolic.shifted_rows import Expansion
 
 
 def trace(k: int = 1, *, nc: Number = 3, group: str = "SU") -> Any:
-    """Return tr P^k for sympy: in SU(3) through `trP` and `trPdag`, else as a symbol of its own.
+    """Return tr P^k as a sympy expression.
 
-    >>> trace(2), trace(-2, nc=4)
+    Parameters
+    ----------
+    k : int
+        The power of P.
+    nc : int
+        The number of colours.
+    group : {"SU", "U"}
+        The gauge group.
+
+    Returns
+    -------
+    sympy.Expr
+        For SU(3) it is a polynomial in `trP` and `trPdag`. For other groups it is a symbol.
+
+    Examples
+    --------
+    >>> from qcd1 import symbolic
+    >>> symbolic.trace(2), symbolic.trace(-2, nc=4)
     (trP**2 - 2*trPdag, trPdag2)
     """
     import sympy
@@ -45,9 +62,26 @@ def _moment(windings: tuple[int, ...], group: str, expand: Expansion) -> int:
 
 
 def haar_formula(integrand: str, *, nc: Number = 3, group: str = "SU") -> Formula:
-    """Return ∫dP of a polynomial in traces that is written as text.
+    """Integrate over the group a polynomial in traces that is written as text.
 
-    >>> haar_formula("|tr(P)|^4 + A * tr(P**3) / 2")
+    Parameters
+    ----------
+    integrand : str
+        The polynomial. The text is parsed, never run.
+    nc : int
+        The number of colours.
+    group : {"SU", "U"}
+        The gauge group.
+
+    Returns
+    -------
+    Formula
+        The integral, which may depend on A.
+
+    Examples
+    --------
+    >>> from qcd1 import symbolic
+    >>> symbolic.haar_formula("|tr(P)|^4 + A * tr(P**3) / 2")
     A / 2 + 2
     """
     colours, group = haar_group(nc, group)
@@ -66,13 +100,29 @@ def haar_formula(integrand: str, *, nc: Number = 3, group: str = "SU") -> Formul
 
 
 def haar_integral(integrand: Any, *, nc: Number = 3, group: str = "SU") -> Any:
-    """Return ∫dP of a sympy polynomial in traces of powers of P.
+    """Integrate over the group a sympy polynomial in traces of powers of P.
 
-    Write the traces with `trace(k)` of the same group, or as `sympy.Trace(P**k)` with an N × N
-    `MatrixSymbol` named P. `conjugate`, `re`, `im` and even powers of `Abs` may wrap them. All
-    other symbols are constants.
+    Parameters
+    ----------
+    integrand : sympy.Expr
+        Write its traces with `trace` of the same group, or as ``sympy.Trace(P**k)`` with an N × N
+        `MatrixSymbol` named P. They may stand in `conjugate`, `re`, `im` and even powers of `Abs`.
+        All other symbols are constants.
+    nc : int
+        The number of colours.
+    group : {"SU", "U"}
+        The gauge group.
 
-    >>> haar_integral(trace(1) ** 3 * trace(-3)), haar_integral(abs(trace(1)) ** 4)
+    Returns
+    -------
+    sympy.Expr
+        The integral.
+
+    Examples
+    --------
+    >>> from qcd1 import symbolic
+    >>> t = symbolic.trace
+    >>> symbolic.haar_integral(t(1) ** 3 * t(-3)), symbolic.haar_integral(abs(t(1)) ** 4)
     (0, 2)
     """
     import sympy

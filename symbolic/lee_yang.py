@@ -32,7 +32,22 @@ class Zero:
 
 @dataclass(frozen=True, repr=False)
 class Zeros(Tabular):
-    """All 2N_f zeros in one period, 0 ≤ Im μ/T < 2π/N_c; the others differ by 2πi/N_c."""
+    """The Lee–Yang zeros of a model, as `zeros` returns them.
+
+    Attributes
+    ----------
+    model : Model
+        The model.
+    zeros : tuple
+        The 2N_f zeros with 0 ≤ Im μ/T < 2π/N_c. All others differ from these by multiples of
+        2πi/N_c.
+
+    Examples
+    --------
+    >>> from qcd1 import Model, symbolic
+    >>> len(symbolic.zeros(Model(nf=2)).zeros)
+    4
+    """
 
     model: Model
     zeros: tuple[Zero, ...]
@@ -58,11 +73,25 @@ class Zeros(Tabular):
 
 
 def zeros(model: Model, digits: Number = 15) -> Zeros:
-    """Return the Lee–Yang zeros to `digits` decimal places.
+    """Return the zeros of Z at complex μ/T, the Lee–Yang zeros.
 
-    For flavours with chemical potentials of their own, μ/T is a shift that is common to all.
+    Parameters
+    ----------
+    model : Model
+        A model of SU(N) without a gauge term. If its flavours have chemical potentials of their
+        own, μ/T is a shift that is common to all.
+    digits : int
+        The number of decimal places.
 
-    >>> [zero.real for zero in zeros(Model(nf=1), digits=6).zeros]  # ±arcosh(2)/3
+    Returns
+    -------
+    Zeros
+        The zeros of one period.
+
+    Examples
+    --------
+    >>> from qcd1 import Model, symbolic
+    >>> [zero.real for zero in symbolic.zeros(Model(nf=1), digits=6).zeros]  # ±arcosh(2)/3
     ['-0.438986', '0.438986']
     """
     places = whole_number(digits, "digits", 1, 1000)

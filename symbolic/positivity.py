@@ -38,11 +38,26 @@ class Witness:
 
 @dataclass(frozen=True, repr=False)
 class Proof(Tabular):
-    """Whether the weights of Z₃ subsets (`grid` 1) or of grid subsets are all positive.
+    """The outcome of a proof of positivity. `bool(proof)` is true only if it succeeded.
 
-    `proved` is False if there is a `witness`, and None if it is undecided, for the given `reason`.
-    `boxes` counts the parts of parameter space that were examined. A proof is true only if it
-    proves positivity.
+    Attributes
+    ----------
+    nf, grid, below_onset
+        What was to be proved. `grid` is 1 for Z₃ subsets.
+    proved : bool or None
+        False if there is a witness, and None if the question is undecided.
+    boxes : int
+        The number of parts of parameter space that were examined.
+    witness
+        A point at which the weight is negative, or None.
+    reason : str
+        Why the question is undecided.
+
+    Examples
+    --------
+    >>> from qcd1 import symbolic
+    >>> bool(symbolic.prove_positivity(2))
+    True
     """
 
     nf: int
@@ -100,9 +115,24 @@ class Proof(Tabular):
 def prove_positivity(nf: Number, grid: Number = 1, *, below_onset: bool = False) -> Proof:
     """Prove in exact integers that a subset's weight is positive, or find where it is not.
 
-    `grid` is the side L of a grid subset, and 1 for Z₃ subsets. `below_onset` keeps to |μ| ≤ μ_c.
+    Parameters
+    ----------
+    nf : int
+        The number of flavours.
+    grid : int
+        The side L of a grid subset; 1 stands for Z₃ subsets.
+    below_onset : bool
+        Cover only the chemical potentials up to μ_c.
 
-    >>> prove_positivity(3).proved, prove_positivity(6).proved
+    Returns
+    -------
+    Proof
+        The outcome, for all P, all masses and all real μ.
+
+    Examples
+    --------
+    >>> from qcd1 import symbolic
+    >>> symbolic.prove_positivity(3).proved, symbolic.prove_positivity(6).proved
     (True, False)
     """
     nf = whole_number(nf, "nf", 1, limits.NF_SIMULATION, "a proof")

@@ -13,10 +13,22 @@ from qcd1.symbolic.polynomials.loops import loops_of
 
 @dataclass(frozen=True, repr=False)
 class Relation:
-    """Whether a relation holds for all μ and masses; `residual` is left minus right side.
+    """The outcome of `relation`.
 
-    If it had unknowns, `solution` has the values for which it holds, and without any such values
-    there is no residual. An unknown that stays free is its own value.
+    Attributes
+    ----------
+    holds : bool
+        Whether the relation holds for all μ and masses.
+    residual : sympy.Expr or None
+        The left side minus the right. There is none if no values of the unknowns fit.
+    solution : dict or None
+        The values of the unknowns for which it holds. One that stays free is its own value.
+
+    Examples
+    --------
+    >>> from qcd1 import symbolic
+    >>> symbolic.relation(symbolic.mean("density"), nf=1).holds
+    False
     """
 
     holds: bool
@@ -35,7 +47,24 @@ class Relation:
 
 
 def mean(quantity: str) -> Any:
-    """Return the sympy symbol for `density`, `condensate` or the mean of traces in a relation."""
+    """Return the sympy symbol that stands for a mean in a relation.
+
+    Parameters
+    ----------
+    quantity : str
+        "density", "condensate", or a polynomial in traces such as "polyakov:2".
+
+    Returns
+    -------
+    sympy.Symbol
+        The symbol.
+
+    Examples
+    --------
+    >>> from qcd1 import symbolic
+    >>> symbolic.mean("density")
+    density
+    """
     import sympy
 
     return sympy.Symbol(quantity_in_relation(quantity).name)
@@ -44,18 +73,38 @@ def mean(quantity: str) -> Any:
 def relation(
     equation: Any, nf: Number, *, chiral: bool = False, nc: Number = 3, unknowns: Iterable[Any] = ()
 ) -> Relation:
-    """Decide a sympy equation, or whether an expression vanishes, exactly.
+    """Decide exactly whether a relation among means holds for all μ and masses.
 
-    It may be any rational function of symbols from `mean`, of `A` and `Nt`, and of exponential
-    and hyperbolic functions of whole multiples of `mu` (μ/T), `muc` (μ_c/T) and `muc/Nt`.
-    It may also be linear in some `unknowns`, which are then found as functions of the mass.
+    Parameters
+    ----------
+    equation : sympy.Eq or sympy.Expr
+        An equation, or an expression that should vanish. It may be any rational function of symbols
+        from `mean`, of `A` and `Nt`, and of exponential and hyperbolic functions of whole multiples
+        of `mu` (μ/T), `muc` (μ_c/T) and `muc/Nt`.
+    nf : int
+        The number of flavours.
+    chiral : bool
+        Take massless quarks, which sets A = 2.
+    nc : int
+        The number of colours.
+    unknowns : iterable of sympy.Symbol
+        Symbols in which the relation is linear. They are found as functions of the mass.
 
+    Returns
+    -------
+    Relation
+        The outcome, with any residual or solution.
+
+    Examples
+    --------
+    >>> from qcd1 import symbolic
     >>> from sympy import exp, symbols
     >>> A, mu, c = symbols("A mu c")
-    >>> loops = exp(mu) * mean("polyakov") - exp(-mu) * mean("antipolyakov")
-    >>> relation(mean("density") - 3 / A * loops, nf=1)  # eq. (3.24)
+    >>> n, P, Pdag = map(symbolic.mean, ["density", "polyakov", "antipolyakov"])
+    >>> loops = exp(mu) * P - exp(-mu) * Pdag
+    >>> symbolic.relation(n - 3 / A * loops, nf=1)  # eq. (3.24)
     holds
-    >>> relation(mean("density") - c * loops, nf=1, unknowns=[c])
+    >>> symbolic.relation(n - c * loops, nf=1, unknowns=[c])
     holds for c = 3/A
     """
     import sympy
@@ -107,13 +156,31 @@ def _solved(equation: Any, unknowns: list[Any], field: Field) -> Relation:
 def linear_relations(
     means: Iterable[Any], nf: Number, *, chiral: bool = False, nc: Number = 3
 ) -> list[Any]:
-    """Return a basis of all linear relations among some means and 1, as sympy equations.
+    """Return a basis of all linear relations among some means and 1.
 
-    Their coefficients may depend on the mass, but not on μ. A mean is an expression as in
-    `relation`, or a name; a named product of traces with winding ω gets its factor e^{ωμ/T}.
-    Each equation gives one mean through those that stand before it.
+    The coefficients may depend on the mass, but not on μ.
 
-    >>> linear_relations(["polyakov", "antipolyakov", "density"], nf=1)
+    Parameters
+    ----------
+    means : iterable of str or sympy.Expr
+        Expressions as in `relation`, or names. A product of traces with the winding ω that is given
+        by name gets the factor e^{ωμ/T}.
+    nf : int
+        The number of flavours.
+    chiral : bool
+        Take massless quarks, which sets A = 2.
+    nc : int
+        The number of colours.
+
+    Returns
+    -------
+    list of sympy.Eq
+        Each equation gives one mean through those that stand before it.
+
+    Examples
+    --------
+    >>> from qcd1 import symbolic
+    >>> symbolic.linear_relations(["polyakov", "antipolyakov", "density"], nf=1)
     [Eq(density, -3*antipolyakov*exp(-mu)/A + 3*polyakov*exp(mu)/A)]
     """
     import sympy

@@ -24,11 +24,27 @@ from qcd1.symbolic.printers.latex import Span, labelled, script
 
 @dataclass(frozen=True, repr=False)
 class ShortSum:
-    """n = Σ_ω c_ω ⟨e^{ωμ/T} tr P^ω − e^{−ωμ/T} tr P†^ω⟩, with `coefficients` by ω.
+    """A sum over loops, n = Σ_ω c_ω ⟨e^{ωμ/T} tr P^ω − e^{−ωμ/T} tr P†^ω⟩.
 
-    There are none if no such sum exists. `poles` are the A ≥ 2 at which a coefficient diverges.
-    If the `quantity` is the condensate, the loops are added, and the sum with N_c e_0 in front is
-    Σ cosh(aμ_c)/(2 sinh(μ_c/T)).
+    For the condensate the two loops are added, N_c e_0 stands in front, and the sum equals Σ
+    cosh(aμ_c)/(2 sinh(μ_c/T)).
+
+    Attributes
+    ----------
+    nf, nc, chiral
+        The theory for which it holds.
+    coefficients : dict of Formula
+        The coefficients by their winding. There are none if no such sum exists.
+    poles : tuple of str
+        The A ≥ 2 at which a coefficient diverges.
+    quantity : str
+        "density" or "condensate".
+
+    Examples
+    --------
+    >>> from qcd1 import symbolic
+    >>> symbolic.short_sum(2).coefficients[1]
+    3 A / (A^2 + 2)
     """
 
     nf: int
@@ -69,7 +85,28 @@ class ShortSum:
         ]
 
     def format(self, style: str = "text", *, columns: int = 1, width: Number | None = None) -> str:
-        """Return the coefficients in one of `FORMATS`; sympy and Mathematica get a list."""
+        """Return the coefficients as text, LaTeX or code.
+
+        Parameters
+        ----------
+        style : str
+            One of "text", "sympy", "latex", "mathematica", "json", "c", "fortran" and "python".
+        columns : {1, 2}
+            The columns of the page for which LaTeX is broken into lines.
+        width : float, optional
+            The line width in ems, in place of `columns`.
+
+        Returns
+        -------
+        str
+            The coefficients. sympy and Mathematica get a list.
+
+        Examples
+        --------
+        >>> from qcd1 import symbolic
+        >>> symbolic.short_sum(1).format("sympy")
+        '[3/A]'
+        """
         require_format(style)
         if style == "json":
             parameters = {"nf": self.nf, "nc": self.nc, "chiral": self.chiral}
@@ -101,14 +138,33 @@ class ShortSum:
 def short_sum(
     nf: Number, windings: Iterable[int] | None = None, *, chiral: bool = False, nc: Number = 3
 ) -> ShortSum:
-    """Return the sum with the smallest highest winding, from all windings or from those given.
+    """Return the sum over loops for the density that ends at the lowest winding.
 
-    The elimination shows that no sum stops lower, and the result is verified by substitution.
+    The elimination proves that no sum ends sooner, and the result is verified by substitution.
 
-    >>> short_sum(1)  # eq. (3.24)
+    Parameters
+    ----------
+    nf : int
+        The number of flavours.
+    windings : iterable of int, optional
+        The windings that may be used; by default all.
+    chiral : bool
+        Take massless quarks, which sets A = 2.
+    nc : int
+        The number of colours.
+
+    Returns
+    -------
+    ShortSum
+        Its coefficients, of which there are none if no such sum exists.
+
+    Examples
+    --------
+    >>> from qcd1 import symbolic
+    >>> symbolic.short_sum(1)  # eq. (3.24)
     nf = 1, no pole at A >= 2: windings up to 1
       c_1 = 3 / A
-    >>> short_sum(3, [1, 2, 3])
+    >>> symbolic.short_sum(3, [1, 2, 3])
     none exists
     """
     loops = loops_of(nf, nc, chiral, limits.NF_SHORT_SUM, "short sums")

@@ -20,9 +20,30 @@ def _is_odd(quantity: str) -> bool:
 def simple_sum(
     nf: Number, quantity: str = "density", *, chiral: bool = False, nc: Number = 3
 ) -> ShortSum:
-    """Return the sum of length N_f + N_c that an orthogonal projection gives, verified exactly.
+    """Return the sum over N_f + N_c loops whose coefficients have no poles.
 
-    >>> simple_sum(1, chiral=True, nc=2)
+    It comes from an orthogonal projection, and is verified by substitution.
+
+    Parameters
+    ----------
+    nf : int
+        The number of flavours.
+    quantity : {"density", "condensate"}
+        What the sum is equal to.
+    chiral : bool
+        Take massless quarks, which sets A = 2.
+    nc : int
+        The number of colours.
+
+    Returns
+    -------
+    ShortSum
+        Its coefficients.
+
+    Examples
+    --------
+    >>> from qcd1 import symbolic
+    >>> symbolic.simple_sum(1, chiral=True, nc=2)
     nf = 1, chiral limit: windings up to 3
       c_1 = 3 / 4
       c_2 = -1 / 2
