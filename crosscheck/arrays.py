@@ -24,12 +24,33 @@ def exact(
     phase_quenched: bool = False,
     **parameters: Unpack[ModelArguments[Any]],
 ) -> Any:
-    """Return a quantity as a numpy array, broadcast over the numeric arguments of `Model`.
+    """Return a quantity on arrays of parameters, to 12 digits.
 
-    Such arguments replace those of a `model`. The values have 12 digits; `sign_sq` and
-    `subset_sign` have about 10. A point costs a few microseconds.
+    All numeric arguments of `Model` broadcast against each other. A point typically costs a few
+    microseconds. `sign_sq` and `subset_sign` have about 10 digits.
 
-    >>> exact("polyakov", nf=[[1], [2]], mu_over_t=[0, 1, 1000]).round(6)
+    Parameters
+    ----------
+    quantity : str
+        A name such as "density", or a polynomial in traces such as "tr(P)^2".
+    model : Model or str, optional
+        The model, or the name of one from the literature.
+    subset : Subset or str
+        The subset whose `subset_sign` is meant.
+    phase_quenched : bool
+        Replace the weight by its modulus.
+    **parameters
+        Arguments of `Model`, as numbers or arrays. They replace those of `model`.
+
+    Returns
+    -------
+    numpy.ndarray
+        The values. They are complex if some coupling is.
+
+    Examples
+    --------
+    >>> import qcd1
+    >>> qcd1.exact("polyakov", nf=[[1], [2]], mu_over_t=[0, 1, 1000]).round(6)
     array([[0.833333, 0.658029, 0.      ],
            [1.293478, 1.107784, 0.      ]])
     """

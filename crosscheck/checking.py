@@ -54,10 +54,46 @@ def check(
     model: Model | str | None = None,
     **parameters: Unpack[ModelArguments[ComplexNumber]],
 ) -> Comparison:
-    """Match the Monte Carlo layer against the exact one, statistically and to `digits` digits.
+    """Test qcd1 itself: simulate, and compare with the exact results.
 
-    Give one `Model`, several, or a model's arguments; with none, a standard set is checked.
-    A single point runs with `seed` itself. Of several, each gets a seed of its own from it.
+    Parameters
+    ----------
+    models : Model or iterable of Model, optional
+        The points to check. With no model at all, a standard set is checked.
+    quantities : iterable of str, optional
+        What to compare; by default the standard observables and phases.
+    samples : int
+        The number of samples to draw.
+    seed : int
+        The seed of a single point. Several points each derive their own from it.
+    threads : int, optional
+        The number of cores to use; by default all.
+    subset : Subset or str
+        The subset that is summed over: a `Subset`, "z3", "none" or "auto".
+    algorithm : {"diagonal", "links", "dirac"}
+        What is sampled: eigenvalues (the fastest), Polyakov loops, or all links with the full Dirac
+        matrix.
+    digits : int
+        The digits to which sums over the torus must equal the exact values.
+    false_alarm : float
+        The accepted chance that right data are called wrong.
+    progress : callable, optional
+        It is called with the work done and the work in all.
+    model : Model or str, optional
+        The model, or the name of one from the literature.
+    **parameters
+        Arguments of `Model`, such as `nf`, `am` and `mu_over_t`. They replace those of `model`.
+
+    Returns
+    -------
+    Comparison
+        The comparison, which is true only if its verdict is "agree".
+
+    Examples
+    --------
+    >>> import qcd1
+    >>> qcd1.check(nf=1, mu_over_t=1, samples=10**4, digits=20).verdict
+    'agree'
     """
     has_model = models is not None or model is not None or bool(parameters)
     is_default = not has_model and subset == "z3" and algorithm == "diagonal"

@@ -25,10 +25,32 @@ from qcd1.presenting.frames import frame_by_model
 
 @dataclass(frozen=True, repr=False)
 class Comparison(Tabular, Plottable):
-    """Statistical rows, any exact comparisons, and one verdict. It is true only if it agrees.
+    """qcd1's own runs against the exact values. `bool(result)` is true only for "agree".
 
-    `torus_sums` are the deterministic sums against exact values, and `not_summed` the quantities
-    that have none. `kernel_ties` compare the sampler with the definitions at single configurations.
+    Attributes
+    ----------
+    runs : tuple of Run
+        The simulations.
+    rows : tuple
+        Each estimate with its exact value and its pull.
+    false_alarm : float
+        The accepted chance that right data are called wrong.
+    torus_sums : tuple
+        The deterministic sums against the exact values.
+    kernel_ties : tuple
+        The sampler against the definitions, at single configurations.
+    seed : int or None
+        The seed from which those of the runs were derived.
+    not_summed : tuple of str
+        The quantities that have no sum over the torus.
+
+    Examples
+    --------
+    >>> import qcd1
+    >>> from qcd1 import crosscheck
+    >>> run = qcd1.simulate(nf=1, quantities=["polyakov"], samples=10**4, seed=1)
+    >>> [row.quantity for row in crosscheck.compare(run).rows]
+    ['polyakov']
     """
 
     runs: tuple[Run, ...]
@@ -131,7 +153,18 @@ class Comparison(Tabular, Plottable):
         return curves.paint(canvas, marks_of(self.rows), own_curve(self.runs[0].subset), x)
 
     def text(self, every_row: bool = False) -> str:
-        """Return the table; of several points, each N_f shows its worst row unless `every_row`."""
+        """Return the table. Of several points, it shows the worst row of each N_f.
+
+        Parameters
+        ----------
+        every_row : bool
+            Show every row, and not only the worst.
+
+        Returns
+        -------
+        str
+            The table.
+        """
         return self._table(every_row).text()
 
     def _table(self, every_row: bool = False) -> Table:
@@ -208,10 +241,31 @@ class Comparison(Tabular, Plottable):
 def compare(
     run: Run, model: Model | None = None, *, false_alarm: Number = verdicts.DEFAULT_FALSE_ALARM
 ) -> Comparison:
-    """Compare a run with the exact values of its own model, or of another one.
+    """Compare a run with the exact values.
 
-    A right run is called "disagree" with a chance of at most `false_alarm`. Users' own
-    observables have no exact value and are left out.
+    Observables of your own have no exact value, and are left out.
+
+    Parameters
+    ----------
+    run : Run
+        A finished simulation.
+    model : Model, optional
+        The model to compare with; by default that of the run.
+    false_alarm : float
+        The accepted chance that right data are called wrong.
+
+    Returns
+    -------
+    Comparison
+        The comparison, which is true only if its verdict is "agree".
+
+    Examples
+    --------
+    >>> import qcd1
+    >>> from qcd1 import crosscheck
+    >>> run = qcd1.simulate(nf=1, quantities=["polyakov"], samples=10**4, seed=1)
+    >>> crosscheck.compare(run).verdict
+    'agree'
     """
     return Comparison(
         (run,), rows_of(run, model or run.model), verdicts.false_alarm_rate(false_alarm)

@@ -33,7 +33,38 @@ def convention(name: str, value: bool | float | None = True) -> Option:
 
 @dataclass(frozen=True)
 class Conventions:
-    """How the data are to be read. Each field is the option of `qcd1 validate` of its name."""
+    """How the conventions of your data differ from qcd1's, for `validate`.
+
+    Parameters
+    ----------
+    polyakov_over_3 : bool
+        Your loops are tr P / N_c.
+    total : bool
+        Your values are summed over the flavours.
+    baryon_number : bool
+        Your density counts baryons.
+    mu_is_amu, mu_is_mu_over_t : bool
+        Your chemical potential is aμ, or μ/T, whatever its label says.
+    flip_mu : bool
+        Your chemical potential has the opposite sign.
+    swap_loops : bool
+        Your P is the conjugate of qcd1's.
+    condensate_without_cosh : bool
+        Your condensate lacks the factor 1/cosh(aμ_c).
+    condensate_times_nt, condensate_over_nt : bool
+        Your condensate is qcd1's, multiplied or divided by N_t.
+    phase_quenched : bool
+        Your run dropped the phase of the weight.
+    error_scale : float
+        Multiply all your errors by this factor.
+
+    Examples
+    --------
+    >>> import qcd1
+    >>> thirds = qcd1.Conventions(polyakov_over_3=True)
+    >>> qcd1.validate({"polyakov": 0.278, "err": 0.001}, nf=1, conventions=thirds).verdict
+    'agree'
+    """
 
     polyakov_over_3: bool = False
     total: bool = False

@@ -40,7 +40,7 @@ KINDS = {
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Distribution(Tabular):
-    """The content of equal bins of an angle.
+    """The content of equal bins of an angle, as `distribution` returns it.
 
     Attributes
     ----------
@@ -54,6 +54,12 @@ class Distribution(Tabular):
         An estimate of the largest error of a bin, or None if the values are proven.
     phase_quenched : bool
         Whether the modulus took the place of the weight.
+
+    Examples
+    --------
+    >>> import qcd1
+    >>> float(qcd1.distribution("angle", nf=1, bins=8).values.sum().round(12))
+    3.0
     """
 
     kind: str
@@ -89,9 +95,23 @@ class Distribution(Tabular):
     def plot(
         self, path: PathLike | None = None, *, ax: Any = None, size: Any = None, style: Any = None
     ) -> Any:
-        """Return a matplotlib figure of the density, and write it to any `path`.
+        """Draw the density. The Dirac spectrum has two panels, the first for its ellipse.
 
-        The arguments are those of `Scan.plot`. The Dirac spectrum has two panels.
+        Parameters
+        ----------
+        path : str or path, optional
+            A .png, .pdf or .svg file to write. Without it, pyplot gets the figure.
+        ax : matplotlib axes, optional
+            Axes to draw on, one for each panel.
+        size : (float, float), optional
+            The width and height in inches. (3.4, 2.6) suits one column of a journal.
+        style : str, optional
+            A matplotlib style, or a style file.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            The figure.
         """
         return Canvas(path, ax, size, style).draw(self._paint)
 
@@ -144,18 +164,18 @@ def distribution(
 
     Parameters
     ----------
-    kind : str
+    kind : {"angle", "dirac", "phase"}
         "angle" counts the eigenvalues of P by their angle, and "dirac" those of the massless Dirac
         matrix by their angle on its ellipse. "phase" shares out the phase-quenched weight by its
         phase, for U(1), U(2), SU(2) and SU(3).
     model : Model or str, optional
         The model, or the name of one from the literature.
     bins : int
-        The number of bins. They are centred on the multiples of 2π/`bins`.
+        The number of bins. They are centred on the multiples of 2π/bins.
     phase_quenched : bool
-        Count the eigenvalues under the modulus of the weight.
+        Replace the weight by its modulus.
     **parameters
-        Arguments of `Model`, which replace those of `model`.
+        Arguments of `Model`, such as `nf`, `am` and `mu_over_t`. They replace those of `model`.
 
     Returns
     -------
@@ -164,7 +184,8 @@ def distribution(
 
     Examples
     --------
-    >>> distribution("angle", nf=1, bins=4).values.round(4)
+    >>> import qcd1
+    >>> qcd1.distribution("angle", nf=1, bins=4).values.round(4)
     array([0.998 , 0.9622, 0.0776, 0.9622])
     """
     if not isinstance(kind, str) or kind not in KINDS:

@@ -23,7 +23,33 @@ def paper_figures(
 ) -> list[Path]:
     """Compute figures of the paper, and write each as PDF and PNG with its data as CSV.
 
-    The default of 10⁵ subsets a point is the paper's. Returns the files.
+    Parameters
+    ----------
+    folder : str or path
+        The folder to write to.
+    numbers : iterable of int
+        The figures to compute; by default all twelve.
+    samples : int
+        The number of samples at each point. The default is that of the paper.
+    seed : int
+        The seed of the random numbers.
+    threads : int, optional
+        The number of cores to use; by default all.
+    dpi : int
+        The resolution of the PNG files.
+    progress : callable, optional
+        It is called with the work done and the work in all.
+
+    Returns
+    -------
+    list of path
+        The files that were written.
+
+    Examples
+    --------
+    >>> from qcd1 import crosscheck
+    >>> sorted(path.name for path in crosscheck.paper_figures("figures", [7], dpi=50))
+    ['figure07.csv', 'figure07.pdf', 'figure07.png']
     """
     wanted = list(dict.fromkeys(whole_number(n, "a figure's number", 1, 12) for n in numbers))
     count = require_simulation(Model(1), (), samples, seed, threads, "diagonal")

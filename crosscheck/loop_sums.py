@@ -31,10 +31,43 @@ def simulate_sums(
     algorithm: str = "diagonal",
     progress: Callable[[int, int], None] | None = None,
 ) -> Comparison:
-    """Measure the density directly and through (C.7) and (C.8), and any `short` or `simple` sum.
+    """Measure the density on one run, directly and through the sums (C.7) and (C.8).
 
-    All rows are compared with the exact density. Outside its own range of μ a sum is still right,
-    but its terms grow as e^{ω|μ|/T}, and so does its error.
+    Outside its own range of μ a sum is still right, but its terms grow exponentially with the
+    winding, and so does its error.
+
+    Parameters
+    ----------
+    model : Model
+        A model of SU(N) with equal flavours, real couplings and no gauge term.
+    short : bool
+        Also measure the sum with the fewest windings.
+    simple : bool
+        Also measure the sum without poles.
+    samples : int
+        The number of samples to draw.
+    seed : int
+        The seed of the random numbers.
+    threads : int, optional
+        The number of cores to use; by default all.
+    subset : Subset or str
+        The subset that is summed over: a `Subset`, "z3", "none" or "auto".
+    algorithm : {"diagonal", "links", "dirac"}
+        What is sampled: eigenvalues (the fastest), Polyakov loops, or all links with the full Dirac
+        matrix.
+    progress : callable, optional
+        It is called with the work done and the work in all.
+
+    Returns
+    -------
+    Comparison
+        Each sum beside the exact density.
+
+    Examples
+    --------
+    >>> from qcd1 import Model, crosscheck
+    >>> crosscheck.simulate_sums(Model(nf=1, am=0.5, mu_over_t=0.3), samples=10**4).verdict
+    'agree'
     """
     is_real = model.mass.is_real and not (model.weight.has_gauge or model.is_complex)
     if model.group != "SU" or len(model.species) != 1 or model.flavours or not is_real:

@@ -19,9 +19,30 @@ _QUICK_NF_ON_EVEN_GRIDS = 24
 
 
 def prove(nf: Number, subset: Subset | str = "z3", *, below_onset: bool = False) -> Proof:
-    """Return `symbolic.prove_positivity` for Z₃ or grid subsets, after checking it numerically.
+    """Return `symbolic.prove_positivity`, after checking it against the numeric layer.
 
-    Its polynomial must equal the weight at random points, and a witness must be negative.
+    The polynomial of the proof must equal the weight at random points, and a witness must have a
+    negative weight.
+
+    Parameters
+    ----------
+    nf : int
+        The number of flavours.
+    subset : Subset or str
+        "z3", or a grid subset.
+    below_onset : bool
+        Cover only the chemical potentials up to μ_c.
+
+    Returns
+    -------
+    Proof
+        The outcome.
+
+    Examples
+    --------
+    >>> from qcd1 import crosscheck
+    >>> crosscheck.prove(3).proved
+    True
     """
     chosen = as_subset(subset) if subset != "auto" else Subset("auto")
     if chosen.kind not in ("z3", "grid"):

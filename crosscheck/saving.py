@@ -57,7 +57,22 @@ def _as_text(name: str) -> str:
 
 
 def save_results(run: Run, path: PathLike) -> None:
-    """Write a run's estimates as `.csv` or `.json`."""
+    """Write the estimates of a run.
+
+    Parameters
+    ----------
+    run : Run
+        A finished simulation.
+    path : str or path
+        A .csv or .json file.
+
+    Examples
+    --------
+    >>> import qcd1
+    >>> from qcd1 import crosscheck
+    >>> run = qcd1.simulate(nf=1, quantities=["polyakov"], samples=10**4, seed=1)
+    >>> crosscheck.save_results(run, "run.csv")
+    """
     if require_suffix(path, RESULT_SUFFIXES) == ".json":
         write_text(path, json.dumps(run.as_dict(), indent=2, allow_nan=False) + "\n")
         return
@@ -72,10 +87,24 @@ def save_results(run: Run, path: PathLike) -> None:
 
 
 def save_chains(run: Run, path: PathLike) -> None:
-    """Write a run's history as pyerrors' `.json.gz`, as `.npz` or as `.csv`.
+    """Write the history of a run.
 
-    Each step holds R + (numerator − R × denominator)/⟨denominator⟩, with R the estimate. Its mean
-    and error are those of the reweighted quantity; without reweighting it is the measurement.
+    Each step holds R + (wO − Rw)/⟨w⟩, where R is the estimate and w the weight. Its mean and error
+    are those of the reweighted quantity. Without reweighting, it is the measurement itself.
+
+    Parameters
+    ----------
+    run : Run
+        A simulation with ``history=True``.
+    path : str or path
+        A .npz or .csv file, or a .json.gz file in the format of pyerrors.
+
+    Examples
+    --------
+    >>> import qcd1
+    >>> from qcd1 import crosscheck
+    >>> run = qcd1.simulate(nf=1, quantities=["polyakov"], samples=10**4, seed=1, history=True)
+    >>> crosscheck.save_chains(run, "chains.npz")
     """
     suffix = require_suffix(path, CHAIN_SUFFIXES)
     if run.history is None:

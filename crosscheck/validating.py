@@ -62,25 +62,68 @@ def validate(
     model: Model | str | None = None,
     **stated: Unpack[ModelArguments[ComplexNumber]],
 ) -> Validation:
-    """Compare files, a data frame, or numbers by name with the exact results.
+    """Compare your own results with the exact ones.
 
-    Give the `parameters` that the data do not state as a `Model`, a dictionary or keywords.
-    `columns` lists all names in order, or maps some of the data's own, or the numbers of some
-    columns, to qcd1's. Of a text, only the `lines` that match a regular expression are read, after
-    the first `skip_lines`. With `ignore_comments`, comments state no parameters.
+    Parameters
+    ----------
+    source : path, list of paths, data frame or dict
+        Your estimates with their errors, or Monte Carlo histories.
+    parameters : Model, dict or str, optional
+        The parameters that the data do not state. They may also be given as keywords.
+    columns : str, list or dict, optional
+        All names in order, or a map from some of your names or column numbers to qcd1's.
+    skip_lines : int
+        Skip this many lines at the start of a text.
+    lines : str, optional
+        Read only the lines that match this regular expression.
+    ignore_comments : bool
+        Take no parameters from comments or titles.
+    chain : bool
+        The data are histories. These may hold raw configurations, as `angles` or `links` of a
+        `target`, on which qcd1 then measures the observables itself.
+    burn_in : int
+        Drop this many rows at the start of each replica.
+    premultiplied : bool
+        The observables are already multiplied by the weight.
+    mean_phase : bool
+        Also compare the mean phase of the weights with `phase_pq`.
+    bins : int, optional
+        The number of bins from which your errors were estimated.
+    correlated : bool
+        The rows are correlated, as when all come from one ensemble.
+    extrapolate : str, optional
+        The name of a step size. The limit in which it vanishes is judged.
+    order : int, optional
+        The degree of the polynomial in the step size; by default 1.
+    conventions : Conventions, optional
+        How your conventions differ from qcd1's.
+    tolerance : float
+        The relative tolerance for values that have no error.
+    false_alarm : float
+        The accepted chance that right data are called wrong.
+    strict : bool
+        Call the data inconclusive if anything was not checked, was assumed or got a warning.
+    model : Model or str, optional
+        The model, or the name of one from the literature.
+    **stated
+        Arguments of `Model` that the data do not state.
 
-    With `chain`, the data are histories: `burn_in` rows are cut from each replica,
-    `premultiplied` says that the observables include the weight, and `mean_phase` compares the
-    weight's mean with `phase_pq`. A history may hold raw configurations, as `angles` or `links` of
-    a `target` by [step, …] or [replica, step, …]; qcd1 then measures the observables itself.
-    For a table, `bins` is the number of bins behind its errors,
-    and `correlated` says that its rows come from one ensemble. `extrapolate` names a step size,
-    in which a polynomial of `order` (default 1) is fitted; its limit is judged.
+    Returns
+    -------
+    Validation
+        The verdict with all its rows and hints. It is true only for "agree".
 
-    `tolerance` is relative, for values without errors. `strict` makes anything unchecked, assumed
-    or warned about inconclusive. Data in which nothing is recognised raise `InputError`.
+    Raises
+    ------
+    InputError
+        If the data cannot be read with certainty, or nothing in them is recognised.
 
-    >>> validate({"polyakov": 0.278, "err": 0.001}, nf=1).hints
+    Examples
+    --------
+    >>> import qcd1
+    >>> qcd1.validate({"polyakov": 0.834, "err": 0.001}, nf=1).summary
+    'agree: 1 of 1 value; a bias of 0.6 % would have been seen'
+    >>> qcd1.validate({"polyakov": 0.278, "err": 0.001}, nf=1).hints
     ('The data fit tr P / 3. If that is meant, add conventions=Conventions(polyakov_over_3=True)',)
     """
     options = Options(
@@ -107,9 +150,29 @@ def validate(
 
 def _asserting(call: Callable[_Arguments, Validation]) -> Callable[_Arguments, Validation]:
     def assert_agrees(*arguments: _Arguments.args, **options: _Arguments.kwargs) -> Validation:
-        """Like `validate`, but raise `AssertionError` with its table unless the data agree.
+        """Like `validate`, but raise `AssertionError` unless the data agree.
 
-        >>> assert_agrees({"polyakov": 0.834, "err": 0.001}, nf=1).verdict
+        Parameters
+        ----------
+        source : path, list of paths, data frame or dict
+            Your results.
+        **options
+            The other arguments of `validate`.
+
+        Returns
+        -------
+        Validation
+            The result of `validate`.
+
+        Raises
+        ------
+        AssertionError
+            If the verdict is not "agree". The message holds the whole table.
+
+        Examples
+        --------
+        >>> import qcd1
+        >>> qcd1.assert_agrees({"polyakov": 0.834, "err": 0.001}, nf=1).verdict
         'agree'
         """
         __tracebackhide__ = True  # pytest then points to the caller's line

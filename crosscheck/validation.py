@@ -35,16 +35,49 @@ _NO_READING = Reading()
 
 @dataclass(frozen=True, repr=False)
 class Validation(Tabular, Plottable):
-    """The verdict on a user's data, with its `rows` worst first. It is true only if it agrees.
+    """The verdict on your data. `bool(result)` is true only for the verdict "agree".
 
-    `reasons` says why data that do not disagree are inconclusive, and `findings` what disagrees
-    apart from the pulls. `checked` of the `total` recognised values test something, with a
-    `sharpness`: the least bias that would have been seen. `reading` tells how the source was read,
-    and `assumptions` where a name could have had another meaning. Hints never change the verdict.
-    `test` is the one that decided. `references` tells of the source's own exact values,
-    `mean_phases` of a weighted history's sign problem, and `identities` of the Schwinger–Dyson
-    identities of configurations; none of these bears on the verdict.
-    With `names_flags`, messages name the command's flags and not the library's arguments.
+    Attributes
+    ----------
+    rows : tuple
+        Each value with its `error`, its `exact` value and its `pull`, worst first.
+    p_value : float
+        The p-value of all tests together.
+    test
+        The test that came closest to failing, or failed most clearly.
+    false_alarm, tolerance, conventions
+        The options under which the data were judged.
+    checked, total : int
+        How many values test something, and how many were recognised.
+    sharpness
+        The least bias that would have been seen.
+    hints : tuple of str
+        What may explain a failure. Hints never change the verdict.
+    reasons : tuple of str
+        Why data that do not disagree are inconclusive.
+    findings : tuple of str
+        What disagrees, apart from the pulls.
+    not_checked, warnings : tuple of str
+        What was left out, and what weakens the test.
+    assumptions : tuple of str
+        Where a name could have had another meaning.
+    reading
+        How the source was read.
+    references
+        How exact values in the source compare with qcd1's. This does not bear on the verdict.
+    mean_phases : tuple
+        The mean phase of each weighted history.
+    identities
+        Whether configurations obey the Schwinger–Dyson identities.
+    names_flags : bool
+        Whether messages name the flags of the command, and not the arguments of the library.
+
+    Examples
+    --------
+    >>> import qcd1
+    >>> result = qcd1.validate({"polyakov": 0.9, "err": 0.001}, nf=1)
+    >>> result.verdict, round(result.rows[0].pull)
+    ('disagree', 67)
     """
 
     rows: tuple[CheckedValue, ...]
@@ -145,7 +178,18 @@ class Validation(Tabular, Plottable):
         }
 
     def text(self, every_row: bool = False) -> str:
-        """Return the reading and the table, of the worst rows unless `every_row`."""
+        """Return how the source was read, and the table of the worst rows.
+
+        Parameters
+        ----------
+        every_row : bool
+            Show every row, and not only the worst.
+
+        Returns
+        -------
+        str
+            The text.
+        """
         return self._table(every_row).text()
 
     def to_pandas(self) -> Any:

@@ -228,12 +228,36 @@ class Plottable:
         style: Any = None,
         x_range: Any = None,
     ) -> Any:
-        """Return a matplotlib figure, and write it to any `path` (.png, .pdf or .svg).
+        """Draw the exact curves, the data and their pulls.
 
-        It has exact curves, data and pulls along `x`, by default the continuous parameter with the
-        most values. Without `x`, a scan over just two such parameters gives heat maps, a history
-        its trace, running mean and histogram, and an extrapolation its fit. `ax` are axes to draw
-        on, one for each panel. `size` is (width, height) in inches, and `style` a matplotlib style.
+        Unless `x` or `x_range` is given, some results get another plot: a scan over two continuous
+        parameters gives heat maps, a history its trace, running mean and histogram, and an
+        extrapolation its fit.
+
+        Parameters
+        ----------
+        path : str or path, optional
+            A .png, .pdf or .svg file to write. Without it, pyplot gets the figure.
+        x : str, optional
+            The parameter on the x axis; by default the continuous one with the most values.
+        ax : matplotlib axes, optional
+            Axes to draw on, one for each panel.
+        size : (float, float), optional
+            The width and height in inches. (3.4, 2.6) suits one column of a journal.
+        style : str, optional
+            A matplotlib style, or a style file.
+        x_range : (float, float), optional
+            The range of the exact curves; by default that of the data.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            The figure.
+
+        Examples
+        --------
+        >>> import qcd1
+        >>> figure = qcd1.scan(nf=2, mu_over_t="0:2:0.5").plot("scan.png", x_range=(0, 4))
         """
         canvas = Canvas(path, ax, size, style, x_range=x_range)
         return canvas.draw(lambda canvas: self._paint(canvas, x))

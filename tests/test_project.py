@@ -157,7 +157,8 @@ def test_the_architecture_page_points_to_code_that_exists():
 
 
 @pytest.mark.parametrize("path", WITH_EXAMPLES, ids=module_name)
-def test_docstring_examples(path):
+def test_docstring_examples(path, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
     outcome = doctest.testmod(importlib.import_module(module_name(path)))
     assert outcome.attempted
     assert not outcome.failed
@@ -243,3 +244,15 @@ def test_commands_need_neither_jupyters_backend_nor_pyerrors(tmp_path):
 def test_the_citation_is_of_this_version(qcd1):
     assert f"version: {VERSION}\n" in (ROOT / "CITATION.cff").read_text()
     assert f"Version {VERSION}" in qcd1("--cite").out
+
+
+@pytest.mark.parametrize("package", ["qcd1", "qcd1.symbolic", "qcd1.numeric", "qcd1.crosscheck"])
+def test_public_functions_document_their_parameters_and_show_an_example(package):
+    module = importlib.import_module(package)
+    functions = [getattr(module, name) for name in module.__all__ if name != "assert_agrees"]
+    for function in filter(inspect.isfunction, functions):
+        text, signature = inspect.getdoc(function), inspect.signature(function)
+        section = text.partition("Parameters\n----------\n")[2].partition("\n\n")[0]
+        assert re.findall(r"^\**(\w+)", section, re.MULTILINE) == list(signature.parameters)
+        assert ("\nReturns\n" in text) == (signature.return_annotation is not None), function
+        assert "\nExamples\n" in text, function

@@ -22,7 +22,35 @@ def plot_sums(
     size: Any = None,
     style: Any = None,
 ) -> Any:
-    """Draw the coefficients of the density's sums over loops against the winding."""
+    """Draw the coefficients of the density's sums over loops against the winding.
+
+    Parameters
+    ----------
+    models : Model or iterable of Model
+        Models that differ only in their number of flavours.
+    path : str or path, optional
+        A .png, .pdf or .svg file to write. Without it, pyplot gets the figure.
+    short : bool
+        Draw the sum with the fewest windings.
+    simple : bool
+        Draw the sum without poles.
+    ax : matplotlib axes, optional
+        Axes to draw on, one for each panel.
+    size : (float, float), optional
+        The width and height in inches. (3.4, 2.6) suits one column of a journal.
+    style : str, optional
+        A matplotlib style, or a style file.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        The figure.
+
+    Examples
+    --------
+    >>> from qcd1 import Model, crosscheck
+    >>> figure = crosscheck.plot_sums(Model(nf=3, am=0.5), "sums.png")
+    """
     chosen = [models] if isinstance(models, Model) else list(models)
     kinds = [kind for kind, is_wanted in {"short": short, "simple": simple}.items() if is_wanted]
     if len({(model.mass, model.nt, model.nc) for model in chosen}) != 1 or not kinds:

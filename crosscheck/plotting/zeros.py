@@ -18,9 +18,30 @@ def plot_zeros(
     size: Any = None,
     style: Any = None,
 ) -> Any:
-    """Return a figure of the Lee–Yang zeros of the two periods beside the real axis.
+    """Draw the Lee–Yang zeros of the two periods beside the real axis.
 
-    The other arguments are those of `Scan.plot`.
+    Parameters
+    ----------
+    zeros : Zeros
+        The result of `symbolic.zeros`.
+    path : str or path, optional
+        A .png, .pdf or .svg file to write. Without it, pyplot gets the figure.
+    ax : matplotlib axes, optional
+        Axes to draw on, one for each panel.
+    size : (float, float), optional
+        The width and height in inches. (3.4, 2.6) suits one column of a journal.
+    style : str, optional
+        A matplotlib style, or a style file.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        The figure.
+
+    Examples
+    --------
+    >>> from qcd1 import Model, crosscheck, symbolic
+    >>> figure = crosscheck.plot_zeros(symbolic.zeros(Model(nf=4)), "zeros.png")
     """
 
     def paint(canvas: Canvas) -> Any:

@@ -25,10 +25,19 @@ _SHOWN_ROWS = 20
 
 @dataclass(frozen=True, repr=False)
 class Scan(Tabular, Plottable):
-    """Arrays by quantity, with a dimension for each of the `axes`, the parameters that vary.
+    """A finished scan, as arrays by quantity.
 
-    `exact` is empty if only simulations ran, and `value`, `error` and `pull` if none did. At
-    complex μ the arrays are complex, and each part of an error or a pull is that part's own.
+    Each array has a dimension for each of the `axes`. `exact` is empty if only simulations ran, and
+    `value`, `error` and `pull` are empty if none did. With complex couplings the arrays are
+    complex, and the imaginary part of an error or a pull belongs to the imaginary part of the
+    value.
+
+    Examples
+    --------
+    >>> import qcd1
+    >>> scan = qcd1.scan(nf=1, mu_over_t="0:1:0.5", quantities=["density"])
+    >>> scan.axes["mu_over_t"], scan.exact["density"].round(3)
+    (array([0. , 0.5, 1. ]), array([0.   , 1.468, 2.49 ]))
     """
 
     _plan: Plan

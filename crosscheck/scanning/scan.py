@@ -42,15 +42,54 @@ def scan(
     phase_quenched: bool = False,
     **ranges: Unpack[ModelArguments[Any]],
 ) -> Scan:
-    """Evaluate quantities at every combination of the values of `Model`'s arguments.
+    """Evaluate quantities at every combination of some values of the parameters.
 
-    Each is a number, a sequence, or text such as "1-6,12" or "0:4:0.1". `mode` is "exact",
-    "simulate" or "both"; it defaults to "both" if `samples` or `target_error` is given, and else
-    to "exact". With an `output` (.csv or .json), each point is saved at once, and the same call
-    continues an unfinished scan. `client` is a dask.distributed client to use instead of the
-    local cores; the numbers are the same.
+    Parameters
+    ----------
+    parameters : Model, dict or str, optional
+        The parameters, if they are not given as keywords.
+    quantities : iterable of str, optional
+        What to compute; by default the density, the condensate and the two loops.
+    mode : {"exact", "simulate", "both"}, optional
+        The default is "both" if `samples` or `target_error` is given, and else "exact".
+    digits : int
+        The digits of an exact scan. With 12 or fewer it is much faster.
+    samples : int, optional
+        The number of samples at each point.
+    target_error : float, optional
+        Simulate each point until its errors are about this large.
+    seed : int
+        The seed of the random numbers.
+    subset : Subset or str
+        The subset that is summed over: a `Subset`, "z3", "none" or "auto".
+    algorithm : {"diagonal", "links", "dirac"}
+        What is sampled: eigenvalues (the fastest), Polyakov loops, or all links with the full Dirac
+        matrix.
+    output : str or path, optional
+        A .csv or .json file, to which each point is saved at once. The same call continues an
+        unfinished scan.
+    threads : int, optional
+        The number of cores to use; by default all.
+    client : distributed.Client, optional
+        A dask cluster to use in place of the local cores. The numbers are the same.
+    progress : callable, optional
+        It is called with the work done and the work in all.
+    model : Model or str, optional
+        The model, or the name of one from the literature.
+    phase_quenched : bool
+        Replace the weight by its modulus.
+    **ranges
+        Arguments of `Model`. Each is a number, a sequence, or text such as "1-6,12" or "0:4:0.1".
 
-    >>> scan(nf=[1, 2], mu_over_t="0:1:0.5").exact["density"].shape
+    Returns
+    -------
+    Scan
+        The results, as arrays, a data frame or a plot.
+
+    Examples
+    --------
+    >>> import qcd1
+    >>> qcd1.scan(nf=[1, 2], mu_over_t="0:1:0.5").exact["density"].shape
     (2, 3)
     """
     sized = samples is not None or target_error is not None

@@ -105,7 +105,23 @@ _PROBLEMS: dict[str, tuple[dict[str, Any], str]] = {
 
 @dataclass(frozen=True)
 class Problem:
-    """A `model` whose `quantities` a method is to estimate, and a `description` of what is hard."""
+    """One of the standard problems of the `suite`.
+
+    Attributes
+    ----------
+    name : str
+        Its name.
+    model : Model
+        The model.
+    description : str
+        What makes it hard.
+
+    Examples
+    --------
+    >>> import qcd1
+    >>> qcd1.suite()["u2"].model
+    Model(nf=2, am='0.1', mu_over_t='1.5', nt=2, nc=2, group='U')
+    """
 
     name: str
     model: Model
@@ -182,9 +198,20 @@ class Suite(Tabular, Sequence[Problem]):
 def suite(version: Number = VERSION) -> Suite:
     """Return the standard problems, on which `score` tries a method.
 
-    A version never changes, so that a paper can cite it.
+    Parameters
+    ----------
+    version : int
+        The version of the suite. A version never changes, so that a paper can cite it.
 
-    >>> suite()["u1-link-poles"].quantities
+    Returns
+    -------
+    sequence of Problem
+        The problems. It also takes a name as its index.
+
+    Examples
+    --------
+    >>> import qcd1
+    >>> qcd1.suite()["u1-link-poles"].quantities
     ('density', 'polyakov', 'antipolyakov')
     """
     whole_number(version, "the suite's version", VERSION, VERSION)

@@ -58,9 +58,24 @@ class Score:
 
 @dataclass(frozen=True, repr=False)
 class Scorecard(Tabular):
-    """A `Score` for each problem of one `version` of the suite; `card["u2"]` gives one by name.
+    """The outcome of `score`. ``card["u2"]`` is the row of one problem.
 
-    It is true only if some problem agrees, and all others were skipped.
+    `bool(card)` is true only if some problem agrees, and all others were skipped.
+
+    Attributes
+    ----------
+    version : int
+        The version of the suite.
+    rows : tuple
+        A row for each problem. It has the `name`, the `verdict`, the `sharpness` (the bias that
+        would have been seen), the `mean_phase` of the method and the `plain_phase` of reweighting,
+        the `seconds`, a `hint`, and the whole `validation`.
+
+    Examples
+    --------
+    >>> import qcd1
+    >>> qcd1.score(lambda problem: None, ["u2"])["u2"].verdict
+    'skipped'
     """
 
     version: int
@@ -112,9 +127,23 @@ class Scorecard(Tabular):
     def plot(
         self, path: PathLike | None = None, *, ax: Any = None, size: Any = None, style: Any = None
     ) -> Any:
-        """Return a figure of each problem's verdict and mean phase, and write it to any `path`.
+        """Draw the verdict and the mean phase of each problem.
 
-        The arguments are those of `Scan.plot`.
+        Parameters
+        ----------
+        path : str or path, optional
+            A .png, .pdf or .svg file to write. Without it, pyplot gets the figure.
+        ax : matplotlib axes, optional
+            Axes to draw on, one for each panel.
+        size : (float, float), optional
+            The width and height in inches. (3.4, 2.6) suits one column of a journal.
+        style : str, optional
+            A matplotlib style, or a style file.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            The figure.
         """
         marks = [scores.Outcome(r.name, r.verdict, r.plain_phase, r.mean_phase) for r in self.rows]
         return Canvas(path, ax, size, style).draw(lambda canvas: scores.paint(canvas, marks))

@@ -30,17 +30,32 @@ def score(
     *,
     progress: bool | None = None,
 ) -> Scorecard:
-    """Call `method(problem)` for each problem of the `suite`, and judge what it returns.
+    """Try a method on the problems of the `suite`, and judge what it returns.
 
-    The method may return configurations, as an array or as a history that `validate` reads, such
-    as {"angles": x, "log_weight": w}. It may return estimates, such as {"density": (value, error)},
-    a run of `simulate`, a `Validation` of its own, or None to skip. An exception is recorded, and
-    the rest go on. `problems` picks some, also by name. `progress` writes each verdict to standard
-    error, by default on a terminal and in a notebook.
+    If the method raises an exception, that is recorded, and the other problems go on.
 
-    >>> def exact(problem):
-    ...     return {q: complex(reference(q, problem.model)) for q in problem.quantities}
-    >>> score(exact, ["u2", "su3-mild"]).summary
+    Parameters
+    ----------
+    method : callable
+        It takes a `Problem`. It may return configurations, as an array or as a history such as
+        ``{"angles": x, "log_weight": w}``; estimates, such as ``{"density": (value, error)}``; a
+        run of `simulate`; a `Validation` of its own; or None to skip the problem.
+    problems : iterable of Problem or str, optional
+        The problems to try; by default all.
+    progress : bool, optional
+        Write each verdict to standard error. The default does so on a terminal and in a notebook.
+
+    Returns
+    -------
+    Scorecard
+        A verdict for each problem.
+
+    Examples
+    --------
+    >>> import qcd1
+    >>> def cheat(problem):
+    ...     return {q: complex(qcd1.value(q, problem.model)) for q in problem.quantities}
+    >>> qcd1.score(cheat, ["u2", "su3-mild"]).summary
     '2 agree'
     """
     if not callable(method):
