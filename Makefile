@@ -32,10 +32,9 @@ test-newest:
 	build/newest/bin/pytest -n 2 --dist worksteal -m "not slow"
 
 docs: install-dev
-	$(BIN)/mkdocs build
+	$(BIN)/sphinx-build --quiet --fail-on-warning --fresh-env --doctree-dir build/doctrees docs build/site
 
 docs-output: install-dev
-	$(BIN)/python docs/tools/api_page.py
 	$(BIN)/python docs/tools/page_examples.py
 	$(BIN)/python docs/tools/notebook_outputs.py
 

@@ -1,8 +1,8 @@
 """The manual shows what the program does today."""
 
+import re
 import shutil
 
-import api_page
 import page_examples
 import pytest
 
@@ -10,7 +10,7 @@ import pytest
 @pytest.mark.slow
 @pytest.mark.parametrize("page", page_examples.PAGES, ids=lambda page: page.stem)
 def test_every_example_runs_and_prints_what_is_shown(page, tmp_path):
-    if "\npdflatex" in page.read_text() and not shutil.which("pdflatex"):
+    if ".pdf\n" in page.read_text() and not shutil.which("pdflatex"):
         pytest.skip("pdflatex is not installed (Debian: texlive-latex-base)")
     renewed = page_examples.renewed(page, tmp_path)
     assert page_examples.comparable(renewed) == page_examples.comparable(page.read_text())
@@ -24,5 +24,9 @@ def test_stale_output_is_noticed(tmp_path):
     assert page_examples.comparable(renewed) != page_examples.comparable(page.read_text())
 
 
-def test_the_api_reference_is_that_of_the_docstrings():
-    assert api_page.PAGE.read_text() == api_page.text(), "run make docs-output"
+@pytest.mark.parametrize("page", page_examples.PAGES, ids=lambda page: page.stem)
+def test_mathematics_in_the_text_is_written_as_mathematics(page):
+    prose = re.sub(
+        r"```.*?```|\$\$.*?\$\$|`.*?`|\$.*?\$|\]\(.*?\)", "", page.read_text(), flags=re.S
+    )
+    assert not re.findall(r"\w+_[\w{]+|\S*\^\S+", prose)

@@ -139,7 +139,7 @@ class Problem:
 
     @cached_property
     def average_phase(self) -> float:
-        """|phase_pq|, which is the mean phase of plain reweighting."""
+        """The modulus of `phase_pq`, which is the mean phase of plain reweighting."""
         return abs(complex(reference("phase_pq", self.model, 5)))
 
     def as_dict(self) -> dict[str, Any]:
