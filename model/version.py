@@ -1,3 +1,3 @@
 """The program version, which results and files carry."""
 
-VERSION = "0.2.0"
+VERSION = "0.3.0"
