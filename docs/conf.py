@@ -24,6 +24,7 @@ default_role = "code"
 myst_enable_extensions = ["dollarmath"]
 myst_heading_anchors = 3
 nb_execution_mode = "off"  # the tests run the notebook
+nb_mime_priority_overrides = [("html", "text/html", None)]  # its tables read better as text
 
 autodoc_typehints = "none"
 autosummary_generate = False
