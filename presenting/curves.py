@@ -68,9 +68,8 @@ def paint(
         for k, (key, colour) in enumerate(zip(keys, canvas.colours(len(keys)), strict=True))
     }
     has_pulls = canvas.ax is None and any(mark.pull is not None for mark in marks)
-    figure, panels = canvas.panels(
-        len(groups), 1 if canvas.is_narrow else 3, (4.4, 3.2 + has_pulls), margin=1.6
-    )
+    across = 1 if canvas.is_narrow else 2 if len(groups) == 4 else 3
+    figure, panels = canvas.panels(len(groups), across, (4.4, 3.2 + has_pulls), margin=1.6)
     pairs = _with_pulls(figure, panels) if has_pulls else [(top, None) for top in panels]
     for (series, curves), (top, pulls) in zip(groups.items(), pairs, strict=True):
         for key in sorted(curves):
