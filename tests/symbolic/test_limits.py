@@ -48,7 +48,7 @@ def test_the_steep_product_encloses_the_plain_one(monkeypatch, beta, guard_bits)
     monkeypatch.setattr(gauge, "_GUARD_BITS", guard_bits)
     with precision(100):
         f = Trinomial(arb(2), arb(50).exp(), arb(-50).exp()).power(40)
-        series = gauge._series(beta, beta, 200)
+        series = gauge.gauge_series(beta, beta, 200)
         steep = gauge._steep_product(f, series)
     with precision(400):
         plain = product(f, series)

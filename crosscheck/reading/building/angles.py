@@ -9,7 +9,7 @@ from qcd1.model import Model
 from qcd1.presenting.arrays import Array
 
 BINS = 32
-MOST_ROWS = 10**5
+MOST_ROWS = 50_000
 """Longer histories are thinned."""
 
 

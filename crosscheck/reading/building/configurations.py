@@ -51,17 +51,20 @@ class Configurations:
     def real_angles(self, model: Model, rows: Array) -> Array | None:
         """Return the angles of all eigenvalues in some rows, unless they have left the group."""
         target = _target(model, "links" if self.are_links else "angles")
-        if len(rows) > _BLOCK and self.real_angles(model, rows[:: len(rows) // 64]) is None:
-            return None
-        block = _on_the_group(self._block(rows), target)
-        if not np.isfinite(block).all():
-            return None
-        if self.are_links:
-            with np.errstate(divide="ignore", invalid="ignore"):
-                block = -1j * np.log(np.linalg.eigvals(block))
-        elif model.group == "SU":
-            block = np.column_stack([block, -block.sum(axis=1)])
-        return block.real if (abs(block.imag) < _OFF_THE_CIRCLE).all() else None
+        angles = np.empty((len(rows), model.nc))
+        for start in range(0, len(rows), _BLOCK):
+            block = _on_the_group(self._block(rows[start : start + _BLOCK]), target)
+            if not np.isfinite(block).all():
+                return None
+            if self.are_links:
+                with np.errstate(divide="ignore", invalid="ignore"):
+                    block = -1j * np.log(np.linalg.eigvals(block))
+            elif model.group == "SU":
+                block = np.column_stack([block, -block.sum(axis=1)])
+            if not (abs(block.imag) < _OFF_THE_CIRCLE).all():
+                return None
+            angles[start : start + _BLOCK] = block.real
+        return angles
 
     def _block(self, rows: Array) -> Array:
         if self.array is not None:

@@ -88,7 +88,7 @@ def test_deep_nesting_is_refused_in_every_form(qcd1, depth):
 def test_a_record_that_holds_itself_is_refused():
     record = {"density": 1.0}
     record["more"] = record
-    with pytest.raises(InputError, match="hold themselves"):
+    with pytest.raises(InputError, match="refer to themselves"):
         validate([record], nf=1)
 
 

@@ -174,7 +174,7 @@ def test_an_unreadable_comment_gives_way_to_an_option_or_a_column(validate):
     done = validate("# mu/T = pi/3\nn,err\n2.15,0.01\n", f"{P} --mu-over-t 1.047")
     assert (done.status, "'mu/T = pi/3'" in done.out) == (0, True)
     assert validate("# mu/T = 0.5 to 1\nmu/T,n\n1,2.077(2)\n", P).status == 0
-    assert "'mu_I/T = 0.3' is no known" in validate("# mu_I/T = 0.3\nn\n0.0(1)\n", P).out
+    assert "'mu_I/T = 0.3' is not a known" in validate("# mu_I/T = 0.3\nn\n0.0(1)\n", P).out
 
 
 @pytest.mark.parametrize(
