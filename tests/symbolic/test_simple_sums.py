@@ -192,3 +192,15 @@ def test_a_terminal_gets_a_summary_of_long_sums(qcd1, tmp_path, monkeypatch):
     assert qcd1(f"{line} --all").out == whole
     assert qcd1(f"{line} -o a.txt").out == ""
     assert (tmp_path / "a.txt").read_text() == whole
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        ("--short --simple -o a.c", "the same names"),
+        ("--short --am 0.1 -o a.tex", "the format of a.tex, latex, is for formulas in A"),
+        ("--format latex", "add --short or --simple"),
+    ],
+)
+def test_a_format_needs_the_formulas_of_one_sum(qcd1, options, words):
+    assert qcd1(f"conjecture --nf 2 {options}").refused(words)
