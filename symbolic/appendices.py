@@ -31,7 +31,7 @@ _SECTIONS = {
     "observables": _Section("Observables", parts.observables, limits.NF_FORMULA),
     "weight": _Section("Subset weights", parts.weights, None),
     "short": _Section("Quark number and Polyakov loops", parts.short_sums, limits.NF_SHORT_SUM),
-    "simple": _Section("Sums over loops without poles", parts.simple_sums, limits.NF_SHORT_SUM),
+    "simple": _Section("Sums without poles", parts.simple_sums, limits.NF_SHORT_SUM),
 }
 SECTIONS = tuple(_SECTIONS)
 DEFAULT_SECTIONS = ("determinants", "traces", "partition")
@@ -113,9 +113,10 @@ def appendix(
             f"a label prefix holds letters, digits and :.-/, not {shown(label_prefix)}"
         )
     names = _section_names(sections, colours, group, unequal)
-    papers = DEFAULT_SECTIONS if as_paper else ()
-    further = [name for name in names if name not in papers]
-    names, limiting = [*papers, *further], [*papers[-1:], *further]
+    limiting = names
+    if as_paper:
+        further = _beyond_the_paper(names, is_all=sections in (None, "all"))
+        names, limiting = [*DEFAULT_SECTIONS, *further], ["partition", *further]
     flavours = _flavours(_PAPERS_FLAVOURS if nf is None else nf, limiting, colours, group)
     ems, prefix = lines.line_width(columns, width), label_prefix if numbers else None
     request = Request(
@@ -127,9 +128,10 @@ def appendix(
         body += [] if place else parts.conventions(request)
         if as_paper and name == "partition":
             body.append(
-                r"In this section $A=2$, where the modulus of $\det D$ holds no square root."
+                r"In this section $A=2$, where $\lvert\det D\rvert$ is a polynomial in $P$ and "
+                r"$P^\dagger$."
             )
-        elif as_paper and chiral and name in further:
+        elif as_paper and chiral and name not in DEFAULT_SECTIONS:
             body.append("In this section $A=2$ as well.")
         body += _SECTIONS[name].write(_as_in_paper(request, name, chiral) if as_paper else request)
     body += ["", r"\endgroup"]
@@ -143,6 +145,17 @@ def appendix(
         "qcd1 appendix --bibtex gives both."
     )
     return "\n".join([heading, *body, ""])
+
+
+def _beyond_the_paper(names: list[str], is_all: bool) -> list[str]:
+    """Return the sections that follow those of the paper."""
+    repeated = [name for name in names if name in DEFAULT_SECTIONS]
+    if repeated and not is_all:
+        raise InputError(
+            f"{Option('as_paper', True)} already has its own section {repeated[0]}; leave out one "
+            "of the two"
+        )
+    return [name for name in names if name not in repeated]
 
 
 def _as_in_paper(request: Request, section: str, chiral: bool) -> Request:

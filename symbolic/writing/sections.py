@@ -100,7 +100,7 @@ def partition(request: Request) -> Paragraphs:
         yield "One finds"
         yield request.display([_z_equation(request, nf) for nf in flavours])
         return
-    yield "The full and the phase-quenched partition function are"
+    yield "The full and the phase-quenched partition functions are"
     quenched = r"Z_\mathrm{pq}^{(N_f)} &= \bigl\langle \lvert\det D\rvert^{N_f} \bigr\rangle_0"
     yield request.definitions(_z_definition(request) | {"Zpq": quenched})
     yield (
@@ -109,8 +109,8 @@ def partition(request: Request) -> Paragraphs:
     )
     if not request.chiral and any(nf % 2 for nf in request.flavours):
         yield (
-            r"For odd $N_f$ the modulus holds a square root unless $A=2$, so $Z_\mathrm{pq}$ is "
-            "given for that case."
+            r"For odd $N_f$ the modulus holds a square root unless $A=2$, so there we give "
+            r"$Z_\mathrm{pq}$ at $A=2$ only."
         )
     equations = []
     for nf in flavours:
@@ -214,7 +214,7 @@ def short_sums(request: Request) -> Paragraphs:
     yield from _loops(request, "short")
     yield f"{_DENSITY_MEANING} is"
     yield request.definitions({"short": _DENSITY})
-    yield "No sum of this form ends sooner than the one with the coefficients"
+    yield "The shortest such sum has the coefficients"
     flavours = tracked(request.flavours, "Writing")
     sums = [short_sum(nf, chiral=request.chiral, nc=request.nc) for nf in flavours]
     yield _coefficients(request, "short", sums)

@@ -148,3 +148,7 @@ def test_a_formula_goes_to_a_file_in_the_format_of_its_suffix(qcd1, tmp_path):
 def test_a_value_in_the_chiral_limit(qcd1):
     assert qcd1("value Z --nf 1 --chiral --digits 3").out == "Z = 6.00\n"
     assert qcd1("value Z --nf 1 --chiral --am 0.1").refused("massless")
+
+
+def test_a_section_of_the_paper_cannot_be_added_again(qcd1):
+    assert qcd1("appendix --as-paper --sections traces").refused("already has")
