@@ -4,6 +4,7 @@ import io
 import os
 import sys
 import traceback
+import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Annotated
@@ -13,7 +14,7 @@ import typer
 from qcd1.cli import conjecture, exact, sampling, scanning, testbed, validating
 from qcd1.cli.help import Page, command_class
 from qcd1.cli.options import expanded
-from qcd1.cli.output import showing_progress
+from qcd1.cli.output import remark, showing_progress
 from qcd1.model import VERSION, InputError
 from qcd1.model.citation import BIBTEX
 from qcd1.model.options import flag_of, naming_flags
@@ -126,7 +127,7 @@ def run(arguments: Sequence[str] | None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        with naming_flags(), _without_backend(), showing_progress():
+        with naming_flags(), _without_backend(), _plain_warnings(), showing_progress():
             status = app(args=arguments, prog_name="qcd1", standalone_mode=False)
     except InputError as error:
         return _refuse(str(error))
@@ -151,6 +152,14 @@ def _without_backend() -> Iterator[None]:
     finally:
         if backend is not None:
             os.environ["MPLBACKEND"] = backend
+
+
+@contextmanager
+def _plain_warnings() -> Iterator[None]:
+    """Show a warning as a sentence, without the place in the source."""
+    with warnings.catch_warnings():
+        warnings.showwarning = lambda message, *_, **__: remark(f"Warning: {message}")
+        yield
 
 
 def _refuse(message: str) -> int:

@@ -59,7 +59,9 @@ def value(
 
     model, wanted = parameters.build(), whole_number(digits, "digits", 1, limits.DIGITS)
     if chiral and not model.chiral:
-        raise InputError(f"--chiral means massless quarks, which the model {model} does not have")
+        raise InputError(
+            "--chiral means massless quarks; it does not go with a mass or such a model"
+        )
     found = crosscheck.references(
         quantities, model, wanted, subsets.chosen(), phase_quenched=phase_quenched
     )
@@ -200,14 +202,11 @@ def appendix(
         deliver(text, output, size)
     if output is not None and not (is_pdf or layout.standalone):
         remark(
-            f"It is a fragment: put \\input{{{output}}} into a paper that loads amsmath. Add "
-            "--standalone for a document that compiles alone."
+            f"It is a fragment: put \\input{{{output}}} into a paper that loads amsmath.\n"
+            "--bibtex writes the entries that it cites. --standalone gives a whole document."
         )
     if pages > _MANY_PAGES:
-        remark(
-            "To shorten it, give fewer or smaller --nf, --chiral, --sections without determinants "
-            "and weight, or --as-paper."
-        )
+        remark("To shorten it, lower --nf, add --chiral, or choose fewer --sections.")
     return 0
 
 
@@ -229,6 +228,7 @@ def zeros(
     show(found, as_json)
     if plot:
         crosscheck.plot_zeros(found, **plot)
+        remark(f"Wrote {drawing.plot}")
     return 0
 
 
@@ -251,4 +251,5 @@ def distribution(
     show(found, as_json)
     if plot:
         found.plot(**plot)
+        remark(f"Wrote {drawing.plot}")
     return 0

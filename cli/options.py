@@ -34,7 +34,11 @@ def switch(flag: str, text: str) -> Any:
 
 def quantity_help(is_offered: Callable[[Entry], bool]) -> str:
     """Return the help of an argument that takes some of the quantities."""
-    return ", ".join(names_where(is_offered)) + '; or a polynomial in traces, such as "|tr(P)|^2".'
+    return (
+        f'{", ".join(names_where(is_offered))}; or a polynomial in traces, such as "|tr(P)|^2". '
+        "A letter after a colon stands for a whole number, as in polyakov:2 for tr P^2, or "
+        "density:1 for the first flavour."
+    )
 
 
 Json = Annotated[bool, switch("--json", "Print the result as JSON.")]
@@ -52,7 +56,7 @@ Abscissa = Annotated[
 
 Range = Annotated[
     str | None,
-    option("--x-range", "A,B", "Draw the exact curves from A to B, not just across the data."),
+    option("--x-range", "MIN,MAX", "The range of the exact curves (default: that of the data)."),
 ]
 
 
@@ -159,7 +163,9 @@ class SubsetOptions:
     shift: Annotated[
         str | None, option("--shift", "A,B", "The angles of a shift subset, as in pi/3,-pi/3.")
     ] = None
-    grid: Annotated[str | None, option("--grid", "L", "The points a side of a grid subset.")] = None
+    grid: Annotated[
+        str | None, option("--grid", "L", "Number of points per side of a grid subset.")
+    ] = None
     reweight: Annotated[
         str | None,
         option(
@@ -231,7 +237,7 @@ class PlotOptions:
         option(
             "--size",
             "W,H",
-            "The size of the plot in inches; 3.4,2.6 suits one column of a journal.",
+            "The size of the plot in inches; 3.4,2.6 suits one quantity in a journal column.",
         ),
     ] = None
     plot_style: Annotated[

@@ -97,4 +97,5 @@ def score(
         show(card, as_json)
     if plot:
         card.plot(**plot)
+        remark(f"Wrote {drawing.plot}")
     return STATUS[card.verdict]

@@ -178,6 +178,7 @@ def validate(
         say(result.text(every_row))
     if plot and result.rows:
         result.plot(x=x, x_range=x_range, **plot)
+        remark(f"Wrote {drawing.plot}")
     elif plot:
         remark("No value could be compared, so no plot was written.")
     return STATUS[result.verdict]

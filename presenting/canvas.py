@@ -3,6 +3,7 @@
 import io
 import math
 import re
+import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -40,6 +41,8 @@ _ONE_COLUMN: Any = {
     "ytick.right": True,
 }
 _MOST_IN_A_PANEL = 8
+_LEAST_AREA, _FAIR_SCALE = 0.22, 0.57
+"""The share of a plot's usual area below which it is crowded, and a scale at which it is not."""
 _SAVING: Any = {"pdf.fonttype": 42, "svg.hashsalt": "qcd1"}
 """Journals refuse matplotlib's Type 3 fonts, and an SVG's ids are random without a salt."""
 
@@ -147,6 +150,13 @@ class Canvas:
 
     def figure(self, size: tuple[float, float]) -> Any:
         """Return a new figure, which pyplot knows unless it goes to a file."""
+        if math.prod(self._inches(size)) < _LEAST_AREA * math.prod(size):
+            width, height = (_FAIR_SCALE * side for side in size)
+            warnings.warn(
+                f"this plot is crowded at that size; its panels need about {width:.1f} by "
+                f"{height:.1f} inches, or plot fewer quantities",
+                stacklevel=2,
+            )
         if self.path is None:
             from matplotlib import pyplot
 
@@ -275,5 +285,6 @@ def _save(figure: Any, path: PathLike, dpi: int) -> None:
     from matplotlib import rc_context
 
     undated: dict[str, Any] = {".pdf": {"CreationDate": None}, ".svg": {"Date": None}}
-    with replacing(path) as temporary, rc_context(_SAVING):
+    with replacing(path) as temporary, rc_context(_SAVING), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "constrained_layout not applied")  # `figure` has warned
         figure.savefig(temporary, dpi=dpi, metadata=undated.get(Path(path).suffix.lower()))

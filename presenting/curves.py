@@ -195,9 +195,9 @@ def _smooth(
     places = across[0] + 1j * dense if axis.is_imaginary else dense + (1j * across[0] or 0)
     try:
         between = exact(first.series, first.settings, axis.name, places)
-    except InputError:  # as where Z vanishes between the points
+    except InputError as cause:  # as where Z vanishes between the points
         if axis.ends:
-            raise
+            raise InputError(f"{Option('x_range')} reaches too far: {cause}") from None
         return x, line
     order = np.argsort(np.concatenate([x, dense]), kind="stable")
     return np.concatenate([x, dense])[order], np.concatenate([line, between])[order]

@@ -10,6 +10,7 @@ from qcd1.crosscheck.judging.pulls import CheckedValue
 from qcd1.crosscheck.plotting.exact_curves import users_curve
 from qcd1.crosscheck.plotting.marks import marks_of
 from qcd1.model import InputError, Model, PrecisionError
+from qcd1.model.options import Option
 from qcd1.presenting import curves, histories
 from qcd1.presenting.arrays import Array
 from qcd1.presenting.canvas import Canvas
@@ -33,10 +34,19 @@ def paint(
             fits.append(FitSeries(mark, fit.column, *points, fit.curve, fit.chi2, fit.dof))
         if row.trace:
             traces.append(HistorySeries(mark, row.trace))
-    is_free = x is None and not canvas.ends()
-    if is_free and len(fits) == len(rows):
+    if x is None and len(fits) == len(rows):
+        if canvas.ends():
+            raise InputError(
+                f"{Option('x_range')} is for exact curves, not for the step size; to draw the "
+                f"limits over such curves, choose their parameter with {Option('x')}"
+            )
         return histories.paint_fits(canvas, fits)
-    if is_free and len(traces) == len(rows) and len({row.model for row in rows}) <= 2:
+    if (
+        x is None
+        and not canvas.ends()
+        and len(traces) == len(rows)
+        and len({row.model for row in rows}) <= 2
+    ):
         return histories.paint_histories(canvas, traces, _with_exact(angles, conventions))
     marks.sort(key=lambda mark: (mark.series.quantity, mark.series.part == "imag"))
     return curves.paint(canvas, marks, users_curve(conventions), x)

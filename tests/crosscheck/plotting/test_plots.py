@@ -137,3 +137,10 @@ def test_the_range_of_the_exact_curves_can_be_chosen(qcd1, tmp_path):
     assert qcd1(f"{line} --x am --am 0.5 --x-range 0,2").status == 0
     assert qcd1(f"{line} --x-range 3,1").refused("a lower and a higher")
     assert "continuous" in qcd1(f"{line} --x-range 1,3").err
+
+
+def test_a_crowded_plot_says_what_size_it_needs(tmp_path):
+    scan = crosscheck.scan(nf=1, am=0.1, mu_over_t="0:1:0.5")
+    with pytest.warns(UserWarning, match="need about 3.4 by 7.5 inches"):
+        scan.plot(tmp_path / "a.png", size=(3.4, 2.6))
+    scan.plot(tmp_path / "a.png", size=(3.4, 7.5))
