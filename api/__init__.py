@@ -5,7 +5,7 @@
 0.83333
 
 Each call takes a `Model` or its arguments. `value` and `formula` are exact, and `exact` gives
-arrays. `distribution` gives those of angles, Dirac eigenvalues and phases.
+arrays. `distribution` gives the distributions of angles, Dirac eigenvalues and phases.
 `simulate` samples, `check` matches the two, `validate` and `assert_agrees` judge your own
 data, and `scan` covers ranges of parameters. `target` hands your own method the action, and
 `score` tries it on the problems of the `suite`. The rest is in the layers `model`, `symbolic`,

@@ -166,8 +166,8 @@ def distribution(
     ----------
     kind : {"angle", "dirac", "phase"}
         "angle" counts the eigenvalues of P by their angle, and "dirac" those of the massless Dirac
-        matrix by their angle on its ellipse. "phase" shares out the phase-quenched weight by its
-        phase, for U(1), U(2), SU(2) and SU(3).
+        matrix by their angle on its ellipse. "phase" is the distribution of the weight's
+        phase in the phase-quenched theory, for U(1), U(2), SU(2) and SU(3).
     model : Model or str, optional
         The model, or the name of one from the literature.
     bins : int

@@ -263,9 +263,9 @@ class Validation(Tabular, Plottable):
             notes.append(str(self.identities))
         if self.test and self.test.text:
             notes.append(
-                f"Strictest test: {self.test.text} has p = {self.test.chance:.2g}. It fails below "
-                f"{self.test.share * self.false_alarm:.2g}, its share of the false-alarm rate "
-                f"of {self.false_alarm:g}."
+                f"Strictest test: {self.test.text} has p = {self.test.chance:.2g}. "
+                f"It would fail below {self.test.share * self.false_alarm:.2g}, its share of the "
+                f"false-alarm rate of {self.false_alarm:g}."
             )
         notes += listed("Disagree", self.findings)
         notes += listed(

@@ -64,7 +64,7 @@ def torus_sums(
     digits : int
         The working precision. A small value loses some digits to cancellation.
     subset : Subset or str
-        The subset that is summed over: a `Subset`, "z3", "none" or "auto".
+        The subset that is summed over: a `Subset`, "z3" or "none".
 
     Returns
     -------

@@ -108,8 +108,8 @@ def test_a_named_factor_multiplies_the_other_weight(validate):
 
 
 def test_references_alone_are_no_run(validate):
-    assert validate("n_exact\n2.07770\n", P).refused("never the run")
-    assert validate("# analytic\nn\n2.07770\n", P).refused("never the run")
+    assert validate("n_exact\n2.07770\n", P).refused("are not judged")
+    assert validate("# analytic\nn\n2.07770\n", P).refused("are not judged")
     assert validate("# analytic\nn\n2.07770\n", f"{P} --ignore-comments").status == 0
     assert validate("n_exact\n2.07770\n", f"{P} --columns n_exact=n").status == 0
 
