@@ -57,7 +57,7 @@ def _renewed(block: re.Match[str], folder: Path) -> str:
 
 def renewed(page: Path, folder: Path) -> str:
     """Return a page's text after running its examples in a folder."""
-    shutil.copytree(ROOT / "examples", folder / "examples")
+    shutil.copytree(ROOT / "examples", folder, dirs_exist_ok=True)
     return _BLOCK.sub(lambda block: _renewed(block, folder), page.read_text())
 
 
