@@ -182,7 +182,7 @@ class Expectations:
             own = settings[model] = settings.get(model) or model.as_dict()
             kind = {key: None if key in CONTINUOUS else x for key, x in own.items()}
             with suppress(NoReferenceError):
-                meant = _meant(Quantity.parse(given), model, conventions)
+                meant = meant_quantity(Quantity.parse(given), model, conventions)
                 if (meant, model) not in self._rough:
                     groups[meant, str(kind)].append(model)
         for (meant, _), models in groups.items():
@@ -200,7 +200,10 @@ class Expectations:
     def of(self, name: str, model: Model, conventions: Conventions, error: float = 0) -> Expected:
         """Return the value that the data should have, which may be rough beside their `error`."""
         quantity = Quantity.parse(name)
-        meant, factor = _meant(quantity, model, conventions), _factor(quantity, model, conventions)
+        meant, factor = (
+            meant_quantity(quantity, model, conventions),
+            users_factor(quantity, model, conventions),
+        )
         rough = self._rough.get((meant, model))
         if rough is not None and error > _ROUGH * abs(rough * factor):
             numbers = [Decimal(rough.real), Decimal(rough.imag), Decimal(0)]
@@ -230,7 +233,7 @@ class Expectations:
         return known
 
 
-def _meant(quantity: Quantity, model: Model, conventions: Conventions) -> Quantity:
+def meant_quantity(quantity: Quantity, model: Model, conventions: Conventions) -> Quantity:
     """Return the quantity that a user's name means, up to a factor."""
     own = Quantity.parse(_own_name(quantity, model, conventions))
     try:
@@ -255,12 +258,12 @@ def _own_name(quantity: Quantity, model: Model, conventions: Conventions) -> str
 def natural_size(name: str, model: Model, conventions: Conventions) -> float:
     """Return the size that a quantity can reach, as the user would print it; 0 if it has none."""
     quantity = Quantity.parse(name)
-    return _meant(quantity, model, conventions).reach(model) * float(
-        _factor(quantity, model, conventions)
+    return meant_quantity(quantity, model, conventions).reach(model) * float(
+        users_factor(quantity, model, conventions)
     )
 
 
-def _factor(quantity: Quantity, model: Model, conventions: Conventions) -> Fraction:
+def users_factor(quantity: Quantity, model: Model, conventions: Conventions) -> Fraction:
     """Return the user's value over qcd1's."""
     factor, scaling = Fraction(1), quantity.entry.scaling
     if conventions.polyakov_over_3:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from qcd1.crosscheck.arrays import exact
-from qcd1.crosscheck.conventions import Conventions, Expectations
+from qcd1.crosscheck.conventions import Conventions, meant_quantity, users_factor
 from qcd1.crosscheck.exact_values import reference
 from qcd1.model import Model
 from qcd1.model.quantities import Quantity
@@ -58,12 +58,15 @@ def own_curve(subset: Subset | str, phase_quenched: bool = False) -> ExactCurve:
 
 def users_curve(conventions: Conventions) -> ExactCurve:
     """Return what gives the exact curves in a user's conventions."""
-    expectations = Expectations(8)
 
     def curve(series: Series, settings: Settings, axis: str, places: Array) -> Array:
-        models = [Model(**{**settings, axis: place}) for place in places]
-        expectations.prepare([(series.quantity, model) for model in models], conventions)
-        values = (expectations.of(series.quantity, model, conventions, np.inf) for model in models)
-        return np.array([float(x.imag if series.part == "imag" else x.real) for x in values])
+        quantity, model = Quantity.parse(series.quantity), Model(**settings)
+        meant = meant_quantity(quantity, model, conventions)
+        own = own_curve("z3", meant.is_quenched)
+        values = own(series._replace(quantity=meant.name), settings, axis, places)
+        models = [model]
+        if conventions.condensate_without_cosh:  # no other factor can change along a curve
+            models = [Model(**{**settings, axis: place}) for place in places]
+        return values * [float(users_factor(quantity, one, conventions)) for one in models]
 
     return curve

@@ -50,6 +50,19 @@ def test_a_validation_has_smooth_curves_in_the_users_conventions(tmp_path):
     assert y == pytest.approx(library.exact("polyakov", nf=2, mu_over_t=x) / 3)
 
 
+def test_a_curve_follows_a_convention_that_changes_along_it(tmp_path):
+    def users(am):
+        return 2 * library.exact("condensate", nf=2, am=am) * np.hypot(1, am)
+
+    am = np.array([0.1, 1, 2])
+    table = {"am": am, "condensate": users(am), "condensate_err": [0.01] * 3}
+    conventions = library.Conventions(total=True, condensate_without_cosh=True)
+    figure = library.validate(table, nf=2, conventions=conventions).plot(tmp_path / "a.png")
+    x, y = figure.axes[0].lines[0].get_data()
+    assert len(x) > 200
+    assert y == pytest.approx(users(x))
+
+
 def test_values_beyond_doubles_are_drawn_as_logarithms(tmp_path):
     axes = drawn(tmp_path, "Z", nf=2, mu_over_t="0,500").axes[0]
     assert "log" in axes.get_ylabel()
