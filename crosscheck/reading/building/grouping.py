@@ -1,0 +1,82 @@
+"""Which rows of a history form one replica, and in what order."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from qcd1.crosscheck.reading.cells import (
+    parse_either_mark,
+)
+from qcd1.crosscheck.reading.naming.meanings import Meanings
+from qcd1.crosscheck.reading.naming.stated import Stretch
+from qcd1.crosscheck.reading.tables import Table
+from qcd1.model import InputError
+from qcd1.model.exact import shown
+from qcd1.presenting.arrays import Array
+
+Rows = Array | slice
+
+
+@dataclass(frozen=True)
+class Grouping:
+    """That of one table. `numbers` gives a column as doubles."""
+
+    table: Table
+    meanings: Meanings
+    stretches: list[Stretch]
+    numbers: Callable[[int], Array]
+
+    def groups(self, rows: Array | None) -> Iterator[Rows]:
+        """Yield each replica at each set of parameters, in order of configuration."""
+        keys = [self._key(k) for k in self.meanings.find("parameter", "replica", "step")]
+        if self.table.replicas is not None and not self.meanings.find("replica"):
+            keys.append(self.table.replicas)
+        if len(self.stretches) > 1:
+            sizes = [stop - start for start, stop, _ in self.stretches]
+            keys.append(np.repeat(np.arange(len(sizes)), sizes))
+        counters = [self._key(k) for k in self.meanings.find("configuration")[:1]]
+        if rows is not None:
+            keys, counters = [key[rows] for key in keys], [own[rows] for own in counters]
+        keys = [key for key in keys if (key != key[0]).any()]
+        if not keys and not any((own[1:] <= own[:-1]).any() for own in counters):
+            yield slice(None)
+            return
+        order = np.lexsort([*counters, *keys])
+        changes = np.zeros(len(order) - 1, dtype=bool)
+        for key in keys:
+            key = key[order]
+            changes |= key[1:] != key[:-1]
+        for numbers in counters:
+            self._require_distinct(numbers[order], changes, order if rows is None else rows[order])
+        yield from np.split(order, np.flatnonzero(changes) + 1)
+
+    def _key(self, k: int) -> Array:
+        """Return a column that tells replicas apart, in a form that sorts."""
+        cells, c = self.table.columns[k], self.meanings.columns[k]
+        if c.role == "configuration" and cells.dtype.kind not in "biu":
+            cells = self.numbers(k).real
+        if cells.dtype.kind in "OSU":
+            texts, which = np.unique(cells.astype(str), return_inverse=True)
+            missing = np.array([parse_either_mark(text) == (None, None, False) for text in texts])[
+                which
+            ]
+            numbers = [parse_either_mark(text) or text for text in texts]  # 1 is 1.0
+            cells = np.array([numbers.index(number) for number in numbers])[which]
+        else:
+            missing = np.ma.getmaskarray(cells) | (~np.isfinite(np.ma.getdata(cells)))
+        if missing.any() and c.holds != "flavours":
+            raise InputError(
+                f"{self.table.place(int(missing.argmax()))}: {shown(c.label)} is empty or not "
+                "finite; fill it in, or remove the row"
+            )
+        return np.ma.getdata(cells)
+
+    def _require_distinct(self, numbers: Array, changes: Array, rows: Array) -> None:
+        twice = np.flatnonzero((numbers[1:] == numbers[:-1]) & ~changes)
+        if len(twice):
+            k = twice[rows[twice + 1].argmin()]
+            raise InputError(
+                f"{self.table.place(rows[k + 1])}: configuration {numbers[k]:.15g} repeats "
+                f"{self.table.place(rows[k])}; remove it, or add a column replica"
+            )
