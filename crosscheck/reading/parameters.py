@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -76,6 +77,9 @@ def _number_text(name: str, text: str, place: str) -> str:
     if (fraction := as_fraction(text)) is not None:
         return complex_text(fraction)
     cell = parse_either_mark(text)
+    if cell is None and " " not in text:  # any other command takes such as "i" and "1-i"
+        with suppress(InputError):
+            return complex_text(exact_complex(text, name))
     parts = [] if cell is None else [cell.real, cell.imag] if cell.is_complex else [cell.real]
     if not parts or any(part is None or part.error is not None for part in parts):
         raise InputError(f"{place}: {name} must be a number, not {shown(text)}")

@@ -5,6 +5,8 @@ import pandas
 import pytest
 from helpers import correlated_noise
 
+import qcd1 as library
+
 P = "--nf 2 --am 0.1 --nt 2"
 ORDERED = "--columns mu/T,n,err"
 FRAME = pandas.DataFrame({"mu/T": [0.5, 1], "density": [1.116, 2.077], "density error": 0.002})
@@ -270,3 +272,9 @@ def test_a_long_history_keeps_its_line_numbers_and_comments(validate):
     assert found["reading"]["sources"][0]["rows"] == 210_000
     assert "line 100003" in found["reasons"][0]
     assert sorted(row["parameters"]["mu_over_t"] for row in found["rows"]) == ["0", "0", "1"]
+
+
+@pytest.mark.parametrize(("written", "meant"), [("i", 1j), ("-i", -1j), ("1-i", 1 - 1j)])
+def test_a_parameter_may_be_written_as_for_any_other_command(written, meant):
+    table = {"polyakov": [complex(library.value("polyakov", nf=0, beta=meant))]}
+    assert library.validate(table, nf=0, beta=written).verdict == "agree"
