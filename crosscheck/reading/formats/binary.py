@@ -123,6 +123,8 @@ class _Hdf5Reader:
         sizes.require_depth(depth)
         if "pandas_type" in group.attrs:
             raise InputError("this is pandas' own layout of HDF5; save the frame with to_csv")
+        if isinstance(group, h5py.File):  # in h5py 3.11, only its root lists the order of creation
+            group = group["/"]
         items: list[tuple[str, Any]] = []
         attributes, dimensions = _attributes(group), {}
         for key in group.id:

@@ -169,7 +169,9 @@ def test_a_weight_that_cannot_be_read_stops_the_verdict(qcd1, place):
         if place == "link":
             file["weight"] = h5py.ExternalLink("b.h5", "w")
         elif place == "virtual":
-            file.create_virtual_dataset("weight", h5py.VirtualLayout((2000,), float))
+            layout = h5py.VirtualLayout((2000,), float)
+            layout[:] = h5py.VirtualSource("b.h5", "w", (2000,))
+            file.create_virtual_dataset("weight", layout)
         elif place == "group":
             file["extra/weight"] = 1 + NOISE**2
         else:
