@@ -11,21 +11,26 @@ DIFFERENCE_NAMES = ("d", "delta", "δ")
 
 
 def settle_sigma(m: Meanings) -> None:
-    """Settle whether "sigma" is the condensate or the error of the value before it."""
+    """Settle whether "sigma" is the condensate, or the error of the value before it.
+
+    Where names are sorted, as in HDF5, it may also belong to a table's only value.
+    """
     condensates = m.holds("value", "condensate", False)
     for k in condensates:
-        before = m.value_before(k)
         if m.core(k) != "sigma":
             continue
+        owner, others = m.value_before(k), [j for j in m.find("value") if j != k]
+        if owner is None and len(others) == len(condensates) == 1:
+            owner = others[0]
         if m.find("observable"):
             m.become(k, "spread" if m.find("error") else "error")
-        elif before is None or m.has_error(before) or m.contents[k].has_errors:
+        elif owner is None or m.has_error(owner) or m.contents[k].has_errors:
             continue
         elif len(condensates) > 1:
             m.become(k, "error")
         elif m.contents[k].could_be_errors and not m.has_error(k):
             text = f"{m.title(k)} was read as the condensate, but may be the error of "
-            m.doubt(text + m.title(before), {k: _error_name(m, before)})
+            m.doubt(text + m.title(owner), {k: _error_name(m, owner)})
 
 
 def attach(m: Meanings) -> None:

@@ -63,6 +63,8 @@ def history(**columns):
 DENSITY = 2.0777 + 0.1 * NOISE
 DOUBTFUL = {
     "sigma": ("n,sigma\n2.077,0.002\n", ""),
+    "sigma apart from its value": ("n,nt,sigma\n2.077,2,0.002\n", ""),
+    "sigma before its value": ("sigma,n\n0.002,2.077\n", ""),
     "sigma by position": ("2.070,0.005\n", "--columns n,sigma"),
     "z": ("z,n,err\n2.718,2.077,0.002\n", ""),
     "N": ("N,P,err\n1000,1.106,0.002\n", ""),
