@@ -13,8 +13,10 @@ SEPARATORS = {
     " ": "space-separated text",
 }
 
-_COMMENT = re.compile(r'\s*"?(?:#(?!N/A)|%|!|//|\(\*|/\*)[#%!\s]*')
-_INLINE_COMMENT = re.compile(r"\s(?:#(?!N/A|[A-Z/0]+[!?])|//|[%!](?=\s*[A-Za-z])).*")
+_HASH = r"#(?!N/A|[A-Z/0]+[!?](?! *[A-Za-z]))"
+"""One that does not begin a spreadsheet's error, such as #DIV/0!, which is a cell."""
+_COMMENT = re.compile(rf'\s*"?(?:{_HASH}|%|!|//|\(\*|/\*)[#%!\s]*')
+_INLINE_COMMENT = re.compile(rf"\s(?:{_HASH}|//|[%!](?=\s*[A-Za-z])).*")
 _NO_CONTENT = {
     "blank": re.compile(r'[\s,;|"]*'),
     "rule": re.compile(r"[\s|+:]*[-=_]{3}[-=_\s|+:]*|[\s\u2500-\u257f]+"),

@@ -278,3 +278,14 @@ def test_a_long_history_keeps_its_line_numbers_and_comments(validate):
 def test_a_parameter_may_be_written_as_for_any_other_command(written, meant):
     table = {"polyakov": [complex(library.value("polyakov", nf=0, beta=meant))]}
     assert library.validate(table, nf=0, beta=written).verdict == "agree"
+
+
+@pytest.mark.parametrize("error", ["#DIV/0!", "#VALUE!", "#NAME?", "#WERT!"])
+@pytest.mark.parametrize("separator", [",", "\t", " "])
+def test_a_row_that_begins_with_a_spreadsheets_error_is_no_comment(validate, error, separator):
+    rows = ["mu/T,n,err", "1,2.077,0.002", f"{error},1.116,0.002", "1,2.078,0.002"]
+    assert validate("\n".join(rows).replace(",", separator), P).refused("line 3")
+
+
+def test_a_comment_may_begin_with_an_exclamation(validate):
+    assert validate("mu/T,n,err\n#NOTE! second run\n1,2.077,0.002\n", P).status == 0
