@@ -4,7 +4,7 @@ Many rows are combined by Bonferroni's bound, which holds under any correlation.
 """
 
 import math
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from functools import lru_cache
 from typing import Generic, NamedTuple, Protocol, TypeVar
 
@@ -74,11 +74,6 @@ def p_value(pull: float, dof: float = math.inf) -> float:
 def among(chance: float, tests: int) -> float:
     """Return a bound on the chance that any of several tests gives a p-value this small."""
     return min(1.0, chance * tests)
-
-
-def smallest_of(chances: Collection[float]) -> float:
-    """Return the p-value of several tests together."""
-    return among(min(chances), len(chances)) if chances else 1.0
 
 
 @lru_cache
