@@ -7,6 +7,7 @@ import typer
 
 from qcd1.cli.options import Json, ModelOptions, PlotOptions, option, switch
 from qcd1.cli.output import STATUS, remark, say, show
+from qcd1.cli.texts import deliver
 from qcd1.model import InputError
 from qcd1.model.exact import whole_number
 from qcd1.model.files import quoted, require_other_file, require_suffix, write_text
@@ -38,11 +39,7 @@ def target(
     count = whole_number(points, "--points", 1, _MOST_POINTS)
     chosen = Target(parameters.build(), on)  # type: ignore[arg-type]
     text = vectors(chosen, count, whole_number(seed, "--seed", 0, 2**64 - 1))
-    if output is None:
-        say(text.rstrip())
-    else:
-        write_text(output, text)
-        remark(f"Wrote {output}")
+    deliver(text, output)
     return 0
 
 
