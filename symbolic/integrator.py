@@ -11,7 +11,7 @@ k. The code holds for any N and for coefficients in any commutative ring.
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 from itertools import combinations
-from math import comb
+from math import comb, factorial
 from typing import Any, TypeAlias
 
 from qcd1.presenting.progress import tracked
@@ -49,6 +49,10 @@ class Laurent:
         """Return the product, taken in one of flint's polynomial types."""
         mine, theirs = polynomial(list(self.coefficients)), polynomial(list(other.coefficients))
         return Laurent(self.low + other.low, (mine * theirs).coeffs())
+
+    def inverted(self) -> "Laurent":
+        """Return f(1/x)."""
+        return Laurent(-self.high, self.coefficients[::-1])
 
     def scaled(self, factor: Element) -> "Laurent":
         """Return a multiple."""
@@ -174,3 +178,9 @@ def last_cumulant(moments: Sequence[Element]) -> Element:
             moment = moment - comb(n, k) * cumulants[k] * moments[n - 1 - k]
         cumulants.append(moment)
     return cumulants[-1]
+
+
+def log_derivative(terms: Sequence[Element]) -> Element:
+    """Return the n-th derivative of log f, given the terms 0 to n of f's Taylor series."""
+    first, *others = terms
+    return last_cumulant([factorial(k) * term / first for k, term in enumerate(others, 1)])

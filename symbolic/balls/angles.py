@@ -91,7 +91,7 @@ def _loops(f: Laurent, nc: int, group: str) -> Laurent:
                 cofactors[b + i - j] += adjugate[j, i]
     span = range(min(cofactors), max(cofactors) + 1)
     kernel = Laurent(span.start, [cofactors[m] for m in span])
-    return couplings.product(kernel, Laurent(-f.high, f.coefficients[::-1]))
+    return couplings.product(kernel, f.inverted())
 
 
 def _adjugate(matrix: Ball) -> Ball:

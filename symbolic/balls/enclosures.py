@@ -2,7 +2,6 @@
 
 import dataclasses
 from functools import cached_property
-from math import factorial
 
 from flint import acb, arb, ctx
 
@@ -17,7 +16,7 @@ from qcd1.symbolic.balls.arithmetic import Ball, complex_ball
 from qcd1.symbolic.balls.symmetry import vanishing_parts
 from qcd1.symbolic.balls.tails import phase_integral
 from qcd1.symbolic.balls.weights import Parts, shared_weight
-from qcd1.symbolic.integrator import last_cumulant
+from qcd1.symbolic.integrator import last_cumulant, log_derivative
 from qcd1.symbolic.quenched import means
 from qcd1.symbolic.quenched.integrals import partition_function
 from qcd1.symbolic.quenched.modulus import Change, Modulus
@@ -186,4 +185,4 @@ class Enclosures:
     def _log_derivative(self, series: list[Parts], is_even: bool) -> Ball:
         """Return the highest derivative of log Z that the terms of Z's series give."""
         terms = [self._fugacity_sum(parts, is_even) for parts in series[1:]]
-        return last_cumulant([factorial(k) * term / self.z for k, term in enumerate(terms, 1)])
+        return log_derivative([self.z, *terms])

@@ -2,12 +2,11 @@
 
 from collections.abc import Sequence
 from functools import reduce
-from math import factorial
 from operator import add
 
 from qcd1.presenting.arrays import Array
 from qcd1.symbolic.batches.discs import Discs, Operand
-from qcd1.symbolic.integrator import last_cumulant
+from qcd1.symbolic.integrator import log_derivative
 
 
 class Series:
@@ -98,7 +97,5 @@ class Series:
 
     def log_derivative(self) -> Discs:
         """Return the highest derivative of the logarithm that the terms give."""
-        first, *others = self.terms
-        moments = [term * factorial(k) / first for k, term in enumerate(others, 1)]
-        derivative: Discs = last_cumulant(moments)
+        derivative: Discs = log_derivative(self.terms)
         return derivative

@@ -3,7 +3,6 @@
 import dataclasses
 from fractions import Fraction
 from functools import partial
-from math import factorial
 
 from flint import acb, arb
 
@@ -16,7 +15,7 @@ from qcd1.model.weights.factors import Weight
 from qcd1.symbolic.balls import couplings
 from qcd1.symbolic.balls.arithmetic import Ball, complex_ball
 from qcd1.symbolic.balls.symmetry import quenched_vanishing_parts
-from qcd1.symbolic.integrator import last_cumulant
+from qcd1.symbolic.integrator import log_derivative
 from qcd1.symbolic.quenched.fourier import Fourier
 from qcd1.symbolic.quenched.integrals import Measured, measured
 from qcd1.symbolic.quenched.modulus import Change, Modulus
@@ -85,8 +84,7 @@ def _change(quantity: Quantity, model: Model) -> Change:
 
 
 def _derivative(quantity: Quantity, model: Model, integrals: Fourier) -> Ball:
-    z, *others = integrals.terms
-    derivative = last_cumulant([factorial(k) * term / z for k, term in enumerate(others, 1)])
+    derivative = log_derivative(integrals.terms)
     flavours = 1 if quantity.flavour and model.flavours else model.weight.flavours
     return derivative / (flavours if quantity.mu_derivatives else flavours * model.nt)
 

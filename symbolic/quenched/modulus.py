@@ -124,7 +124,7 @@ class Modulus:
         return jet
 
     def _add_inverse(self) -> None:
-        inverse = [Laurent(-f.high, f.coefficients[::-1]) for f in self.jet]
+        inverse = [f.inverted() for f in self.jet]
         self.jet = jet_product(self.jet, inverse)
         for own in list(self.odd_powers):
             a, b, c = own.factor
