@@ -31,7 +31,7 @@ def target(
     They are taken at random complex configurations, so that you can test a code in any language
     point by point.
     """
-    from qcd1.crosscheck.testbed.forms import vectors
+    from qcd1.crosscheck.testbed.vectors import vectors
     from qcd1.numeric import Target
 
     if output is not None:

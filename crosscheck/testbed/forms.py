@@ -1,25 +1,19 @@
-"""The suite for codes in other languages: a form to fill in, and test vectors of a target."""
+"""The suite for codes in other languages: a form to fill in, and its score."""
 
 import csv
-import math
 import re
 from collections import defaultdict
-from typing import Any
-
-import numpy as np
 
 from qcd1.crosscheck.reading.assignments import plain_number
 from qcd1.crosscheck.reading.cells import is_infinite
 from qcd1.crosscheck.reading.formats import streams
-from qcd1.crosscheck.saving import column_name, csv_text, parameter_cells
+from qcd1.crosscheck.saving import csv_text, parameter_cells
 from qcd1.crosscheck.testbed.problems import Problem, suite
 from qcd1.crosscheck.testbed.scorecard import Score, Scorecard
 from qcd1.crosscheck.testbed.scoring import scored, validated
 from qcd1.model import InputError
 from qcd1.model.exact import shown
 from qcd1.model.files import PathLike, quoted
-from qcd1.numeric.targets.target import Target
-from qcd1.presenting.arrays import Array
 from qcd1.presenting.progress import tracked
 
 _RESULTS = {"value": "{}", "error": "{}_err", "imag": "Im {}", "imag_error": "Im {}_err"}
@@ -140,32 +134,3 @@ def _extra(rows: list[_Row], name: str) -> float | None:
     if text and (number is None or number < 0):
         raise InputError(f"{name} must be a number of 0 or more, not {shown(text)}")
     return None if number is None else float(number)
-
-
-def vectors(target: Target, points: int, seed: int) -> str:
-    """Return seeded complex configurations as CSV, with all that a target computes at them."""
-    x = _configurations(target, points, np.random.default_rng(seed))
-    arrays = {"theta" if target.on == "angles" else "link": x}
-    arrays |= {"log_weight": target.log_weight(x), "drift": target.drift(x)}
-    if target.on == "angles":
-        arrays["hessian"] = target.hessian(x)
-    arrays |= {column_name(name, "z3"): target.measure(name, x) for name in target.quantities}
-    columns: dict[str, Any] = {
-        name: [cell] * points for name, cell in parameter_cells(target.model.as_dict()).items()
-    }
-    for name, array in arrays.items():
-        for index in np.ndindex(array.shape[1:]):
-            label, cells = name + "".join(str(k + 1) for k in index), array[:, *index]
-            columns[label], columns[f"{label}_im"] = cells.real.tolist(), cells.imag.tolist()
-    return csv_text(columns, zip(*columns.values(), strict=True))
-
-
-def _configurations(target: Target, points: int, generator: np.random.Generator) -> Array:
-    shape, nc = (points, target.dim), target.model.nc
-    angles = generator.uniform(-math.pi, math.pi, shape) + 0.3j * generator.normal(size=shape)
-    if target.on == "angles":
-        return angles
-    if target.model.group == "SU":
-        angles = np.column_stack([angles, -angles.sum(axis=1)])
-    basis = np.eye(nc) + generator.normal(size=(points, nc, nc, 2)) @ [0.5 / nc, 0.5j / nc]
-    return np.asarray(basis @ (np.exp(1j * angles)[:, :, None] * np.linalg.inv(basis)))
