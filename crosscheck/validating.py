@@ -268,10 +268,7 @@ def _given(parameters: Mapping[str, Any]) -> Parameters:
 def dry_run(source: Source, options: Options) -> DryRun:
     """Return how a source is read, without judging it."""
     case = _case(source, options)
-    try:
-        found = case.reader.read(case.request)
-    except InputError as error:
-        raise case.advised(error) from None
+    found = _read(case)
     questions = [str(case.advised(refusal)).replace("\n", ". ") for refusal in found.refusals]
     warnings = (*questions, *found.warnings, *found.obstacles)
     return DryRun(found.reading, tuple(found.not_checked), _assumptions(found), warnings)
@@ -292,7 +289,9 @@ def _assumptions(found: Dataset) -> tuple[str, ...]:
 def judge(source: Source, options: Options) -> Validation:
     """Return the verdict."""
     case = _case(source, options)
-    result = _assessed(case)
+    dataset = _read(case)
+    case = case.in_stated_theory(dataset)
+    result = _assessed(case, dataset)
     _require_something(result)
     if not result.agrees:
         case.require_no_other_reading(result.found.ambiguities)
@@ -338,12 +337,16 @@ def _distinct(texts: list[str]) -> tuple[str, ...]:
     return tuple(dict.fromkeys(texts))
 
 
-def _assessed(case: Case) -> Assessment:
-    """Judge the data. If their parameters make no model, name any of the literature that fits."""
+def _read(case: Case) -> Dataset:
+    """Read the source, or refuse it with the remedies that work."""
     try:
-        found = case.reader.read(case.request)
+        return case.reader.read(case.request)
     except InputError as error:
         raise case.advised(error) from None
+
+
+def _assessed(case: Case, found: Dataset) -> Assessment:
+    """Judge the data. If their parameters make no model, name any of the literature that fits."""
     try:
         return assess(found, case.request, case.rules, case.judge)
     except InputError as error:

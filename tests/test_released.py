@@ -167,8 +167,9 @@ def test_pickled_models_and_histories_of_other_kinds_work_as_arguments(tmp_path)
     assert verdicts == ["agree", "agree", "disagree"]
 
 
-def test_pickled_named_models_proofs_and_histories_work_as_arguments(tmp_path):
-    named, run, simple, proof, history, check = unpickled("0cfe662", "results.pickle")[11:]
+@pytest.mark.parametrize("release", ["0cfe662", "f487993"])
+def test_pickled_named_models_proofs_and_histories_work_as_arguments(release, tmp_path):
+    named, run, simple, proof, history, check = unpickled(release, "results.pickle")[11:17]
     assert named == Model(model="u1-link", beta=1, kappa=2, mu=1)
     assert crosscheck.compare(run).agrees
     assert simple.format("latex") == symbolic.simple_sum(2).format("latex")
@@ -178,3 +179,22 @@ def test_pickled_named_models_proofs_and_histories_work_as_arguments(tmp_path):
     history.plot(tmp_path / "history.png")
     check.plot(tmp_path / "check.png")
     assert len(list(tmp_path.glob("*.png"))) == 2
+
+
+def test_pickled_distributions_problems_and_scorecards_work_as_arguments(tmp_path):
+    distribution, problem, card = unpickled("f487993", "results.pickle")[17:]
+    assert problem == crosscheck.suite(1)["su3-mild"]
+    assert crosscheck.score(lambda _: None, problem)[problem.name].verdict == "skipped"
+    assert all(row.name in card.to_latex() for row in card)
+    distribution.plot(tmp_path / "distribution.png")
+    card.plot(tmp_path / "card.png")
+    assert len(list(tmp_path.glob("*.png"))) == 2
+
+
+@files("suite.json")
+def test_suite_1_keeps_its_problems(path):
+    problems = [
+        {"name": problem.name, "model": str(problem.model), "quantities": list(problem.quantities)}
+        for problem in crosscheck.suite(1)
+    ]
+    assert problems == json.loads(path.read_text())

@@ -5,10 +5,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
+from qcd1.crosscheck.conventions import convention
 from qcd1.crosscheck.judging.assessment import Assessment, Rules, assess
 from qcd1.crosscheck.judging.pulls import Judge
 from qcd1.crosscheck.reading.advice import CHAIN, COLUMNS, RefusalError, Remedy
-from qcd1.crosscheck.reading.dataset import Ambiguity, Request
+from qcd1.crosscheck.reading.dataset import Ambiguity, Dataset, Request
 from qcd1.crosscheck.reading.sources import Reader
 from qcd1.model import InputError
 from qcd1.model.options import Option, together
@@ -29,6 +30,20 @@ class Case:
     def assessment(self) -> Assessment:
         """Read and judge the source."""
         return assess(self.reader.read(self.request), self.request, self.rules, self.judge)
+
+    def in_stated_theory(self, dataset: Dataset) -> "Case":
+        """Return the case of the phase-quenched theory if the data say that they belong to it."""
+        unmarked = [datum for datum in dataset.data if not datum.is_quenched]
+        if len(unmarked) == len(dataset.data) or self.rules.conventions.phase_quenched:
+            return self
+        if unmarked:
+            raise InputError(
+                f"some rows are marked as phase-quenched, but {unmarked[0].place} is not\n"
+                f"Validate them apart, or add {convention('phase_quenched')} if all of them are."
+            )
+        conventions = dataclasses.replace(self.rules.conventions, phase_quenched=True)
+        rules = dataclasses.replace(self.rules, conventions=conventions)
+        return dataclasses.replace(self, rules=rules)
 
     def attempt(self, order: int | None = None, **changes: Any) -> Assessment | None:
         """Return the assessment under a changed `Request`, unless the data do not allow that."""

@@ -77,6 +77,8 @@ class Datum:
     others: Mapping[str, float] = field(default_factory=dict)
     """The numbers in the row's unused columns."""
     trace: Trace | None = None
+    is_quenched: bool = False
+    """Whether the source says that it is a value of the phase-quenched theory."""
 
     @property
     def name(self) -> str:

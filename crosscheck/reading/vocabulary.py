@@ -63,7 +63,9 @@ WEIGHTS = ("weight", "log_weight", "logp", "logq")
 """The roles of the columns that make up a history's weight."""
 CONFIGURATIONS = ("angles", "links", "angle")
 """The roles of arrays of configurations, and of a column such as theta2, which holds "2"."""
-_ANGLE = re.compile(r"(re|real|im|imag)?(?:theta|θ|angle)\[?([0-9])\]?(re|real|im|imag)?")
+_ANGLE = re.compile(r"(re|real|im|imag)?(?:theta|θ|angle)\[?([0-9]{1,2})\]?(re|real|im|imag)?")
+QUENCHING, PHASE_QUENCHED = "quenching", "phase-quenched"
+"""The column in which qcd1 marks its values of the phase-quenched theory, and that mark."""
 BESIDE_RESULTS = ("spread", "reference", "statistic")
 
 
@@ -120,7 +122,7 @@ def _named(label: str) -> Column:
     if parameter := _parameter(label, whole):
         return parameter
     if angle := _ANGLE.fullmatch(whole):
-        return Column(label, "angle", angle[2], PARTS.get(angle[1] or angle[3]) == "im")
+        return Column(label, "angle", str(int(angle[2])), PARTS.get(angle[1] or angle[3]) == "im")
     if text.strip() in ("", *SKIP) or whole.endswith("qcd1scan1"):
         return Column(label, "ignored")
     text, indexed = _without_index(text)

@@ -4,6 +4,7 @@ import json
 from collections.abc import Sequence
 from typing import Any
 
+from qcd1.crosscheck.reading.vocabulary import PHASE_QUENCHED, QUENCHING
 from qcd1.crosscheck.saving import column_name, parameter_cells
 from qcd1.crosscheck.scanning.plan import Plan, Record
 from qcd1.model import Model
@@ -54,7 +55,7 @@ class Columns:
         labels = [
             column_name(quantity, task.subset) + _SUFFIXES[key] for quantity, key in self.results
         ]
-        self.fixed = {"quenching": "phase-quenched"} if task.phase_quenched else {}
+        self.fixed = {QUENCHING: PHASE_QUENCHED} if task.phase_quenched else {}
         self.header = [*self.parameters, *labels, *self.about, *self.fixed, f"{MARK}{VERSION}"]
 
     def key(self, parameters: dict[str, Any]) -> tuple[str, ...]:

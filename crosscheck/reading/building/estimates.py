@@ -25,7 +25,7 @@ from qcd1.crosscheck.reading.parameters import (
 )
 from qcd1.crosscheck.reading.tables import Table
 from qcd1.crosscheck.reading.values import Measured, is_empty, parts
-from qcd1.crosscheck.reading.vocabulary import Column, is_reference
+from qcd1.crosscheck.reading.vocabulary import PHASE_QUENCHED, QUENCHING, Column, is_reference
 from qcd1.model import InputError
 from qcd1.model.exact import shown, whole_number
 
@@ -100,6 +100,7 @@ class Estimates:
             dof=_bins(parameters, row.place) - 1,
             step=step_size(parameters, row.place),
             others=row.others(),
+            is_quenched=row.is_quenched(),
         )
         for label, number in shared.others.items():
             self.found.note_unused(label, [number])
@@ -194,6 +195,10 @@ class _Row:
             is_reference(name, has_errors=self.glance()[1]) and not request.renaming.chosen(name)
             for name in names
         )
+
+    def is_quenched(self) -> bool:
+        """Whether the row is marked as one of the phase-quenched theory."""
+        return any(str(self.cell(k)) == PHASE_QUENCHED for k in self.meanings.find(QUENCHING))
 
     def glance(self) -> tuple[tuple[complex, ...], bool]:
         """Return the values that can be read, and whether any has an error."""

@@ -15,7 +15,7 @@ from qcd1.crosscheck.reading.formats.groups import Group, objects
 from qcd1.crosscheck.reading.formats.trees import read_tree
 from qcd1.crosscheck.reading.tables import Document, Table
 from qcd1.crosscheck.reading.values import Measured, observable
-from qcd1.crosscheck.reading.vocabulary import Renaming, column_label
+from qcd1.crosscheck.reading.vocabulary import PHASE_QUENCHED, QUENCHING, Renaming, column_label
 from qcd1.model import InputError
 from qcd1.model.exact import shown
 from qcd1.model.quantities import is_reserved
@@ -105,6 +105,8 @@ def from_qcd1(document: dict[str, Any]) -> Document:
         _row(point, subset, document.get("quantities", []))
         for point in document.get("points", [document])
     ]
+    if document.get("phase_quenched"):
+        rows = [row | {QUENCHING: PHASE_QUENCHED} for row in rows]
     tables, first = [], 1
     for labels, run in itertools.groupby(rows, key=list):
         own = list(run)

@@ -26,6 +26,7 @@ _ROLES_IN_WORDS = {
     "configuration": "configuration number",
     "bins": "number of bins",
     "step": "step size",
+    "quenching": "whether the row is phase-quenched",
 }
 _OF_A_SAMPLE = re.compile("count|quantile|median|hdi|ess|rhat|min|max")
 DIFFERENCE = "it may be the distance from the reference value"

@@ -24,6 +24,8 @@ from qcd1.crosscheck.reading.parameters import is_label
 from qcd1.crosscheck.reading.tables import ROW_NAME, TITLE, Table
 from qcd1.crosscheck.reading.vocabulary import (
     CONFIGURATIONS,
+    PHASE_QUENCHED,
+    QUENCHING,
     SKIP,
     WEIGHTS,
     column,
@@ -158,6 +160,8 @@ def _settle_by_cells(m: Meanings, k: int, request: Request) -> None:
     c, is_vague = m.columns[k], bool(m.core(k))
     if request.is_step(c.label) or request.is_step(m.names[k]):
         _settle_step(m, k)
+    elif m.names[k] == QUENCHING and PHASE_QUENCHED in m.contents[k].texts and not request.chain:
+        m.become(k, QUENCHING)
     elif c.role == "replica" and m.core(k) == "rep":
         _settle_rep(m, k)
     elif is_vague and is_label(c, m.contents[k].texts):

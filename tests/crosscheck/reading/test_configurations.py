@@ -127,3 +127,11 @@ WALK = np.random.default_rng(1).normal(size=(300, 20, 2)).cumsum(axis=0) * 0.1
 def test_bad_configurations(data, options, words):
     with pytest.raises(InputError, match=words):
         qcd1.validate(data, MODEL, **{"chain": True, **options})
+
+
+def test_columns_hold_more_than_nine_angles():
+    model = Model(0, nc=11, group="U", beta=1)
+    angles = uniform(model, (200,))["angles"]
+    columns = {f"theta{k + 1}": angles[:, k] for k in range(11)}
+    by_column = qcd1.validate(columns, model, chain=True)
+    assert by_column.rows == qcd1.validate({"angles": angles}, model, chain=True).rows
