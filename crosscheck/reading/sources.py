@@ -19,7 +19,7 @@ from qcd1.crosscheck.reading.advice import (
 )
 from qcd1.crosscheck.reading.building.estimates import Estimates
 from qcd1.crosscheck.reading.building.histories import Histories
-from qcd1.crosscheck.reading.building.replicas import Pool
+from qcd1.crosscheck.reading.building.pool import Pool
 from qcd1.crosscheck.reading.dataset import Ambiguity, Dataset, Request, Unused
 from qcd1.crosscheck.reading.formats import streams
 from qcd1.crosscheck.reading.formats.detection import Parser

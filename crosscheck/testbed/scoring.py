@@ -9,7 +9,7 @@ import numpy as np
 
 from qcd1.crosscheck.exact_values import reference
 from qcd1.crosscheck.judging import verdicts
-from qcd1.crosscheck.reading.building.replicas import NOISY_WEIGHT
+from qcd1.crosscheck.reading.building.pool import NOISY_WEIGHT
 from qcd1.crosscheck.testbed.problems import Problem, suite
 from qcd1.crosscheck.testbed.scorecard import Score, Scorecard
 from qcd1.crosscheck.validating import validate

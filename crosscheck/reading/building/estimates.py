@@ -9,7 +9,7 @@ from typing import Any
 from qcd1.crosscheck.reading import sizes
 from qcd1.crosscheck.reading.advice import AS_HISTORY, COLUMNS, RefusalError
 from qcd1.crosscheck.reading.assignments import plain_number
-from qcd1.crosscheck.reading.building.replicas import Pool
+from qcd1.crosscheck.reading.building.pool import Pool
 from qcd1.crosscheck.reading.cells import DecimalMark, parse_cell, parse_either_mark, printed_units
 from qcd1.crosscheck.reading.dataset import Dataset, Datum, Request, Unused
 from qcd1.crosscheck.reading.decorations import mentions_reference
