@@ -1,6 +1,7 @@
 """Checking a user's own simulation against the exact results."""
 
 import inspect
+import warnings
 from collections import Counter
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -169,6 +170,12 @@ def _asserting(call: Callable[_Arguments, Validation]) -> Callable[_Arguments, V
         AssertionError
             If the verdict is not "agree". The message holds the whole table.
 
+        Warns
+        -----
+        UserWarning
+            If an estimate with an error, or a varying column of a history, was not checked. Skip
+            it with `columns` to say that this is meant.
+
         Examples
         --------
         >>> import qcd1
@@ -179,6 +186,8 @@ def _asserting(call: Callable[_Arguments, Validation]) -> Callable[_Arguments, V
         result = call(*arguments, **options)
         if not result.agrees:
             raise AssertionError(f"{result.summary}\n\n{result}")
+        if result.left_out:
+            warnings.warn(result.summary, stacklevel=2)
         return result
 
     assert_agrees.__signature__ = inspect.signature(call)  # type: ignore[attr-defined]
@@ -270,8 +279,9 @@ def dry_run(source: Source, options: Options) -> DryRun:
     case = _case(source, options)
     found = _read(case)
     questions = [str(case.advised(refusal)).replace("\n", ". ") for refusal in found.refusals]
-    warnings = (*questions, *found.warnings, *found.obstacles)
-    return DryRun(found.reading, tuple(found.not_checked), _assumptions(found), warnings)
+    doubts = [doubt.text for datum in found.data for doubt in datum.doubts]
+    notes = _distinct([*questions, *found.warnings, *found.obstacles, *doubts])
+    return DryRun(found.reading, tuple(found.not_checked), _assumptions(found), notes)
 
 
 def _case(source: Source, options: Options) -> Case:
@@ -301,7 +311,8 @@ def judge(source: Source, options: Options) -> Validation:
     identities = None
     if result.found.has_configurations and not case.rules.conventions.phase_quenched:
         identities = stationarity.identities(case)
-        found_hints += identities.hints(result.largest_deviation) if identities else []
+    if identities and not (identities.hold and found_hints):  # which explain the failure already
+        found_hints += identities.hints(result.largest_deviation, bool(result.findings))
     assumptions = _assumptions(result.found)
     references = remarks.references(case, result.found.references)
     if references and references.differ:
@@ -316,7 +327,7 @@ def judge(source: Source, options: Options) -> Validation:
         conventions=case.rules.conventions,
         hints=_distinct(found_hints),
         not_checked=_distinct(result.not_checked),
-        warnings=_distinct(result.warnings),
+        warnings=_distinct([text for text in result.warnings if text not in reasons]),
         reasons=_distinct(reasons),
         findings=_distinct(result.findings),
         assumptions=assumptions,
@@ -329,6 +340,8 @@ def judge(source: Source, options: Options) -> Validation:
         references=references,
         identities=identities,
         _angles=angles.histograms(result.found.angles),
+        is_ordered=any(datum.is_ordered for datum in result.found.data),
+        left_out=_distinct(result.left_out),
         mean_phases=remarks.mean_phases(case, result.found.mean_phases),
     )
 

@@ -59,6 +59,11 @@ class Validation(Tabular, Plottable):
         What disagrees, apart from the pulls.
     not_checked, warnings : tuple of str
         What was left out, and what weakens the test.
+    left_out : tuple of str
+        The names of the estimates with an error, and of the varying columns of a history, that
+        were not checked.
+    is_ordered : bool
+        Whether the rows of a history are ordered like the points of a grid.
     assumptions : tuple of str
         Where a name could have had another meaning.
     reading
@@ -101,6 +106,8 @@ class Validation(Tabular, Plottable):
     mean_phases: tuple[MeanPhase, ...] = ()
     identities: Identities | None = None
     _angles: Mapping[Model, Array] | None = field(default=None, compare=False)
+    left_out: tuple[str, ...] = ()
+    is_ordered: bool = False
 
     @property
     def verdict(self) -> str:
@@ -122,17 +129,25 @@ class Validation(Tabular, Plottable):
 
     @property
     def summary(self) -> str:
-        """The verdict, with the worst value, or with how much was checked and how sharply."""
+        """The verdict on one line, with its reason and with whatever was left out."""
         checked = len(self.rows) if self.checked is None else self.checked
-        amount = f"{checked:,} of {counted(self.total or checked, 'value')}"
         if self.verdict == "disagree":
-            return f"disagree: {self._worst()}"
-        if not self.agrees:
-            return f"inconclusive: {amount} could be checked"
-        return f"agree: {amount}; {self.sharpness}" if self.sharpness else f"agree: {amount}"
+            clauses = [self.worst]
+        elif self.verdict == "inconclusive":
+            clauses = [self.reasons[0]]
+        else:
+            clauses = [f"{checked:,} of {counted(self.total or checked, 'value')}"]
+        if self.left_out:
+            clauses.append(_were_not_checked(self.left_out))
+        if self.agrees and self.sharpness:
+            clauses.append(str(self.sharpness))
+        return f"{self.verdict}: {'; '.join(clauses)}"
 
-    def _worst(self) -> str:
-        """Return the worst value and how far off it is."""
+    @property
+    def worst(self) -> str:
+        """The worst value and how far off it is, or else what disagrees apart from the pulls."""
+        if not self.rows:
+            return ""
         if self.findings:
             return self.findings[0].partition(" (p = ")[0]
         row = next((row for row in self.rows if row.error), None) or self.rows[0]
@@ -174,6 +189,7 @@ class Validation(Tabular, Plottable):
             "findings": list(self.findings),
             "assumptions": list(self.assumptions),
             "not_checked": list(self.not_checked),
+            "left_out": list(self.left_out),
             "warnings": list(self.warnings),
         }
 
@@ -254,6 +270,11 @@ class Validation(Tabular, Plottable):
                 f"Values without an error count as exact: {passing} of {len(plain)} lie within "
                 f"their rounding and the relative tolerance of {self.tolerance:g}"
             )
+        if zeros := [row.name for row in self.rows if _is_zero_by_tolerance(row)]:
+            notes.append(
+                f"The exact value of {', '.join(dict.fromkeys(zeros))} is 0, so a deviation within "
+                f"the tolerance of {self.tolerance:g} passes, however small its error"
+            )
         if self.references and not self.references.differ:
             notes.append(f"References: {self.references.text}")
         several = len(self.mean_phases) > 1
@@ -268,10 +289,29 @@ class Validation(Tabular, Plottable):
                 f"false-alarm rate of {self.false_alarm:g}."
             )
         notes += listed("Disagree", self.findings)
-        notes += listed(
-            "Inconclusive" if self.verdict == "inconclusive" else "Warning", self.reasons
-        )
+        if self.verdict == "inconclusive":
+            notes += listed("Inconclusive", self.reasons[1:])  # the verdict's line has the first
+        else:
+            notes += listed("Warning", self.reasons)
         return notes + listed("Hint", self.hints)
+
+
+def _were_not_checked(names: tuple[str, ...]) -> str:
+    """Return a clause that names what was left out.
+
+    >>> _were_not_checked(("dt",)), _were_not_checked(("a", "b", "c"))
+    ('dt was not checked', 'a, b and c were not checked')
+    """
+    if len(names) == 1:
+        return f"{names[0]} was not checked"
+    if len(names) > _SHOWN_NOTES + 1:
+        names = (*names[:_SHOWN_NOTES], f"{len(names) - _SHOWN_NOTES} more")
+    return f"{', '.join(names[:-1])} and {names[-1]} were not checked"
+
+
+def _is_zero_by_tolerance(row: CheckedValue) -> bool:
+    """Whether a value is far from an exact zero by its own error, which is below the floor."""
+    return row.exact == 0 and row.is_below_floor and 0 < 3 * (row.error or 0) < abs(row.value)
 
 
 def _cells(row: CheckedValue, names: list[str]) -> list[str]:

@@ -119,6 +119,17 @@ def phase_quenched(seed, bias):
     return qcd1.validate(rows, AT_ONE, chain=True)
 
 
+def resampled(seed, bias):
+    """Draw 2000 points of a wide Gaussian, and resample as many by their importance weights."""
+    generator = np.random.default_rng(seed)
+    pool = generator.normal(0, 4, 2000)
+    weights = np.exp(-(pool**2) * (1 - 1 / 16) / 2)
+    points = generator.choice(pool, 2000, p=weights / weights.sum())
+    # The pool's own variance, ∫ x² p²/q, adds to the variance 1 of the resampling.
+    variance = 1 + 4 / (2 - 1 / 16) ** 1.5
+    return history(points, np.sqrt(variance / 2000), bias)
+
+
 def short_replicas(seed, bias):
     import pyerrors
 
@@ -156,6 +167,7 @@ KINDS = {
     "40 replicas of 6 τ_int, as `json.gz`": short_replicas,
     "complex weights with a mean of 0.6": reweighted,
     "1000 phase-quenched samples with their phases": phase_quenched,
+    "2000 rows resampled by importance": resampled,
     "a lognormal history, σ = 2, 2000 rows": lognormal,
     "saved chains of SU(4) at μ/T = 30": saved_chains,
 }

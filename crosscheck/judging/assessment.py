@@ -78,6 +78,8 @@ class Assessment:
     findings: list[str] = field(default_factory=list)
     not_checked: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    left_out: list[str] = field(default_factory=list)
+    """The names of what may be a result, and was not checked."""
 
     @property
     def p_value(self) -> float:
@@ -105,7 +107,7 @@ class Assessment:
     @property
     def is_trusted(self) -> bool:
         """Whether no error is in doubt."""
-        return not self.found.obstacles and not any(datum.doubt for datum in self.found.data)
+        return not self.found.obstacles and not any(datum.doubts for datum in self.data)
 
 
 def assess(found: Dataset, request: Request, rules: Rules, judge: Judge) -> Assessment:
@@ -115,6 +117,7 @@ def assess(found: Dataset, request: Request, rules: Rules, judge: Judge) -> Asse
     result = Assessment(found, rules, list(found.data), total=found.lost)
     result.not_checked, result.warnings = list(found.not_checked), list(found.warnings)
     result.reasons = list(found.obstacles)
+    result.left_out = list(found.left_out)
     fits = _extrapolated(result, request.extrapolate) if request.extrapolate else []
     outcomes = list(judge.outcomes(result.data, rules.conventions))
     for k, (outcome, fit) in enumerate(zip(outcomes, fits, strict=False)):
@@ -122,6 +125,11 @@ def assess(found: Dataset, request: Request, rules: Rules, judge: Judge) -> Asse
             outcomes[k] = dataclasses.replace(outcome, fit=fit)
     result.total += len(outcomes)
     _set_rows(result, outcomes)
+    for doubt in dict.fromkeys(doubt for datum in result.data for doubt in datum.doubts):
+        if doubt.is_obstacle:
+            result.reasons.append(doubt.text)
+        else:
+            result.warnings.append(doubt.text)
     result.test = deciding_test(_without_missing_errors(result), rules.correlated)
     _compare_replicas(result)
     if not result.disagrees:
@@ -161,6 +169,8 @@ def _set_rows(result: Assessment, outcomes: list[CheckedValue | NoReferenceError
     for datum, row in zip(data, outcomes, strict=True):
         if isinstance(row, NoReferenceError):
             result.not_checked.append(str(row))
+            if datum.error is not None:
+                result.left_out.append(datum.name)
             continue
         is_noise = abs(row.value - row.exact) <= NOISE * row.size and row.tau_int is not None
         if is_noise and row.p_value < 0.01:
@@ -168,9 +178,12 @@ def _set_rows(result: Assessment, outcomes: list[CheckedValue | NoReferenceError
                 f"{row.name}: {row.value:.2g} against {row.exact:.2g} lies within the rounding of "
                 "double precision"
             )
-        else:
-            result.data.append(datum)
-            result.rows.append(row)
+            continue
+        if row.is_below_floor and not datum.is_drowned:
+            # Its scatter is rounding noise or a dying transient, which no test should judge.
+            datum = dataclasses.replace(datum, doubts=(), replica_p=None)
+        result.data.append(datum)
+        result.rows.append(row)
 
 
 def _without_missing_errors(result: Assessment) -> list[CheckedValue]:

@@ -138,7 +138,8 @@ def _limit(data: list[Datum], column: str, order: int, error_scale: float) -> tu
         Decimal(error / error_scale),
         dof=1 / inverse if inverse else math.inf,
         tau_int=max((d.tau_int for d in data if d.tau_int is not None), default=None),
-        doubt=next((datum.doubt for datum in data if datum.doubt), ""),
+        term_size=max(datum.term_size for datum in data),
+        doubts=tuple(doubt for datum in data for doubt in datum.doubts),
         replica_p=None if apart.replica_p is None else min(1, apart.replica_p * len(data)),
         farthest=apart.farthest,
     )

@@ -19,7 +19,7 @@ from qcd1.crosscheck.conventions import (
 from qcd1.crosscheck.judging import verdicts
 from qcd1.crosscheck.judging.extrapolation import Fit
 from qcd1.crosscheck.reading.cells import ARITHMETIC
-from qcd1.crosscheck.reading.dataset import Datum
+from qcd1.crosscheck.reading.dataset import ROUNDING, Datum
 from qcd1.crosscheck.reading.traces import Trace
 from qcd1.model import InputError, Model, limits
 from qcd1.model.exact import Complex, complex_text, exact_complex
@@ -27,8 +27,7 @@ from qcd1.model.quantities import Quantity
 from qcd1.model.tables.parameters import CONTINUOUS
 from qcd1.presenting.display import finite_or_none
 
-_DOUBLES = Decimal("1e-13")
-"""The relative rounding that any simulation in double precision may carry."""
+_DOUBLES = Decimal(str(ROUNDING))
 NOISE = 1e-15
 """What rounding leaves of terms of a quantity's natural size that cancel in double precision."""
 SHARP_REFERENCE = Decimal("0.1")
@@ -68,6 +67,13 @@ class CheckedValue:
     """The value and the exact value as text, where doubles cannot hold them."""
     trace: Trace | None = field(default=None, compare=False, repr=False)
     fit: Fit | None = field(default=None, compare=False, repr=False)
+    floor: float = 0.0
+    """The least error that it is given, for rounding or as the tolerance of an exact zero."""
+
+    @property
+    def is_below_floor(self) -> bool:
+        """Whether its own error is too small to play a part."""
+        return self.error is not None and self.error < self.floor
 
     @property
     def name(self) -> str:
@@ -209,7 +215,12 @@ class Judge:
         modulus = max(abs(expected.real), abs(expected.imag))
         size, natural = modulus or Decimal(1), natural_size(datum.quantity, model, c)
         difference = +ARITHMETIC.subtract(datum.value, exact)
-        deviation = _Deviation(difference, expected.uncertainty, _DOUBLES * size)
+        floor = _DOUBLES * max(size, Decimal(datum.term_size))
+        if exact == 0 and datum.error is not None:
+            # An estimator may vanish identically, once a transient has died out. Its mean and
+            # its error then decay together, so it gets the tolerance of a value with no error.
+            floor = max(floor, self.tolerance * size)
+        deviation = _Deviation(difference, expected.uncertainty, floor)
         error = pull = digits = None
         caveat, lenient_p = "", 0.0
         if datum.error is None:
@@ -249,6 +260,7 @@ class Judge:
             size=max(natural, float(modulus)) or 1.0,
             texts=None if 1e-300 < size < 1e300 else (f"{datum.value:.10g}", f"{exact:.8g}"),
             trace=datum.trace,
+            floor=float(floor) if size < 1e300 else 0.0,
         )
 
 
@@ -302,6 +314,6 @@ def _benefit_of_doubt(
     skew, bounded = 2 * datum.skew, max(-1e6, min(pull, 1e6))
     straightened = bounded + skew * bounded**2 / 3 + skew**2 * bounded**3 / 27 + skew / 6
     least = min(abs(pull), abs(straightened))
-    if datum.doubt:
+    if datum.doubts:
         return "its error is not trustworthy", verdicts.p_value(least / 2, datum.dof)
     return "its history is skewed", verdicts.p_value(least, datum.dof)

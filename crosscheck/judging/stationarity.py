@@ -39,22 +39,31 @@ class Identities(NamedTuple):
             f"{verdicts.pull_text(self.pull)} ({self.name})"
         )
 
-    def hints(self, deviation: float) -> list[str]:
-        """Return what follows for a code whose values are wrong by up to a `deviation`."""
+    def hints(self, deviation: float, replicas_differ: bool = False) -> list[str]:
+        """Return what follows for a code whose values are wrong by up to a `deviation`.
+
+        Identities that hold are no proof that a run is stationary, so no hint claims that.
+        """
         if self.hold is False:
             return [
-                "The Schwinger-Dyson identities fail. The code samples another action, its step "
-                "is too large, or boundary terms are at work"
+                "The Schwinger-Dyson identities fail. The code samples another action, is not "
+                "thermalised or takes too large a step, or else boundary terms are at work"
+            ]
+        if self.hold and replicas_differ:
+            return [
+                "The Schwinger-Dyson identities hold, but the replicas have not reached one "
+                "distribution. They are not thermalised, or each is confined to its own region"
             ]
         if self.hold and 0 < deviation < self.error:
             return [
                 "The Schwinger-Dyson identities hold, but they are too noisy to show so small a "
-                "bias. Its cause may still be the step size, or too short a burn-in"
+                "bias, and say nothing about its cause"
             ]
         if self.hold and deviation:
             return [
-                "The Schwinger-Dyson identities hold. The run is stationary for this action, and "
-                "has converged to a wrong solution (see arXiv:2508.14512)"
+                "The Schwinger-Dyson identities hold, so nothing points to another action. The run "
+                "is either not thermalised, or has reached a wrong solution (see "
+                "arXiv:2508.14512). A much longer burn-in tells which"
             ]
         return []
 
@@ -72,7 +81,7 @@ def identities(case: Case) -> Identities | None:
     if not data:
         return None
     worst = min(data, key=lambda datum: (_chance(datum), -abs(_pull(datum))))
-    trusted = [datum for datum in data if not (datum.doubt or datum.misfit)]
+    trusted = [datum for datum in data if not (datum.doubts or datum.misfit)]
     limit = rules.false_alarm / len(data)
     errors = [max(float(d.error or 0) for d in data if d.quantity == own.quantity) for own in data]
     is_open = _chance(worst) < limit or found.lost or min(errors) > _BLUNT

@@ -17,6 +17,8 @@ from qcd1.model import Model
 
 MOST_STEPS = 50
 """A column with more distinct values than this is not tried as a step size."""
+ROUNDING = 1e-13
+"""The relative rounding that any simulation in double precision may carry."""
 
 
 @dataclass(frozen=True)
@@ -44,6 +46,13 @@ class Request:
         return wanted is not None and label.strip().casefold() == wanted.strip().casefold()
 
 
+class Doubt(NamedTuple):
+    """Why the error of a history cannot be trusted. An obstacle also rules out "agree"."""
+
+    text: str
+    is_obstacle: bool = False
+
+
 @dataclass(frozen=True)
 class Datum:
     """One real number. `error` is None for a deterministic method."""
@@ -63,8 +72,13 @@ class Datum:
     tau_int: float | None = None
     skew: float = 0.0
     """The skewness of a history's mean."""
-    doubt: str = ""
-    """Why the error cannot be trusted."""
+    term_size: float = 0.0
+    """The usual modulus of the terms that were summed to a history's mean."""
+    doubts: tuple[Doubt, ...] = ()
+    has_repeats: bool = False
+    """Whether the error was widened for configurations that come again far apart."""
+    is_ordered: bool = False
+    """Whether the rows of its history sweep smoothly through the group."""
     is_drowned: bool = False
     """Whether the mean weight may be zero, so that the ratio may be anything."""
     replica_p: float | None = None
@@ -112,6 +126,13 @@ class Unused(NamedTuple):
     has_errors: bool = False
     may_be_error: bool = True
     """Whether --columns may be advised to make it the error."""
+    has_error_column: bool = False
+    """Whether another unused column holds its errors."""
+
+    @property
+    def varies(self) -> bool:
+        """Whether its numbers differ."""
+        return len(set(self.numbers)) > 1
 
 
 @dataclass
@@ -129,10 +150,14 @@ class Dataset:
     """The number of recognised values that cannot be checked."""
     warnings: list[str] = field(default_factory=list)
     obstacles: list[str] = field(default_factory=list)
-    """Reasons why these data cannot support "agree"."""
+    """Values that are not finite, beside which the others cannot support "agree"."""
     refusals: list[RefusalError] = field(default_factory=list)
     """Questions that the user must settle before there is any verdict."""
     ambiguities: list[Ambiguity] = field(default_factory=list)
+    left_out: list[str] = field(default_factory=list)
+    """The names of unused estimates with an error, and of a history's unused varying columns."""
+    unused_series: list[Unused] = field(default_factory=list)
+    """A history's unused columns that vary, any of which might be a weight."""
     unused: dict[str, set[float]] = field(default_factory=lambda: defaultdict(set))
     """Some values of each unused number, any of which might be a step size."""
     is_weighted: bool = False

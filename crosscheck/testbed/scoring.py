@@ -9,7 +9,8 @@ import numpy as np
 
 from qcd1.crosscheck.exact_values import reference
 from qcd1.crosscheck.judging import verdicts
-from qcd1.crosscheck.reading.building.pool import NOISY_WEIGHT
+from qcd1.crosscheck.reading.building import order
+from qcd1.crosscheck.reading.building.ratios import NOISY_WEIGHT
 from qcd1.crosscheck.testbed.problems import Problem, suite
 from qcd1.crosscheck.testbed.scorecard import Score, Scorecard
 from qcd1.crosscheck.validating import validate
@@ -21,6 +22,7 @@ from qcd1.numeric.results import Run
 
 _BLUNT = 0.5
 """A method must be able to show a bias of this share of a quantity's size."""
+_MILD_PHASE = 0.5
 _DROWNED = "the sign problem is too severe for this many samples"
 
 
@@ -99,31 +101,59 @@ def scored(
     """Return the row for what a method returned."""
     if result is None:
         return Score(problem.name, "skipped", problem.average_phase)
-    found = _validation(problem, result)
-    is_drowned = any(phase.error > NOISY_WEIGHT * phase.value for phase in found.mean_phases)
-    if isinstance(result, Run):
-        is_drowned = has_noisy_reweighting_factor(result.doubts)
-    verdict, hint = found.verdict, next(iter((*found.hints[::-1], *found.reasons)), "")
-    if is_drowned:
-        verdict, hint = "inconclusive", _DROWNED
-    elif found.agrees and (untested := _untested(problem, found)):
-        verdict, hint = "inconclusive", f"no estimate is sharp enough to test {', '.join(untested)}"
-    elif verdict == "disagree" and not found.hints:
-        hint = found.summary.removeprefix("disagree: ")
-        if found.rows[0].error is None:
-            hint += ", and without an error it counts as exact"
-    if found.not_checked:
-        hint = "; ".join(filter(None, [hint, f"not checked: {found.not_checked[0]}"]))
+    validation = _validation(problem, result)
+    verdict, hint = _outcome(problem, result, validation)
+    notes = [hint] if hint else []
+    if validation.not_checked:
+        notes.append(f"not checked: {validation.not_checked[0]}")
+    if validation.mean_phases:
+        mean_phase = validation.mean_phases[0].value
     return Score(
         problem.name,
         verdict,
         problem.average_phase,
-        found.sharpness if verdict == "agree" else None,
-        found.mean_phases[0].value if found.mean_phases else mean_phase,
+        validation.sharpness if verdict == "agree" else None,
+        mean_phase,
         seconds,
-        hint,
-        found,
+        "; ".join(notes),
+        validation,
     )
+
+
+def _outcome(problem: Problem, result: Any, validation: Validation) -> tuple[str, str]:
+    """Return the verdict under the stricter rules of a score, and its main reason."""
+    reason = _why_the_weight_is_unknown(result, validation)
+    if not reason and validation.agrees and (untested := _untested(problem, validation)):
+        reason = f"no estimate is sharp enough to test {', '.join(untested)}"
+    if not reason and validation.verdict != "inconclusive":
+        return validation.verdict, _main_reason(validation)
+    if validation.is_ordered:
+        return "inconclusive", order.ADVICE
+    return "inconclusive", reason or _main_reason(validation)
+
+
+def _why_the_weight_is_unknown(result: Any, validation: Validation) -> str:
+    """Return why the mean weight is not known to 10 %, if it is not."""
+    if isinstance(result, Run):
+        return _DROWNED if has_noisy_reweighting_factor(result.doubts) else ""
+    for phase in validation.mean_phases:
+        if phase.error > NOISY_WEIGHT * phase.value:
+            is_severe = phase.value < _MILD_PHASE
+            return _DROWNED if is_severe else "the mean phase is not known to 10 %; run longer"
+    return ""
+
+
+def _main_reason(validation: Validation) -> str:
+    """Return the one line that best explains a verdict; nothing for a plain "agree"."""
+    if validation.hints:
+        return validation.hints[-1]
+    if validation.verdict == "inconclusive":
+        return validation.reasons[0]
+    if validation.agrees:
+        return ""
+    if validation.rows[0].error is None:
+        return f"{validation.worst}, and without an error it counts as exact"
+    return validation.worst
 
 
 def _validation(problem: Problem, result: Any) -> Validation:

@@ -62,6 +62,20 @@ def test_every_kind_of_result():
         assert [only(method).verdict for method in methods] == [verdict] * len(methods)
 
 
+def test_a_verdict_on_the_phase_quenched_theory_is_no_result():
+    def quenched(problem):
+        values = {
+            name: float(library.value(name, problem.model, phase_quenched=True))
+            for name in problem.quantities
+        }
+        conventions = library.Conventions(phase_quenched=True)
+        return library.assert_agrees(values, problem.model, conventions=conventions)
+
+    row = only(quenched)
+    assert row.verdict == "error"
+    assert "about the phase-quenched theory" in row.hint
+
+
 def test_an_exception_is_recorded_and_the_rest_go_on(capsys):
     card = library.score(lambda p: estimates(p) if p.model.nf else 1 / 0, progress=True)
     assert card.summary == "17 agree, 4 error"

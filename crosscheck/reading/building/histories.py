@@ -20,7 +20,8 @@ from qcd1.crosscheck.reading.building.configurations import Configurations
 from qcd1.crosscheck.reading.building.estimates import step_size
 from qcd1.crosscheck.reading.building.grouping import Grouping, Rows
 from qcd1.crosscheck.reading.building.measurements import Measurements, Series
-from qcd1.crosscheck.reading.building.pool import SHORTEST, Pool, Replica
+from qcd1.crosscheck.reading.building.pool import Pool
+from qcd1.crosscheck.reading.building.replicas import SHORTEST, Replica
 from qcd1.crosscheck.reading.cells import (
     DecimalMark,
 )

@@ -27,6 +27,7 @@ from qcd1.crosscheck.judging.simulations import (
     stored_point,
 )
 from qcd1.crosscheck.reading.dataset import Dataset, Datum, Request
+from qcd1.crosscheck.reading.dataset import Doubt as HistoryDoubt
 from qcd1.crosscheck.scanning.plan import Plan, Task
 from qcd1.model.quantities import parse_quantities
 from qcd1.numeric import Estimate, Run, Subset
@@ -269,6 +270,28 @@ def test_rounding_widens_an_error_but_explains_half_a_step_at_most(side, is_beyo
 
 
 @SIDES
+def test_an_exact_zero_gets_the_tolerance_as_its_least_error(side, is_beyond):
+    at_zero = PARAMETERS | {"mu_over_t": "0"}
+    value = Decimal(side * limit(RATE) * 1e-8)
+    data = Datum("here", at_zero, "density", False, value, Decimal("1e-20"))
+    assert outcome(data) == ("disagree" if is_beyond else "agree")
+
+
+@SIDES
+def test_the_rounding_of_a_history_scales_with_its_terms(side, is_beyond):
+    data = datum(side * limit(RATE) * 1e-7 / 1e-30, 1e-30, term_size=1e6)
+    assert outcome(data) == ("disagree" if is_beyond else "agree")
+
+
+@SIDES
+def test_doubts_and_replicas_count_only_for_an_error_above_the_rounding(side, is_beyond):
+    noisy = {"error": side * 1e-7, "term_size": 1e6}
+    doubts = (HistoryDoubt("runaways", is_obstacle=True),)
+    assert outcome(datum(replica_p=0.0, **noisy)) == ("disagree" if is_beyond else "agree")
+    assert outcome(datum(doubts=doubts, **noisy)) == ("inconclusive" if is_beyond else "agree")
+
+
+@SIDES
 def test_the_error_scale_multiplies_the_error(side, is_beyond):
     data = datum(side * 3 * limit(RATE))
     expected = "disagree" if is_beyond else "agree"
@@ -288,7 +311,7 @@ def test_replicas_take_a_tenth_of_the_rate(side, is_beyond):
 
 @SIDES
 def test_a_doubted_error_may_be_half_of_the_truth(side, is_beyond):
-    doubted = {"tau_int": 1.0, "doubt": "too short"}
+    doubted = {"tau_int": 1.0, "doubts": (HistoryDoubt("too short"),)}
     assert outcome(datum(side * limit(RATE), **doubted)) == (
         "inconclusive" if is_beyond else "agree"
     )

@@ -81,9 +81,16 @@ def test_a_wrong_solution_obeys_the_identities():
     assert "wrong solution" in result.hints[-1]
 
 
-@pytest.mark.parametrize(("deviation", "words"), [(0.099, "step size"), (0.101, "wrong solution")])
+@pytest.mark.parametrize(("deviation", "words"), [(0.099, "too noisy"), (0.101, "wrong solution")])
 def test_identities_say_nothing_about_a_deviation_below_their_errors(deviation, words):
     assert words in Identities(True, 0, "", 0.1).hints(deviation)[0]
+
+
+def test_identities_that_hold_claim_no_stationarity_and_blame_no_step():
+    holding = Identities(True, 0, "", 0.1)
+    hints = holding.hints(0.01) + holding.hints(1) + holding.hints(1, replicas_differ=True)
+    assert not any("stationary" in hint or "step" in hint for hint in hints)
+    assert "wrong solution" not in hints[2]
 
 
 def test_identities_with_huge_errors_do_not_hold():
