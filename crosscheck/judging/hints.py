@@ -4,11 +4,12 @@ A hint needs errors that can be trusted, and must fit decisively better than the
 """
 
 import dataclasses
-from collections.abc import Callable, Sequence
+import math
+from collections.abc import Callable, Iterator, Sequence
 from decimal import Decimal
 from fractions import Fraction
 from functools import partial
-from itertools import combinations
+from itertools import combinations, pairwise
 
 import numpy as np
 from scipy import special
@@ -18,8 +19,8 @@ from qcd1.crosscheck.judging.assessment import Assessment, table_p_value
 from qcd1.crosscheck.judging.case import Case
 from qcd1.crosscheck.judging.patterns import Pulls
 from qcd1.crosscheck.judging.pulls import CheckedValue, Slack, significant_digits
-from qcd1.crosscheck.reading.advice import PREMULTIPLIED
-from qcd1.crosscheck.reading.dataset import MOST_STEPS, Datum
+from qcd1.crosscheck.reading.advice import PREMULTIPLIED, Pairs
+from qcd1.crosscheck.reading.dataset import MOST_STEPS, Datum, Unused
 from qcd1.model import InputError
 from qcd1.model.exact import exact_complex, shown
 from qcd1.model.options import Option, together
@@ -43,6 +44,9 @@ _PROBES = 12
 _DECISIVE = 1e5
 """How many times larger the p-value must become."""
 _MOST_COLUMNS = 6
+_MOST_WEIGHTS = 20
+_MOVED = 4
+"""By how many of its new errors a value must move, so that mere noise cannot have made it fit."""
 
 
 def slip_text(slip: str, rows: Sequence[CheckedValue]) -> str:
@@ -54,7 +58,7 @@ def slip_text(slip: str, rows: Sequence[CheckedValue]) -> str:
 def hints(case: Case, result: Assessment) -> list[str]:
     """Return the hints of the first kind that explains the data."""
     hinter = _Hinter(case, result)
-    kinds: list[Callable[[], list[str]]] = [hinter.step_size, hinter.premultiplied]
+    kinds: list[Callable[[], list[str]]] = [hinter.step_size, hinter.premultiplied, hinter.weight]
     if result.disagrees and result.is_trusted and not result.findings:
         kinds += [
             partial(named_models, case, result.p_value),
@@ -163,22 +167,63 @@ class _Hinter:
             ]
         return [f"The data fit if the observables include the weight. If so, add {PREMULTIPLIED}"]
 
+    def weight(self) -> list[str]:
+        """Hint at each way in which unused columns, as the weight, move the data into place."""
+        if not self.result.disagrees:
+            return []
+        texts = []
+        for what, pairs in _weight_readings(self.result.found.unused_series[:_MOST_WEIGHTS]):
+            renaming = self.request.renaming.with_pairs(pairs)
+            other = self.case.attempt(renaming=renaming)
+            fits = other and other.agrees and self._is_decisive(other.p_value)
+            if other and fits and self._has_moved(other):
+                texts.append(f"The data fit if {what}. If so, use {renaming.as_option()}")
+        return texts
+
+    def _has_moved(self, other: Assessment) -> bool:
+        """Whether some value is clearly another one there, and has not only got a larger error."""
+        pairs = self._paired(other)
+        return any(abs(old.value - new.value) > _MOVED * new.resolution for old, new in pairs)
+
+    def _paired(self, other: Assessment) -> list[tuple[CheckedValue, CheckedValue]]:
+        """Return each row beside its counterpart in another assessment."""
+        counterparts = {(row.model, row.name): row for row in other.rows}
+        return [
+            (row, counterparts[row.model, row.name])
+            for row in self.result.rows
+            if (row.model, row.name) in counterparts
+        ]
+
     def burn_in(self) -> list[str]:
-        """Hint at a start without which the data agree, and have clearly moved or narrowed."""
-        length, before = self.result.found.shortest_replica, self.result.rows
-        for share in (0.02, 0.1, 0.25, 0.5) if self.request.chain and length >= 50 else ():
+        """Hint at a start without which the data agree, or at least come clearly closer."""
+        length = self.result.found.shortest_replica
+        if not self.request.chain or length < 50:
+            return []
+        later = None
+        for share in 0.02, 0.1, 0.25, 0.5:
             cut = self.request.burn_in + int(float(f"{share * length:.1g}"))
-            other = self.case.attempt(burn_in=cut)
-            if not (other and other.agrees and other.is_trusted and other.p_value > 0.02):
-                continue
-            now = {(row.model, row.name): row for row in other.rows}
-            pairs = [(row, now[key]) for row in before if (key := (row.model, row.name)) in now]
-            if any(abs(old.value - new.value) > 4 * new.resolution for old, new in pairs):
+            later = self.case.attempt(burn_in=cut)
+            fits = later and later.agrees and later.is_trusted and later.p_value > 0.02
+            if later and fits and self._has_moved(later):
                 return [
                     f"The data fit without the first {cut:,} rows of each replica. If the start "
                     f"was not thermalised, add {Option('burn_in', cut)}"
                 ]
+        if later and self.result.disagrees and (name := self._still_approaching(later)):
+            return [
+                f"The later half of the history has {name} clearly closer to its exact value, so "
+                "the run may not be thermalised. Run longer, and cut more of the start"
+            ]
         return []
+
+    def _still_approaching(self, later_half: Assessment) -> str:
+        """Return the name of a failing value that comes closer by more than chance, if any."""
+        for whole, later in self._paired(later_half):
+            gain = abs(whole.value - whole.exact) - abs(later.value - later.exact)
+            # In a stationary run, the gain scatters by the later half's error over √2.
+            if whole.p_value < self.rate and gain > _MOVED * later.resolution / math.sqrt(2):
+                return whole.name
+        return ""
 
     def rounding(self) -> list[str]:
         """Hint at values or parameters that were printed with too few digits."""
@@ -273,6 +318,19 @@ class _Hinter:
                 f"{convention('error_scale', scale)}"
             ]
         return []
+
+
+def _weight_readings(series: Sequence[Unused]) -> Iterator[tuple[str, Pairs]]:
+    """Yield each way in which one series, or two neighbours, can be a weight."""
+    for one in series:
+        yield f"{one.title} is the weight", ((one.key, "weight"),)
+        yield f"{one.title} is the logarithm of the weight", ((one.key, "log_weight"),)
+        yield f"{one.title} is the angle of the weight", ((one.key, "log_weight_im"),)
+    for first, second in pairwise(series):
+        for real, imag in (first, second), (second, first):
+            parts = f"{real.title} and {imag.title} are the real and imaginary part of"
+            for what, name in ("the weight", "weight"), ("the weight's logarithm", "log_weight"):
+                yield f"{parts} {what}", ((real.key, name), (imag.key, f"{name}_im"))
 
 
 def _as_float32(text: str) -> np.float32 | None:
