@@ -20,7 +20,9 @@ _REAL = re.compile(
 _PLUS_MINUS = re.compile(r"\s*(?:±|\+/-|\+-)\s*")
 _SCALED = re.compile(rf"\((.*(?:±|\+/?-).*)\)({_EXPONENT})")
 _COMPLEX_WITH_ERROR = re.compile(r"([^±]*[0-9.][ij]\)?|\([^±,]*,[^±,]*\))\s*(?:±|\+/?-)\s*(.+)")
-_WITH_ERROR = re.compile(r"[0-9]\.[0-9]+\s*(?:\([0-9]+\)|(?:±|\+/?-)\s*[0-9])")
+_WITH_ERROR = re.compile(
+    r"[0-9]\.[0-9]+\s*(?:\([0-9]+\)|(?:±|\+/?-)\s*[0-9])|(?:±|\+/?-)\s*[0-9]*\.[0-9]"
+)
 _MISSING = re.compile(
     r"|[+-]?nan(?:\(ind\))?|na|<na>|n/a|#n/a|none|null|missing|indeterminate|-{1,3}|[–—]"
 )
@@ -128,7 +130,7 @@ def is_number(text: str) -> bool:
 
 
 def mentions_error(text: str) -> bool:
-    """Whether a number with its error stands anywhere in a text."""
+    """Whether an error, in brackets or after ±, stands anywhere in a text."""
     return bool(_WITH_ERROR.search(text))
 
 

@@ -20,6 +20,9 @@ FILLERS |= {"stat", "standard", "the", "final", "measured", "jackknife", "bootst
 METHODS = {"mc", "mcmc", "hmc", "cl", "langevin", "sim", "simulated", "simulation"}
 FILLERS |= {"values", "results", "solution", "timeseries", *METHODS}
 
+OTHER_UNITS = re.compile(r"(?i)[%/^²]|rel|percent|pct|[x×*] ?10|1e-?[0-9]|var|naive")
+"""What marks an error as something else than the absolute standard error."""
+
 _WORDS_OF_A_NAME = 3
 _ALSO_OTHERWISE = {"true", "target", "expected"}
 _DECORATIONS = {*ERRORS, *SPREADS, *REFERENCES, *STATISTICS, *PARTS, *FILLERS}

@@ -27,7 +27,7 @@ from qcd1.crosscheck.reading.formats.selection import Selection
 from qcd1.crosscheck.reading.naming.context import with_context
 from qcd1.crosscheck.reading.naming.settling import name_columns
 from qcd1.crosscheck.reading.naming.stated import Stated
-from qcd1.crosscheck.reading.naming.unused import missing_estimate, missing_weight
+from qcd1.crosscheck.reading.naming.unused import left_out, missing_estimate, missing_weight
 from qcd1.crosscheck.reading.tables import Document
 from qcd1.crosscheck.reading.vocabulary import WEIGHTS, Renaming, column
 from qcd1.model import InputError
@@ -79,6 +79,8 @@ class Reader:
         found.refusals += missing_estimate(found.data, unused)
         if request.chain:
             found.refusals += missing_weight(unused, request.renaming)
+            found.unused_series = [u for u in unused if u.kind in ("column", "row") and u.varies]
+        found.left_out += left_out(unused, any(account.is_history for account in accounts))
         _note_unmatched(request.renaming, documents, accounts, found)
         defaults = _defaults(found)
         if defaults:

@@ -7,7 +7,7 @@ import pytest
 from helpers import DATA
 
 STATUS = {"agree": 0, "disagree": 1, "refuse": 2, "inconclusive": 4}
-FOLDERS = ("reading", "verdict", "accounting", "phase-quenched")
+FOLDERS = ("reading", "verdict", "accounting", "phase-quenched", "weights")
 CASES = [
     pytest.param(folder / case["file"], case, id=f"{case['file']} {case['options']}"[:40])
     for folder in (DATA / "user-files" / name for name in FOLDERS)

@@ -311,5 +311,7 @@ def test_a_phase_quenched_scan_says_so_and_reads_back(qcd1, digits):
     assert qcd1(f"{line} --phase-quenched").status == 0
     assert qcd1(line).refused("other settings")
     assert qcd1("validate a.csv --phase-quenched").status == 0
-    assert "--phase-quenched" in qcd1("validate a.csv --json").json["hints"][0]
+    assert qcd1("validate a.csv").status == 0
+    unmarked = qcd1("validate a.csv --columns quenching=_ --json")
+    assert "--phase-quenched" in unmarked.json["hints"][0]
     assert qcd1("scan --nf 1 --phase-quenched --samples 1e4").refused("exact values only")

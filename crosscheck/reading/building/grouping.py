@@ -29,12 +29,7 @@ class Grouping:
 
     def groups(self, rows: Array | None) -> Iterator[Rows]:
         """Yield each replica at each set of parameters, in order of configuration."""
-        keys = [self._key(k) for k in self.meanings.find("parameter", "replica", "step")]
-        if self.table.replicas is not None and not self.meanings.find("replica"):
-            keys.append(self.table.replicas)
-        if len(self.stretches) > 1:
-            sizes = [stop - start for start, stop, _ in self.stretches]
-            keys.append(np.repeat(np.arange(len(sizes)), sizes))
+        keys = self._keys("parameter", "replica", "step")
         counters = [self._key(k) for k in self.meanings.find("configuration")[:1]]
         if rows is not None:
             keys, counters = [key[rows] for key in keys], [own[rows] for own in counters]
@@ -43,13 +38,28 @@ class Grouping:
             yield slice(None)
             return
         order = np.lexsort([*counters, *keys])
-        changes = np.zeros(len(order) - 1, dtype=bool)
-        for key in keys:
-            key = key[order]
-            changes |= key[1:] != key[:-1]
+        changes = _changes(keys, order)
         for numbers in counters:
             self._require_distinct(numbers[order], changes, order if rows is None else rows[order])
         yield from np.split(order, np.flatnonzero(changes) + 1)
+
+    def runs(self) -> list[Rows]:
+        """Return each replica's rows as they stand, whatever their step sizes are."""
+        keys = self._keys("parameter", "replica")
+        if not keys:
+            return [slice(None)]
+        order = np.lexsort(keys)
+        return list(np.split(order, np.flatnonzero(_changes(keys, order)) + 1))
+
+    def _keys(self, *roles: str) -> list[Array]:
+        """Return all that tells replicas apart: columns of some roles, the shape, and comments."""
+        keys = [self._key(k) for k in self.meanings.find(*roles)]
+        if self.table.replicas is not None and not self.meanings.find("replica"):
+            keys.append(self.table.replicas)
+        if len(self.stretches) > 1:
+            sizes = [stop - start for start, stop, _ in self.stretches]
+            keys.append(np.repeat(np.arange(len(sizes)), sizes))
+        return keys
 
     def _key(self, k: int) -> Array:
         """Return a column that tells replicas apart, in a form that sorts."""
@@ -80,3 +90,12 @@ class Grouping:
                 f"{self.table.place(rows[k + 1])}: configuration {numbers[k]:.15g} repeats "
                 f"{self.table.place(rows[k])}; remove it, or add a column replica"
             )
+
+
+def _changes(keys: list[Array], order: Array) -> Array:
+    """Return whether any key changes from each row to the next, with the rows in some order."""
+    changes = np.zeros(len(order) - 1, dtype=bool)
+    for key in keys:
+        ordered = key[order]
+        changes |= ordered[1:] != ordered[:-1]
+    return changes

@@ -15,7 +15,7 @@ from qcd1.crosscheck.reading.advice import (
     RefusalError,
     Remedy,
 )
-from qcd1.crosscheck.reading.building import angles
+from qcd1.crosscheck.reading.building import angles, steps
 from qcd1.crosscheck.reading.building.configurations import Configurations
 from qcd1.crosscheck.reading.building.estimates import step_size
 from qcd1.crosscheck.reading.building.grouping import Grouping, Rows
@@ -63,6 +63,8 @@ class Histories:
         self.table, self.meanings, self.stretches = table, meanings, stretches
         measurements = Measurements(table, meanings, self.mark, self.request.renaming)
         grouping = Grouping(table, meanings, stretches, measurements.numbers)
+        steps.require_fixed_steps(grouping, self.request.burn_in)
+        self.found.refusals += steps.questions_about_steps(grouping, self.request.burn_in)
         series = measurements.series()
         for named, rows in measurements.unknown:
             self._note_unknown(named, rows)

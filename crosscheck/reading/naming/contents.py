@@ -37,10 +37,12 @@ class Content(NamedTuple):
         return whole and bool(self.numbers) and not self.has_errors
 
     @property
-    def is_distinct(self) -> bool:
-        """Whether the first numbers differ, as times do and step sizes do not."""
-        first = self.numbers[:5]
-        return len(set(first)) == len(first) > 4
+    def runs_one_way(self) -> bool:
+        """Whether the first numbers rise or fall, as times do and step sizes do not."""
+        moves = np.sign(np.diff(np.real(self.numbers[:_SAMPLE])))
+        if len(moves) < 4 or not moves[:4].all():
+            return False
+        return bool(abs(moves.mean()) > 0.5)  # a time starts again with each replica
 
     @property
     def largest(self) -> float:

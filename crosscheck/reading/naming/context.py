@@ -43,7 +43,8 @@ def _with_names_above(table: Table, renaming: Renaming) -> Table:
     """
     columns = list(map(renaming.one, table.labels))
     for k, cells in enumerate(table.columns if table.labels and not table.own_names else []):
-        if cells.dtype.kind not in "OSU" or is_number(_text(cells[0])):
+        holds_words = cells.dtype.kind in "OSU" and not is_number(_text(cells[0]))
+        if not holds_words or columns[k].role == "error":  # where 2% is no quantile
             continue
         names = [renaming.one(name) for name in dict.fromkeys(map(_text, cells))]
         others = columns[:k] + columns[k + 1 :]

@@ -2,8 +2,9 @@
 
 import math
 import re
+from collections import defaultdict
 
-from qcd1.crosscheck.reading.decorations import spellings
+from qcd1.crosscheck.reading.decorations import OTHER_UNITS, spellings
 from qcd1.crosscheck.reading.naming.meanings import DIFFERENCE, Meanings
 
 _DEFINITE = re.compile(r"(?i)sem|mcse|(?<![a-z])se(?![a-z])|st\w*[ _.]?err")
@@ -36,6 +37,7 @@ def settle_sigma(m: Meanings) -> None:
 def attach(m: Meanings) -> None:
     """Give each bare error its value: of the one before it, the first part that has none yet."""
     _attach_references(m)
+    _accept_repeated_name(m)
     bare = [k for k in m.find("error") if not m.columns[k].holds]
     taken = {m.columns[k][2:] for k in m.find("error") if k not in bare}
     for k in bare:
@@ -55,6 +57,23 @@ def attach(m: Meanings) -> None:
             m.leave_unchecked(k, f"an error, but no column holds {m.columns[k].holds}")
         elif k not in m.chosen and _is_difference(m, k):
             m.leave_unchecked(k, DIFFERENCE)
+
+
+def _accept_repeated_name(m: Meanings) -> None:
+    """Take a name such as jk_err for a bare error if it follows several values that have none.
+
+    Its unknown word then cannot be the name of what it belongs to.
+    """
+    after_values: dict[str, list[int]] = defaultdict(list)
+    for k in m.find("unknown"):
+        name = spellings(m.names[k])[0]
+        is_plain_error = name.role == "error" and not OTHER_UNITS.search(m.names[k])
+        if is_plain_error and k - 1 in m.find("value") and not m.has_error(k - 1):
+            after_values[name.core].append(k)
+    for columns in after_values.values():
+        if len({m.columns[k - 1].holds for k in columns}) > 1:
+            for k in columns:
+                m.become(k, "error")
 
 
 def _attach_references(m: Meanings) -> None:

@@ -137,7 +137,26 @@ class Meanings:
                 numbers,
                 content.has_errors,
                 may_be_error,
+                self._has_unused_error(k),
             )
+
+    def _has_unused_error(self, k: int) -> bool:
+        """Whether an unused error bears the name of a column, or follows it without a name."""
+        name = spellings(self.names[k])[0]
+        if name.role != "value":
+            return False
+        for j in self.find("unknown"):
+            for other in spellings(self.names[j]):
+                is_named = other.core == name.core
+                follows = j == k + 1 and not self._names_a_column(other.core)
+                if j != k and other.role == "error" and (is_named or follows):
+                    return True
+        return False
+
+    def _names_a_column(self, core: str) -> bool:
+        """Whether a word is the name of some column of values, be they known or not."""
+        names = (spellings(name)[0] for name in self.names)
+        return any(core and (name.core, name.role) == (core, "value") for name in names)
 
     def not_checked(self) -> list[str]:
         """Return a note for each column that may hold results, but is not checked."""

@@ -160,7 +160,7 @@ def _settle_by_cells(m: Meanings, k: int, request: Request) -> None:
     c, is_vague = m.columns[k], bool(m.core(k))
     if request.is_step(c.label) or request.is_step(m.names[k]):
         _settle_step(m, k)
-    elif m.names[k] == QUENCHING and PHASE_QUENCHED in m.contents[k].texts and not request.chain:
+    elif _marks_quenched_rows(m, k) and not request.chain:
         m.become(k, QUENCHING)
     elif c.role == "replica" and m.core(k) == "rep":
         _settle_rep(m, k)
@@ -177,6 +177,11 @@ def _settle_by_cells(m: Meanings, k: int, request: Request) -> None:
         m.ignore(k, "a label")
     elif c.label == ROW_NAME and c.role == "unknown":
         _settle_row_names(m, k, request)
+
+
+def _marks_quenched_rows(m: Meanings, k: int) -> bool:
+    is_skipped = m.columns[k].role == "ignored"
+    return m.names[k] == QUENCHING and PHASE_QUENCHED in m.contents[k].texts and not is_skipped
 
 
 def _settle_step(m: Meanings, k: int) -> None:
@@ -196,7 +201,7 @@ def _settle_rep(m: Meanings, k: int) -> None:
 def _settle_counter(m: Meanings, k: int) -> None:
     """Give up a counter that does not count. That of the configurations may be a time."""
     role, content = m.columns[k].role, m.contents[k]
-    counts = content.is_whole or (role == "configuration" and content.is_distinct)
+    counts = content.is_whole or (role == "configuration" and content.runs_one_way)
     if content.is_numeric and not counts:
         m.leave_unchecked(k, f"its values are no {role} numbers")
 

@@ -7,8 +7,8 @@ from collections.abc import Iterable, Sequence
 
 from qcd1.crosscheck.reading.advice import COLUMNS, Pairs, RefusalError, Remedy
 from qcd1.crosscheck.reading.dataset import Datum, Unused
-from qcd1.crosscheck.reading.decorations import spellings, words_of
-from qcd1.crosscheck.reading.naming.weights import sounds_like_weight
+from qcd1.crosscheck.reading.decorations import OTHER_UNITS, spellings, words_of
+from qcd1.crosscheck.reading.naming.weights import STEP_SIZE, sounds_like_weight
 from qcd1.crosscheck.reading.vocabulary import WEIGHTS, Renaming, column, column_label
 
 _FAR = 10
@@ -16,12 +16,22 @@ _FAR = 10
 _NEAR = 0.25
 """Numbers this close to a value, relative to its size, look like an estimate of it."""
 _NO_RESULT = re.compile(
-    r"(?:run|cpu|wall)?time|secs?|seconds|elapsed|acc|accept(?:ance|ed)?|eps(?:ilon)?|dt|dtau"
-    r"|step(?:s|size)?|h|tol(?:erance)?|t|temp(?:erature)?|energy|pressure|entropy|(?:log|ln)z"
+    rf"{STEP_SIZE}|steps|(?:run|cpu|wall)?time|secs?|seconds|elapsed|acc|accept(?:ance|ed)?"
+    r"|tol(?:erance)?|t|temp(?:erature)?|energy|pressure|entropy|(?:log|ln)z"
 )
 """Names that say what else some numbers are."""
-_OTHER_UNITS = re.compile(r"(?i)[%/^²]|rel|percent|pct|[x×*] ?10|1e-?[0-9]|var|naive")
 _MOST_NAMED, _MOST_ADVISED = 4, 30
+
+
+def left_out(unused: Sequence[Unused], is_history: bool) -> list[str]:
+    """Return the names of the unused estimates with an error, and of a history's varying series."""
+    names = []
+    for part in unused:
+        is_series = is_history and part.kind != "setting" and part.varies
+        if part.has_errors or part.has_error_column or is_series:
+            is_a_word = part.label.isidentifier() and len(part.label) < 40
+            names.append(part.label if is_a_word else part.title)
+    return names
 
 
 def missing_estimate(data: Sequence[Datum], unused: Sequence[Unused]) -> list[RefusalError]:
@@ -120,7 +130,7 @@ def _is_near(numbers: Sequence[complex], values: list[float]) -> bool:
 
 def _as_errors(errors: list[Unused], quantities: list[str]) -> dict[Unused, str]:
     """Return a name for the errors that mention their quantity, or are as many as those."""
-    usable = [u for u in errors if u.may_be_error and not _OTHER_UNITS.search(u.label)]
+    usable = [u for u in errors if u.may_be_error and not OTHER_UNITS.search(u.label)]
     if any(spellings(u.label)[0].role == "error" for u in errors):
         usable = [u for u in usable if spellings(u.label)[0].role == "error"]
     owners = {u: name for name in quantities for u in usable if _mentions(u.label, name)}
@@ -195,7 +205,7 @@ def missing_weight(unused: Sequence[Unused], renaming: Renaming) -> list[Refusal
 def _could_be_weight(unused: Unused, renaming: Renaming) -> bool:
     if unused.kind == "unread":
         return renaming.one(unused.label).role in WEIGHTS or sounds_like_weight(unused.label)
-    if len(set(unused.numbers)) < 2:  # a constant weight cancels
+    if not unused.varies:  # a constant weight cancels
         return False
     return sounds_like_weight(unused.label) or _is_phase(unused.numbers)
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from qcd1.crosscheck.reading.advice import RefusalError, Remedy
-from qcd1.crosscheck.reading.decorations import folded, spellings
+from qcd1.crosscheck.reading.decorations import folded, spellings, words_of
 from qcd1.crosscheck.reading.naming.meanings import MEASURED_TOO, Meanings
 from qcd1.crosscheck.reading.vocabulary import WEIGHTS, column
 from qcd1.presenting.arrays import Array
@@ -20,6 +20,7 @@ _LIKE_A_WEIGHT = re.compile(
     r"|(?<![a-z])im(?:ag)?[ _]?(?:s|seff|action)(?![a-z])|(?<![a-z])(?:s|s_?eff|action)_?im"
     r"|^rw|detratio|p_?over_?q|^(?:lq|s_?eff|d_?s|delta_?s)$"
 )
+STEP_SIZE = "eps(?:ilon)?|dt|dtau|step(?:size)?|h"
 _LIKE_LOGP = re.compile(r"(?i)(?:log|ln)_?(?:prob|target|p_?target)|lp")
 _SAME = 0.03
 """How far two forms of one weight may differ, in units of the largest, by their printed digits."""
@@ -29,6 +30,11 @@ _LARGEST_COSINE = 1.5
 def sounds_like_weight(label: str) -> bool:
     """Whether a name is that of a weight, or of a factor, logarithm or angle in one."""
     return column(label).role in WEIGHTS or bool(_LIKE_A_WEIGHT.search(folded(label[:200])))
+
+
+def sounds_like_step_size(label: str) -> bool:
+    """Whether a word in a name is that of a step size."""
+    return any(re.fullmatch(STEP_SIZE, word) for word in words_of(label))
 
 
 class _Form(NamedTuple):
@@ -54,8 +60,9 @@ def settle(m: Meanings) -> None:
             for k in form.columns:
                 _set_aside(m, k, is_implied)
     for k in m.find("unknown", "statistic"):
-        if sounds_like_weight(m.names[k]):
-            _set_aside(m, k, _follows(np.array(m.contents[k].numbers), weight))
+        is_implied = _follows(np.array(m.contents[k].numbers), weight)
+        if sounds_like_weight(m.names[k]) or (is_implied and sounds_like_step_size(m.names[k])):
+            _set_aside(m, k, is_implied)
     if not chosen:
         _doubt_vague(m, kept)
 

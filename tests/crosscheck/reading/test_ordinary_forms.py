@@ -139,5 +139,6 @@ def test_a_workbook_with_a_sheet_of_settings(tmp_path, name):
 
 def test_a_block_without_a_known_title_is_not_its_neighbours_observable():
     text = "# density\n# value error\n2.078 0.002\n\n\n# energy\n# value error\n7.1 0.1\n"
-    result = qcd1.assert_agrees(text.encode(), AT_ONE)
+    with pytest.warns(UserWarning, match="energy was not checked"):
+        result = qcd1.assert_agrees(text.encode(), AT_ONE)
     assert result.not_checked == ("observable 'energy': unknown",)
