@@ -236,11 +236,14 @@ def _history_shape(series: _Named) -> tuple[int, ...]:
     name, shape = series[0][0], series[0][1].shape
     is_transposed = len(shape) == 2 and shape[0] > shape[1] > 1
     if len(shape) > 2 or not all(shape) or is_transposed:
-        advice = "; transpose it" if is_transposed else ""
-        raise InputError(
-            f"the array {shown(name)} must be [step] or [replica, step], not of shape "
-            f"{shape}{advice}"
-        )
+        causes = [
+            f"the array {shown(name)} must be [step] or [replica, step], not of shape {shape}"
+        ]
+        if shape[-1] == 2:
+            causes.append("if its last axis is (Re, Im), save it as complex numbers")
+        if is_transposed:
+            causes.append("if it is [step, replica], transpose it")
+        raise InputError("; ".join(causes))
     return shape
 
 
