@@ -15,6 +15,7 @@ SEPARATORS = {
 
 _HASH = r"#(?!N/A|[A-Z/0]+[!?](?! *[A-Za-z]))"
 """One that does not begin a spreadsheet's error, such as #DIV/0!, which is a cell."""
+_SHEET_ERROR = re.compile(r"#[A-Z/0]+[!?]")
 _COMMENT = re.compile(rf'\s*"?(?:{_HASH}|%|!|//|\(\*|/\*)[#%!\s]*')
 _INLINE_COMMENT = re.compile(rf"\s(?:{_HASH}|//|[%!](?=\s*[A-Za-z])).*")
 _NO_CONTENT = {
@@ -112,7 +113,9 @@ def trimmed(cells: list[str]) -> list[str]:
 
 
 def is_numberish(cell: str) -> bool:
-    """Whether a cell is a number, or was meant as one, such as NaN, 1/2 or a mistyped O.5."""
+    """Whether a cell is a number, or was meant as one, such as NaN, #REF!, 1/2 or O.5."""
+    if _SHEET_ERROR.fullmatch(cell):
+        return True
     if is_number(cell) or is_infinite(cell) or ("nan" in cell.lower() and parse_cell(cell)):
         return True
     digits, letters = sum(map(str.isdigit, cell)), sum(map(str.isalpha, cell))
