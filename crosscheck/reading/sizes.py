@@ -13,6 +13,8 @@ _BYTES_PER_MEASUREMENT = 32
 _BYTES_PER_ESTIMATE = 2400
 _BYTES_PER_JSON_ITEM = 200
 _COPIES_OF_JSON = 6
+_COPIES_OF_WORKBOOK = 10
+_BYTES_PER_CELL = 300
 
 
 def require_bytes(size: int) -> None:
@@ -55,6 +57,19 @@ def require_room_for_text(numbers: int) -> None:
 def require_room_for_estimates(count: int) -> None:
     """Refuse a table that the memory cannot hold."""
     require_memory(_BYTES_PER_ESTIMATE * count, f"its {count:,} values", "validate them in parts")
+
+
+def require_room_for_workbook(size: int) -> None:
+    """Refuse a workbook that unpacks to more bytes than the limit or the memory allows."""
+    require_bytes(size)
+    what = f"a workbook that unpacks to {size / 1e6:,.0f} MB"
+    require_memory(_COPIES_OF_WORKBOOK * size, what, "save the data as CSV")
+
+
+def require_room_for_cells(count: int) -> None:
+    """Refuse a sheet whose cells the memory cannot hold as text."""
+    what = f"a sheet of {count:,} cells"
+    require_memory(_BYTES_PER_CELL * count, what, "delete the rows and columns that are no data")
 
 
 def require_room_for_json(size: int, items: int) -> None:

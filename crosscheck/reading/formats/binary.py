@@ -3,6 +3,7 @@
 import os
 import re
 import zipfile
+from collections.abc import Iterable
 from typing import IO, Any
 
 import numpy as np
@@ -214,9 +215,13 @@ def _attributes(item: Any) -> list[tuple[str, Any]]:
     ]
 
 
+def are_complex_parts(names: Iterable[str]) -> bool:
+    """Whether these are the two fields in which C and Fortran codes store a complex number."""
+    return tuple(map(str.lower, names)) in (("re", "im"), ("real", "imag"), ("r", "i"))
+
+
 def _complex_if_so(array: Any) -> Any:
-    """Join the pair of fields in which C and Fortran codes store complex numbers."""
     names = list(array.dtype.names or ())
-    if tuple(map(str.lower, names)) in (("re", "im"), ("real", "imag"), ("r", "i")):
+    if are_complex_parts(names):
         return array[names[0]] + 1j * array[names[1]]
     return array

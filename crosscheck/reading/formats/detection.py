@@ -2,13 +2,18 @@
 
 import io
 import tempfile
+import zipfile
+from collections.abc import Callable
 from typing import IO, Any, NamedTuple
 
 from qcd1.crosscheck.reading import sizes
 from qcd1.crosscheck.reading.advice import LINES, SKIP_LINES
-from qcd1.crosscheck.reading.formats import binary, documents, sheets, streams
+from qcd1.crosscheck.reading.formats import binary, documents, excel, opendocument, streams
+from qcd1.crosscheck.reading.formats.headers import Line
+from qcd1.crosscheck.reading.formats.parquet import parquet_frame
 from qcd1.crosscheck.reading.formats.selection import Selection
-from qcd1.crosscheck.reading.formats.text import read_text
+from qcd1.crosscheck.reading.formats.sheets import Sheet, read_sheets
+from qcd1.crosscheck.reading.formats.text import read_lines, read_text
 from qcd1.crosscheck.reading.formats.trees import read_tree
 from qcd1.crosscheck.reading.tables import Document, LeftOut
 from qcd1.crosscheck.reading.vocabulary import Renaming
@@ -68,12 +73,12 @@ class Parser(NamedTuple):
         for signature, refusal in _REFUSED.items():
             if start.startswith(signature):
                 raise InputError(refusal)
-        if start.startswith(_OLD_WORKBOOK) or (
-            start.startswith(_ZIP) and sheets.is_workbook(stream)
-        ):
-            return sheets.read_workbook(stream, self._text)
+        if sheets_of := _workbook_reader(start, stream):
+            with streams.through_library("a workbook"):
+                sheets = sheets_of(stream)
+            return read_sheets(sheets, self._lines)
         if start.startswith(b"PAR1"):
-            return self._tree(sheets.parquet_frame(stream), "Parquet")
+            return self._tree(parquet_frame(stream, self.chain), "Parquet")
         if start.startswith((b"\x93NUMPY", *_ZIP)):
             return self._tree(binary.numpy_arrays(stream, self.renaming), "numpy arrays")
         return self._hdf5(stream) if _is_hdf5(stream) else self._text(stream)
@@ -97,6 +102,12 @@ class Parser(NamedTuple):
         document.other_lines |= {"blank": sorted(blank), **dropped}
         return document
 
+    def _lines(self, lines: list[Line]) -> Document:
+        chosen, dropped = self.selection.choose(lines)
+        document = read_lines(chosen, self.renaming, bulk=self.chain)
+        document.other_lines |= dropped
+        return document
+
     def _hdf5(self, source: Any) -> Document:
         links: list[LeftOut] = []
         document = self._tree(binary.hdf5_groups(source, self.renaming, self.chain, links), "HDF5")
@@ -108,6 +119,25 @@ class Parser(NamedTuple):
             option = LINES if self.selection.lines else SKIP_LINES
             raise InputError(f"{option} is for text, but this is {form}; leave it out")
         return read_tree(source, form, self.renaming, self.chain)
+
+
+def _workbook_reader(start: bytes, stream: IO[bytes]) -> Callable[[IO[bytes]], list[Sheet]] | None:
+    """Return the reader for a workbook, or None for any other file. Too large a one is refused."""
+    if start.startswith(_OLD_WORKBOOK):
+        return excel.xls_sheets
+    if not start.startswith(_ZIP):
+        return None
+    try:
+        with zipfile.ZipFile(stream) as archive:
+            parts = {member.filename: member.file_size for member in archive.infolist()}
+    except zipfile.BadZipFile:
+        parts = {}
+    stream.seek(0)
+    is_excel = any(name.startswith("xl/") for name in parts)
+    if not is_excel and "content.xml" not in parts:
+        return None
+    sizes.require_room_for_workbook(sum(parts.values()))
+    return excel.xlsx_sheets if is_excel else opendocument.ods_sheets
 
 
 def _is_hdf5(stream: IO[bytes]) -> bool:

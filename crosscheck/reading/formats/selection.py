@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from typing import IO, NamedTuple
 
 from qcd1.crosscheck.reading.advice import LINES, SKIP_LINES
+from qcd1.crosscheck.reading.formats.headers import Line
 from qcd1.model import InputError
 from qcd1.model.exact import shown
 
@@ -35,10 +36,28 @@ class Selection(NamedTuple):
                     lines[k] = ""
             is_empty = is_empty and not any(lines)
             target.write("\n".join([*lines, ""]).encode())
-        if is_empty:
-            raise InputError(f"no line is left by {LINES if unmatched else SKIP_LINES}")
         target.seek(0)
-        return {"skipped as asked": skipped, "without the pattern": unmatched}
+        return _by_reason(skipped, unmatched, is_empty)
+
+    def choose(self, lines: list[Line]) -> tuple[list[Line], dict[str, list[int]]]:
+        """Return the wanted ones among numbered lines, and the others' numbers by the reason."""
+        pattern = line_pattern(self.lines)
+        chosen, skipped, unmatched = [], [], []
+        for number, line in lines:
+            if number <= self.skip_lines:
+                skipped.append(number)
+            elif pattern.search(line):
+                chosen.append((number, line))
+            else:
+                unmatched.append(number)
+        return chosen, _by_reason(skipped, unmatched, is_empty=not chosen)
+
+
+def _by_reason(skipped: list[int], unmatched: list[int], is_empty: bool) -> dict[str, list[int]]:
+    """Return the lines that were dropped, or refuse a selection that leaves nothing."""
+    if is_empty:
+        raise InputError(f"no line is left by {LINES if unmatched else SKIP_LINES}")
+    return {"skipped as asked": skipped, "without the pattern": unmatched}
 
 
 def line_pattern(text: str) -> re.Pattern[str]:

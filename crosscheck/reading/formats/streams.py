@@ -5,6 +5,7 @@ import gzip
 import io
 import os
 import re
+import warnings
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -12,6 +13,7 @@ from typing import IO, Any, cast
 
 from qcd1.crosscheck.reading.sizes import require_bytes
 from qcd1.model import InputError
+from qcd1.model.exact import shown
 from qcd1.model.files import PathLike
 
 _LONGEST_LINE = 10**7
@@ -72,6 +74,22 @@ def _naming_the_cause() -> Iterator[None]:
     except (OSError, EOFError, zlib.error, UnicodeDecodeError) as error:
         cause = getattr(error, "strerror", None) or error
         raise InputError(f"cannot read it: {cause}") from None
+
+
+@contextmanager
+def through_library(form: str) -> Iterator[None]:
+    """Refuse a file for which an optional library is missing, or on which it fails."""
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            yield
+    except ImportError:
+        raise InputError(f'reading {form} needs the extra "qcd1[tables]"; install it') from None
+    except (InputError, MemoryError):
+        raise
+    except Exception as error:  # each library has exceptions of its own
+        raise InputError(
+            f"cannot read it as {form} ({shown(str(error))}); is it cut off?"
+        ) from None
 
 
 def count_in(stream: IO[bytes], *marks: bytes) -> tuple[int, ...]:

@@ -55,14 +55,10 @@ def read_text(chunks: Iterator[str], renaming: Renaming, bulk: bool) -> Document
         if len(head) < sum(own.count("\n") + 1 for own in seen):
             break
     chunks = itertools.chain(seen, chunks)
-    head = [(number, logs.undecorated(line, renaming)) for number, line in head]
-    if lists.is_list(line for _, line in head):
+    if _is_list(head, renaming):
         numbered = enumerate((line for chunk in chunks for line in chunk.split("\n")), 1)
         return _from_list(list(lists.unnested(numbered)), renaming, bulk)
-    if logs.is_log((line for _, line in head), renaming):
-        head = [(number, logs.as_pair(line, renaming)) for number, line in head]
-    reader, first = _Reader(guess_layout(head, renaming), renaming, bulk), 1
-    reader.add_lines(head)  # which settles the header, so that the rest can be read at once
+    reader, first = _begin(head, renaming, bulk), 1
     for chunk in chunks:
         lines = chunk.split("\n")
         done = max(0, len(head) + 1 - first)
@@ -71,6 +67,30 @@ def read_text(chunks: Iterator[str], renaming: Renaming, bulk: bool) -> Document
             reader.add_lines(list(enumerate(rest, start)))
         first += len(lines)
     return reader.finish()
+
+
+def read_lines(lines: list[Line], renaming: Renaming, bulk: bool) -> Document:
+    """Like `read_text`, for lines that bring their numbers, between which there may be gaps."""
+    head = _head(iter(lines))
+    if _is_list(head, renaming):
+        return _from_list(list(lists.unnested(iter(lines))), renaming, bulk)
+    reader = _begin(head, renaming, bulk)
+    reader.add_lines(lines[len(head) :])
+    return reader.finish()
+
+
+def _is_list(head: list[Line], renaming: Renaming) -> bool:
+    return lists.is_list(logs.undecorated(line, renaming) for _, line in head)
+
+
+def _begin(head: list[Line], renaming: Renaming, bulk: bool) -> "_Reader":
+    """Read the first lines, which settle the header, so that the rest can be read at once."""
+    head = [(number, logs.undecorated(line, renaming)) for number, line in head]
+    if logs.is_log((line for _, line in head), renaming):
+        head = [(number, logs.as_pair(line, renaming)) for number, line in head]
+    reader = _Reader(guess_layout(head, renaming), renaming, bulk)
+    reader.add_lines(head)
+    return reader
 
 
 def _head(lines: Iterator[Line]) -> list[Line]:

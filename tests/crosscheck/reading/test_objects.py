@@ -209,7 +209,7 @@ def test_hdf5_without_h5py_and_a_workbook_name_the_remedy(qcd1, tmp_path, monkey
     with zipfile.ZipFile(tmp_path / "a.xlsx", "w") as archive:
         archive.writestr("xl/workbook.xml", "")
     assert qcd1("validate a.xlsx").refused("workbook", "cut off")
-    monkeypatch.setitem(sys.modules, "openpyxl", None)
+    monkeypatch.setitem(sys.modules, "openpyxl.reader.excel", None)
     assert qcd1("validate a.xlsx").refused("qcd1[tables]")
 
 
