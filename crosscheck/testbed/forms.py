@@ -1,12 +1,16 @@
 """The suite for codes in other languages: a form to fill in, and its score."""
 
-import csv
 import re
 from collections import defaultdict
+from typing import TypeAlias
 
 from qcd1.crosscheck.reading.assignments import plain_number
-from qcd1.crosscheck.reading.cells import is_infinite
-from qcd1.crosscheck.reading.formats import streams
+from qcd1.crosscheck.reading.cells import DecimalMark, is_infinite, parse_either_mark
+from qcd1.crosscheck.reading.formats.detection import Parser
+from qcd1.crosscheck.reading.formats.selection import Selection
+from qcd1.crosscheck.reading.formats.text import NoRowsError
+from qcd1.crosscheck.reading.tables import Comment, Document, Table
+from qcd1.crosscheck.reading.vocabulary import Renaming, column
 from qcd1.crosscheck.saving import csv_text, parameter_cells
 from qcd1.crosscheck.testbed.problems import Problem, suite
 from qcd1.crosscheck.testbed.scorecard import Score, Scorecard
@@ -18,10 +22,16 @@ from qcd1.presenting.progress import tracked
 
 _RESULTS = {"value": "{}", "error": "{}_err", "imag": "Im {}", "imag_error": "Im {}_err"}
 """The columns of the form, and what `validate` calls each."""
+_ERRORS = {"value": "error", "imag": "imag_error"}
 _EXTRAS = ("mean_phase", "seconds")
 _HEADER = ("suite", "problem", "model", "quantity", *_RESULTS, *_EXTRAS)
+_REQUIRED = ("problem", "quantity", "value")
+_NO_FORM = (
+    "it has no header with the columns problem, quantity and value; qcd1 suite -o writes the form "
+    "to fill in"
+)
 
-_Row = dict[str, str]
+_Row: TypeAlias = dict[str, str]
 
 
 def form() -> str:
@@ -45,7 +55,9 @@ def score_form(path: PathLike) -> Scorecard:
     """Return the scorecard of a form. A problem without any value counts as skipped."""
     try:
         by_problem = _rows_by_problem(path)
-        rows = [_score(own, by_problem[own.name]) for own in tracked(suite(), "Scoring")]
+        rows = [
+            _score(problem, by_problem[problem.name]) for problem in tracked(suite(), "Scoring")
+        ]
     except InputError as error:
         raise InputError(f"{quoted(path)}: {error}") from None
     if all(row.verdict == "skipped" for row in rows):
@@ -54,59 +66,134 @@ def score_form(path: PathLike) -> Scorecard:
 
 
 def _rows_by_problem(path: PathLike) -> dict[str, list[_Row]]:
-    with streams.opened(path) as stream:
-        lines = "\n".join(streams.chunks(stream)).split("\n")
-    numbered = [
-        (number, line)
-        for number, line in enumerate(lines, 1)
-        if line.strip(" \t,;") and not line.startswith(("#", "sep="))
-    ]
-    separator = max(",;\t", key=numbered[0][1].count) if numbered else ","
-    header = [cell.lower() for cell in _cells(numbered[0][1], separator)] if numbered else []
-    if missing := [name for name in ("problem", "quantity", "value") if name not in header]:
-        raise InputError(f"it has no column {missing[0]}; qcd1 suite -o writes the form to fill in")
-    if repeated := [name for name in _HEADER if header.count(name) > 1]:
-        raise InputError(f"it has two columns {repeated[0]}; remove one")
+    document = _document(path)
     by_problem: dict[str, list[_Row]] = defaultdict(list)
-    for number, line in numbered[1:]:
-        cells = _cells(line, separator)
-        row = dict.fromkeys(_HEADER, "") | dict(zip(header, cells, strict=False))
-        try:
-            if any(cells[len(header) :]):
-                raise InputError("it has more cells than the header")
-            problem = suite(row["suite"] or suite().version)[row["problem"]]
-            if row["quantity"] not in problem.quantities:
-                raise InputError(f"{problem.name} has no quantity {shown(row['quantity'])}")
-            if row["model"] not in ("", _model_cell(problem)):
-                raise InputError(f"the model of {problem.name} is {_model_cell(problem)}")
-            if any(row["quantity"] == other["quantity"] for other in by_problem[problem.name]):
-                raise InputError(f"{row['quantity']} of {problem.name} comes twice")
-        except InputError as error:
-            raise InputError(f"line {number}: {error}") from None
-        by_problem[problem.name].append(row)
+    for table in document.tables:
+        for comment in table.comments:
+            _require_no_result(comment)
+        for k, row in enumerate(_rows(table)):
+            if not row["problem"] and _is_unfilled(row):
+                continue
+            try:
+                problem = _problem_of(row)
+                row["quantity"] = _quantity_of(row, problem)
+                if any(row["quantity"] == other["quantity"] for other in by_problem[problem.name]):
+                    raise InputError(f"{row['quantity']} of {problem.name} comes twice")
+            except InputError as error:
+                raise InputError(f"{table.place(k)}: {error}") from None
+            _require_numbers(row, document.mark, table.place(k))
+            by_problem[problem.name].append(row)
     return by_problem
 
 
-def _cells(line: str, separator: str) -> list[str]:
+def _document(path: PathLike) -> Document:
+    parser = Parser(Renaming(), chain=False, selection=Selection(), labels=_REQUIRED)
     try:
-        return [cell.strip() for cell in next(csv.reader([line], delimiter=separator))]
-    except csv.Error as error:
-        raise InputError(f"it is no CSV ({error})") from None
+        document = parser.file(path)
+    except NoRowsError:
+        raise InputError(_NO_FORM) from None
+    if document.left_out:
+        raise InputError(f"{document.left_out[0].note}; remove it")
+    return document
+
+
+def _require_no_result(comment: Comment) -> None:
+    """Refuse a row that stands outside the table, since its problem would count as skipped."""
+    if comment.kind == "comment":
+        return
+    words = set(re.findall(r"[\w-]+", comment.text.lower()))
+    for problem in suite():
+        if problem.name in words and words.intersection(problem.quantities):
+            raise InputError(
+                f"{comment.place} holds a row of {problem.name} outside the table; put it below "
+                "the header and with its separator, or begin the line with #"
+            )
+
+
+def _rows(table: Table) -> list[_Row]:
+    """Return a table's rows as text, with every column of the form."""
+    labels = [re.sub(r"[\s-]+", "_", label.lower()) for label in table.labels]
+    if not set(labels).issuperset(_REQUIRED):
+        raise InputError(_NO_FORM)
+    rows = [dict.fromkeys(_HEADER, "") for _ in table.rows]
+    for name in _HEADER:
+        # An error under another name must not be lost, or its value would count as exact.
+        places = [k for k, label in enumerate(labels) if label == name]
+        if not places and name in _RESULTS:
+            places = [k for k, label in enumerate(labels) if _mean_the_same(label, name)]
+        if len(places) > 1:
+            raise InputError(f"it has two columns {name}; remove one")
+        for k in places:
+            for row, cell in zip(rows, table.columns[k], strict=True):
+                row[name] = _text(cell)
+    return rows
+
+
+def _mean_the_same(label: str, name: str) -> bool:
+    return column(label)._replace(label=name) == column(name)
+
+
+def _text(cell: object) -> str:
+    """Return a cell as text. R writes an empty one as NA, and a data frame holds it as NaN."""
+    if isinstance(cell, bytes):
+        cell = cell.decode(errors="replace")
+    if cell is None or cell == "NA" or (not isinstance(cell, str) and str(cell) == "nan"):
+        return ""
+    return str(cell).strip()
+
+
+def _problem_of(row: _Row) -> Problem:
+    problem = suite(row["suite"].replace(",", ".") or suite().version)[row["problem"].lower()]
+    if row["model"] and row["model"].lower().split() != _model_cell(problem).lower().split():
+        raise InputError(f"the model of {problem.name} is {_model_cell(problem)}")
+    return problem
+
+
+def _quantity_of(row: _Row, problem: Problem) -> str:
+    meaning = column(row["quantity"])
+    if meaning.role != "value" or meaning.imag or meaning.holds not in problem.quantities:
+        raise InputError(f"{problem.name} has no quantity {shown(row['quantity'])}")
+    return meaning.holds
+
+
+def _require_numbers(row: _Row, mark: DecimalMark, place: str) -> None:
+    """Refuse a result that cannot be read, while its place in the form is still known."""
+    for name in _EXTRAS:
+        if plain_number(row[name]) is not None:  # so that 1,234 among points is not 1.234
+            mark.number(row[name], place)
+    for name in _RESULTS:
+        text = row[name]
+        if _is_lost(text):
+            continue
+        cell = parse_either_mark(text)
+        if cell is None:
+            raise InputError(f"{place}: cannot read the {name} {shown(text)}; write a number")
+        mark.number(text, place)
+        parts = [part for part in (cell.real, cell.imag) if part]
+        has_error = any(part.error is not None for part in parts)
+        if name in _ERRORS.values() and (has_error or any(part.value < 0 for part in parts)):
+            raise InputError(
+                f"{place}: an error must be a plain number of 0 or more, not {shown(text)}"
+            )
+        if has_error and row[_ERRORS[name]]:
+            raise InputError(f"{place}: {shown(text)} has an error already; empty {_ERRORS[name]}")
+        if name == "value" and cell.is_complex and row["imag"]:
+            raise InputError(f"{place}: {shown(text)} has an imaginary part already; empty imag")
 
 
 def _score(problem: Problem, rows: list[_Row]) -> Score:
-    rows = [row for row in rows if not all(_is_blank(row[name]) for name in _RESULTS)]
+    rows = [row for row in rows if not _is_unfilled(row)]
     if not rows:
         return scored(problem, None, None)
     if diverged := [row["quantity"] for row in rows if any(_is_lost(row[n]) for n in _RESULTS)]:
         hint = f"the estimate of {', '.join(diverged)} is not finite"
         return Score(problem.name, "inconclusive", problem.average_phase, hint=hint)
-    has_errors = not all(_is_blank(row["error"]) for row in rows)
+    has_errors = any(row["error"] for row in rows)
     data = {
         label.format(row["quantity"]): row[name]
         for row in rows
         for name, label in _RESULTS.items()
-        if not _is_blank(row[name]) or (name == "error" and has_errors)
+        if row[name] or (name == "error" and has_errors)
     }
     try:
         mean_phase, seconds = (_extra(rows, name) for name in _EXTRAS)
@@ -114,13 +201,11 @@ def _score(problem: Problem, rows: list[_Row]) -> Score:
             raise InputError("a mean_phase is at most 1")
         return scored(problem, validated(problem, data), seconds, mean_phase)
     except InputError as error:
-        cause = re.sub(r"^row 1(?:, column [0-9]+)?: |; correct it, or skip.*", "", str(error))
-        raise InputError(f"{problem.name}: {cause}") from None
+        raise InputError(f"{problem.name}: {error}") from None
 
 
-def _is_blank(cell: str) -> bool:
-    """Whether a cell is empty, also as R writes that."""
-    return cell in ("", "NA")
+def _is_unfilled(row: _Row) -> bool:
+    return not any(row[name] for name in _RESULTS)
 
 
 def _is_lost(cell: str) -> bool:
@@ -129,7 +214,7 @@ def _is_lost(cell: str) -> bool:
 
 
 def _extra(rows: list[_Row], name: str) -> float | None:
-    text = next((row[name] for row in rows if not _is_blank(row[name])), "")
+    text = next((row[name] for row in rows if row[name]), "")
     number = plain_number(text)
     if text and (number is None or number < 0):
         raise InputError(f"{name} must be a number of 0 or more, not {shown(text)}")

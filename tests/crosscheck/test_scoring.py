@@ -172,11 +172,11 @@ def test_the_form_is_written_filled_in_and_scored(qcd1):
 @pytest.mark.parametrize(
     ("text", "words"),
     [
-        ("a,b\n1,2\n", "no column problem"),
+        ("a,b\n1,2\n", "no header with the columns problem"),
         ("problem,quantity,value\nsu9,density,1\n", "line 2: the suite has no problem 'su9'"),
         ("problem,quantity,value\nu2,Z,1\n", "no quantity 'Z'"),
         ("problem,quantity,value\nu2,density,1\nu2,density,2\n", "twice"),
-        ("problem,quantity,value\nu2,density,1x\n", "u2: cannot read '1x'"),
+        ("problem,quantity,value\nu2,density,1x\n", "line 2: cannot read the value '1x'"),
         ("suite,problem,quantity,value\n2,u2,density,1\n", "version"),
         ("problem,model,quantity,value\nu2,nf=3,density,1\n", "the model of u2"),
     ],

@@ -10,6 +10,7 @@ from qcd1.crosscheck.reading import sizes
 from qcd1.crosscheck.reading.advice import LINES, SKIP_LINES
 from qcd1.crosscheck.reading.formats import binary, documents, excel, opendocument, streams
 from qcd1.crosscheck.reading.formats.headers import Line
+from qcd1.crosscheck.reading.formats.labelled import read_labelled
 from qcd1.crosscheck.reading.formats.parquet import parquet_frame
 from qcd1.crosscheck.reading.formats.selection import Selection
 from qcd1.crosscheck.reading.formats.sheets import Sheet, read_sheets
@@ -49,6 +50,8 @@ class Parser(NamedTuple):
     renaming: Renaming
     chain: bool
     selection: Selection
+    labels: tuple[str, ...] = ()
+    """Those that the header of a text must have, if the caller knows any."""
 
     def file(self, path: PathLike) -> Document:
         """Return the tables of a file."""
@@ -90,6 +93,9 @@ class Parser(NamedTuple):
         stream.seek(0)
         if documents.looks_like_json(start):
             return documents.read_json(stream, self.renaming, self.chain)
+        if self.labels:
+            lines = "\n".join(streams.chunks(stream)).split("\n")
+            return self._lines(list(enumerate(lines, 1)))
         if self.chain:
             sizes.require_room_for_text(streams.words_in(stream))
         return read_text(streams.chunks(stream), self.renaming, bulk=self.chain)
@@ -103,6 +109,8 @@ class Parser(NamedTuple):
         return document
 
     def _lines(self, lines: list[Line]) -> Document:
+        if self.labels:
+            return read_labelled(lines, self.labels)
         chosen, dropped = self.selection.choose(lines)
         document = read_lines(chosen, self.renaming, bulk=self.chain)
         document.other_lines |= dropped

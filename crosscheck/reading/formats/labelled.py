@@ -1,0 +1,64 @@
+"""A table whose labels are known beforehand, so that its rows need not look like numbers."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from qcd1.crosscheck.reading.formats.groups import objects
+from qcd1.crosscheck.reading.formats.headers import Line
+from qcd1.crosscheck.reading.formats.splitting import (
+    SEPARATORS,
+    comment_text,
+    empty_kind,
+    split,
+    without_comment,
+)
+from qcd1.crosscheck.reading.formats.text import NoRowsError
+from qcd1.crosscheck.reading.tables import Comment, Document, Table
+from qcd1.model import InputError
+
+
+def read_labelled(lines: Sequence[Line], labels: Sequence[str]) -> Document:
+    """Return the table below the first line that has all these labels, in any case.
+
+    Below it, each line with several filled cells is a row.
+    """
+    header_line, separator, header = _header(lines, labels)
+    rows, comments = {}, []
+    for number, line in lines:
+        cells = split(without_comment(line)[0], separator)
+        if empty_kind(line) or number == header_line or cells == header:
+            continue
+        if comment_text(line) is not None:
+            comments.append(Comment(number, "comment", line))
+        elif number < header_line or sum(map(bool, cells)) < 2:
+            comments.append(Comment(number, "text", line))
+        else:
+            rows[number] = cells
+    columns = [objects(cells) for cells in _columns(rows, len(header), separator)]
+    table = Table(header, columns, np.array(list(rows)), "line", comments=comments)
+    return Document(SEPARATORS[separator], [table])
+
+
+def _header(lines: Sequence[Line], labels: Sequence[str]) -> tuple[int, str, list[str]]:
+    """Return the header's line, separator and cells. One in a comment is the last resort."""
+    for number, line in sorted(lines, key=lambda pair: comment_text(pair[1]) is not None):
+        for separator in SEPARATORS:
+            cells = split(without_comment(comment_text(line) or line)[0], separator)
+            if {cell.lower() for cell in cells}.issuperset(labels):
+                return number, separator, cells
+    raise NoRowsError(f"no line has the labels {', '.join(labels)}")
+
+
+def _columns(rows: dict[int, list[str]], width: int, separator: str) -> list[list[str]]:
+    """Return rows as columns. A row may end early, unless spaces hide which cells it lacks."""
+    ends_with_separator = all(cells[width:] == [""] for cells in rows.values())
+    for number, cells in rows.items():
+        cause = f"line {number} has {len(cells)} cells, but the header has {width}"
+        # Even empty cells are too many if decimal commas may have pushed them out.
+        if len(cells) > width and separator == "," and not ends_with_separator:
+            raise InputError(f"{cause}; with decimal commas, separate the cells with semicolons")
+        if any(cells[width:]) or (len(cells) < width and separator == " "):
+            raise InputError(f"{cause}; give each column one cell, or NA if it is empty")
+    padded = [cells + [""] * (width - len(cells)) for cells in rows.values()]
+    return [[cells[k] for cells in padded] for k in range(width)]
