@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple, TypeAlias
 
 from qcd1.model import InputError
+from qcd1.model.exact import shown
 from qcd1.model.options import Either, Option
 
 COLUMNS, CHAIN, BURN_IN = Option("columns"), Option("chain", True), Option("burn_in")
@@ -41,6 +42,17 @@ class RefusalError(InputError):
     def __init__(self, cause: str, remedies: Iterable[Remedy] = (), otherwise: str = "") -> None:
         super().__init__(f"{cause}; {otherwise}" if otherwise else cause)
         self.cause, self.remedies, self.otherwise = cause, tuple(remedies), otherwise
+
+
+def no_observable(names: Iterable[str]) -> RefusalError:
+    """Return the refusal of a history with nothing to judge, whose arrays have these names."""
+    remedies = [
+        Remedy(f"If {shown(name)} holds the {kind}", {"columns": ((name, kind),)})
+        for name in names
+        for kind in ("angles", "links")
+    ]
+    cause = "it holds no known observable, and configurations must be called angles or links"
+    return RefusalError(cause, remedies, f"name your data with {COLUMNS}")
 
 
 def reworded(error: InputError, old: str, new: str) -> InputError:

@@ -15,6 +15,7 @@ from qcd1.crosscheck.reading.advice import (
     MEAN_PHASE,
     PREMULTIPLIED,
     RefusalError,
+    no_observable,
     reworded,
 )
 from qcd1.crosscheck.reading.building.estimates import Estimates
@@ -39,6 +40,8 @@ from qcd1.model.weights.literature import MODELS
 
 Source: TypeAlias = Any
 """A file or several; a data frame; arrays, numbers or observables, by name or with `columns`."""
+
+_MOST_TRIED = 6
 
 
 class Reader:
@@ -78,7 +81,11 @@ class Reader:
         unused = list(dict.fromkeys(unused))
         found.refusals += missing_estimate(found.data, unused)
         if request.chain:
-            found.refusals += missing_weight(unused, request.renaming)
+            questions = missing_weight(unused, request.renaming)
+            if questions and not (found.data or found.lost):
+                names = [u.key for u in unused if u.kind != "setting" and u.varies]
+                questions = [no_observable(names[:_MOST_TRIED])]
+            found.refusals += questions
             found.unused_series = [u for u in unused if u.kind in ("column", "row") and u.varies]
         found.left_out += left_out(unused, any(account.is_history for account in accounts))
         _note_unmatched(request.renaming, documents, accounts, found)

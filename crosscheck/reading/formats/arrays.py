@@ -8,7 +8,13 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from qcd1.crosscheck.reading.advice import AS_ESTIMATES, AS_HISTORY, OWN_OBSERVABLES, RefusalError
+from qcd1.crosscheck.reading.advice import (
+    AS_ESTIMATES,
+    AS_HISTORY,
+    OWN_OBSERVABLES,
+    RefusalError,
+    no_observable,
+)
 from qcd1.crosscheck.reading.naming.contents import content_of
 from qcd1.crosscheck.reading.sizes import require_room_for_history, require_rows
 from qcd1.crosscheck.reading.tables import Comment, Document, Entry, LeftOut, Table
@@ -163,6 +169,9 @@ class Arranger:
         if not arrays:
             raise RefusalError("it holds single numbers, not a history", [AS_ESTIMATES])
         series = self._series_among(arrays)
+        first_name, first = arrays[0]
+        if not (series or self._is_used(first_name) or _is_a_history(first.shape)):
+            raise no_observable(name for name, _ in arrays)
         shape = _history_shape(series or arrays[:1])
         require_room_for_history(math.prod(shape) * max(1, len(series)))
         table = self._table(arrays, shape, scope)
@@ -228,20 +237,24 @@ def _steps_of(name: str, array: Array, role: str) -> tuple[Array, tuple[int, ...
     return array, shape
 
 
+def _is_a_history(shape: tuple[int, ...]) -> bool:
+    is_transposed = len(shape) == 2 and shape[0] > shape[1] > 1
+    return len(shape) <= 2 and all(shape) and not is_transposed
+
+
 def _history_shape(series: _Named) -> tuple[int, ...]:
     """Return the one shape of a history's arrays: [step], or [replica, step] with more steps."""
     if len({array.shape for _, array in series}) > 1:
         shapes = ", ".join(f"{shown(name)} {array.shape}" for name, array in series[:6])
         raise InputError(f"the arrays must all have one shape, not {shapes}")
     name, shape = series[0][0], series[0][1].shape
-    is_transposed = len(shape) == 2 and shape[0] > shape[1] > 1
-    if len(shape) > 2 or not all(shape) or is_transposed:
+    if not _is_a_history(shape):
         causes = [
             f"the array {shown(name)} must be [step] or [replica, step], not of shape {shape}"
         ]
         if shape[-1] == 2:
             causes.append("if its last axis is (Re, Im), save it as complex numbers")
-        if is_transposed:
+        if len(shape) == 2 and all(shape):
             causes.append("if it is [step, replica], transpose it")
         raise InputError("; ".join(causes))
     return shape

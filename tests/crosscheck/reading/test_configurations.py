@@ -142,3 +142,16 @@ def test_columns_hold_more_than_nine_angles():
     columns = {f"theta{k + 1}": angles[:, k] for k in range(11)}
     by_column = qcd1.validate(columns, model, chain=True)
     assert by_column.rows == qcd1.validate({"angles": angles}, model, chain=True).rows
+
+
+@pytest.mark.parametrize("name", ["theta", "phi"])
+@pytest.mark.parametrize("shape", [(2000,), (4, 500)])
+@pytest.mark.parametrize("is_weighted", [False, True])
+def test_configurations_under_another_name_get_advice_that_works(name, shape, is_weighted):
+    data = uniform(shape=shape)
+    data[name] = data.pop("angles")
+    if not is_weighted:
+        del data["log_weight"]
+    with pytest.raises(InputError, match=f"(?s)must be called angles.*columns='{name}=angles'"):
+        qcd1.validate(data, MODEL, chain=True)
+    assert qcd1.validate(data, MODEL, chain=True, columns=f"{name}=angles").rows
