@@ -1,104 +1,168 @@
 """The action at configurations that are given by their eigenvalue angles.
 
-Each eigenvalue is an array of its own, since sums over a short last axis are slow. `xp` is any
-namespace of the array API.
+Each eigenvalue is an array of its own, since sums over a short last axis are slow.
 """
 
 import math
 from itertools import combinations
-from typing import Any
 
 from qcd1.numeric.targets.action import Action, Factor
+from qcd1.numeric.targets.identities import SplitForce, split_current
+from qcd1.numeric.targets.scaled import (
+    Array,
+    Namespace,
+    Numbers,
+    Scaled,
+    as_array,
+    magnitude,
+    parts,
+    total,
+)
+
+_PURELY_EXPONENTIAL = 20
+"""Beyond this |Im z|, sin z is one exponential, to a relative error of e^{−40}."""
 
 
 class Angles:
-    """Some complex configurations of shape (…, dim)."""
+    """Some complex configurations of shape (…, dim).
 
-    def __init__(self, action: Action, xp: Any, angles: Any) -> None:
+    They are computed in the kind of number that the couplings of the `action` have.
+    """
+
+    def __init__(self, action: Action, xp: Namespace, angles: Array) -> None:
         self.action, self.xp = action, xp
+        self._configurations = angles
         self.angles = [angles[..., k] for k in range(angles.shape[-1])]
-        self.x = [xp.exp(1j * angle) for angle in self.angles]
+        self._is_scaled = isinstance(action.beta1, Scaled)
+        self.x: list[Numbers]
+        if self._is_scaled:
+            self.x = [Scaled.exp(xp, 1j * angle) for angle in self.angles]
+        else:
+            self.x = [xp.exp(1j * angle) for angle in self.angles]
         self.inverse = [1 / x for x in self.x]
         if action.is_special:
             last = math.prod(self.inverse[1:], start=self.inverse[0])
             self.inverse.append(math.prod(self.x[1:], start=self.x[0]))
             self.x.append(last)
 
-    def trace(self, winding: int) -> Any:
-        """Return tr P^winding."""
-        return sum(x ** abs(winding) for x in (self.x if winding > 0 else self.inverse))
+    def log_range(self) -> float:
+        """Return a bound on |log |x|| for the eigenvalues x and their sum, for numpy's arrays."""
+        nc = self.action.nc
+        height = float(abs(self._configurations.imag).max(initial=0))
+        if self.action.is_special:  # the last angle is minus the sum of the others
+            height *= nc - 1
+        return height + math.log(nc)
 
-    def _terms(self, factor: Factor, k: int) -> tuple[Any, Any, Any]:
+    def diagonal(self, winding: int) -> list[Numbers]:
+        """Return the eigenvalues of P^winding."""
+        return [x ** abs(winding) for x in (self.x if winding > 0 else self.inverse)]
+
+    def trace(self, winding: int) -> Numbers:
+        """Return tr P^winding."""
+        return total(self.diagonal(winding))
+
+    def pair_products(self, sign: int) -> list[Numbers]:
+        """Return (x_j x_k)^sign for all pairs of eigenvalues."""
+        return [first * second for first, second in combinations(self.diagonal(sign), 2)]
+
+    def _terms(self, factor: Factor, k: int) -> tuple[Numbers, Numbers, Numbers]:
         """Return b x, c/x and the whole factor, for one eigenvalue."""
         forward, backward = factor.b * self.x[k], factor.c * self.inverse[k]
         return forward, backward, factor.a + forward + backward
 
-    def number(self, factor: Factor) -> Any:
+    def number(self, factor: Factor) -> Numbers:
         """Return the derivative of a factor's log det by μ/T."""
         terms = (self._terms(factor, k) for k in range(self.action.nc))
-        return sum((forward - backward) / whole for forward, backward, whole in terms)
+        return total((forward - backward) / whole for forward, backward, whole in terms)
 
-    def propagator(self, factor: Factor) -> Any:
+    def propagator(self, factor: Factor) -> Numbers:
         """Return the trace of a factor's inverse."""
-        return sum(1 / self._terms(factor, k)[2] for k in range(self.action.nc))
+        return total(1 / self._terms(factor, k)[2] for k in range(self.action.nc))
 
-    def log_weight(self) -> Any:
+    def _sine(self, z: Array) -> Numbers:
+        xp = self.xp
+        if not self._is_scaled:
+            return xp.sin(z)
+        height = xp.round(xp.imag(z))
+        excess = height - xp.clip(height, min=-_PURELY_EXPONENTIAL, max=_PURELY_EXPONENTIAL)
+        return Scaled(xp, xp.sin(z - 1j * xp.astype(excess, z.dtype)), xp.abs(excess))
+
+    def log_weight(self) -> Array:
         """Return the logarithm of the weight with its Haar factor."""
         action, xp = self.action, self.xp
-        angles = [*self.angles, -sum(self.angles)] if action.is_special else self.angles
+        angles = [*self.angles, -total(self.angles)] if action.is_special else self.angles
         powers = [
-            (2, 2 * xp.sin((first - second) / 2)) for first, second in combinations(angles, 2)
+            (2, 2 * self._sine((first - second) / 2)) for first, second in combinations(angles, 2)
         ]
         for factor in action.factors:
             powers += [(factor.power, self._terms(factor, k)[2]) for k in range(action.nc)]
-        total = action.beta1 * self.trace(1) + action.beta2 * self.trace(-1)
-        total = total + (action.constant - math.lgamma(action.nc + 1))
-        vanishes = xp.zeros_like(total, dtype=xp.bool)
+        gauge = as_array(action.beta1 * self.trace(1) + action.beta2 * self.trace(-1))
+        logarithm = gauge - math.lgamma(action.nc + 1)
+        vanishes = xp.zeros_like(logarithm, dtype=xp.bool)
         for power, base in powers:
-            vanishes = vanishes | (base == 0)
-            total = total + power * xp.log(xp.where(base == 0, xp.ones_like(base), base))
-        return xp.where(vanishes, xp.full_like(total, -math.inf), total)
+            mantissa, exponent = parts(base)
+            is_zero = mantissa == 0
+            vanishes = vanishes | is_zero
+            nonzero = xp.where(is_zero, xp.ones_like(mantissa), mantissa)
+            logarithm = logarithm + power * (xp.log(nonzero) + exponent)
+        return xp.where(vanishes, xp.full_like(logarithm, -math.inf), logarithm)
 
-    def _forces(self) -> list[Any]:
+    def _gauge_force(self, k: int) -> Numbers:
+        return self.action.beta1 * self.x[k] - self.action.beta2 * self.inverse[k]
+
+    def _forces(self) -> list[Array]:
         """Return x_k ∂/∂x_k of the log weight without its Haar factor, for every eigenvalue."""
         action, forces = self.action, []
-        for k, (x, inverse) in enumerate(zip(self.x, self.inverse, strict=True)):
+        for k in range(action.nc):
             terms = []
             for factor in action.factors:
                 forward, backward, whole = self._terms(factor, k)
-                terms.append(factor.power * (forward - backward) / whole)
-            if action.beta1 or action.beta2 or not terms:
-                terms.append(action.beta1 * x - action.beta2 * inverse)
-            forces.append(sum(terms[1:], start=terms[0]))
+                terms.append(factor.power * as_array((forward - backward) / whole))
+            if action.has_gauge or not terms:
+                terms.append(as_array(self._gauge_force(k)))
+            forces.append(total(terms))
         return forces
 
-    def drift(self) -> Any:
+    def drift(self) -> Array:
         """Return the gradient of `log_weight`."""
         forces = self._forces()
         for j, k in combinations(range(self.action.nc), 2):
-            repulsion = (self.x[j] + self.x[k]) / (self.x[j] - self.x[k])
+            repulsion = as_array((self.x[j] + self.x[k]) / (self.x[j] - self.x[k]))
             forces[j], forces[k] = forces[j] + repulsion, forces[k] - repulsion
         if self.action.is_special:
             forces = [force - forces[-1] for force in forces[:-1]]
         return 1j * self.xp.stack(forces, axis=-1)
 
-    def trace_with_force(self, winding: int) -> Any:
-        """Return tr(P^winding K), where K is the drift of the link."""
-        forces = self._forces()
-        mean = sum(forces) / self.action.nc if self.action.is_special else 0
-        return sum(x**winding * (force - mean) for x, force in zip(self.x, forces, strict=True))
+    def split_force(self, winding: int) -> SplitForce:
+        """Return the force without the Haar factor, and with its trace left in."""
+        action, xp = self.action, self.xp
+        wholes, rests = [], []
+        for k in range(action.nc):
+            whole, rest = xp.zeros_like(xp.real(self.angles[0])), self._gauge_force(k)
+            for factor in action.factors:
+                forward, backward, denominator = self._terms(factor, k)
+                terms = factor.a, forward, backward
+                step, numerator = split_current(xp, terms, [magnitude(term) for term in terms])
+                whole = whole + factor.power * step
+                rest = rest + factor.power * numerator / denominator
+            wholes.append(whole)
+            rests.append(rest)
+        pairs = zip(self.diagonal(winding), rests, strict=True)
+        return SplitForce(wholes, total(rests), total(power * rest for power, rest in pairs))
 
-    def hessian(self) -> Any:
+    def hessian(self) -> Array:
         """Return the second derivatives of `log_weight`."""
         action, entries = self.action, {}
         for k in range(action.nc):
             entries[k, k] = -action.beta1 * self.x[k] - action.beta2 * self.inverse[k]
             for factor in action.factors:
                 forward, backward, whole = self._terms(factor, k)
-                curvature = ((forward - backward) / whole) ** 2 - (forward + backward) / whole
-                entries[k, k] = entries[k, k] + factor.power * curvature
+                # The squares of b x and c/x have cancelled here, and not in floating point.
+                numerator = factor.a * (forward + backward) + 4 * forward * backward
+                entries[k, k] = entries[k, k] - factor.power * numerator / (whole * whole)
         for j, k in combinations(range(action.nc), 2):
-            coupling = -2 * self.x[j] * self.x[k] / (self.x[j] - self.x[k]) ** 2
+            distance = self.x[j] - self.x[k]
+            coupling = -2 * self.x[j] * self.x[k] / (distance * distance)
             entries[j, k] = entries[k, j] = coupling
             entries[j, j], entries[k, k] = entries[j, j] - coupling, entries[k, k] - coupling
         free, last = range(len(self.angles)), action.nc - 1
@@ -108,5 +172,5 @@ class Angles:
                 for j in free
                 for k in free
             }
-        rows = [self.xp.stack([entries[j, k] for k in free], axis=-1) for j in free]
+        rows = [self.xp.stack([as_array(entries[j, k]) for k in free], axis=-1) for j in free]
         return self.xp.stack(rows, axis=-2)

@@ -1,13 +1,12 @@
 """A model as a target for a user's own method."""
 
-import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, partial
 from typing import Any, Literal, Unpack
 
 import numpy as np
-from array_api_compat import array_namespace, is_array_api_obj
+from array_api_compat import array_namespace, device, is_array_api_obj
 
 from qcd1.model import InputError, Model
 from qcd1.model.arguments import as_model
@@ -15,15 +14,21 @@ from qcd1.model.exact import shown
 from qcd1.model.parameters import ComplexNumber
 from qcd1.model.quantities import Quantity
 from qcd1.model.tables.parameters import ModelArguments
-from qcd1.numeric.targets.action import Action, terms_of
+from qcd1.numeric.targets import identities
+from qcd1.numeric.targets.action import Action, Coefficient, log_range, terms_of
 from qcd1.numeric.targets.angles import Angles
 from qcd1.numeric.targets.links import Links
+from qcd1.numeric.targets.scaled import Array, Namespace, Numbers, Scaled, as_array, product, total
 
 WINDINGS = (1, -1, 2, -2)
 """Those of the Schwinger–Dyson identities."""
 _LARGEST_GAUGE_TERM = 1e300
+_DEGREE = 4
+"""No formula of the action multiplies more eigenvalues, or more couplings, than this."""
+_LOG_RANGES = {"F": 80, "D": 700}
+"""By numpy's code for the precision: numbers between e^{−range} and e^range keep all digits."""
 
-_Observable = Callable[[Angles | Links], Any]
+_Observable = Callable[[Array], Array]
 
 
 @dataclass(frozen=True)
@@ -58,9 +63,17 @@ class Target:
         if self.model.weight.gauge.size > _LARGEST_GAUGE_TERM:
             raise InputError(f"the gauge term exceeds double precision at {self.model}")
 
+    def __setstate__(self, state: dict[str, object]) -> None:
+        # What a pickle has cached may be in the form of another version.
+        vars(self).update(model=state["model"], on=state["on"])
+
     @cached_property
     def _action(self) -> Action:
         return Action.of(self.model)
+
+    @cached_property
+    def _plain_action(self) -> Action:
+        return self._action.converted(complex)
 
     @cached_property
     def dim(self) -> int:
@@ -76,9 +89,10 @@ class Target:
     def quantities(self) -> tuple[str, ...]:
         """The standard observables, less those that are zero or the same by definition."""
         weight, action = self.model.weight, self._action
+        has_slope = any(factor.slope.mantissa for factor in action.factors)
         is_there = {
             "density": weight.has_density,
-            "condensate": weight.has_masses and any(factor.slope for factor in action.factors),
+            "condensate": weight.has_masses and has_slope,
             "polyakov": True,
             "antipolyakov": not (action.is_special and action.nc == 2),
         }
@@ -155,7 +169,7 @@ class Target:
         """
         observable = _observable(self, Quantity.parse(quantity))
         with np.errstate(all="ignore"):
-            return observable(self._at(x))
+            return observable(x)
 
     def schwinger_dyson(self, n: int, x: Any) -> Any:
         """Return Σ_k x_kⁿ (i n s + K_k), whose mean is zero.
@@ -177,22 +191,37 @@ class Target:
         """
         if n not in WINDINGS:
             raise InputError(f"n must be 1, -1, 2 or -2, not {shown(n)}")
-        nc, sign = self.model.nc, 1 if n > 0 else -1
         with np.errstate(all="ignore"):
-            points = self._at(x)
-            # The Haar factor's drift has poles, which cancel in the sum over pairs of eigenvalues.
-            haar = (nc - abs(n)) * points.trace(n) + (points.trace(sign) ** 2 if abs(n) == 2 else 0)
-            own = n * self.dim / nc * points.trace(n)
-            return 1j * (own + sign * haar + points.trace_with_force(n))
+            return identities.schwinger_dyson(self._at(x), n)
 
-    def _at(self, x: Any) -> Angles | Links:
+    def _at(self, x: Array, degree: int = _DEGREE, extra_range: float = 0) -> Angles | Links:
+        """Return configurations in a kind of number that can hold what is computed from them.
+
+        That is any product of `degree` eigenvalues and couplings with a number up to
+        e^{±extra_range}. Plain arrays are quicker than `Scaled` ones. Only numpy's are examined,
+        since other libraries may be tracing this call, and then have no values to look at.
+        """
         xp, x = _as_complex(x)
         if tuple(x.shape[-len(self.shape) :]) != self.shape:
             wanted, group = ", ".join(map(str, self.shape)), f"{self.model.group}({self.model.nc})"
             raise InputError(
                 f"the {self.on} of {group} have the shape (..., {wanted}), not {tuple(x.shape)}"
             )
-        return (Angles if self.on == "angles" else Links)(self._action, xp, x)
+        kind = Angles if self.on == "angles" else Links
+        if xp is np:
+            allowed = (_LOG_RANGES[x.dtype.char] - extra_range) / degree - self._action.log_range
+            if allowed > 0:
+                points = kind(self._plain_action, np, x)
+                if points.log_range() < allowed:
+                    return points
+        return kind(self._action.converted(partial(_as_scaled, xp, x)), xp, x)
+
+
+def _as_scaled(xp: Namespace, like: Array, coefficient: Coefficient) -> Scaled:
+    """Return a coefficient in the library, precision and device of a complex array."""
+    real = xp.float32 if like.dtype == xp.complex64 else xp.float64
+    mantissa = xp.asarray(coefficient.mantissa, dtype=like.dtype, device=device(like))
+    return Scaled(xp, mantissa, xp.asarray(coefficient.exponent, dtype=real, device=device(like)))
 
 
 def _as_complex(x: Any) -> tuple[Any, Any]:
@@ -214,41 +243,61 @@ def _as_complex(x: Any) -> tuple[Any, Any]:
 def _observable(target: Target, quantity: Quantity) -> _Observable:
     quantity.require_meaning(target.model)
     if quantity.is_polynomial:
-        return _polynomial(terms_of(quantity, target.model))
+        return _polynomial(target, quantity)
     if quantity.kind in ("density", "condensate"):
-        return _derivative(target.model, target._action, quantity)
+        return _derivative(target, quantity)
     raise InputError(
         f"{quantity.name} is not the mean of a holomorphic observable; measure a density, a "
         "condensate or a polynomial in traces"
     )
 
 
-def _polynomial(terms: list[tuple[complex, tuple[int, ...]]]) -> _Observable:
-    windings = {winding for _, own in terms for winding in own}
+def _polynomial(target: Target, quantity: Quantity) -> _Observable:
+    terms = terms_of(quantity, target.model)
+    windings = {winding for term in terms for winding in term.windings}
+    degree = max([1, *(sum(map(abs, term.windings)) for term in terms)])
+    coefficient_range = log_range(term.coefficient for term in terms)
 
-    def observable(points: Angles | Links) -> Any:
+    def observable(x: Array) -> Array:
+        points = target._at(x, degree, coefficient_range)
+        xp = points.xp
         traces = {winding: points.trace(winding) for winding in windings or {1}}
-        zero = points.xp.zeros_like(next(iter(traces.values())))
-        return sum((c * math.prod(traces[k] for k in own) for c, own in terms), start=zero)
+        any_trace = next(iter(traces.values()))
+        zero = xp.zeros_like(as_array(any_trace))
+        convert: Callable[[Coefficient], Numbers] = complex
+        if isinstance(any_trace, Scaled):
+            convert = partial(_as_scaled, xp, zero)
+        products = (
+            product([convert(term.coefficient), *(traces[k] for k in term.windings)])
+            for term in terms
+        )
+        return sum(map(as_array, products), start=zero)
 
     return observable
 
 
-def _derivative(model: Model, action: Action, quantity: Quantity) -> _Observable:
+def _derivative(target: Target, quantity: Quantity) -> _Observable:
     """Return a density or a condensate: one flavour's own, or the mean over the flavours."""
-    weight = model.weight
-    shares = [(factor, factor.power / weight.flavours) for factor in action.factors]
+    weight = target.model.weight
+    shares = {k: count / weight.flavours for k, (_, count) in enumerate(weight.quarks)}
     if quantity.flavour and len(shares) > 1:
         quarks = [quark for quark, _ in weight.quarks]
-        shares = [(action.factors[quarks.index(model.quark(quantity.flavour))], 1.0)]
+        shares = {quarks.index(target.model.quark(quantity.flavour)): 1.0}
 
-    def condensate(points: Angles | Links) -> Any:
-        return sum(share * factor.slope * points.propagator(factor) for factor, share in shares)
+    def condensate(x: Array) -> Array:
+        points = target._at(x)
+        terms = []
+        for k, share in shares.items():
+            factor = points.action.factors[k]
+            terms.append(share * factor.slope * points.propagator(factor))
+        return as_array(total(terms))
 
-    def density(points: Angles | Links) -> Any:
+    def density(x: Array) -> Array:
+        points = target._at(x)
+        action = points.action
         gauge = action.up * points.trace(1) - action.down * points.trace(-1)
-        quarks = sum(share * points.number(factor) for factor, share in shares)
-        return quarks + gauge / weight.flavours
+        quarks = [share * points.number(action.factors[k]) for k, share in shares.items()]
+        return as_array(total([1 / weight.flavours * gauge, *quarks]))
 
     return density if quantity.kind == "density" else condensate
 
