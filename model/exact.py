@@ -8,9 +8,10 @@ from fractions import Fraction
 from typing import Any, NamedTuple, SupportsFloat, TypeAlias
 
 from qcd1.model.errors import InputError
+from qcd1.model.tensors import as_scalar
 
 Number: TypeAlias = str | SupportsFloat
-"""Text, or a Python, numpy, sympy or mpmath number."""
+"""Text, a Python, numpy, sympy or mpmath number, or an array or a tensor without axes."""
 
 _DECIMAL = re.compile(r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d{1,9})?", re.ASCII)
 _SIZE = r"[0-9.]+(?:e[+-]?[0-9]+)?(?:/[0-9.]+)?"
@@ -35,6 +36,7 @@ def exact_number(value: Number, name: str) -> Fraction:
     """
     if type(value) is Fraction:
         return value
+    value = as_scalar(value)
     if isinstance(value, numbers.Rational) and not isinstance(value, bool):
         return Fraction(int(value.numerator), int(value.denominator))
     if hasattr(value, "_mpf_") and getattr(value, "is_Float", True):
@@ -112,6 +114,7 @@ def exact_complex(value: Any, name: str) -> Complex:
     >>> complex_text(exact_complex("1/2 - 3e-1j", "mu")), complex_text(exact_complex(0.1j, "mu"))
     ('0.5-0.3i', '0.1i')
     """
+    value = as_scalar(value)
     if isinstance(value, str):
         text = value.replace("−", "-").replace(" ", "").lower().removeprefix("(").removesuffix(")")
         if len(text) <= _MAX_LENGTH and (match := _COMPLEX.fullmatch(text)):

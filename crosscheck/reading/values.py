@@ -13,6 +13,7 @@ import numpy as np
 from qcd1.crosscheck.reading.cells import ARITHMETIC, DecimalMark, Part
 from qcd1.model import InputError
 from qcd1.model.exact import shown
+from qcd1.model.tensors import as_scalar, is_tensor
 from qcd1.presenting.arrays import Array
 
 _PLAIN_NUMBERS = re.compile(r"[-+0-9.eE ]*")
@@ -39,7 +40,7 @@ Parts: TypeAlias = dict[bool, Measured | None]
 
 def is_measured(cell: Any) -> bool:
     """Whether a cell is an object with an error of its own."""
-    if isinstance(cell, np.ndarray):  # whose imag would be allocated
+    if isinstance(cell, np.ndarray) or is_tensor(cell):  # whose imag is allocated, or raises
         return False
     return (
         isinstance(cell, Measured)
@@ -56,6 +57,7 @@ def is_empty(cell: Any) -> bool:
 
 def parts(cell: Any, mark: DecimalMark, place: str) -> Parts:
     """Return the number in a cell. gvar's and uncertainties' are known by their attributes."""
+    cell = as_scalar(cell)
     if is_empty(cell):
         return {False: None}
     if isinstance(cell, Measured):
@@ -69,7 +71,7 @@ def parts(cell: Any, mark: DecimalMark, place: str) -> Parts:
     if is_measured(cell) or isinstance(cell, complex | np.complexfloating):
         real, imag = (parts(part, mark, place)[False] for part in (cell.real, cell.imag))
         return {False: real, True: imag}
-    if isinstance(cell, numbers.Real | Decimal | np.bool_):
+    if isinstance(cell, numbers.Real | Decimal | np.bool_) or _is_narrow(cell):
         return {False: _real(cell, place)}
     text = cell.decode(errors="replace") if isinstance(cell, bytes) else str(cell)
     read = mark.number(text, place)
@@ -95,6 +97,11 @@ def _printed(part: Part | None) -> Measured | None:
     return None if part is None else Measured(part.value, part.error, unit=None)
 
 
+def _is_narrow(cell: object) -> bool:
+    """Whether a cell is a float with fewer digits than a double. JAX adds bfloat16 to numpy's."""
+    return isinstance(cell, np.generic) and cell.dtype.name in ("float32", "float16", "bfloat16")
+
+
 def _real(number: Any, place: str) -> Measured | None:
     """Return a number that was never printed. Only one narrower than a double is rounded."""
     if isinstance(number, np.bool_ | numbers.Integral):
@@ -106,7 +113,7 @@ def _real(number: Any, place: str) -> Measured | None:
         raise InputError(f"{place}: {shown(str(number))} is not a finite number; remove or mask it")
     if value.is_nan():
         return None
-    if isinstance(number, np.float32 | np.float16):
+    if _is_narrow(number):
         return Measured(Decimal(float(number)), unit=Decimal(float(np.spacing(abs(number)))))
     return Measured(value)
 

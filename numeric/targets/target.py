@@ -231,6 +231,10 @@ def _as_complex(x: Any) -> tuple[Any, Any]:
             array = np.asarray(x)
         except ValueError:
             raise InputError("the configurations differ in shape") from None
+        except (RuntimeError, TypeError):  # as for tensors that record their gradients
+            raise InputError(
+                "numpy cannot read these configurations; stack them into one array of their library"
+            ) from None
         if array.dtype.kind not in "iufc":
             raise InputError(f"a configuration is an array of numbers, not {shown(x)}")
         return np, array.astype(np.complex64 if array.dtype.char in "fF" else complex, copy=False)

@@ -8,6 +8,7 @@ from flint import acb
 from qcd1.model import InputError, Model
 from qcd1.model.exact import exact_complex, shown
 from qcd1.model.tables.parameters import MASSES, POTENTIALS
+from qcd1.model.tensors import without_tensors
 from qcd1.symbolic.balls.arithmetic import Ball, complex_ball
 from qcd1.symbolic.balls.trees import decimal_parts
 from qcd1.symbolic.expression import Sum, names_in, trace_name, winding_of
@@ -57,7 +58,7 @@ def call(
         real, imag = decimal_parts(tree, lambda: _balls(own, names), 17)
         return complex(float(real), float(imag))
 
-    arrays = (np.asarray(x, dtype=object) for _, x in given.values())
+    arrays = (np.asarray(without_tensors(x), dtype=object) for _, x in given.values())
     found = np.vectorize(at, otypes=[complex])(*arrays)
     found = found if found.imag.any() else found.real
     return found if found.ndim else found.item()
