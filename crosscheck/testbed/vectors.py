@@ -23,9 +23,17 @@ def vectors(target: Target, points: int, seed: int) -> str:
     }
     for name, array in arrays.items():
         for index in np.ndindex(array.shape[1:]):
-            label, cells = name + "".join(str(k + 1) for k in index), array[:, *index]
+            label, cells = _entry_name(name, index, array.shape[-1]), array[:, *index]
             columns[label], columns[f"{label}_im"] = cells.real.tolist(), cells.imag.tolist()
     return csv_text(columns, zip(*columns.values(), strict=True))
+
+
+def _entry_name(name: str, index: tuple[int, ...], size: int) -> str:
+    """Return a name such as link12. With over ten rows, link1_11 is set apart from link11_1."""
+    numbers = [str(k + 1) for k in index]
+    if size > 10 and any(len(number) > 1 for number in numbers):
+        return name + "_".join(numbers)
+    return name + "".join(numbers)
 
 
 def _configurations(target: Target, points: int, generator: np.random.Generator) -> Array:
