@@ -18,6 +18,8 @@ Betas: TypeAlias = tuple[Series, Series]
 
 LARGEST_BETA = 200
 """Beyond this size of β₁ or β₂, a point is left to the balls, and does not slow its neighbours."""
+_TAIL_IN_ROUNDINGS = 2
+"""Sectors are summed until the rest is estimated at this many rounding errors."""
 
 
 class Factor(NamedTuple):
@@ -100,7 +102,7 @@ class Integrals:
         the quarks. The sectors after it fall by half or more.
         """
         nc, degree, sizes = self._nc, -quarks.low, quarks.values.upper
-        wanted = math.log(2 * self._one.terms[0].rounding)
+        wanted = math.log(_TAIL_IN_ROUNDINGS * self._one.terms[0].rounding)
         k = math.ceil(3 * size)
         while nc * k * (1 - math.log(k / size)) + self._charge * math.log(k / size) > wanted:
             k += 1
