@@ -9,11 +9,12 @@ from qcd1.crosscheck.exact_values import reference
 from qcd1.model import Model
 from qcd1.model.arguments import merged
 from qcd1.model.quantities import Quantity
-from qcd1.model.tables.parameters import ModelArguments
+from qcd1.model.tables.parameters import WHOLE, ModelArguments
 from qcd1.numeric.subsets import Subset
 from qcd1.presenting.progress import tracked
+from qcd1.symbolic.balls.enclosures import require_value
 from qcd1.symbolic.batches.approximations import TOLERANCE, approximate
-from qcd1.symbolic.batches.points import Points
+from qcd1.symbolic.batches.points import Places, Points
 
 
 def exact(
@@ -56,13 +57,18 @@ def exact(
     """
     parsed = Quantity.parse(quantity).quenched(phase_quenched)
     points = Points.of(merged(model, parameters, exact))
+    _require_ends(parsed, points)
     values, errors = approximate(parsed, points)
     (pending,) = np.nonzero(errors > TOLERANCE)
     rest = points.at(pending) if points.arrays else points
-    for places in tracked(rest.groups(rest.arrays) if len(pending) else [], "Evaluating"):
+    groups = rest.groups(rest.arrays) if len(pending) else []
+    if len(points.numbers) > 1:  # a limit on a product such as κ e^μ need not show at the ends
+        for places in groups:
+            _require_point(parsed, _model_at(rest, places))
+    for places in tracked(groups, "Evaluating"):
         known = reference(
             parsed.name,
-            Model(**rest.group(places, rest.arrays).fixed),
+            _model_at(rest, places),
             subset=subset,
             phase_quenched=phase_quenched,
         )
@@ -73,3 +79,24 @@ def exact(
         message = f"{quantity} overflows a double; qcd1.value has no such limit"
         warnings.warn(message, RuntimeWarning, stacklevel=2)
     return values.reshape(points.shape)[()]
+
+
+def _model_at(points: Points, places: Places) -> Model:
+    """Return the model of some points that are all the same."""
+    return Model(**points.group(places, points.arrays).fixed)
+
+
+def _require_ends(quantity: Quantity, points: Points) -> None:
+    """Raise `InputError` if an end of some array is out of range, at any of the whole numbers."""
+    if not len(points):
+        return
+    for places in points.groups(WHOLE):
+        for model in points.group(places, WHOLE).extreme_models:
+            _require_point(quantity, model)
+
+
+def _require_point(quantity: Quantity, model: Model) -> None:
+    if not quantity.entry.by_quadrature:
+        require_value(quantity, model)
+    elif not model.is_positive:
+        model.require_plain(f"a value of {quantity.name}")

@@ -4,18 +4,24 @@ import math
 from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import zip_longest
 from typing import Any, TypeAlias
 
 import numpy as np
 
 from qcd1.model import InputError, Model
 from qcd1.model.exact import exact_complex
-from qcd1.model.tables.parameters import CONTINUOUS, TEXTS
+from qcd1.model.memory import require_memory
+from qcd1.model.tables.parameters import CONTINUOUS, TEXTS, WHOLE
 from qcd1.presenting.arrays import Array
 from qcd1.symbolic.batches.discs import Discs, Precision, nearest
 
 _PLAIN_NUMBERS = {int, float, complex, np.int64, np.float64, np.complex128}
 _LONG = np.dtype(np.longdouble)
+_BYTES_PER_POINT = 25
+_BYTES_FOR_COMPLEX = 15
+_BYTES_FOR_GROUPS = 30
+"""What a point needs in addition if its value is complex, or if nf, nt or nc varies."""
 
 Places: TypeAlias = Array | slice
 """Some places among the points, which are counted in the order of numpy's `ravel`."""
@@ -38,6 +44,7 @@ class Points:
         """Return the points that some arguments broadcast to."""
         fixed = {name: x for name, x in arguments.items() if name in TEXTS or x is None}
         given = {name: _array(name, x) for name, x in arguments.items() if name not in fixed}
+        _require_room_for_grid(given)
         try:
             shape = np.broadcast_shapes(*(array.shape for array in given.values()))
         except ValueError:
@@ -153,6 +160,22 @@ def extremes(numbers: Array) -> set[int]:
     return {int(end(measure)) for measure in measures for end in (np.argmin, np.argmax)}
 
 
+def _require_room_for_grid(arrays: Mapping[str, Array]) -> None:
+    """Raise `InputError` if the values at all points of some arrays would not fit."""
+    axes = zip_longest(*(reversed(array.shape) for array in arrays.values()), fillvalue=1)
+    bytes_each = _BYTES_PER_POINT
+    if any(array.dtype.kind == "c" for array in arrays.values()):
+        bytes_each += _BYTES_FOR_COMPLEX
+    if any(name in WHOLE and array.size > 1 for name, array in arrays.items()):
+        bytes_each += _BYTES_FOR_GROUPS
+    _require_room(math.prod(map(max, axes)), bytes_each)
+
+
+def _require_room(count: int, bytes_each: int = _BYTES_PER_POINT) -> None:
+    remedy = "take fewer points, or compute them in parts"
+    require_memory(count * bytes_each, f"{count:,} points", remedy)
+
+
 def _numbers(name: str, array: Array) -> Array:
     if array.dtype.kind in "iufc":
         return array.real if array.dtype.kind == "c" and not array.imag.any() else array
@@ -171,6 +194,11 @@ def _from_decimals(numbers: Array, real: np.dtype[Any]) -> Array:
 def _array(name: str, given: Any) -> Array:
     if np.ma.is_masked(given):
         raise InputError(f"{name} has masked entries; fill or remove them")
+    # A range or a broadcast view takes no memory until it is converted.
+    if isinstance(given, range):
+        _require_room(len(given))
+    elif isinstance(given, np.ndarray):
+        _require_room(given.size)
     try:
         array = np.asarray(given)
     except ValueError:

@@ -5,9 +5,10 @@ import pytest
 
 import qcd1
 from qcd1 import InputError, Model
-from qcd1.crosscheck import conventions
+from qcd1.crosscheck import arrays, conventions
 from qcd1.crosscheck.scanning import plan, rounding
 from qcd1.crosscheck.scanning import scan as scan_module
+from qcd1.model import memory
 
 MU = np.concatenate([[0, 1000, -1000, 1e-9, -1e-200, 700, 40.3], np.linspace(-3.1, 3, 33)])
 REAL_SQUARES_AT_THE_ENDS = [0.1, 0.2j, 0.3, 0.1 + 0.05j, 0.3j]
@@ -102,6 +103,68 @@ def test_an_overflow_warns():
 def test_bad_arrays_are_refused(arguments, word):
     with pytest.raises(InputError, match=word):
         qcd1.exact("density", nf=2, **arguments)
+
+
+def no_work(*arguments, **options):
+    pytest.fail("something was computed")
+
+
+@pytest.mark.parametrize(
+    ("name", "arguments", "words"),
+    [
+        ("Z", {"nf": range(1, 1002)}, "nf must be"),
+        ("Z", {"nf": [[1], [2], [1001]], "mu_over_t": [1, 2, 3]}, "nf must be"),
+        ("Z", {"nf": [[1], [100]], "nc": [2, 32]}, "nc = 32"),
+        ("Z", {"nf": 1, "nt": [2, 3, 4]}, "even"),
+        ("Z", {"nf": 1, "nt": [[2], [2000]], "amu": [0.1, 0.2, 1]}, "at most 1000"),
+        ("Z", {"nf": 1, "mu_over_t": [1, 2000]}, "at most 1000"),
+        ("density:2", {"nf": [3, 2, 1]}, "flavour's number"),
+        ("sign_sq", {"nf": 2, "mu_over_t": [1, 2, 3, 2000]}, "at most 1000"),
+        ("sign_sq", {"nf": 2, "mu_over_t": 1, "nc": [3, 4]}, "not supported"),
+    ],
+)
+def test_a_parameter_out_of_range_is_refused_before_any_work(monkeypatch, name, arguments, words):
+    monkeypatch.setattr(arrays, "approximate", no_work)
+    monkeypatch.setattr(arrays, "reference", no_work)
+    with pytest.raises(InputError, match=words):
+        qcd1.exact(name, **arguments)
+
+
+def test_a_corner_out_of_range_is_refused_before_any_slow_point(monkeypatch):
+    monkeypatch.setattr(arrays, "reference", no_work)
+    with pytest.raises(InputError, match="at most 1000"):
+        qcd1.exact("Z", "polyakov-chain", kappa=[[0.1], [1], [300]], mu=[0, 1, 2])
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        {"am": np.linspace(0, 1, 10**5)[:, None], "mu_over_t": np.linspace(0, 1, 10**5)},
+        {"am": range(10**10)},
+        {"am": np.broadcast_to(np.float32(1), (10**5, 10**5))},
+    ],
+    ids=["grid", "range", "view"],
+)
+def test_too_many_points_are_refused_before_any_work(monkeypatch, arguments):
+    monkeypatch.setattr(memory, "available_bytes", lambda: 16e9)
+    with pytest.raises(InputError, match="10,000,000,000 points would need about 250"):
+        qcd1.exact("Z", nf=1, **arguments)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "needed"),
+    [
+        ({"nf": 1, "mu_over_t": [1, 2, 3, 4]}, 100),
+        ({"nf": 1, "mu_over_t": [1, 2, 3, 4j]}, 160),
+        ({"nf": [[1], [2]], "mu_over_t": [1, 2]}, 220),
+    ],
+)
+def test_points_that_just_fit_are_computed(monkeypatch, arguments, needed):
+    monkeypatch.setattr(memory, "available_bytes", lambda: needed)
+    assert qcd1.exact("Z", **arguments).size == 4
+    monkeypatch.setattr(memory, "available_bytes", lambda: needed - 1)
+    with pytest.raises(InputError, match="in parts"):
+        qcd1.exact("Z", **arguments)
 
 
 @pytest.mark.parametrize("name", ["mu_over_t", "am", "beta"])
