@@ -36,7 +36,17 @@ def compare(figure: str, shape: tuple[int, ...], calls: int, limit: float) -> No
     report(figure, ours / theirs, "≤", limit, detail)
 
 
+def compare_scaled() -> None:
+    """Report the cost of numbers that need an exponent of their own."""
+    near, far = (qcd1.target(nf=NF, am=0.1, mu_over_t=mu).drift for mu in (1, 300))
+    angles = np.random.default_rng(1).normal(size=(10**4, 2, 2)) @ [1.5, 0.2j]
+    scaled, plain = best_times(lambda: far(angles + 300j), lambda: near(angles), repeats=100)
+    detail = f"{scaled * 1e6:.0f} µs against {plain * 1e6:.0f} µs"
+    report("10⁴ points at Im θ = μ/T = 300, over μ/T = 1", scaled / plain, "≤", 5, detail)
+
+
 if __name__ == "__main__":
     header()
     compare("the SU(3) drift on 10⁴ points", (10**4, 2), 20, 1.2)
     compare("the same on one point", (2,), 1000, 3)
+    compare_scaled()
