@@ -7,12 +7,11 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from qcd1.model.errors import InputError
-from qcd1.model.exact import shown
+from qcd1.model.exact import shown, without_tensors
 from qcd1.model.flavours import Mass
 from qcd1.model.parameters import Fields, Model
 from qcd1.model.quantities import is_quantity
 from qcd1.model.tables.parameters import MASSES, PARAMETERS, POTENTIALS
-from qcd1.model.tensors import without_tensors
 
 
 def merged(
@@ -26,7 +25,7 @@ def merged(
     >>> merged(Model(2, am=0.1), {"muc_over_t": 1})
     {'nf': 2, 'mu_over_t': '0', 'nt': 2, 'muc_over_t': 1}
     """
-    changes = without_tensors(dict(changes))
+    changes = {name: without_tensors(x) for name, x in changes.items()}
     if isinstance(changes.get("model"), Model):
         base = changes.pop("model")
     elif changes.get("model") is None:
@@ -75,7 +74,7 @@ def _arguments_of(base: Any) -> dict[str, Any]:
     if isinstance(base, Model):
         return base.as_dict()
     if isinstance(base, Mapping):
-        return dict(without_tensors(dict(base)))
+        return {name: without_tensors(x) for name, x in base.items()}
     if isinstance(base, str) and is_quantity(base):
         raise InputError(f"{shown(base)} is a quantity, and stands where the model belongs")
     if isinstance(base, str):

@@ -12,8 +12,7 @@ import numpy as np
 
 from qcd1.crosscheck.reading.cells import ARITHMETIC, DecimalMark, Part
 from qcd1.model import InputError
-from qcd1.model.exact import shown
-from qcd1.model.tensors import as_scalar, is_tensor
+from qcd1.model.exact import as_scalar, is_tensor, shown
 from qcd1.presenting.arrays import Array
 
 _PLAIN_NUMBERS = re.compile(r"[-+0-9.eE ]*")

@@ -6,9 +6,8 @@ from typing import Any
 from flint import acb
 
 from qcd1.model import InputError, Model
-from qcd1.model.exact import exact_complex, shown
+from qcd1.model.exact import exact_complex, shown, without_tensors
 from qcd1.model.tables.parameters import MASSES, POTENTIALS
-from qcd1.model.tensors import without_tensors
 from qcd1.symbolic.balls.arithmetic import Ball, complex_ball
 from qcd1.symbolic.balls.trees import decimal_parts
 from qcd1.symbolic.expression import Sum, names_in, trace_name, winding_of

@@ -5,7 +5,7 @@ import pytest
 
 import qcd1
 from qcd1 import InputError, Model
-from qcd1.model.tensors import without_tensors
+from qcd1.model.exact import without_tensors
 
 AM = 0.123456789
 MODEL = Model(2, am=AM, mu_over_t=1)
