@@ -11,7 +11,7 @@ from qcd1.crosscheck.reading.assignments import as_fraction
 from qcd1.crosscheck.reading.cells import parse_either_mark
 from qcd1.crosscheck.reading.vocabulary import Column
 from qcd1.model import InputError
-from qcd1.model.exact import Complex, complex_text, exact_complex, exact_number, shown
+from qcd1.model.exact import Complex, as_scalar, complex_text, exact_complex, exact_number, shown
 from qcd1.model.tables.parameters import POTENTIALS
 from qcd1.model.weights.literature import MODELS, model_name, require_model
 
@@ -43,6 +43,7 @@ def is_label(meaning: Column, texts: Iterable[str]) -> bool:
 def parameters_in(meaning: Column, value: Any, place: str) -> Parameters:
     """Return what a value states under a name, as text that is the same for equal numbers."""
     name = {"bins": BINS, "step": STEP}.get(meaning.role, meaning.holds)
+    value = as_scalar(value)
     if isinstance(value, np.ndarray) and value.size == 1:
         value = value.flat[0]
     if name == "flavours" and isinstance(value, list | tuple | np.ndarray):

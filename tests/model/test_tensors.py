@@ -28,10 +28,10 @@ class Tensor:
         return Tensor(self._array.imag)
 
     def detach(self):
-        return Detached(self._array, self.dtype)
+        return self._array
 
     def numpy(self, force=False):
-        if self.requires_grad and not force:
+        if not force:
             raise RuntimeError("it records its gradient")
         if self.dtype == "bfloat16":
             raise TypeError("numpy has no such type")
@@ -42,16 +42,6 @@ class Tensor:
 
     def __repr__(self):
         return f"tensor({self._array.round(4)})"
-
-
-class Detached(Tensor):
-    requires_grad = False
-
-    def cpu(self):
-        return self
-
-    def resolve_conj(self):
-        return self
 
 
 def density():
@@ -129,3 +119,22 @@ def test_only_what_holds_a_tensor_is_rebuilt():
     plain = {"rows": [[1.0, 2.0], (3, "a")]}
     assert without_tensors(plain) is plain
     assert without_tensors({"rows": [(Tensor(1.5), "a")]}) == {"rows": [(1.5, "a")]}
+
+
+def test_a_list_of_tensors_is_judged_as_its_array_is():
+    expected = qcd1.validate({"density": history()}, MODEL, chain=True)
+    replicas = [Tensor(replica) for replica in history()]
+    assert qcd1.validate({"density": replicas}, MODEL, chain=True).rows == expected.rows
+
+
+def test_a_parameter_in_a_cell_keeps_all_its_digits():
+    import pandas as pd
+
+    records = [{"density": Tensor(density()), "am": Tensor(AM)}]
+    for source in records, pd.DataFrame(records):
+        assert qcd1.validate(source, nf=2, mu_over_t=1).rows[0].model == MODEL
+
+
+def test_results_in_bfloat16_are_refused():
+    with pytest.raises(InputError, match="bfloat16 cannot be read"):
+        qcd1.validate({"density": Tensor(2.0, "bfloat16")}, MODEL)

@@ -19,6 +19,7 @@ from qcd1.crosscheck.reading.formats.trees import read_tree
 from qcd1.crosscheck.reading.tables import Document, LeftOut
 from qcd1.crosscheck.reading.vocabulary import Renaming
 from qcd1.model import InputError
+from qcd1.model.exact import without_tensors
 from qcd1.model.files import PathLike
 
 _HDF5, _OLD_WORKBOOK = b"\x89HDF\r\n\x1a\n", b"\xd0\xcf\x11\xe0"
@@ -68,7 +69,7 @@ class Parser(NamedTuple):
             return self._hdf5(source)
         if library == "qcd1" and hasattr(source, "as_dict") and "format" in source.as_dict():
             return documents.from_qcd1(source.as_dict())
-        return self._tree(source, f"a {type(source).__name__}")
+        return self._tree(without_tensors(source), f"a {type(source).__name__}")
 
     def _stream(self, stream: IO[bytes]) -> Document:
         start = stream.read(2048)

@@ -158,8 +158,6 @@ def as_array(label: str, item: Any) -> Array:
     """Return an item as an array. Text, numbers and objects in one list each stay what they are."""
     if isinstance(item, np.ndarray):
         return item
-    if hasattr(item, "detach"):  # a tensor of PyTorch
-        return np.asarray(item.detach().cpu().resolve_conj())
     if hasattr(item, "to_numpy") and hasattr(item, "dtype"):
         return _column_of(item)
     if not is_sequence(item) and not isinstance(item, range):
