@@ -9,6 +9,7 @@ import shutil
 from collections import defaultdict
 from pathlib import Path
 
+import numpy as np
 import pytest
 import typer
 from helpers import DATA
@@ -198,3 +199,13 @@ def test_suite_1_keeps_its_problems(path):
         for problem in crosscheck.suite(1)
     ]
     assert problems == json.loads(path.read_text())
+
+
+def test_pickled_targets_and_fits_work_as_before(tmp_path):
+    on_angles, on_links, suite, _, extrapolated = unpickled("f487993", "more-results.pickle")[:5]
+    fresh = numeric.target(on_angles.model)
+    assert on_angles.drift([0.3, 1.5]) == pytest.approx(fresh.drift([0.3, 1.5]))
+    assert on_links.measure("density", np.eye(3)) == pytest.approx(fresh.measure("density", [0, 0]))
+    assert list(suite) == list(crosscheck.suite(1))
+    extrapolated.plot(tmp_path / "fit.png")
+    assert (tmp_path / "fit.png").exists()
