@@ -16,9 +16,11 @@ from typing import TYPE_CHECKING
 
 import lazy_loader
 
+from qcd1.model.tables import old_paths
 from qcd1.model.version import VERSION
 
 __version__ = VERSION
+old_paths.install()
 
 # The names stand twice. A stub would need relative imports, which editors cannot follow from api/.
 if TYPE_CHECKING:

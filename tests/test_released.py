@@ -17,6 +17,7 @@ from helpers import DATA
 from qcd1 import crosscheck, numeric, symbolic
 from qcd1.cli.app import app
 from qcd1.model import Model
+from qcd1.model.tables.old_paths import MOVED
 
 RELEASES = sorted(path for path in (DATA / "released").iterdir() if path.is_dir())
 INTERFACES = [json.loads((release / "interface.json").read_text()) for release in RELEASES]
@@ -126,6 +127,13 @@ def test_pickled_results_load_and_print(path):
             assert "<table>" in result._repr_html_()
         if hasattr(result, "to_pandas"):
             assert len(result.to_pandas())
+
+
+@pytest.mark.parametrize(("old", "new"), MOVED.items())
+def test_every_old_path_leads_to_its_class(old, new):
+    module, _, name = old.rpartition(".")
+    moved = getattr(importlib.import_module(f"qcd1.{module}"), name)
+    assert f"{moved.__module__}.{moved.__name__}" == f"qcd1.{new}"
 
 
 def unpickled(release, name):

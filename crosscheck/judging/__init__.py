@@ -1,8 +1,5 @@
 """Judging users' data: pulls, the verdict on them, and hints."""
 
-import lazy_loader
+from qcd1.model.tables import old_paths
 
-# Stored results name `qcd1.crosscheck.judging.CheckedValue`.
-__getattr__, __dir__, __all__ = lazy_loader.attach(
-    __name__, submod_attrs={"pulls": ["CheckedValue"]}
-)
+__getattr__ = old_paths.forwarding(__name__)

@@ -1,0 +1,53 @@
+"""Where the classes of released pickles have moved to.
+
+A pickle names each class by its module, so those paths must resolve for ever. A module that no
+longer exists is made up when a pickle asks for it. One that still exists, but has lost a class,
+sets ``__getattr__ = old_paths.forwarding(__name__)``.
+"""
+
+import importlib
+import sys
+from collections.abc import Callable, Sequence
+from importlib.machinery import ModuleSpec
+from types import ModuleType
+
+MOVED: dict[str, str] = {
+    "crosscheck.judging.CheckedValue": "crosscheck.judging.pulls.CheckedValue",
+}
+"""The path of each class in a release, and its path today, both below `qcd1`."""
+
+
+def forwarding(module: str) -> Callable[[str], object]:
+    """Return a module's `__getattr__`, which finds the classes that it used to hold."""
+
+    def moved_class(name: str) -> object:
+        path = MOVED.get(f"{module.removeprefix('qcd1.')}.{name}")
+        if path is None:
+            raise AttributeError(f"module {module!r} has no attribute {name!r}")
+        new_module, _, new_name = path.rpartition(".")
+        return getattr(importlib.import_module(f"qcd1.{new_module}"), new_name)
+
+    return moved_class
+
+
+class _OldModules:
+    """Finds and loads the modules that only `MOVED` still knows."""
+
+    def find_spec(
+        self, name: str, path: Sequence[str] | None = None, target: ModuleType | None = None
+    ) -> ModuleSpec | None:
+        if any(name == f"qcd1.{old.rpartition('.')[0]}" for old in MOVED):
+            return ModuleSpec(name, self)  # type: ignore[arg-type]
+        return None
+
+    def create_module(self, spec: ModuleSpec) -> None:
+        return None  # which asks for a plain module
+
+    def exec_module(self, module: ModuleType) -> None:
+        vars(module)["__getattr__"] = forwarding(module.__name__)
+
+
+def install() -> None:
+    """Let Python import the old modules. It asks here last, so no real module is ever hidden."""
+    if not any(isinstance(finder, _OldModules) for finder in sys.meta_path):
+        sys.meta_path.append(_OldModules())
