@@ -8,8 +8,8 @@ from measuring import best_times, header, report
 
 import qcd1
 from qcd1.model.quantities import Quantity
-from qcd1.symbolic.batches.approximations import TOLERANCE, approximate
-from qcd1.symbolic.batches.points import Points
+from qcd1.symbolic.evaluation.arrays.approximations import TOLERANCE, approximate
+from qcd1.symbolic.evaluation.arrays.points import Points
 
 LOOPED = 100
 POINTS = 2000

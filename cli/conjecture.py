@@ -41,7 +41,7 @@ def conjecture(
     give a mass. The chemical potential matters only with --simulate.
     """
     from qcd1 import crosscheck, symbolic
-    from qcd1.symbolic import finite_sums
+    from qcd1.symbolic.loop_relations import finite_sums
 
     style = chosen_format(sums.style, output)
     if (plot := drawing.given()) and not (sums.short or sums.simple):

@@ -104,11 +104,11 @@ def formula(
 
     Formulas are written in mu/T and the mass term A = 2 cosh(mu_c/T).
     """
-    from qcd1.symbolic import formulas
-    from qcd1.symbolic.printers import lines
+    from qcd1.symbolic.formulas import formula
+    from qcd1.symbolic.printing import lines
 
     style, ems = chosen_format(style, output), lines.line_width(columns, width)
-    deliver(formulas.formula(quantity, **theory.given()).format(style, width=ems), output)
+    deliver(formula.formula(quantity, **theory.given()).format(style, width=ems), output)
     return 0
 
 
@@ -169,8 +169,8 @@ def appendix(
     ] = None,
 ) -> int:
     """Write an appendix of formulas in LaTeX."""
-    from qcd1.symbolic import appendices
-    from qcd1.symbolic.writing import pdf
+    from qcd1.symbolic.printing.appendix import document as appendices
+    from qcd1.symbolic.printing.appendix import pdf
 
     is_pdf = suffix_of(output) == ".pdf" and not bibtex
     if output is not None and is_pdf:

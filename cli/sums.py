@@ -102,7 +102,7 @@ class Sums:
         return _Pair(chiral, chiral)
 
     def _numbers(self, model: Model, quantity: str) -> dict[int, str]:
-        from qcd1.symbolic.simple_sums import density_numbers, simple_numbers
+        from qcd1.symbolic.loop_relations.simple_sums import density_numbers, simple_numbers
 
         if self.kind == "short":
             return density_numbers(model, True, _DIGITS)
@@ -153,7 +153,7 @@ def _without_mu(model: Model) -> dict[str, Any]:
 
 
 def _summary_row(pair: _Pair) -> list[str]:
-    from qcd1.symbolic.short_sums import short_numbers
+    from qcd1.symbolic.loop_relations.short_sums import short_numbers
 
     general, chiral = pair
     numbers = short_numbers(chiral, Model(chiral.nf), 3).values()

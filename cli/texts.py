@@ -49,7 +49,7 @@ def require_text_file(output: str | None) -> None:
 
 def chosen_format(style: str | None, output: str | None) -> str:
     """Return the format that was asked for, or that of the file's suffix."""
-    from qcd1.symbolic.formulas import require_format
+    from qcd1.symbolic.formulas.formula import require_format
 
     require_text_file(output)
     style = _FORMATS.get(suffix_of(output), "text") if style is None else style

@@ -12,9 +12,9 @@ from qcd1.model.quantities import Quantity
 from qcd1.model.tables.parameters import WHOLE, ModelArguments
 from qcd1.numeric.subsets import Subset
 from qcd1.presenting.progress import tracked
-from qcd1.symbolic.balls.enclosures import require_value
-from qcd1.symbolic.batches.approximations import TOLERANCE, approximate
-from qcd1.symbolic.batches.points import Places, Points
+from qcd1.symbolic.evaluation.arrays.approximations import TOLERANCE, approximate
+from qcd1.symbolic.evaluation.arrays.points import Places, Points
+from qcd1.symbolic.evaluation.certified.enclosures import require_value
 
 
 def exact(

@@ -20,8 +20,8 @@ from qcd1.model.options import Option
 from qcd1.model.quantities import Quantity
 from qcd1.model.tables.parameters import CONTINUOUS, POTENTIALS
 from qcd1.symbolic import Value
-from qcd1.symbolic.batches.approximations import TOLERANCE, approximate
-from qcd1.symbolic.batches.points import Points
+from qcd1.symbolic.evaluation.arrays.approximations import TOLERANCE, approximate
+from qcd1.symbolic.evaluation.arrays.points import Points
 
 _ABOUT_THE_MODEL = {"mu_is_amu", "mu_is_mu_over_t", "flip_mu", "phase_quenched", "error_scale"}
 

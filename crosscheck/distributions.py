@@ -21,7 +21,7 @@ from qcd1.presenting.canvas import Canvas
 from qcd1.presenting.display import Table, Tabular, json_header
 from qcd1.presenting.frames import data_frame
 from qcd1.presenting.labels import settings_label
-from qcd1.symbolic.balls.angles import DIGITS, angle_bins
+from qcd1.symbolic.evaluation.certified.angles import DIGITS, angle_bins
 
 
 class _Kind(NamedTuple):

@@ -8,7 +8,7 @@ from flint import arb
 from qcd1.model import InputError, Model, limits
 from qcd1.model.exact import whole_number
 from qcd1.model.quantities import Quantity, parse_quantities
-from qcd1.symbolic.evaluation import DEFAULT_DIGITS, Value, value_from_ball, values
+from qcd1.symbolic.evaluation.digits import DEFAULT_DIGITS, Value, value_from_ball, values
 
 if TYPE_CHECKING:
     from qcd1.numeric.subsets import Subset

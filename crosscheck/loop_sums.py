@@ -16,7 +16,7 @@ from qcd1.numeric.results import Run
 from qcd1.numeric.settings import DEFAULT_SAMPLES
 from qcd1.numeric.simulation import simulate
 from qcd1.numeric.subsets import Subset
-from qcd1.symbolic.simple_sums import density_numbers
+from qcd1.symbolic.loop_relations.simple_sums import density_numbers
 
 
 def simulate_sums(

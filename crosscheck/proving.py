@@ -9,8 +9,8 @@ from qcd1.model.exact import Number
 from qcd1.numeric import couplings
 from qcd1.numeric.definitions import Definitions
 from qcd1.numeric.subsets import Subset, as_subset
-from qcd1.symbolic.positivity import Proof, Witness, prove_positivity
-from qcd1.symbolic.proofs.weights import weight_polynomial
+from qcd1.symbolic.positivity.proof import Proof, Witness, prove_positivity
+from qcd1.symbolic.positivity.weight_polynomial import weight_polynomial
 
 _DIGITS, _POINTS = 40, 3
 _QUICK_NF = 8

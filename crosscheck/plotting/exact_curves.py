@@ -14,8 +14,8 @@ from qcd1.model.quantities import Quantity
 from qcd1.numeric.subsets import Subset
 from qcd1.presenting.arrays import Array
 from qcd1.presenting.series import ExactCurve, Series, Settings
-from qcd1.symbolic.batches.approximations import TOLERANCE, approximate
-from qcd1.symbolic.batches.points import Points
+from qcd1.symbolic.evaluation.arrays.approximations import TOLERANCE, approximate
+from qcd1.symbolic.evaluation.arrays.points import Points
 
 
 def logarithm(entry: Mapping[str, Any]) -> float:

@@ -9,7 +9,7 @@ from qcd1.model import InputError, Model
 from qcd1.model.files import PathLike
 from qcd1.presenting.canvas import MARKERS, Canvas
 from qcd1.presenting.labels import settings_label
-from qcd1.symbolic.simple_sums import density_numbers
+from qcd1.symbolic.loop_relations.simple_sums import density_numbers
 
 
 def plot_sums(

@@ -24,7 +24,7 @@ from qcd1.numeric.doubts import stored_doubts
 from qcd1.numeric.settings import require_simulation
 from qcd1.numeric.subsets import Subset
 from qcd1.presenting.progress import report
-from qcd1.symbolic.batches.points import extremes
+from qcd1.symbolic.evaluation.arrays.points import extremes
 
 Record: TypeAlias = dict[str, Any]
 """One finished point, as in the JSON format. A simulated one has its `doubts` too."""

@@ -11,9 +11,9 @@ from qcd1.crosscheck.scanning.plan import Plan, Record, Task
 from qcd1.crosscheck.scanning.records import Records
 from qcd1.model import Model
 from qcd1.model.quantities import Quantity
-from qcd1.symbolic.balls.arithmetic import rounded
-from qcd1.symbolic.batches.approximations import approximate
-from qcd1.symbolic.batches.points import Points
+from qcd1.symbolic.evaluation.arrays.approximations import approximate
+from qcd1.symbolic.evaluation.arrays.points import Points
+from qcd1.symbolic.evaluation.certified.arithmetic import rounded
 
 MOST_DIGITS = 12
 _POINTS_AT_ONCE = 4096

@@ -13,6 +13,18 @@ from types import ModuleType
 
 MOVED: dict[str, str] = {
     "crosscheck.judging.CheckedValue": "crosscheck.judging.pulls.CheckedValue",
+    "symbolic.evaluation.Value": "symbolic.evaluation.digits.Value",
+    "symbolic.expression.Sum": "symbolic.formulas.expression.Sum",
+    "symbolic.expression.Term": "symbolic.formulas.expression.Term",
+    "symbolic.expression.Wave": "symbolic.formulas.expression.Wave",
+    "symbolic.finite_sums.Conjecture": "symbolic.loop_relations.finite_sums.Conjecture",
+    "symbolic.formulas.Formula": "symbolic.formulas.formula.Formula",
+    "symbolic.lee_yang.Zero": "symbolic.evaluation.lee_yang.Zero",
+    "symbolic.lee_yang.Zeros": "symbolic.evaluation.lee_yang.Zeros",
+    "symbolic.positivity.Proof": "symbolic.positivity.proof.Proof",
+    "symbolic.positivity.Witness": "symbolic.positivity.proof.Witness",
+    "symbolic.relations.Relation": "symbolic.loop_relations.relations.Relation",
+    "symbolic.short_sums.ShortSum": "symbolic.loop_relations.short_sums.ShortSum",
 }
 """The path of each class in a release, and its path today, both below `qcd1`."""
 

@@ -3,10 +3,10 @@
 import pytest
 from flint import acb, arb
 
-from qcd1.symbolic.balls import gauge
-from qcd1.symbolic.balls.arithmetic import precision
-from qcd1.symbolic.balls.couplings import Trinomial, product
-from qcd1.symbolic.shifted_rows import Expansion
+from qcd1.symbolic.evaluation.certified import gauge
+from qcd1.symbolic.evaluation.certified.arithmetic import precision
+from qcd1.symbolic.evaluation.certified.couplings import Trinomial, product
+from qcd1.symbolic.integrals.shifted_rows import Expansion
 
 MANY_TRACES = "(" + "+".join(f"tr(P^{k})" for k in range(1, 300)) + ")^3"
 

@@ -1,0 +1,137 @@
+"""The zeros of Z in the plane of complex μ, as certified balls."""
+
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Any
+
+from flint import acb, arb
+
+from qcd1.model import InputError, Model, PrecisionError, limits
+from qcd1.model.exact import Number, whole_number
+from qcd1.presenting.display import Table, Tabular, json_header
+from qcd1.symbolic.evaluation.certified.arithmetic import Ball, bits_for, precision
+from qcd1.symbolic.evaluation.certified.enclosures import Enclosures
+from qcd1.symbolic.evaluation.certified.roots import clusters, first_guesses, refined
+
+_APART = 30
+"""Zeros that agree in this many more digits than are printed count as one multiple zero."""
+
+
+@dataclass(frozen=True)
+class Zero:
+    """A disc in μ/T, with its centre in decimal text, that is proven to hold this many zeros."""
+
+    real: str
+    imag: str
+    radius: str
+    multiplicity: int
+
+    def __complex__(self) -> complex:
+        return complex(float(self.real), float(self.imag))
+
+
+@dataclass(frozen=True, repr=False)
+class Zeros(Tabular):
+    """The Lee–Yang zeros of a model, as `zeros` returns them.
+
+    Attributes
+    ----------
+    model : Model
+        The model.
+    zeros : tuple
+        The 2N_f zeros with 0 ≤ Im μ/T < 2π/N_c. All others differ from these by multiples of
+        2πi/N_c.
+
+    Examples
+    --------
+    >>> from qcd1 import Model, symbolic
+    >>> len(symbolic.zeros(Model(nf=2)).zeros)
+    4
+    """
+
+    model: Model
+    zeros: tuple[Zero, ...]
+
+    def as_dict(self) -> dict[str, Any]:
+        """Return the document of `qcd1 zeros --json`."""
+        return {
+            **json_header("zeros"),
+            "parameters": self.model.as_dict(),
+            "zeros": [vars(z) for z in self.zeros],
+        }
+
+    def _table(self) -> Table:
+        rows = [(z.real, z.imag, z.radius, str(z.multiplicity)) for z in self.zeros]
+        note = f"Z has the period 2 pi i/{self.model.nc} in mu/T."
+        return Table(
+            f"Zeros of Z at {self.model}",
+            ("Re mu/T", "Im mu/T", "radius", "order"),
+            ">>>>",
+            rows,
+            [note],
+        )
+
+
+def zeros(model: Model, digits: Number = 15) -> Zeros:
+    """Return the zeros of Z at complex μ/T, the Lee–Yang zeros.
+
+    Parameters
+    ----------
+    model : Model
+        A model of SU(N) without a gauge term. If its flavours have chemical potentials of their
+        own, μ/T is a shift that is common to all.
+    digits : int
+        The number of decimal places.
+
+    Returns
+    -------
+    Zeros
+        The zeros of one period.
+
+    Examples
+    --------
+    >>> from qcd1 import Model, symbolic
+    >>> [zero.real for zero in symbolic.zeros(Model(nf=1), digits=6).zeros]  # ±arcosh(2)/3
+    ['-0.438986', '0.438986']
+    """
+    places = whole_number(digits, "digits", 1, 1000)
+    whole_number(model.nf, "nf", 1, limits.scaled(limits.NF_ZEROS, model.nc), "zeros")
+    if model.weight.has_gauge or model.group == "U" or not model.species:
+        raise InputError(
+            "zeros are not supported here: they need SU(nc), a mass and beta = 0, where Z is a "
+            "polynomial in the baryon fugacity"
+        )
+    if not model.mu.is_zero:
+        raise InputError("the zeros are found in mu, so leave out the chemical potential")
+    for spare in (2**k for k in range(7, 16)):
+        with precision(bits_for(places) + spare + 4 * model.nc * model.nf):
+            enclosures = Enclosures(model)
+            parts = enclosures.weight.plain
+            coefficients = [acb(parts[q] * (q * enclosures.mu).exp()) for q in sorted(parts)]
+            bits = bits_for(places + _APART)
+            guesses = refined(coefficients, first_guesses(coefficients), bits + 32)
+            found = clusters(coefficients, guesses)
+            discs = [_disc(root, order, model.nc, places) for root, order in found]
+            is_sharp = all(own.order == 1 or own.ball.rel_accuracy_bits() > bits for own in found)
+        if is_sharp and None not in discs:
+            ordered = sorted(filter(None, discs), key=lambda z: (Decimal(z.real), Decimal(z.imag)))
+            return Zeros(model, tuple(ordered))
+    raise PrecisionError(f"the zeros at {model} need more precision than the limit on work allows")
+
+
+def _disc(root: Any, order: int, nc: int, places: int) -> Zero | None:
+    """Return a root's disc in μ/T, if that is no wider than a unit in the last place."""
+    mu = (
+        root.log() if root.real > 0 and not root.imag < 0 else (-root).log() + acb(0, arb.pi())
+    ) / nc
+    if not mu.is_finite():
+        return None
+    centre = [_nearest(part, places) for part in (mu.real, mu.imag)]
+    if not abs(mu * arb(10) ** places - acb(*centre)) < 1:
+        return None
+    real, imag = (f"{Decimal(f'{n.str()}e-{places}'):f}" for n in centre)
+    return Zero(real, imag, f"1e-{places}", order)
+
+
+def _nearest(x: Ball, places: int) -> Any:
+    return (x * arb(10) ** places + 0.5).mid().floor().unique_fmpz()

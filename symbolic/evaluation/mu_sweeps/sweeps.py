@@ -1,0 +1,52 @@
+"""A quantity along the chemical potential, for a model without a gauge term."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from qcd1.model import Model
+from qcd1.model.quantities import Quantity
+from qcd1.presenting.arrays import Array
+from qcd1.symbolic.evaluation.certified.arithmetic import precision
+from qcd1.symbolic.evaluation.mu_sweeps.doubles import evaluate
+from qcd1.symbolic.evaluation.mu_sweeps.ratios import Ratios, has_ratio
+
+_BITS_OF_DOUBLES_RANGE = 1200
+_SHARP = 1e-13
+_FEWEST_TO_SHARPEN = 8
+
+
+def sweep(
+    quantity: Quantity, arguments: Mapping[str, Any], potential: str, mu: Array
+) -> tuple[Array, Array] | None:
+    """Return a quantity at the values `mu` of the argument `potential`, and its relative errors.
+
+    Return None if it is no ratio of fugacity sums.
+    """
+    points: list[dict[str, Any]] = [{**arguments, potential: own} for own in (0, "1/1024")]
+    at_zero, moved = (Model(**point) for point in points)
+    slope = _slope(at_zero, moved)
+    if slope is None or not has_ratio(quantity, at_zero, np.isrealobj(mu)):
+        return None
+    shifts = slope * mu.astype(float if np.isrealobj(mu) else complex)
+    bits = 128 + 8 * at_zero.weight.degree.bit_length() + 4 * at_zero.nc**2
+    with precision(bits):
+        values, errors = evaluate(Ratios(at_zero).of(quantity), shifts)
+    (pending,) = np.nonzero(errors > _SHARP)
+    if len(pending) >= _FEWEST_TO_SHARPEN:
+        # At this precision, a coefficient that should vanish lies below every double.
+        with precision(2 * bits + _BITS_OF_DOUBLES_RANGE):
+            sharper, errors[pending] = evaluate(Ratios(at_zero).of(quantity), shifts[pending])
+        values = values.astype(np.result_type(values, sharper), copy=False)
+        values[pending] = sharper
+    return values, errors
+
+
+def _slope(at_zero: Model, moved: Model) -> float | None:
+    """Return how fast the quarks' μ/T grows with the argument, if it is the same for all."""
+    before, after = at_zero.weight.quarks, moved.weight.quarks
+    if len(before) != len(after):
+        return None
+    steps = {new.mu - old.mu for (old, _), (new, _) in zip(before, after, strict=True)}
+    return 1024 * float(steps.pop().real) if len(steps) == 1 else None

@@ -1,0 +1,115 @@
+"""The integrals of a modulus from its Fourier coefficients, and those from binomial series."""
+
+import math
+from fractions import Fraction
+from functools import cached_property, reduce
+from itertools import combinations
+
+from flint import arb, ctx
+
+from qcd1.symbolic.evaluation.certified import approximants
+from qcd1.symbolic.evaluation.certified.approximants import Approximant
+from qcd1.symbolic.evaluation.certified.arithmetic import Ball
+from qcd1.symbolic.evaluation.certified.couplings import UNIT, conjugate
+from qcd1.symbolic.evaluation.certified.determinants import Minors
+from qcd1.symbolic.evaluation.certified.weight_integrals import Jet, blur, jet_sectors
+from qcd1.symbolic.evaluation.quenched.modulus import Modulus, OddPower
+from qcd1.symbolic.integrals.toeplitz import Laurent, Rows, raised
+
+_EASY_TERMS = 2**14
+_MOST_WORK = 2**27
+"""The largest product of terms and bits that is spent on more digits than quadrature gives."""
+
+
+class Fourier:
+    """The integrals from a `jet` of coefficients, over the sectors |b| ≤ `reach`.
+
+    The true integrand lies within `slack` of the one that these stand for.
+    """
+
+    def __init__(self, modulus: Modulus, jet: Jet, reach: int, slack: Ball) -> None:
+        self.modulus, self.jet, self.slack = modulus, jet, slack
+        self.reach = reach if modulus.has_sectors else 0
+
+    @cached_property
+    def terms(self) -> list[Ball]:
+        """The terms of the series of Z_pq in t."""
+        if self.modulus.is_pair:
+            totals = [_pair_integral(f, 1) for f in self.jet]
+        else:  # |f| is real, so sector −b is the conjugate of sector b
+            last = min(self.reach, max(f.high for f in self.jet))
+            sectors = jet_sectors(self.jet, self.modulus.nc, range(max(last, 0) + 1))
+            totals = [2 * sum(parts.values()) - parts[0] for parts in sectors]
+        return [(total + arb(0)).real + arb(0, self.slack) for total in totals]
+
+    def baryons(self, rows: Rows) -> range:
+        """Return the sectors that count for a character."""
+        inside = self.jet[0].baryons(rows, "SU")
+        return range(max(inside.start, -self.reach), min(inside.stop, self.reach + 1))
+
+    def character(self, rows: Rows) -> Ball:
+        """Return the integral of the modulus times a character, which is at most its dimension."""
+        if self.modulus.is_pair:
+            total = _pair_integral(self.jet[0], rows[1] - rows[0]) + arb(0)
+        else:
+            total = sum((self._minors(raised(rows, b), b) for b in self.baryons(rows)), arb(0))
+        pairs = combinations(enumerate(rows), 2)
+        dimension = math.prod(Fraction(n - m, j - i) for (i, m), (j, n) in pairs)
+        return total + blur(int(dimension) * self.slack, self.jet[0][0])
+
+    @cached_property
+    def _minors(self) -> Minors:
+        return Minors(self.jet[0], self.modulus.nc)
+
+
+def _pair_integral(f: Laurent, dimension: int) -> Ball:
+    """Return ∮ f times the Haar factor and a character of SU(2)."""
+    inner, outer = dimension - 1, dimension + 1
+    return (f[inner] + f[-inner] - f[outer] - f[-outer] + arb(0)) / 2
+
+
+def has_series(modulus: Modulus, wants_many_digits: bool) -> bool:
+    """Whether the binomial series converge quickly enough at the current precision."""
+    halves = ((own.gap, Fraction(own.power, 2)) for own in modulus.odd_powers)
+    terms = max((approximants.binomial_length(*half) for half in halves), default=0)
+    return terms <= _EASY_TERMS or (wants_many_digits and terms * ctx.prec <= _MOST_WORK)
+
+
+def approximated(modulus: Modulus) -> list[Approximant]:
+    """Return the terms of the series of |f| in t."""
+    factors = list(map(_odd_power, modulus.odd_powers))
+    if modulus.betas:
+        factors.append(approximants.gauge_factor(modulus.betas))
+    rest = reduce(Approximant.times, factors, Approximant(UNIT))
+    if not modulus.weight.is_complex:  # complex roots come in pairs
+        rest = rest._replace(f=Laurent(rest.f.low, [c.real for c in rest.f.coefficients]))
+    return [Approximant(f).times(rest) for f in modulus.jet]
+
+
+def _odd_power(odd: OddPower) -> Approximant:
+    """Return |K (1 + ux)(1 + vx)|^n, as a series in x times its conjugate."""
+    scale, *roots = odd.split()
+    half = Approximant(UNIT)
+    for u in roots:
+        if abs(u) > 1:
+            scale, u = scale * abs(u), 1 / conjugate(u)
+        half = half.times(approximants.binomial(u, Fraction(odd.power, 2)))
+    return half.times(half.mirrored()).times(Approximant(Laurent(0, [scale**odd.power])))
+
+
+def by_series(modulus: Modulus, shift: int) -> Fourier:
+    """Return proven integrals, for characters whose rows move by up to `shift`.
+
+    Far sectors hold only small coefficients, and are bounded by N! times the N-th power of those.
+    """
+    terms, nc = approximated(modulus), modulus.nc
+    jet = [term.f for term in terms]
+    norm, slack = sum(term.norm for term in terms), sum(term.slack for term in terms)
+    reach = max(max(-f.low, f.high) for f in jet) + shift + nc
+    total = approximants.integral_slack(norm, slack, nc)
+    if modulus.has_sectors and not total.is_zero():
+        small = norm * arb(2) ** (-ctx.prec // nc)
+        total += 2 * reach * math.factorial(nc) * (len(jet) * small) ** nc
+        spans = [approximants.span_above(f, small) for f in jet]
+        reach = max(max(-span[0], span[-1]) for span in spans) + shift + nc
+    return Fourier(modulus, jet, reach, total.upper())

@@ -1,0 +1,244 @@
+"""Closed formulas as users receive them."""
+
+import json
+import re
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from qcd1.model import VERSION, InputError, limits
+from qcd1.model.exact import Number, shown, whole_number
+from qcd1.model.parameters import gauge_group
+from qcd1.model.quantities import Quantity
+from qcd1.presenting.display import json_header
+from qcd1.symbolic.evaluation.certified.calls import call
+from qcd1.symbolic.formulas.derivations import derive, require_formula
+from qcd1.symbolic.formulas.expression import Sum, trace_name
+from qcd1.symbolic.formulas.unequal_flavours import derive_unequal, require_unequal
+from qcd1.symbolic.integrals.canonical import TraceRing
+from qcd1.symbolic.integrals.partition import Theory
+from qcd1.symbolic.printing import code, lines, text
+from qcd1.symbolic.printing.languages import LANGUAGES
+
+FORMATS = ("text", "sympy", "latex", "mathematica", "json", *LANGUAGES)
+_LONGEST_NAME = 63  # in Fortran
+
+
+@dataclass(frozen=True, repr=False)
+class Formula:
+    """A closed formula, as `formula` returns it.
+
+    Attributes
+    ----------
+    quantity : str
+        The name of the quantity.
+    nf, nc, group, chiral
+        The theory for which it holds.
+    arguments : tuple of str
+        The arguments of a call, and of its C, Fortran and Python functions.
+    nt : int
+        The N_t of a call that gives none.
+
+    Examples
+    --------
+    >>> import qcd1
+    >>> z = qcd1.formula("Z", nf=1, chiral=True)
+    >>> z.expr, z(mu=0)
+    (2*cosh(3*mu) + 4, 6.0)
+    """
+
+    quantity: str
+    nf: int | None
+    chiral: bool
+    arguments: tuple[str, ...]
+    _tree: Sum
+    nc: int = 3
+    group: str = "SU"
+    nt: int = 2
+
+    @cached_property
+    def expr(self) -> Any:
+        """The sympy expression, in `A`, `mu` (μ/T), `muc` (μ_c/T), `Nt` and traces like `trP`."""
+        return text.to_sympy(self._tree)
+
+    @cached_property
+    def expr_in_muc(self) -> Any:
+        """`expr` with 2 cosh(muc) in the place of A, so that it can be differentiated by `muc`."""
+        import sympy
+
+        masses = (symbol for symbol in self.expr.free_symbols if re.fullmatch(r"A\d?", symbol.name))
+        return self.expr.xreplace(
+            {a: 2 * sympy.cosh(sympy.Symbol(f"muc{a.name[1:]}")) for a in masses}
+        )
+
+    def __call__(self, *numbers: Any, **named: Any) -> Any:
+        """Evaluate the formula at some numbers or arrays.
+
+        tr P† is the conjugate of `trP` unless `trPdag` is given. For a complexified link it must be
+        given, and means tr P⁻¹. The same holds for `trPdag2` and so on.
+
+        Parameters
+        ----------
+        *numbers
+            The `arguments`, in their order.
+        **named
+            The `arguments` by name. `A` and the names that `Model` has for the mass, μ and N_t
+            serve too.
+
+        Returns
+        -------
+        float, complex or numpy.ndarray
+            The value.
+
+        Examples
+        --------
+        >>> import qcd1
+        >>> density = qcd1.formula("density", nf=1)
+        >>> density(0, 1), density(am=0, mu_over_t=1)
+        (2.490426463116457, 2.490426463116457)
+        >>> qcd1.formula("D:1", nf=1)(A=2, trP=1j, trPdag=3)  # (A² − 2) tr P + (tr P†)², eq. (A.8)
+        (9+2j)
+        """
+        return call(self._tree, self.arguments, self.chiral, self.nt, numbers, named)
+
+    def format(self, style: str = "text", *, columns: int = 1, width: Number | None = None) -> str:
+        """Return the formula as text, LaTeX or code.
+
+        Parameters
+        ----------
+        style : str
+            One of "text", "sympy", "latex", "mathematica", "json", "c", "fortran" and "python".
+        columns : {1, 2}
+            The columns of the page for which LaTeX is broken into lines.
+        width : float, optional
+            The line width in ems, in place of `columns`.
+
+        Returns
+        -------
+        str
+            The formula.
+
+        Examples
+        --------
+        >>> import qcd1
+        >>> qcd1.formula("Z", nf=1).format("mathematica")
+        '(A^3 - 2*A) + 2*Cosh[3*mu]'
+        """
+        require_format(style)
+        if style == "latex":
+            return lines.math(self._tree, lines.line_width(columns, width))
+        if style == "json":
+            return json.dumps(self.as_dict())
+        if style in LANGUAGES:
+            return self._source(style)
+        return text.inline(self._tree, text.DIALECTS[style])
+
+    def as_dict(self) -> dict[str, Any]:
+        """Return the document of `--format json`."""
+        return {
+            **json_header("formula"),
+            "quantity": self.quantity,
+            "parameters": {
+                "nf": self.nf,
+                "chiral": self.chiral,
+                "nc": self.nc,
+                "group": self.group,
+            },
+            "sympy": self.format("sympy"),
+            "terms": text.to_json(self._tree),
+        }
+
+    def _source(self, language: str) -> str:
+        words, scope = [self.quantity], ""
+        if self.nf:
+            words.append(f"nf{self.nf}")
+            scope += f" for N_f = {self.nf}"
+        if self.chiral:
+            words.append("chiral")
+            scope += " in the chiral limit"
+        if (self.group, self.nc) != ("SU", 3):
+            words.append(f"{self.group}{self.nc}".lower())
+        name = re.sub(r"\W", "_", "_".join(["qcd1", *words]).replace("-", "m").replace("+", ""))
+        if len(name) > _LONGEST_NAME or not name.isascii():  # as for a long polynomial in traces
+            name = "_".join(["qcd1", "mean", *words[1:]])
+        quantity = " ".join(self.quantity.split())
+        title = f"{quantity} of {self.group}({self.nc}){scope}, from qcd1 {VERSION}."
+        is_complex = self.quantity.startswith("D:")
+        return code.source(self._tree, language, name, title, self.arguments, is_complex)
+
+    def _sympy_(self) -> Any:
+        return self.expr
+
+    def _repr_latex_(self) -> str:
+        return f"$${self.format('latex', width=48)}$$"
+
+    def __repr__(self) -> str:
+        return self.format()
+
+
+def require_format(style: str) -> None:
+    """Raise `InputError` unless `style` is one of `FORMATS`."""
+    if style not in FORMATS:
+        raise InputError(f"unknown format {shown(style)}; choose from {', '.join(FORMATS)}")
+
+
+def formula(
+    quantity: str,
+    nf: Number,
+    *,
+    chiral: bool = False,
+    nc: Number = 3,
+    group: str = "SU",
+    unequal: bool = False,
+) -> Formula:
+    """Return the closed formula of a quantity.
+
+    Parameters
+    ----------
+    quantity : str
+        A name such as "density", or a polynomial in traces such as "tr(P)^2".
+    nf : int
+        The number of flavours.
+    chiral : bool
+        Take massless quarks, which sets A = 2.
+    nc : int
+        The number of colours.
+    group : {"SU", "U"}
+        The gauge group.
+    unequal : bool
+        Give the flavours their own symbols A1, mu1, A2, mu2 and so on.
+
+    Returns
+    -------
+    Formula
+        The formula.
+
+    Raises
+    ------
+    NoFormulaError
+        If the quantity has only values.
+
+    Examples
+    --------
+    >>> from qcd1 import symbolic
+    >>> symbolic.formula("Z", nf=1)  # eq. (3.13)
+    (A^3 - 2 A) + 2 cosh(3 mu/T)
+    """
+    nf = whole_number(nf, "nf", 0, limits.NF_FORMULA, "formulas")
+    parsed, theory = (
+        Quantity.parse(quantity),
+        Theory(nf, chiral, *gauge_group(nc, group, limits.NC_FORMULA, "formulas")),
+    )
+    if unequal:
+        require_unequal(parsed, theory)
+    require_formula(parsed, theory)
+    labels = [str(k) for k in range(1, nf + 1)] if unequal else [""]
+    arguments = [f"muc{label}" for label in labels if not chiral]
+    if unequal or parsed.kind not in ("canonical_det", "canonical_Z"):
+        arguments += [f"mu{label}" for label in labels]
+    if parsed.entry.needs == "masses":
+        arguments.append("Nt")
+    if parsed.entry.needs == "link":
+        arguments += map(trace_name, TraceRing(theory.nc, theory.group).windings[::2])
+    tree = derive_unequal(parsed, theory) if unequal else derive(parsed, theory)
+    return Formula(parsed.name, nf, chiral, tuple(arguments), tree, theory.nc, theory.group)

@@ -1,0 +1,1 @@
+"""The integrals over one link, by Toeplitz determinants and by counting singlets."""

@@ -1,0 +1,92 @@
+"""Products of traces as sums of characters, each of which is a determinant with shifted rows.
+
+A high degree needs very many characters, so the work is counted and refused if it is too much.
+"""
+
+from bisect import bisect_left
+from collections import defaultdict
+from collections.abc import Mapping
+from functools import lru_cache
+
+from qcd1.model import InputError
+from qcd1.model.exact import ZERO, Complex
+from qcd1.model.traces.polynomials import TracePolynomial
+from qcd1.symbolic.integrals.toeplitz import Rows
+
+_MOST_CHARACTERS = 10**5
+_MOST_SHIFTS = 10**7
+"""About ten seconds of work."""
+_MOST_KEPT = 3 * 10**6
+"""After this many shifts, further products are not kept, to spare the memory."""
+_MOST_ENTRIES = 2 * 10**7
+"""Determinants of balls with this many entries in all take about a minute."""
+
+
+class Expansion:
+    """Expands the products of traces of one polynomial, within one limit on the work."""
+
+    def __init__(self, nc: int) -> None:
+        self.nc, self._shifts = nc, 0
+        self._known: dict[tuple[int, ...], dict[Rows, int]] = {(): {tuple(range(nc)): 1}}
+
+    def __call__(self, windings: tuple[int, ...]) -> dict[Rows, int]:
+        """Return Π tr P^k as a sum of characters.
+
+        >>> Expansion(3)((-1, 1))  # 3 ⊗ 3̄ = 1 ⊕ 8
+        {(-1, 1, 3): 1, (0, 1, 2): 1}
+        """
+        start = len(windings)
+        while windings[:start] not in self._known:  # products share their first factors
+            start -= 1
+        counts = self._known[windings[:start]]
+        for done in range(start, len(windings)):
+            shifts = len(counts) * self.nc
+            at_least = self._shifts + shifts * (len(windings) - done)  # the sum seldom shrinks
+            if at_least > _MOST_SHIFTS or len(counts) > _MOST_CHARACTERS:
+                raise _too_large(self.nc)
+            self._shifts += shifts
+            counts = _times_trace(counts, windings[done])
+            if self._shifts < _MOST_KEPT:
+                self._known[windings[: done + 1]] = counts
+        return counts
+
+
+def _times_trace(counts: Mapping[Rows, int], winding: int) -> dict[Rows, int]:
+    """Return a sum of characters times tr P^winding, which shifts one row at a time."""
+    found: dict[Rows, int] = defaultdict(int)
+    for rows, count in counts.items():
+        for i, m in enumerate(rows):
+            moved = m - winding
+            if moved not in rows:
+                others = rows[:i] + rows[i + 1 :]
+                place = bisect_left(others, moved)
+                ordered = (*others[:place], moved, *others[place:])
+                found[ordered] += -count if (place - i) % 2 else count
+    return {rows: count for rows, count in found.items() if count}
+
+
+@lru_cache(maxsize=64)
+def characters(polynomial: TracePolynomial, nc: int) -> Mapping[tuple[Rows, int], Complex]:
+    """Return a polynomial's coefficients by character and by power of A."""
+    expand = Expansion(nc)
+    found: dict[tuple[Rows, int], Complex] = {}
+    for monomial, c in polynomial.terms:
+        for rows, count in expand(monomial.windings).items():
+            key = rows, monomial.mass_power
+            found[key] = found.get(key, ZERO) + Complex(c.real * count, c.imag * count)
+        if len(found) > _MOST_CHARACTERS:
+            raise _too_large(nc)
+    return {key: c for key, c in found.items() if not c.is_zero}
+
+
+def require_affordable(determinants: float, nc: int) -> None:
+    """Raise `InputError` if the mean of a polynomial needs too many determinants of balls."""
+    if determinants * nc**2 > _MOST_ENTRIES:
+        raise _too_large(nc)
+
+
+def _too_large(nc: int) -> InputError:
+    return InputError(
+        f"this polynomial has too many characters for {nc} colours, and would take minutes or "
+        "more; lower its degree or its number of terms"
+    )

@@ -1,0 +1,1 @@
+"""Relations between the quark number, the condensate and Polyakov loops."""

@@ -1,1 +1,0 @@
-"""Exact integrals over integer polynomials, and the formula trees that they give."""

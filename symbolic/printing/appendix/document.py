@@ -1,0 +1,219 @@
+"""An appendix of formulas in LaTeX."""
+
+import dataclasses
+import math
+import re
+from collections.abc import Callable, Iterable
+from typing import NamedTuple
+
+from qcd1.model import VERSION, InputError, citation, limits
+from qcd1.model.exact import Number, shown, whole_number
+from qcd1.model.options import Option
+from qcd1.model.parameters import gauge_group
+from qcd1.model.ranges import flavour_list
+from qcd1.symbolic.printing import lines
+from qcd1.symbolic.printing.appendix import sections as parts
+from qcd1.symbolic.printing.appendix.request import Request
+
+
+class _Section(NamedTuple):
+    """A title, what writes the section, and its limit on N_f unless that is the one for traces."""
+
+    title: str
+    write: Callable[[Request], Iterable[str]]
+    highest: int | None
+
+
+_SECTIONS = {
+    "determinants": _Section("Canonical determinants", parts.determinants, None),
+    "traces": _Section("Integrals of traces", parts.traces, limits.TRACE_DEGREE // 2),
+    "partition": _Section("Partition functions", parts.partition, limits.NF_FORMULA),
+    "observables": _Section("Observables", parts.observables, limits.NF_FORMULA),
+    "weight": _Section("Subset weights", parts.weights, None),
+    "short": _Section("Quark number and Polyakov loops", parts.short_sums, limits.NF_SHORT_SUM),
+    "simple": _Section("Sums without poles", parts.simple_sums, limits.NF_SHORT_SUM),
+}
+SECTIONS = tuple(_SECTIONS)
+DEFAULT_SECTIONS = ("determinants", "traces", "partition")
+LABEL_PREFIX = "qcd1:"
+
+_PAPERS_FLAVOURS = "1-6,12"
+_PAGE = 550
+"""The height of article's text in points, against which a row takes 16 and a fraction 10 more."""
+
+
+def appendix(
+    nf: int | str | Iterable[int] | None = None,
+    sections: str | Iterable[str] | None = None,
+    *,
+    chiral: bool = False,
+    standalone: bool = False,
+    columns: int = 1,
+    width: Number | None = None,
+    nc: Number = 3,
+    group: str = "SU",
+    unequal: bool = False,
+    as_paper: bool = False,
+    numbers: bool = True,
+    label_prefix: str = LABEL_PREFIX,
+) -> str:
+    """Return an appendix of formulas in LaTeX.
+
+    Parameters
+    ----------
+    nf : int, str or iterable of int
+        The numbers of flavours, such as "1-6,12".
+    sections : str or iterable of str, optional
+        Some of `SECTIONS`, or "all".
+    chiral : bool
+        Take massless quarks, which sets A = 2.
+    standalone : bool
+        Return a document that compiles alone, not a fragment.
+    columns : {1, 2}
+        The columns of the page for which LaTeX is broken into lines.
+    width : float, optional
+        The line width in ems, in place of `columns`.
+    nc : int
+        The number of colours.
+    group : {"SU", "U"}
+        The gauge group.
+    unequal : bool
+        Give the flavours their own symbols A1, mu1, A2, mu2 and so on.
+    as_paper : bool
+        Begin with the content of appendices A, B and E of the paper. Any `sections` follow.
+    numbers : bool
+        Number the equations, and give each a label such as qcd1:Z:nf2.
+    label_prefix : str
+        The text with which each label starts.
+
+    Returns
+    -------
+    str
+        The LaTeX. A fragment needs amsmath, and defines no macro.
+
+    Examples
+    --------
+    >>> from qcd1 import symbolic
+    >>> "qcd1:Z:nf2" in symbolic.appendix("1-2", "partition")
+    True
+    """
+    colours, group = gauge_group(nc, group, limits.NC_FORMULA, "formulas")
+    if as_paper and (colours, group, unequal) != (3, "SU", False):
+        raise InputError(
+            f"{Option('as_paper', True)} is for SU(3) with equal flavours; for other theories, "
+            f"choose {Option('sections')} without it"
+        )
+    if nf is None and not as_paper:
+        raise InputError(
+            f"the flavour numbers are missing; give {Option('nf', '1-3')}, or "
+            f"{Option('as_paper', True)}"
+        )
+    if not re.fullmatch(r"[A-Za-z0-9:.\-/]*", label_prefix):
+        raise InputError(
+            f"a label prefix holds letters, digits and :.-/, not {shown(label_prefix)}"
+        )
+    names = _section_names(sections, colours, group, unequal)
+    limiting = names
+    if as_paper:
+        further = _beyond_the_paper(names, is_all=sections in (None, "all"))
+        names, limiting = [*DEFAULT_SECTIONS, *further], ["partition", *further]
+    flavours = _flavours(_PAPERS_FLAVOURS if nf is None else nf, limiting, colours, group)
+    ems, prefix = lines.line_width(columns, width), label_prefix if numbers else None
+    request = Request(
+        flavours, chiral and not as_paper, colours, group, unequal, names, ems, prefix
+    )
+    body = [r"\begingroup\allowdisplaybreaks"]
+    for place, name in enumerate(names):
+        body += ["", rf"\section{{{_SECTIONS[name].title}}}\label{{{label_prefix}sec:{name}}}"]
+        body += [] if place else parts.conventions(request)
+        if as_paper and name == "partition":
+            body.append(
+                r"In this section $A=2$, where $\lvert\det D\rvert$ is a polynomial in $P$ and "
+                r"$P^\dagger$."
+            )
+        elif as_paper and chiral and name not in DEFAULT_SECTIONS:
+            body.append("In this section $A=2$ as well.")
+        body += _SECTIONS[name].write(_as_in_paper(request, name, chiral) if as_paper else request)
+    body += ["", r"\endgroup"]
+    if standalone:
+        options = "[twocolumn]" if columns == 2 else ""
+        preamble = [rf"\documentclass{options}{{article}}", r"\usepackage{amsmath}"]
+        opening = [r"\begin{document}", r"\raggedbottom\appendix\numberwithin{equation}{section}"]
+        body = [*preamble, *opening, *body, citation.BIBLIOGRAPHY, r"\end{document}"]
+    heading = (
+        f"% Written by qcd1 {VERSION}; needs amsmath. It cites arXiv:1307.1416 and qcd1; "
+        "qcd1 appendix --bibtex gives both."
+    )
+    return "\n".join([heading, *body, ""])
+
+
+def _beyond_the_paper(names: list[str], is_all: bool) -> list[str]:
+    """Return the sections that follow those of the paper."""
+    repeated = [name for name in names if name in DEFAULT_SECTIONS]
+    if repeated and not is_all:
+        raise InputError(
+            f"{Option('as_paper', True)} already has its own section {repeated[0]}; leave out one "
+            "of the two"
+        )
+    return [name for name in names if name not in repeated]
+
+
+def _as_in_paper(request: Request, section: str, chiral: bool) -> Request:
+    """Return the request for one flavour's determinant, traces to degree 4, or the massless Z.
+
+    Further sections hold for any mass unless they are `chiral`, and then need a Z of their own.
+    """
+    if section not in DEFAULT_SECTIONS:
+        return dataclasses.replace(request, chiral=chiral, needs_own_z=not chiral)
+    if section == "partition":
+        return dataclasses.replace(request, chiral=True)
+    return dataclasses.replace(request, flavours=[1 if section == "determinants" else 2])
+
+
+def _section_names(
+    given: str | Iterable[str] | None, nc: int, group: str, unequal: bool
+) -> list[str]:
+    possible = list(SECTIONS)
+    if unequal or nc > limits.NC_TRACES:
+        possible = ["partition", "observables", "short", "simple"]
+    if unequal or group == "U":
+        possible = [name for name in possible if name not in ("short", "simple")]
+    if given is None:
+        is_plain = (nc, group, unequal) == (3, "SU", False)
+        given = DEFAULT_SECTIONS if is_plain else ("partition", "observables")
+    names = given.split(",") if isinstance(given, str) else list(given)
+    names = possible if names == ["all"] else list(dict.fromkeys(name.strip() for name in names))
+    for name in names:
+        if name not in _SECTIONS:
+            raise InputError(f"unknown section {shown(name)}; choose from {', '.join(SECTIONS)}")
+        if name not in possible:
+            raise InputError(
+                f"the section {name} is not supported for this group or these flavours; "
+                f"choose from {', '.join(possible)}"
+            )
+    return names
+
+
+def _flavours(nf: int | str | Iterable[int], names: list[str], nc: int, group: str) -> list[int]:
+    given = flavour_list(nf, limits.NF_FORMULA, "formulas") if isinstance(nf, str) else nf
+    flavours = list(given) if isinstance(given, Iterable) else [given]
+    if not (flavours and names):
+        raise InputError("an appendix needs at least one flavour number and one section")
+    for name in names:
+        purpose = f"the section {name} (choose others with {Option('sections')})"
+        highest = _SECTIONS[name].highest or limits.NF_TRACES[group][nc]
+        flavours = [whole_number(n, "nf", 1, highest, purpose) for n in flavours]
+    return list(dict.fromkeys(flavours))
+
+
+def approximate_pages(text: str, columns: int = 1) -> int:
+    """Return about how many pages of the article class, at 10 pt, an appendix fills."""
+    points = 0.0
+    for line in text.splitlines():
+        if line.startswith("  "):
+            points += (16 if "$" not in line else 12) + 10 * (r"\frac" in line)
+        elif line.startswith((r"\begin{", r"\section")):
+            points += 30 if "section" in line else 18
+        elif not line.startswith(("%", "\\")):
+            points += 12 * len(line) / (85 if columns == 1 else 58)
+    return math.ceil(points / (_PAGE * columns))

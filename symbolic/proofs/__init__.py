@@ -1,1 +1,0 @@
-"""Proofs that a subset has no negative weight: its polynomial, and the search over boxes."""
