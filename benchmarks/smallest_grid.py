@@ -10,7 +10,7 @@ from scipy import optimize
 
 from qcd1.model import Model
 from qcd1.numeric import Subset
-from qcd1.numeric.quadrature.landscape import NEGATIVE, Landscape
+from qcd1.numeric.sign_problem.landscape import NEGATIVE, Landscape
 
 FLAVOURS = (5, 6, 8, 12, 16, 24, 32, 48, 64, 96, 128, 160, 200)
 STEP = 0.125

@@ -17,7 +17,7 @@ from qcd1.model.tables.parameters import PARAMETERS
 from qcd1.model.tables.quantities import Entry, names_where
 from qcd1.model.weights.literature import MODELS
 from qcd1.model.weights.options import bare_mu_error
-from qcd1.numeric.subsets import Subset
+from qcd1.numeric.integrand.subsets import Subset
 
 _Group = TypeVar("_Group")
 

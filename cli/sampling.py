@@ -19,7 +19,7 @@ from qcd1.model.exact import whole_number
 from qcd1.model.files import require_other_file, require_suffix
 from qcd1.model.ranges import flavour_list
 from qcd1.model.tables.parameters import MASSES
-from qcd1.numeric.subsets import Subset
+from qcd1.numeric.integrand.subsets import Subset
 
 
 def simulate(

@@ -10,7 +10,7 @@ from qcd1.model import Model
 from qcd1.model.arguments import merged
 from qcd1.model.quantities import Quantity
 from qcd1.model.tables.parameters import WHOLE, ModelArguments
-from qcd1.numeric.subsets import Subset
+from qcd1.numeric.integrand.subsets import Subset
 from qcd1.presenting.progress import tracked
 from qcd1.symbolic.evaluation.arrays.approximations import TOLERANCE, approximate
 from qcd1.symbolic.evaluation.arrays.points import Places, Points

@@ -15,8 +15,8 @@ from qcd1.model.parameters import ComplexNumber
 from qcd1.model.quantities import parse_quantities
 from qcd1.model.seeds import point_seed
 from qcd1.model.tables.parameters import ModelArguments
-from qcd1.numeric.settings import DEFAULT_SAMPLES, default_quantities, require_simulation
-from qcd1.numeric.subsets import Subset
+from qcd1.numeric.integrand.subsets import Subset
+from qcd1.numeric.sampling.settings import DEFAULT_SAMPLES, default_quantities, require_simulation
 
 DEFAULT_FLAVOURS = (1, 2, 3, 4, 5, 6, 12)
 _POSITIVE = Subset.shift("pi/3", "-pi/3")
@@ -110,7 +110,7 @@ def check(
         require_simulation(point, wanted, samples, seed, threads, algorithm)
 
     # This loads the compiler, which bad input should not have to wait for.
-    from qcd1.numeric.simulation import simulate
+    from qcd1.numeric.sampling.simulation import simulate
 
     def report(index: int, done: int, total: int) -> None:
         if progress:

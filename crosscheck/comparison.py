@@ -10,7 +10,7 @@ from qcd1.crosscheck.judging.simulations import Decision, Point, Row, decide, ro
 from qcd1.model import Model
 from qcd1.model.exact import Number
 from qcd1.model.quantities import SIGNS
-from qcd1.numeric.results import Run
+from qcd1.numeric.sampling.results import Run
 from qcd1.presenting.canvas import Canvas, Plottable
 from qcd1.presenting.display import (
     Table,

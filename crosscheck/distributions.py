@@ -15,7 +15,7 @@ from qcd1.model.flavours import Mass
 from qcd1.model.options import Option
 from qcd1.model.parameters import ComplexNumber
 from qcd1.model.tables.parameters import ModelArguments
-from qcd1.numeric.quadrature.phases import phase_shares
+from qcd1.numeric.sign_problem.phases import phase_shares
 from qcd1.presenting.arrays import Array
 from qcd1.presenting.canvas import Canvas
 from qcd1.presenting.display import Table, Tabular, json_header

@@ -11,7 +11,7 @@ from qcd1.model.quantities import Quantity, parse_quantities
 from qcd1.symbolic.evaluation.digits import DEFAULT_DIGITS, Value, value_from_ball, values
 
 if TYPE_CHECKING:
-    from qcd1.numeric.subsets import Subset
+    from qcd1.numeric.integrand.subsets import Subset
 
 
 def reference(
@@ -101,9 +101,9 @@ def references(
 
 
 def _sign(quantity: Quantity, model: Model, digits: int, subset: "Subset | str") -> Value:
-    from qcd1.numeric.quadrature.average_signs import average_sign
-    from qcd1.numeric.sign_analysis import resolve_subset
-    from qcd1.numeric.subsets import Subset
+    from qcd1.numeric.integrand.subsets import Subset
+    from qcd1.numeric.sign_problem.analysis import resolve_subset
+    from qcd1.numeric.sign_problem.average_signs import average_sign
 
     if model.is_positive and not model.is_plain:
         return value_from_ball(quantity.name, model, arb(1), digits)

@@ -7,7 +7,7 @@ from pathlib import Path
 from qcd1.model import InputError, Model
 from qcd1.model.exact import Number, whole_number
 from qcd1.model.files import PathLike, quoted, require_writable, write_text
-from qcd1.numeric.settings import require_simulation
+from qcd1.numeric.sampling.settings import require_simulation
 from qcd1.presenting.canvas import Canvas
 
 

@@ -13,10 +13,10 @@ import numpy as np
 
 from qcd1.model import Model
 from qcd1.model.quantities import Quantity, parse_quantities
-from qcd1.numeric.definitions import Definitions
-from qcd1.numeric.settings import measured_quantities
-from qcd1.numeric.subsets import Subset
-from qcd1.numeric.torus import has_torus_sum, torus_sums
+from qcd1.numeric.integrand.subsets import Subset
+from qcd1.numeric.reference.definitions import Definitions
+from qcd1.numeric.reference.torus import has_torus_sum, torus_sums
+from qcd1.numeric.sampling.settings import measured_quantities
 from qcd1.presenting.arrays import Array
 from qcd1.symbolic import values
 

@@ -12,10 +12,10 @@ from qcd1.crosscheck.judging import verdicts
 from qcd1.crosscheck.judging.simulations import Row, size_of
 from qcd1.model import InputError, Model
 from qcd1.model.exact import Number
-from qcd1.numeric.results import Run
-from qcd1.numeric.settings import DEFAULT_SAMPLES
-from qcd1.numeric.simulation import simulate
-from qcd1.numeric.subsets import Subset
+from qcd1.numeric.integrand.subsets import Subset
+from qcd1.numeric.sampling.results import Run
+from qcd1.numeric.sampling.settings import DEFAULT_SAMPLES
+from qcd1.numeric.sampling.simulation import simulate
 from qcd1.symbolic.loop_relations.simple_sums import density_numbers
 
 

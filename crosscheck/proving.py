@@ -6,9 +6,9 @@ from fractions import Fraction
 
 from qcd1.model import InputError, Model
 from qcd1.model.exact import Number
-from qcd1.numeric import couplings
-from qcd1.numeric.definitions import Definitions
-from qcd1.numeric.subsets import Subset, as_subset
+from qcd1.numeric.integrand import couplings
+from qcd1.numeric.integrand.subsets import Subset, as_subset
+from qcd1.numeric.reference.definitions import Definitions
 from qcd1.symbolic.positivity.proof import Proof, Witness, prove_positivity
 from qcd1.symbolic.positivity.weight_polynomial import weight_polynomial
 

@@ -14,9 +14,9 @@ from qcd1.crosscheck.reading.vocabulary import column_label
 from qcd1.model import VERSION, InputError
 from qcd1.model.files import PathLike, replacing, require_suffix, write_text
 from qcd1.model.quantities import is_quantity
-from qcd1.numeric.ratios import part_error
-from qcd1.numeric.results import History, Run
-from qcd1.numeric.subsets import Subset
+from qcd1.numeric.integrand.subsets import Subset
+from qcd1.numeric.sampling.ratios import part_error
+from qcd1.numeric.sampling.results import History, Run
 from qcd1.presenting.arrays import Array
 
 RESULT_SUFFIXES = (".csv", ".json")

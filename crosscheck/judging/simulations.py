@@ -9,8 +9,8 @@ from qcd1.crosscheck.exact_values import references
 from qcd1.crosscheck.judging import verdicts
 from qcd1.model import Model
 from qcd1.model.quantities import SIGNS, Quantity
-from qcd1.numeric.doubts import Doubt, has_noisy_reweighting_factor, is_doubted
-from qcd1.numeric.results import Estimate, Run
+from qcd1.numeric.sampling.doubts import Doubt, has_noisy_reweighting_factor, is_doubted
+from qcd1.numeric.sampling.results import Estimate, Run
 from qcd1.presenting.display import finite_or_none, with_error
 
 _FEWEST_CHAINS = 16

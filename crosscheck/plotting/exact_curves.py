@@ -11,7 +11,7 @@ from qcd1.crosscheck.conventions import Conventions, meant_quantity, users_facto
 from qcd1.crosscheck.exact_values import reference
 from qcd1.model import Model
 from qcd1.model.quantities import Quantity
-from qcd1.numeric.subsets import Subset
+from qcd1.numeric.integrand.subsets import Subset
 from qcd1.presenting.arrays import Array
 from qcd1.presenting.series import ExactCurve, Series, Settings
 from qcd1.symbolic.evaluation.arrays.approximations import TOLERANCE, approximate

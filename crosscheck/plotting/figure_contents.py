@@ -11,9 +11,11 @@ from qcd1.crosscheck.plotting.figure_panels import FINER, Curve, Panel, PaperFig
 from qcd1.model import Model
 from qcd1.model.quantities import SIGNS
 from qcd1.model.seeds import point_seed
-from qcd1.numeric import Subset, onset, weights
-from qcd1.numeric.quadrature.average_signs import average_sign
-from qcd1.numeric.simulation import simulate
+from qcd1.numeric import Subset
+from qcd1.numeric.integrand import subset_weight
+from qcd1.numeric.sampling.simulation import simulate
+from qcd1.numeric.sign_problem import onset
+from qcd1.numeric.sign_problem.average_signs import average_sign
 from qcd1.presenting.arrays import Array
 from qcd1.presenting.labels import LABELS
 
@@ -195,7 +197,7 @@ def _weight_surfaces() -> list[Panel]:
             ("extended", extended, rf"$J\sigma^\mathrm{{ext}}$, $\alpha = -\beta = \pi/{divisor}$"),
         ]
         for name, subset, title in kinds:
-            surface = theta, theta, scale * weights.weight(model, subset, h, phi)
+            surface = theta, theta, scale * subset_weight.weight(model, subset, h, phi)
             panels.append(
                 Panel(
                     f"{name} mu/T={mu}",

@@ -20,9 +20,9 @@ from qcd1.model.quantities import parse_quantities
 from qcd1.model.ranges import complex_list
 from qcd1.model.seeds import point_seed
 from qcd1.model.tables.parameters import ANY_POTENTIAL, CONTINUOUS, NUMBERS, PARAMETERS
-from qcd1.numeric.doubts import stored_doubts
-from qcd1.numeric.settings import require_simulation
-from qcd1.numeric.subsets import Subset
+from qcd1.numeric.integrand.subsets import Subset
+from qcd1.numeric.sampling.doubts import stored_doubts
+from qcd1.numeric.sampling.settings import require_simulation
 from qcd1.presenting.progress import report
 from qcd1.symbolic.evaluation.arrays.points import extremes
 
@@ -123,7 +123,7 @@ class Task:
 
     def _simulated(self, model: Model, threads: int | None) -> Record:
         from qcd1.crosscheck.judging.simulations import rows_of
-        from qcd1.numeric.simulation import simulate
+        from qcd1.numeric.sampling.simulation import simulate
 
         options: dict[str, Any] = {
             "threads": threads,

@@ -16,8 +16,8 @@ from qcd1.model.files import PathLike
 from qcd1.model.options import Option
 from qcd1.model.quantities import parse_quantities
 from qcd1.model.tables.parameters import ModelArguments
-from qcd1.numeric.settings import DEFAULT_SAMPLES, default_quantities
-from qcd1.numeric.subsets import Subset, as_subset
+from qcd1.numeric.integrand.subsets import Subset, as_subset
+from qcd1.numeric.sampling.settings import DEFAULT_SAMPLES, default_quantities
 from qcd1.symbolic.evaluation.digits import DEFAULT_DIGITS
 
 _DEFAULT_QUANTITIES = ("density", "condensate", "polyakov", "antipolyakov")

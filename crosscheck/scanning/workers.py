@@ -16,7 +16,7 @@ from typing import Any, TypeAlias
 from qcd1.crosscheck.scanning.plan import Plan, Record
 from qcd1.model import VERSION, InputError
 from qcd1.model.options import names_flags
-from qcd1.numeric.settings import available_cores
+from qcd1.numeric.sampling.settings import available_cores
 
 Keep: TypeAlias = Callable[[Sequence[int], Sequence[Record]], None]
 

@@ -17,8 +17,8 @@ from qcd1.crosscheck.validating import validate
 from qcd1.crosscheck.validation import Validation
 from qcd1.model import InputError
 from qcd1.model.exact import shown
-from qcd1.numeric.doubts import has_noisy_reweighting_factor
-from qcd1.numeric.results import Run
+from qcd1.numeric.sampling.doubts import has_noisy_reweighting_factor
+from qcd1.numeric.sampling.results import Run
 
 _BLUNT = 0.5
 """A method must be able to show a bias of this share of a quantity's size."""

@@ -13,6 +13,16 @@ from types import ModuleType
 
 MOVED: dict[str, str] = {
     "crosscheck.judging.CheckedValue": "crosscheck.judging.pulls.CheckedValue",
+    "numeric.doubts.Doubt": "numeric.sampling.doubts.Doubt",
+    "numeric.doubts.Reason": "numeric.sampling.doubts.Reason",
+    "numeric.onset.Threshold": "numeric.sign_problem.onset.Threshold",
+    "numeric.results.Estimate": "numeric.sampling.results.Estimate",
+    "numeric.results.History": "numeric.sampling.results.History",
+    "numeric.results.Run": "numeric.sampling.results.Run",
+    "numeric.sign_analysis.ShiftSearch": "numeric.sign_problem.analysis.ShiftSearch",
+    "numeric.sign_analysis.Signs": "numeric.sign_problem.analysis.Signs",
+    "numeric.subsets.Angle": "numeric.integrand.subsets.Angle",
+    "numeric.subsets.Subset": "numeric.integrand.subsets.Subset",
     "symbolic.evaluation.Value": "symbolic.evaluation.digits.Value",
     "symbolic.expression.Sum": "symbolic.formulas.expression.Sum",
     "symbolic.expression.Term": "symbolic.formulas.expression.Term",

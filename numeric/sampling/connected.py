@@ -8,7 +8,7 @@ import numpy as np
 from qcd1.model.quantities import Quantity
 from qcd1.numeric.sampling.chains import Chains, Estimator
 from qcd1.numeric.sampling.lanes import RESIDUAL, SUM_DENOMINATOR, SUM_RESIDUAL, SUM_SQUARE
-from qcd1.numeric.settings import SUSCEPTIBILITY_PARTS
+from qcd1.numeric.sampling.settings import SUSCEPTIBILITY_PARTS
 from qcd1.presenting.arrays import Array
 
 _NAME = "polyakov_susceptibility"

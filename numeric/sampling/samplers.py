@@ -5,13 +5,13 @@ from collections.abc import Mapping, Sequence
 from qcd1.model import InputError, Model
 from qcd1.model.exact import shown
 from qcd1.model.quantities import Quantity, is_reserved
+from qcd1.numeric.integrand.subsets import Subset
 from qcd1.numeric.sampling.chains import Sampler
 from qcd1.numeric.sampling.general.sampler import GeneralSampler
 from qcd1.numeric.sampling.paper import formulations
 from qcd1.numeric.sampling.paper.batched import BatchedSampler
 from qcd1.numeric.sampling.paper.layout import Observable, layout_for
 from qcd1.numeric.sampling.paper.tuned import CompiledSampler
-from qcd1.numeric.subsets import Subset
 
 
 def sampler_for(

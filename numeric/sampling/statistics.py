@@ -14,11 +14,11 @@ import numpy as np
 
 from qcd1.model import InputError, Model
 from qcd1.model.quantities import SIGNS
-from qcd1.numeric.doubts import Doubt, Reason, reason_for_doubt
-from qcd1.numeric.ratios import part_error
-from qcd1.numeric.results import Estimate, History
 from qcd1.numeric.sampling import lanes
 from qcd1.numeric.sampling.chains import Chains, Estimator
+from qcd1.numeric.sampling.doubts import Doubt, Reason, reason_for_doubt
+from qcd1.numeric.sampling.ratios import part_error
+from qcd1.numeric.sampling.results import Estimate, History
 from qcd1.presenting.arrays import Array
 
 

@@ -8,7 +8,7 @@ import mpmath
 
 from qcd1.model import InputError, Model
 from qcd1.model.quantities import Quantity
-from qcd1.numeric import couplings
+from qcd1.numeric.integrand import couplings
 from qcd1.numeric.targets.scaled import EXPONENT_OF_ZERO, Numbers
 
 _EXPONENT_STEP = 8

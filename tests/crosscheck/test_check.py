@@ -11,8 +11,8 @@ from helpers import LAYERS, PROGRAM, ROOT, strict_json
 
 from qcd1 import crosscheck, numeric
 from qcd1.model import Model
-from qcd1.numeric.results import Estimate
 from qcd1.numeric.sampling.paper import tuned
+from qcd1.numeric.sampling.results import Estimate
 
 POINT = Model(3, am=0.1, mu_over_t=0.5)
 

@@ -16,8 +16,8 @@ from helpers import PROGRAM, hear_ctrl_c
 
 from qcd1 import crosscheck, numeric, symbolic
 from qcd1.model import InputError, Model
-from qcd1.numeric.quadrature.average_signs import average_sign
-from qcd1.numeric.quadrature.negative_parts import negative_parts
+from qcd1.numeric.sign_problem.average_signs import average_sign
+from qcd1.numeric.sign_problem.negative_parts import negative_parts
 
 
 @pytest.mark.parametrize("mu", [0.0004, 0.0013, 0.002])

@@ -16,7 +16,7 @@ from qcd1.crosscheck.reading.dataset import ROUNDING, Datum, Doubt
 from qcd1.crosscheck.reading.traces import thinned
 from qcd1.model.quantities import SIGNS
 from qcd1.model.tables.quantities import names_where
-from qcd1.numeric.ratios import part_error
+from qcd1.numeric.sampling.ratios import part_error
 from qcd1.presenting.arrays import Array
 
 _ENOUGH_TAU = 100

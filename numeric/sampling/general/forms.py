@@ -9,9 +9,9 @@ import numpy as np
 
 from qcd1.model import InputError, Model
 from qcd1.model.quantities import Quantity
-from qcd1.numeric import couplings
+from qcd1.numeric.integrand import couplings
+from qcd1.numeric.integrand.subsets import Subset
 from qcd1.numeric.sampling.general import cube_kernels, kernels
-from qcd1.numeric.subsets import Subset
 from qcd1.presenting.arrays import Array
 
 Form: TypeAlias = Mapping[int, complex]

@@ -7,12 +7,12 @@ import numpy as np
 
 from qcd1.model import InputError, Model
 from qcd1.model.quantities import Quantity
+from qcd1.numeric.integrand.subsets import Subset
 from qcd1.numeric.sampling import lanes
 from qcd1.numeric.sampling.chains import RELAXATION_TIMES, Block, Estimator, Measurements
 from qcd1.numeric.sampling.general import cells, cube_kernels, kernels
 from qcd1.numeric.sampling.general.forms import Form, Forms
 from qcd1.numeric.sampling.lanes import LANES
-from qcd1.numeric.subsets import Subset
 from qcd1.presenting.arrays import Array
 
 _PILOT = 4096

@@ -6,13 +6,13 @@ import mpmath
 import numpy as np
 
 from qcd1.model import Model
-from qcd1.numeric import couplings, weights
+from qcd1.numeric.integrand import couplings, subset_weight
+from qcd1.numeric.integrand.subsets import Subset
 from qcd1.numeric.sampling import lanes
 from qcd1.numeric.sampling.chains import Measurements
 from qcd1.numeric.sampling.paper import kernels
 from qcd1.numeric.sampling.paper.layout import Layout
 from qcd1.numeric.sampling.paper.proposals import Proposals
-from qcd1.numeric.subsets import Subset
 from qcd1.presenting.arrays import Array
 
 _TYPICAL_POINTS = 6
@@ -35,9 +35,9 @@ class PaperSampler:
         """Return typical points and uniform ones, with the lowest weight of a thousand."""
         count = max(1, min(_TYPICAL_POINTS, 100 // len(self.subset.shifts)))
         typical = np.array(self.proposals.draw(generator, count)[:2])
-        h = generator.uniform(*weights.domain(self.subset), 1000)
+        h = generator.uniform(*subset_weight.domain(self.subset), 1000)
         phi = generator.uniform(0, math.pi, 1000)
-        chosen = [*range(count - 1), weights.weight(self.model, self.subset, h, phi).argmin()]
+        chosen = [*range(count - 1), subset_weight.weight(self.model, self.subset, h, phi).argmin()]
         return np.hstack([typical, [h[chosen], phi[chosen]]])
 
     def measure(self, points: Array) -> Measurements:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from qcd1.numeric import weights
+from qcd1.numeric.integrand import subset_weight
 from qcd1.numeric.sampling import lanes
 from qcd1.numeric.sampling.chains import Block
 from qcd1.numeric.sampling.lanes import LANES
@@ -27,7 +27,7 @@ class BatchedSampler(PaperSampler):
         super().__init__(model, subset, formulation.layout)
         self.formulation, self.haar = formulation, haar
         self.diagonal = Diagonal(model, subset, dataclasses.replace(self.layout, observables={}))
-        self.proposals = tabulate(self._on_torus, *weights.domain(subset))
+        self.proposals = tabulate(self._on_torus, *subset_weight.domain(subset))
         self.burn_in = 0
         cost = len(subset.shifts) * model.nt ** (2 * haar) * (1 + 4 * len(self.layout.observables))
         self.stride = max(1, 64 // cost)
@@ -36,7 +36,7 @@ class BatchedSampler(PaperSampler):
         self.centres: Array = above / below
 
     def _on_torus(self, h: Array, phi: Array) -> Array:
-        return self.diagonal.channels(weights.eigenvalues(h, phi).T)
+        return self.diagonal.channels(subset_weight.eigenvalues(h, phi).T)
 
     def all_channels(self, h: Array, phi: Array) -> Array:
         """Return the channels at some angles, with eigenvectors that are random but fixed."""
@@ -49,7 +49,7 @@ class BatchedSampler(PaperSampler):
     def _missing_jacobian(self, h: Array, phi: Array) -> Array | float:
         """Return J if the formulation's channels leave it to the Haar measure."""
         full = isinstance(self.formulation, Loops)
-        return weights.jacobian(weights.eigenvalues(h, phi)) if full else 1.0
+        return subset_weight.jacobian(subset_weight.eigenvalues(h, phi)) if full else 1.0
 
     def block(self, seed: np.random.SeedSequence) -> Block:
         """Return new chains, in equilibrium."""

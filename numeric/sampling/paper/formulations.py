@@ -11,13 +11,13 @@ import numpy as np
 
 from qcd1.model import InputError, Model
 from qcd1.model.exact import shown
-from qcd1.numeric import weights
+from qcd1.numeric.integrand import subset_weight
+from qcd1.numeric.integrand.subset_weight import CENTRE
+from qcd1.numeric.integrand.subsets import Subset
 from qcd1.numeric.sampling import lanes
 from qcd1.numeric.sampling.paper import kernels
 from qcd1.numeric.sampling.paper.layout import Layout, Observable
 from qcd1.numeric.sampling.paper.links import dagger, dirac_matrix, haar_links, polyakov_loop
-from qcd1.numeric.subsets import Subset
-from qcd1.numeric.weights import CENTRE
 from qcd1.presenting.arrays import Array
 
 
@@ -36,12 +36,12 @@ class Formulation:
 
     def __init__(self, model: Model, subset: Subset, layout: Layout) -> None:
         self.model, self.subset, self.layout = model, subset, layout
-        self.couplings = weights.couplings(model)
+        self.couplings = subset_weight.couplings(model)
 
     def embed(self, generator: np.random.Generator, h: Array, phi: Array) -> Array:
         """Return configurations with the given eigenvalues that are otherwise Haar-random."""
         basis = haar_links(generator, len(h))
-        loops: Array = (basis * weights.eigenvalues(h, phi).T[:, None, :]) @ dagger(basis)
+        loops: Array = (basis * subset_weight.eigenvalues(h, phi).T[:, None, :]) @ dagger(basis)
         return loops
 
     def members(self, configurations: Array) -> Iterator[Member]:
@@ -57,7 +57,7 @@ class Formulation:
         """Return the channels of the subsets that the configurations seed."""
         total = np.zeros((self.layout.channels, len(configurations)))
         for member in self.members(configurations):
-            others = member.share * weights.integer_power(member.det, self.model.nf - 1)
+            others = member.share * subset_weight.integer_power(member.det, self.model.nf - 1)
             power = others * member.det
             total[kernels.SIGMA] += power.real  # eq. (4.11)
             total[kernels.DENSITY] += (others * member.density).real  # eq. (4.12)
@@ -87,8 +87,8 @@ class Formulation:
         if len(self.subset.shifts) > 1:
             values, basis = np.linalg.eig(loops)
             inverse = np.linalg.inv(basis)
-            for x in list(weights.shifted(values.T, self.subset))[1:]:
-                ratio = weights.jacobian(x) / weights.jacobian(values.T)
+            for x in list(subset_weight.shifted(values.T, self.subset))[1:]:
+                ratio = subset_weight.jacobian(x) / subset_weight.jacobian(values.T)
                 moved = (basis * x.T[:, None, :]) @ inverse
                 yield from ((ratio, omega * moved) for omega in centre)
 
@@ -97,12 +97,12 @@ class Diagonal(Formulation):
     """Configurations are the eigenvalues of P, and carry the Haar factor (eq. 4.22)."""
 
     def embed(self, generator: np.random.Generator, h: Array, phi: Array) -> Array:
-        return weights.eigenvalues(h, phi).T
+        return subset_weight.eigenvalues(h, phi).T
 
     def members(self, configurations: Array) -> Iterator[Member]:
         c = self.couplings
-        for seed in weights.shifted(configurations.T, self.subset):
-            haar = weights.jacobian(seed)
+        for seed in subset_weight.shifted(configurations.T, self.subset):
+            haar = subset_weight.jacobian(seed)
             for x in (omega * seed for omega in CENTRE[: self.subset.rotations]):
                 f = c.factors(x)
                 cofactors = f[[1, 2, 0]] * f[[2, 0, 1]]
@@ -110,7 +110,7 @@ class Diagonal(Formulation):
                 yield Member(haar, f[0] * cofactors[0], density, cofactors.sum(axis=0), x)
 
     def trace(self, loop: Array, winding: int) -> Array:
-        power = weights.integer_power(loop if winding >= 0 else loop.conj(), abs(winding))
+        power = subset_weight.integer_power(loop if winding >= 0 else loop.conj(), abs(winding))
         return np.asarray(power.sum(axis=0))
 
 

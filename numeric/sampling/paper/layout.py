@@ -11,11 +11,11 @@ import numpy as np
 from qcd1.model import InputError, Model
 from qcd1.model.quantities import Quantity
 from qcd1.model.traces.polynomials import TracePolynomial
+from qcd1.numeric.integrand.subset_weight import couplings, mass_slope
+from qcd1.numeric.integrand.subsets import Subset
 from qcd1.numeric.sampling import lanes
 from qcd1.numeric.sampling.chains import Estimator
 from qcd1.numeric.sampling.paper import kernels
-from qcd1.numeric.subsets import Subset
-from qcd1.numeric.weights import couplings, mass_slope
 from qcd1.presenting.arrays import Array
 
 Observable: TypeAlias = Callable[[Array], complex]

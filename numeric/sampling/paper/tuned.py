@@ -6,14 +6,14 @@ from functools import partial
 import numpy as np
 
 from qcd1.model import Model
+from qcd1.numeric.integrand.subset_weight import couplings, domain
+from qcd1.numeric.integrand.subsets import Subset
 from qcd1.numeric.sampling import lanes
 from qcd1.numeric.sampling.chains import Block
 from qcd1.numeric.sampling.paper import kernels
 from qcd1.numeric.sampling.paper.base import PaperSampler
 from qcd1.numeric.sampling.paper.layout import Layout
 from qcd1.numeric.sampling.paper.proposals import tabulate
-from qcd1.numeric.subsets import Subset
-from qcd1.numeric.weights import couplings, domain
 from qcd1.presenting.arrays import Array
 
 

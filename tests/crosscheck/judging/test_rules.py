@@ -31,7 +31,7 @@ from qcd1.crosscheck.reading.dataset import Doubt as HistoryDoubt
 from qcd1.crosscheck.scanning.plan import Plan, Task
 from qcd1.model.quantities import parse_quantities
 from qcd1.numeric import Estimate, Run, Subset
-from qcd1.numeric.doubts import Doubt, Reason
+from qcd1.numeric.sampling.doubts import Doubt, Reason
 from qcd1.numeric.sampling.paper import kernels
 from qcd1.numeric.sampling.paper.tuned import CompiledSampler
 

@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 
 from qcd1 import crosscheck, symbolic
 from qcd1.model import InputError, Model
-from qcd1.numeric import weights
+from qcd1.numeric.integrand import subset_weight
 from qcd1.symbolic.evaluation.certified import arithmetic, tails
 
 
@@ -148,8 +148,11 @@ def test_the_critical_line_against_the_trapezoid_rule(nf, muc):
     model = Model(nf, muc_over_t=muc, mu_over_t=muc)
     found = symbolic.values(["phase_pq", "phase_full"], model, 50)
     grid = (np.arange(900) + 0.5) * np.pi / 900
-    x = weights.eigenvalues(grid[:, None], grid)
-    terms = weights.jacobian(x) * weights.determinants(weights.couplings(model), x, 1)[0] ** nf
+    x = subset_weight.eigenvalues(grid[:, None], grid)
+    terms = (
+        subset_weight.jacobian(x)
+        * subset_weight.determinants(subset_weight.couplings(model), x, 1)[0] ** nf
+    )
     assert float(found["phase_pq"]) == pytest.approx(terms.sum().real / abs(terms).sum(), abs=2e-7)
     phase = (terms * np.sign(terms)).sum().real / terms.sum().real
     assert float(found["phase_full"]) == pytest.approx(phase, abs=2e-6)

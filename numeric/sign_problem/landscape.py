@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from qcd1.model import Model
-from qcd1.numeric import weights
-from qcd1.numeric.quadrature.minimise import descend, lowest_minima
-from qcd1.numeric.subsets import Subset
+from qcd1.numeric.integrand import subset_weight
+from qcd1.numeric.integrand.subsets import Subset
+from qcd1.numeric.sign_problem.minimise import descend, lowest_minima
 from qcd1.presenting.arrays import Array
 
 NEGATIVE = -1e-12
@@ -33,12 +33,12 @@ class Landscape:
 
     def __init__(self, model: Model, subset: Subset) -> None:
         self.model, self.subset = model, subset
-        self.couplings = weights.couplings(model)
+        self.couplings = subset_weight.couplings(model)
         self.shifts = np.array([(float(a), float(b)) for a, b in subset.shifts])
         if subset.kind == "grid":  # one cell of the grid stands for all
             self.box = (0.0, math.pi / subset.side, 2 * math.pi / subset.side)
         else:
-            self.box = (*weights.domain(subset), math.pi)
+            self.box = (*subset_weight.domain(subset), math.pi)
 
     def relative(self, h: Array, phi: Array) -> Array:
         """Return the weight over the sum of its members' moduli: from −1 to 1 however small."""
@@ -59,11 +59,13 @@ class Landscape:
 
     def _piece(self, h: Array, phi: Array) -> Array:
         alpha, beta = self.shifts.T[:, :, None]
-        x = weights.eigenvalues(h + beta / 2, phi + alpha + beta / 2)
-        haar = weights.jacobian(x) if len(self.shifts) > 1 else np.ones(x.shape[1:])
-        dets = weights.determinants(self.couplings, x, self.subset.rotations) * (haar > _DEGENERATE)
+        x = subset_weight.eigenvalues(h + beta / 2, phi + alpha + beta / 2)
+        haar = subset_weight.jacobian(x) if len(self.shifts) > 1 else np.ones(x.shape[1:])
+        dets = subset_weight.determinants(self.couplings, x, self.subset.rotations) * (
+            haar > _DEGENERATE
+        )
         largest = abs(dets).max(axis=(0, 1)) + 1e-300
-        powers = haar * weights.integer_power(dets / largest, self.model.nf)
+        powers = haar * subset_weight.integer_power(dets / largest, self.model.nf)
         total, modulus = powers.real.mean(axis=(0, 1)), abs(powers).mean(axis=(0, 1))
         relative = np.divide(total, modulus, out=np.ones_like(total), where=modulus > 0)
         return np.stack([relative, modulus * largest**self.model.nf])

@@ -6,8 +6,8 @@ import pytest
 
 import qcd1
 from qcd1.crosscheck import compare
-from qcd1.numeric import doubts
-from qcd1.numeric.doubts import Doubt, Reason, reason_for_doubt, stored_doubts
+from qcd1.numeric.sampling import doubts
+from qcd1.numeric.sampling.doubts import Doubt, Reason, reason_for_doubt, stored_doubts
 
 DROWNED = {"nf": 0, "beta1": 20, "beta2": -20, "quantities": ["polyakov"], "samples": 10**4}
 

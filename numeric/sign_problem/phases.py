@@ -15,7 +15,7 @@ import numpy as np
 
 from qcd1.model import InputError, Model
 from qcd1.model.weights.factors import MIRROR
-from qcd1.numeric import couplings
+from qcd1.numeric.integrand import couplings
 from qcd1.presenting.arrays import Array
 from qcd1.presenting.progress import report
 

@@ -12,7 +12,7 @@ import pytest
 
 import qcd1
 from qcd1 import Model
-from qcd1.numeric import couplings
+from qcd1.numeric.integrand import couplings
 from qcd1.numeric.targets.action import Action, Factor
 
 PRECISIONS = pytest.mark.parametrize("dtype", [np.complex64, np.complex128])

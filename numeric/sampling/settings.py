@@ -7,7 +7,7 @@ from qcd1.model.exact import Number, shown, whole_number
 from qcd1.model.options import Option
 from qcd1.model.quantities import Quantity, parse_quantities
 from qcd1.model.tables.quantities import names_where
-from qcd1.numeric.subsets import Subset
+from qcd1.numeric.integrand.subsets import Subset
 
 DEFAULT_SAMPLES = 10**6
 ALGORITHMS = ("diagonal", "links", "dirac")

@@ -11,9 +11,9 @@ import mpmath
 from qcd1.model import InputError, Model, limits
 from qcd1.model.exact import whole_number
 from qcd1.model.quantities import Quantity, parse_quantities
-from qcd1.numeric.definitions import Definitions
-from qcd1.numeric.settings import SUSCEPTIBILITY_PARTS, measured_quantities
-from qcd1.numeric.subsets import Subset, subset_of
+from qcd1.numeric.integrand.subsets import Subset, subset_of
+from qcd1.numeric.reference.definitions import Definitions
+from qcd1.numeric.sampling.settings import SUSCEPTIBILITY_PARTS, measured_quantities
 from qcd1.presenting.progress import tracked
 
 _MOST_POINTS = 70_000

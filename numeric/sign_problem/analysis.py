@@ -12,10 +12,10 @@ import numpy as np
 from qcd1.model import InputError, Model, limits
 from qcd1.model.options import Option
 from qcd1.model.quantities import Quantity
-from qcd1.numeric import weights
-from qcd1.numeric.quadrature.average_signs import average_sign
-from qcd1.numeric.quadrature.landscape import NEGATIVE, Landscape, Minimum
-from qcd1.numeric.subsets import Subset, subset_of
+from qcd1.numeric.integrand import subset_weight
+from qcd1.numeric.integrand.subsets import Subset, subset_of
+from qcd1.numeric.sign_problem.average_signs import average_sign
+from qcd1.numeric.sign_problem.landscape import NEGATIVE, Landscape, Minimum
 from qcd1.presenting.display import Table, Tabular, json_header
 from qcd1.presenting.progress import tracked
 
@@ -161,7 +161,9 @@ def signs(model: Model, subset: Subset | str = "z3") -> Signs:
     z = average.net
     if subset.kind != "z3" and negative:
         average = average_sign(model, subset)
-    first, second, third = np.angle(weights.eigenvalues(np.array(lowest.h), np.array(lowest.phi)))
+    first, second, third = np.angle(
+        subset_weight.eigenvalues(np.array(lowest.h), np.array(lowest.phi))
+    )
     return Signs(
         model=model,
         subset=subset,

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from qcd1.model import Model
-from qcd1.numeric.subsets import Subset
+from qcd1.numeric.integrand.subsets import Subset
 from qcd1.presenting.arrays import Array
 
 CENTRE = np.exp(2j * np.pi * np.arange(3) / 3)

@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 import qcd1
-from qcd1.numeric.ratios import part_error
+from qcd1.numeric.sampling.ratios import part_error
 
 NEAR_A_ZERO_OF_Z = qcd1.Model(100, am=0.1, mu_over_t="0.1+1.047i")
 

@@ -13,10 +13,10 @@ import numpy as np
 from numpy.polynomial import legendre
 
 from qcd1.model import Model
-from qcd1.numeric import weights
-from qcd1.numeric.quadrature.minimise import descend_all, local_minima
-from qcd1.numeric.quadrature.negative_parts import negative_parts
-from qcd1.numeric.subsets import Subset
+from qcd1.numeric.integrand import subset_weight
+from qcd1.numeric.integrand.subsets import Subset
+from qcd1.numeric.sign_problem.minimise import descend_all, local_minima
+from qcd1.numeric.sign_problem.negative_parts import negative_parts
 from qcd1.presenting.arrays import Array
 from qcd1.presenting.progress import tracked
 
@@ -77,11 +77,11 @@ class _Surface:
     def __init__(self, model: Model, subset: Subset) -> None:
         side = subset.side if subset.kind == "grid" else 1
         rotations = subset.rotations if side % 3 else 1
-        self.domain = weights.domain(subset if side % 3 else Subset.none())
+        self.domain = subset_weight.domain(subset if side % 3 else Subset.none())
         along, across = (2 * model.nf + 4) // side, (4 * model.nf + 8) // (side * rotations)
         h = 2 * math.pi / rotations * np.arange(2 * across + 1) / (2 * across + 1)
         phi = np.linspace(0, math.pi, along + 2)
-        sampled = weights.weight(model, subset, h[:, None] / side, phi / side)
+        sampled = subset_weight.weight(model, subset, h[:, None] / side, phi / side)
         in_phi = np.fft.irfft(sampled, axis=1)[:, : along + 1]
         in_phi[:, 1:] *= 2
         spectrum = np.fft.rfft(in_phi, axis=0) / len(h)

@@ -11,8 +11,8 @@ from qcd1.model import InputError, Model
 from qcd1.model.exact import shown
 from qcd1.model.files import PathLike
 from qcd1.model.quantities import ByQuantity
-from qcd1.numeric.doubts import Doubt, stored_doubts
-from qcd1.numeric.subsets import Subset
+from qcd1.numeric.integrand.subsets import Subset
+from qcd1.numeric.sampling.doubts import Doubt, stored_doubts
 from qcd1.presenting import runs
 from qcd1.presenting.arrays import Array
 from qcd1.presenting.canvas import Canvas

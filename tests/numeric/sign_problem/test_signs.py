@@ -4,9 +4,10 @@ from scipy import optimize
 
 from qcd1 import crosscheck, numeric
 from qcd1.model import Model
-from qcd1.numeric import Subset, weights
-from qcd1.numeric.quadrature import average_signs
-from qcd1.numeric.quadrature.landscape import Landscape
+from qcd1.numeric import Subset
+from qcd1.numeric.integrand import subset_weight
+from qcd1.numeric.sign_problem import average_signs
+from qcd1.numeric.sign_problem.landscape import Landscape
 
 SHIFT = Subset.shift("pi/3", "-pi/3")
 
@@ -25,7 +26,7 @@ def test_the_error_estimate_of_the_quadrature_holds(nf, mu, subset, monkeypatch)
     model = Model(nf, mu_over_t=mu)
     found = average_signs.average_sign(model, subset)
     grid = (np.arange(600) + 0.5) * np.pi / 600
-    plain = weights.weight(model, subset, grid[:, None], grid)
+    plain = subset_weight.weight(model, subset, grid[:, None], grid)
     assert 1 - found.value == pytest.approx(1 - plain.sum() / abs(plain).sum(), rel=0.02)
     monkeypatch.setattr(average_signs, "_PANELS", 67)
     assert (
@@ -67,7 +68,9 @@ def test_the_report_on_six_flavours(qcd1):
     )
     assert found["subset_sign"] == pytest.approx(0.99975, abs=5e-6)
     grid = (np.arange(500) + 0.5) * np.pi / 500
-    share = (weights.weight(Model(6, mu_over_t=1), Subset.z3(), grid[:, None], grid) < 0).mean()
+    share = (
+        subset_weight.weight(Model(6, mu_over_t=1), Subset.z3(), grid[:, None], grid) < 0
+    ).mean()
     assert found["negative_share"] == pytest.approx(share, abs=5e-4)
 
 
@@ -93,7 +96,7 @@ def test_the_search_finds_the_shift_of_the_paper(qcd1):
 @pytest.mark.parametrize(("side", "constant"), [(9, True), (4, False)])
 def test_a_fine_grid_has_a_constant_weight(side, constant):
     h, phi = np.random.default_rng(1).uniform(0, np.pi, (2, 50))
-    found = weights.weight(Model(2, am=0.1, mu_over_t=1), Subset.grid(side), h, phi)
+    found = subset_weight.weight(Model(2, am=0.1, mu_over_t=1), Subset.grid(side), h, phi)
     assert (np.ptp(found) < 1e-12 * found.mean()) == constant
 
 

@@ -12,8 +12,8 @@ import numpy as np
 
 from qcd1.model import Model, limits
 from qcd1.model.exact import Number
-from qcd1.numeric import weights
-from qcd1.numeric.quadrature.minimise import descend, lowest_minima
+from qcd1.numeric.integrand import subset_weight
+from qcd1.numeric.sign_problem.minimise import descend, lowest_minima
 from qcd1.presenting.arrays import Array
 from qcd1.presenting.display import Table, Tabular, json_header
 
@@ -60,7 +60,7 @@ class Threshold(Tabular):
 def z3_determinants(muc: float, mu: Array, x: Array) -> Array:
     """Return det D at the three rotations of the eigenvalues x, along the first axis."""
     z = np.exp(mu)
-    rotated = [omega * x for omega in weights.CENTRE]
+    rotated = [omega * x for omega in subset_weight.CENTRE]
     return np.stack([(2 * math.cosh(muc) + z * p + p.conj() / z).prod(axis=0) for p in rotated])
 
 
@@ -100,7 +100,7 @@ def threshold(
     muc = model.muc_float
 
     def first_zero(h: Array, phi: Array, mu: Array) -> Array:
-        return _first_zero(z3_determinants(muc, mu, weights.eigenvalues(h, phi)))
+        return _first_zero(z3_determinants(muc, mu, subset_weight.eigenvalues(h, phi)))
 
     # Far from μ_c the determinant tends to a constant, and its phase to zero.
     potentials = np.linspace(max(0.0, muc - _MU_RANGE), muc + _MU_RANGE, 65)
@@ -108,7 +108,9 @@ def threshold(
     indices = lowest_minima(first_zero(*np.meshgrid(*axes, indexing="ij")))
     starts = np.array([axis[k] for axis, k in zip(axes, indices, strict=True)])
     nf, (h, phi, mu) = descend(first_zero, starts[:, :6], np.array([a[1] - a[0] for a in axes]))
-    rotations = [np.angle(omega * weights.eigenvalues(h, phi)) for omega in weights.CENTRE]
+    rotations = [
+        np.angle(omega * subset_weight.eigenvalues(h, phi)) for omega in subset_weight.CENTRE
+    ]
     angles = sorted(min(rotations, key=lambda turned: abs(turned).min()).tolist(), key=abs)
     mass = {
         name: value for name, value in model.as_dict().items() if name not in ("nf", "mu_over_t")

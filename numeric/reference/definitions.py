@@ -15,8 +15,8 @@ import mpmath
 from qcd1.model import Model
 from qcd1.model.quantities import Quantity
 from qcd1.model.weights.factors import Quark
-from qcd1.numeric import couplings
-from qcd1.numeric.subsets import Angle, Subset
+from qcd1.numeric.integrand import couplings
+from qcd1.numeric.integrand.subsets import Angle, Subset
 
 
 @dataclass(frozen=True)

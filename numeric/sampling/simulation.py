@@ -11,21 +11,21 @@ from qcd1.model.memory import require_memory
 from qcd1.model.parameters import ComplexNumber
 from qcd1.model.quantities import ByQuantity, parse_quantities
 from qcd1.model.tables.parameters import ModelArguments
-from qcd1.numeric.results import Run
+from qcd1.numeric.integrand.subsets import Subset
 from qcd1.numeric.sampling.chains import Progress, Sampler, run_chains
 from qcd1.numeric.sampling.connected import with_susceptibility
 from qcd1.numeric.sampling.paper.layout import Observable
+from qcd1.numeric.sampling.results import Run
 from qcd1.numeric.sampling.samplers import sampler_for
-from qcd1.numeric.sampling.statistics import Analysis
-from qcd1.numeric.settings import (
+from qcd1.numeric.sampling.settings import (
     DEFAULT_SAMPLES,
     available_cores,
     default_quantities,
     measured_quantities,
     require_simulation,
 )
-from qcd1.numeric.sign_analysis import resolve_subset
-from qcd1.numeric.subsets import Subset
+from qcd1.numeric.sampling.statistics import Analysis
+from qcd1.numeric.sign_problem.analysis import resolve_subset
 
 
 def simulate(

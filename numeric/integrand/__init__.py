@@ -1,0 +1,1 @@
+"""What the rooms of this layer integrate: couplings, subsets and their weights."""

@@ -1,0 +1,1 @@
+"""The definitions in arbitrary precision, which are the oracle for the kernels."""

@@ -1,0 +1,1 @@
+"""The sign problem without sampling: average signs, phases, and where weights turn negative."""
