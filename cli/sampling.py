@@ -79,17 +79,17 @@ def check(
     Without model options this covers nf = 1 to 6 and 12, massless and massive, at four values
     of mu/T. With them it checks that point; --nf may be a list such as 1-6,12.
     """
-    from qcd1.crosscheck import checking
+    from qcd1.crosscheck.selfcheck import check
 
     models = None
     if given := parameters.given():
-        flavours: Sequence[int | None] = checking.DEFAULT_FLAVOURS
+        flavours: Sequence[int | None] = check.DEFAULT_FLAVOURS
         if "nf" in given:
             flavours = flavour_list(given.pop("nf"), limits.NF_SIMULATION, "simulation", low=0)
         elif given.keys() & {"flavours", "model"}:
             flavours = [None]
         models = [Model(nf, **given) for nf in flavours]
-    result = checking.check(
+    result = check.check(
         models,
         quantities or None,
         subset=subsets.chosen(),
@@ -163,7 +163,7 @@ def signs(
 def _report_choice(options: SubsetOptions, model: Model, subset: Subset) -> None:
     """Say whether the subset that --subset auto chose is proved to be positive."""
     if options.chosen() == "auto":
-        from qcd1.crosscheck.proving import is_proved_at
+        from qcd1.crosscheck.selfcheck.proving import is_proved_at
 
         proved = is_proved_at(model, subset)
         standing = "proved positive" if proved else "positive as far as a search shows; not proved"

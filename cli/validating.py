@@ -156,7 +156,8 @@ def validate(
 
     Exit status: 0 agree, 1 disagree, 2 bad input, 4 inconclusive.
     """
-    from qcd1.crosscheck import Conventions, validating
+    from qcd1.crosscheck import Conventions
+    from qcd1.crosscheck.judging import validate
 
     if plot := drawing.given(x, x_range):
         if dry_run:
@@ -165,13 +166,11 @@ def validate(
     scale = exact_number(declared.error_scale, "--error-scale")
     fields: dict[str, Any] = vars(declared) | {"error_scale": scale}
     conventions = Conventions(**fields)
-    options = validating.Options(
-        parameters=parameters.given(), conventions=conventions, **vars(data)
-    )
+    options = validate.Options(parameters=parameters.given(), conventions=conventions, **vars(data))
     if dry_run:
-        show(validating.dry_run(files, options), as_json)
+        show(validate.dry_run(files, options), as_json)
         return 0
-    result = validating.judge(files, options)
+    result = validate.judge(files, options)
     if as_json:
         say_json(result.as_dict())
     else:

@@ -9,11 +9,11 @@ from typing import Any, NamedTuple
 
 from scipy import special
 
-from qcd1.crosscheck.conventions import Conventions, NoReferenceError
 from qcd1.crosscheck.judging import verdicts
-from qcd1.crosscheck.judging.extrapolation import Fit, extrapolate
+from qcd1.crosscheck.judging.conventions import Conventions, NoReferenceError
 from qcd1.crosscheck.judging.pulls import NOISE, CheckedValue, Judge
 from qcd1.crosscheck.reading.dataset import Dataset, Datum, Request
+from qcd1.crosscheck.statistics.extrapolation import Fit, extrapolate
 from qcd1.model.options import Option
 from qcd1.presenting.display import counted
 

@@ -14,11 +14,11 @@ from itertools import combinations, pairwise
 import numpy as np
 from scipy import special
 
-from qcd1.crosscheck.conventions import convention
 from qcd1.crosscheck.judging.assessment import Assessment, table_p_value
-from qcd1.crosscheck.judging.case import Case
+from qcd1.crosscheck.judging.conventions import convention
 from qcd1.crosscheck.judging.patterns import Pulls
 from qcd1.crosscheck.judging.pulls import CheckedValue, Slack, significant_digits
+from qcd1.crosscheck.judging.rereading import Case
 from qcd1.crosscheck.reading.advice import PREMULTIPLIED, Pairs
 from qcd1.crosscheck.reading.dataset import MOST_STEPS, Datum, Unused
 from qcd1.model import InputError

@@ -9,18 +9,18 @@ from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal, localcontext
 from fractions import Fraction
 from typing import Any
 
-from qcd1.crosscheck.conventions import (
+from qcd1.crosscheck.judging import verdicts
+from qcd1.crosscheck.judging.conventions import (
     Conventions,
     Expectations,
     Expected,
     NoReferenceError,
     natural_size,
 )
-from qcd1.crosscheck.judging import verdicts
-from qcd1.crosscheck.judging.extrapolation import Fit
 from qcd1.crosscheck.reading.cells import ARITHMETIC
 from qcd1.crosscheck.reading.dataset import ROUNDING, Datum
-from qcd1.crosscheck.reading.traces import Trace
+from qcd1.crosscheck.statistics.extrapolation import Fit
+from qcd1.crosscheck.statistics.thinning import Trace
 from qcd1.model import InputError, Model, limits
 from qcd1.model.exact import Complex, complex_text, exact_complex
 from qcd1.model.quantities import Quantity

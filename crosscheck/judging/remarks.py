@@ -5,11 +5,11 @@ from contextlib import suppress
 from decimal import Decimal
 from typing import Any, NamedTuple
 
-from qcd1.crosscheck.conventions import Conventions, convention
-from qcd1.crosscheck.exact_values import reference
-from qcd1.crosscheck.judging.case import Case
+from qcd1.crosscheck.exact_values.references import reference
+from qcd1.crosscheck.judging.conventions import Conventions, convention
 from qcd1.crosscheck.judging.hints import SLIPS, slip_text
 from qcd1.crosscheck.judging.pulls import CheckedValue, Judge
+from qcd1.crosscheck.judging.rereading import Case
 from qcd1.crosscheck.reading.dataset import Datum
 from qcd1.model import InputError, Model
 from qcd1.presenting.display import finite_or_none, with_error

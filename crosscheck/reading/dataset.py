@@ -7,12 +7,12 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Literal, NamedTuple
 
-from qcd1.crosscheck.reading.account import Reading
 from qcd1.crosscheck.reading.advice import Pairs, RefusalError
 from qcd1.crosscheck.reading.building.angles import AngleCounts
 from qcd1.crosscheck.reading.parameters import Parameters
-from qcd1.crosscheck.reading.traces import Trace
+from qcd1.crosscheck.reading.source_report import Reading
 from qcd1.crosscheck.reading.vocabulary import Renaming
+from qcd1.crosscheck.statistics.thinning import Trace
 from qcd1.model import Model
 
 MOST_STEPS = 50

@@ -7,7 +7,6 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any, TypeAlias
 
-from qcd1.crosscheck.reading.account import Account, Origin, Reading
 from qcd1.crosscheck.reading.advice import (
     AS_HISTORY,
     BURN_IN,
@@ -25,10 +24,11 @@ from qcd1.crosscheck.reading.dataset import Ambiguity, Dataset, Request, Unused
 from qcd1.crosscheck.reading.formats import streams
 from qcd1.crosscheck.reading.formats.detection import Parser
 from qcd1.crosscheck.reading.formats.selection import Selection
+from qcd1.crosscheck.reading.naming.columns import name_columns
 from qcd1.crosscheck.reading.naming.context import with_context
-from qcd1.crosscheck.reading.naming.settling import name_columns
+from qcd1.crosscheck.reading.naming.safeguards import left_out, missing_estimate, missing_weight
 from qcd1.crosscheck.reading.naming.stated import Stated
-from qcd1.crosscheck.reading.naming.unused import left_out, missing_estimate, missing_weight
+from qcd1.crosscheck.reading.source_report import Account, Origin, Reading
 from qcd1.crosscheck.reading.tables import Document
 from qcd1.crosscheck.reading.vocabulary import WEIGHTS, Renaming, column
 from qcd1.model import InputError

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from qcd1.crosscheck.conventions import Conventions, latex_form
-from qcd1.crosscheck.plotting.exact_curves import logarithm, own_curve
+from qcd1.crosscheck.figures.exact_curves import logarithm, own_curve
+from qcd1.crosscheck.judging.conventions import Conventions, latex_form
 from qcd1.crosscheck.scanning.plan import Plan, Record
 from qcd1.model import Model
 from qcd1.model.arguments import merged

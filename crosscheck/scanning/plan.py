@@ -12,7 +12,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from qcd1.crosscheck.exact_values import references
+from qcd1.crosscheck.exact_values.references import references
 from qcd1.model import InputError, Model, limits
 from qcd1.model.exact import complex_text, exact_complex, shown
 from qcd1.model.options import Option, missing_flavours
@@ -122,7 +122,7 @@ class Task:
         return results
 
     def _simulated(self, model: Model, threads: int | None) -> Record:
-        from qcd1.crosscheck.judging.simulations import rows_of
+        from qcd1.crosscheck.selfcheck.simulations import rows_of
         from qcd1.numeric.sampling.simulation import simulate
 
         options: dict[str, Any] = {

@@ -18,7 +18,7 @@ from qcd1.presenting.display import Table, Tabular
 from qcd1.presenting.frames import data_frame, parameter_columns, parameter_number
 
 if TYPE_CHECKING:
-    from qcd1.crosscheck.judging.simulations import Decision
+    from qcd1.crosscheck.selfcheck.simulations import Decision
 
 _SHOWN_ROWS = 20
 
@@ -84,7 +84,8 @@ class Scan(Tabular, Plottable):
 
     @cached_property
     def _decision(self) -> "Decision":
-        from qcd1.crosscheck.judging import simulations, verdicts
+        from qcd1.crosscheck.judging import verdicts
+        from qcd1.crosscheck.selfcheck import simulations
 
         points = [
             simulations.stored_point(self._plan.model(place), with_doubts(record))

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cache, cached_property
 from typing import Any, overload
 
-from qcd1.crosscheck.exact_values import reference
+from qcd1.crosscheck.exact_values.references import reference
 from qcd1.model import InputError, Model
 from qcd1.model.exact import Number, shown, whole_number
 from qcd1.numeric.targets.target import Target

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from qcd1.crosscheck.judging.assessment import Sharpness
-from qcd1.crosscheck.validation import Validation
+from qcd1.crosscheck.judging.report import Validation
 from qcd1.model.files import PathLike
 from qcd1.presenting import scores
 from qcd1.presenting.canvas import Canvas

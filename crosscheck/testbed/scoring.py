@@ -7,14 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from qcd1.crosscheck.exact_values import reference
+from qcd1.crosscheck.exact_values.references import reference
 from qcd1.crosscheck.judging import verdicts
-from qcd1.crosscheck.reading.building import order
-from qcd1.crosscheck.reading.building.ratios import NOISY_WEIGHT
+from qcd1.crosscheck.judging.report import Validation
+from qcd1.crosscheck.judging.validate import validate
+from qcd1.crosscheck.statistics import order
+from qcd1.crosscheck.statistics.ratios import NOISY_WEIGHT
 from qcd1.crosscheck.testbed.problems import Problem, suite
 from qcd1.crosscheck.testbed.scorecard import Score, Scorecard
-from qcd1.crosscheck.validating import validate
-from qcd1.crosscheck.validation import Validation
 from qcd1.model import InputError
 from qcd1.model.exact import shown
 from qcd1.numeric.sampling.doubts import has_noisy_reweighting_factor

@@ -4,7 +4,6 @@ from decimal import Decimal
 
 import numpy as np
 
-from qcd1.crosscheck.reading.account import Account
 from qcd1.crosscheck.reading.advice import (
     AS_ESTIMATES,
     BURN_IN,
@@ -21,7 +20,6 @@ from qcd1.crosscheck.reading.building.estimates import step_size
 from qcd1.crosscheck.reading.building.grouping import Grouping, Rows
 from qcd1.crosscheck.reading.building.measurements import Measurements, Series
 from qcd1.crosscheck.reading.building.pool import Pool
-from qcd1.crosscheck.reading.building.replicas import SHORTEST, Replica
 from qcd1.crosscheck.reading.cells import (
     DecimalMark,
 )
@@ -29,11 +27,13 @@ from qcd1.crosscheck.reading.dataset import MOST_STEPS, Dataset, Request, Unused
 from qcd1.crosscheck.reading.naming.contents import content_of
 from qcd1.crosscheck.reading.naming.meanings import Meanings
 from qcd1.crosscheck.reading.naming.stated import Stretch
-from qcd1.crosscheck.reading.naming.weights import combined
+from qcd1.crosscheck.reading.naming.weight_columns import combined
 from qcd1.crosscheck.reading.parameters import Parameters, merged, of_the_model, parameters_in
 from qcd1.crosscheck.reading.sizes import require_room_for_history
+from qcd1.crosscheck.reading.source_report import Account
 from qcd1.crosscheck.reading.tables import Table
 from qcd1.crosscheck.reading.vocabulary import CONFIGURATIONS, WEIGHTS, Column
+from qcd1.crosscheck.statistics.replicas import SHORTEST, Replica
 from qcd1.model import InputError
 from qcd1.model.exact import shown
 from qcd1.presenting.arrays import Array

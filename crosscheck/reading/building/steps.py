@@ -6,11 +6,11 @@ import numpy as np
 
 from qcd1.crosscheck.reading.advice import COLUMNS, EXTRAPOLATE, RefusalError, Remedy
 from qcd1.crosscheck.reading.building.grouping import Grouping
-from qcd1.crosscheck.reading.building.replicas import SHORTEST
 from qcd1.crosscheck.reading.dataset import MOST_STEPS
 from qcd1.crosscheck.reading.naming.meanings import Meanings
-from qcd1.crosscheck.reading.naming.weights import sounds_like_step_size
+from qcd1.crosscheck.reading.naming.weight_columns import sounds_like_step_size
 from qcd1.crosscheck.reading.vocabulary import WEIGHTS
+from qcd1.crosscheck.statistics.replicas import SHORTEST
 from qcd1.model import InputError
 from qcd1.presenting.arrays import Array
 

@@ -5,11 +5,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from qcd1.crosscheck.reading.account import ColumnUse
 from qcd1.crosscheck.reading.advice import COLUMNS, RefusalError
 from qcd1.crosscheck.reading.dataset import Ambiguity, Unused
 from qcd1.crosscheck.reading.decorations import folded, spellings
 from qcd1.crosscheck.reading.naming.contents import Content
+from qcd1.crosscheck.reading.source_report import ColumnUse
 from qcd1.crosscheck.reading.tables import TITLE
 from qcd1.crosscheck.reading.vocabulary import BESIDE_RESULTS, Column
 from qcd1.model.exact import shown

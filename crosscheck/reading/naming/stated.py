@@ -5,7 +5,6 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from qcd1.crosscheck.reading.account import Account
 from qcd1.crosscheck.reading.advice import COLUMNS, RefusalError
 from qcd1.crosscheck.reading.assignments import plain_number
 from qcd1.crosscheck.reading.cells import mentions_error
@@ -18,6 +17,7 @@ from qcd1.crosscheck.reading.parameters import (
     merged,
     parameters_in,
 )
+from qcd1.crosscheck.reading.source_report import Account
 from qcd1.crosscheck.reading.tables import GROUP_NAME, Comment, Entry, Table
 from qcd1.crosscheck.reading.vocabulary import WEIGHTS, Column
 from qcd1.model import InputError

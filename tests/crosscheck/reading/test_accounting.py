@@ -10,9 +10,9 @@ from calibration import AT_ONE, DENSITY, phase_quenched
 from helpers import correlated_noise, exact_at
 
 import qcd1
-from qcd1.crosscheck.reading.building.diagnostics import dominating
 from qcd1.crosscheck.reading.dataset import Datum, Unused
-from qcd1.crosscheck.reading.naming.unused import missing_estimate
+from qcd1.crosscheck.reading.naming.safeguards import missing_estimate
+from qcd1.crosscheck.statistics.diagnostics import dominating
 
 P = "--nf 2 --am 0.1 --mu-over-t 1"
 NOISE = correlated_noise(1, 2000, 0)

@@ -8,7 +8,7 @@ import pytest
 
 import qcd1
 from qcd1 import InputError, Model
-from qcd1.crosscheck.judging.stationarity import Identities
+from qcd1.crosscheck.judging.schwinger_dyson import Identities
 
 MODEL = Model(1, am=0.1, mu_over_t=1)
 POLES = Model(model="u1-link", beta=0.3, kappa=2, mu=1)

@@ -13,7 +13,7 @@ import uncertainties
 from helpers import correlated_noise, exact_at
 
 import qcd1
-from qcd1.crosscheck.reading.building.gamma import gamma_error
+from qcd1.crosscheck.statistics.gamma import gamma_error
 
 POINT = {"nf": 2, "am": 0.1, "nt": 2}
 AT_ONE = POINT | {"mu_over_t": 1}

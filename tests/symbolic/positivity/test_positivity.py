@@ -7,7 +7,7 @@ import pytest
 from flint import fmpz_mat
 
 from qcd1 import crosscheck, symbolic
-from qcd1.crosscheck import proving
+from qcd1.crosscheck.selfcheck import proving
 from qcd1.numeric import Subset
 from qcd1.symbolic.positivity import boxes
 from qcd1.symbolic.positivity import proof as positivity

@@ -1,0 +1,102 @@
+"""Exact values on arrays of parameters."""
+
+import warnings
+from typing import Any, Unpack
+
+import numpy as np
+
+from qcd1.crosscheck.exact_values.references import reference
+from qcd1.model import Model
+from qcd1.model.arguments import merged
+from qcd1.model.quantities import Quantity
+from qcd1.model.tables.parameters import WHOLE, ModelArguments
+from qcd1.numeric.integrand.subsets import Subset
+from qcd1.presenting.progress import tracked
+from qcd1.symbolic.evaluation.arrays.approximations import TOLERANCE, approximate
+from qcd1.symbolic.evaluation.arrays.points import Places, Points
+from qcd1.symbolic.evaluation.certified.enclosures import require_value
+
+
+def exact(
+    quantity: str,
+    model: Model | str | None = None,
+    *,
+    subset: Subset | str = "z3",
+    phase_quenched: bool = False,
+    **parameters: Unpack[ModelArguments[Any]],
+) -> Any:
+    """Return a quantity on arrays of parameters, to 12 digits.
+
+    All numeric arguments of `Model` broadcast against each other. A point typically costs a few
+    microseconds. `sign_sq` and `subset_sign` have about 10 digits.
+
+    Parameters
+    ----------
+    quantity : str
+        A name such as "density", or a polynomial in traces such as "tr(P)^2".
+    model : Model or str, optional
+        The model, or the name of one from the literature.
+    subset : Subset or str
+        The subset whose `subset_sign` is meant.
+    phase_quenched : bool
+        Replace the weight by its modulus.
+    **parameters
+        Arguments of `Model`, as numbers or arrays. They replace those of `model`.
+
+    Returns
+    -------
+    numpy.ndarray
+        The values. They are complex if some coupling is.
+
+    Examples
+    --------
+    >>> import qcd1
+    >>> qcd1.exact("polyakov", nf=[[1], [2]], mu_over_t=[0, 1, 1000]).round(6)
+    array([[0.833333, 0.658029, 0.      ],
+           [1.293478, 1.107784, 0.      ]])
+    """
+    parsed = Quantity.parse(quantity).quenched(phase_quenched)
+    points = Points.of(merged(model, parameters, exact))
+    _require_ends(parsed, points)
+    values, errors = approximate(parsed, points)
+    (pending,) = np.nonzero(errors > TOLERANCE)
+    rest = points.at(pending) if points.arrays else points
+    groups = rest.groups(rest.arrays) if len(pending) else []
+    if len(points.numbers) > 1:  # a limit on a product such as κ e^μ need not show at the ends
+        for places in groups:
+            _require_point(parsed, _model_at(rest, places))
+    for places in tracked(groups, "Evaluating"):
+        known = reference(
+            parsed.name,
+            _model_at(rest, places),
+            subset=subset,
+            phase_quenched=phase_quenched,
+        )
+        if known.imag is not None:
+            values = values.astype(complex, copy=False)
+        values[pending[places]] = float(known) if known.imag is None else complex(known)
+    if np.isinf(values).any():
+        message = f"{quantity} overflows a double; qcd1.value has no such limit"
+        warnings.warn(message, RuntimeWarning, stacklevel=2)
+    return values.reshape(points.shape)[()]
+
+
+def _model_at(points: Points, places: Places) -> Model:
+    """Return the model of some points that are all the same."""
+    return Model(**points.group(places, points.arrays).fixed)
+
+
+def _require_ends(quantity: Quantity, points: Points) -> None:
+    """Raise `InputError` if an end of some array is out of range, at any of the whole numbers."""
+    if not len(points):
+        return
+    for places in points.groups(WHOLE):
+        for model in points.group(places, WHOLE).extreme_models:
+            _require_point(quantity, model)
+
+
+def _require_point(quantity: Quantity, model: Model) -> None:
+    if not quantity.entry.by_quadrature:
+        require_value(quantity, model)
+    elif not model.is_positive:
+        model.require_plain(f"a value of {quantity.name}")

@@ -1,0 +1,1 @@
+"""The twelve figures of the paper."""

@@ -1,0 +1,81 @@
+"""Writing the figures of the paper."""
+
+from collections.abc import Callable, Iterable
+from functools import partial
+from pathlib import Path
+
+from qcd1.model import InputError, Model
+from qcd1.model.exact import Number, whole_number
+from qcd1.model.files import PathLike, quoted, require_writable, write_text
+from qcd1.numeric.sampling.settings import require_simulation
+from qcd1.presenting.canvas import Canvas
+
+
+def paper_figures(
+    folder: PathLike,
+    numbers: Iterable[Number] = range(1, 13),
+    *,
+    samples: Number = 10**5,
+    seed: int = 1,
+    threads: int | None = None,
+    dpi: Number = 200,
+    progress: Callable[[int, int], None] | None = None,
+) -> list[Path]:
+    """Compute figures of the paper, and write each as PDF and PNG with its data as CSV.
+
+    Parameters
+    ----------
+    folder : str or path
+        The folder to write to.
+    numbers : iterable of int
+        The figures to compute; by default all twelve.
+    samples : int
+        The number of samples at each point. The default is that of the paper.
+    seed : int
+        The seed of the random numbers.
+    threads : int, optional
+        The number of cores to use; by default all.
+    dpi : int
+        The resolution of the PNG files.
+    progress : callable, optional
+        It is called with the work done and the work in all.
+
+    Returns
+    -------
+    list of path
+        The files that were written.
+
+    Examples
+    --------
+    >>> from qcd1 import crosscheck
+    >>> sorted(path.name for path in crosscheck.paper_figures("figures", [7], dpi=50))
+    ['figure07.csv', 'figure07.pdf', 'figure07.png']
+    """
+    wanted = list(dict.fromkeys(whole_number(n, "a figure's number", 1, 12) for n in numbers))
+    count = require_simulation(Model(1), (), samples, seed, threads, "diagonal")
+    resolution = whole_number(dpi, "dpi", 20, 1200)
+    try:
+        Path(folder).mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot make the folder {quoted(folder)}: {error.strerror}") from None
+    files = {
+        n: [Path(folder, f"figure{n:02}.{end}") for end in ("csv", "pdf", "png")] for n in wanted
+    }
+    everything = [path for own in files.values() for path in own]
+    for data, *pictures in files.values():
+        require_writable(data)
+        for path in pictures:
+            Canvas(path).require_valid()
+
+    from qcd1.crosscheck.figures.paper.contents import Contents
+    from qcd1.crosscheck.figures.paper.drawing import draw
+
+    contents = Contents(count, seed, threads)
+    for done, (number, (data, *pictures)) in enumerate(files.items()):
+        if progress:
+            progress(done, len(files))
+        content = contents.figure(number)
+        write_text(data, content.as_csv())
+        for path in pictures:
+            Canvas(path, dpi=resolution).draw(partial(draw, content))
+    return everything

@@ -1,0 +1,100 @@
+"""Whether a user's configurations obey the Schwinger–Dyson identities of the model's action."""
+
+import dataclasses
+from typing import NamedTuple
+
+from qcd1.crosscheck.judging import verdicts
+from qcd1.crosscheck.judging.rereading import Case
+from qcd1.crosscheck.reading.dataset import Datum
+from qcd1.crosscheck.statistics.extrapolation import extrapolate
+from qcd1.model import InputError
+
+_BLUNT = 1
+"""The terms of an identity are of this order, so a larger error tests nothing."""
+_NOISE = 1e-12
+"""What rounding leaves of a part that vanishes on every configuration."""
+
+
+class Identities(NamedTuple):
+    """Whether the identities `hold`, and the largest `pull` among them, with its `name`.
+
+    They neither hold nor fail, which is None, if their errors are too large, or if only one that
+    is in doubt is exceeded.
+    `error` is that of the sharpest identity.
+    """
+
+    hold: bool | None
+    pull: float
+    name: str
+    error: float
+
+    def __str__(self) -> str:
+        outcome = {
+            True: "hold within their errors",
+            False: "fail",
+            None: "have no trustworthy errors",
+        }[self.hold]
+        return (
+            f"The Schwinger-Dyson identities {outcome}; the largest pull is "
+            f"{verdicts.pull_text(self.pull)} ({self.name})"
+        )
+
+    def hints(self, deviation: float, replicas_differ: bool = False) -> list[str]:
+        """Return what follows for a code whose values are wrong by up to a `deviation`.
+
+        Identities that hold are no proof that a run is stationary, so no hint claims that.
+        """
+        if self.hold is False:
+            return [
+                "The Schwinger-Dyson identities fail. The code samples another action, is not "
+                "thermalised or takes too large a step, or else boundary terms are at work"
+            ]
+        if self.hold and replicas_differ:
+            return [
+                "The Schwinger-Dyson identities hold, but the replicas have not reached one "
+                "distribution. They are not thermalised, or each is confined to its own region"
+            ]
+        if self.hold and 0 < deviation < self.error:
+            return [
+                "The Schwinger-Dyson identities hold, but they are too noisy to show so small a "
+                "bias, and say nothing about its cause"
+            ]
+        if self.hold and deviation:
+            return [
+                "The Schwinger-Dyson identities hold, so nothing points to another action. The run "
+                "is either not thermalised, or has reached a wrong solution (see "
+                "arXiv:2508.14512). A much longer burn-in tells which"
+            ]
+        return []
+
+
+def identities(case: Case) -> Identities | None:
+    """Test the identities, at zero step size if the values are extrapolated."""
+    request, rules = dataclasses.replace(case.request, identities=True), case.rules
+    try:
+        found = case.reader.read(request)
+    except InputError:
+        return None
+    data = [datum for datum in found.data if datum.quantity.startswith("n = ")]
+    if request.extrapolate:
+        data = extrapolate(data, request.extrapolate, rules.order, 1, rules.false_alarm).data
+    if not data:
+        return None
+    worst = min(data, key=lambda datum: (_chance(datum), -abs(_pull(datum))))
+    trusted = [datum for datum in data if not (datum.doubts or datum.misfit)]
+    limit = rules.false_alarm / len(data)
+    errors = [max(float(d.error or 0) for d in data if d.quantity == own.quantity) for own in data]
+    is_open = _chance(worst) < limit or found.lost or min(errors) > _BLUNT
+    hold: bool | None = None if is_open else True
+    if any(_chance(datum) < limit for datum in trusted):
+        hold = False
+    name = f"Im, {worst.quantity}" if worst.imag else worst.quantity
+    return Identities(hold, _pull(worst), name, min(errors))
+
+
+def _pull(datum: Datum) -> float:
+    return float(datum.value) / (float(datum.error or 0) + _NOISE)
+
+
+def _chance(datum: Datum) -> float:
+    return verdicts.p_value(_pull(datum), datum.dof)

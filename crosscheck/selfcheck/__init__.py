@@ -1,0 +1,1 @@
+"""qcd1's own two layers against each other."""

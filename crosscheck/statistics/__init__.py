@@ -1,0 +1,1 @@
+"""Means and errors of users' histories, and the reasons to distrust them."""
