@@ -38,11 +38,11 @@ if TYPE_CHECKING:
     from qcd1.crosscheck import suite as suite
     from qcd1.crosscheck import validate as validate
     from qcd1.everyday import formula as formula
+    from qcd1.everyday import target as target
     from qcd1.everyday import value as value
     from qcd1.model import InputError as InputError
     from qcd1.model import Model as Model
     from qcd1.numeric import simulate as simulate
-    from qcd1.numeric import target as target
 else:
     __getattr__, __dir__, __all__ = lazy_loader.attach(
         __name__,
@@ -59,8 +59,8 @@ else:
                 "suite",
                 "validate",
             ],
-            "everyday": ["formula", "value"],
-            "numeric": ["simulate", "target"],
+            "everyday": ["formula", "target", "value"],
+            "numeric": ["simulate"],
             "model": ["InputError", "Model"],
         },
     )

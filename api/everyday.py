@@ -1,7 +1,7 @@
-"""The top-level calls for exact results, which take a `Model` or its arguments alike."""
+"""The top-level calls that no single layer has. They take a `Model` or its arguments alike."""
 
 import dataclasses
-from typing import TYPE_CHECKING, Unpack
+from typing import TYPE_CHECKING, Literal, Unpack
 
 from qcd1 import crosscheck, numeric
 from qcd1.model import InputError, Model
@@ -110,3 +110,36 @@ def formula(
         quantity, point.nf, chiral=chiral, nc=point.nc, group=point.group, unequal=unequal
     )
     return dataclasses.replace(derived, nt=point.nt)
+
+
+def target(
+    model: Model | str | None = None,
+    on: Literal["angles", "links"] | None = None,
+    **parameters: Unpack[ModelArguments[ComplexNumber]],
+) -> "numeric.Target":
+    """Return a model's weight, drift and observables, for a method of your own.
+
+    Parameters
+    ----------
+    model : Model or str, optional
+        The model, or the name of one from the literature.
+    on : {"angles", "links"}, optional
+        Whether a configuration is given by its eigenvalue angles, which is the default, or as a
+        matrix.
+    **parameters
+        Arguments of `Model`, such as `nf`, `am` and `mu_over_t`. They replace those of `model`.
+
+    Returns
+    -------
+    Target
+        The holomorphic functions of a configuration.
+
+    Examples
+    --------
+    >>> import qcd1
+    >>> qcd1.target(nf=2, am=0.1, mu_over_t=1, on="links").shape
+    (3, 3)
+    """
+    from qcd1.crosscheck.families.registry import target_of
+
+    return target_of(as_model(model, parameters, target), on)

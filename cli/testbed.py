@@ -20,9 +20,13 @@ def target(
     parameters: ModelOptions,
     points: Annotated[str, option("--points", "N", "Number of configurations.")] = "20",
     on: Annotated[
-        str,
-        option("--on", "angles|links", "Give configurations as eigenvalue angles or as matrices."),
-    ] = "angles",
+        str | None,
+        option(
+            "--on",
+            "angles|links",
+            "Give eigenvalue angles (default) or matrices.",
+        ),
+    ] = None,
     seed: Annotated[str, option("--seed", "S", "Seed of the random numbers.")] = "1",
     output: Annotated[str | None, option("--output", "FILE", "Write to a .csv file.", "-o")] = None,
 ) -> int:
@@ -31,14 +35,14 @@ def target(
     They are taken at random complex configurations, so that you can test a code in any language
     point by point.
     """
+    from qcd1.crosscheck.families.registry import configurations_of
     from qcd1.crosscheck.testbed.vectors import vectors
-    from qcd1.numeric import Target
 
     if output is not None:
         require_suffix(output, [".csv"])
     count = whole_number(points, "--points", 1, _MOST_POINTS)
-    chosen = Target(parameters.build(), on)  # type: ignore[arg-type]
-    text = vectors(chosen, count, whole_number(seed, "--seed", 0, 2**64 - 1))
+    configurations = configurations_of(parameters.build(), on)
+    text = vectors(configurations, count, whole_number(seed, "--seed", 0, 2**64 - 1))
     deliver(text, output)
     return 0
 

@@ -6,15 +6,15 @@ from typing import Any, Unpack
 import numpy as np
 
 from qcd1.crosscheck.exact_values.references import reference
+from qcd1.crosscheck.families.registry import family_of
 from qcd1.model import Model
 from qcd1.model.arguments import merged
 from qcd1.model.quantities import Quantity
 from qcd1.model.tables.parameters import WHOLE, ModelArguments
 from qcd1.numeric.integrand.subsets import Subset
 from qcd1.presenting.progress import tracked
-from qcd1.symbolic.evaluation.arrays.approximations import TOLERANCE, approximate
+from qcd1.symbolic.evaluation.arrays.approximations import TOLERANCE, Approximation
 from qcd1.symbolic.evaluation.arrays.points import Places, Points
-from qcd1.symbolic.evaluation.certified.enclosures import require_value
 
 
 def exact(
@@ -58,13 +58,13 @@ def exact(
     parsed = Quantity.parse(quantity).quenched(phase_quenched)
     points = Points.of(merged(model, parameters, exact))
     _require_ends(parsed, points)
-    values, errors = approximate(parsed, points)
+    values, errors = approximate_values(parsed, points)
     (pending,) = np.nonzero(errors > TOLERANCE)
     rest = points.at(pending) if points.arrays else points
     groups = rest.groups(rest.arrays) if len(pending) else []
     if len(points.numbers) > 1:  # a limit on a product such as κ e^μ need not show at the ends
         for places in groups:
-            _require_point(parsed, _model_at(rest, places))
+            _require_value(parsed, _model_at(rest, places))
     for places in tracked(groups, "Evaluating"):
         known = reference(
             parsed.name,
@@ -81,6 +81,14 @@ def exact(
     return values.reshape(points.shape)[()]
 
 
+def approximate_values(
+    quantity: Quantity, points: Points, tolerance: float = TOLERANCE
+) -> Approximation:
+    """Return quick values at many points, with bounds on their errors that may be infinite."""
+    family = family_of({**points.fixed, **points.arrays})
+    return family.approximate(quantity, points, tolerance)
+
+
 def _model_at(points: Points, places: Places) -> Model:
     """Return the model of some points that are all the same."""
     return Model(**points.group(places, points.arrays).fixed)
@@ -92,11 +100,8 @@ def _require_ends(quantity: Quantity, points: Points) -> None:
         return
     for places in points.groups(WHOLE):
         for model in points.group(places, WHOLE).extreme_models:
-            _require_point(quantity, model)
+            _require_value(quantity, model)
 
 
-def _require_point(quantity: Quantity, model: Model) -> None:
-    if not quantity.entry.by_quadrature:
-        require_value(quantity, model)
-    elif not model.is_positive:
-        model.require_plain(f"a value of {quantity.name}")
+def _require_value(quantity: Quantity, model: Model) -> None:
+    family_of(model).require_value(quantity, model)

@@ -1,14 +1,13 @@
-"""The reference value of any quantity: from the symbolic layer, or by quadrature for the signs."""
+"""The exact value of any quantity, from the solver of the model's family."""
 
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
-from flint import arb
-
-from qcd1.model import InputError, Model, limits
+from qcd1.crosscheck.families.registry import family_of
+from qcd1.model import Model, limits
 from qcd1.model.exact import whole_number
 from qcd1.model.quantities import Quantity, parse_quantities
-from qcd1.symbolic.evaluation.digits import DEFAULT_DIGITS, Value, value_from_ball, values
+from qcd1.symbolic.evaluation.digits import DEFAULT_DIGITS, Value
 
 if TYPE_CHECKING:
     from qcd1.numeric.integrand.subsets import Subset
@@ -92,24 +91,5 @@ def references(
     wanted = parse_quantities(names)
     for quantity in wanted:  # this refuses the signs, which have no phase-quenched counterpart
         quantity.quenched(phase_quenched)
-    exact = [quantity.name for quantity in wanted if not quantity.entry.by_quadrature]
-    found = values(exact, model, digits, phase_quenched=phase_quenched) if exact else {}
-    for quantity in wanted:
-        if quantity.entry.by_quadrature:
-            found[quantity.name] = _sign(quantity, model, digits, subset)
-    return {name: found[Quantity.parse(name).name] for name in names}
-
-
-def _sign(quantity: Quantity, model: Model, digits: int, subset: "Subset | str") -> Value:
-    from qcd1.numeric.integrand.subsets import Subset
-    from qcd1.numeric.sign_problem.analysis import resolve_subset
-    from qcd1.numeric.sign_problem.average_signs import average_sign
-
-    if model.is_positive and not model.is_plain:
-        return value_from_ball(quantity.name, model, arb(1), digits)
-    model.require_plain(f"a value of {quantity.name}")
-    subset = Subset.none("sign") if quantity.kind == "sign_sq" else resolve_subset(model, subset)
-    if quantity.kind == "subset_sign" and subset.kind == "none":
-        raise InputError("single links have no subset_sign; ask for phase_pq or sign_sq")
-    found = average_sign(model, subset)
-    return value_from_ball(quantity.name, model, arb(found.value, found.error), digits, found.error)
+    values = family_of(model).values(wanted, model, digits, subset, phase_quenched)
+    return {name: values[Quantity.parse(name).name] for name in names}

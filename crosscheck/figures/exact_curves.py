@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from qcd1.crosscheck.exact_values.arrays import exact
+from qcd1.crosscheck.exact_values.arrays import approximate_values, exact
 from qcd1.crosscheck.exact_values.references import reference
 from qcd1.crosscheck.judging.conventions import Conventions, meant_quantity, users_factor
 from qcd1.model import Model
@@ -14,7 +14,7 @@ from qcd1.model.quantities import Quantity
 from qcd1.numeric.integrand.subsets import Subset
 from qcd1.presenting.arrays import Array
 from qcd1.presenting.series import ExactCurve, Series, Settings
-from qcd1.symbolic.evaluation.arrays.approximations import TOLERANCE, approximate
+from qcd1.symbolic.evaluation.arrays.approximations import TOLERANCE
 from qcd1.symbolic.evaluation.arrays.points import Points
 
 
@@ -27,7 +27,7 @@ def logarithm(entry: Mapping[str, Any]) -> float:
 
 def _logarithms(quantity: Quantity, arguments: Mapping[str, Any]) -> Array:
     points = Points.of(arguments)
-    values, errors = approximate(quantity, points)
+    values, errors = approximate_values(quantity, points)
     is_known = (errors <= TOLERANCE) & (values != 0) & np.isfinite(values)
     logarithms: Array = np.log10(np.where(is_known, abs(values), 1))
     for place in np.flatnonzero(~is_known).tolist():

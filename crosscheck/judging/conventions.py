@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from qcd1.crosscheck.exact_values.arrays import approximate_values
 from qcd1.crosscheck.exact_values.references import reference
 from qcd1.crosscheck.reading.cells import ARITHMETIC
 from qcd1.crosscheck.reading.parameters import Parameters
@@ -20,7 +21,7 @@ from qcd1.model.options import Option
 from qcd1.model.quantities import Quantity
 from qcd1.model.tables.parameters import CONTINUOUS, POTENTIALS
 from qcd1.symbolic import Value
-from qcd1.symbolic.evaluation.arrays.approximations import TOLERANCE, approximate
+from qcd1.symbolic.evaluation.arrays.approximations import TOLERANCE
 from qcd1.symbolic.evaluation.arrays.points import Points
 
 _ABOUT_THE_MODEL = {"mu_is_amu", "mu_is_mu_over_t", "flip_mu", "phase_quenched", "error_scale"}
@@ -192,7 +193,7 @@ class Expectations:
             for key in arguments.keys() & set(CONTINUOUS):
                 if len(set(texts := [settings[model][key] for model in models])) > 1:
                     arguments[key] = texts
-            values, errors = approximate(meant, Points.of(arguments))
+            values, errors = approximate_values(meant, Points.of(arguments))
             is_good = (errors <= TOLERANCE) & (abs(values) > 1e-300) & (abs(values) < 1e300)
             for k in np.flatnonzero(is_good):
                 self._rough[meant, models[k]] = complex(values[k])

@@ -8,6 +8,7 @@ from qcd1.crosscheck.judging.rereading import Case
 from qcd1.crosscheck.reading.dataset import Datum
 from qcd1.crosscheck.statistics.extrapolation import extrapolate
 from qcd1.model import InputError
+from qcd1.model.quantities import is_quantity
 
 _BLUNT = 1
 """The terms of an identity are of this order, so a larger error tests nothing."""
@@ -70,12 +71,14 @@ class Identities(NamedTuple):
 
 def identities(case: Case) -> Identities | None:
     """Test the identities, at zero step size if the values are extrapolated."""
-    request, rules = dataclasses.replace(case.request, identities=True), case.rules
+    request = dataclasses.replace(case.request, identities=True, mean_phase=False)
+    rules = case.rules
     try:
         found = case.reader.read(request)
     except InputError:
         return None
-    data = [datum for datum in found.data if datum.quantity.startswith("n = ")]
+    # Other tables of the source may hold observables of their own.
+    data = [datum for datum in found.data if not is_quantity(datum.quantity)]
     if request.extrapolate:
         data = extrapolate(data, request.extrapolate, rules.order, 1, rules.false_alarm).data
     if not data:

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any, TypeAlias
 
+from qcd1.crosscheck.families.registry import family_of
 from qcd1.crosscheck.reading.advice import (
     AS_HISTORY,
     BURN_IN,
@@ -35,8 +36,6 @@ from qcd1.model import InputError
 from qcd1.model.exact import shown
 from qcd1.model.files import quoted
 from qcd1.model.options import Option
-from qcd1.model.tables.parameters import ANY_POTENTIAL, MASSES
-from qcd1.model.weights.literature import MODELS
 
 Source: TypeAlias = Any
 """A file or several; a data frame; arrays, numbers or observables, by name or with `columns`."""
@@ -227,22 +226,9 @@ def _note_unmatched(
 def _defaults(found: Dataset) -> list[Origin]:
     """Return the parameters that matter for some datum, and that nothing states for it."""
     defaults: dict[str, str] = {}
-    points = {
-        (frozenset(d.parameters), d.parameters.get("model"), d.parameters.get("nf"))
-        for d in found.data
-    }
-    for named, model, nf in points:
-        if model:
-            own = MODELS[model].parameters
-            defaults |= {n: {"nf": "1", "nt": "2"}.get(n, "0") for n in own if n not in named}
-        if model or nf == "0" or named & {"flavours", "h", "hbar"}:
-            continue
-        if not named & set(MASSES):
-            defaults["am"] = "0"
-        if not named & set(ANY_POTENTIAL):
-            defaults["mu_over_t"] = "0"
-        if "nt" not in named and named & {"am", "amu", "mu"}:
-            defaults["nt"] = "2"
+    for point in dict.fromkeys(tuple(datum.parameters.items()) for datum in found.data):
+        stated = dict(point)
+        defaults |= family_of(stated).defaults(stated)
     return [Origin(name, defaults[name], "default") for name in sorted(defaults)]
 
 

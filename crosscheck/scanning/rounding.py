@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 from flint import arb
 
+from qcd1.crosscheck.exact_values.arrays import approximate_values
 from qcd1.crosscheck.scanning.plan import Plan, Record, Task
 from qcd1.crosscheck.scanning.records import Records
 from qcd1.model import Model
 from qcd1.model.quantities import Quantity
-from qcd1.symbolic.evaluation.arrays.approximations import approximate
 from qcd1.symbolic.evaluation.arrays.points import Points
 from qcd1.symbolic.evaluation.certified.arithmetic import rounded
 
@@ -48,7 +48,7 @@ def _columns(task: Task, points: Points) -> dict[str, list[dict[str, Any] | None
     columns, digits = {}, task.digits
     for name in task.quantities:
         quantity = Quantity.parse(name).quenched(task.phase_quenched)
-        values, errors = approximate(quantity, points, 10.0 ** -(digits + 2))
+        values, errors = approximate_values(quantity, points, 10.0 ** -(digits + 2))
         if np.mean(errors > 10.0**-digits) > 0.5:
             return None
         pairs = zip(values.tolist(), errors.tolist(), strict=True)

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import closing
 from typing import Any, Unpack
 
+from qcd1.crosscheck.families.registry import family_of
 from qcd1.crosscheck.scanning import rounding
 from qcd1.crosscheck.scanning.journal import Journal
 from qcd1.crosscheck.scanning.plan import MODES, Plan, Record, Task, parse_axes
@@ -17,10 +18,8 @@ from qcd1.model.options import Option
 from qcd1.model.quantities import parse_quantities
 from qcd1.model.tables.parameters import ModelArguments
 from qcd1.numeric.integrand.subsets import Subset, as_subset
-from qcd1.numeric.sampling.settings import DEFAULT_SAMPLES, default_quantities
+from qcd1.numeric.sampling.settings import DEFAULT_SAMPLES
 from qcd1.symbolic.evaluation.digits import DEFAULT_DIGITS
-
-_DEFAULT_QUANTITIES = ("density", "condensate", "polyakov", "antipolyakov")
 
 
 def scan(
@@ -111,9 +110,7 @@ def scan(
     axes, fixed = parse_axes(merged(parameters, {"model": model, **ranges}, scan))
     if quantities is None:
         first = Model(**{name: values[0] for name, values in axes.items()}, **fixed)
-        quantities = [
-            name for name in _DEFAULT_QUANTITIES if name in default_quantities(first, "z3")
-        ]
+        quantities = family_of(first).usual_quantities(first)
     wanted = parse_quantities(quantities)
     count = whole_number(
         DEFAULT_SAMPLES if samples is None else samples, "samples", 2, limits.SAMPLES

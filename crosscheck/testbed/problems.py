@@ -6,6 +6,7 @@ from functools import cache, cached_property
 from typing import Any, overload
 
 from qcd1.crosscheck.exact_values.references import reference
+from qcd1.crosscheck.families.registry import target_of
 from qcd1.model import InputError, Model
 from qcd1.model.exact import Number, shown, whole_number
 from qcd1.numeric.targets.target import Target
@@ -129,8 +130,8 @@ class Problem:
 
     @cached_property
     def target(self) -> Target:
-        """The model's weight, drift and observables, on its angles."""
-        return Target(self.model)
+        """The model's weight, drift and observables. Those of one link are on its angles."""
+        return target_of(self.model)
 
     @property
     def quantities(self) -> tuple[str, ...]:

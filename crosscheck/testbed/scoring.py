@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from qcd1.crosscheck.exact_values.references import reference
+from qcd1.crosscheck.families.registry import family_of, target_of
 from qcd1.crosscheck.judging import verdicts
 from qcd1.crosscheck.judging.report import Validation
 from qcd1.crosscheck.judging.validate import validate
@@ -182,11 +183,10 @@ def _as_data(problem: Problem, result: Any) -> tuple[Any, bool]:
     if hasattr(result, "columns"):
         return result, len(result) > 2 * len(problem.quantities)
     if not isinstance(result, Mapping):
-        nc, shape = problem.model.nc, getattr(result, "shape", None)
+        shape = getattr(result, "shape", None)
         if shape is None:
             raise InputError(f"return a dictionary or an array, not {type(result).__name__}")
-        are_links = len(shape) > 2 and tuple(shape[-2:]) == (nc, nc)
-        return {"links" if are_links else "angles": result}, True
+        return {_form_of(problem, tuple(shape)): result}, True
     data = {}
     for name, entry in result.items():
         if isinstance(entry, tuple | list) and len(entry) == 2 and not np.ndim(entry[0]):
@@ -196,6 +196,16 @@ def _as_data(problem: Problem, result: Any) -> tuple[Any, bool]:
     return data, any(
         isinstance(x, list) or np.prod(getattr(x, "shape", ())) > 1 for x in data.values()
     )
+
+
+def _form_of(problem: Problem, shape: tuple[int, ...]) -> str:
+    """Return the form of the configurations in a bare array: the usual one, unless another fits."""
+    usual, *others = family_of(problem.model).configuration_axes
+    for form in others:
+        one = target_of(problem.model, form).shape
+        if len(shape) > len(one) and shape[-len(one) :] == one:
+            return form
+    return usual
 
 
 def _untested(problem: Problem, found: Validation) -> list[str]:

@@ -15,7 +15,7 @@ from qcd1.crosscheck.reading.advice import (
     Remedy,
 )
 from qcd1.crosscheck.reading.building import angles, steps
-from qcd1.crosscheck.reading.building.configurations import Configurations
+from qcd1.crosscheck.reading.building.configurations import RawConfigurations
 from qcd1.crosscheck.reading.building.estimates import step_size
 from qcd1.crosscheck.reading.building.grouping import Grouping, Rows
 from qcd1.crosscheck.reading.building.measurements import Measurements, Series
@@ -102,7 +102,7 @@ class Histories:
             )
         assert self.request.model_of is not None
         table, cut = self.table, self.request.burn_in
-        configurations = Configurations(table, self.meanings, measurements.numbers)
+        configurations = RawConfigurations(table, self.meanings, measurements.numbers)
         self.found.has_configurations = True
         for chosen in groups:
             rows = np.arange(len(table.rows)) if isinstance(chosen, slice) else chosen

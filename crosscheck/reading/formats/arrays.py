@@ -8,6 +8,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
+from qcd1.crosscheck.families.registry import FAMILIES
 from qcd1.crosscheck.reading.advice import (
     AS_ESTIMATES,
     AS_HISTORY,
@@ -227,14 +228,15 @@ def _steps_of(name: str, array: Array, role: str) -> tuple[Array, tuple[int, ...
     """Return configurations with an axis for their angles, and their (step) or (replica, step)."""
     if role == "angles" and (array.ndim == 1 or (array.ndim == 2 and array.shape[1] > NC_VALUE)):
         array = array[..., None]  # a single angle
-    own = "angle" if role == "angles" else "N, N"
-    shape = array.shape[: -1 if role == "angles" else -2]
-    if len(shape) not in (1, 2) or not array.size:
-        raise InputError(
-            f"{shown(name)} must be [step, {own}] or [replica, step, {own}], not of shape "
-            f"{array.shape}"
-        )
-    return array, shape
+    # The model may not be known yet. But the families differ by more than one axis in each form.
+    for family in FAMILIES:
+        axes = family.configuration_axes.get(role)
+        if axes and array.ndim - axes in (1, 2) and array.size:
+            return array, array.shape[:-axes]
+    one = "angle" if role == "angles" else "N, N"
+    raise InputError(
+        f"{shown(name)} must be [step, {one}] or [replica, step, {one}], not of shape {array.shape}"
+    )
 
 
 def _is_a_history(shape: tuple[int, ...]) -> bool:
