@@ -18,9 +18,9 @@ from qcd1.crosscheck.judging.assessment import Assessment, table_p_value
 from qcd1.crosscheck.judging.conventions import convention
 from qcd1.crosscheck.judging.patterns import Pulls
 from qcd1.crosscheck.judging.pulls import CheckedValue, Slack, significant_digits
-from qcd1.crosscheck.judging.rereading import Case
+from qcd1.crosscheck.judging.rereading import Validator
 from qcd1.crosscheck.reading.advice import PREMULTIPLIED, Pairs
-from qcd1.crosscheck.reading.dataset import MOST_STEPS, Datum, Unused
+from qcd1.crosscheck.reading.dataset import MOST_STEPS, Datum, Leftover
 from qcd1.model import InputError
 from qcd1.model.exact import exact_complex, shown
 from qcd1.model.options import Option, together
@@ -55,13 +55,13 @@ def slip_text(slip: str, rows: Sequence[CheckedValue]) -> str:
     return SLIPS[slip].format(nc=colours.pop() if len(colours) == 1 else "N_c")
 
 
-def hints(case: Case, result: Assessment) -> list[str]:
+def hints(validator: Validator, result: Assessment) -> list[str]:
     """Return the hints of the first kind that explains the data."""
-    hinter = _Hinter(case, result)
+    hinter = _Hinter(validator, result)
     kinds: list[Callable[[], list[str]]] = [hinter.step_size, hinter.premultiplied, hinter.weight]
     if result.disagrees and result.is_trusted and not result.findings:
         kinds += [
-            partial(named_models, case, result.p_value),
+            partial(named_models, validator, result.p_value),
             hinter.rounding,
             hinter.slips,
             hinter.trend,
@@ -71,13 +71,17 @@ def hints(case: Case, result: Assessment) -> list[str]:
     return next((found for kind in kinds if (found := kind())), [])
 
 
-def named_models(case: Case, p_value: float = 0.0) -> list[str]:
+def named_models(validator: Validator, p_value: float = 0.0) -> list[str]:
     """Hint at each model of the literature that the data fit, if they name none."""
-    own_mu = dataclasses.replace(case.rules.conventions, mu_is_amu=False, mu_is_mu_over_t=False)
-    case = dataclasses.replace(case, rules=dataclasses.replace(case.rules, conventions=own_mu))
+    own_mu = dataclasses.replace(
+        validator.rules.conventions, mu_is_amu=False, mu_is_mu_over_t=False
+    )
+    validator = dataclasses.replace(
+        validator, rules=dataclasses.replace(validator.rules, conventions=own_mu)
+    )
     found = []
-    for name in () if "model" in case.request.given else MODELS:
-        other = case.attempt(given={**case.request.given, "model": name})
+    for name in () if "model" in validator.request.given else MODELS:
+        other = validator.attempt(given={**validator.request.given, "model": name})
         if other and other.agrees and other.is_trusted and other.p_value >= _DECISIVE * p_value:
             found.append(
                 f"The data fit the model {name}. If that is meant, add {Option('model', name)}"
@@ -86,12 +90,12 @@ def named_models(case: Case, p_value: float = 0.0) -> list[str]:
 
 
 class _Hinter:
-    def __init__(self, case: Case, result: Assessment) -> None:
-        self.case, self.result, self.request = case, result, case.request
-        self.declared, self.rate = case.rules.conventions, case.rules.false_alarm
+    def __init__(self, validator: Validator, result: Assessment) -> None:
+        self.validator, self.result, self.request = validator, result, validator.request
+        self.declared, self.rate = validator.rules.conventions, validator.rules.false_alarm
 
     def _p_value(self, rows: Sequence[CheckedValue]) -> float:
-        return table_p_value(rows, self.case.rules.correlated, lenient=False)
+        return table_p_value(rows, self.validator.rules.correlated, lenient=False)
 
     def _is_decisive(self, p_value: float) -> bool:
         return p_value >= max(self.rate, _DECISIVE * self.result.p_value)
@@ -106,7 +110,7 @@ class _Hinter:
         before = dict(zip(map(id, self.result.data), self.result.rows, strict=True))
         try:
             conventions = dataclasses.replace(self.declared, **changes)  # type: ignore[arg-type]
-            outcomes = list(self.case.judge.outcomes(data, conventions, slack))
+            outcomes = list(self.validator.judge.outcomes(data, conventions, slack))
         except InputError:
             return 0.0
         rows = [
@@ -126,7 +130,7 @@ class _Hinter:
         """Hint at an unused number along which the values at one point change."""
         found = []
         for label in self._step_columns():
-            linear = self.case.attempt(order=1, extrapolate=label)
+            linear = self.validator.attempt(order=1, extrapolate=label)
             fits = [row.fit for row in linear.rows if row.fit] if linear else []
             if not linear or not linear.is_trusted or not fits:
                 continue
@@ -134,7 +138,7 @@ class _Hinter:
             if special.chdtrc(len(fits), sum(fit.trend for fit in fits) / scatter) > 1e-3:
                 continue
             options = [Option("extrapolate", label)]
-            curved = None if linear.agrees else self.case.attempt(order=2, extrapolate=label)
+            curved = None if linear.agrees else self.validator.attempt(order=2, extrapolate=label)
             if curved and curved.agrees:
                 options.append(Option("order", 2))
             found.append(
@@ -158,7 +162,7 @@ class _Hinter:
         """Hint that the observables hold the weight already, or do not."""
         if not (self.result.found.is_weighted and self.result.disagrees):
             return []
-        other = self.case.attempt(premultiplied=not self.request.premultiplied)
+        other = self.validator.attempt(premultiplied=not self.request.premultiplied)
         if not (other and other.agrees and other.is_trusted and self._is_decisive(other.p_value)):
             return []
         if self.request.premultiplied:
@@ -174,7 +178,7 @@ class _Hinter:
         texts = []
         for what, pairs in _weight_readings(self.result.found.unused_series[:_MOST_WEIGHTS]):
             renaming = self.request.renaming.with_pairs(pairs)
-            other = self.case.attempt(renaming=renaming)
+            other = self.validator.attempt(renaming=renaming)
             fits = other and other.agrees and self._is_decisive(other.p_value)
             if other and fits and self._has_moved(other):
                 texts.append(f"The data fit if {what}. If so, use {renaming.as_option()}")
@@ -202,7 +206,7 @@ class _Hinter:
         later = None
         for share in 0.02, 0.1, 0.25, 0.5:
             cut = self.request.burn_in + int(float(f"{share * length:.1g}"))
-            later = self.case.attempt(burn_in=cut)
+            later = self.validator.attempt(burn_in=cut)
             fits = later and later.agrees and later.is_trusted and later.p_value > 0.02
             if later and fits and self._has_moved(later):
                 return [
@@ -320,7 +324,7 @@ class _Hinter:
         return []
 
 
-def _weight_readings(series: Sequence[Unused]) -> Iterator[tuple[str, Pairs]]:
+def _weight_readings(series: Sequence[Leftover]) -> Iterator[tuple[str, Pairs]]:
     """Yield each way in which one series, or two neighbours, can be a weight."""
     for one in series:
         yield f"{one.title} is the weight", ((one.key, "weight"),)

@@ -9,7 +9,7 @@ from qcd1.crosscheck.exact_values.references import reference
 from qcd1.crosscheck.judging.conventions import Conventions, convention
 from qcd1.crosscheck.judging.hints import SLIPS, slip_text
 from qcd1.crosscheck.judging.pulls import CheckedValue, Judge
-from qcd1.crosscheck.judging.rereading import Case
+from qcd1.crosscheck.judging.rereading import Validator
 from qcd1.crosscheck.reading.dataset import Datum
 from qcd1.model import InputError, Model
 from qcd1.presenting.display import finite_or_none, with_error
@@ -27,10 +27,10 @@ class References(NamedTuple):
     text: str
 
 
-def references(case: Case, data: list[Datum]) -> References | None:
+def references(validator: Validator, data: list[Datum]) -> References | None:
     """Compare some reference values with the exact ones, and name a convention that they fit."""
     data, judge = data[:: 1 + len(data) // _MOST_REFERENCES], Judge(_REFERENCE_TOLERANCE)
-    declared = case.rules.conventions
+    declared = validator.rules.conventions
 
     def differing(conventions: Conventions) -> list[CheckedValue] | None:
         try:
@@ -75,11 +75,11 @@ class MeanPhase(NamedTuple):
         return {"parameters": self.model.as_dict(), **numbers, "plain": self.plain}
 
 
-def mean_phases(case: Case, data: list[Datum]) -> tuple[MeanPhase, ...]:
+def mean_phases(validator: Validator, data: list[Datum]) -> tuple[MeanPhase, ...]:
     """Return each mean phase beside |phase_pq|."""
     found = []
     for datum in data:
-        model, plain = case.rules.conventions.model(datum.parameters), None
+        model, plain = validator.rules.conventions.model(datum.parameters), None
         with suppress(InputError):
             plain = abs(complex(reference("phase_pq", model, 5)))
         found.append(MeanPhase(model, float(datum.value), float(datum.error or 0), plain))

@@ -19,7 +19,7 @@ _GAUGE = ("beta", "beta1", "beta2")
 
 
 @dataclass(frozen=True)
-class Case:
+class Validator:
     """The source, how the user asks to read and to judge it, and the exact values so far."""
 
     reader: Reader
@@ -31,7 +31,7 @@ class Case:
         """Read and judge the source."""
         return assess(self.reader.read(self.request), self.request, self.rules, self.judge)
 
-    def in_stated_theory(self, dataset: Dataset) -> "Case":
+    def in_stated_theory(self, dataset: Dataset) -> "Validator":
         """Return the case of the phase-quenched theory if the data say that they belong to it."""
         unmarked = [datum for datum in dataset.data if not datum.is_quenched]
         if len(unmarked) == len(dataset.data) or self.rules.conventions.phase_quenched:

@@ -4,7 +4,7 @@ import dataclasses
 from typing import NamedTuple
 
 from qcd1.crosscheck.judging import verdicts
-from qcd1.crosscheck.judging.rereading import Case
+from qcd1.crosscheck.judging.rereading import Validator
 from qcd1.crosscheck.reading.dataset import Datum
 from qcd1.crosscheck.statistics.extrapolation import extrapolate
 from qcd1.model import InputError
@@ -69,12 +69,12 @@ class Identities(NamedTuple):
         return []
 
 
-def identities(case: Case) -> Identities | None:
+def identities(validator: Validator) -> Identities | None:
     """Test the identities, at zero step size if the values are extrapolated."""
-    request = dataclasses.replace(case.request, identities=True, mean_phase=False)
-    rules = case.rules
+    request = dataclasses.replace(validator.request, identities=True, mean_phase=False)
+    rules = validator.rules
     try:
-        found = case.reader.read(request)
+        found = validator.reader.read(request)
     except InputError:
         return None
     # Other tables of the source may hold observables of their own.

@@ -13,7 +13,7 @@ from qcd1.crosscheck.judging.conventions import Conventions
 from qcd1.crosscheck.judging.hints import hints, named_models
 from qcd1.crosscheck.judging.pulls import Judge
 from qcd1.crosscheck.judging.report import DryRun, Validation
-from qcd1.crosscheck.judging.rereading import Case
+from qcd1.crosscheck.judging.rereading import Validator
 from qcd1.crosscheck.reading.advice import (
     AS_HISTORY,
     COLUMNS,
@@ -276,20 +276,20 @@ def _given(parameters: Mapping[str, Any]) -> Parameters:
 
 def dry_run(source: Source, options: Options) -> DryRun:
     """Return how a source is read, without judging it."""
-    case = _case(source, options)
-    found = _read(case)
-    questions = [str(case.advised(refusal)).replace("\n", ". ") for refusal in found.refusals]
+    validator = _case(source, options)
+    found = _read(validator)
+    questions = [str(validator.advised(refusal)).replace("\n", ". ") for refusal in found.refusals]
     doubts = [doubt.text for datum in found.data for doubt in datum.doubts]
     notes = _distinct([*questions, *found.warnings, *found.obstacles, *doubts])
     return DryRun(found.reading, tuple(found.not_checked), _assumptions(found), notes)
 
 
-def _case(source: Source, options: Options) -> Case:
+def _case(source: Source, options: Options) -> Validator:
     tolerance = exact_number(options.tolerance, "tolerance")
     if not 0 < tolerance < 1:
         raise InputError("the tolerance is relative, and must lie between 0 and 1")
     relative = ARITHMETIC.divide(*tolerance.as_integer_ratio()).normalize(ARITHMETIC)
-    return Case(Reader(source), options.request(), options.rules(), Judge(relative))
+    return Validator(Reader(source), options.request(), options.rules(), Judge(relative))
 
 
 def _assumptions(found: Dataset) -> tuple[str, ...]:
@@ -298,23 +298,23 @@ def _assumptions(found: Dataset) -> tuple[str, ...]:
 
 def judge(source: Source, options: Options) -> Validation:
     """Return the verdict."""
-    case = _case(source, options)
-    dataset = _read(case)
-    case = case.in_stated_theory(dataset)
-    result = _assessed(case, dataset)
+    validator = _case(source, options)
+    dataset = _read(validator)
+    validator = validator.in_stated_theory(dataset)
+    result = _assessed(validator, dataset)
     _require_something(result)
     if not result.agrees:
-        case.require_no_other_reading(result.found.ambiguities)
-    found_hints = [] if result.agrees else hints(case, result)
+        validator.require_no_other_reading(result.found.ambiguities)
+    found_hints = [] if result.agrees else hints(validator, result)
     if result.disagrees and not found_hints:
-        _refuse_repeats(case, result)
+        _refuse_repeats(validator, result)
     identities = None
-    if result.found.has_configurations and not case.rules.conventions.phase_quenched:
-        identities = schwinger_dyson.identities(case)
+    if result.found.has_configurations and not validator.rules.conventions.phase_quenched:
+        identities = schwinger_dyson.identities(validator)
     if identities and not (identities.hold and found_hints):  # which explain the failure already
         found_hints += identities.hints(result.largest_deviation, bool(result.findings))
     assumptions = _assumptions(result.found)
-    references = remarks.references(case, result.found.references)
+    references = remarks.references(validator, result.found.references)
     if references and references.differ:
         result.warnings.append(references.text)
     reasons = result.reasons + (_strict_reasons(result, assumptions) if options.strict else [])
@@ -322,9 +322,9 @@ def judge(source: Source, options: Options) -> Validation:
     return Validation(
         rows=tuple(sorted(result.rows, key=lambda row: row.severity)),
         p_value=result.p_value,
-        false_alarm=case.rules.false_alarm,
-        tolerance=float(case.judge.tolerance),
-        conventions=case.rules.conventions,
+        false_alarm=validator.rules.false_alarm,
+        tolerance=float(validator.judge.tolerance),
+        conventions=validator.rules.conventions,
         hints=_distinct(found_hints),
         not_checked=_distinct(result.not_checked),
         warnings=_distinct([text for text in result.warnings if text not in reasons]),
@@ -333,7 +333,7 @@ def judge(source: Source, options: Options) -> Validation:
         assumptions=assumptions,
         checked=result.checked,
         total=result.total,
-        sharpness=sharpness(result.rows, case.rules.false_alarm),
+        sharpness=sharpness(result.rows, validator.rules.false_alarm),
         reading=result.found.reading,
         names_flags=names_flags(),
         test=result.test,
@@ -342,7 +342,7 @@ def judge(source: Source, options: Options) -> Validation:
         _angles=angles.histograms(result.found.angles),
         is_ordered=any(datum.is_ordered for datum in result.found.data),
         left_out=_distinct(result.left_out),
-        mean_phases=remarks.mean_phases(case, result.found.mean_phases),
+        mean_phases=remarks.mean_phases(validator, result.found.mean_phases),
     )
 
 
@@ -350,26 +350,30 @@ def _distinct(texts: list[str]) -> tuple[str, ...]:
     return tuple(dict.fromkeys(texts))
 
 
-def _read(case: Case) -> Dataset:
+def _read(validator: Validator) -> Dataset:
     """Read the source, or refuse it with the remedies that work."""
     try:
-        return case.reader.read(case.request)
+        return validator.reader.read(validator.request)
     except InputError as error:
-        raise case.advised(error) from None
+        raise validator.advised(error) from None
 
 
-def _assessed(case: Case, found: Dataset) -> Assessment:
+def _assessed(validator: Validator, found: Dataset) -> Assessment:
     """Judge the data. If their parameters make no model, name any of the literature that fits."""
     try:
-        return assess(found, case.request, case.rules, case.judge)
+        return assess(found, validator.request, validator.rules, validator.judge)
     except InputError as error:
-        advised = case.advised(error)
-        if str(advised) == str(error) and not found.refusals and (fitting := named_models(case)):
+        advised = validator.advised(error)
+        if (
+            str(advised) == str(error)
+            and not found.refusals
+            and (fitting := named_models(validator))
+        ):
             raise InputError(f"{str(error).splitlines()[0]}\n{'. '.join(fitting)}") from None
         raise advised from None
 
 
-def _refuse_repeats(case: Case, result: Assessment) -> None:
+def _refuse_repeats(validator: Validator, result: Assessment) -> None:
     """Refuse failing values that share a point, if what tells them apart seems to be missing."""
     estimates = [row for row in result.rows if row.tau_int is None]
     counts = Counter((row.model, row.name) for row in estimates)
@@ -378,7 +382,7 @@ def _refuse_repeats(case: Case, result: Assessment) -> None:
     if repeated and all(row.error is None for row in repeated):
         cause = f"{repeated[0].name} has several values at one point, and no errors"
         otherwise = f"if one is its error, give that a name of its own, as with {COLUMNS}"
-        raise case.advised(RefusalError(cause, [AS_HISTORY], otherwise))
+        raise validator.advised(RefusalError(cause, [AS_HISTORY], otherwise))
     if repeated and defaults & set(ANY_POTENTIAL):
         raise InputError(
             "several rows have equal parameters, and the data state no chemical potential\n"

@@ -36,7 +36,7 @@ AS_ESTIMATES = Remedy("If these are finished estimates", {"chain": False})
 
 
 class RefusalError(InputError):
-    """A source that cannot be read as asked. `judging.case` tries the `remedies`, and offers those
+    """A source that cannot be read as asked. `Validator` tries the `remedies`, and offers those
     that work; `otherwise` is the advice if none does."""
 
     def __init__(self, cause: str, remedies: Iterable[Remedy] = (), otherwise: str = "") -> None:

@@ -111,7 +111,7 @@ class Ambiguity(NamedTuple):
     is_listed: bool = True
 
 
-class Unused(NamedTuple):
+class Leftover(NamedTuple):
     """Something in a source that has no use, as a message calls it, with some of its numbers.
 
     `key` names it in --columns, if anything can. A "setting" is a number that a comment or an
@@ -156,7 +156,7 @@ class Dataset:
     ambiguities: list[Ambiguity] = field(default_factory=list)
     left_out: list[str] = field(default_factory=list)
     """The names of unused estimates with an error, and of a history's unused varying columns."""
-    unused_series: list[Unused] = field(default_factory=list)
+    unused_series: list[Leftover] = field(default_factory=list)
     """A history's unused columns that vary, any of which might be a weight."""
     unused: dict[str, set[float]] = field(default_factory=lambda: defaultdict(set))
     """Some values of each unused number, any of which might be a step size."""

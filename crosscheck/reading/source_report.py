@@ -62,7 +62,7 @@ class Skipped(NamedTuple):
 
 
 @dataclass
-class Account:
+class SourceReport:
     """The reading of one source. `lines` has every line that is no row, by what it is."""
 
     source: str
@@ -155,7 +155,7 @@ class Account:
 class Reading:
     """How the `sources` were read, with the parameters that came from elsewhere."""
 
-    sources: tuple[Account, ...] = ()
+    sources: tuple[SourceReport, ...] = ()
     parameters: tuple[Origin, ...] = ()
 
     def as_dict(self) -> dict[str, Any]:

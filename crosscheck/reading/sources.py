@@ -21,7 +21,7 @@ from qcd1.crosscheck.reading.advice import (
 from qcd1.crosscheck.reading.building.estimates import Estimates
 from qcd1.crosscheck.reading.building.histories import Histories
 from qcd1.crosscheck.reading.building.pool import Pool
-from qcd1.crosscheck.reading.dataset import Ambiguity, Dataset, Request, Unused
+from qcd1.crosscheck.reading.dataset import Ambiguity, Dataset, Leftover, Request
 from qcd1.crosscheck.reading.formats import streams
 from qcd1.crosscheck.reading.formats.detection import Parser
 from qcd1.crosscheck.reading.formats.selection import Selection
@@ -29,7 +29,7 @@ from qcd1.crosscheck.reading.naming.columns import name_columns
 from qcd1.crosscheck.reading.naming.context import with_context
 from qcd1.crosscheck.reading.naming.safeguards import left_out, missing_estimate, missing_weight
 from qcd1.crosscheck.reading.naming.stated import Stated
-from qcd1.crosscheck.reading.source_report import Account, Origin, Reading
+from qcd1.crosscheck.reading.source_report import Origin, Reading, SourceReport
 from qcd1.crosscheck.reading.tables import Document
 from qcd1.crosscheck.reading.vocabulary import WEIGHTS, Renaming, column
 from qcd1.model import InputError
@@ -72,7 +72,7 @@ class Reader:
         pool, accounts, unused = Pool(found), [], []
         for name, document in zip(self._paths or [""], documents, strict=True):
             pool.begin_source()
-            accounts.append(Account(name, document.form, burn_in=request.burn_in))
+            accounts.append(SourceReport(name, document.form, burn_in=request.burn_in))
             prefix = f"{quoted(name)} " if len(documents) > 1 else ""
             with _naming_the_file(name):
                 unused += _build(document, prefix, request, found, pool, accounts[-1])
@@ -140,8 +140,13 @@ def _require_histories(request: Request, documents: list[Document]) -> None:
 
 
 def _build(
-    document: Document, prefix: str, request: Request, found: Dataset, pool: Pool, account: Account
-) -> list[Unused]:
+    document: Document,
+    prefix: str,
+    request: Request,
+    found: Dataset,
+    pool: Pool,
+    account: SourceReport,
+) -> list[Leftover]:
     """Name the columns of a source's tables, build their data, and return what has no use."""
     tables = with_context(document.tables, request)
     named = [name_columns(table, request) for table in tables]
@@ -171,7 +176,7 @@ def _build(
     if all(table.own_names for table in tables):
         return []
     unread = [
-        Unused("unread", shown(name), name, name, numbers)
+        Leftover("unread", shown(name), name, name, numbers)
         for name, _, numbers in document.left_out
         if name and not _is_skipped(name, request.renaming)
     ]
@@ -205,7 +210,7 @@ def _all_words(documents: list[Document]) -> str:
 
 
 def _note_unmatched(
-    renaming: Renaming, documents: list[Document], accounts: list[Account], found: Dataset
+    renaming: Renaming, documents: list[Document], accounts: list[SourceReport], found: Dataset
 ) -> None:
     """Warn of each pair of --columns that matches nothing, or refuse it if it must have a use."""
     labels = {use.label for account in accounts for use in account.columns}

@@ -23,7 +23,7 @@ MOVED: dict[str, str] = {
     "crosscheck.judging.simulations.Decision": "crosscheck.selfcheck.simulations.Decision",
     "crosscheck.judging.simulations.Row": "crosscheck.selfcheck.simulations.Row",
     "crosscheck.judging.stationarity.Identities": "crosscheck.judging.schwinger_dyson.Identities",
-    "crosscheck.reading.account.Account": "crosscheck.reading.source_report.Account",
+    "crosscheck.reading.account.Account": "crosscheck.reading.source_report.SourceReport",
     "crosscheck.reading.account.ColumnUse": "crosscheck.reading.source_report.ColumnUse",
     "crosscheck.reading.account.Origin": "crosscheck.reading.source_report.Origin",
     "crosscheck.reading.account.Reading": "crosscheck.reading.source_report.Reading",

@@ -99,7 +99,7 @@ def _as_numbers(cells: Array) -> Array:
 
 def _refuse_swapped_axes(corner: Array) -> None:
     """Refuse [step, replica, …]. Its "replicas" are correlated, which would shrink the errors."""
-    first_entries = corner[:, :, *[0] * (corner.ndim - 2)]
+    first_entries = corner[(slice(None), slice(None)) + (0,) * (corner.ndim - 2)]
     probe = np.cos(_as_numbers(first_entries).real)
     if min(probe.shape) < 2 or probe.size < 200 or not np.isfinite(probe).all():
         return

@@ -11,7 +11,7 @@ from qcd1.crosscheck.reading.advice import AS_HISTORY, COLUMNS, RefusalError
 from qcd1.crosscheck.reading.assignments import plain_number
 from qcd1.crosscheck.reading.building.pool import Pool
 from qcd1.crosscheck.reading.cells import DecimalMark, parse_cell, parse_either_mark, printed_units
-from qcd1.crosscheck.reading.dataset import Dataset, Datum, Request, Unused
+from qcd1.crosscheck.reading.dataset import Dataset, Datum, Leftover, Request
 from qcd1.crosscheck.reading.decorations import mentions_reference
 from qcd1.crosscheck.reading.naming.meanings import Meanings
 from qcd1.crosscheck.reading.naming.stated import Stretch
@@ -43,7 +43,7 @@ class Estimates:
     ) -> None:
         self.source, self.mark, self.request = source, mark, request
         self.found, self.pool = found, pool
-        self.unused: dict[str, Unused] = {}
+        self.unused: dict[str, Leftover] = {}
         """The rows of unknown observables."""
         self._entries: list[tuple[Datum, bool, bool]] = []
 
@@ -141,7 +141,7 @@ class Estimates:
         if not self.request.renaming.chosen(named.label) and named.label not in self.unused:
             numbers, has_errors = row.glance()
             key = "" if "," in named.label else named.label
-            self.unused[named.label] = Unused("row", title, named.label, key, numbers, has_errors)
+            self.unused[named.label] = Leftover("row", title, named.label, key, numbers, has_errors)
 
     def _keep(
         self, datum: Datum, value: Measured, column: Measured | None, real: Measured | None

@@ -23,14 +23,14 @@ from qcd1.crosscheck.reading.building.pool import Pool
 from qcd1.crosscheck.reading.cells import (
     DecimalMark,
 )
-from qcd1.crosscheck.reading.dataset import MOST_STEPS, Dataset, Request, Unused
+from qcd1.crosscheck.reading.dataset import MOST_STEPS, Dataset, Leftover, Request
 from qcd1.crosscheck.reading.naming.contents import content_of
 from qcd1.crosscheck.reading.naming.meanings import Meanings
 from qcd1.crosscheck.reading.naming.stated import Stretch
 from qcd1.crosscheck.reading.naming.weight_columns import combined
 from qcd1.crosscheck.reading.parameters import Parameters, merged, of_the_model, parameters_in
 from qcd1.crosscheck.reading.sizes import require_room_for_history
-from qcd1.crosscheck.reading.source_report import Account
+from qcd1.crosscheck.reading.source_report import SourceReport
 from qcd1.crosscheck.reading.tables import Table
 from qcd1.crosscheck.reading.vocabulary import CONFIGURATIONS, WEIGHTS, Column
 from qcd1.crosscheck.statistics.replicas import SHORTEST, Replica
@@ -50,11 +50,11 @@ class Histories:
         request: Request,
         found: Dataset,
         pool: Pool,
-        account: Account,
+        account: SourceReport,
     ) -> None:
         self.source, self.mark, self.request = source, mark, request
         self.found, self.pool, self.account = found, pool, account
-        self.unused: list[Unused] = []
+        self.unused: list[Leftover] = []
         """The unknown observables, and the weights beside which there is no known one."""
 
     def add(self, table: Table, meanings: Meanings, stretches: list[Stretch]) -> None:
@@ -74,7 +74,7 @@ class Histories:
         if not (series or self.request.mean_phase or has_configurations):
             for c in (meanings.columns[k] for k in meanings.find(*WEIGHTS)):
                 title = f"{table.path} {shown(c.label)}".lstrip()
-                self.unused.append(Unused("unread", title, c.label, c.label))
+                self.unused.append(Leftover("unread", title, c.label, c.label))
         self._require_weight(bool(weight), "phase_pq" in series)
         self.found.is_weighted |= bool(weight)
         self._note_unused()
@@ -206,7 +206,7 @@ class Histories:
         self.found.not_checked.append(f"{title}: unknown")
         if not self.request.renaming.chosen(named.label):
             numbers = content_of(self.table.columns[self.meanings.find("value")[0]][rows]).numbers
-            self.unused.append(Unused("row", title, named.label, named.label, tuple(numbers)))
+            self.unused.append(Leftover("row", title, named.label, named.label, tuple(numbers)))
 
     def _note_unused(self) -> None:
         for k in self.meanings.find("unknown"):

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from qcd1.crosscheck.reading.advice import COLUMNS, RefusalError
-from qcd1.crosscheck.reading.dataset import Ambiguity, Unused
+from qcd1.crosscheck.reading.dataset import Ambiguity, Leftover
 from qcd1.crosscheck.reading.decorations import folded, spellings
 from qcd1.crosscheck.reading.naming.contents import Content
 from qcd1.crosscheck.reading.source_report import ColumnUse
@@ -120,7 +120,7 @@ class Meanings:
         pairs = tuple((self.key(k), name) for k, name in changes.items())
         self.ambiguities.append(Ambiguity(text, pairs))
 
-    def unused(self) -> Iterator[Unused]:
+    def unused(self) -> Iterator[Leftover]:
         """Yield the columns whose numbers have no use. Beside a count, a spread is no error."""
         describes = any(_OF_A_SAMPLE.search(folded(self.names[k])) for k in self.find("statistic"))
         of_quantities = [k for k in self.find("statistic") if self.columns[k].holds]
@@ -129,7 +129,7 @@ class Meanings:
             is_spread = c.role == "statistic" or (describes and c.role == "spread")
             may_be_error = not is_spread and self.reasons[k] != DIFFERENCE
             numbers, title = tuple(content.numbers), f"column {self.title(k)}"
-            yield Unused(
+            yield Leftover(
                 "column",
                 title,
                 self.names[k],

@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
 from qcd1.crosscheck.reading.advice import COLUMNS, Pairs, RefusalError, Remedy
-from qcd1.crosscheck.reading.dataset import Datum, Unused
+from qcd1.crosscheck.reading.dataset import Datum, Leftover
 from qcd1.crosscheck.reading.decorations import OTHER_UNITS, spellings, words_of
 from qcd1.crosscheck.reading.naming.weight_columns import STEP_SIZE, sounds_like_weight
 from qcd1.crosscheck.reading.vocabulary import WEIGHTS, Renaming, column, column_label
@@ -23,7 +23,7 @@ _NO_RESULT = re.compile(
 _MOST_NAMED, _MOST_ADVISED = 4, 30
 
 
-def left_out(unused: Sequence[Unused], is_history: bool) -> list[str]:
+def left_out(unused: Sequence[Leftover], is_history: bool) -> list[str]:
     """Return the names of the unused estimates with an error, and of a history's varying series."""
     names = []
     for part in unused:
@@ -34,7 +34,7 @@ def left_out(unused: Sequence[Unused], is_history: bool) -> list[str]:
     return names
 
 
-def missing_estimate(data: Sequence[Datum], unused: Sequence[Unused]) -> list[RefusalError]:
+def missing_estimate(data: Sequence[Datum], unused: Sequence[Leftover]) -> list[RefusalError]:
     """Refuse values without an error, if something unused could be the estimate or its error."""
     none_has_error = not any(datum.error for datum in data)
     bare: dict[str, list[float]] = defaultdict(list)
@@ -62,7 +62,7 @@ def missing_estimate(data: Sequence[Datum], unused: Sequence[Unused]) -> list[Re
     return [RefusalError(cause, remedies, f"name them with {COLUMNS}")]
 
 
-def _could_be_result(unused: Unused, bare: dict[str, list[float]]) -> bool:
+def _could_be_result(unused: Leftover, bare: dict[str, list[float]]) -> bool:
     """Whether something unused could be an estimate or an error. Settings must look like one."""
     if unused.has_errors:
         return True
@@ -75,7 +75,7 @@ def _could_be_result(unused: Unused, bare: dict[str, list[float]]) -> bool:
     return bool(_estimated(unused, bare)) or any(_mentions(unused.label, name) for name in bare)
 
 
-def _estimated(unused: Unused, bare: dict[str, list[float]]) -> str:
+def _estimated(unused: Leftover, bare: dict[str, list[float]]) -> str:
     """Return the quantity of which something unused looks like the estimate, or ""."""
     if _is_named_error(unused.label):
         return ""
@@ -86,7 +86,7 @@ def _estimated(unused: Unused, bare: dict[str, list[float]]) -> str:
     return next((name for name in near if name in named or not named), "")
 
 
-def _look_like_errors(unused: Unused, bare: dict[str, list[float]]) -> bool:
+def _look_like_errors(unused: Leftover, bare: dict[str, list[float]]) -> bool:
     if not unused.numbers or any(x.real < 0 or x.imag < 0 for x in unused.numbers):
         return False
     return _is_named_error(unused.label) or _typical(unused.numbers) < _largest(bare) / _FAR
@@ -107,7 +107,7 @@ def _is_named_error(label: str) -> bool:
     return bool(is_relative) or spellings(label)[0].role in ("error", "spread")
 
 
-def _is_no_result(unused: Unused) -> bool:
+def _is_no_result(unused: Leftover) -> bool:
     """Whether some numbers are counts, or are named as something else."""
     are_whole = all(not x.imag and x.real.is_integer() for x in unused.numbers)
     return (bool(unused.numbers) and are_whole) or _names_something_else(unused.label)
@@ -128,7 +128,7 @@ def _is_near(numbers: Sequence[complex], values: list[float]) -> bool:
     return 2 * sum(near) > len(near)
 
 
-def _as_errors(errors: list[Unused], quantities: list[str]) -> dict[Unused, str]:
+def _as_errors(errors: list[Leftover], quantities: list[str]) -> dict[Leftover, str]:
     """Return a name for the errors that mention their quantity, or are as many as those."""
     usable = [u for u in errors if u.may_be_error and not OTHER_UNITS.search(u.label)]
     if any(spellings(u.label)[0].role == "error" for u in errors):
@@ -141,13 +141,13 @@ def _as_errors(errors: list[Unused], quantities: list[str]) -> dict[Unused, str]
     return {u: f"{column_label(name)}_err" for u, name in owners.items()}
 
 
-def _with_errors(estimates: dict[Unused, str], errors: list[Unused]) -> dict[Unused, str]:
+def _with_errors(estimates: dict[Leftover, str], errors: list[Leftover]) -> dict[Leftover, str]:
     first = {name: u for u, name in reversed(estimates.items())}
     names = {u: column_label(name) for name, u in first.items()}
     return names | _as_errors(errors, list(first)[::-1])
 
 
-def _naming(what: str, names: dict[Unused, str], suspects: list[Unused]) -> list[Remedy]:
+def _naming(what: str, names: dict[Leftover, str], suspects: list[Leftover]) -> list[Remedy]:
     """Return the remedy that gives some suspects a name, and skips the others."""
     can_be_named = all(u.key for u in suspects) and all(u.kind in ("column", "row") for u in names)
     if not names or not can_be_named or len(suspects) > _MOST_ADVISED:
@@ -156,7 +156,7 @@ def _naming(what: str, names: dict[Unused, str], suspects: list[Unused]) -> list
     return [Remedy(f"If {next(iter(names)).title} is {what}", {"columns": pairs})]
 
 
-def _skipping(condition: str, suspects: list[Unused]) -> list[Remedy]:
+def _skipping(condition: str, suspects: list[Leftover]) -> list[Remedy]:
     changes: dict[str, object] = {}
     if pairs := tuple((u.key, "_") for u in suspects if u.key):
         changes["columns"] = pairs
@@ -165,13 +165,13 @@ def _skipping(condition: str, suspects: list[Unused]) -> list[Remedy]:
     return [Remedy(condition, changes)] if len(pairs) <= _MOST_ADVISED else []
 
 
-def _titles(suspects: Iterable[Unused]) -> str:
+def _titles(suspects: Iterable[Leftover]) -> str:
     titles = list(dict.fromkeys(u.title for u in suspects))
     more = f" and {len(titles) - _MOST_NAMED} more" if len(titles) > _MOST_NAMED else ""
     return ", ".join(titles[:_MOST_NAMED]) + more
 
 
-def missing_weight(unused: Sequence[Unused], renaming: Renaming) -> list[RefusalError]:
+def missing_weight(unused: Sequence[Leftover], renaming: Renaming) -> list[RefusalError]:
     """Refuse a history beside which something unused may be a weight."""
     suspects = [u for u in unused if _could_be_weight(u, renaming)]
     if not suspects:
@@ -202,7 +202,7 @@ def missing_weight(unused: Sequence[Unused], renaming: Renaming) -> list[Refusal
     ]
 
 
-def _could_be_weight(unused: Unused, renaming: Renaming) -> bool:
+def _could_be_weight(unused: Leftover, renaming: Renaming) -> bool:
     if unused.kind == "unread":
         return renaming.one(unused.label).role in WEIGHTS or sounds_like_weight(unused.label)
     if not unused.varies:  # a constant weight cancels

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from qcd1.crosscheck.reading.advice import COLUMNS, RefusalError
 from qcd1.crosscheck.reading.assignments import plain_number
 from qcd1.crosscheck.reading.cells import mentions_error
-from qcd1.crosscheck.reading.dataset import Ambiguity, Dataset, Request, Unused
+from qcd1.crosscheck.reading.dataset import Ambiguity, Dataset, Leftover, Request
 from qcd1.crosscheck.reading.naming.comments import read_comment
 from qcd1.crosscheck.reading.naming.meanings import Meanings
 from qcd1.crosscheck.reading.parameters import (
@@ -17,7 +17,7 @@ from qcd1.crosscheck.reading.parameters import (
     merged,
     parameters_in,
 )
-from qcd1.crosscheck.reading.source_report import Account
+from qcd1.crosscheck.reading.source_report import SourceReport
 from qcd1.crosscheck.reading.tables import GROUP_NAME, Comment, Entry, Table
 from qcd1.crosscheck.reading.vocabulary import WEIGHTS, Column
 from qcd1.model import InputError
@@ -48,10 +48,10 @@ class Stated:
     """
 
     request: Request
-    account: Account
+    account: SourceReport
     found: Dataset
     _numbers: dict[str, list[complex]] = field(default_factory=lambda: defaultdict(list))
-    _unread: list[Unused] = field(default_factory=list)
+    _unread: list[Leftover] = field(default_factory=list)
     _held: Parameters = field(default_factory=dict)
     _fresh: Parameters = field(default_factory=dict)
 
@@ -74,10 +74,10 @@ class Stated:
             finished.append(own)
         return finished
 
-    def unused(self) -> list[Unused]:
+    def unused(self) -> list[Leftover]:
         """Return the named numbers that state nothing, and the results among the comments."""
         settings = [
-            Unused("setting", shown(label), label, label, tuple(numbers))
+            Leftover("setting", shown(label), label, label, tuple(numbers))
             for label, numbers in self._numbers.items()
             if not self.request.renaming.chosen(label)
         ]
@@ -157,10 +157,10 @@ class Stated:
         if len(self._unread) >= _MOST_NUMBERS:
             return
         if mentions_error(comment.text):
-            self._unread.append(Unused("unread", comment.place, "", "", has_errors=True))
+            self._unread.append(Leftover("unread", comment.place, "", "", has_errors=True))
         elif not re.search("[=:]", comment.text):
             for number in re.findall(r"-?[0-9]+\.[0-9]{3,}", comment.text[:1000]):
-                self._unread.append(Unused("unread", comment.place, "", "", (float(number),)))
+                self._unread.append(Leftover("unread", comment.place, "", "", (float(number),)))
 
     def _entry(self, entry: Entry) -> Parameters:
         meaning = self.request.renaming.one(entry.label)

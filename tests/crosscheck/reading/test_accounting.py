@@ -10,7 +10,7 @@ from calibration import AT_ONE, DENSITY, phase_quenched
 from helpers import correlated_noise, exact_at
 
 import qcd1
-from qcd1.crosscheck.reading.dataset import Datum, Unused
+from qcd1.crosscheck.reading.dataset import Datum, Leftover
 from qcd1.crosscheck.reading.naming.safeguards import missing_estimate
 from qcd1.crosscheck.statistics.diagnostics import dominating
 
@@ -60,7 +60,7 @@ def test_a_plain_table_of_deterministic_values_agrees(validate, extra):
 @pytest.mark.parametrize(("number", "is_suspect"), [(99.5, True), (100.5, False)])
 def test_what_could_be_the_error_or_the_estimate_of_ten(number, is_suspect):
     bare = Datum("", {}, "density", False, 10, None)
-    unused = Unused("column", "x", "x", "x", (complex(number),))
+    unused = Leftover("column", "x", "x", "x", (complex(number),))
     assert bool(missing_estimate([bare], [unused])) == is_suspect
 
 
@@ -89,7 +89,7 @@ def test_a_reference_is_compared_apart_from_the_run(validate, name):
 @pytest.mark.parametrize(("setting", "is_suspect"), [(7.49, False), (7.51, True)])
 def test_a_setting_must_lie_near_the_value(setting, is_suspect):
     bare = Datum("", {}, "density", False, 10, None)
-    unused = Unused("setting", "x", "x", "x", (complex(setting),))
+    unused = Leftover("setting", "x", "x", "x", (complex(setting),))
     assert bool(missing_estimate([bare], [unused])) == is_suspect
 
 
