@@ -12,7 +12,8 @@ from scipy import special
 from qcd1.crosscheck.judging import verdicts
 from qcd1.crosscheck.judging.conventions import Conventions, NoReferenceError
 from qcd1.crosscheck.judging.pulls import NOISE, CheckedValue, Judge
-from qcd1.crosscheck.reading.dataset import Dataset, Datum, Request
+from qcd1.crosscheck.reading.dataset import Dataset, Request
+from qcd1.crosscheck.statistics.datum import Datum
 from qcd1.crosscheck.statistics.extrapolation import Fit, extrapolate
 from qcd1.model.options import Option
 from qcd1.presenting.display import counted

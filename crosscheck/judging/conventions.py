@@ -1,28 +1,16 @@
-"""Conventions in which a user's numbers may differ from qcd1's, and the exact values in them."""
+"""Conventions in which a user's numbers may differ from qcd1's."""
 
 import math
-from collections import defaultdict
-from collections.abc import Iterable
-from contextlib import suppress
 from dataclasses import dataclass
-from decimal import Decimal
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import Any
 
-import numpy as np
-
-from qcd1.crosscheck.exact_values.arrays import approximate_values
-from qcd1.crosscheck.exact_values.references import reference
-from qcd1.crosscheck.reading.cells import ARITHMETIC
 from qcd1.crosscheck.reading.parameters import Parameters
-from qcd1.model import InputError, Model, PrecisionError
+from qcd1.model import InputError, Model
 from qcd1.model.exact import exact_complex, exact_number
 from qcd1.model.options import Option
 from qcd1.model.quantities import Quantity
-from qcd1.model.tables.parameters import CONTINUOUS, POTENTIALS
-from qcd1.symbolic import Value
-from qcd1.symbolic.evaluation.arrays.approximations import TOLERANCE
-from qcd1.symbolic.evaluation.arrays.points import Points
+from qcd1.model.tables.parameters import POTENTIALS
 
 _ABOUT_THE_MODEL = {"mu_is_amu", "mu_is_mu_over_t", "flip_mu", "phase_quenched", "error_scale"}
 
@@ -150,88 +138,8 @@ def _drop_if_implied(given: dict[str, Any]) -> None:
             del given[max(first, second, key=lambda name: len(given[name]))]
 
 
-_FEWEST_AT_ONCE = 20
-_ROUGH = 1e-8
-"""Beside a relative error above this, 12 digits move a pull by less than 10⁻⁴."""
-
-
 class NoReferenceError(InputError):
     """A quantity has no exact value to compare with, though the data and the model are in order."""
-
-
-class Expected(NamedTuple):
-    """An exact value as the user would print it, and how well it is known."""
-
-    real: Decimal
-    imag: Decimal
-    uncertainty: Decimal
-
-
-class Expectations:
-    """Exact values in any conventions, each computed once."""
-
-    def __init__(self, digits: int) -> None:
-        self.digits = digits
-        self._known: dict[tuple[Quantity, Model], Value | NoReferenceError] = {}
-        self._rough: dict[tuple[Quantity, Model], complex] = {}
-
-    def prepare(self, wanted: Iterable[tuple[str, Model]], conventions: Conventions) -> None:
-        """Compute to 12 digits, all at once, the values that differ only in continuous numbers."""
-        groups: dict[tuple[Quantity, str], list[Model]] = defaultdict(list)
-        settings: dict[Model, dict[str, Any]] = {}
-        for given, model in dict.fromkeys(wanted):
-            own = settings[model] = settings.get(model) or model.as_dict()
-            kind = {key: None if key in CONTINUOUS else x for key, x in own.items()}
-            with suppress(NoReferenceError):
-                meant = meant_quantity(Quantity.parse(given), model, conventions)
-                if (meant, model) not in self._rough:
-                    groups[meant, str(kind)].append(model)
-        for (meant, _), models in groups.items():
-            if len(models) < _FEWEST_AT_ONCE:
-                continue
-            arguments = dict(settings[models[0]])
-            for key in arguments.keys() & set(CONTINUOUS):
-                if len(set(texts := [settings[model][key] for model in models])) > 1:
-                    arguments[key] = texts
-            values, errors = approximate_values(meant, Points.of(arguments))
-            is_good = (errors <= TOLERANCE) & (abs(values) > 1e-300) & (abs(values) < 1e300)
-            for k in np.flatnonzero(is_good):
-                self._rough[meant, models[k]] = complex(values[k])
-
-    def of(self, name: str, model: Model, conventions: Conventions, error: float = 0) -> Expected:
-        """Return the value that the data should have, which may be rough beside their `error`."""
-        quantity = Quantity.parse(name)
-        meant, factor = (
-            meant_quantity(quantity, model, conventions),
-            users_factor(quantity, model, conventions),
-        )
-        rough = self._rough.get((meant, model))
-        if rough is not None and error > _ROUGH * abs(rough * factor):
-            numbers = [Decimal(rough.real), Decimal(rough.imag), Decimal(0)]
-        else:
-            known = self._reference(meant, model)
-            numbers = [
-                Decimal(known.text),
-                Decimal(known.imag or 0),
-                Decimal(known.uncertainty if known.digits < self.digits else 0),
-            ]
-        top, bottom = factor.as_integer_ratio()
-        if top != bottom:
-            numbers = [ARITHMETIC.divide(ARITHMETIC.multiply(x, top), bottom) for x in numbers]
-        return Expected(*numbers)
-
-    def _reference(self, meant: Quantity, model: Model) -> Value:
-        if (meant, model) not in self._known:
-            try:
-                self._known[meant, model] = reference(
-                    meant.name, model, self.digits, phase_quenched=meant.is_quenched
-                )
-            except PrecisionError as cause:
-                self._known[meant, model] = NoReferenceError(str(cause))
-        known = self._known[meant, model]
-        if isinstance(known, NoReferenceError):
-            raise known
-        return known
 
 
 def meant_quantity(quantity: Quantity, model: Model, conventions: Conventions) -> Quantity:

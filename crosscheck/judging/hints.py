@@ -20,7 +20,8 @@ from qcd1.crosscheck.judging.patterns import Pulls
 from qcd1.crosscheck.judging.pulls import CheckedValue, Slack, significant_digits
 from qcd1.crosscheck.judging.rereading import Validator
 from qcd1.crosscheck.reading.advice import PREMULTIPLIED, Pairs
-from qcd1.crosscheck.reading.dataset import MOST_STEPS, Datum, Leftover
+from qcd1.crosscheck.reading.dataset import MOST_STEPS, Leftover
+from qcd1.crosscheck.statistics.datum import Datum
 from qcd1.model import InputError
 from qcd1.model.exact import exact_complex, shown
 from qcd1.model.options import Option, together

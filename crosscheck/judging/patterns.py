@@ -8,7 +8,7 @@ import numpy as np
 from scipy import special
 
 from qcd1.crosscheck.judging.pulls import CheckedValue
-from qcd1.crosscheck.reading.dataset import Datum
+from qcd1.crosscheck.statistics.datum import Datum
 from qcd1.model.exact import exact_complex
 from qcd1.model.tables.parameters import ANY_POTENTIAL, NUMBERS
 from qcd1.presenting.arrays import Array

@@ -12,13 +12,12 @@ from typing import Any
 from qcd1.crosscheck.judging import verdicts
 from qcd1.crosscheck.judging.conventions import (
     Conventions,
-    Expectations,
-    Expected,
     NoReferenceError,
     natural_size,
 )
+from qcd1.crosscheck.judging.expectations import Expectations, Expected
 from qcd1.crosscheck.reading.cells import ARITHMETIC
-from qcd1.crosscheck.reading.dataset import ROUNDING, Datum
+from qcd1.crosscheck.statistics.datum import ROUNDING, Datum
 from qcd1.crosscheck.statistics.extrapolation import Fit
 from qcd1.crosscheck.statistics.thinning import Trace
 from qcd1.model import InputError, Model, limits

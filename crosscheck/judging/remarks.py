@@ -10,7 +10,7 @@ from qcd1.crosscheck.judging.conventions import Conventions, convention
 from qcd1.crosscheck.judging.hints import SLIPS, slip_text
 from qcd1.crosscheck.judging.pulls import CheckedValue, Judge
 from qcd1.crosscheck.judging.rereading import Validator
-from qcd1.crosscheck.reading.dataset import Datum
+from qcd1.crosscheck.statistics.datum import Datum
 from qcd1.model import InputError, Model
 from qcd1.presenting.display import finite_or_none, with_error
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from qcd1.crosscheck.judging import verdicts
 from qcd1.crosscheck.judging.rereading import Validator
-from qcd1.crosscheck.reading.dataset import Datum
+from qcd1.crosscheck.statistics.datum import Datum
 from qcd1.crosscheck.statistics.extrapolation import extrapolate
 from qcd1.model import InputError
 from qcd1.model.quantities import is_quantity

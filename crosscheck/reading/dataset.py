@@ -1,10 +1,8 @@
 """What reading is asked for, and what it gives: numbers with their meaning and place."""
 
-import math
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
-from decimal import Decimal
 from typing import Literal, NamedTuple
 
 from qcd1.crosscheck.reading.advice import Pairs, RefusalError
@@ -12,13 +10,11 @@ from qcd1.crosscheck.reading.building.angles import AngleCounts
 from qcd1.crosscheck.reading.parameters import Parameters
 from qcd1.crosscheck.reading.source_report import Reading
 from qcd1.crosscheck.reading.vocabulary import Renaming
-from qcd1.crosscheck.statistics.thinning import Trace
+from qcd1.crosscheck.statistics.datum import Datum
 from qcd1.model import Model
 
 MOST_STEPS = 50
 """A column with more distinct values than this is not tried as a step size."""
-ROUNDING = 1e-13
-"""The relative rounding that any simulation in double precision may carry."""
 
 
 @dataclass(frozen=True)
@@ -44,60 +40,6 @@ class Request:
         """Whether a name is that of the step size to extrapolate in."""
         wanted = self.extrapolate
         return wanted is not None and label.strip().casefold() == wanted.strip().casefold()
-
-
-class Doubt(NamedTuple):
-    """Why the error of a history cannot be trusted. An obstacle also rules out "agree"."""
-
-    text: str
-    is_obstacle: bool = False
-
-
-@dataclass(frozen=True)
-class Datum:
-    """One real number. `error` is None for a deterministic method."""
-
-    place: str
-    parameters: Parameters
-    quantity: str
-    imag: bool
-    value: Decimal
-    error: Decimal | None
-    unit: Decimal = Decimal(0)
-    """The rounding step that the value is allowed."""
-    printed_unit: Decimal = Decimal(0)
-    """The step to which it may have been printed, if that is coarser than its error allows."""
-    error_unit: Decimal = Decimal(0)
-    dof: float = math.inf
-    tau_int: float | None = None
-    skew: float = 0.0
-    """The skewness of a history's mean."""
-    term_size: float = 0.0
-    """The usual modulus of the terms that were summed to a history's mean."""
-    doubts: tuple[Doubt, ...] = ()
-    has_repeats: bool = False
-    """Whether the error was widened for configurations that come again far apart."""
-    is_ordered: bool = False
-    """Whether the rows of its history sweep smoothly through the group."""
-    is_drowned: bool = False
-    """Whether the mean weight may be zero, so that the ratio may be anything."""
-    replica_p: float | None = None
-    """The chance that replicas of one distribution differ as much as these."""
-    farthest: str = ""
-    """Where the replica begins that differs most from the others."""
-    misfit: tuple[float, int] | None = None
-    """χ² and its degrees of freedom, for the limit of a fit that is poor."""
-    step: float | None = None
-    others: Mapping[str, float] = field(default_factory=dict)
-    """The numbers in the row's unused columns."""
-    trace: Trace | None = None
-    is_quenched: bool = False
-    """Whether the source says that it is a value of the phase-quenched theory."""
-
-    @property
-    def name(self) -> str:
-        """The quantity, or "Im" and the quantity."""
-        return f"Im {self.quantity}" if self.imag else self.quantity
 
 
 class Ambiguity(NamedTuple):

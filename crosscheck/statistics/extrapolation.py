@@ -11,12 +11,14 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from qcd1.crosscheck.reading.advice import CHAIN, COLUMNS, EXTRAPOLATE
-from qcd1.crosscheck.reading.dataset import Datum
+from qcd1.crosscheck.statistics.datum import Datum
 from qcd1.model import InputError
 from qcd1.model.exact import shown
+from qcd1.model.options import Option
 from qcd1.presenting.arrays import Array
 from qcd1.presenting.display import finite_or_none
+
+_EXTRAPOLATE = Option("extrapolate")
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,13 +78,13 @@ def extrapolate(
     for datum in data:
         if datum.step is None:
             raise InputError(
-                f"{datum.place}: no column or comment gives {shown(column)}; {EXTRAPOLATE} takes "
+                f"{datum.place}: no column or comment gives {shown(column)}; {_EXTRAPOLATE} takes "
                 "the name of the step size as the data have it"
             )
         if datum.error is None:
             raise InputError(
-                f"{datum.place}: {EXTRAPOLATE} needs an error for {datum.name}; name it with "
-                f"{COLUMNS}, or add {CHAIN} for a history"
+                f"{datum.place}: {_EXTRAPOLATE} needs an error for {datum.name}; name it with "
+                f"{Option('columns')}, or add {Option('chain', True)} for a history"
             )
         groups[tuple(sorted(datum.parameters.items())), datum.name].append(datum)
     found = Limits([], [], [])

@@ -6,14 +6,14 @@ from decimal import Decimal
 
 import numpy as np
 
-from qcd1.crosscheck.reading.advice import BURN_IN
-from qcd1.crosscheck.reading.dataset import ROUNDING, Datum, Doubt
 from qcd1.crosscheck.statistics import diagnostics
+from qcd1.crosscheck.statistics.datum import ROUNDING, Datum, Doubt
 from qcd1.crosscheck.statistics.gamma import Error, gamma_error
 from qcd1.crosscheck.statistics.ratios import DROWNED_WEIGHT, NOISY_WEIGHT, Ratio
 from qcd1.crosscheck.statistics.repeats import Repeats, find_repeats, with_repeats
 from qcd1.crosscheck.statistics.replicas import Replica, joined_values, split_like
 from qcd1.crosscheck.statistics.thinning import thinned
+from qcd1.model.options import Option
 from qcd1.model.quantities import SIGNS
 from qcd1.model.tables.quantities import names_where
 from qcd1.numeric.sampling.ratios import part_error
@@ -133,7 +133,8 @@ def _obstacle(
             f"means little: {_places(excursions.spans, replicas)}"
         )
     if _is_too_short(len(deviations), error) and diagnostics.has_transient(error, pieces):
-        return f"the start of the history makes most of the error of {name}; cut it with {BURN_IN}"
+        burn_in = Option("burn_in")
+        return f"the start of the history makes most of the error of {name}; cut it with {burn_in}"
     return ""
 
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qcd1.crosscheck.reading.dataset import ROUNDING
+from qcd1.crosscheck.statistics.datum import ROUNDING
 from qcd1.crosscheck.statistics.gamma import Error
 from qcd1.presenting.arrays import Array
 

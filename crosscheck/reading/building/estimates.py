@@ -11,7 +11,7 @@ from qcd1.crosscheck.reading.advice import AS_HISTORY, COLUMNS, RefusalError
 from qcd1.crosscheck.reading.assignments import plain_number
 from qcd1.crosscheck.reading.building.pool import Pool
 from qcd1.crosscheck.reading.cells import DecimalMark, parse_cell, parse_either_mark, printed_units
-from qcd1.crosscheck.reading.dataset import Dataset, Datum, Leftover, Request
+from qcd1.crosscheck.reading.dataset import Dataset, Leftover, Request
 from qcd1.crosscheck.reading.decorations import mentions_reference
 from qcd1.crosscheck.reading.naming.meanings import Meanings
 from qcd1.crosscheck.reading.naming.stated import Stretch
@@ -26,6 +26,7 @@ from qcd1.crosscheck.reading.parameters import (
 from qcd1.crosscheck.reading.tables import Table
 from qcd1.crosscheck.reading.values import Measured, is_empty, parts
 from qcd1.crosscheck.reading.vocabulary import PHASE_QUENCHED, QUENCHING, Column, is_reference
+from qcd1.crosscheck.statistics.datum import Datum
 from qcd1.model import InputError
 from qcd1.model.exact import shown, whole_number
 

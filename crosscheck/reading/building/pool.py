@@ -8,10 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qcd1.crosscheck.reading.dataset import Dataset, Datum, Doubt
+from qcd1.crosscheck.reading.dataset import Dataset
 from qcd1.crosscheck.reading.parameters import Parameters
 from qcd1.crosscheck.reading.values import Measured
 from qcd1.crosscheck.statistics import means, order, ratios
+from qcd1.crosscheck.statistics.datum import Datum, Doubt
 from qcd1.crosscheck.statistics.gamma import gamma_error
 from qcd1.crosscheck.statistics.replicas import SHORTEST, Replica
 from qcd1.model import InputError

@@ -6,10 +6,11 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
 from qcd1.crosscheck.reading.advice import COLUMNS, Pairs, RefusalError, Remedy
-from qcd1.crosscheck.reading.dataset import Datum, Leftover
+from qcd1.crosscheck.reading.dataset import Leftover
 from qcd1.crosscheck.reading.decorations import OTHER_UNITS, spellings, words_of
 from qcd1.crosscheck.reading.naming.weight_columns import STEP_SIZE, sounds_like_weight
 from qcd1.crosscheck.reading.vocabulary import WEIGHTS, Renaming, column, column_label
+from qcd1.crosscheck.statistics.datum import Datum
 
 _FAR = 10
 """Numbers up to this many times a value, or 1, could be its error or a wrong estimate of it."""

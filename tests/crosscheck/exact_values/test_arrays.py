@@ -6,7 +6,7 @@ import pytest
 import qcd1
 from qcd1 import InputError, Model
 from qcd1.crosscheck.exact_values import arrays
-from qcd1.crosscheck.judging import conventions
+from qcd1.crosscheck.judging import expectations
 from qcd1.crosscheck.scanning import plan, rounding
 from qcd1.crosscheck.scanning import scan as scan_module
 from qcd1.model import memory
@@ -173,9 +173,9 @@ def test_validate_takes_the_arrays_only_where_the_errors_allow(monkeypatch, name
     axis = np.linspace(0.1, 3, 50).round(6)
     table = {"mu_over_t": np.ones(50), name: axis}
     table["density"] = qcd1.exact("density", nf=2, **table)
-    calls, reference = [], conventions.reference
+    calls, reference = [], expectations.reference
     monkeypatch.setattr(
-        conventions, "reference", lambda *a, **k: calls.append(1) or reference(*a, **k)
+        expectations, "reference", lambda *a, **k: calls.append(1) or reference(*a, **k)
     )
     assert qcd1.validate(table | {"density_err": np.full(50, 1e-3)}, nf=2).verdict == "agree"
     assert not calls

@@ -14,10 +14,10 @@ from qcd1 import Conventions, InputError, Model
 from qcd1.crosscheck import Comparison, Scan
 from qcd1.crosscheck.judging import verdicts
 from qcd1.crosscheck.judging.assessment import Rules, assess, sharpness
-from qcd1.crosscheck.judging.conventions import Expectations, Expected, natural_size
+from qcd1.crosscheck.judging.conventions import natural_size
+from qcd1.crosscheck.judging.expectations import Expectations, Expected
 from qcd1.crosscheck.judging.pulls import Judge
-from qcd1.crosscheck.reading.dataset import Dataset, Datum, Request
-from qcd1.crosscheck.reading.dataset import Doubt as HistoryDoubt
+from qcd1.crosscheck.reading.dataset import Dataset, Request
 from qcd1.crosscheck.scanning.plan import Plan, Task
 from qcd1.crosscheck.selfcheck.deterministic import KernelTie, TorusSum, compare_kernel
 from qcd1.crosscheck.selfcheck.simulations import (
@@ -29,6 +29,8 @@ from qcd1.crosscheck.selfcheck.simulations import (
     size_of,
     stored_point,
 )
+from qcd1.crosscheck.statistics.datum import Datum
+from qcd1.crosscheck.statistics.datum import Doubt as HistoryDoubt
 from qcd1.model.quantities import parse_quantities
 from qcd1.numeric import Estimate, Run, Subset
 from qcd1.numeric.sampling.doubts import Doubt, Reason

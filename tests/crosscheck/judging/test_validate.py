@@ -11,7 +11,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from qcd1 import crosscheck, symbolic
-from qcd1.crosscheck.judging import conventions
+from qcd1.crosscheck.judging import expectations
 from qcd1.model import InputError, Model, limits
 
 P = "--nf 2 --am 0.1 --nt 4"
@@ -281,7 +281,7 @@ def test_the_plot_holds_the_data_the_curve_and_the_pulls(validate, tmp_path):
 @pytest.mark.parametrize(("error", "is_checked"), [(5.1e-8, True), (4.9e-8, False)])
 def test_a_reference_must_be_ten_times_sharper_than_the_data(monkeypatch, error, is_checked):
     blurred = symbolic.value("polyakov", Model(1), 8)
-    monkeypatch.setattr(conventions, "reference", lambda *arguments, **options: blurred)
+    monkeypatch.setattr(expectations, "reference", lambda *arguments, **options: blurred)
     found = crosscheck.validate({"polyakov": 5 / 6, "err": error}, nf=1)
     assert found.verdict == ("agree" if is_checked else "inconclusive")
     assert bool(found.not_checked) != is_checked
@@ -299,7 +299,7 @@ def test_a_blurred_reference_supports_no_hint(monkeypatch):
             name, model, 3 if phase_quenched else 18, phase_quenched=phase_quenched
         )
 
-    monkeypatch.setattr(conventions, "reference", rough_if_quenched)
+    monkeypatch.setattr(expectations, "reference", rough_if_quenched)
     assert crosscheck.validate(data, point).hints == ()
 
 
