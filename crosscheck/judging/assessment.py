@@ -108,16 +108,16 @@ class Assessment:
     @property
     def is_trusted(self) -> bool:
         """Whether no error is in doubt."""
-        return not self.found.obstacles and not any(datum.doubts for datum in self.data)
+        return not self.found.notes.obstacles and not any(datum.doubts for datum in self.data)
 
 
 def assess(found: Dataset, request: Request, rules: Rules, judge: Judge) -> Assessment:
     """Judge a dataset, or its limits at zero step size."""
-    if found.refusals:
-        raise found.refusals[0]
-    result = Assessment(found, rules, list(found.data), total=found.lost)
-    result.not_checked, result.warnings = list(found.not_checked), list(found.warnings)
-    result.reasons = list(found.obstacles)
+    if found.notes.refusals:
+        raise found.notes.refusals[0]
+    result = Assessment(found, rules, list(found.data), total=found.notes.lost)
+    result.not_checked, result.warnings = list(found.notes.not_checked), list(found.notes.warnings)
+    result.reasons = list(found.notes.obstacles)
     result.left_out = list(found.left_out)
     fits = _extrapolated(result, request.extrapolate) if request.extrapolate else []
     outcomes = list(judge.outcomes(result.data, rules.conventions))

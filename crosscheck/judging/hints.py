@@ -20,7 +20,7 @@ from qcd1.crosscheck.judging.patterns import Pulls
 from qcd1.crosscheck.judging.pulls import CheckedValue, Slack, significant_digits
 from qcd1.crosscheck.judging.rereading import Validator
 from qcd1.crosscheck.reading.advice import PREMULTIPLIED, Pairs
-from qcd1.crosscheck.reading.dataset import MOST_STEPS, Leftover
+from qcd1.crosscheck.reading.notes import MOST_STEPS, Leftover
 from qcd1.crosscheck.statistics.datum import Datum
 from qcd1.model import InputError
 from qcd1.model.exact import exact_complex, shown
@@ -121,7 +121,7 @@ class _Hinter:
         return 0.0 if None in rows else self._p_value([row for row in rows if row])
 
     def _step_columns(self) -> list[str]:
-        unused = {} if self.request.extrapolate else self.result.found.unused
+        unused = {} if self.request.extrapolate else self.result.found.notes.unused_numbers
         labels = [
             label for label, own in unused.items() if 1 < len(own) <= MOST_STEPS and min(own) >= 0
         ]
@@ -151,7 +151,11 @@ class _Hinter:
     def trend(self) -> list[str]:
         """Hint at an unused column along which the pulls change from point to point."""
         pulls = Pulls(self.result.data, self.result.rows)
-        unused = [] if self.request.extrapolate else list(filter(None, self.result.found.unused))
+        unused = (
+            []
+            if self.request.extrapolate
+            else list(filter(None, self.result.found.notes.unused_numbers))
+        )
         return [
             f"The pulls change with {shown(label)}. If that is a step size, run each point at "
             f"several and add {Option('extrapolate', label)}"

@@ -9,7 +9,8 @@ from qcd1.crosscheck.judging.assessment import Assessment, Rules, assess
 from qcd1.crosscheck.judging.conventions import convention
 from qcd1.crosscheck.judging.pulls import Judge
 from qcd1.crosscheck.reading.advice import CHAIN, COLUMNS, RefusalError, Remedy
-from qcd1.crosscheck.reading.dataset import Ambiguity, Dataset, Request
+from qcd1.crosscheck.reading.dataset import Dataset, Request
+from qcd1.crosscheck.reading.notes import Ambiguity
 from qcd1.crosscheck.reading.sources import Reader
 from qcd1.model import InputError
 from qcd1.model.options import Option, together
@@ -105,7 +106,7 @@ class Validator:
         """Whether a remedy leads to data, or to a question that does not touch it again."""
         try:
             found = self.reader.read(self._changed(remedy))
-            questions, has_data = found.refusals, bool(found.data or found.obstacles)
+            questions, has_data = found.notes.refusals, bool(found.data or found.notes.obstacles)
         except RefusalError as refusal:
             questions, has_data = [refusal], True
         except InputError:

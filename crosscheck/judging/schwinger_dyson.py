@@ -87,7 +87,7 @@ def identities(validator: Validator) -> Identities | None:
     trusted = [datum for datum in data if not (datum.doubts or datum.misfit)]
     limit = rules.false_alarm / len(data)
     errors = [max(float(d.error or 0) for d in data if d.quantity == own.quantity) for own in data]
-    is_open = _chance(worst) < limit or found.lost or min(errors) > _BLUNT
+    is_open = _chance(worst) < limit or found.notes.lost or min(errors) > _BLUNT
     hold: bool | None = None if is_open else True
     if any(_chance(datum) < limit for datum in trusted):
         hold = False

@@ -22,7 +22,6 @@ from qcd1.crosscheck.reading.advice import (
     LINES,
     RefusalError,
 )
-from qcd1.crosscheck.reading.building import angles
 from qcd1.crosscheck.reading.cells import ARITHMETIC
 from qcd1.crosscheck.reading.dataset import Dataset, Request
 from qcd1.crosscheck.reading.formats.selection import line_pattern
@@ -278,10 +277,12 @@ def dry_run(source: Source, options: Options) -> DryRun:
     """Return how a source is read, without judging it."""
     validator = _case(source, options)
     found = _read(validator)
-    questions = [str(validator.advised(refusal)).replace("\n", ". ") for refusal in found.refusals]
+    questions = [
+        str(validator.advised(refusal)).replace("\n", ". ") for refusal in found.notes.refusals
+    ]
     doubts = [doubt.text for datum in found.data for doubt in datum.doubts]
-    notes = _distinct([*questions, *found.warnings, *found.obstacles, *doubts])
-    return DryRun(found.reading, tuple(found.not_checked), _assumptions(found), notes)
+    notes = _distinct([*questions, *found.notes.warnings, *found.notes.obstacles, *doubts])
+    return DryRun(found.reading, tuple(found.notes.not_checked), _assumptions(found), notes)
 
 
 def _case(source: Source, options: Options) -> Validator:
@@ -293,7 +294,9 @@ def _case(source: Source, options: Options) -> Validator:
 
 
 def _assumptions(found: Dataset) -> tuple[str, ...]:
-    return _distinct([ambiguity.text for ambiguity in found.ambiguities if ambiguity.is_listed])
+    return _distinct(
+        [ambiguity.text for ambiguity in found.notes.ambiguities if ambiguity.is_listed]
+    )
 
 
 def judge(source: Source, options: Options) -> Validation:
@@ -304,7 +307,7 @@ def judge(source: Source, options: Options) -> Validation:
     result = _assessed(validator, dataset)
     _require_something(result)
     if not result.agrees:
-        validator.require_no_other_reading(result.found.ambiguities)
+        validator.require_no_other_reading(result.found.notes.ambiguities)
     found_hints = [] if result.agrees else hints(validator, result)
     if result.disagrees and not found_hints:
         _refuse_repeats(validator, result)
@@ -339,7 +342,7 @@ def judge(source: Source, options: Options) -> Validation:
         test=result.test,
         references=references,
         identities=identities,
-        _angles=angles.histograms(result.found.angles),
+        _angles=result.found.angles,
         is_ordered=any(datum.is_ordered for datum in result.found.data),
         left_out=_distinct(result.left_out),
         mean_phases=remarks.mean_phases(validator, result.found.mean_phases),
@@ -366,7 +369,7 @@ def _assessed(validator: Validator, found: Dataset) -> Assessment:
         advised = validator.advised(error)
         if (
             str(advised) == str(error)
-            and not found.refusals
+            and not found.notes.refusals
             and (fitting := named_models(validator))
         ):
             raise InputError(f"{str(error).splitlines()[0]}\n{'. '.join(fitting)}") from None
@@ -393,7 +396,7 @@ def _refuse_repeats(validator: Validator, result: Assessment) -> None:
 def _require_something(result: Assessment) -> None:
     """Refuse data in which no value was found."""
     if (
-        result.found.obstacles
+        result.found.notes.obstacles
         or result.data
         or (result.found.data and not result.found.data[0].step)
     ):
@@ -406,7 +409,7 @@ def _require_something(result: Assessment) -> None:
             f"Values that are called exact or a reference are not judged. Name yours with "
             f"{COLUMNS}, or add {IGNORE_COMMENTS} if a title misleads."
         )
-    elif result.found.lost:
+    elif result.found.notes.lost:
         remedy = "Every value, or its error or parameter, is missing."
     else:
         remedy = f"Name the observables with {COLUMNS}."

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
 
@@ -40,7 +40,7 @@ def is_label(meaning: Column, texts: Iterable[str]) -> bool:
     return meaning.holds == "group" and not any(map(is_gauge_group, texts))
 
 
-def parameters_in(meaning: Column, value: Any, place: str) -> Parameters:
+def parameters_in(meaning: Column, value: object, place: str) -> Parameters:
     """Return what a value states under a name, as text that is the same for equal numbers."""
     name = {"bins": BINS, "step": STEP}.get(meaning.role, meaning.holds)
     value = as_scalar(value)
@@ -59,7 +59,7 @@ def parameters_in(meaning: Column, value: Any, place: str) -> Parameters:
     return {f"Im {name}" if meaning.imag else name: _number_text(name, text, place)}
 
 
-def _flavour_text(flavour: Any) -> str:
+def _flavour_text(flavour: object) -> str:
     if isinstance(flavour, Mapping):
         return ",".join(f"{name}={value}" for name, value in flavour.items()) or "-"
     return flavour.decode() if isinstance(flavour, bytes) else str(flavour)
@@ -75,16 +75,25 @@ def _group(text: str, place: str) -> Parameters:
 
 
 def _number_text(name: str, text: str, place: str) -> str:
-    if (fraction := as_fraction(text)) is not None:
+    """Return a number in its one spelling, so that 0.50, 1/2 and 5D-1 compare equal."""
+    fraction = as_fraction(text)
+    if fraction is not None:
         return complex_text(fraction)
+
     cell = parse_either_mark(text)
-    if cell is None and " " not in text:  # any other command takes such as "i" and "1-i"
-        with suppress(InputError):
-            return complex_text(exact_complex(text, name))
-    parts = [] if cell is None else [cell.real, cell.imag] if cell.is_complex else [cell.real]
-    if not parts or any(part is None or part.error is not None for part in parts):
-        raise InputError(f"{place}: {name} must be a number, not {shown(text)}")
-    numbers = [exact_number(part.value, f"{place}: {name}") for part in parts if part]
+    no_number = InputError(f"{place}: {name} must be a number, not {shown(text)}")
+    if cell is None:
+        if " " not in text:  # every other command takes such numbers as "i" and "1-i"
+            with suppress(InputError):
+                return complex_text(exact_complex(text, name))
+        raise no_number
+
+    parts = [cell.real, cell.imag] if cell.is_complex else [cell.real]
+    numbers = []
+    for part in parts:
+        if part is None or part.error is not None:  # a parameter is no NaN, and has no error
+            raise no_number
+        numbers.append(exact_number(part.value, f"{place}: {name}"))
     return complex_text(Complex(*numbers))
 
 
@@ -101,16 +110,32 @@ def merged(first: Parameters, second: Parameters, place: str) -> Parameters:
 
 def of_the_model(parameters: Parameters, place: str) -> Parameters:
     """Return the model's own parameters, with real and imaginary parts joined."""
-    found = {n: text for n, text in parameters.items() if n not in (BINS, STEP) and n[:3] != "Im "}
+    joined = {
+        name: text
+        for name, text in parameters.items()
+        if name not in (BINS, STEP) and not name.startswith("Im ")
+    }
     for label, text in parameters.items():
         if label.startswith("Im "):
             name = label.removeprefix("Im ")
-            real, imag = exact_complex(found.get(name, 0), name), exact_complex(text, label)
-            if imag.imag or real.imag not in (0, imag.real):
+            whole = exact_complex(joined.get(name, 0), name)
+            part = exact_complex(text, label)
+            if part.imag or whole.imag not in (0, part.real):
                 raise InputError(f"{place}: the imaginary part of {name} is given twice")
-            found[name] = complex_text(Complex(real.real, imag.real))
-    if "model" in found and "nt" not in MODELS[found["model"]].parameters:
-        for name in found.keys() & set(POTENTIALS):  # with one time slice, they are its own mu
-            mu = {"mu": found.pop(name)}
-            found = dict(merged(found, mu, place))
-    return found
+            joined[name] = complex_text(Complex(whole.real, part.real))
+    if "model" in joined and "nt" not in MODELS[joined["model"]].parameters:
+        for name in joined.keys() & set(POTENTIALS):  # with one time slice, they are its own mu
+            mu = {"mu": joined.pop(name)}
+            joined = dict(merged(joined, mu, place))
+    return joined
+
+
+def step_size(parameters: Parameters, place: str) -> float | None:
+    """Return the step size among some parameters, if there is one."""
+    if STEP not in parameters:
+        return None
+    text = parameters[STEP]
+    if "i" in text or text.startswith("-"):
+        raise InputError(f"{place}: a step size must be 0 or more, not {text[:40]}")
+    numerator, _, denominator = text.partition("/")
+    return float(numerator) / float(denominator or 1)

@@ -1,19 +1,17 @@
 """How a source was read: what became of every line and column, and of every parameter."""
 
 import itertools
-from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from qcd1.crosscheck.reading.advice import EVERY_ROW
-from qcd1.crosscheck.reading.parameters import Parameters
-from qcd1.crosscheck.reading.tables import Comment, Entry
 from qcd1.model.exact import shown
 from qcd1.presenting.display import counted
 
 _BRIEF_SOURCES, _BRIEF_ITEMS, _BRIEF_RANGES = 2, 16, 4
-_UNREMARKABLE = ("header", "parameters", "blank", "rule")
+_USED = ("header", "parameters")
+_UNREMARKABLE = ("blank", "rule")
 
 
 class ColumnUse(NamedTuple):
@@ -26,20 +24,21 @@ class ColumnUse(NamedTuple):
 
     @property
     def name(self) -> str:
-        """What the account calls it."""
+        """What the report calls it."""
         return shown(self.label) if self.label else f"column {self.number}"
 
     @property
     def is_obvious(self) -> bool:
         """Whether the label says just what the meaning does."""
-        label = (
-            self.label.lower().replace("/t", "_over_t").replace("im_", "im ").removeprefix("re_")
-        )
+        label = self.label.lower().replace("/t", "_over_t").replace("im_", "im ")
+        label = label.removeprefix("re_")
         meaning = self.meaning.lower().removesuffix(" with its error")
-        of = meaning.removeprefix("error of ")
-        plain = (f"{of}_err", f"{of}_error") if self.role == "error" else (meaning,)
-        is_bare = "observable" in meaning and label in (self.role, "value", "error")
-        return label in plain or is_bare
+        if "observable" in meaning and label in (self.role, "value", "error"):
+            return True
+        if self.role == "error":
+            quantity = meaning.removeprefix("error of ")
+            return label in (f"{quantity}_err", f"{quantity}_error")
+        return label == meaning
 
     def __str__(self) -> str:
         return f"{self.name}: {self.meaning}"
@@ -61,9 +60,12 @@ class Skipped(NamedTuple):
     reason: str
 
 
-@dataclass
+@dataclass(frozen=True)
 class SourceReport:
-    """The reading of one source. `lines` has every line that is no row, by what it is."""
+    """The reading of one source. `lines` has every line that is no row, by what it is.
+
+    The dictionaries without values are sets that keep their order.
+    """
 
     source: str
     form: str
@@ -73,32 +75,11 @@ class SourceReport:
     burn_in: int = 0
     columns: dict[ColumnUse, None] = field(default_factory=dict)
     parameters: dict[Origin, None] = field(default_factory=dict)
-    lines: dict[str, list[int]] = field(default_factory=lambda: defaultdict(list))
+    lines: dict[str, list[int]] = field(default_factory=dict)
     skipped: dict[Skipped, None] = field(default_factory=dict)
 
-    def comment(self, comment: Comment, stated: Parameters) -> None:
-        """Record what a comment stated, or that it stated nothing."""
-        self._state(stated, comment.place)
-        if comment.line:
-            self.lines["parameters" if stated else comment.kind].append(comment.line)
-        elif not stated:
-            self.skip_words(comment.place, comment.text, "no parameter")
-
-    def entry(self, entry: Entry, stated: Parameters) -> None:
-        """Record what a named value stated, or that it stated nothing."""
-        self._state(stated, entry.place)
-        if not stated:
-            self.skip_words(entry.place, entry.label, "no parameter")
-
-    def skip_words(self, place: str, text: str, reason: str) -> None:
-        """Record a part of a line, or a name, that was passed over."""
-        self.skipped[Skipped(place, text[:200], reason)] = None
-
-    def _state(self, stated: Parameters, place: str) -> None:
-        self.parameters |= dict.fromkeys(Origin(name, text, place) for name, text in stated.items())
-
     def as_dict(self) -> dict[str, Any]:
-        """Return the whole account, fit for JSON."""
+        """Return the whole report, fit for JSON."""
         return {
             "source": self.source or None,
             "form": self.form,
@@ -108,7 +89,7 @@ class SourceReport:
             "burn_in": self.burn_in,
             "columns": [use._asdict() for use in self.columns],
             "parameters": [origin._asdict() for origin in self.parameters],
-            "other_lines": {kind: sorted(own) for kind, own in self.lines.items() if own},
+            "other_lines": {kind: sorted(lines) for kind, lines in self.lines.items() if lines},
             "skipped": [words._asdict() for words in self.skipped],
         }
 
@@ -125,6 +106,18 @@ class SourceReport:
             lines.append(f"  {len(rows) - most} more, see {EVERY_ROW}")
         return lines
 
+    def _passed_over(self, is_brief: bool) -> list[str]:
+        """Return the lines and the words that were not used."""
+        not_listed = _USED + _UNREMARKABLE if is_brief else _USED
+        most_ranges = _BRIEF_RANGES if is_brief else None
+        texts = []
+        for kind, lines in self.lines.items():
+            if lines and kind not in not_listed:
+                texts.append(f"{_ranges(lines, most_ranges)} ({kind})")
+        for words in self.skipped:
+            texts.append(f"{shown(words.text)} ({words.place}: {words.reason})")
+        return texts
+
     def brief(self, most: int | None) -> list[str]:
         """Return a few lines, each with at most `most` items."""
         size = counted(self.rows, "row")
@@ -134,16 +127,10 @@ class SourceReport:
             size += f", less a burn-in of {self.burn_in:,} each"
         name = f"{self.source!r}, " if self.source else ""
         stated = [origin for origin in self.parameters if origin.value is not None]
-        skipped = [
-            f"{_ranges(own, most and _BRIEF_RANGES)} ({kind})"
-            for kind, own in self.lines.items()
-            if own and (most is None or kind not in _UNREMARKABLE)
-            if kind not in ("header", "parameters")
-        ]
-        skipped += [
-            f"{shown(words.text)} ({words.place}: {words.reason})" for words in self.skipped
-        ]
-        parts = {"Stated": _by_place(stated), "Skipped": skipped}
+        parts = {
+            "Stated": _by_place(stated),
+            "Skipped": self._passed_over(is_brief=most is not None),
+        }
         return [
             f"Read {name}{self.form}: {size}",
             *self._column_table(most),
@@ -161,14 +148,15 @@ class Reading:
     def as_dict(self) -> dict[str, Any]:
         """Return the whole reading, fit for JSON."""
         return {
-            "sources": [account.as_dict() for account in self.sources],
+            "sources": [source.as_dict() for source in self.sources],
             "parameters": [origin._asdict() for origin in self.parameters],
         }
 
     def lines(self, whole: bool = False) -> list[str]:
         """Return the reading in words, briefly unless `whole`."""
         listed = self.sources if whole else self.sources[:_BRIEF_SOURCES]
-        lines = [line for own in listed for line in own.brief(None if whole else _BRIEF_ITEMS)]
+        most_items = None if whole else _BRIEF_ITEMS
+        lines = [line for source in listed for line in source.brief(most_items)]
         if more := len(self.sources) - len(listed):
             lines.append(f"Read {counted(more, 'more file')}; see {EVERY_ROW}")
         if self.parameters:
@@ -177,24 +165,29 @@ class Reading:
 
 
 def _by_place(origins: Iterable[Origin]) -> list[str]:
-    return [
-        ", ".join(f"{origin.name} = {origin.value}" for origin in own) + f" ({place})"
-        for place, own in itertools.groupby(origins, key=lambda origin: origin.place)
-    ]
+    texts = []
+    for place, together in itertools.groupby(origins, key=lambda origin: origin.place):
+        values = ", ".join(f"{origin.name} = {origin.value}" for origin in together)
+        texts.append(f"{values} ({place})")
+    return texts
 
 
 def _listed(items: Sequence[str], most: int | None) -> str:
-    more = [f"{len(items) - most} more, see {EVERY_ROW}"] if most and len(items) > most else []
-    return "; ".join([*items[:most], *more])
+    listed = list(items[:most])
+    if len(listed) < len(items):
+        listed.append(f"{len(items) - len(listed)} more, see {EVERY_ROW}")
+    return "; ".join(listed)
 
 
 def _ranges(numbers: list[int], most: int | None) -> str:
     """Return line numbers as in "lines 1-3, 7"."""
     ordered = sorted(set(numbers))
-    runs = [
-        [number for _, number in run]
-        for _, run in itertools.groupby(enumerate(ordered), key=lambda pair: pair[1] - pair[0])
-    ]
+    runs: list[list[int]] = []
+    for number in ordered:
+        if runs and runs[-1][-1] == number - 1:
+            runs[-1].append(number)
+        else:
+            runs.append([number])
     texts = [f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs[:most]]
     if rest := sum(map(len, runs[len(texts) :])):
         texts[-1] += f" and {rest:,} more"

@@ -1,6 +1,7 @@
 """The histogram of the eigenvalues' angles in a user's configurations, for the plot."""
 
-from collections.abc import Mapping
+from collections import defaultdict
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -22,26 +23,34 @@ class AngleCounts(NamedTuple):
     @classmethod
     def of(cls, angles: Array, weights: Array | None, log_scale: float) -> "AngleCounts":
         """Return the counts of real angles[row, eigenvalue]. Rows with gaps are left out."""
-        each = np.ones(len(angles)) if weights is None else np.ma.filled(weights, 0)
-        is_whole = np.isfinite(angles).all(axis=1) & np.isfinite(each)
+        row_weights = np.ones(len(angles)) if weights is None else np.ma.filled(weights, 0)
+        is_whole = np.isfinite(angles).all(axis=1) & np.isfinite(row_weights)
         places = np.rint(angles[is_whole] % (2 * np.pi) * BINS / (2 * np.pi)).astype(int) % BINS
-        counts = np.zeros(BINS, each.dtype)
-        np.add.at(counts, places, each[is_whole, None])
+        counts = np.zeros(BINS, row_weights.dtype)
+        np.add.at(counts, places, row_weights[is_whole, None])
         return cls(counts, log_scale)
 
 
-def histograms(counts: Mapping[Model, list[AngleCounts | None]]) -> dict[Model, Array]:
+def histograms(replicas: Iterable[tuple[Model, AngleCounts | None]]) -> dict[Model, Array]:
     """Return the mean number of eigenvalues in each bin, where all configurations are real."""
+    by_model = defaultdict(list)
+    are_complex = set()
+    for model, counts in replicas:
+        if counts is None:
+            are_complex.add(model)
+        else:
+            by_model[model].append(counts)
     return {
-        model: _histogram([replica for replica in replicas if replica], model.nc)
-        for model, replicas in counts.items()
-        if all(replicas)
+        model: _histogram(counts, model.nc)
+        for model, counts in by_model.items()
+        if model not in are_complex
     }
 
 
 def _histogram(replicas: list[AngleCounts], nc: int) -> Array:
     largest = max(replica.log_scale for replica in replicas)
-    counts = np.sum([r.counts * np.exp(r.log_scale - largest) for r in replicas], axis=0)
+    scaled = [replica.counts * np.exp(replica.log_scale - largest) for replica in replicas]
+    counts = np.sum(scaled, axis=0)
     with np.errstate(all="ignore"):
         means: Array = nc * counts / counts.sum()
     return means

@@ -1,16 +1,11 @@
 """Which rows of a history form one replica, and in what order."""
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable
 
 import numpy as np
 
-from qcd1.crosscheck.reading.cells import (
-    parse_either_mark,
-)
-from qcd1.crosscheck.reading.naming.meanings import Meanings
-from qcd1.crosscheck.reading.naming.stated import Stretch
-from qcd1.crosscheck.reading.tables import Table
+from qcd1.crosscheck.reading.building.named_tables import NamedTable
+from qcd1.crosscheck.reading.cells import parse_either_mark
 from qcd1.model import InputError
 from qcd1.model.exact import shown
 from qcd1.presenting.arrays import Array
@@ -18,30 +13,30 @@ from qcd1.presenting.arrays import Array
 Rows = Array | slice
 
 
-@dataclass(frozen=True)
 class Grouping:
     """That of one table. `numbers` gives a column as doubles."""
 
-    table: Table
-    meanings: Meanings
-    stretches: list[Stretch]
-    numbers: Callable[[int], Array]
+    def __init__(self, named: NamedTable, numbers: Callable[[int], Array]) -> None:
+        self.table, self.meanings, self.stretches = named.table, named.meanings, named.stretches
+        self.numbers = numbers
 
-    def groups(self, rows: Array | None) -> Iterator[Rows]:
-        """Yield each replica at each set of parameters, in order of configuration."""
+    def groups(self, rows: Array | None) -> list[Rows]:
+        """Return each replica among some rows, or among all, in the order of its configurations."""
         keys = self._keys("parameter", "replica", "step")
         counters = [self._key(k) for k in self.meanings.find("configuration")[:1]]
         if rows is not None:
-            keys, counters = [key[rows] for key in keys], [own[rows] for own in counters]
+            keys = [key[rows] for key in keys]
+            counters = [counter[rows] for counter in counters]
         keys = [key for key in keys if (key != key[0]).any()]
-        if not keys and not any((own[1:] <= own[:-1]).any() for own in counters):
-            yield slice(None)
-            return
+        is_in_order = all((counter[1:] > counter[:-1]).all() for counter in counters)
+        if is_in_order and not keys:
+            return [slice(None)]
         order = np.lexsort([*counters, *keys])
         changes = _changes(keys, order)
-        for numbers in counters:
-            self._require_distinct(numbers[order], changes, order if rows is None else rows[order])
-        yield from np.split(order, np.flatnonzero(changes) + 1)
+        rows_in_order = order if rows is None else rows[order]
+        for counter in counters:
+            self._require_distinct(counter[order], changes, rows_in_order)
+        return list(np.split(order, np.flatnonzero(changes) + 1))
 
     def runs(self) -> list[Rows]:
         """Return each replica's rows as they stand, whatever their step sizes are."""
@@ -63,21 +58,20 @@ class Grouping:
 
     def _key(self, k: int) -> Array:
         """Return a column that tells replicas apart, in a form that sorts."""
-        cells, c = self.table.columns[k], self.meanings.columns[k]
-        if c.role == "configuration" and cells.dtype.kind not in "biu":
+        cells, column = self.table.columns[k], self.meanings.columns[k]
+        if column.role == "configuration" and cells.dtype.kind not in "biu":
             cells = self.numbers(k).real
         if cells.dtype.kind in "OSU":
-            texts, which = np.unique(cells.astype(str), return_inverse=True)
-            missing = np.array([parse_either_mark(text) == (None, None, False) for text in texts])[
-                which
-            ]
-            numbers = [parse_either_mark(text) or text for text in texts]  # 1 is 1.0
-            cells = np.array([numbers.index(number) for number in numbers])[which]
+            texts, text_of_row = np.unique(cells.astype(str), return_inverse=True)
+            values = [parse_either_mark(text) or text for text in texts]  # so that 1 is 1.0
+            is_nan = np.array([value == (None, None, False) for value in values])
+            missing = is_nan[text_of_row]
+            cells = np.array([values.index(value) for value in values])[text_of_row]
         else:
-            missing = np.ma.getmaskarray(cells) | (~np.isfinite(np.ma.getdata(cells)))
-        if missing.any() and c.holds != "flavours":
+            missing = np.ma.getmaskarray(cells) | ~np.isfinite(np.ma.getdata(cells))
+        if missing.any() and column.holds != "flavours":
             raise InputError(
-                f"{self.table.place(int(missing.argmax()))}: {shown(c.label)} is empty or not "
+                f"{self.table.place(int(missing.argmax()))}: {shown(column.label)} is empty or not "
                 "finite; fill it in, or remove the row"
             )
         return np.ma.getdata(cells)

@@ -1,6 +1,8 @@
 """The last step of reading, for Monte Carlo histories: from columns to replicas."""
 
+from dataclasses import dataclass, field
 from decimal import Decimal
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,207 +17,238 @@ from qcd1.crosscheck.reading.advice import (
     Remedy,
 )
 from qcd1.crosscheck.reading.building import angles, steps
+from qcd1.crosscheck.reading.building.angles import AngleCounts
 from qcd1.crosscheck.reading.building.configurations import RawConfigurations
-from qcd1.crosscheck.reading.building.estimates import step_size
 from qcd1.crosscheck.reading.building.grouping import Grouping, Rows
 from qcd1.crosscheck.reading.building.measurements import Measurements, Series
-from qcd1.crosscheck.reading.building.pool import Pool
-from qcd1.crosscheck.reading.cells import (
-    DecimalMark,
-)
-from qcd1.crosscheck.reading.dataset import MOST_STEPS, Dataset, Leftover, Request
+from qcd1.crosscheck.reading.building.named_tables import NamedTable
+from qcd1.crosscheck.reading.building.pool import Estimand, PooledReplica
+from qcd1.crosscheck.reading.dataset import Request
 from qcd1.crosscheck.reading.naming.contents import content_of
-from qcd1.crosscheck.reading.naming.meanings import Meanings
-from qcd1.crosscheck.reading.naming.stated import Stretch
 from qcd1.crosscheck.reading.naming.weight_columns import combined
-from qcd1.crosscheck.reading.parameters import Parameters, merged, of_the_model, parameters_in
+from qcd1.crosscheck.reading.notes import MOST_STEPS, Leftover, Notes
+from qcd1.crosscheck.reading.parameters import (
+    Parameters,
+    merged,
+    of_the_model,
+    parameters_in,
+    step_size,
+)
 from qcd1.crosscheck.reading.sizes import require_room_for_history
-from qcd1.crosscheck.reading.source_report import SourceReport
-from qcd1.crosscheck.reading.tables import Table
 from qcd1.crosscheck.reading.vocabulary import CONFIGURATIONS, WEIGHTS, Column
 from qcd1.crosscheck.statistics.replicas import SHORTEST, Replica
-from qcd1.model import InputError
+from qcd1.model import InputError, Model
 from qcd1.model.exact import shown
 from qcd1.presenting.arrays import Array
 from qcd1.presenting.display import counted
 
 
-class Histories:
-    """Cuts the tables of one source into replicas, and hands them to the pool."""
+@dataclass
+class History:
+    """What one table of measurements holds."""
 
-    def __init__(
-        self,
-        source: str,
-        mark: DecimalMark,
-        request: Request,
-        found: Dataset,
-        pool: Pool,
-        account: SourceReport,
-    ) -> None:
-        self.source, self.mark, self.request = source, mark, request
-        self.found, self.pool, self.account = found, pool, account
-        self.unused: list[Leftover] = []
-        """The unknown observables, and the weights beside which there is no known one."""
+    replicas: list[PooledReplica] = field(default_factory=list)
+    """Each replica of each observable."""
+    replica_count: int = 0
+    is_weighted: bool = False
+    angles: list[tuple[Model, AngleCounts | None]] = field(default_factory=list)
+    """The histogram of each replica that has configurations; None if they are complex."""
+    leftovers: list[Leftover] = field(default_factory=list)
+    """The unknown observables, and the weights beside which there is no known one."""
+    notes: Notes = field(default_factory=Notes)
 
-    def add(self, table: Table, meanings: Meanings, stretches: list[Stretch]) -> None:
-        """Read a table whose rows are measurements."""
-        require_room_for_history(len(table.rows) * len(meanings.find("value", *WEIGHTS)))
-        self.table, self.meanings, self.stretches = table, meanings, stretches
-        measurements = Measurements(table, meanings, self.mark, self.request.renaming)
-        grouping = Grouping(table, meanings, stretches, measurements.numbers)
-        steps.require_fixed_steps(grouping, self.request.burn_in)
-        self.found.refusals += steps.questions_about_steps(grouping, self.request.burn_in)
-        series = measurements.series()
-        for named, rows in measurements.unknown:
-            self._note_unknown(named, rows)
-        factors = {role: series.pop(role) for role in WEIGHTS if role in series}
-        weight = {role: factor.values for role, factor in factors.items()}
-        has_configurations = bool(meanings.find(*CONFIGURATIONS))
-        if not (series or self.request.mean_phase or has_configurations):
-            for c in (meanings.columns[k] for k in meanings.find(*WEIGHTS)):
-                title = f"{table.path} {shown(c.label)}".lstrip()
-                self.unused.append(Leftover("unread", title, c.label, c.label))
-        self._require_weight(bool(weight), "phase_pq" in series)
-        self.found.is_weighted |= bool(weight)
-        self._note_unused()
-        if self.request.mean_phase:
-            series["phase_pq"] = next(iter(factors.values()))
-        is_untagged = has_configurations or any(s.rows is None for s in series.values())
-        whole = list(grouping.groups(None)) if is_untagged else []
-        count = len(whole)
+
+def history_in(named: NamedTable, request: Request) -> History:
+    """Cut a table whose rows are measurements into replicas."""
+    require_room_for_history(len(named.table.rows) * len(named.meanings.find("value", *WEIGHTS)))
+    return _Cutter(named, request).cut()
+
+
+class _Cut(NamedTuple):
+    """One replica's `rows` within a series, and where they stand in the table."""
+
+    rows: Rows
+    first_row: int
+    """The index of the first in the table, before any burn-in."""
+    lines: Array
+    """The file's own numbers of those after the burn-in."""
+
+
+class _Cutter:
+    """Cuts one table."""
+
+    def __init__(self, named: NamedTable, request: Request) -> None:
+        self.named, self.table, self.meanings = named, named.table, named.meanings
+        self.request = request
+        self.measurements = Measurements(named, request.renaming)
+        self.grouping = Grouping(named, self.measurements.numbers)
+        self.history = History()
+        self.factors: dict[str, Array] = {}
+        """The columns that make up the weight, by their roles."""
+
+    def cut(self) -> History:
+        request, history = self.request, self.history
+        steps.require_fixed_steps(self.grouping, request.burn_in)
+        history.notes.refusals += steps.questions_about_steps(self.grouping, request.burn_in)
+        observables = self.measurements.series()
+        for tag, rows in self.measurements.unknown_tags():
+            self._add_unknown(tag, rows)
+        weight_series = {role: observables.pop(role) for role in WEIGHTS if role in observables}
+        self.factors = {role: series.values for role, series in weight_series.items()}
+        history.is_weighted = bool(self.factors)
+
+        has_configurations = bool(self.meanings.find(*CONFIGURATIONS))
+        if not (observables or request.mean_phase or has_configurations):
+            self._add_lone_weights()
+        self._require_weight(has_phase_column="phase_pq" in observables)
+        self._note_unused_numbers()
+        if request.mean_phase:  # it has the rows of the weight, from which it gets its values
+            observables["phase_pq"], *_ = weight_series.values()
+
+        of_all_rows = []
+        if has_configurations or any(series.rows is None for series in observables.values()):
+            of_all_rows = self.grouping.groups(None)
+        history.replica_count = len(of_all_rows)
         if has_configurations:
-            self._add_configurations(measurements, whole, weight)
-        for name, own in series.items():
-            groups = whole if own.rows is None else list(grouping.groups(own.rows))
-            count = max(count, len(groups))
-            for chosen in groups:
-                self._add_replica(name, own, weight, chosen)
-        self.account.replicas += count
+            self._add_configurations(of_all_rows)
+        for name, series in observables.items():
+            groups = of_all_rows if series.rows is None else self.grouping.groups(series.rows)
+            history.replica_count = max(history.replica_count, len(groups))
+            for rows in groups:
+                self._add_series(name, series, rows)
+        return history
 
-    def _add_configurations(
-        self, measurements: Measurements, groups: list[Rows], weight: dict[str, Array]
-    ) -> None:
+    def _require_weight(self, has_phase_column: bool) -> None:
+        asked = {PREMULTIPLIED: self.request.premultiplied, MEAN_PHASE: self.request.mean_phase}
+        for option, is_given in asked.items():
+            if is_given and not self.factors:
+                raise InputError(f"{option} needs a column weight; name it with {COLUMNS}")
+        if self.request.mean_phase and has_phase_column:
+            raise InputError(f"{MEAN_PHASE} measures phase_pq, and so does a column; skip that one")
+
+    def _add_configurations(self, groups: list[Rows]) -> None:
         """Measure each replica's configurations."""
-        if self.request.premultiplied:
+        request, table = self.request, self.table
+        if request.premultiplied:
             raise InputError(
                 f"configurations cannot include their weight; leave out {PREMULTIPLIED}"
             )
-        assert self.request.model_of is not None
-        table, cut = self.table, self.request.burn_in
-        configurations = RawConfigurations(table, self.meanings, measurements.numbers)
-        self.found.has_configurations = True
-        for chosen in groups:
-            rows = np.arange(len(table.rows)) if isinstance(chosen, slice) else chosen
-            first = int(rows[0])
-            model = self.request.model_of(of_the_model(self._parameters(first), table.place(first)))
-            measured = configurations.measured(model, rows[cut:], self.request.identities)
-            for name, values in measured.items():
-                self._add_values(name, values, Decimal(0), weight, chosen, first, table.rows)
-            shown_rows = rows[cut :: 1 + len(table.rows) // angles.MOST_ROWS]
-            real = (
-                None if self.request.identities else configurations.real_angles(model, shown_rows)
-            )
-            weights = combined({role: column[shown_rows] for role, column in weight.items()})
-            counts = None if real is None else angles.AngleCounts.of(real, *weights)
-            self.found.angles.setdefault(model, []).append(counts)
+        assert request.model_of is not None
+        configurations = RawConfigurations(table, self.meanings, self.measurements.numbers)
+        for rows in groups:
+            cut = self._cut(rows, None)
+            parameters = of_the_model(self._parameters(cut.first_row), table.place(cut.first_row))
+            model = request.model_of(parameters)
+            indices = np.arange(len(table.rows))[rows][request.burn_in :]
+            for name, values in configurations.measured(model, indices, request.identities).items():
+                self._add_replica(name, values, Decimal(0), cut)
 
-    def _require_weight(self, has_weight: bool, has_phase: bool) -> None:
-        asked = {PREMULTIPLIED: self.request.premultiplied, MEAN_PHASE: self.request.mean_phase}
-        for option, is_given in asked.items():
-            if is_given and not has_weight:
-                raise InputError(f"{option} needs a column weight; name it with {COLUMNS}")
-        if self.request.mean_phase and has_phase:
-            raise InputError(f"{MEAN_PHASE} measures phase_pq, and so does a column; skip that one")
+            thinned = indices[:: 1 + len(table.rows) // angles.MOST_ROWS]
+            real_angles = None if request.identities else configurations.real_angles(model, thinned)
+            counts = None
+            if real_angles is not None:
+                factors = {role: column[thinned] for role, column in self.factors.items()}
+                counts = AngleCounts.of(real_angles, *combined(factors))
+            self.history.angles.append((model, counts))
 
-    def _add_replica(
-        self, name: str, series: Series, weight: dict[str, Array], chosen: Rows
-    ) -> None:
-        table = self.table
-        indices = range(len(table.rows)) if series.rows is None else series.rows
-        first = int(indices[0] if isinstance(chosen, slice) else indices[chosen[0]])
-        lines = table.rows if series.rows is None else table.rows[series.rows]
-        values = series.values[chosen][self.request.burn_in :]
-        self._add_values(name, values, series.unit, weight, chosen, first, lines)
+    def _add_series(self, name: str, series: Series, rows: Rows) -> None:
+        values = series.values[rows][self.request.burn_in :]
+        self._add_replica(name, values, series.unit, self._cut(rows, series.rows))
+
+    def _cut(self, rows: Rows, tagged_rows: Array | None) -> _Cut:
+        """Locate some `rows` of a series, which has all of the table's or only the tagged ones."""
+        first_row = 0 if isinstance(rows, slice) else int(rows[0])
+        lines = self.table.rows
+        if tagged_rows is not None:
+            first_row = int(tagged_rows[first_row])
+            lines = lines[tagged_rows]
+        return _Cut(rows, first_row, lines[rows][self.request.burn_in :])
 
     def _parameters(self, row: int) -> Parameters:
         """Return all parameters that hold for a row."""
-        parameters = next(own for start, stop, own in self.stretches if start <= row < stop)
+        stretch = next(stretch for stretch in self.named.stretches if row < stretch.stop)
+        parameters = stretch.parameters
         for k in self.meanings.find("parameter", "step"):
             place = self.table.cell_place(row, k)
             stated = parameters_in(self.meanings.columns[k], self.table.columns[k][row], place)
             parameters = merged(parameters, stated, place)
         return parameters
 
-    def _add_values(
-        self,
-        name: str,
-        values: Array,
-        rounding: Decimal,
-        weight: dict[str, Array],
-        chosen: Rows,
-        first: int,
-        lines: Array,
-    ) -> None:
-        """Add the `values` after the burn-in of the `chosen` rows, which begin at `first`."""
-        table, cut = self.table, self.request.burn_in
-        lines = lines[chosen][cut:]
-        if len(lines) < SHORTEST:
-            raise self._too_short(first, lines)
-        weights, log_scale = combined({role: own[chosen][cut:] for role, own in weight.items()})
-        premultiplied = self.request.premultiplied
+    def _add_replica(self, name: str, values: Array, unit: Decimal, cut: _Cut) -> None:
+        """Add the `values` after the burn-in, which were rounded to a `unit`."""
+        if len(cut.lines) < SHORTEST:
+            raise self._too_short(cut)
+        burn_in, premultiplied = self.request.burn_in, self.request.premultiplied
+        factors = {role: column[cut.rows][burn_in:] for role, column in self.factors.items()}
+        weights, log_scale = combined(factors)
         if self.request.mean_phase and name == "phase_pq":
-            # The mean phase is ⟨w⟩/⟨|w|⟩, or ⟨w⟩ if w may be its real part.
             assert weights is not None
             values = weights
-            is_real = weight.keys() == {"weight"} and not np.iscomplexobj(values)
+            # The mean phase is ⟨w⟩/⟨|w|⟩. But a real w within ±1 may be the phase's real part.
+            is_real = factors.keys() == {"weight"} and not np.iscomplexobj(values)
             is_cosine = is_real and abs(values).max() <= 1
-            weights, premultiplied = (None, False) if is_cosine else (abs(values), True)
-        elif premultiplied and log_scale:
+            weights = None if is_cosine else abs(values)
+            premultiplied = not is_cosine
+        elif premultiplied and log_scale:  # take out of the values what the weights lack
             with np.errstate(over="ignore", invalid="ignore"):
                 values = values * np.exp(-log_scale)
-        parameters, place = self._parameters(first), table.place(first)
+
+        parameters, place = self._parameters(cut.first_row), self.table.place(cut.first_row)
+        estimand = Estimand.of(of_the_model(parameters, place), step_size(parameters, place), name)
+        where, lines = self._numbering(cut)
+        replica = Replica(values, weights, lines, where, unit, premultiplied, log_scale)
+        self.history.replicas.append(PooledReplica(estimand, replica))
+
+    def _numbering(self, cut: _Cut) -> tuple[str, Array]:
+        """Return what a message calls a replica's rows, and their numbers."""
+        table, lines = self.table, cut.lines
         unit = table.unit
         if table.replicas is not None and table.replicas[-1] and not self.meanings.find("replica"):
-            index = int(table.replicas[first])
+            # In an array [replica, step], the rows count from the start of each replica.
+            index = int(table.replicas[cut.first_row])
             lines = lines - np.searchsorted(table.replicas, index)
             unit = f"replica {index + 1}, {unit}"
-        where = f"{self.source}{table.path} {unit}".replace("  ", " ").strip()
-        replica = Replica(values, weights, lines, where, rounding, premultiplied, log_scale)
-        self.pool.add(name, of_the_model(parameters, place), step_size(parameters, place), replica)
+        return f"{self.named.prefix}{table.path} {unit}".replace("  ", " ").strip(), lines
 
-    def _too_short(self, first: int, lines: Array) -> RefusalError:
+    def _too_short(self, cut: _Cut) -> RefusalError:
         """Return the refusal of a replica with too few rows."""
-        cut, table = self.request.burn_in, self.table
+        burn_in, table = self.request.burn_in, self.table
         cause = (
-            f"the replica from {table.place(first)} on has {counted(len(lines), 'row')}"
-            f"{' after the burn-in' if cut else ''}, but {SHORTEST} are needed"
+            f"the replica from {table.place(cut.first_row)} on has {counted(len(cut.lines), 'row')}"
+            f"{' after the burn-in' if burn_in else ''}, but {SHORTEST} are needed"
         )
-        if cut:
+        if burn_in:
             return RefusalError(cause, otherwise=f"lower {BURN_IN}")
         if table.unit != "line":
             return RefusalError(cause, [AS_ESTIMATES])
         remedies = [AS_ESTIMATES]
-        if not table.continues and not first:
-            remedies.append(
-                Remedy("If the history begins below it", {"skip_lines": int(lines[-1])})
-            )
+        if not table.continues and not cut.first_row:
+            last_line = int(cut.lines[-1])
+            remedies.append(Remedy("If the history begins below it", {"skip_lines": last_line}))
         return RefusalError(cause, remedies, f"choose the lines of the history with {LINES}")
 
-    def _note_unknown(self, named: Column, rows: Array) -> None:
-        title = f"observable {shown(named.label)}"
-        self.found.not_checked.append(f"{title}: unknown")
-        if not self.request.renaming.chosen(named.label):
-            numbers = content_of(self.table.columns[self.meanings.find("value")[0]][rows]).numbers
-            self.unused.append(Leftover("row", title, named.label, named.label, tuple(numbers)))
+    def _add_unknown(self, tag: Column, rows: Array) -> None:
+        title = f"observable {shown(tag.label)}"
+        self.history.notes.not_checked.append(f"{title}: unknown")
+        if not self.request.renaming.chosen(tag.label):
+            cells = self.table.columns[self.meanings.find("value")[0]][rows]
+            numbers = tuple(content_of(cells).numbers)
+            self.history.leftovers.append(Leftover("row", title, tag.label, tag.label, numbers))
 
-    def _note_unused(self) -> None:
+    def _add_lone_weights(self) -> None:
+        """Leave over the weights of a table that has nothing to weigh."""
+        for k in self.meanings.find(*WEIGHTS):
+            label = self.meanings.columns[k].label
+            title = f"{self.table.path} {shown(label)}".lstrip()
+            self.history.leftovers.append(Leftover("unread", title, label, label))
+
+    def _note_unused_numbers(self) -> None:
         for k in self.meanings.find("unknown"):
             cells = self.table.columns[k]
             sample = cells[:: 1 + len(cells) // (100 * MOST_STEPS)]
             try:
                 values = np.unique(np.asarray(sample).real.astype(float))
-            except (ValueError, TypeError):
+            except (ValueError, TypeError):  # the cells are no numbers
                 continue
-            self.found.note_unused(
-                self.meanings.columns[k].label, values[: MOST_STEPS + 1].tolist()
-            )
+            label = self.meanings.columns[k].label
+            self.history.notes.add_unused_numbers(label, values[: MOST_STEPS + 1].tolist())

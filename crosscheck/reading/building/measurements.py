@@ -3,7 +3,8 @@
 import math
 from collections.abc import Iterator
 from decimal import Decimal
-from typing import Any, NamedTuple
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,14 +13,12 @@ from qcd1.crosscheck.reading.advice import (
     COLUMNS,
     RefusalError,
 )
+from qcd1.crosscheck.reading.building.named_tables import NamedTable
 from qcd1.crosscheck.reading.cells import (
-    DecimalMark,
     is_infinite,
     parse_either_mark,
     printed_units,
 )
-from qcd1.crosscheck.reading.naming.meanings import Meanings
-from qcd1.crosscheck.reading.tables import Table
 from qcd1.crosscheck.reading.values import parts, plain_doubles
 from qcd1.crosscheck.reading.vocabulary import WEIGHTS, Column, Renaming
 from qcd1.model import InputError
@@ -39,77 +38,78 @@ class Series(NamedTuple):
 class Measurements:
     """Those of one table, in a column for each observable or in rows that are tagged with it."""
 
-    def __init__(
-        self, table: Table, meanings: Meanings, mark: DecimalMark, renaming: Renaming
-    ) -> None:
-        self.table, self.meanings, self.mark, self.renaming = table, meanings, mark, renaming
-        self.unknown: list[tuple[Column, Array]] = []
-        """The tags that `series` did not know, with their rows."""
+    def __init__(self, named: NamedTable, renaming: Renaming) -> None:
+        self.table, self.meanings, self.mark = named.table, named.meanings, named.mark
+        self.renaming = renaming
 
     def series(self) -> dict[str, Series]:
         """Return each observable, and each role of weights, with its two parts joined."""
-        for real, whole in self.meanings.repeats.items():
-            same = np.isclose(self.numbers(real), self.numbers(whole).real, 1e-5, 0, equal_nan=True)
-            if not same.all():
+        self._require_equal_repeats()
+        real_parts: dict[str, Series] = {}
+        imaginary_parts: dict[str, Series] = {}
+        for meaning, k, rows in self._located_series():
+            name = meaning.holds or meaning.role
+            of_its_kind = imaginary_parts if meaning.imag else real_parts
+            if name in of_its_kind:
                 raise InputError(
-                    f"{self.table.place(same.argmin())}: {self.meanings.differing(real)}"
-                )
-        pieces: dict[tuple[str, bool], Series] = {}
-        for c, k, rows in self._meanings():
-            key = c.holds or c.role, c.imag
-            if key in pieces:
-                raise InputError(
-                    f"{shown(c.label)} names an observable twice; rename it with {COLUMNS}"
+                    f"{shown(meaning.label)} names an observable twice; rename it with {COLUMNS}"
                 )
             values = self.numbers(k, rows)
-            pieces[key] = Series(values, rows, self._unit(k, values))
-        if angle := pieces.get(("log_weight", True)):
-            pieces.setdefault(("log_weight", False), angle._replace(values=0 * angle.values.real))
-        if len({len(own.values) for own in pieces.values()}) > 1:
-            self._require_pairs(pieces)
-        series = {name: own for (name, imag), own in pieces.items() if not imag}
-        for (name, imag), own in pieces.items():
-            if imag and (name not in series or np.iscomplexobj(series[name].values)):
+            of_its_kind[name] = Series(values, rows, self._unit(k, values))
+        if angle := imaginary_parts.get("log_weight"):  # a pure phase needs no real part
+            real_parts.setdefault("log_weight", angle._replace(values=0 * angle.values.real))
+        _require_equal_lengths(real_parts, imaginary_parts)
+
+        joined = dict(real_parts)
+        for name, imag in imaginary_parts.items():
+            real = real_parts.get(name)
+            if real is None or np.iscomplexobj(real.values):
                 raise InputError(
                     f"the imaginary part of {name} needs a real part beside it; "
                     f"name that, or skip this, with {COLUMNS}"
                 )
-            if imag:
-                with np.errstate(invalid="ignore"):
-                    series[name] = series[name]._replace(
-                        values=series[name].values + 1j * own.values
-                    )
-        return series
+            with np.errstate(invalid="ignore"):
+                joined[name] = real._replace(values=real.values + 1j * imag.values)
+        return joined
 
-    def _require_pairs(self, pieces: dict[tuple[str, bool], Series]) -> None:
-        for (name, imag), own in pieces.items():
-            for partner in ((own_name, False) for own_name in (name, *WEIGHTS)):
-                if partner in pieces and len(pieces[partner].values) != len(own.values):
-                    raise InputError(
-                        f"{'Im ' * imag}{name} has {counted(len(own.values), 'line')}, but "
-                        f"{partner[0]} has {len(pieces[partner].values):,}; "
-                        "remove the measurement that was cut off"
-                    )
+    def unknown_tags(self) -> list[tuple[Column, Array]]:
+        """Return the tags that name no observable and no weight, with their rows."""
+        return [(tag, rows) for tag, rows in self._tags if not _is_series(tag)]
 
-    def _meanings(self) -> Iterator[tuple[Column, int, Array | None]]:
+    @cached_property
+    def _tags(self) -> list[tuple[Column, Array]]:
+        """The meaning and the rows of each tag, if a column says what each row measures."""
+        tags = []
+        for k in self.meanings.find("observable"):
+            names, name_of_row = np.unique(self.table.columns[k].astype(str), return_inverse=True)
+            for index, name in enumerate(names):
+                tags.append((self.renaming.one(str(name)), np.flatnonzero(name_of_row == index)))
+        return tags
+
+    def _require_equal_repeats(self) -> None:
+        for real, whole in self.meanings.repeats.items():
+            first, second = self.numbers(real), self.numbers(whole).real
+            is_equal = np.isclose(first, second, rtol=1e-5, atol=0, equal_nan=True)
+            if not is_equal.all():
+                place = self.table.place(is_equal.argmin())
+                raise InputError(f"{place}: {self.meanings.differing(real)}")
+
+    def _located_series(self) -> Iterator[tuple[Column, int, Array | None]]:
         """Yield each series: its meaning, its column, and its rows if they are tagged."""
-        columns, tags = self.meanings.columns, self.meanings.find("observable")
+        columns = self.meanings.columns
         for k in self.meanings.find("value", *WEIGHTS):
-            if columns[k].holds or not tags:
+            if columns[k].holds or not self._tags:
                 yield columns[k], k, None
-        if not tags:
+        if not self._tags:
             return
-        names, which = np.unique(self.table.columns[tags[0]].astype(str), return_inverse=True)
-        for index, name in enumerate(names):
-            named, rows = self.renaming.one(str(name)), np.flatnonzero(which == index)
-            if not (named.is_observable or named.role in WEIGHTS):
-                self.unknown.append((named, rows))
-                continue
+        for tag, rows in self._tags:
             for k in self.meanings.find("value"):
-                if not columns[k].holds:
-                    yield named._replace(imag=named.imag or columns[k].imag), k, rows
+                if _is_series(tag) and not columns[k].holds:
+                    yield tag._replace(imag=tag.imag or columns[k].imag), k, rows
+        # A column of weights repeats for each tag, so the rows of any one tag give it.
+        _, rows = self._tags[-1]
         for k in self.meanings.find(*WEIGHTS):
-            if any(len(np.flatnonzero(which == j)) != len(rows) for j in range(len(names))):
+            if any(len(other_rows) != len(rows) for _, other_rows in self._tags):
                 raise InputError("with a weight column, every observable needs as many lines")
             yield columns[k], k, rows
 
@@ -119,15 +119,16 @@ class Measurements:
         if cells.dtype.kind in "biufc":
             with np.errstate(over="ignore"):
                 return cells.astype(complex if cells.dtype.kind == "c" else float, copy=False)
-        if (plain := plain_doubles(cells, self.mark, self.table.cell_place(0, k))) is not None:
+        plain = plain_doubles(cells, self.mark, self.table.cell_place(0, k))
+        if plain is not None:
             return plain
         indices = range(len(cells)) if rows is None else rows
         numbers = np.array(
-            [self._number(c, int(row), k) for c, row in zip(cells, indices, strict=True)]
+            [self._number(cell, int(row), k) for cell, row in zip(cells, indices, strict=True)]
         )
         return numbers if numbers.imag.any() else numbers.real.copy()
 
-    def _number(self, cell: Any, row: int, k: int) -> complex:
+    def _number(self, cell: object, row: int, k: int) -> complex:
         if isinstance(cell, float | complex):
             return complex(cell)
         if isinstance(cell, str) and is_infinite(cell):
@@ -143,12 +144,31 @@ class Measurements:
 
     def _unit(self, k: int, values: Array) -> Decimal:
         """Return a column's rounding step, from its first rows."""
-        kind = self.table.columns[k].dtype
+        dtype = self.table.columns[k].dtype
         texts = [cells[k] for cells in self.table.first_cells]
         texts = texts or [cell for cell in self.table.columns[k][:50] if isinstance(cell, str)]
         if texts:
             cells = filter(None, map(parse_either_mark, texts))
             units = printed_units([cell.real.value for cell in cells if cell.real])
             return min(units, default=Decimal(0))
+        if dtype.kind not in "fc":
+            return Decimal(0)
         size = np.nan_to_num(abs(np.ma.getdata(values)[0]), posinf=0)
-        return Decimal(float(np.finfo(kind).eps * size)) if kind.kind in "fc" else Decimal(0)
+        return Decimal(float(np.finfo(dtype).eps * size))
+
+
+def _is_series(tag: Column) -> bool:
+    return tag.is_observable or tag.role in WEIGHTS
+
+
+def _require_equal_lengths(real: dict[str, Series], imaginary: dict[str, Series]) -> None:
+    """Refuse a series that has another length than its real part, or than the weight."""
+    for prefix, by_name in ("", real), ("Im ", imaginary):
+        for name, series in by_name.items():
+            for partner in name, *WEIGHTS:
+                if partner in real and len(real[partner].values) != len(series.values):
+                    raise InputError(
+                        f"{prefix}{name} has {counted(len(series.values), 'line')}, but "
+                        f"{partner} has {len(real[partner].values):,}; "
+                        "remove the measurement that was cut off"
+                    )

@@ -1,19 +1,17 @@
 """The replicas of all sources, gathered by what they estimate and cleared of what cannot count."""
 
 import dataclasses
-import math
 from collections import defaultdict
+from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import NamedTuple
 
 import numpy as np
 
-from qcd1.crosscheck.reading.dataset import Dataset
+from qcd1.crosscheck.reading.notes import Notes
 from qcd1.crosscheck.reading.parameters import Parameters
-from qcd1.crosscheck.reading.values import Measured
 from qcd1.crosscheck.statistics import means, order, ratios
 from qcd1.crosscheck.statistics.datum import Datum, Doubt
-from qcd1.crosscheck.statistics.gamma import gamma_error
 from qcd1.crosscheck.statistics.replicas import SHORTEST, Replica
 from qcd1.model import InputError
 from qcd1.presenting.display import counted
@@ -26,198 +24,197 @@ _REPEATED = (
 )
 
 
-class _Key(NamedTuple):
-    """What is estimated. `copy` tells apart observables of one file that are not replicas."""
+class Point(NamedTuple):
+    """What all observables of one run share."""
 
     parameters: tuple[tuple[str, str], ...]
     step: float | None
+
+
+class Estimand(NamedTuple):
+    """What is estimated. `copy` tells apart observables of one file that are not replicas."""
+
+    point: Point
     quantity: str
-    imag: bool = False
+    imag: bool
     copy: int = 0
 
-    @property
-    def point(self) -> "_Key":
-        """The key that all observables of one run share."""
-        return _Key(self.parameters, self.step, "")
+    @classmethod
+    def of(
+        cls, parameters: Parameters, step: float | None, quantity: str, imag: bool = False
+    ) -> "Estimand":
+        """Return that of a quantity at some parameters, in whatever order they were stated."""
+        return cls(Point(tuple(sorted(parameters.items())), step), quantity, imag)
 
 
+class PooledReplica(NamedTuple):
+    """A replica, what it estimates, and the place that an estimate from it alone would have."""
+
+    estimand: Estimand
+    replica: Replica
+    place: str = "history"
+
+
+@dataclass
 class Pool:
-    """The replicas of all sources. Those at equal parameters make one estimate."""
+    """The estimates from the replicas of all sources."""
 
-    def __init__(self, found: Dataset) -> None:
-        self.found = found
-        self._replicas: dict[_Key, list[Replica]] = defaultdict(list)
-        self._places: dict[_Key, str] = {}
-        self._copies: dict[_Key, int] = defaultdict(int)
+    data: list[Datum] = field(default_factory=list)
+    mean_phases: dict[Point, Datum] = field(default_factory=dict)
+    """|⟨w⟩|/⟨|w|⟩ at each point that has weights."""
+    notes: Notes = field(default_factory=Notes)
 
-    def begin_source(self) -> None:
-        """Take the observables that follow for further replicas of those before."""
-        self._copies.clear()
 
-    def add(self, name: str, parameters: Parameters, step: float | None, replica: Replica) -> None:
-        """Take a replica of a history."""
-        self._replicas[_Key(tuple(sorted(parameters.items())), step, name)].append(replica)
+def pooled(all_replicas: list[PooledReplica]) -> Pool:
+    """Make one estimate from all replicas of an observable at equal parameters."""
+    replicas: dict[Estimand, list[Replica]] = defaultdict(list)
+    places: dict[Estimand, str] = {}
+    for estimand, replica, place in all_replicas:
+        replicas[estimand].append(replica)
+        if places.setdefault(estimand, place) != place:
+            places[estimand] = "history"
 
-    def add_observable(self, datum: Datum, measured: Measured, source: str) -> None:
-        """Take an observable of pyerrors. Only one from a single ensemble can join others."""
-        if len(measured.ensembles) > 1 or measured.error is not None:
-            self._add_derived(datum, measured)
-            return
-        key = _Key(tuple(sorted(datum.parameters.items())), datum.step, datum.quantity, datum.imag)
-        self._copies[key] += 1
-        key = key._replace(copy=self._copies[key] - 1)
-        self._places[key] = "history" if key in self._replicas else datum.place
-        for k, deviations in enumerate(measured.ensembles[0], 1):
-            rows, where = np.arange(1, len(deviations) + 1), f"{source}replica {k}, row"
-            self._replicas[key].append(
-                Replica(float(measured.value) + deviations, None, rows, where)
-            )
+    estimator = _Estimator()
+    estimates = {
+        estimand: estimator.estimates(estimand, places[estimand], replicas[estimand])
+        for estimand in replicas
+    }
+    pool = estimator.pool
+    ordered_points = _ordered_points(estimates, replicas)
+    for estimand, data in estimates.items():
+        if estimand.point in ordered_points:
+            data = [_blaming_the_order(datum) for datum in data]
+        pool.data += data
+    if ordered_points:
+        pool.notes.warnings.append(order.ADVICE)
+    if any(datum.has_repeats for datum in pool.data):
+        pool.notes.warnings.append(_REPEATED)
+    return pool
 
-    def finish(self) -> None:
-        """Add an estimate of each observable to the dataset."""
-        lengths = [len(replica.values) for own in self._replicas.values() for replica in own]
-        self.found.shortest_replica = min(lengths, default=0)
-        estimates: dict[_Key, list[Datum]] = {}
-        for key, replicas in self._replicas.items():
-            place = self._places.get(key, "history")
-            datum = Datum(
-                place, dict(key.parameters), key.quantity, key.imag, Decimal(0), None, step=key.step
-            )
-            replicas = self._without_copies(self._without_masked(datum, replicas))
-            if not replicas:
-                self.found.lost += 1
-            elif self._all_finite(datum, replicas):
-                with np.errstate(all="ignore"):
-                    replicas = ratios.on_one_scale(replicas)
-                    estimates[key] = self._estimates(datum, replicas)
-                    self._add_mean_phase(datum, replicas)
-        ordered_points = self._ordered_points(estimates)
-        for key, data in estimates.items():
-            if key.point in ordered_points:
-                data = [_blaming_the_order(datum) for datum in data]
-            self.found.data += data
-        if ordered_points:
-            self.found.warnings.append(order.ADVICE)
-        if any(datum.has_repeats for datum in self.found.data):
-            self.found.warnings.append(_REPEATED)
 
-    def _add_derived(self, datum: Datum, measured: Measured) -> None:
-        """Add the errors of independent ensembles, whose degrees of freedom follow Welch's rule."""
-        errors = [gamma_error(replicas) for replicas in measured.ensembles]
-        total = math.hypot(float(measured.error or 0), *(own.error for own in errors))
-        if not math.isfinite(total):
-            self._lose(datum, f"{datum.name} is not finite in {datum.place}")
-            return
-        inverse = sum((own.error / total) ** 4 / own.dof for own in errors) if total else 0
-        self.found.data.append(
-            dataclasses.replace(
-                datum,
-                value=measured.value,
-                error=Decimal(total),
-                dof=1 / inverse if inverse else math.inf,
-                tau_int=max(own.tau_int for own in errors),
-            )
+class _Estimator:
+    """Estimates one observable after another, and notes what it cannot count."""
+
+    def __init__(self) -> None:
+        self.pool = Pool()
+        self.notes = self.pool.notes
+
+    def estimates(self, estimand: Estimand, place: str, replicas: list[Replica]) -> list[Datum]:
+        """Return the real and any imaginary part of a mean, or nothing if it is lost."""
+        point, quantity, imag, _ = estimand
+        blank = Datum(
+            place, dict(point.parameters), quantity, imag, Decimal(0), None, step=point.step
         )
+        replicas = self._without_twins(self._without_masked(blank.name, replicas))
+        if not replicas:
+            self.notes.lost += 1
+            return []
+        if reason := self._why_not_finite(blank.name, replicas):
+            self.notes.add_non_finite(blank.name, reason)
+            return []
+        with np.errstate(all="ignore"):
+            replicas = ratios.on_one_scale(replicas)
+            ratio = ratios.linearised(replicas)
+            self._add_mean_phase(point, blank, replicas)
+            if np.isfinite(ratio.mean) and np.isfinite(ratio.deviations.sum()):
+                return means.estimates(blank, ratio, replicas)
+        self.notes.add_non_finite(blank.name, f"the mean of {blank.name} overflows")
+        return []
 
-    def _without_masked(self, datum: Datum, replicas: list[Replica]) -> list[Replica]:
-        kept, masked = [], 0
-        for replica in replicas:
-            values, weights = replica.values, replica.weights
-            mask = np.ma.getmask(values) | (False if weights is None else np.ma.getmask(weights))
-            chosen = ~mask if mask.any() else slice(None)
-            masked += int(mask.sum())
-            values = np.ma.getdata(values)[chosen]
-            weights = None if weights is None else np.ma.getdata(weights)[chosen]
-            if len(values) >= SHORTEST:
-                kept.append(
-                    replica._replace(values=values, weights=weights, rows=replica.rows[chosen])
-                )
-            else:
-                masked += len(values)
+    def _without_masked(self, name: str, replicas: list[Replica]) -> list[Replica]:
+        kept = [_unmasked(replica) for replica in replicas]
+        kept = [replica for replica in kept if len(replica.values) >= SHORTEST]
         if not kept:
-            self.found.not_checked.append(f"{datum.name}: masked")
-        elif masked:
-            self.found.warnings.append(
-                f"the mask leaves out {counted(masked, 'row')} of {datum.name}; a cut that depends "
+            self.notes.not_checked.append(f"{name}: masked")
+        elif masked := _row_count(replicas) - _row_count(kept):
+            self.notes.warnings.append(
+                f"the mask leaves out {counted(masked, 'row')} of {name}; a cut that depends "
                 "on the values biases the mean"
             )
         return kept
 
-    def _without_copies(self, replicas: list[Replica]) -> list[Replica]:
+    def _without_twins(self, replicas: list[Replica]) -> list[Replica]:
         """Drop a replica that is there twice, which would make the error too small."""
-        seen: dict[tuple[int, str], list[Replica]] = defaultdict(list)
+        # Only replicas with the same length and the same value in one row need be compared.
+        similar: dict[tuple[int, str], list[Replica]] = defaultdict(list)
         kept = []
         for replica in replicas:
             start = replica.values[:100]
-            alike = seen[len(replica.values), f"{start[-1]:.5e}"]
-            varies = len(np.unique(start)) > 3
-            twin = next(
-                (r for r in alike if varies and np.allclose(r.values, replica.values, 1e-12, 0)),
-                None,
-            )
-            if twin is None:
-                alike.append(replica)
-                kept.append(replica)
-            else:
-                self.found.warnings.append(
+            candidates = similar[len(replica.values), f"{start[-1]:.5e}"]
+            if twin := _twin_of(replica, candidates):
+                self.notes.warnings.append(
                     f"the replica from {replica.place(0)} on repeats that from {twin.place(0)} on, "
                     "and counts once"
                 )
+            else:
+                candidates.append(replica)
+                kept.append(replica)
         return kept
 
-    def _all_finite(self, datum: Datum, replicas: list[Replica]) -> bool:
-        """Whether nothing is NaN or infinite. Cutting such rows would bias the mean."""
+    def _why_not_finite(self, name: str, replicas: list[Replica]) -> str:
+        """Return where anything is NaN or infinite. Cutting such rows would bias the mean."""
         for replica in replicas:
-            if not np.isfinite(replica.values).all():
-                bad = np.flatnonzero(~np.isfinite(replica.values))
-                self._lose(
-                    datum,
-                    f"{datum.name} is empty, NaN or infinite in {counted(len(bad), 'row')}, from "
-                    f"{replica.place(bad[0])} on",
+            bad_rows = np.flatnonzero(~np.isfinite(replica.values))
+            if len(bad_rows):
+                return (
+                    f"{name} is empty, NaN or infinite in {counted(len(bad_rows), 'row')}, from "
+                    f"{replica.place(bad_rows[0])} on"
                 )
-                return False
         for replica in replicas:
             if replica.weights is not None and not np.isfinite(replica.weights).all():
                 place = replica.place(int(np.isfinite(replica.weights).argmin()))
-                if not self.found.obstacles:
+                if not self.notes.obstacles:  # no value has run away, so the file is at fault
                     raise InputError(f"{place}: the weight is empty or not finite; correct it")
-                self._lose(datum, f"the weight of {datum.name} is not finite from {place} on")
-                return False
-        return True
+                return f"the weight of {name} is not finite from {place} on"
+        return ""
 
-    def _lose(self, datum: Datum, reason: str) -> None:
-        self.found.not_checked.append(f"{datum.name}: not finite")
-        self.found.obstacles.append(reason)
-        self.found.lost += 1
-
-    def _estimates(self, blank: Datum, replicas: list[Replica]) -> list[Datum]:
-        ratio = ratios.linearised(replicas)
-        if not (np.isfinite(ratio.mean) and np.isfinite(ratio.deviations.sum())):
-            self._lose(blank, f"the mean of {blank.name} overflows")
-            return []
-        return means.estimates(blank, ratio, replicas)
-
-    def _add_mean_phase(self, blank: Datum, replicas: list[Replica]) -> None:
-        """Add |⟨w⟩|/⟨|w|⟩, once for each point."""
+    def _add_mean_phase(self, point: Point, blank: Datum, replicas: list[Replica]) -> None:
         weights = [replica.weights for replica in replicas if replica.weights is not None]
-        if len(weights) < len(replicas) or blank.quantity == "phase_pq":
-            return
-        known_points = [(phase.parameters, phase.step) for phase in self.found.mean_phases]
-        if (blank.parameters, blank.step) not in known_points:
+        are_weighted = len(weights) == len(replicas) and blank.quantity != "phase_pq"
+        if are_weighted and point not in self.pool.mean_phases:
             value, error = map(Decimal, ratios.mean_phase(weights))
-            self.found.mean_phases.append(dataclasses.replace(blank, value=value, error=error))
+            self.pool.mean_phases[point] = dataclasses.replace(blank, value=value, error=error)
 
-    def _ordered_points(self, estimates: dict[_Key, list[Datum]]) -> set[_Key]:
-        """Return the points whose rows seem autocorrelated because they are in a smooth order."""
-        slow = set()
-        for key, data in estimates.items():
-            if any(datum.doubts or (datum.tau_int or 0) > _SLOW for datum in data):
-                slow.add(key.point)
-        ordered: set[_Key] = set()
-        for key in estimates:
-            if key.point in slow - ordered and _is_ordered(self._replicas[key][0]):
-                ordered.add(key.point)
-        return ordered
+
+def _row_count(replicas: list[Replica]) -> int:
+    return sum(len(replica.values) for replica in replicas)
+
+
+def _unmasked(replica: Replica) -> Replica:
+    """Return a replica of plain arrays, without the rows whose value or weight is masked."""
+    values, weights = replica.values, replica.weights
+    mask = np.ma.getmask(values)
+    if weights is not None:
+        mask = mask | np.ma.getmask(weights)
+    rows = ~mask if mask.any() else slice(None)  # a slice copies nothing
+    if weights is not None:
+        weights = np.ma.getdata(weights)[rows]
+    values = np.ma.getdata(values)[rows]
+    return replica._replace(values=values, weights=weights, rows=replica.rows[rows])
+
+
+def _twin_of(replica: Replica, candidates: list[Replica]) -> Replica | None:
+    if len(np.unique(replica.values[:100])) <= 3:  # signs, say, may be equal by chance
+        return None
+    for candidate in candidates:
+        if np.allclose(candidate.values, replica.values, rtol=1e-12, atol=0):
+            return candidate
+    return None
+
+
+def _ordered_points(
+    estimates: dict[Estimand, list[Datum]], replicas: dict[Estimand, list[Replica]]
+) -> set[Point]:
+    """Return the points whose rows seem autocorrelated because they are in a smooth order."""
+    slow = set()
+    for estimand, data in estimates.items():
+        if any(datum.doubts or (datum.tau_int or 0) > _SLOW for datum in data):
+            slow.add(estimand.point)
+    ordered: set[Point] = set()
+    for estimand, data in estimates.items():
+        if data and estimand.point in slow - ordered and _is_ordered(replicas[estimand][0]):
+            ordered.add(estimand.point)
+    return ordered
 
 
 def _is_ordered(replica: Replica) -> bool:

@@ -6,9 +6,9 @@ import numpy as np
 
 from qcd1.crosscheck.reading.advice import COLUMNS, EXTRAPOLATE, RefusalError, Remedy
 from qcd1.crosscheck.reading.building.grouping import Grouping
-from qcd1.crosscheck.reading.dataset import MOST_STEPS
 from qcd1.crosscheck.reading.naming.meanings import Meanings
 from qcd1.crosscheck.reading.naming.weight_columns import sounds_like_step_size
+from qcd1.crosscheck.reading.notes import MOST_STEPS
 from qcd1.crosscheck.reading.vocabulary import WEIGHTS
 from qcd1.crosscheck.statistics.replicas import SHORTEST
 from qcd1.model import InputError

@@ -16,10 +16,11 @@ from qcd1.crosscheck.reading.advice import (
     Remedy,
 )
 from qcd1.crosscheck.reading.cells import is_number
-from qcd1.crosscheck.reading.dataset import Ambiguity, Request
+from qcd1.crosscheck.reading.dataset import Request
 from qcd1.crosscheck.reading.naming import errors, weight_columns
 from qcd1.crosscheck.reading.naming.contents import Content, content_of
 from qcd1.crosscheck.reading.naming.meanings import Meanings
+from qcd1.crosscheck.reading.notes import Ambiguity
 from qcd1.crosscheck.reading.parameters import is_label
 from qcd1.crosscheck.reading.tables import ROW_NAME, TITLE, Table
 from qcd1.crosscheck.reading.vocabulary import (

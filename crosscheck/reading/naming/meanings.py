@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from qcd1.crosscheck.reading.advice import COLUMNS, RefusalError
-from qcd1.crosscheck.reading.dataset import Ambiguity, Leftover
 from qcd1.crosscheck.reading.decorations import folded, spellings
 from qcd1.crosscheck.reading.naming.contents import Content
+from qcd1.crosscheck.reading.notes import Ambiguity, Leftover, Notes
 from qcd1.crosscheck.reading.source_report import ColumnUse
 from qcd1.crosscheck.reading.tables import TITLE
 from qcd1.crosscheck.reading.vocabulary import BESIDE_RESULTS, Column
@@ -120,7 +120,7 @@ class Meanings:
         pairs = tuple((self.key(k), name) for k, name in changes.items())
         self.ambiguities.append(Ambiguity(text, pairs))
 
-    def unused(self) -> Iterator[Leftover]:
+    def leftovers(self) -> Iterator[Leftover]:
         """Yield the columns whose numbers have no use. Beside a count, a spread is no error."""
         describes = any(_OF_A_SAMPLE.search(folded(self.names[k])) for k in self.find("statistic"))
         of_quantities = [k for k in self.find("statistic") if self.columns[k].holds]
@@ -158,9 +158,13 @@ class Meanings:
         names = (spellings(name)[0] for name in self.names)
         return any(core and (name.core, name.role) == (core, "value") for name in names)
 
-    def not_checked(self) -> list[str]:
-        """Return a note for each column that may hold results, but is not checked."""
-        return [f"column {self.title(k)}: {self.reasons[k]}" for k in self.find("unknown")]
+    def notes(self, path: str) -> Notes:
+        """Return the doubts about the table at a `path`, and its columns that may hold results."""
+        not_checked = [
+            f"{path} column {self.title(k)}: {self.reasons[k]}".lstrip()
+            for k in self.find("unknown")
+        ]
+        return Notes(not_checked, refusals=self.refusals, ambiguities=self.ambiguities)
 
     def differing(self, real: int) -> str:
         """Return the refusal for one of the `repeats` that is not what it seemed."""

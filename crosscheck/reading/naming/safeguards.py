@@ -6,9 +6,9 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
 from qcd1.crosscheck.reading.advice import COLUMNS, Pairs, RefusalError, Remedy
-from qcd1.crosscheck.reading.dataset import Leftover
 from qcd1.crosscheck.reading.decorations import OTHER_UNITS, spellings, words_of
 from qcd1.crosscheck.reading.naming.weight_columns import STEP_SIZE, sounds_like_weight
+from qcd1.crosscheck.reading.notes import Leftover
 from qcd1.crosscheck.reading.vocabulary import WEIGHTS, Renaming, column, column_label
 from qcd1.crosscheck.statistics.datum import Datum
 

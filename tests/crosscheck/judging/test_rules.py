@@ -18,6 +18,7 @@ from qcd1.crosscheck.judging.conventions import natural_size
 from qcd1.crosscheck.judging.expectations import Expectations, Expected
 from qcd1.crosscheck.judging.pulls import Judge
 from qcd1.crosscheck.reading.dataset import Dataset, Request
+from qcd1.crosscheck.reading.notes import Notes
 from qcd1.crosscheck.scanning.plan import Plan, Task
 from qcd1.crosscheck.selfcheck.deterministic import KernelTie, TorusSum, compare_kernel
 from qcd1.crosscheck.selfcheck.simulations import (
@@ -220,7 +221,7 @@ def datum(pull=0.0, error=1e-3, quantity="density", **more):
 
 def assessed(*data, lost=0, **rules):
     rules = Rules(rules.pop("conventions", Conventions()), RATE, **rules)
-    return assess(Dataset(list(data), lost=lost), Request(), rules, Judge(Decimal("1e-8")))
+    return assess(Dataset(data, Notes(lost=lost)), Request(), rules, Judge(Decimal("1e-8")))
 
 
 def outcome(*data, **options):

@@ -10,8 +10,8 @@ from calibration import AT_ONE, DENSITY, phase_quenched
 from helpers import correlated_noise, exact_at
 
 import qcd1
-from qcd1.crosscheck.reading.dataset import Leftover
 from qcd1.crosscheck.reading.naming.safeguards import missing_estimate
+from qcd1.crosscheck.reading.notes import Leftover
 from qcd1.crosscheck.statistics.datum import Datum
 from qcd1.crosscheck.statistics.diagnostics import dominating
 
