@@ -18,7 +18,7 @@ from qcd1.crosscheck.judging.assessment import Assessment, table_p_value
 from qcd1.crosscheck.judging.conventions import convention
 from qcd1.crosscheck.judging.patterns import Pulls
 from qcd1.crosscheck.judging.pulls import CheckedValue, Slack, significant_digits
-from qcd1.crosscheck.judging.rereading import Validator
+from qcd1.crosscheck.judging.validator import Validator
 from qcd1.crosscheck.reading.advice import PREMULTIPLIED, Pairs
 from qcd1.crosscheck.reading.notes import MOST_STEPS, Leftover
 from qcd1.crosscheck.statistics.datum import Datum

@@ -9,7 +9,7 @@ from qcd1.crosscheck.exact_values.references import reference
 from qcd1.crosscheck.judging.conventions import Conventions, convention
 from qcd1.crosscheck.judging.hints import SLIPS, slip_text
 from qcd1.crosscheck.judging.pulls import CheckedValue, Judge
-from qcd1.crosscheck.judging.rereading import Validator
+from qcd1.crosscheck.judging.validator import Validator
 from qcd1.crosscheck.statistics.datum import Datum
 from qcd1.model import InputError, Model
 from qcd1.presenting.display import finite_or_none, with_error

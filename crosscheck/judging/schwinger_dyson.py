@@ -4,7 +4,7 @@ import dataclasses
 from typing import NamedTuple
 
 from qcd1.crosscheck.judging import verdicts
-from qcd1.crosscheck.judging.rereading import Validator
+from qcd1.crosscheck.judging.validator import Validator
 from qcd1.crosscheck.statistics.datum import Datum
 from qcd1.crosscheck.statistics.extrapolation import extrapolate
 from qcd1.model import InputError

@@ -13,7 +13,7 @@ from qcd1.crosscheck.judging.conventions import Conventions
 from qcd1.crosscheck.judging.hints import hints, named_models
 from qcd1.crosscheck.judging.pulls import Judge
 from qcd1.crosscheck.judging.report import DryRun, Validation
-from qcd1.crosscheck.judging.rereading import Validator
+from qcd1.crosscheck.judging.validator import Validator
 from qcd1.crosscheck.reading.advice import (
     AS_HISTORY,
     COLUMNS,
