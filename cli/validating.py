@@ -166,7 +166,9 @@ def validate(
     scale = exact_number(declared.error_scale, "--error-scale")
     fields: dict[str, Any] = vars(declared) | {"error_scale": scale}
     conventions = Conventions(**fields)
-    options = validate.Options(parameters=parameters.given(), conventions=conventions, **vars(data))
+    options = validate.checked_options(
+        parameters=parameters.given(), conventions=conventions, **vars(data)
+    )
     if dry_run:
         show(validate.dry_run(files, options), as_json)
         return 0

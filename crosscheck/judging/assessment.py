@@ -1,25 +1,31 @@
-"""All of a user's numbers together: the tests behind the verdict, and what they could have seen."""
+"""All of a user's numbers together: whether they fail, and if not, whether that means anything."""
 
 import dataclasses
 import math
-from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass, field
-from typing import Any, NamedTuple
-
-from scipy import special
+from dataclasses import dataclass
+from typing import NamedTuple
 
 from qcd1.crosscheck.judging import verdicts
-from qcd1.crosscheck.judging.conventions import Conventions, NoReferenceError
+from qcd1.crosscheck.judging.conventions import NoReferenceError
+from qcd1.crosscheck.judging.options import Options
+from qcd1.crosscheck.judging.pull_tests import (
+    SINGLE_SHARE,
+    Test,
+    deciding_test,
+    strictest,
+    table_p_value,
+)
 from qcd1.crosscheck.judging.pulls import NOISE, CheckedValue, Judge
-from qcd1.crosscheck.reading.dataset import Dataset, Request
+from qcd1.crosscheck.reading.dataset import Dataset
 from qcd1.crosscheck.statistics.datum import Datum
-from qcd1.crosscheck.statistics.extrapolation import Fit, extrapolate
+from qcd1.crosscheck.statistics.extrapolation import Fit, Limits, extrapolate
 from qcd1.model.options import Option
+from qcd1.model.tables import old_paths
 from qcd1.presenting.display import counted
 
-_SINGLE_SHARE = 0.5
-"""The least share of the false-alarm rate that goes to the single pulls."""
+__getattr__ = old_paths.forwarding(__name__)
+
 _REPLICA_SHARE = 0.1
 """The share of the false-alarm rate that goes to the comparison of replicas."""
 _FEW_DEGREES, _LARGE_PULL = 4, 7
@@ -28,58 +34,43 @@ _SHORT_HISTORY = 15
 """Below these degrees of freedom, a pull that only Student's law excuses supports no "agree"."""
 
 
-class Test(NamedTuple):
-    """One test in words, its own p-value, and the `share` of the false-alarm rate that it has."""
+class Contradiction(NamedTuple):
+    """The replicas of an observable differ by more than chance."""
 
-    text: str
-    chance: float
-    share: float
+    name: str
+    p_value: float
+    farthest: str
 
     @property
-    def p_value(self) -> float:
-        """A bound on the chance that any of the tests comes out this badly."""
-        return min(1.0, self.chance / self.share)
+    def headline(self) -> str:
+        """What happened, without the figures."""
+        return f"the replicas of {self.name} contradict each other"
 
-    def within(self, share: float) -> "Test":
-        """Return the test as one of a family that has only a share of the rate."""
-        return self._replace(share=self.share * share)
-
-
-_NO_TEST = Test("", 1.0, 1.0)
-
-
-def _strictest(tests: Sequence[Test]) -> Test:
-    """Return the test that decides among some, each of which has its share already."""
-    return min(tests, key=lambda test: test.chance / test.share, default=_NO_TEST)
+    def __str__(self) -> str:
+        return (
+            f"{self.headline} (p = {self.p_value:.2g}); the one from {self.farthest} on lies "
+            "farthest out"
+        )
 
 
 @dataclass(frozen=True)
-class Rules:
-    """The options that bear on judging."""
-
-    conventions: Conventions
-    false_alarm: float
-    correlated: bool = False
-    order: int = 1
-
-
-@dataclass
 class Assessment:
-    """The `rows` of the `data`, in their order. `reasons` says why they cannot agree."""
+    """The `rows` that were compared, and the `data` behind them, in the same order."""
 
-    found: Dataset
-    rules: Rules
+    dataset: Dataset
+    false_alarm: float
     data: list[Datum]
-    rows: list[CheckedValue] = field(default_factory=list)
-    test: Test = _NO_TEST
+    rows: list[CheckedValue]
+    test: Test
     """The test that came closest to failing, or failed most clearly."""
-    checked: int = 0
-    total: int = 0
-    reasons: list[str] = field(default_factory=list)
-    findings: list[str] = field(default_factory=list)
-    not_checked: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
-    left_out: list[str] = field(default_factory=list)
+    contradiction: Contradiction | None
+    checked: int
+    total: int
+    reasons: list[str]
+    """Why the data cannot agree."""
+    not_checked: list[str]
+    warnings: list[str]
+    left_out: list[str]
     """The names of what may be a result, and was not checked."""
 
     @property
@@ -90,15 +81,7 @@ class Assessment:
     @property
     def disagrees(self) -> bool:
         """Whether the data fail, even with the benefit of every doubt."""
-        return self.p_value < self.rules.false_alarm
-
-    @property
-    def largest_deviation(self) -> float:
-        """How far the clearly wrong values are off at most, if the data disagree; else 0."""
-        wrong = [
-            row for row in self.rows if self.disagrees and row.p_value < self.rules.false_alarm
-        ]
-        return max((abs(row.value - row.exact) for row in wrong), default=0.0)
+        return self.p_value < self.false_alarm
 
     @property
     def agrees(self) -> bool:
@@ -106,76 +89,94 @@ class Assessment:
         return not self.disagrees and not self.reasons
 
     @property
+    def largest_deviation(self) -> float:
+        """How far the clearly wrong values are off at most, if the data disagree; else 0."""
+        if not self.disagrees:
+            return 0.0
+        wrong = [row for row in self.rows if row.p_value < self.false_alarm]
+        return max((abs(row.value - row.exact) for row in wrong), default=0.0)
+
+    @property
     def is_trusted(self) -> bool:
         """Whether no error is in doubt."""
-        return not self.found.notes.obstacles and not any(datum.doubts for datum in self.data)
+        return not self.dataset.notes.obstacles and not any(datum.doubts for datum in self.data)
 
 
-def assess(found: Dataset, request: Request, rules: Rules, judge: Judge) -> Assessment:
+def assess(dataset: Dataset, options: Options, judge: Judge) -> Assessment:
     """Judge a dataset, or its limits at zero step size."""
-    if found.notes.refusals:
-        raise found.notes.refusals[0]
-    result = Assessment(found, rules, list(found.data), total=found.notes.lost)
-    result.not_checked, result.warnings = list(found.notes.not_checked), list(found.notes.warnings)
-    result.reasons = list(found.notes.obstacles)
-    result.left_out = list(found.left_out)
-    fits = _extrapolated(result, request.extrapolate) if request.extrapolate else []
-    outcomes = list(judge.outcomes(result.data, rules.conventions))
-    for k, (outcome, fit) in enumerate(zip(outcomes, fits, strict=False)):
-        if isinstance(outcome, CheckedValue):
-            outcomes[k] = dataclasses.replace(outcome, fit=fit)
-    result.total += len(outcomes)
-    _set_rows(result, outcomes)
-    for doubt in dict.fromkeys(doubt for datum in result.data for doubt in datum.doubts):
-        if doubt.is_obstacle:
-            result.reasons.append(doubt.text)
-        else:
-            result.warnings.append(doubt.text)
-    result.test = deciding_test(_without_missing_errors(result), rules.correlated)
-    _compare_replicas(result)
-    if not result.disagrees:
-        _doubt_outliers(result)
-    _weigh_power(result)
-    if coarse := sum(row.coarse for row in result.rows):
-        result.warnings.append(
-            f"few printed digits weaken the test of {coarse} of the values; print more"
+    notes, rate = dataset.notes, options.false_alarm
+    if notes.refusals:
+        raise notes.refusals[0]
+    limits = Limits(list(dataset.data), fits=[], too_few=[])
+    if options.extrapolate:
+        scale = options.conventions.error_scale
+        limits = extrapolate(dataset.data, options.extrapolate, options.order, scale, rate)
+    outcomes = list(judge.outcomes(limits.data, options.conventions))
+    data, rows, not_compared, left_out = _sorted_out(limits, outcomes)
+    doubts = dict.fromkeys(doubt for datum in data for doubt in datum.doubts)
+
+    # Beside values with errors, a bare value that fails has more likely lost its own.
+    has_errors = any(row.error for row in rows)
+    bare_failures = [row for row in rows if has_errors and row.misses_tolerance]
+    testable = [row for row in rows if not (has_errors and row.misses_tolerance)]
+    test = deciding_test(testable, options.correlated)
+    test, contradiction = _with_replicas(test, data, rate)
+
+    reasons = notes.obstacles + _poor_fits(limits, options.order)
+    reasons += [doubt.text for doubt in doubts if doubt.is_obstacle]
+    reasons += _missing_errors(bare_failures)
+    if test.p_value >= rate:
+        reasons += _excused_outliers(rows, rate) + _doubted_outlier(rows, options)
+
+    not_checked = notes.not_checked + limits.too_few + not_compared
+    weak, untested = verdicts.power(rows, SINGLE_SHARE * rate)
+    reasons += map(verdicts.why_weak, untested)
+    if weak and not untested:
+        not_checked.append(
+            f"{counted(len(weak), 'value')} with an error too large to test anything"
         )
-    return result
+    checked = len(rows) - len(weak)
+    total = notes.lost + len(limits.too_few) + len(outcomes)
+
+    warnings = notes.warnings + _untested_fits(limits.fits)
+    warnings += [doubt.text for doubt in doubts if not doubt.is_obstacle]
+    if coarse := sum(row.coarse for row in rows):
+        warnings.append(f"few printed digits weaken the test of {coarse} of the values; print more")
+    return Assessment(
+        dataset=dataset,
+        false_alarm=rate,
+        data=data,
+        rows=rows,
+        test=test,
+        contradiction=contradiction,
+        checked=checked,
+        total=total,
+        reasons=reasons or verdicts.why_too_few(checked, total),
+        not_checked=not_checked,
+        warnings=warnings,
+        left_out=[*dataset.left_out, *left_out],
+    )
 
 
-def _extrapolated(result: Assessment, column: str) -> list[Fit]:
-    rules = result.rules
-    scale = rules.conventions.error_scale
-    limits = extrapolate(result.data, column, rules.order, scale, rules.false_alarm)
-    result.data = limits.data
-    result.not_checked += limits.too_few
-    result.total += len(limits.too_few)
-    if untested := sum(not fit.dof for fit in limits.fits):
-        result.warnings.append(
-            f"{counted(untested, 'fit')} with no step size to spare, so the form of the "
-            "extrapolation is untested; run one more"
-        )
-    if poor := [datum for datum in limits.data if datum.misfit]:
-        names = ", ".join(dict.fromkeys(datum.name for datum in poor))
-        result.reasons.append(
-            f"a polynomial of order {rules.order} in the step does not fit {names}; take smaller "
-            f"steps, or try {Option('order', rules.order + 1)}"
-        )
-    return limits.fits
+class _Compared(NamedTuple):
+    data: list[Datum]
+    rows: list[CheckedValue]
+    not_checked: list[str]
+    left_out: list[str]
 
 
-def _set_rows(result: Assessment, outcomes: list[CheckedValue | NoReferenceError]) -> None:
+def _sorted_out(limits: Limits, outcomes: list[CheckedValue | NoReferenceError]) -> _Compared:
     """Keep the rows that were compared, except for histories that deviate by mere rounding."""
-    data, result.data = result.data, []
-    for datum, row in zip(data, outcomes, strict=True):
+    compared = _Compared([], [], [], [])
+    for index, (datum, row) in enumerate(zip(limits.data, outcomes, strict=True)):
         if isinstance(row, NoReferenceError):
-            result.not_checked.append(str(row))
+            compared.not_checked.append(str(row))
             if datum.error is not None:
-                result.left_out.append(datum.name)
+                compared.left_out.append(datum.name)
             continue
         is_noise = abs(row.value - row.exact) <= NOISE * row.size and row.tau_int is not None
         if is_noise and row.p_value < 0.01:
-            result.not_checked.append(
+            compared.not_checked.append(
                 f"{row.name}: {row.value:.2g} against {row.exact:.2g} lies within the rounding of "
                 "double precision"
             )
@@ -183,159 +184,88 @@ def _set_rows(result: Assessment, outcomes: list[CheckedValue | NoReferenceError
         if row.is_below_floor and not datum.is_drowned:
             # Its scatter is rounding noise or a dying transient, which no test should judge.
             datum = dataclasses.replace(datum, doubts=(), replica_p=None)
-        result.data.append(datum)
-        result.rows.append(row)
+        if limits.fits:
+            row = dataclasses.replace(row, fit=limits.fits[index])
+        compared.data.append(datum)
+        compared.rows.append(row)
+    return compared
 
 
-def _without_missing_errors(result: Assessment) -> list[CheckedValue]:
-    """Return the rows that can disagree. Beside errors, a failing bare value has lost its own."""
-    if not any(row.error for row in result.rows):
-        return result.rows
-    missing = [row for row in result.rows if row.pull is None and not row.p_value]
-    if names := ", ".join(dict.fromkeys(row.name for row in missing)):
-        result.reasons.append(
-            f"{names} has no error and misses the tolerance, while other values have errors; "
-            "give its error too"
-        )
-    return [row for row in result.rows if row.pull is not None or row.p_value]
-
-
-def table_p_value(rows: Sequence[CheckedValue], correlated: bool, lenient: bool = True) -> float:
-    """Return the p-value of all rows together."""
-    return deciding_test(rows, correlated, lenient).p_value
-
-
-def deciding_test(rows: Sequence[CheckedValue], correlated: bool, lenient: bool = True) -> Test:
-    """Return the strictest test of some rows, valid however one run's observables correlate.
-
-    Half of the false-alarm rate goes to the single pulls, and half to one χ² for each observable,
-    whose rows come from different runs unless they are `correlated`. Bonferroni's bound shares
-    out each half.
-    """
-    if any(row.pull is None and not row.p_value for row in rows):
-        return Test("", 0.0, 1.0)
-    chances = [(r.lenient_p if lenient else r.p_value, r) for r in rows if r.pull is not None]
+def _with_replicas(
+    test: Test, data: Sequence[Datum], false_alarm: float
+) -> tuple[Test, Contradiction | None]:
+    """Add the comparison of replicas to a test, and return any contradiction that it finds."""
+    chances = [(datum.replica_p, datum) for datum in data if datum.replica_p is not None]
     if not chances:
-        return _NO_TEST
-    least, worst = min(chances, key=lambda pair: (pair[0], pair[1].severity))
-    text = f"the pull of {verdicts.pull_text(worst.pull or 0)} in {worst.name} ({worst.place})"
-    if least > 2 * worst.p_value:
-        text += ", with the benefit of the doubt,"
-    single = Test(text, least, 1 / len(chances))
-    groups: dict[str, dict[Any, float]] = defaultdict(dict)
-    for chance, row in chances:
-        groups[row.name][row.model, row.value, row.error] = chance  # a copy counts once
-    summed = {name: group for name, group in groups.items() if len(group) > 1 and not correlated}
-    if not summed:
-        return single
-    sums = []
-    for name, group in summed.items():
-        chi2 = (special.ndtri([p / 2 for p in group.values()]) ** 2).sum()
-        text = f"chi^2 = {chi2:.4g} for the {len(group):,} pulls of {name}"
-        sums.append(Test(text, float(special.chdtrc(len(group), chi2)), 1 / len(summed)))
-    return _strictest([single.within(_SINGLE_SHARE), _strictest(sums).within(1 - _SINGLE_SHARE)])
+        return test, None
+    least, worst = min(chances, key=lambda pair: pair[0])
+    text = f"the comparison of the replicas of {worst.name}"
+    replica_test = Test(text, least, 1 / len(chances)).within(_REPLICA_SHARE)
+    contradiction = None
+    if replica_test.p_value < false_alarm:
+        contradiction = Contradiction(worst.name, replica_test.p_value, worst.farthest)
+    return strictest([test.within(1 - _REPLICA_SHARE), replica_test]), contradiction
 
 
-def _compare_replicas(result: Assessment) -> None:
-    compared = [(d.replica_p, d) for d in result.data if d.replica_p is not None]
-    if not compared:
-        return
-    least, worst = min(compared, key=lambda pair: pair[0])
-    p_value = least * len(compared) / _REPLICA_SHARE
-    test = Test(f"the comparison of the replicas of {worst.name}", least, 1 / len(compared))
-    result.test = _strictest([result.test.within(1 - _REPLICA_SHARE), test.within(_REPLICA_SHARE)])
-    if p_value < result.rules.false_alarm:
-        result.findings.append(
-            f"the replicas of {worst.name} contradict each other (p = {p_value:.2g}); the one from "
-            f"{worst.farthest} on lies farthest out"
-        )
+def _untested_fits(fits: list[Fit]) -> list[str]:
+    count = sum(fit.dof == 0 for fit in fits)
+    if not count:
+        return []
+    return [
+        f"{counted(count, 'fit')} with no step size to spare, so the form of the "
+        "extrapolation is untested; run one more"
+    ]
 
 
-def _doubt_outliers(result: Assessment) -> None:
-    """Name the rows that pass only with the benefit of a doubt."""
-    rules = result.rules
-    with_known_error = verdicts.largest_pull(rules.false_alarm, max(1, len(result.rows)))
-    for row in result.rows:
-        is_short = row.tau_int is not None and row.dof < _SHORT_HISTORY
-        limit = (
-            with_known_error if is_short else _LARGE_PULL if row.dof < _FEW_DEGREES else math.inf
-        )
-        if abs(row.pull or 0) > limit and not row.fit:
-            result.reasons.append(
-                f"{row.name} ({row.place}) has a pull of {verdicts.pull_text(row.pull or 0)}, but "
-                "its error rests on too few independent measurements; run longer"
-            )
-    if table_p_value(result.rows, rules.correlated, lenient=False) >= rules.false_alarm:
-        return
-    doubted = [row for row in result.rows if row.lenient_p > row.p_value]
-    for row in sorted(doubted, key=lambda row: row.severity)[:1]:
-        remedy = "print more digits" if row.tau_int is None else "run longer"
-        result.reasons.append(
-            f"{row.name} ({row.place}) has a pull of {verdicts.pull_text(row.pull or 0)}, but "
-            f"{row.caveat}" + ("" if row.fit else f"; {remedy}")
-        )
+def _poor_fits(limits: Limits, order: int) -> list[str]:
+    names = ", ".join(dict.fromkeys(datum.name for datum in limits.data if datum.misfit))
+    if not names:
+        return []
+    return [
+        f"a polynomial of order {order} in the step does not fit {names}; take smaller "
+        f"steps, or try {Option('order', order + 1)}"
+    ]
 
 
-def _weigh_power(result: Assessment) -> None:
-    """Count the rows that test something, and say if they are too few."""
-    rows = result.rows
-    weak, untested = verdicts.power(rows, _SINGLE_SHARE * result.rules.false_alarm)
-    result.checked = len(rows) - len(weak)
-    result.reasons += map(verdicts.why_weak, untested)
-    if weak and not untested:
-        result.not_checked.append(
-            f"{counted(len(weak), 'value')} with an error too large to test anything"
-        )
-    if not result.reasons:
-        result.reasons += verdicts.why_too_few(result.checked, result.total)
+def _missing_errors(rows: list[CheckedValue]) -> list[str]:
+    names = ", ".join(dict.fromkeys(row.name for row in rows))
+    if not names:
+        return []
+    return [
+        f"{names} has no error and misses the tolerance, while other values have errors; "
+        "give its error too"
+    ]
 
 
-class Sharpness(NamedTuple):
-    """A bias that would be seen nine times in ten, were it in all values of any one observable,
-    or of its real or imaginary part alone.
-
-    It is `relative` unless no observable is measured to better than its own size. `exceptions`
-    are those that are not.
-    """
-
-    bias: float
-    relative: bool
-    exceptions: tuple[str, ...] = ()
-
-    @property
-    def size(self) -> str:
-        """The bias in words, rounded up."""
-        bias = _rounded_up(self.bias * (100 if self.relative else 1))
-        if not self.relative:
-            return f"{bias:g} (absolute)"
-        return f"{bias:g} %" if bias >= 1e-3 else f"{bias / 100:g} times the value"
-
-    def __str__(self) -> str:
-        rest = f", except in {', '.join(self.exceptions)}" if self.exceptions else ""
-        return f"a bias of {self.size} would have been seen{rest}"
-
-
-def _rounded_up(number: float) -> float:
-    """Return a positive number rounded up to one digit, or to two if that would be a 1 or 2."""
-    exponent = math.floor(math.log10(number))
-    step = 10.0 ** (exponent - (number < 2 * 10.0**exponent))
-    return float(f"{math.ceil(number / step - 1e-9) * step:.2g}")
-
-
-def sharpness(rows: Sequence[CheckedValue], false_alarm: float) -> Sharpness | None:
-    """Return how sharp the test of some rows is."""
-    absolute: dict[str, float] = defaultdict(lambda: math.inf)
-    relative: dict[str, float] = defaultdict(lambda: math.inf)
+def _excused_outliers(rows: list[CheckedValue], false_alarm: float) -> list[str]:
+    """Name the rows that pass only because their errors rest on few degrees of freedom."""
+    reasons = []
     for row in rows:
-        seen = verdicts.seen_bias(row, len(rows), _SINGLE_SHARE * false_alarm)
-        absolute[row.name] = min(absolute[row.name], seen)
-        if row.exact:
-            share = seen / abs(row.exact) if math.isfinite(row.exact) else seen
-            relative[row.name] = min(relative[row.name], share)
-    sharp = [bias for bias in relative.values() if 0 < bias < 1]
-    if sharp:
-        return Sharpness(
-            max(sharp), True, tuple(name for name, bias in relative.items() if bias >= 1)
-        )
-    bias = max(absolute.values(), default=0)
-    return Sharpness(bias, False) if 0 < bias < math.inf else None
+        if row.tau_int is not None and row.dof < _SHORT_HISTORY:
+            limit = verdicts.largest_pull(false_alarm, len(rows))  # as if the error were known
+        elif row.dof < _FEW_DEGREES:
+            limit = _LARGE_PULL
+        else:
+            limit = math.inf
+        if abs(row.pull or 0) > limit and not row.fit:
+            excuse = "its error rests on too few independent measurements; run longer"
+            reasons.append(_large_pull(row, excuse))
+    return reasons
+
+
+def _doubted_outlier(rows: list[CheckedValue], options: Options) -> list[str]:
+    """Name the worst row, if the table passes only with the benefit of a doubt."""
+    doubted = [row for row in rows if row.lenient_p > row.p_value]
+    if not doubted or table_p_value(rows, options.correlated, lenient=False) >= options.false_alarm:
+        return []
+    worst = min(doubted, key=lambda row: row.severity)
+    if worst.fit:
+        return [_large_pull(worst, worst.caveat)]
+    remedy = "print more digits" if worst.tau_int is None else "run longer"
+    return [_large_pull(worst, f"{worst.caveat}; {remedy}")]
+
+
+def _large_pull(row: CheckedValue, excuse: str) -> str:
+    return (
+        f"{row.name} ({row.place}) has a pull of {verdicts.pull_text(row.pull or 0)}, but {excuse}"
+    )

@@ -81,7 +81,11 @@ class Conventions:
     def model(self, parameters: Parameters) -> Model:
         """Return the model at which the data were taken."""
         given: dict[str, Any] = dict(parameters)
-        declared = "amu" if self.mu_is_amu else "mu_over_t" if self.mu_is_mu_over_t else None
+        declared = None
+        if self.mu_is_amu:
+            declared = "amu"
+        elif self.mu_is_mu_over_t:
+            declared = "mu_over_t"
         if "model" in given:
             return self._named_model(given, declared)
         potentials = [name for name in ("mu", *POTENTIALS) if name in given]
@@ -100,7 +104,9 @@ class Conventions:
             )
         _drop_if_implied(given)
         if self.flip_mu:
-            given |= {n: -exact_complex(given[n], n) for n in POTENTIALS if n in given}
+            given |= {
+                name: -exact_complex(given[name], name) for name in POTENTIALS if name in given
+            }
         return Model(**given)
 
     def model_of_configurations(self, parameters: Parameters) -> Model:
@@ -126,16 +132,21 @@ class Conventions:
 def _drop_if_implied(given: dict[str, Any]) -> None:
     """Accept a parameter in both of its forms if they agree to the digits shown."""
     nt = exact_number(given.get("nt", 2), "nt")
-    for first, second, convert in (("amu", "mu_over_t", float), ("am", "muc_over_t", math.asinh)):
-        if first in given and second in given and "i" not in given[first] + given[second]:
-            lattice, scaled = (exact_number(given[name], name) for name in (first, second))
-            if max(abs(lattice), abs(scaled)) > 1e300 or not math.isclose(
-                nt * convert(lattice), scaled, rel_tol=1e-4
-            ):
-                raise InputError(
-                    f"{first} = {given[first]} and {second} = {given[second]} conflict at nt = {nt}"
-                )
-            del given[max(first, second, key=lambda name: len(given[name]))]
+    # The second of each pair is N_t times a function of the first.
+    for first, second, function in ("amu", "mu_over_t", float), ("am", "muc_over_t", math.asinh):
+        if first not in given or second not in given or "i" in given[first] + given[second]:
+            continue
+        in_lattice_units = exact_number(given[first], first)
+        over_t = exact_number(given[second], second)
+        fits_a_double = max(abs(in_lattice_units), abs(over_t)) <= 1e300
+        if not (
+            fits_a_double and math.isclose(nt * function(in_lattice_units), over_t, rel_tol=1e-4)
+        ):
+            raise InputError(
+                f"{first} = {given[first]} and {second} = {given[second]} conflict at nt = {nt}"
+            )
+        # The one with more digits was computed from the other.
+        del given[max(first, second, key=lambda name: len(given[name]))]
 
 
 class NoReferenceError(InputError):
@@ -144,14 +155,14 @@ class NoReferenceError(InputError):
 
 def meant_quantity(quantity: Quantity, model: Model, conventions: Conventions) -> Quantity:
     """Return the quantity that a user's name means, up to a factor."""
-    own = Quantity.parse(_own_name(quantity, model, conventions))
+    meant = Quantity.parse(_meant_name(quantity, model, conventions))
     try:
-        return own.quenched(conventions.phase_quenched)
+        return meant.quenched(conventions.phase_quenched)
     except InputError as cause:
         raise NoReferenceError(str(cause)) from None
 
 
-def _own_name(quantity: Quantity, model: Model, conventions: Conventions) -> str:
+def _meant_name(quantity: Quantity, model: Model, conventions: Conventions) -> str:
     if conventions.swap_loops and quantity.kind == "polyakov":
         return f"polyakov:{-quantity.index}"
     if not quantity.is_polynomial:
@@ -167,9 +178,8 @@ def _own_name(quantity: Quantity, model: Model, conventions: Conventions) -> str
 def natural_size(name: str, model: Model, conventions: Conventions) -> float:
     """Return the size that a quantity can reach, as the user would print it; 0 if it has none."""
     quantity = Quantity.parse(name)
-    return meant_quantity(quantity, model, conventions).reach(model) * float(
-        users_factor(quantity, model, conventions)
-    )
+    reach = meant_quantity(quantity, model, conventions).reach(model)
+    return reach * float(users_factor(quantity, model, conventions))
 
 
 def users_factor(quantity: Quantity, model: Model, conventions: Conventions) -> Fraction:

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 from contextlib import suppress
 from decimal import Decimal
+from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -42,28 +43,26 @@ class Expectations:
 
     def __init__(self, digits: int) -> None:
         self.digits = digits
-        self._known: dict[tuple[Quantity, Model], Value | NoReferenceError] = {}
+        self._precise: dict[tuple[Quantity, Model], Value | NoReferenceError] = {}
         self._rough: dict[tuple[Quantity, Model], complex] = {}
 
     def prepare(self, wanted: Iterable[tuple[str, Model]], conventions: Conventions) -> None:
         """Compute to 12 digits, all at once, the values that differ only in continuous numbers."""
-        groups: dict[tuple[Quantity, str], list[Model]] = defaultdict(list)
-        settings: dict[Model, dict[str, Any]] = {}
-        for given, model in dict.fromkeys(wanted):
-            own = settings[model] = settings.get(model) or model.as_dict()
-            kind = {key: None if key in CONTINUOUS else x for key, x in own.items()}
+        arguments_of = cache(Model.as_dict)
+        curves: dict[tuple[Quantity, str], list[Model]] = defaultdict(list)
+        for name, model in dict.fromkeys(wanted):
+            arguments = arguments_of(model)
+            discrete = {key: value for key, value in arguments.items() if key not in CONTINUOUS}
             with suppress(NoReferenceError):
-                meant = meant_quantity(Quantity.parse(given), model, conventions)
+                meant = meant_quantity(Quantity.parse(name), model, conventions)
                 if (meant, model) not in self._rough:
-                    groups[meant, str(kind)].append(model)
-        for (meant, _), models in groups.items():
+                    curves[meant, f"{list(arguments)} {discrete}"].append(model)
+
+        for (meant, _), models in curves.items():
             if len(models) < _FEWEST_AT_ONCE:
                 continue
-            arguments = dict(settings[models[0]])
-            for key in arguments.keys() & set(CONTINUOUS):
-                if len(set(texts := [settings[model][key] for model in models])) > 1:
-                    arguments[key] = texts
-            values, errors = approximate_values(meant, Points.of(arguments))
+            points = _as_points([arguments_of(model) for model in models])
+            values, errors = approximate_values(meant, points)
             is_good = (errors <= TOLERANCE) & (abs(values) > 1e-300) & (abs(values) < 1e300)
             for k in np.flatnonzero(is_good):
                 self._rough[meant, models[k]] = complex(values[k])
@@ -71,34 +70,39 @@ class Expectations:
     def of(self, name: str, model: Model, conventions: Conventions, error: float = 0) -> Expected:
         """Return the value that the data should have, which may be rough beside their `error`."""
         quantity = Quantity.parse(name)
-        meant, factor = (
-            meant_quantity(quantity, model, conventions),
-            users_factor(quantity, model, conventions),
-        )
+        meant = meant_quantity(quantity, model, conventions)
+        factor = users_factor(quantity, model, conventions)
         rough = self._rough.get((meant, model))
         if rough is not None and error > _ROUGH * abs(rough * factor):
-            numbers = [Decimal(rough.real), Decimal(rough.imag), Decimal(0)]
+            expected = Expected(Decimal(rough.real), Decimal(rough.imag), Decimal(0))
         else:
-            known = self._reference(meant, model)
-            numbers = [
-                Decimal(known.text),
-                Decimal(known.imag or 0),
-                Decimal(known.uncertainty if known.digits < self.digits else 0),
-            ]
-        top, bottom = factor.as_integer_ratio()
-        if top != bottom:
-            numbers = [ARITHMETIC.divide(ARITHMETIC.multiply(x, top), bottom) for x in numbers]
-        return Expected(*numbers)
+            value = self._reference(meant, model)
+            uncertainty = value.uncertainty if value.digits < self.digits else 0
+            expected = Expected(Decimal(value.text), Decimal(value.imag or 0), Decimal(uncertainty))
+        if factor == 1:
+            return expected
+        products = (ARITHMETIC.multiply(part, factor.numerator) for part in expected)
+        return Expected(*(ARITHMETIC.divide(product, factor.denominator) for product in products))
 
     def _reference(self, meant: Quantity, model: Model) -> Value:
-        if (meant, model) not in self._known:
+        if (meant, model) not in self._precise:
             try:
-                self._known[meant, model] = reference(
+                self._precise[meant, model] = reference(
                     meant.name, model, self.digits, phase_quenched=meant.is_quenched
                 )
             except PrecisionError as cause:
-                self._known[meant, model] = NoReferenceError(str(cause))
-        known = self._known[meant, model]
-        if isinstance(known, NoReferenceError):
-            raise known
-        return known
+                self._precise[meant, model] = NoReferenceError(str(cause))
+        outcome = self._precise[meant, model]
+        if isinstance(outcome, NoReferenceError):
+            raise outcome
+        return outcome
+
+
+def _as_points(settings: list[dict[str, Any]]) -> Points:
+    """Return the arguments of several models, with a list for each number that varies."""
+    arguments = dict(settings[0])
+    for name in arguments.keys() & set(CONTINUOUS):
+        texts = [setting[name] for setting in settings]
+        if len(set(texts)) > 1:
+            arguments[name] = texts
+    return Points.of(arguments)

@@ -1,8 +1,7 @@
 """One of a user's numbers against the exact one."""
 
 import math
-import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal, localcontext
@@ -16,6 +15,7 @@ from qcd1.crosscheck.judging.conventions import (
     natural_size,
 )
 from qcd1.crosscheck.judging.expectations import Expectations, Expected
+from qcd1.crosscheck.judging.rounded_parameters import noise_of_doubles
 from qcd1.crosscheck.reading.cells import ARITHMETIC
 from qcd1.crosscheck.statistics.datum import ROUNDING, Datum
 from qcd1.crosscheck.statistics.extrapolation import Fit
@@ -75,6 +75,11 @@ class CheckedValue:
         return self.error is not None and self.error < self.floor
 
     @property
+    def misses_tolerance(self) -> bool:
+        """Whether it has no error, and lies outside the tolerance."""
+        return self.pull is None and not self.p_value
+
+    @property
     def name(self) -> str:
         """The quantity, or "Im" and the quantity."""
         return f"Im {self.quantity}" if self.imag else self.quantity
@@ -91,32 +96,18 @@ class CheckedValue:
 
     def as_dict(self) -> dict[str, Any]:
         """Return the row for JSON, where what is absent or not finite is null."""
-        names = ("value", "error", "exact", "pull", "digits", "tau_int", "dof")
-        numbers = {name: getattr(self, name) for name in names}
-        row = {
+        row: dict[str, Any] = {
             "place": self.place,
             "parameters": self.model.as_dict(),
             "quantity": self.quantity,
             "part": "imag" if self.imag else "real",
-            **{name: None if x is None else finite_or_none(x) for name, x in numbers.items()},
         }
+        for name in "value", "error", "exact", "pull", "digits", "tau_int", "dof":
+            number = getattr(self, name)
+            row[name] = None if number is None else finite_or_none(number)
         if self.fit:
             row["fit"] = self.fit.as_dict()
         return row
-
-
-def significant_digits(text: str) -> int:
-    """Return the most digits that a part of a parameter is written with; 0 for a fraction."""
-    mantissas = re.findall(r"[0-9.]+(?=e[+-]|i|[+-]|$)", re.sub(r"e[+-][0-9]+", "", text))
-    digits = [len(own.replace(".", "").lstrip("0")) for own in mantissas]
-    return 0 if "/" in text else max(digits, default=0)
-
-
-def _noise_of_doubles(text: str) -> Fraction:
-    """Return how far a parameter that shows all digits of a double may be off: −2.2e-16 is 0."""
-    if significant_digits(text) < 15:
-        return Fraction(0)
-    return max(Fraction(1), *(abs(x) for x in exact_complex(text, "a parameter"))) / 10**15
 
 
 class Judge:
@@ -125,7 +116,7 @@ class Judge:
     def __init__(self, tolerance: Decimal) -> None:
         self.tolerance = tolerance
         self.expectations = Expectations(min(limits.DIGITS, max(18, 10 - tolerance.adjusted())))
-        self._models: dict[Any, Model] = {}
+        self._models: dict[Hashable, Model] = {}
 
     def rows(
         self, data: Sequence[Datum], conventions: Conventions, slack: Slack | None = None
@@ -146,7 +137,8 @@ class Judge:
     ) -> Iterator[CheckedValue | NoReferenceError]:
         """Yield each datum's row, or the reason why it cannot be checked."""
         with suppress(InputError):  # the row that is at fault raises it again, with its place
-            wanted = ((d.quantity, self._model(d, conventions)) for d in data if d.error)
+            with_errors = [datum for datum in data if datum.error]
+            wanted = [(datum.quantity, self._model(datum, conventions)) for datum in with_errors]
             self.expectations.prepare(wanted, conventions)
         for datum in data:
             try:
@@ -156,64 +148,75 @@ class Judge:
                 outcome = reason
             yield outcome
 
-    def _model(self, datum: Datum, c: Conventions) -> Model:
-        key = (*datum.parameters.items(), c.mu_is_amu, c.mu_is_mu_over_t, c.flip_mu)
+    def _model(self, datum: Datum, conventions: Conventions) -> Model:
+        key = (
+            *datum.parameters.items(),
+            conventions.mu_is_amu,
+            conventions.mu_is_mu_over_t,
+            conventions.flip_mu,
+        )
         if key not in self._models:
-            self._models[key] = c.model(datum.parameters)
+            self._models[key] = conventions.model(datum.parameters)
         return self._models[key]
 
-    def _row(self, datum: Datum, c: Conventions, slack: Slack | None) -> CheckedValue:
+    def _row(self, datum: Datum, conventions: Conventions, slack: Slack | None) -> CheckedValue:
         try:
-            model = self._model(datum, c)
-            error = float(datum.error or 0) * c.error_scale
-            expected = self.expectations.of(datum.quantity, model, c, error)
+            model = self._model(datum, conventions)
+            error = float(datum.error or 0) * conventions.error_scale
+            expected = self.expectations.of(datum.quantity, model, conventions, error)
         except NoReferenceError:
             raise
         except InputError as cause:
             raise InputError(f"{datum.place}: {cause}") from None
-        if c.phase_quenched and datum.imag and datum.error and model.is_complex:
+        if conventions.phase_quenched and datum.imag and datum.error and model.is_complex:
             _require_a_mean(datum)
-        self._require_sharp(datum, expected, c)
-        row = self._compared(datum, model, expected, c)
+        self._require_sharp(datum, expected, conventions)
+        row = self._compared(datum, model, expected, conventions)
         is_tiny = abs(row.value - row.exact) < 1e-13 * row.size and self.tolerance > NOISE
-        if row.p_value < 0.01 and (slack := slack or (_noise_of_doubles if is_tiny else None)):
-            uncertainty = expected.uncertainty + self._movement(datum, expected, c, slack)
-            row = self._compared(datum, model, expected._replace(uncertainty=uncertainty), c)
+        if is_tiny and slack is None:
+            slack = noise_of_doubles
+        if row.p_value < 0.01 and slack:
+            uncertainty = expected.uncertainty + self._movement(datum, expected, conventions, slack)
+            row = self._compared(
+                datum, model, expected._replace(uncertainty=uncertainty), conventions
+            )
         return row
 
-    def _require_sharp(self, datum: Datum, expected: Expected, c: Conventions) -> None:
+    def _require_sharp(self, datum: Datum, expected: Expected, conventions: Conventions) -> None:
         """Raise `NoReferenceError` unless the exact value is known far better than the datum."""
         size = max(abs(expected.real), abs(expected.imag)) or Decimal(1)
-        error = (
-            self.tolerance * size if datum.error is None else datum.error * Decimal(c.error_scale)
-        )
+        error = self.tolerance * size
+        if datum.error is not None:
+            error = datum.error * Decimal(conventions.error_scale)
         if expected.uncertainty > SHARP_REFERENCE * max(error, datum.unit / 2, _DOUBLES * size):
             raise NoReferenceError(
                 f"{datum.name} ({datum.place}): the exact value is known only to "
                 f"{expected.uncertainty:.0e}, which is not well below the precision of the data"
             )
 
-    def _movement(self, datum: Datum, expected: Expected, c: Conventions, slack: Slack) -> Decimal:
+    def _movement(
+        self, datum: Datum, expected: Expected, conventions: Conventions, slack: Slack
+    ) -> Decimal:
         """Return how far the exact value moves within the slack of the parameters."""
         total = Decimal(0)
         for name in datum.parameters.keys() & set(CONTINUOUS):
-            step, given = slack(datum.parameters[name]), exact_complex(datum.parameters[name], name)
-            moved = Complex(
-                given.real + step * bool(given.real), given.imag + step * bool(given.imag)
-            )
+            step = slack(datum.parameters[name])
+            given = exact_complex(datum.parameters[name], name)
+            moved = Complex(*(part + step if part else part for part in given))  # 0 is exact
             if moved != given:
-                model = c.model({**datum.parameters, name: complex_text(moved)})
-                other = self.expectations.of(datum.quantity, model, c)
+                model = conventions.model({**datum.parameters, name: complex_text(moved)})
+                other = self.expectations.of(datum.quantity, model, conventions)
                 total += abs(ARITHMETIC.subtract(other[datum.imag], expected[datum.imag]))
         return total
 
     def _compared(
-        self, datum: Datum, model: Model, expected: Expected, c: Conventions
+        self, datum: Datum, model: Model, expected: Expected, conventions: Conventions
     ) -> CheckedValue:
         exact = expected.imag if datum.imag else expected.real
         modulus = max(abs(expected.real), abs(expected.imag))
-        size, natural = modulus or Decimal(1), natural_size(datum.quantity, model, c)
-        difference = +ARITHMETIC.subtract(datum.value, exact)
+        size = modulus or Decimal(1)
+        natural = natural_size(datum.quantity, model, conventions)
+        difference = +ARITHMETIC.subtract(datum.value, exact)  # in full, and only then rounded
         floor = _DOUBLES * max(size, Decimal(datum.term_size))
         if exact == 0 and datum.error is not None:
             # An estimator may vanish identically, once a transient has died out. Its mean and
@@ -225,13 +228,13 @@ class Judge:
         if datum.error is None:
             allowed = self.tolerance * size
             p_value = float(deviation.excess(datum.unit) <= allowed)
-            known = max(abs(difference), datum.unit / 2, expected.uncertainty) / size
-            digits = min(max(0.0, -float(known.log10())), self.expectations.digits - 1.0)
+            accuracy = max(abs(difference), datum.unit / 2, expected.uncertainty) / size
+            digits = min(max(0.0, -float(accuracy.log10())), self.expectations.digits - 1.0)
             resolution = allowed + datum.unit + 2 * expected.uncertainty
         else:
-            error = datum.error * Decimal(c.error_scale)
+            error = datum.error * Decimal(conventions.error_scale)
             # An error was rounded too. The p-value takes the largest that it can have been.
-            allowed = error + datum.error_unit / 2 * Decimal(c.error_scale)
+            allowed = error + datum.error_unit / 2 * Decimal(conventions.error_scale)
             pull = deviation.pull(error or allowed, datum.unit)
             tested = deviation.pull(allowed, datum.unit)
             p_value = verdicts.p_value(tested, datum.dof)
@@ -310,7 +313,8 @@ def _benefit_of_doubt(
         return "", 0.0
     # Hall's transformation (J. R. Stat. Soc. B 54 (1992) 221) takes the skew out of a pull. The
     # skewness is doubled, since a sample that has missed the tail also understates it.
-    skew, bounded = 2 * datum.skew, max(-1e6, min(pull, 1e6))
+    skew = 2 * datum.skew
+    bounded = max(-1e6, min(pull, 1e6))
     straightened = bounded + skew * bounded**2 / 3 + skew**2 * bounded**3 / 27 + skew / 6
     least = min(abs(pull), abs(straightened))
     if datum.doubts:

@@ -1,6 +1,7 @@
 """What is compared beside the verdict: a source's own reference values, and its mean phase."""
 
 import dataclasses
+from collections.abc import Sequence
 from contextlib import suppress
 from decimal import Decimal
 from typing import Any, NamedTuple
@@ -9,7 +10,6 @@ from qcd1.crosscheck.exact_values.references import reference
 from qcd1.crosscheck.judging.conventions import Conventions, convention
 from qcd1.crosscheck.judging.hints import SLIPS, slip_text
 from qcd1.crosscheck.judging.pulls import CheckedValue, Judge
-from qcd1.crosscheck.judging.validator import Validator
 from qcd1.crosscheck.statistics.datum import Datum
 from qcd1.model import InputError, Model
 from qcd1.presenting.display import finite_or_none, with_error
@@ -27,10 +27,10 @@ class References(NamedTuple):
     text: str
 
 
-def references(validator: Validator, data: list[Datum]) -> References | None:
+def references(data: Sequence[Datum], declared: Conventions) -> References | None:
     """Compare some reference values with the exact ones, and name a convention that they fit."""
-    data, judge = data[:: 1 + len(data) // _MOST_REFERENCES], Judge(_REFERENCE_TOLERANCE)
-    declared = validator.rules.conventions
+    data = data[:: 1 + len(data) // _MOST_REFERENCES]
+    judge = Judge(_REFERENCE_TOLERANCE)
 
     def differing(conventions: Conventions) -> list[CheckedValue] | None:
         try:
@@ -38,12 +38,12 @@ def references(validator: Validator, data: list[Datum]) -> References | None:
         except InputError:
             return None
 
-    if not data or (wrong := differing(declared)) is None:
+    wrong = differing(declared)
+    if not data or wrong is None:
         return None
     if not wrong:
-        return References(
-            len(data), 0, f"{len(data)} compared apart from the run, and none differs"
-        )
+        text = f"{len(data)} compared apart from the run, and none differs"
+        return References(len(data), 0, text)
     row = wrong[0]
     text = (
         f"the reference value of {row.name} ({row.place}) is {row.value:.8g}, but the exact one "
@@ -75,12 +75,14 @@ class MeanPhase(NamedTuple):
         return {"parameters": self.model.as_dict(), **numbers, "plain": self.plain}
 
 
-def mean_phases(validator: Validator, data: list[Datum]) -> tuple[MeanPhase, ...]:
+def mean_phases(data: Sequence[Datum], conventions: Conventions) -> tuple[MeanPhase, ...]:
     """Return each mean phase beside |phase_pq|."""
-    found = []
+    phases = []
     for datum in data:
-        model, plain = validator.rules.conventions.model(datum.parameters), None
-        with suppress(InputError):
+        model = conventions.model(datum.parameters)
+        try:
             plain = abs(complex(reference("phase_pq", model, 5)))
-        found.append(MeanPhase(model, float(datum.value), float(datum.error or 0), plain))
-    return tuple(found)
+        except InputError:
+            plain = None
+        phases.append(MeanPhase(model, float(datum.value), float(datum.error or 0), plain))
+    return tuple(phases)

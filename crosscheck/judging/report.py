@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from qcd1.crosscheck.judging import verdicts
-from qcd1.crosscheck.judging.assessment import Sharpness, Test
 from qcd1.crosscheck.judging.conventions import Conventions
+from qcd1.crosscheck.judging.pull_tests import Sharpness, Test
 from qcd1.crosscheck.judging.pulls import CheckedValue
 from qcd1.crosscheck.judging.remarks import MeanPhase, References
 from qcd1.crosscheck.judging.schwinger_dyson import Identities
@@ -108,6 +108,8 @@ class Validation(Tabular, Plottable):
     _angles: Mapping[Model, Array] | None = field(default=None, compare=False)
     left_out: tuple[str, ...] = ()
     is_ordered: bool = False
+    _contradiction: str = field(default="", compare=False)
+    """The first of the findings, without its figures."""
 
     @property
     def verdict(self) -> str:
@@ -149,12 +151,13 @@ class Validation(Tabular, Plottable):
         if not self.rows:
             return ""
         if self.findings:
-            return self.findings[0].partition(" (p = ")[0]
-        row = next((row for row in self.rows if row.error), None) or self.rows[0]
-        if any(own.error == 0 for own in self.rows[:1]):
-            row = self.rows[0]
-        _, names = varying([own.model.as_dict() for own in self.rows])
-        point = [f"{n.replace('_over_t', '/T')} = {row.model.as_dict().get(n, 0)}" for n in names]
+            return self._contradiction or self.findings[0]
+        row = self.rows[0]
+        if row.error is None:  # beside values with errors, a bare one does not decide the verdict
+            row = next((other for other in self.rows if other.error), row)
+        _, names = varying([other.model.as_dict() for other in self.rows])
+        parameters = row.model.as_dict()
+        point = [f"{_label(name)} = {parameters.get(name, 0)}" for name in names]
         name = f"{row.name} at {', '.join(point)}" if point else row.name
         distance = f"{row.value - row.exact:+.2g}"
         if row.pull is not None:
@@ -210,15 +213,7 @@ class Validation(Tabular, Plottable):
 
     def to_pandas(self) -> Any:
         """Return a data frame of the rows, worst first."""
-        names = ("value", "error", "exact", "pull", "digits", "tau_int", "p_value", "place")
-        return frame_by_model(
-            (
-                row.model,
-                {"quantity": row.quantity, "part": "imag" if row.imag else "real"}
-                | {n: math.nan if (x := getattr(row, n)) is None else x for n in names},
-            )
-            for row in self.rows
-        )
+        return frame_by_model((row.model, _record(row)) for row in self.rows)
 
     def _paint(self, canvas: Canvas, x: str | None) -> Any:
         from qcd1.crosscheck.figures import validations
@@ -230,23 +225,18 @@ class Validation(Tabular, Plottable):
         if self.conventions.phase_quenched:
             fixed += "phase-quenched; "
         cells = [_cells(row, names) for row in self.rows[: None if every_row else _SHOWN_ROWS]]
-        header = [
-            "place",
-            *(n.replace("_over_t", "/T") for n in names),
-            "quantity",
-            "value",
-            "exact",
-            "pull",
-        ]
+        header = ["place", *map(_label, names), "quantity", "value", "exact", "pull"]
         align = "<" + ">" * len(names) + "<>>>"
         if any(row.fit for row in self.rows):
-            header, align = [*header, "chi^2/dof"], align + ">"
+            header.append("chi^2/dof")
+            align += ">"
+        title = "No value could be compared."
+        if cells:
+            title = f"{fixed}{len(cells)} of {counted(len(self.rows), 'value')}, worst first"
         with naming_flags(self.names_flags):
             reading, notes = self.reading.lines(every_row), self._notes(every_row)
         return Table(
-            f"{fixed}{len(cells)} of {counted(len(self.rows), 'value')}, worst first"
-            if cells
-            else "No value could be compared.",
+            title,
             header,
             align,
             cells,
@@ -277,8 +267,9 @@ class Validation(Tabular, Plottable):
             )
         if self.references and not self.references.differ:
             notes.append(f"References: {self.references.text}")
-        several = len(self.mean_phases) > 1
-        phases = [f"{own} ({own.model})" if several else str(own) for own in self.mean_phases]
+        phases = [str(phase) for phase in self.mean_phases]
+        if len(phases) > 1:
+            phases = [f"{phase} ({phase.model})" for phase in self.mean_phases]
         notes += listed("Mean phase", tuple(phases))
         if self.identities:
             notes.append(str(self.identities))
@@ -314,13 +305,26 @@ def _is_zero_by_tolerance(row: CheckedValue) -> bool:
     return row.exact == 0 and row.is_below_floor and 0 < 3 * (row.error or 0) < abs(row.value)
 
 
+def _label(parameter: str) -> str:
+    return parameter.replace("_over_t", "/T")
+
+
+def _record(row: CheckedValue) -> dict[str, object]:
+    """Return a row of the data frame, where what is absent is NaN."""
+    record: dict[str, object] = {"quantity": row.quantity, "part": "imag" if row.imag else "real"}
+    for name in "value", "error", "exact", "pull", "digits", "tau_int", "p_value", "place":
+        value = getattr(row, name)
+        record[name] = math.nan if value is None else value
+    return record
+
+
 def _cells(row: CheckedValue, names: list[str]) -> list[str]:
-    own = row.model.as_dict()
+    point = row.model.as_dict()
     value = f"{row.value:.10g}" if row.error is None else with_error(row.value, row.error)
     if row.error == 0:
         value += "(0)"
     result = f"{row.digits:.1f} digits" if row.pull is None else verdicts.pull_text(row.pull)
-    parameters = [str(own.get(name, "")) for name in names]
+    parameters = [str(point.get(name, "")) for name in names]
     cells = [row.place, *parameters, row.name, *(row.texts or (value, f"{row.exact:.8g}")), result]
     if row.fit:
         cells.append(f"{row.fit.chi2:.1f}/{row.fit.dof}" if row.fit.dof else "-")

@@ -1,6 +1,6 @@
 """Whether a user's configurations obey the Schwinger–Dyson identities of the model's action."""
 
-import dataclasses
+from collections import defaultdict
 from typing import NamedTuple
 
 from qcd1.crosscheck.judging import verdicts
@@ -71,28 +71,31 @@ class Identities(NamedTuple):
 
 def identities(validator: Validator) -> Identities | None:
     """Test the identities, at zero step size if the values are extrapolated."""
-    request = dataclasses.replace(validator.request, identities=True, mean_phase=False)
-    rules = validator.rules
+    options = validator.options
     try:
-        found = validator.reader.read(request)
+        dataset = validator.with_options(identities=True, mean_phase=False).read()
     except InputError:
         return None
     # Other tables of the source may hold observables of their own.
-    data = [datum for datum in found.data if not is_quantity(datum.quantity)]
-    if request.extrapolate:
-        data = extrapolate(data, request.extrapolate, rules.order, 1, rules.false_alarm).data
+    data = [datum for datum in dataset.data if not is_quantity(datum.quantity)]
+    if options.extrapolate:
+        data = extrapolate(data, options.extrapolate, options.order, 1, options.false_alarm).data
     if not data:
         return None
-    worst = min(data, key=lambda datum: (_chance(datum), -abs(_pull(datum))))
-    trusted = [datum for datum in data if not (datum.doubts or datum.misfit)]
-    limit = rules.false_alarm / len(data)
-    errors = [max(float(d.error or 0) for d in data if d.quantity == own.quantity) for own in data]
-    is_open = _chance(worst) < limit or found.notes.lost or min(errors) > _BLUNT
-    hold: bool | None = None if is_open else True
-    if any(_chance(datum) < limit for datum in trusted):
+
+    errors: dict[str, float] = defaultdict(float)
+    for datum in data:  # that of an identity is the larger of those of its two parts
+        errors[datum.quantity] = max(errors[datum.quantity], float(datum.error or 0))
+    sharpest = min(errors.values())
+    failing = [datum for datum in data if _chance(datum) < options.false_alarm / len(data)]
+    hold: bool | None = True
+    if any(not (datum.doubts or datum.misfit) for datum in failing):
         hold = False
+    elif failing or dataset.notes.lost or sharpest > _BLUNT:
+        hold = None
+    worst = min(data, key=lambda datum: (_chance(datum), -abs(_pull(datum))))
     name = f"Im, {worst.quantity}" if worst.imag else worst.quantity
-    return Identities(hold, _pull(worst), name, min(errors))
+    return Identities(hold, _pull(worst), name, sharpest)
 
 
 def _pull(datum: Datum) -> float:

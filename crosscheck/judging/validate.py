@@ -3,40 +3,30 @@
 import inspect
 import warnings
 from collections import Counter
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any, ParamSpec, Unpack
 
 from qcd1.crosscheck.judging import remarks, schwinger_dyson, verdicts
-from qcd1.crosscheck.judging.assessment import Assessment, Rules, assess, sharpness
+from qcd1.crosscheck.judging.assessment import Assessment, assess
 from qcd1.crosscheck.judging.conventions import Conventions
 from qcd1.crosscheck.judging.hints import hints, named_models
+from qcd1.crosscheck.judging.options import Options, checked_options
+from qcd1.crosscheck.judging.pull_tests import sharpness
 from qcd1.crosscheck.judging.pulls import Judge
 from qcd1.crosscheck.judging.report import DryRun, Validation
 from qcd1.crosscheck.judging.validator import Validator
-from qcd1.crosscheck.reading.advice import (
-    AS_HISTORY,
-    COLUMNS,
-    EXTRAPOLATE,
-    IGNORE_COMMENTS,
-    LINES,
-    RefusalError,
-)
-from qcd1.crosscheck.reading.cells import ARITHMETIC
-from qcd1.crosscheck.reading.dataset import Dataset, Request
-from qcd1.crosscheck.reading.formats.selection import line_pattern
-from qcd1.crosscheck.reading.parameters import BINS, Parameters, merged, parameters_in
+from qcd1.crosscheck.reading.advice import AS_HISTORY, COLUMNS, IGNORE_COMMENTS, RefusalError
+from qcd1.crosscheck.reading.dataset import Dataset
 from qcd1.crosscheck.reading.sources import Reader, Source
-from qcd1.crosscheck.reading.vocabulary import ColumnNames, Renaming, column
+from qcd1.crosscheck.reading.vocabulary import ColumnNames
 from qcd1.model import InputError, Model, arguments
-from qcd1.model.exact import Number, exact_number, shown, whole_number
+from qcd1.model.exact import Number
 from qcd1.model.options import Option, names_flags
 from qcd1.model.parameters import ComplexNumber
 from qcd1.model.tables.parameters import ANY_POTENTIAL, ModelArguments
 from qcd1.presenting.display import counted
 
 _Arguments = ParamSpec("_Arguments")
-_HIGHEST_ORDER = 4
 
 
 def validate(
@@ -126,7 +116,7 @@ def validate(
     >>> qcd1.validate({"polyakov": 0.278, "err": 0.001}, nf=1).hints
     ('The data fit tr P / 3. If that is meant, add conventions=Conventions(polyakov_over_3=True)',)
     """
-    options = Options(
+    options = checked_options(
         parameters=arguments.merged(parameters, {"model": model, **stated}, validate),
         columns=columns,
         skip_lines=skip_lines,
@@ -197,230 +187,153 @@ def _asserting(call: Callable[_Arguments, Validation]) -> Callable[_Arguments, V
 assert_agrees = _asserting(validate)
 
 
-@dataclass(frozen=True, kw_only=True)
-class Options:
-    """The arguments of `validate`, which the command shares."""
-
-    parameters: Mapping[str, Any]
-    columns: ColumnNames | None
-    skip_lines: Number
-    lines: str | None
-    ignore_comments: bool
-    chain: bool
-    burn_in: Number
-    premultiplied: bool
-    mean_phase: bool
-    bins: Number | None
-    correlated: bool
-    extrapolate: str | None
-    order: Number | None
-    conventions: Conventions | None
-    tolerance: Number
-    false_alarm: Number
-    strict: bool
-
-    def request(self) -> Request:
-        """Return those that bear on reading."""
-        given = _given(self.parameters)
-        if self.bins is not None:
-            if self.chain:
-                raise InputError(
-                    f"{Option('bins')} is for a table's own errors; leave it out for a history"
-                )
-            given = {**given, BINS: str(whole_number(self.bins, "bins", 2, 10**15))}
-        if self.extrapolate is not None and not (
-            isinstance(self.extrapolate, str) and self.extrapolate.strip()
-        ):
-            raise InputError(f"{EXTRAPOLATE} takes a column's name, not {shown(self.extrapolate)}")
-        if not isinstance(self.lines, str | None):
-            raise InputError(f"{LINES} takes a regular expression as text, not {shown(self.lines)}")
-        return Request(
-            Renaming.parse(self.columns),
-            given,
-            chain=self.chain,
-            burn_in=whole_number(self.burn_in, "burn-in", 0, 10**12),
-            premultiplied=self.premultiplied,
-            mean_phase=self.mean_phase,
-            extrapolate=self.extrapolate,
-            skip_lines=whole_number(self.skip_lines, "the number of lines to skip", 0, 10**12),
-            lines=line_pattern(self.lines or "").pattern,
-            ignore_comments=self.ignore_comments,
-            model_of=self.rules().conventions.model_of_configurations,
-        )
-
-    def rules(self) -> Rules:
-        """Return those that bear on judging."""
-        if self.order is not None and self.extrapolate is None:
-            raise InputError(
-                f"{Option('order')} is that of the fit in the step size; add {EXTRAPOLATE}"
-            )
-        order = whole_number(1 if self.order is None else self.order, "order", 1, _HIGHEST_ORDER)
-        if not isinstance(self.conventions, Conventions | None):
-            raise InputError(
-                f"conventions takes qcd1.Conventions(...), not {shown(self.conventions)}"
-            )
-        rate = verdicts.false_alarm_rate(self.false_alarm)
-        return Rules(self.conventions or Conventions(), rate, self.correlated, order)
-
-
-def _given(parameters: Mapping[str, Any]) -> Parameters:
-    given: Parameters = {}
-    for name, value in parameters.items():
-        if column(str(name)).role != "parameter":
-            raise InputError(f"{shown(name)} is not a parameter of the model")
-        if value is not None:
-            given = merged(given, parameters_in(column(name), value, "the options"), "the options")
-    return given
-
-
 def dry_run(source: Source, options: Options) -> DryRun:
     """Return how a source is read, without judging it."""
-    validator = _case(source, options)
-    found = _read(validator)
-    questions = [
-        str(validator.advised(refusal)).replace("\n", ". ") for refusal in found.notes.refusals
-    ]
-    doubts = [doubt.text for datum in found.data for doubt in datum.doubts]
-    notes = _distinct([*questions, *found.notes.warnings, *found.notes.obstacles, *doubts])
-    return DryRun(found.reading, tuple(found.notes.not_checked), _assumptions(found), notes)
-
-
-def _case(source: Source, options: Options) -> Validator:
-    tolerance = exact_number(options.tolerance, "tolerance")
-    if not 0 < tolerance < 1:
-        raise InputError("the tolerance is relative, and must lie between 0 and 1")
-    relative = ARITHMETIC.divide(*tolerance.as_integer_ratio()).normalize(ARITHMETIC)
-    return Validator(Reader(source), options.request(), options.rules(), Judge(relative))
-
-
-def _assumptions(found: Dataset) -> tuple[str, ...]:
-    return _distinct(
-        [ambiguity.text for ambiguity in found.notes.ambiguities if ambiguity.is_listed]
-    )
+    validator = Validator(Reader(source), options, Judge(options.tolerance))
+    dataset = _read(validator)
+    notes = dataset.notes
+    questions = [_on_one_line(validator.advised(refusal)) for refusal in notes.refusals]
+    doubts = [doubt.text for datum in dataset.data for doubt in datum.doubts]
+    warned = _distinct([*questions, *notes.warnings, *notes.obstacles, *doubts])
+    return DryRun(dataset.reading, tuple(notes.not_checked), _assumptions(dataset), warned)
 
 
 def judge(source: Source, options: Options) -> Validation:
     """Return the verdict."""
-    validator = _case(source, options)
+    validator = Validator(Reader(source), options, Judge(options.tolerance))
     dataset = _read(validator)
     validator = validator.in_stated_theory(dataset)
-    result = _assessed(validator, dataset)
-    _require_something(result)
-    if not result.agrees:
-        validator.require_no_other_reading(result.found.notes.ambiguities)
-    found_hints = [] if result.agrees else hints(validator, result)
-    if result.disagrees and not found_hints:
-        _refuse_repeats(validator, result)
+    options = validator.options
+    assessment = _assessed(validator, dataset)
+    _require_something(assessment)
+
+    advice = []
+    if not assessment.agrees:
+        validator.require_no_other_reading(dataset.notes.ambiguities)
+        advice = hints(validator, assessment)
+    if assessment.disagrees and not advice:
+        _refuse_repeated_points(validator, assessment)
+    contradiction = assessment.contradiction
     identities = None
-    if result.found.has_configurations and not validator.rules.conventions.phase_quenched:
+    if dataset.has_configurations and not options.conventions.phase_quenched:
         identities = schwinger_dyson.identities(validator)
-    if identities and not (identities.hold and found_hints):  # which explain the failure already
-        found_hints += identities.hints(result.largest_deviation, bool(result.findings))
-    assumptions = _assumptions(result.found)
-    references = remarks.references(validator, result.found.references)
+    if identities and not (identities.hold and advice):  # which explains the failure already
+        advice += identities.hints(assessment.largest_deviation, contradiction is not None)
+
+    warned = list(assessment.warnings)
+    references = remarks.references(dataset.references, options.conventions)
     if references and references.differ:
-        result.warnings.append(references.text)
-    reasons = result.reasons + (_strict_reasons(result, assumptions) if options.strict else [])
+        warned.append(references.text)
+    assumptions = _assumptions(dataset)
+    reasons = list(assessment.reasons)
+    if options.strict:
+        reasons += _strict_reasons(len(assessment.not_checked), len(assumptions), len(warned))
 
     return Validation(
-        rows=tuple(sorted(result.rows, key=lambda row: row.severity)),
-        p_value=result.p_value,
-        false_alarm=validator.rules.false_alarm,
-        tolerance=float(validator.judge.tolerance),
-        conventions=validator.rules.conventions,
-        hints=_distinct(found_hints),
-        not_checked=_distinct(result.not_checked),
-        warnings=_distinct([text for text in result.warnings if text not in reasons]),
+        rows=tuple(sorted(assessment.rows, key=lambda row: row.severity)),
+        p_value=assessment.p_value,
+        false_alarm=options.false_alarm,
+        tolerance=float(options.tolerance),
+        conventions=options.conventions,
+        hints=_distinct(advice),
+        not_checked=_distinct(assessment.not_checked),
+        warnings=_distinct(text for text in warned if text not in reasons),
         reasons=_distinct(reasons),
-        findings=_distinct(result.findings),
+        findings=(str(contradiction),) if contradiction else (),
         assumptions=assumptions,
-        checked=result.checked,
-        total=result.total,
-        sharpness=sharpness(result.rows, validator.rules.false_alarm),
-        reading=result.found.reading,
+        checked=assessment.checked,
+        total=assessment.total,
+        sharpness=sharpness(assessment.rows, options.false_alarm),
+        reading=dataset.reading,
         names_flags=names_flags(),
-        test=result.test,
+        test=assessment.test,
         references=references,
         identities=identities,
-        _angles=result.found.angles,
-        is_ordered=any(datum.is_ordered for datum in result.found.data),
-        left_out=_distinct(result.left_out),
-        mean_phases=remarks.mean_phases(validator, result.found.mean_phases),
+        is_ordered=any(datum.is_ordered for datum in dataset.data),
+        left_out=_distinct(assessment.left_out),
+        mean_phases=remarks.mean_phases(dataset.mean_phases, options.conventions),
+        _angles=dataset.angles,
+        _contradiction=contradiction.headline if contradiction else "",
     )
 
 
-def _distinct(texts: list[str]) -> tuple[str, ...]:
+def _distinct(texts: Iterable[str]) -> tuple[str, ...]:
     return tuple(dict.fromkeys(texts))
+
+
+def _on_one_line(error: InputError) -> str:
+    return str(error).replace("\n", ". ")
+
+
+def _assumptions(dataset: Dataset) -> tuple[str, ...]:
+    return _distinct(doubt.text for doubt in dataset.notes.ambiguities if doubt.is_listed)
 
 
 def _read(validator: Validator) -> Dataset:
     """Read the source, or refuse it with the remedies that work."""
     try:
-        return validator.reader.read(validator.request)
+        return validator.read()
     except InputError as error:
         raise validator.advised(error) from None
 
 
-def _assessed(validator: Validator, found: Dataset) -> Assessment:
+def _assessed(validator: Validator, dataset: Dataset) -> Assessment:
     """Judge the data. If their parameters make no model, name any of the literature that fits."""
     try:
-        return assess(found, validator.request, validator.rules, validator.judge)
+        return assess(dataset, validator.options, validator.judge)
     except InputError as error:
-        advised = validator.advised(error)
-        if (
-            str(advised) == str(error)
-            and not found.notes.refusals
-            and (fitting := named_models(validator))
-        ):
-            raise InputError(f"{str(error).splitlines()[0]}\n{'. '.join(fitting)}") from None
-        raise advised from None
+        has_other_advice = dataset.notes.refusals or validator.working_remedies(error)
+        if not has_other_advice and (fitting := named_models(validator)):
+            cause = str(error).splitlines()[0]
+            raise InputError(f"{cause}\n{'. '.join(fitting)}") from None
+        raise validator.advised(error) from None
 
 
-def _refuse_repeats(validator: Validator, result: Assessment) -> None:
+def _refuse_repeated_points(validator: Validator, assessment: Assessment) -> None:
     """Refuse failing values that share a point, if what tells them apart seems to be missing."""
-    estimates = [row for row in result.rows if row.tau_int is None]
+    estimates = [row for row in assessment.rows if row.tau_int is None]
     counts = Counter((row.model, row.name) for row in estimates)
     repeated = [row for row in estimates if counts[row.model, row.name] > 1]
-    defaults = {o.name for o in result.found.reading.parameters if o.place == "default"}
-    if repeated and all(row.error is None for row in repeated):
+    if not repeated:
+        return
+    if all(row.error is None for row in repeated):
         cause = f"{repeated[0].name} has several values at one point, and no errors"
         otherwise = f"if one is its error, give that a name of its own, as with {COLUMNS}"
         raise validator.advised(RefusalError(cause, [AS_HISTORY], otherwise))
-    if repeated and defaults & set(ANY_POTENTIAL):
+    origins = assessment.dataset.reading.parameters
+    if any(origin.place == "default" and origin.name in ANY_POTENTIAL for origin in origins):
         raise InputError(
             "several rows have equal parameters, and the data state no chemical potential\n"
             f"Name its column with {COLUMNS}, or give it with {Option('mu_over_t')}."
         )
 
 
-def _require_something(result: Assessment) -> None:
+def _require_something(assessment: Assessment) -> None:
     """Refuse data in which no value was found."""
-    if (
-        result.found.notes.obstacles
-        or result.data
-        or (result.found.data and not result.found.data[0].step)
-    ):
+    dataset = assessment.dataset
+    has_plain_data = dataset.data and not dataset.data[0].step  # which needs no extrapolation
+    if assessment.data or has_plain_data or dataset.notes.obstacles:
         return
-    cause = f" ({'; '.join(result.not_checked[:2])})" if result.not_checked else ""
-    if result.found.data:
+    cause = "nothing could be checked"
+    if assessment.not_checked:
+        cause += f" ({'; '.join(assessment.not_checked[:2])})"
+    if dataset.data:
         remedy = "Run each point at more step sizes."
-    elif result.found.references:
+    elif dataset.references:
         remedy = (
             f"Values that are called exact or a reference are not judged. Name yours with "
             f"{COLUMNS}, or add {IGNORE_COMMENTS} if a title misleads."
         )
-    elif result.found.notes.lost:
+    elif dataset.notes.lost:
         remedy = "Every value, or its error or parameter, is missing."
     else:
         remedy = f"Name the observables with {COLUMNS}."
-    raise InputError(f"nothing could be checked{cause}\n{remedy}")
+    raise InputError(f"{cause}\n{remedy}")
 
 
-def _strict_reasons(result: Assessment, assumptions: tuple[str, ...]) -> list[str]:
-    notes = {
-        "unchecked item": result.not_checked,
-        "assumption": assumptions,
-        "warning": result.warnings,
-    }
-    counts = [counted(len(texts), noun) for noun, texts in notes.items() if texts]
-    return [f"{Option('strict', True)} does not allow {' and '.join(counts)}"] if counts else []
+def _strict_reasons(unchecked: int, assumed: int, warned: int) -> list[str]:
+    counts = {"unchecked item": unchecked, "assumption": assumed, "warning": warned}
+    texts = [counted(count, noun) for noun, count in counts.items() if count]
+    if not texts:
+        return []
+    return [f"{Option('strict', True)} does not allow {' and '.join(texts)}"]

@@ -1,6 +1,7 @@
 """What reading is asked for, and what it gives: numbers with their meaning and place."""
 
-from collections.abc import Callable, Mapping, Sequence
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from qcd1.crosscheck.reading.notes import Leftover, Notes
@@ -13,7 +14,7 @@ from qcd1.presenting.arrays import Array
 
 
 @dataclass(frozen=True)
-class Request:
+class Request(ABC):
     """The options that bear on reading. `given` has the user's own parameters."""
 
     renaming: Renaming = field(default_factory=Renaming)
@@ -26,10 +27,12 @@ class Request:
     skip_lines: int = 0
     lines: str = ""
     ignore_comments: bool = False
-    model_of: Callable[[Parameters], Model] | None = None
-    """Gives the model at which configurations are measured."""
     identities: bool = False
-    """Whether to measure the Schwinger–Dyson identities on them, and nothing else."""
+    """Whether to measure the Schwinger–Dyson identities on configurations, and nothing else."""
+
+    @abstractmethod
+    def model_at(self, parameters: Parameters) -> Model:
+        """Return the model at which configurations are measured, in the user's conventions."""
 
     def is_step(self, label: str) -> bool:
         """Whether a name is that of the step size to extrapolate in."""

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
-from qcd1.crosscheck.judging.assessment import Sharpness
+from qcd1.crosscheck.judging.pull_tests import Sharpness
 from qcd1.crosscheck.judging.report import Validation
 from qcd1.model.files import PathLike
 from qcd1.presenting import scores

@@ -19,6 +19,8 @@ MOVED: dict[str, str] = {
     "crosscheck.identities.KernelTie": "crosscheck.selfcheck.deterministic.KernelTie",
     "crosscheck.identities.TorusSum": "crosscheck.selfcheck.deterministic.TorusSum",
     "crosscheck.judging.CheckedValue": "crosscheck.judging.pulls.CheckedValue",
+    "crosscheck.judging.assessment.Sharpness": "crosscheck.judging.pull_tests.Sharpness",
+    "crosscheck.judging.assessment.Test": "crosscheck.judging.pull_tests.Test",
     "crosscheck.judging.extrapolation.Fit": "crosscheck.statistics.extrapolation.Fit",
     "crosscheck.judging.simulations.Decision": "crosscheck.selfcheck.simulations.Decision",
     "crosscheck.judging.simulations.Row": "crosscheck.selfcheck.simulations.Row",

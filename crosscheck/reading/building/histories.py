@@ -133,12 +133,11 @@ class _Cutter:
             raise InputError(
                 f"configurations cannot include their weight; leave out {PREMULTIPLIED}"
             )
-        assert request.model_of is not None
         configurations = RawConfigurations(table, self.meanings, self.measurements.numbers)
         for rows in groups:
             cut = self._cut(rows, None)
             parameters = of_the_model(self._parameters(cut.first_row), table.place(cut.first_row))
-            model = request.model_of(parameters)
+            model = request.model_at(parameters)
             indices = np.arange(len(table.rows))[rows][request.burn_in :]
             for name, values in configurations.measured(model, indices, request.identities).items():
                 self._add_replica(name, values, Decimal(0), cut)

@@ -13,11 +13,13 @@ import qcd1
 from qcd1 import Conventions, InputError, Model
 from qcd1.crosscheck import Comparison, Scan
 from qcd1.crosscheck.judging import verdicts
-from qcd1.crosscheck.judging.assessment import Rules, assess, sharpness
+from qcd1.crosscheck.judging.assessment import assess
 from qcd1.crosscheck.judging.conventions import natural_size
 from qcd1.crosscheck.judging.expectations import Expectations, Expected
+from qcd1.crosscheck.judging.options import Options
+from qcd1.crosscheck.judging.pull_tests import sharpness
 from qcd1.crosscheck.judging.pulls import Judge
-from qcd1.crosscheck.reading.dataset import Dataset, Request
+from qcd1.crosscheck.reading.dataset import Dataset
 from qcd1.crosscheck.reading.notes import Notes
 from qcd1.crosscheck.scanning.plan import Plan, Task
 from qcd1.crosscheck.selfcheck.deterministic import KernelTie, TorusSum, compare_kernel
@@ -219,9 +221,9 @@ def datum(pull=0.0, error=1e-3, quantity="density", **more):
     return Datum("here", PARAMETERS, quantity, False, value, error, **more)
 
 
-def assessed(*data, lost=0, **rules):
-    rules = Rules(rules.pop("conventions", Conventions()), RATE, **rules)
-    return assess(Dataset(data, Notes(lost=lost)), Request(), rules, Judge(Decimal("1e-8")))
+def assessed(*data, lost=0, **options):
+    options = Options(false_alarm=RATE, **options)
+    return assess(Dataset(data, Notes(lost=lost)), options, Judge(options.tolerance))
 
 
 def outcome(*data, **options):
@@ -308,7 +310,7 @@ def test_replicas_take_a_tenth_of_the_rate(side, is_beyond):
     expected = "disagree" if is_beyond else "agree"
     data = [datum(replica_p=RATE / 10 / 2 / side), datum(quantity="polyakov", replica_p=1)]
     assert outcome(*data) == expected
-    assert bool(assessed(*data).findings) == is_beyond
+    assert bool(assessed(*data).contradiction) == is_beyond
     assert assessed(datum(side * limit(0.9 * RATE), replica_p=1)).disagrees == is_beyond
 
 
