@@ -18,6 +18,7 @@ from qcd1.crosscheck.judging.pull_tests import (
 )
 from qcd1.crosscheck.judging.pulls import NOISE, CheckedValue, Judge
 from qcd1.crosscheck.reading.dataset import Dataset
+from qcd1.crosscheck.statistics import order
 from qcd1.crosscheck.statistics.datum import Datum
 from qcd1.crosscheck.statistics.extrapolation import Fit, Limits, extrapolate
 from qcd1.model.options import Option
@@ -32,6 +33,12 @@ _FEW_DEGREES, _LARGE_PULL = 4, 7
 """Student's law excuses almost any pull at so few degrees of freedom."""
 _SHORT_HISTORY = 15
 """Below these degrees of freedom, a pull that only Student's law excuses supports no "agree"."""
+_LONG_HISTORY = 50
+"""From these degrees of freedom on, smooth rows are a Markov chain whose errors are sound."""
+_MILD_WIDENING = 3
+"""An error that is widened by more than this may hide a clear failure."""
+_LIKE_A_DISTANCE = 0.05
+"""Pulls this close to 1 are what distances give, if they are printed with two digits."""
 
 
 class Contradiction(NamedTuple):
@@ -126,7 +133,10 @@ def assess(dataset: Dataset, options: Options, judge: Judge) -> Assessment:
     reasons += [doubt.text for doubt in doubts if doubt.is_obstacle]
     reasons += _missing_errors(bare_failures)
     if test.p_value >= rate:
+        reasons += _hidden_by_wide_errors(data, rows, rate)
         reasons += _excused_outliers(rows, rate) + _doubted_outlier(rows, options)
+    if any(ambiguity.is_listed for ambiguity in notes.ambiguities):
+        reasons += _distances_as_errors(rows)
 
     not_checked = notes.not_checked + limits.too_few + not_compared
     weak, untested = verdicts.power(rows, SINGLE_SHARE * rate)
@@ -135,6 +145,7 @@ def assess(dataset: Dataset, options: Options, judge: Judge) -> Assessment:
         not_checked.append(
             f"{counted(len(weak), 'value')} with an error too large to test anything"
         )
+    weak_names = [row.title for row in weak if not untested]
     checked = len(rows) - len(weak)
     total = notes.lost + len(limits.too_few) + len(outcomes)
 
@@ -154,7 +165,7 @@ def assess(dataset: Dataset, options: Options, judge: Judge) -> Assessment:
         reasons=reasons or verdicts.why_too_few(checked, total),
         not_checked=not_checked,
         warnings=warnings,
-        left_out=[*dataset.left_out, *left_out],
+        left_out=[*dataset.left_out, *notes.lost_names, *left_out, *weak_names],
     )
 
 
@@ -180,6 +191,7 @@ def _sorted_out(limits: Limits, outcomes: list[CheckedValue | NoReferenceError])
                 f"{row.name}: {row.value:.2g} against {row.exact:.2g} lies within the rounding of "
                 "double precision"
             )
+            compared.left_out.append(row.name)
             continue
         if row.is_below_floor and not datum.is_drowned:
             # Its scatter is rounding noise or a dying transient, which no test should judge.
@@ -217,13 +229,13 @@ def _untested_fits(fits: list[Fit]) -> list[str]:
     ]
 
 
-def _poor_fits(limits: Limits, order: int) -> list[str]:
+def _poor_fits(limits: Limits, degree: int) -> list[str]:
     names = ", ".join(dict.fromkeys(datum.name for datum in limits.data if datum.misfit))
     if not names:
         return []
     return [
-        f"a polynomial of order {order} in the step does not fit {names}; take smaller "
-        f"steps, or try {Option('order', order + 1)}"
+        f"a polynomial of order {degree} in the step does not fit {names}; take smaller "
+        f"steps, or try {Option('order', degree + 1)}"
     ]
 
 
@@ -251,6 +263,38 @@ def _excused_outliers(rows: list[CheckedValue], false_alarm: float) -> list[str]
             excuse = "its error rests on too few independent measurements; run longer"
             reasons.append(_large_pull(row, excuse))
     return reasons
+
+
+def _hidden_by_wide_errors(
+    data: list[Datum], rows: list[CheckedValue], false_alarm: float
+) -> list[str]:
+    """Name the rows that would fail if copies, or the order of rows, had not widened the error."""
+    reasons = []
+    for datum, row in zip(data, rows, strict=True):
+        if datum.is_ordered and (datum.doubts or datum.dof < _LONG_HISTORY):
+            factor = math.sqrt(2 * (datum.tau_int or 0.5))
+            reason = order.ADVICE
+        else:
+            factor = datum.widening
+            reason = (
+                f"{row.name} passes only because equal values count as copies of one sample. Give "
+                "the weighted samples from before any resampling, or estimates with your own errors"
+            )
+        narrow_pull = abs(row.pull or 0) * factor
+        if factor > _MILD_WIDENING and narrow_pull > verdicts.largest_pull(false_alarm, len(rows)):
+            reasons.append(reason)
+    return reasons
+
+
+def _distances_as_errors(rows: list[CheckedValue]) -> list[str]:
+    """Doubt errors that equal the distances from the exact values, which would excuse anything."""
+    pulls = [abs(row.pull) for row in rows if row.pull is not None and row.tau_int is None]
+    if len(pulls) < 2 or any(abs(pull - 1) > _LIKE_A_DISTANCE for pull in pulls):
+        return []
+    return [
+        "each error equals the distance of its value from the exact one. If they are standard "
+        f"errors, name them with {Option('columns')}"
+    ]
 
 
 def _doubted_outlier(rows: list[CheckedValue], options: Options) -> list[str]:

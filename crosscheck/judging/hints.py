@@ -184,14 +184,16 @@ class _Hinter:
         """Hint at each way in which unused columns, as the weight, move the data into place."""
         if not self.assessment.disagrees:
             return []
-        texts = []
+        p_values = {}
         for what, pairs in _weight_readings(self.dataset.unused_series[:_MOST_WEIGHTS]):
             renaming = self.options.renaming.with_pairs(pairs)
             other = self.validator.attempt(renaming=renaming)
             fits = other and other.agrees and self._is_decisive(other.p_value)
             if other and fits and self._has_moved(other):
-                texts.append(f"The data fit if {what}. If so, use {renaming.as_option()}")
-        return texts
+                text = f"The data fit if {what}. If so, use {renaming.as_option()}"
+                p_values[text] = (len(pairs), other.p_value)
+        # A real part alone may fit too, so a whole complex weight comes first.
+        return sorted(p_values, key=p_values.__getitem__, reverse=True)
 
     def _has_moved(self, other: Assessment) -> bool:
         """Whether some value is clearly another one there, and has not only got a larger error."""

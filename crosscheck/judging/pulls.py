@@ -31,6 +31,8 @@ NOISE = 1e-15
 """What rounding leaves of terms of a quantity's natural size that cancel in double precision."""
 SHARP_REFERENCE = Decimal("0.1")
 """The largest share of a datum's error that the exact value's own may be."""
+_SHARE_OF_TOLERANCE = Decimal("0.01")
+"""So small that no deviation passes with an error which would fail without one."""
 _MANY_DIGITS = Decimal("1e-4")
 
 Slack = Callable[[str], Fraction]
@@ -67,7 +69,7 @@ class CheckedValue:
     trace: Trace | None = field(default=None, compare=False, repr=False)
     fit: Fit | None = field(default=None, compare=False, repr=False)
     floor: float = 0.0
-    """The least error that it is given, for rounding or as the tolerance of an exact zero."""
+    """The least error that it is given, for rounding or for a transient in an exact zero."""
 
     @property
     def is_below_floor(self) -> bool:
@@ -83,6 +85,11 @@ class CheckedValue:
     def name(self) -> str:
         """The quantity, or "Im" and the quantity."""
         return f"Im {self.quantity}" if self.imag else self.quantity
+
+    @property
+    def title(self) -> str:
+        """Its name, with its place unless it is the mean of a history."""
+        return self.name if self.place == "history" else f"{self.name} ({self.place})"
 
     @property
     def observable(self) -> str:
@@ -220,8 +227,8 @@ class Judge:
         floor = _DOUBLES * max(size, Decimal(datum.term_size))
         if exact == 0 and datum.error is not None:
             # An estimator may vanish identically, once a transient has died out. Its mean and
-            # its error then decay together, so it gets the tolerance of a value with no error.
-            floor = max(floor, self.tolerance * size)
+            # its error then decay together, so it gets a share of the tolerance as its least error.
+            floor = max(floor, _SHARE_OF_TOLERANCE * self.tolerance * size)
         deviation = _Deviation(difference, expected.uncertainty, floor)
         error = pull = digits = None
         caveat, lenient_p = "", 0.0

@@ -66,7 +66,9 @@ class MeanPhase(NamedTuple):
     plain: float | None
 
     def __str__(self) -> str:
-        text = f"|<w>|/<|w|> = {with_error(self.value, self.error)}"
+        is_exact = self.error < 1e-14 * self.value  # as for positive weights
+        measured = f"{self.value:.4g}" if is_exact else with_error(self.value, self.error)
+        text = f"|<w>|/<|w|> = {measured}"
         return text if self.plain is None else f"{text}; plain reweighting has {self.plain:.4g}"
 
     def as_dict(self) -> dict[str, Any]:

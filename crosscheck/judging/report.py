@@ -262,8 +262,8 @@ class Validation(Tabular, Plottable):
             )
         if zeros := [row.name for row in self.rows if _is_zero_by_tolerance(row)]:
             notes.append(
-                f"The exact value of {', '.join(dict.fromkeys(zeros))} is 0, so a deviation within "
-                f"the tolerance of {self.tolerance:g} passes, however small its error"
+                f"The exact value of {', '.join(dict.fromkeys(zeros))} is 0, so no error counts as "
+                f"less than a hundredth of the tolerance of {self.tolerance:g}"
             )
         if self.references and not self.references.differ:
             notes.append(f"References: {self.references.text}")

@@ -88,7 +88,8 @@ def validate(
     conventions : Conventions, optional
         How your conventions differ from qcd1's.
     tolerance : float
-        The relative tolerance for values that have no error.
+        The relative tolerance for values that have no error. A hundredth of it is the least error
+        of a value whose exact value is 0.
     false_alarm : float
         The accepted chance that right data are called wrong.
     strict : bool
@@ -162,7 +163,7 @@ def _asserting(call: Callable[_Arguments, Validation]) -> Callable[_Arguments, V
         Warns
         -----
         UserWarning
-            If an estimate with an error, or a varying column of a history, was not checked. Skip
+            If an estimate, or a varying column of a history, was not checked. Skip
             it with `columns` to say that this is meant.
 
         Examples

@@ -57,6 +57,8 @@ class Notes:
     not_checked: list[str] = field(default_factory=list)
     lost: int = 0
     """The number of recognised values that cannot be checked."""
+    lost_names: list[str] = field(default_factory=list)
+    """What the verdict's line calls them."""
     warnings: list[str] = field(default_factory=list)
     obstacles: list[str] = field(default_factory=list)
     """Values that are not finite, beside which the others cannot support "agree"."""
@@ -84,6 +86,7 @@ def joined(parts: Sequence[Notes]) -> Notes:
     total = Notes(
         not_checked=list(dict.fromkeys(text for part in parts for text in part.not_checked)),
         lost=sum(part.lost for part in parts),
+        lost_names=[name for part in parts for name in part.lost_names],
         warnings=list(dict.fromkeys(text for part in parts for text in part.warnings)),
         obstacles=list(dict.fromkeys(text for part in parts for text in part.obstacles)),
         refusals=[refusal for part in parts for refusal in part.refusals],

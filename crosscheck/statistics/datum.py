@@ -17,6 +17,8 @@ class Doubt(NamedTuple):
 
     text: str
     is_obstacle: bool = False
+    asks_for_more_rows: bool = False
+    """Whether it says that the run is too short, which rows in a smooth order also seem to be."""
 
 
 @dataclass(frozen=True)
@@ -41,8 +43,8 @@ class Datum:
     term_size: float = 0.0
     """The usual modulus of the terms that were summed to a history's mean."""
     doubts: tuple[Doubt, ...] = ()
-    has_repeats: bool = False
-    """Whether the error was widened for configurations that come again far apart."""
+    widening: float = 1.0
+    """The factor by which the error was widened for values that come again far apart."""
     is_ordered: bool = False
     """Whether the rows of its history sweep smoothly through the group."""
     is_drowned: bool = False

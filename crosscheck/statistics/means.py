@@ -30,7 +30,8 @@ def estimates(blank: Datum, ratio: Ratio, replicas: list[Replica]) -> list[Datum
     blank = dataclasses.replace(blank, term_size=ratio.term_size)
     if ratio.weight_error > NOISY_WEIGHT:
         is_drowned = ratio.weight_error > DROWNED_WEIGHT
-        doubt = Doubt("the mean weight is not well above its error; run longer", is_drowned)
+        text = "the mean weight is not well above its error; run longer"
+        doubt = Doubt(text, is_obstacle=is_drowned, asks_for_more_rows=True)
         blank = dataclasses.replace(blank, doubts=(doubt,), is_drowned=is_drowned)
     repeats = find_repeats(joined_values(replicas))
     if not np.iscomplexobj(ratio.deviations):
@@ -78,7 +79,7 @@ def _part(
 def _with_error(
     datum: Datum, deviations: Array, size: float, replicas: list[Replica], repeats: Repeats | None
 ) -> tuple[Datum, Error]:
-    """Add the error of `deviations` that are in units of `size`, and return it in those too."""
+    """Add the error of `deviations` in units of `size`. Also return its part along the chain."""
     pieces = split_like(deviations, replicas)
     along_the_chain = diagnostics.with_scatter(gamma_error(pieces), pieces)
     error = along_the_chain
@@ -90,7 +91,7 @@ def _with_error(
             f"the chain of {datum.quantity} is too short ({len(deviations):,} rows, tau_int = "
             f"{error.tau_int:.2g}); its error is not trustworthy"
         )
-        doubts += (Doubt(text),)
+        doubts += (Doubt(text, asks_for_more_rows=True),)
     datum = dataclasses.replace(
         datum,
         error=Decimal(error.error * size),
@@ -98,9 +99,9 @@ def _with_error(
         tau_int=error.tau_int,
         skew=diagnostics.skewness(pieces, along_the_chain.tau_int),
         doubts=doubts,
-        has_repeats=error != along_the_chain,
+        widening=error.error / along_the_chain.error if along_the_chain.error else 1.0,
     )
-    return datum, error
+    return datum, along_the_chain
 
 
 def _with_diagnosis(
@@ -132,7 +133,7 @@ def _obstacle(
             f"a few rows make {excursions.share:.0%} of the variance of {name}, so its error "
             f"means little: {_places(excursions.spans, replicas)}"
         )
-    if _is_too_short(len(deviations), error) and diagnostics.has_transient(error, pieces):
+    if diagnostics.has_transient(error, pieces):
         burn_in = Option("burn_in")
         return f"the start of the history makes most of the error of {name}; cut it with {burn_in}"
     return ""

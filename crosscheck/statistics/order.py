@@ -10,8 +10,9 @@ from scipy import special
 from qcd1.presenting.arrays import Array
 
 ADVICE = (
-    "the rows are ordered, as from a grid, stratified sampling or vegas, which inflates their "
-    "errors. Unless they are a Markov chain, shuffle them, or give estimates with your own errors"
+    "the rows change smoothly, so their errors mean little. If they are ordered, as from a grid, "
+    "stratified sampling or vegas, shuffle them, or give estimates with your own errors. If they "
+    "are a Markov chain, it is too slow or not thermalised"
 )
 
 _AT_REST = 0.1
@@ -22,9 +23,12 @@ _CHANCE = 1e-5
 _FEWEST_BINS, _MOST_BINS = 24, 4000
 _STRATA = range(4, 65)
 """More strata than these make a smooth sweep."""
-_BINS_PER_STRATUM = 8
-_JUMP = 5
-"""How many times larger a step between two strata is than one within them."""
+_BINS_PER_STRATUM = 4
+_JUMP = 2
+"""A step between two strata is a jump if it is this many times the usual step within them."""
+_CLEAR_JUMP = 8
+_CHAIN_JUMPS = 0.08
+"""A bound on the chance that a chain's step is a jump; with Gaussian steps it is 0.05."""
 
 
 def is_ordered(series: Array) -> bool:
@@ -63,6 +67,9 @@ def _has_strata(partial_sums: Array) -> bool:
         steps = abs(_steps(partial_sums, bins))
         is_between = np.arange(1, bins) % _BINS_PER_STRATUM == 0
         within = np.sqrt(np.mean(steps[~is_between] ** 2))
-        if np.median(steps[is_between]) > _JUMP * within:
+        jumps = np.count_nonzero(steps[is_between] > _JUMP * within)
+        if special.bdtrc(jumps - 1, strata - 1, _CHAIN_JUMPS) < _CHANCE / len(_STRATA):
+            return True
+        if np.median(steps[is_between]) > _CLEAR_JUMP * within:  # few strata need larger jumps
             return True
     return False

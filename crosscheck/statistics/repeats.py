@@ -2,7 +2,8 @@
 
 All copies of a configuration are one sample, but the Γ-method sees only those within its window.
 A configuration is known by its value of the observable, which is sound only where two different
-ones hardly ever have the same value.
+ones hardly ever have the same value. Independent draws from a finite set of configurations look the
+same as copies, so a much wider error is only a benefit of the doubt: see `judging.assessment`.
 """
 
 import math
@@ -14,9 +15,12 @@ from qcd1.crosscheck.statistics.datum import ROUNDING
 from qcd1.crosscheck.statistics.gamma import Error
 from qcd1.presenting.arrays import Array
 
-_FEWEST_VALUES = 10
+_FEWEST_VALUES = 6
+_EQUAL = 1.001
+"""Two gaps whose ratio lies below this are equal."""
 _COARSE = 0.1
-"""The share of values that coincide by chance, from which on copies cannot be told apart."""
+"""The share of equal gaps from which on copies cannot be told from coincidences."""
+_COPIES_PER_COINCIDENCE = 3
 _UNEVEN = 1.5
 """The usual ratio of neighbouring gaps is 3 between random points, and near 1 on a grid."""
 _RARE = 0.01
@@ -56,12 +60,12 @@ def _are_copies(distinct: Array, returning: int) -> bool:
         return False
     gaps = np.diff(distinct)
     gaps = gaps[gaps > ROUNDING * abs(distinct).max()]  # one point of a grid may round in two ways
-    if len(gaps) < _FEWEST_VALUES:
+    if len(gaps) < _FEWEST_VALUES - 1:
         return False
     ratios = np.maximum(gaps[1:] / gaps[:-1], gaps[:-1] / gaps[1:])
     # Rounding makes about as many neighbouring gaps equal as it makes values coincide.
-    by_chance = np.count_nonzero(ratios < 1.001)
-    is_fine = by_chance <= min(1 + _COARSE * len(ratios), returning / 3)
+    by_chance = np.count_nonzero(ratios < _EQUAL)
+    is_fine = by_chance <= min(1 + _COARSE * len(ratios), returning / _COPIES_PER_COINCIDENCE)
     return bool(is_fine and np.median(ratios) > _UNEVEN)
 
 

@@ -81,11 +81,11 @@ def _indices(meanings: Meanings) -> list[str]:
         raise InputError(
             "angles and links name whole arrays; name columns theta1, theta2 and so on"
         )
-    first = 0 if any(c.holds == "0" for c in angles) else 1
-    indices = [str(k) for k in range(first, max(int(c.holds) for c in angles) + 1)]
-    has_imag = any(c.imag for c in angles)
+    first = 0 if any(angle.holds == "0" for angle in angles) else 1
+    indices = [str(k) for k in range(first, max(int(angle.holds) for angle in angles) + 1)]
+    has_imag = any(angle.imag for angle in angles)
     for index in indices:
-        for imag in {False, has_imag} - {c.imag for c in angles if c.holds == index}:
+        for imag in {False, has_imag} - {angle.imag for angle in angles if angle.holds == index}:
             raise InputError(f"the column {'Im ' if imag else ''}theta{index} is missing")
     return indices
 

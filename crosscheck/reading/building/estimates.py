@@ -74,6 +74,8 @@ class _Collector:
         except MissingParameterError as name:
             self.notes.not_checked.append(f"{self.prefix}{row.place}: {name} is empty or NaN")
             self.notes.lost += len(values)
+            if values:
+                self.notes.lost_names.append(self.prefix + row.place)
             return
 
         blank = self._blank(row, parameters)
@@ -116,7 +118,7 @@ class _Collector:
             # A gap beside other values was never measured. A NaN was, and is lost.
             is_a_gap = is_empty(row.cell(column)) and any(number for number, _ in values.values())
             if not is_a_gap:
-                self.notes.lost += 1
+                self._lose(datum)
             return
         if value.ensembles:
             self.estimates.observables.append((datum, value))
@@ -133,7 +135,7 @@ class _Collector:
         if error is None and error_field:
             if error_field.number is None:
                 self.notes.not_checked.append(f"{place}: the error of {datum.name} is empty or NaN")
-                self.notes.lost += 1
+                self._lose(datum)
                 return
             error, error_cell = error_field.number.value, error_field.number
         elif error is None and part.real in values and (real := values[part.real].number):
@@ -143,6 +145,10 @@ class _Collector:
         datum = dataclasses.replace(datum, value=value.value, error=error, unit=unit)
         error_is_printed = error is not None and error_cell.unit is None
         self.estimates.values.append(Unrounded(datum, value.unit is None, error_is_printed))
+
+    def _lose(self, datum: Datum) -> None:
+        self.notes.lost += 1
+        self.notes.lost_names.append(f"{datum.name} ({datum.place})")
 
     def _add_unknown(self, row: Row, named: Column) -> None:
         label = named.label

@@ -11,7 +11,7 @@ import numpy as np
 from qcd1.crosscheck.reading.notes import Notes
 from qcd1.crosscheck.reading.parameters import Parameters
 from qcd1.crosscheck.statistics import means, order, ratios
-from qcd1.crosscheck.statistics.datum import Datum, Doubt
+from qcd1.crosscheck.statistics.datum import Datum
 from qcd1.crosscheck.statistics.replicas import SHORTEST, Replica
 from qcd1.model import InputError
 from qcd1.presenting.display import counted
@@ -87,7 +87,7 @@ def pooled(all_replicas: list[PooledReplica]) -> Pool:
         pool.data += data
     if ordered_points:
         pool.notes.warnings.append(order.ADVICE)
-    if any(datum.has_repeats for datum in pool.data):
+    if any(datum.widening > 1 for datum in pool.data):
         pool.notes.warnings.append(_REPEATED)
     return pool
 
@@ -108,6 +108,7 @@ class _Estimator:
         replicas = self._without_twins(self._without_masked(blank.name, replicas))
         if not replicas:
             self.notes.lost += 1
+            self.notes.lost_names.append(blank.name)
             return []
         if reason := self._why_not_finite(blank.name, replicas):
             self.notes.add_non_finite(blank.name, reason)
@@ -218,12 +219,21 @@ def _ordered_points(
 
 
 def _is_ordered(replica: Replica) -> bool:
-    values = np.ma.compressed(replica.values)
+    """Whether the values are ordered, or the weighted deviations, from which the error comes."""
+    replica = _unmasked(replica)
     with np.errstate(all="ignore"):
-        return order.is_ordered(values.real) or order.is_ordered(values.imag)
+        series = [replica.values]
+        if replica.weights is not None and replica.weights.any():
+            weights = replica.weights / abs(replica.weights).max()
+            mean = weights @ replica.values / weights.sum()
+            series.append(weights * (replica.values - mean))
+        return any(order.is_ordered(one.real) or order.is_ordered(one.imag) for one in series)
 
 
 def _blaming_the_order(datum: Datum) -> Datum:
-    """Return a datum whose doubts give their true cause. A longer run would not settle them."""
-    doubts = tuple(Doubt(order.ADVICE, doubt.is_obstacle) for doubt in datum.doubts)
+    """Return a datum whose doubts about the length of the run name the order instead."""
+    doubts = tuple(
+        doubt._replace(text=order.ADVICE) if doubt.asks_for_more_rows else doubt
+        for doubt in datum.doubts
+    )
     return dataclasses.replace(datum, doubts=doubts, is_ordered=True)

@@ -30,7 +30,8 @@ def questions_about_steps(grouping: Grouping, burn_in: int) -> Iterator[RefusalE
     meanings = grouping.meanings
     for k in meanings.find("unknown"):
         content = meanings.contents[k]
-        is_a_step = sounds_like_step_size(meanings.names[k]) and content.could_be_errors
+        could_be_steps = content.could_be_errors and not content.is_whole  # unlike a counter
+        is_a_step = could_be_steps and sounds_like_step_size(meanings.names[k])
         if not (is_a_step and _varies_within_a_replica(grouping, k, burn_in)):
             continue
         cause, key = _cause(meanings, k), meanings.key(k)
@@ -60,15 +61,19 @@ def _varies_within_a_replica(grouping: Grouping, k: int, burn_in: int) -> bool:
 def adapts(steps: Array) -> bool:
     """Whether step sizes change from row to row, and are not those of several runs.
 
-    The rows of such runs come in a few blocks, or else take turns.
+    The rows of such runs take turns, or come in a few blocks: one for each step size, or else
+    with one length for each.
 
     >>> [adapts(np.array(steps)) for steps in ([1, 3, 2, 2] * 9, [1] * 9 + [2] * 9, [1, 2] * 9)]
     [True, False, False]
     """
     steps = steps[np.isfinite(steps)]
-    changes = np.count_nonzero(steps[1:] != steps[:-1])
-    if changes <= min(MOST_STEPS, len(steps) // SHORTEST):
-        return False
+    changes = np.flatnonzero(steps[1:] != steps[:-1]) + 1
+    block_lengths = np.diff(changes, prepend=0, append=len(steps))
     runs = len(np.unique(steps))
+    if len(changes) <= min(MOST_STEPS, len(steps) // SHORTEST):
+        # The burn-in shortens the first block, and the last run may have been cut off.
+        are_regular = len(set(block_lengths[1:-1].tolist())) <= runs
+        return bool(len(block_lengths) > runs and not are_regular)
     take_turns = runs <= len(steps) // SHORTEST and (steps[runs:] == steps[:-runs]).all()
     return not take_turns

@@ -525,3 +525,21 @@ def test_the_kernel_check_does_not_trust_the_samplers_own_scale(monkeypatch):
 
     monkeypatch.setattr(CompiledSampler, "all_channels", inflated)
     assert not compare_kernel(MODEL, Subset("z3"), "diagonal", parse_quantities("density")).agrees
+
+
+@pytest.mark.parametrize(
+    ("widening", "pull", "verdict"),
+    [
+        (2.9, 3.0, "agree"),
+        (3.1, 3.0, "inconclusive"),
+        (10, 0.32, "agree"),
+        (10, 0.34, "inconclusive"),
+    ],
+)
+def test_a_much_wider_error_for_copies_is_only_a_benefit_of_the_doubt(widening, pull, verdict):
+    assert assessed(datum(pull, widening=widening)).agrees == (verdict == "agree")
+
+
+@pytest.mark.parametrize(("dof", "agrees"), [(49, False), (50, True)])
+def test_ordered_rows_pass_by_their_wide_error_only_in_a_long_history(dof, agrees):
+    assert assessed(datum(1, is_ordered=True, tau_int=20.0, dof=dof)).agrees == agrees

@@ -138,3 +138,30 @@ def test_an_unknown_kind_of_error_is_not_guessed_at(header):
 def test_an_error_in_a_comment_keeps_its_value_from_counting_as_exact():
     with pytest.raises(InputError, match="line 1 may hold the estimate or its error"):
         qcd1.validate(b"P: 0.834 #100000 +/-0.001", ONE)
+
+
+@pytest.mark.parametrize(("error", "verdict"), [(0.104, "inconclusive"), (0.107, "agree")])
+def test_guessed_errors_that_are_distances_support_no_agreement(qcd1, tmp_path, error, verdict):
+    (tmp_path / "run.txt").write_text(f"P abs_err n abs_err\n0.93333 {error} 0.05000 0.0500\n")
+    result = qcd1("validate run.txt --nf 1 --json").json
+    assert result["verdict"] == verdict
+    assert "standard error" in result["assumptions"][0]
+
+
+@pytest.mark.parametrize("name", ["H", "exp_delta_H", "n_step"])
+def test_an_energy_or_a_counter_is_no_step_size(name):
+    other = np.rint(20 + NOISE[1]) if name == "n_step" else 20 + NOISE[1]
+    assert qcd1.validate({"P": 5 / 6 + 0.1 * NOISE[0], name: other}, ONE, chain=True).agrees
+
+
+def test_a_step_size_that_seldom_changes_adapts_if_its_blocks_are_irregular():
+    sizes = [0.01, 0.02] * 4
+    assert adapts(np.repeat(sizes, [30, 55, 21, 80, 44, 17, 63, 90]))
+    assert not adapts(np.repeat(sizes, [30, 100, 50, 100, 50, 100, 50, 70]))
+
+
+@pytest.mark.parametrize("last", [(np.nan, 0.1), (77.0, np.nan), (77.0, 100.0)])
+def test_a_value_that_is_nan_or_too_noisy_is_named(last):
+    values, errors = zip((0.833, 0.01), (0.834, 0.01), last, strict=True)
+    with pytest.warns(UserWarning, match=r"polyakov \(row 3\) was not checked"):
+        qcd1.assert_agrees({"P": values, "err": errors}, ONE)

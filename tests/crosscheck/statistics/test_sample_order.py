@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from helpers import correlated_noise, is_standard_normal
+from scipy import signal
 
 import qcd1
 from qcd1 import Model
@@ -86,6 +87,40 @@ def test_copies_must_add_five_per_cent_to_the_error(side, is_widened):
     assert (with_repeats(error, values, find_repeats(values)) != error) == is_widened
 
 
+@pytest.mark.parametrize(("distinct", "is_found"), [(5, False), (6, True)])
+def test_copies_need_six_different_values(distinct, is_found):
+    assert (find_repeats(np.tile(3.0 ** np.arange(distinct), 50)) is not None) == is_found
+
+
+@pytest.mark.parametrize(("ratio", "is_found"), [(1.49, False), (1.51, True)])
+def test_copies_need_uneven_gaps(ratio, is_found):
+    values = np.cumsum([1, ratio] * 50)
+    assert (find_repeats(np.tile(values, 2)) is not None) == is_found
+
+
+@pytest.mark.parametrize(("equal_gaps", "is_found"), [(11, True), (12, False)])
+def test_copies_allow_one_equal_gap_in_ten(equal_gaps, is_found):
+    gaps = [2.0] * (equal_gaps + 1) + [1.0, 3.0] * 50
+    assert (find_repeats(np.tile(np.cumsum([0, *gaps[:101]]), 2)) is not None) == is_found
+
+
+def test_wrong_draws_from_a_finite_set_do_not_pass_as_copies():
+    wrong, right = (Model(2, am=am, mu_over_t=1) for am in (0.2, 0.1))
+    angles = (np.random.default_rng(1).integers(24, size=(100_000, 2)) + 0.3) * 2 * np.pi / 24
+    run = {"angles": angles, "log_weight": qcd1.target(wrong).log_weight(angles)}
+    result = qcd1.validate(run, right, chain=True)
+    assert result.verdict == "inconclusive"
+    assert "count as copies" in result.summary
+
+
+def test_resampling_that_leaves_few_survivors_does_not_disagree():
+    survivors = np.random.default_rng(1).normal(5 / 6, 0.3, 9)
+    loop = np.random.default_rng(2).choice(survivors, 3000)
+    result = qcd1.validate({"P": loop}, ONE, chain=True)
+    assert result.verdict == "inconclusive"
+    assert "the start" not in result.text()
+
+
 def stratified(problem, strata, rows=10_000):
     dim = problem.target.dim
     cells = np.indices([strata] * dim).reshape(dim, -1).T.repeat(rows // strata**dim, axis=0)
@@ -105,6 +140,18 @@ def test_ordered_points_are_recognised_and_the_advice_helps(name, strata):
     assert qcd1.score(lambda _: {key: cells[order] for key, cells in points.items()}, name)
 
 
+@pytest.mark.parametrize("strata", [4, 8, 16])
+def test_wrong_points_in_strata_of_one_angle_do_not_agree(strata):
+    fractions = np.random.default_rng(1).random((6400, 2))
+    fractions[:, 0] = (np.arange(strata).repeat(6400 // strata) + fractions[:, 0]) / strata
+    angles = 2 * np.pi * fractions - np.pi
+    target = qcd1.target(nf=2, am=0.1, mu_over_t=1.1)
+    run = {"n": target.measure("density", angles), "log_weight": target.log_weight(angles)}
+    result = qcd1.validate(run, Model(2, am=0.1, mu_over_t=1), chain=True)
+    assert result.verdict == "inconclusive"
+    assert "shuffle them" in result.summary
+
+
 def test_no_slow_chain_and_no_transient_is_taken_for_ordered():
     for seed in range(30):
         assert not is_ordered(correlated_noise(seed, 3000, 0.995))
@@ -119,7 +166,7 @@ def decaying(size):
     return amplitudes * np.exp(-np.linspace(0, 0.5, 400)) * scatter
 
 
-@pytest.mark.parametrize("size", [1e-14, 8e-12, 1e-9])
+@pytest.mark.parametrize("size", [1e-14, 8e-12, 1e-10])
 @pytest.mark.parametrize("imaginary", [0, 1])
 def test_a_dying_transient_in_an_exact_zero_is_no_failure(size, imaginary):
     density = decaying(size)
@@ -130,8 +177,32 @@ def test_a_dying_transient_in_an_exact_zero_is_no_failure(size, imaginary):
 
 def test_a_transient_beyond_the_tolerance_still_fails():
     assert qcd1.validate({"density": decaying(1e-6)}, ONE, chain=True).verdict == "disagree"
-    strict = qcd1.validate({"density": decaying(1e-9)}, ONE, chain=True, tolerance=1e-12)
+    strict = qcd1.validate({"density": decaying(1e-10)}, ONE, chain=True, tolerance=1e-12)
     assert strict.verdict == "disagree"
+
+
+def test_an_error_never_lets_a_value_pass_that_fails_without_one():
+    for estimate in {"density": 0.011}, {"density": 0.011, "err": 1e-9}:
+        assert qcd1.validate(estimate, ONE, tolerance=0.01).verdict == "disagree"
+
+
+@pytest.mark.parametrize(("value", "verdict"), [(3.2e-10, "agree"), (3.4e-10, "disagree")])
+def test_the_least_error_of_an_exact_zero(value, verdict):
+    assert qcd1.validate({"density": value, "err": 1e-13}, ONE).verdict == verdict
+
+
+@pytest.mark.parametrize("replicas", [1, 4, 64])
+def test_a_cold_start_that_hides_a_bias_is_found_in_any_number_of_replicas(replicas):
+    start = np.exp(-np.arange(4000) / 100)
+    loop = 5 / 6 - 0.025 + start + 0.1 * correlated_noise(1, (replicas, 4000), 0)
+    assert "the start of the history" in qcd1.validate({"P": loop}, ONE, chain=True).summary
+
+
+def test_a_runaway_in_a_smooth_chain_is_still_named():
+    noise = np.random.default_rng(1).normal(size=3000)
+    loop = 5 / 6 + 0.001 * signal.lfilter([1], [1, -1.9, 0.91], noise)
+    loop[1500:1540] += 30 * np.hanning(40)
+    assert "a few rows make" in qcd1.validate({"P": loop}, ONE, chain=True).summary
 
 
 def test_replicas_that_differ_by_the_rounding_of_their_terms_do_not_contradict_each_other():
