@@ -39,12 +39,12 @@ def assignments(text: str) -> list[Assignment]:
     text = without_indices(text)
     signs = [sign.strip() for sign in _OPERATOR.findall(text)]
     label, *pieces = (piece.replace("\0", ":") for piece in _OPERATOR.split(text))
-    found = []
+    pairs = []
     for sign, piece in zip(signs, pieces, strict=True):
         value = leading_number(piece)
-        found.append(Assignment(label.strip(), sign, value, piece[len(value) :]))
-        label = found[-1].rest
-    return found
+        pairs.append(Assignment(label.strip(), sign, value, piece[len(value) :]))
+        label = pairs[-1].rest
+    return pairs
 
 
 def leading_number(text: str) -> str:

@@ -28,8 +28,14 @@ def trace_name(label: str) -> TraceName | None:
         return None
     text, words = peeled(label.replace("²", "^2").replace("⁴", "^4"))
     text = re.sub(r"^[<⟨]([^<>⟨⟩]*)[>⟩]$", r"\1", text.strip())
-    text = _UNBRACKETED.sub(lambda own: f"tr(P{'^-1' if own[1] else own[2] or ''})", text)
+    text = _UNBRACKETED.sub(_bracketed, text)
     if not is_quantity(text):
         return None
     spelling = Spelling.of(text, words)
     return TraceName(spelling.role, text, spelling.part == "im")
+
+
+def _bracketed(match: re.Match[str]) -> str:
+    """Rewrite "tr P†" or "tr P^2" as the grammar of polynomials wants it."""
+    dagger, power = match.groups()
+    return "tr(P^-1)" if dagger else f"tr(P{power or ''})"

@@ -82,6 +82,11 @@ class Column(NamedTuple):
     imag: bool = False
 
     @property
+    def sense(self) -> tuple[str, str, bool]:
+        """All but the label."""
+        return self.role, self.holds, self.imag
+
+    @property
     def is_known(self) -> bool:
         """Whether the name has a use."""
         return self.role not in ("unknown", "ignored", "spread", "statistic")
@@ -109,10 +114,10 @@ def column(label: str) -> Column:
     >>> column("Im <tr P^-2> err")[1:], column("µ/T")[1:], column("dn")[1:]
     (('error', 'polyakov:-2', True), ('parameter', 'mu_over_t', False), ('error', 'density', False))
     """
-    found = _named(label) if len(label) <= 200 else Column(label, "unknown")
-    if found.role == "unknown" and (own := trace_name(label)):
-        return Column(label, *own)
-    return found
+    as_word = _named(label) if len(label) <= 200 else Column(label, "unknown")
+    if as_word.role == "unknown" and (as_polynomial := trace_name(label)):
+        return Column(label, *as_polynomial)
+    return as_word
 
 
 def _named(label: str) -> Column:
@@ -185,8 +190,9 @@ def is_reference(name: str, has_errors: bool) -> bool:
 
 def needs_row_names(columns: Iterable[Column]) -> bool:
     """Whether a table leaves open what its values are. A lone z may well be their pull."""
-    values = [c for c in columns if c.role == "value"]
-    return any(not c.holds for c in values) or all(c.label.strip() == "z" for c in values)
+    values = [meaning for meaning in columns if meaning.role == "value"]
+    has_bare_value = any(not value.holds for value in values)
+    return has_bare_value or all(value.label.strip() == "z" for value in values)
 
 
 def column_label(quantity: str) -> str:
@@ -196,14 +202,19 @@ def column_label(quantity: str) -> str:
     ('tr(P)^2', '1*(trP^2)', '1*(im(tr(P)))')
     """
     is_plain = not quantity.lstrip().startswith(("-", "+"))
-    own = column(quantity)
-    if is_reserved(quantity) or (is_plain and own[1:] == ("value", quantity, False)):
+    means_itself = column(quantity).sense == ("value", quantity, False)
+    if is_reserved(quantity) or (is_plain and means_itself):
         return quantity
     return f"1*({quantity})"
 
 
 ColumnNames: TypeAlias = str | Sequence[str] | Mapping[str, str]
 """All names in order, or new names for some of the source's own."""
+
+
+def _old_and_new(pair: str) -> tuple[str, str]:
+    old, _, new = pair.rpartition("=")
+    return old, new
 
 
 def _adds_mean(name: str, label: str) -> bool:
@@ -229,7 +240,7 @@ class Renaming(NamedTuple):
         elif isinstance(given, Iterable):
             names = _NAME.findall(given + ",") if isinstance(given, str) else given
             items = ["_" if name is None else str(name).strip() for name in names]
-            pairs = [(item.rpartition("=")[::2]) for item in items if "=" in item]
+            pairs = [_old_and_new(item) for item in items if "=" in item]
             if not pairs:
                 return cls(tuple(items))
             if len(pairs) != len(items):
@@ -268,26 +279,13 @@ class Renaming(NamedTuple):
         >>> Renaming.parse("chi=condensate").chosen("chi_err")[1:]
         ('error', 'condensate', False)
         """
-        for same in (str.strip, lambda name: name.strip().casefold()):
+        for normalised in str.strip, _caseless:  # a name in the same letter case comes first
             for old, new in self.renamed:
-                if same(label) in (same(old), f"column {old}"):
+                if normalised(label) in (normalised(old), f"column {old}"):
                     return column(new)._replace(label=label)
         for old, new in self.renamed:
-            own, meaning = spellings(old)[0], column(new)
-            for core, role, part in spellings(label):
-                if core != own.core or not core or own.role != "value":
-                    continue
-                if role == "value" and not part and not _adds_mean(old, label):
-                    continue
-                if meaning.role == "value":
-                    imag = part == "im" if part else meaning.imag
-                    return Column(label, role, meaning.holds, imag)
-                if METHODS & set(words_of(label)) - set(words_of(old)):
-                    continue  # dn_MC belongs to n_MC, and stays if n is skipped
-                if meaning.role == "ignored" or (
-                    meaning.role in (*WEIGHTS, "angle") and role == "value"
-                ):
-                    return Column(label, meaning.role, meaning.holds, part == "im")
+            if meaning := _inherited(label, old, column(new)):
+                return meaning
         return None
 
     def one(self, label: str) -> Column:
@@ -296,3 +294,27 @@ class Renaming(NamedTuple):
         if usual.holds == "h" and not self.has_hops:
             usual = Column(label, "unknown")
         return self.chosen(label) or usual
+
+
+def _caseless(name: str) -> str:
+    return name.strip().casefold()
+
+
+def _inherited(label: str, old: str, meaning: Column) -> Column | None:
+    """Return what a label means, if it decorates the name `old`, which has got a new `meaning`."""
+    renamed = spellings(old)[0]
+    if renamed.role != "value" or not renamed.core:
+        return None
+    for core, role, part in spellings(label):
+        is_decorated = role != "value" or part or _adds_mean(old, label)
+        if core != renamed.core or not is_decorated:
+            continue
+        if meaning.role == "value":
+            imag = part == "im" if part else meaning.imag
+            return Column(label, role, meaning.holds, imag)
+        if METHODS & (set(words_of(label)) - set(words_of(old))):
+            continue  # dn_MC belongs to n_MC, and stays if n is skipped
+        has_parts = meaning.role in (*WEIGHTS, "angle")
+        if meaning.role == "ignored" or (has_parts and role == "value"):
+            return Column(label, meaning.role, meaning.holds, part == "im")
+    return None

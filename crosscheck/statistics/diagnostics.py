@@ -20,31 +20,32 @@ _LONG_REPLICA = 12
 """The length, in τ_int, below which a replica says nothing about its own error."""
 
 
-def with_scatter(found: Error, replicas: Sequence[Array]) -> Error:
+def with_scatter(error: Error, replicas: Sequence[Array]) -> Error:
     """Return the error from the scatter between many replicas, if that is clearly the larger.
 
     A few long replicas are cut into blocks, which shows a slow mode beyond the Γ-method's window.
     """
     total = sum(map(len, replicas))
-    if len(replicas) < 8 and total > 20 * _BLOCKS * max(found.tau_int, 1):
-        cuts = [max(1, round(_BLOCKS * len(own) / total)) for own in replicas]
-        replicas = [
-            b for own, n in zip(replicas, cuts, strict=True) for b in np.array_split(own, n)
-        ]
+    if len(replicas) < 8 and total > 20 * _BLOCKS * max(error.tau_int, 1):
+        blocks = []
+        for replica in replicas:
+            blocks += np.array_split(replica, max(1, round(_BLOCKS * len(replica) / total)))
+        replicas = blocks
     count = len(replicas)
-    if count < 8 or not found.error:
-        return found
-    scatter = math.hypot(*(own.sum() for own in replicas)) / total * math.sqrt(count / (count - 1))
-    if special.chdtrc(count - 1, (count - 1) * (scatter / found.error) ** 2) > 0.01:
-        return found
-    return Error(scatter, count - 1, found.tau_int * (scatter / found.error) ** 2)
+    if count < 8 or not error.error:
+        return error
+    sums = [replica.sum() for replica in replicas]
+    scatter = math.hypot(*sums) / total * math.sqrt(count / (count - 1))
+    if special.chdtrc(count - 1, (count - 1) * (scatter / error.error) ** 2) > 0.01:
+        return error
+    return Error(scatter, count - 1, error.tau_int * (scatter / error.error) ** 2)
 
 
 def skewness(replicas: Sequence[Array], tau_int: float) -> float:
     """Return the skewness of the mean, from bins that are about independent."""
     size = max(1, round(4 * (tau_int - 0.5)), sum(map(len, replicas)) // 10**5)
     sums = np.concatenate(
-        [binned(own, min(size, len(own))) * min(size, len(own)) for own in replicas]
+        [binned(replica, min(size, len(replica))) * min(size, len(replica)) for replica in replicas]
     )
     norm = math.sqrt(sums @ sums)
     return float(((sums / norm) ** 2) @ (sums / norm)) if norm else 0.0
@@ -75,6 +76,7 @@ def dominating(deviations: Array, step: float) -> Excursions | None:
     shares = np.add.reduceat(distances[far] ** 2, starts) / (distances @ distances)
     most = min(_SOME_EXCURSIONS, max(_FEW_EXCURSIONS, len(deviations) // _ROWS_PER_EXCURSION))
     largest = np.argsort(-shares)[:most]
+    # Three excursions must make half of the variance, and any more must make nearly all of it.
     wanted = np.where(np.arange(len(largest)) < _FEW_EXCURSIONS, 0.5, 0.95)
     enough = np.flatnonzero(np.cumsum(shares[largest]) > wanted)
     if not len(enough):
@@ -94,13 +96,13 @@ def frozen_from(replica: Array) -> int | None:
     return start if len(replica) - start >= least else None
 
 
-def has_transient(found: Error, replicas: Sequence[Array]) -> bool:
+def has_transient(error: Error, replicas: Sequence[Array]) -> bool:
     """Whether the second halves alone are long enough, and have a far smaller error."""
-    late = [own[len(own) // 2 :] for own in replicas]
+    late = [replica[len(replica) // 2 :] for replica in replicas]
     count = sum(map(len, late))
-    mean = sum(own.sum() for own in late) / count
-    settled = gamma_error([own - mean for own in late])
-    return count > 200 * settled.tau_int and 0 < 3 * settled.error < found.error
+    mean = sum(replica.sum() for replica in late) / count
+    settled = gamma_error([replica - mean for replica in late])
+    return count > 200 * settled.tau_int and 0 < 3 * settled.error < error.error
 
 
 class Contradiction(NamedTuple):
@@ -118,18 +120,19 @@ def contradiction(replicas: Sequence[Array], step: float) -> Contradiction | Non
     """
     if len(replicas) < 2:
         return None
-    lengths = np.array([len(own) for own in replicas])
-    means = np.array([own.mean() for own in replicas])
-    inside = [own - mean for own, mean in zip(replicas, means, strict=True)]
+    lengths = np.array([len(replica) for replica in replicas])
+    means = np.array([replica.mean() for replica in replicas])
+    inside = [replica - mean for replica, mean in zip(replicas, means, strict=True)]
     within = gamma_error(inside)
     tau, usual = max(within.tau_int, 0.5), np.median(lengths)
     if usual <= _LONG_REPLICA * tau or (not within.error and usual < 50):
         return None
-    own_variances = np.array([own @ own for own in inside]) / lengths
+    own_variances = np.array([replica @ replica for replica in inside]) / lengths
     variances = np.maximum(own_variances, lengths @ own_variances / lengths.sum())
     widening = 1.5 / (1 - _LONG_REPLICA * tau / usual) ** 2
     weights = 1 / (widening * 2 * tau * variances / lengths + step**2)
     squares = weights * (means - weights @ means / weights.sum()) ** 2
+    # An analysis of variance: the scatter of the means against that within the replicas.
     count = len(replicas) - 1
     p_value = special.fdtrc(count, min(within.dof, 1e9), squares.sum() / count)
     return Contradiction(float(p_value), int(abs(means - np.median(means)).argmax()))

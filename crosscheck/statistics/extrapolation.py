@@ -3,7 +3,7 @@
 import dataclasses
 import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from qcd1.crosscheck.statistics.datum import Datum
+from qcd1.crosscheck.statistics.datum import ROUNDING, Datum
 from qcd1.model import InputError
 from qcd1.model.exact import shown
 from qcd1.model.options import Option
@@ -74,7 +74,7 @@ def extrapolate(
     data: Sequence[Datum], column: str, order: int, error_scale: float, false_alarm: float
 ) -> Limits:
     """Fit each observable at each point. A fit is poor if `false_alarm` cannot explain its χ²."""
-    groups: dict[Any, list[Datum]] = defaultdict(list)
+    groups: dict[Hashable, list[Datum]] = defaultdict(list)
     for datum in data:
         if datum.step is None:
             raise InputError(
@@ -87,40 +87,43 @@ def extrapolate(
                 f"{Option('columns')}, or add {Option('chain', True)} for a history"
             )
         groups[tuple(sorted(datum.parameters.items())), datum.name].append(datum)
-    found = Limits([], [], [])
-    for (parameters, name), own in groups.items():
-        count = len({datum.step for datum in own})
+    limits = Limits([], [], [])
+    for (parameters, name), group in groups.items():
+        count = len({datum.step for datum in group})
         if count <= order:
             point = ", ".join(f"{key} = {text}" for key, text in parameters)
-            found.too_few.append(
+            limits.too_few.append(
                 f"{name} at {point}: order {order} needs {order + 1} step sizes, not {count}"
             )
             continue
-        datum, fit = _limit(own, column, order, error_scale)
+        datum, fit = _limit(group, column, order, error_scale)
         if fit.p_value * len(groups) < false_alarm:
             datum = dataclasses.replace(datum, misfit=(fit.chi2, fit.dof))
-        found.data.append(datum)
-        found.fits.append(fit)
-    return found
+        limits.data.append(datum)
+        limits.fits.append(fit)
+    return limits
 
 
 def _limit(data: list[Datum], column: str, order: int, error_scale: float) -> tuple[Datum, Fit]:
-    steps, values = np.array([(datum.step, float(datum.value)) for datum in data], dtype=float).T
+    steps = np.array([datum.step for datum in data], dtype=float)
+    values = np.array([float(datum.value) for datum in data])
     rounding = np.array([float(datum.unit) for datum in data]) / math.sqrt(12)
     largest = np.array([float((datum.error or 0) + datum.error_unit / 2) for datum in data])
-    errors = np.hypot(np.hypot(largest * error_scale, rounding), 1e-13 * (abs(values).max() or 1))
+    noise = ROUNDING * (abs(values).max() or 1)
+    errors = np.hypot(np.hypot(largest * error_scale, rounding), noise)
     if not np.isfinite([*values, *errors]).all():
         raise InputError(f"{data[0].place}: {data[0].name} is too large to be extrapolated")
+
+    # Weighted least squares, scaled so that the entries of the design matrix are at most 1.
     scales = steps.max() ** np.arange(order + 1)
-    design = (
-        np.vander(steps, order + 1, increasing=True) / scales * (errors.min() / errors)[:, None]
-    )
-    influence = (
-        np.linalg.pinv(design) * errors.min() / scales[:, None]
-    )  # of each pull on each coefficient
+    weights = errors.min() / errors
+    design = np.vander(steps, order + 1, increasing=True) / scales * weights[:, None]
+    # This says how far one standard error of each value moves each coefficient.
+    influence = np.linalg.pinv(design) * errors.min() / scales[:, None]
     coefficients = influence @ (values / errors)
     residuals = (values - np.polynomial.polynomial.polyval(steps, coefficients)) / errors
-    dof, dofs = len(data) - order - 1, np.array([datum.dof for datum in data])
+    dof = len(data) - order - 1
+    dofs = np.array([datum.dof for datum in data])
     # Each residual is made Gaussian, since its error may rest on few degrees of freedom.
     gaussian = special.ndtri(np.maximum(special.stdtr(dofs, -abs(residuals)), 1e-300))
     chi2 = float(residuals @ residuals) if dof else 0.0

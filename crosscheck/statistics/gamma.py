@@ -29,11 +29,11 @@ class Error(NamedTuple):
 def gamma_error(replicas: Sequence[Array]) -> Error:
     """Return the error of a mean, given each replica's deviations from it."""
     count = sum(map(len, replicas))
-    squares = sum(float(own @ own) for own in replicas)
+    squares = sum(float(replica @ replica) for replica in replicas)
     if not squares:
         return Error(0.0, math.inf, 0.5)
     size = max(1, min(1 + count // _LONGEST, min(map(len, replicas)) // _FEWEST_BINS))
-    bins = [binned(own, size) for own in replicas]
+    bins = [binned(replica, size) for replica in replicas]
     total, gamma = sum(map(len, bins)), _autocovariance(bins)
     if not gamma[0]:
         return Error(0.0, math.inf, 0.5)
@@ -60,9 +60,9 @@ def _autocovariance(replicas: Sequence[Array]) -> Array:
     """Return Γ(t) of eq. (31), up to half the longest replica."""
     lags = max(2, max(map(len, replicas)) // 2)
     sums, pairs = np.zeros(lags), np.zeros(lags)
-    for own in replicas:
-        reach = min(len(own), lags)
-        padded = fft.next_fast_len(len(own) + reach, real=True)
-        sums[:reach] += fft.irfft(abs(fft.rfft(own, padded)) ** 2, padded)[:reach]
-        pairs[:reach] += len(own) - np.arange(reach)
+    for replica in replicas:
+        reach = min(len(replica), lags)
+        padded = fft.next_fast_len(len(replica) + reach, real=True)
+        sums[:reach] += fft.irfft(abs(fft.rfft(replica, padded)) ** 2, padded)[:reach]
+        pairs[:reach] += len(replica) - np.arange(reach)
     return sums / np.maximum(pairs, 1)

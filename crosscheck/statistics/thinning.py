@@ -30,7 +30,7 @@ def thinned(deviations: Array, lengths: list[int], mean: float) -> Trace:
     """Return the trace of mean + deviations."""
     starts = np.unique(np.linspace(0, len(deviations), _POINTS + 1).astype(int))
     starts, ends = starts[:-1], starts[1:]
-    lowest, highest = (own.reduceat(deviations, starts) for own in (np.minimum, np.maximum))
+    lowest, highest = (extreme.reduceat(deviations, starts) for extreme in (np.minimum, np.maximum))
     sample = deviations[:: 1 + len(deviations) // 10**5]
     span = (lowest.min(), highest.max())
     counts, edges = np.histogram(sample, _BARS, span if span[1] - span[0] > 1e-290 else (-1, 1))

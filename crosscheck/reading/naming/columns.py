@@ -49,33 +49,33 @@ _UNUSED = {"spread": "a spread, not the error of the mean", "statistic": "not a 
 
 def name_columns(table: Table, request: Request) -> Meanings:
     """Return the meaning of each column of a table."""
-    m = _first_meanings(table, request)
-    named = {k: m.columns[k].role for k in m.chosen if not table.own_names}
-    _yield_to_chosen(m)
-    for k in range(len(m.columns)):
-        _settle_by_cells(m, k, request)
-    for k in m.find(*CONFIGURATIONS) if m.find("value") else ():
-        m.ignore(k, OWN_OBSERVABLES)
+    meanings = _first_meanings(table, request)
+    named = {k: meanings.columns[k].role for k in meanings.chosen if not table.own_names}
+    _yield_to_chosen(meanings)
+    for k in range(len(meanings.columns)):
+        _settle_by_cells(meanings, k, request)
+    for k in meanings.find(*CONFIGURATIONS) if meanings.find("value") else ():
+        meanings.ignore(k, OWN_OBSERVABLES)
     is_history = request.chain and not table.finished
     if is_history:
-        weight_columns.settle(m)
-        _drop_estimates_columns(m)
+        weight_columns.settle(meanings)
+        _drop_estimates_columns(meanings)
     else:
-        _drop_history_columns(m)
-        errors.settle_sigma(m)
-    if m.find("observable"):
-        _drop_vague_beside_rows(m)
+        _drop_history_columns(meanings)
+        errors.settle_sigma(meanings)
+    if meanings.find("observable"):
+        _drop_vague_beside_rows(meanings)
     else:
-        _attach_parts(m)
+        _attach_parts(meanings)
     if not is_history:
-        errors.attach(m)
-        _yield_to_chosen(m)
-    _doubt_counts(m)
-    _doubt_parameters(m, request)
-    _settle_repeats(m)
-    _explain_the_rest(m, table)
-    _require_use(m, named)
-    return m
+        errors.attach(meanings)
+        _yield_to_chosen(meanings)
+    _doubt_counts(meanings)
+    _doubt_parameters(meanings, request)
+    _settle_repeats(meanings)
+    _explain_the_rest(meanings, table)
+    _require_use(meanings, named)
+    return meanings
 
 
 def _first_meanings(table: Table, request: Request) -> Meanings:
@@ -111,32 +111,44 @@ def _by_position(names: list[str], labels: list[str], contents: list[Content]) -
     if not any(labels[:width]):
         labels = ["" if name in SKIP else name for name in names] + added
     names += added
-    columns = [column(name)._replace(label=own) for name, own in zip(names, labels, strict=True)]
+    columns = [
+        column(name)._replace(label=label) for name, label in zip(names, labels, strict=True)
+    ]
     # A name in the list may be as vague as one in a header, unless it is qcd1's own.
-    own_names = [(*SKIP, *WEIGHTS, c.holds, f"{c.holds}_err", "error") for c in columns]
+    own_names = [
+        (*SKIP, *WEIGHTS, meaning.holds, f"{meaning.holds}_err", "error") for meaning in columns
+    ]
     chosen = {k for k, name in enumerate(names) if name in own_names[k]}
     return Meanings(columns, names, contents, chosen, by_position=True)
 
 
-def _yield_to_chosen(m: Meanings) -> None:
+def _yield_to_chosen(meanings: Meanings) -> None:
     """Set aside a value or an error whose meaning the user has given to another column."""
-    taken = {m.columns[k][1:]: k for k in m.chosen & set(m.find("value", "error"))}
-    for k, c in enumerate(m.columns):
-        if (
-            k not in m.chosen
-            and c[1:] in taken
-            and (c.holds or c.role == "value" or m.find("observable"))
-        ):
-            m.ignore(k, f"{COLUMNS} chooses {m.title(taken[c[1:]])} instead")
+    chosen_results = meanings.chosen & set(meanings.find("value", "error"))
+    taken = {meanings.columns[k].sense: k for k in chosen_results}
+    for k, meaning in enumerate(meanings.columns):
+        if k in meanings.chosen or meaning.sense not in taken:
+            continue
+        # A bare error belongs to the value before it, so there may be several of those.
+        if meaning.holds or meaning.role == "value" or meanings.find("observable"):
+            meanings.ignore(k, f"{COLUMNS} chooses {meanings.title(taken[meaning.sense])} instead")
 
 
-def _require_use(m: Meanings, named: dict[int, str]) -> None:
+def _require_use(meanings: Meanings, named: dict[int, str]) -> None:
     """Refuse to drop a column to which the user gave a role."""
     for k, role in named.items():
-        if role in _NEVER_DROPPED and not m.columns[k].is_known and k not in m.repeats:
-            cause = f"{COLUMNS} names {m.title(k)}, which cannot be used: {m.reasons[k]}"
+        if (
+            role in _NEVER_DROPPED
+            and not meanings.columns[k].is_known
+            and k not in meanings.repeats
+        ):
+            cause = (
+                f"{COLUMNS} names {meanings.title(k)}, which cannot be used: {meanings.reasons[k]}"
+            )
             remedies = [AS_HISTORY] if role in WEIGHTS else []
-            m.refusals.append(RefusalError(cause, remedies, "name it otherwise, or skip it with _"))
+            meanings.refusals.append(
+                RefusalError(cause, remedies, "name it otherwise, or skip it with _")
+            )
 
 
 def _no_header(table: Table, chain: bool) -> str:
@@ -156,198 +168,238 @@ def _no_header(table: Table, chain: bool) -> str:
     )
 
 
-def _settle_by_cells(m: Meanings, k: int, request: Request) -> None:
+def _settle_by_cells(meanings: Meanings, k: int, request: Request) -> None:
     """Settle a name if the cells show what it is."""
-    c, is_vague = m.columns[k], bool(m.core(k))
-    if request.is_step(c.label) or request.is_step(m.names[k]):
-        _settle_step(m, k)
-    elif _marks_quenched_rows(m, k) and not request.chain:
-        m.become(k, QUENCHING)
-    elif c.role == "replica" and m.core(k) == "rep":
-        _settle_rep(m, k)
-    elif is_vague and is_label(c, m.contents[k].texts):
-        missing = "gauge group" if c.holds == "group" else "known model"
-        m.ignore(k, f"a label, since it holds no {missing}")
-    elif c.role == "observable" and not needs_row_names(m.columns):
-        m.ignore(k, "a label")
-    elif is_vague and c.role in ("configuration", "replica"):
-        _settle_counter(m, k)
-    elif not c.is_known and k not in m.chosen and _names_observables(m, k, request):
-        m.become(k, "observable")
-    elif c.label == TITLE:
-        m.ignore(k, "a label")
-    elif c.label == ROW_NAME and c.role == "unknown":
-        _settle_row_names(m, k, request)
+    meaning, is_vague = meanings.columns[k], bool(meanings.core(k))
+    if request.is_step(meaning.label) or request.is_step(meanings.names[k]):
+        _settle_step(meanings, k)
+    elif _marks_quenched_rows(meanings, k) and not request.chain:
+        meanings.become(k, QUENCHING)
+    elif meaning.role == "replica" and meanings.core(k) == "rep":
+        _settle_rep(meanings, k)
+    elif is_vague and is_label(meaning, meanings.contents[k].texts):
+        missing = "gauge group" if meaning.holds == "group" else "known model"
+        meanings.ignore(k, f"a label, since it holds no {missing}")
+    elif meaning.role == "observable" and not needs_row_names(meanings.columns):
+        meanings.ignore(k, "a label")
+    elif is_vague and meaning.role in ("configuration", "replica"):
+        _settle_counter(meanings, k)
+    elif (
+        not meaning.is_known
+        and k not in meanings.chosen
+        and _names_observables(meanings, k, request)
+    ):
+        meanings.become(k, "observable")
+    elif meaning.label == TITLE:
+        meanings.ignore(k, "a label")
+    elif meaning.label == ROW_NAME and meaning.role == "unknown":
+        _settle_row_names(meanings, k, request)
 
 
-def _marks_quenched_rows(m: Meanings, k: int) -> bool:
-    is_skipped = m.columns[k].role == "ignored"
-    return m.names[k] == QUENCHING and PHASE_QUENCHED in m.contents[k].texts and not is_skipped
+def _marks_quenched_rows(meanings: Meanings, k: int) -> bool:
+    is_skipped = meanings.columns[k].role == "ignored"
+    return (
+        meanings.names[k] == QUENCHING
+        and PHASE_QUENCHED in meanings.contents[k].texts
+        and not is_skipped
+    )
 
 
-def _settle_step(m: Meanings, k: int) -> None:
-    role = m.columns[k].role
+def _settle_step(meanings: Meanings, k: int) -> None:
+    role = meanings.columns[k].role
     if role in ("parameter", "value"):
-        raise InputError(f"{EXTRAPOLATE} needs a step size, but {m.title(k)} is a {role}")
-    m.become(k, "step")
+        raise InputError(f"{EXTRAPOLATE} needs a step size, but {meanings.title(k)} is a {role}")
+    meanings.become(k, "step")
 
 
-def _settle_rep(m: Meanings, k: int) -> None:
+def _settle_rep(meanings: Meanings, k: int) -> None:
     """Take "rep" for Re P if it holds no whole numbers, or if Im P is there too."""
-    content = m.contents[k]
-    if content.is_numeric and (m.holds("value", "polyakov", True) or not content.is_whole):
-        m.become(k, "value", "polyakov")
+    content = meanings.contents[k]
+    if content.is_numeric and (meanings.holds("value", "polyakov", True) or not content.is_whole):
+        meanings.become(k, "value", "polyakov")
 
 
-def _settle_counter(m: Meanings, k: int) -> None:
+def _settle_counter(meanings: Meanings, k: int) -> None:
     """Give up a counter that does not count. That of the configurations may be a time."""
-    role, content = m.columns[k].role, m.contents[k]
+    role, content = meanings.columns[k].role, meanings.contents[k]
     counts = content.is_whole or (role == "configuration" and content.runs_one_way)
     if content.is_numeric and not counts:
-        m.leave_unchecked(k, f"its values are no {role} numbers")
+        meanings.leave_unchecked(k, f"its values are no {role} numbers")
 
 
-def _names_observables(m: Meanings, k: int, request: Request) -> bool:
+def _names_observables(meanings: Meanings, k: int, request: Request) -> bool:
     """Whether a column says what the values beside it are, which nothing else does."""
-    if m.find("observable") or not needs_row_names(m.columns):
+    if meanings.find("observable") or not needs_row_names(meanings.columns):
         return False
-    meanings = [request.renaming.one(text) for text in m.contents[k].texts if not is_number(text)]
-    return any(c.holds and c.role in ("value", "reference") for c in meanings)
+    words = [text for text in meanings.contents[k].texts if not is_number(text)]
+    tags = map(request.renaming.one, words)
+    return any(tag.holds and tag.role in ("value", "reference") for tag in tags)
 
 
-def _settle_row_names(m: Meanings, k: int, request: Request) -> None:
+def _settle_row_names(meanings: Meanings, k: int, request: Request) -> None:
     """Settle an index without a name. It labels or counts the rows, or is a lost parameter."""
-    content, text = m.contents[k], "the rows' index has no name, but may be mu/T"
-    is_open = not request.chain and not _stated(m, request) & {*ANY_POTENTIAL, "flavours"}
+    content, text = meanings.contents[k], "the rows' index has no name, but may be mu/T"
+    is_open = not request.chain and not _stated(meanings, request) & {*ANY_POTENTIAL, "flavours"}
     if content.is_numeric and not content.is_whole:
-        m.leave_unchecked(k, "an index without a name")
+        meanings.leave_unchecked(k, "an index without a name")
         if is_open:
             remedies = [
-                Remedy(condition, {"columns": ((m.key(k), name),)})
+                Remedy(condition, {"columns": ((meanings.key(k), name),)})
                 for condition, name in (("If so", "mu/T"), ("If it is no parameter", "_"))
             ]
-            m.refusals.append(RefusalError(text, remedies, f"name it with {COLUMNS}"))
+            meanings.refusals.append(RefusalError(text, remedies, f"name it with {COLUMNS}"))
         return
-    m.ignore(k, "the rows' names")
+    meanings.ignore(k, "the rows' names")
     if is_open and content.is_numeric:
-        m.ambiguities.append(Ambiguity(text, ((m.key(k), "mu/T"),), is_listed=False))
+        meanings.ambiguities.append(Ambiguity(text, ((meanings.key(k), "mu/T"),), is_listed=False))
 
 
-def _drop_estimates_columns(m: Meanings) -> None:
+def _drop_estimates_columns(meanings: Meanings) -> None:
     """Refuse errors in a history, and set aside its reference values."""
-    for k in m.find("error"):
-        if m.names[k].strip().casefold() not in errors.DIFFERENCE_NAMES:
+    for k in meanings.find("error"):
+        if meanings.names[k].strip().casefold() not in errors.DIFFERENCE_NAMES:
             raise RefusalError(
-                f"column {m.title(k)} holds errors, but a history has only measurements",
-                [AS_ESTIMATES, Remedy("If it is a history", {"columns": ((m.key(k), "_"),)})],
+                f"column {meanings.title(k)} holds errors, but a history has only measurements",
+                [
+                    AS_ESTIMATES,
+                    Remedy("If it is a history", {"columns": ((meanings.key(k), "_"),)}),
+                ],
                 f"skip the column with {COLUMNS}",
             )
-        m.leave_unchecked(k)
-    for k in m.find("reference"):
-        m.ignore(k, "a reference value")
+        meanings.leave_unchecked(k)
+    for k in meanings.find("reference"):
+        meanings.ignore(k, "a reference value")
 
 
-def _drop_history_columns(m: Meanings) -> None:
+def _drop_history_columns(meanings: Meanings) -> None:
     """Set aside what only a history has use for."""
-    for k in m.find(*WEIGHTS):
-        m.leave_unchecked(k, "only a history has weights" if k in m.chosen else "")
-    if m.find("angle"):
+    for k in meanings.find(*WEIGHTS):
+        meanings.leave_unchecked(k, "only a history has weights" if k in meanings.chosen else "")
+    if meanings.find("angle"):
         raise RefusalError("the columns hold configurations, not estimates", [AS_HISTORY])
-    for k in m.find("configuration", "replica"):
-        m.ignore(k, f"a {m.columns[k].role} number")
+    for k in meanings.find("configuration", "replica"):
+        meanings.ignore(k, f"a {meanings.columns[k].role} number")
 
 
-def _drop_vague_beside_rows(m: Meanings) -> None:
+def _drop_vague_beside_rows(meanings: Meanings) -> None:
     """Where each row names its observable, a column z is a pull and n is a count."""
-    rows = {column(text).holds for k in m.find("observable") for text in m.contents[k].texts}
-    has_bare_value = any(not m.columns[k].holds for k in m.find("value"))
-    for k in m.find("value"):
-        if m.core(k) in _VAGUE_QUANTITIES and (has_bare_value or m.columns[k].holds not in rows):
-            m.ignore(k, "not a result")
+    rows = {
+        column(text).holds
+        for k in meanings.find("observable")
+        for text in meanings.contents[k].texts
+    }
+    has_bare_value = any(not meanings.columns[k].holds for k in meanings.find("value"))
+    for k in meanings.find("value"):
+        if meanings.core(k) in _VAGUE_QUANTITIES and (
+            has_bare_value or meanings.columns[k].holds not in rows
+        ):
+            meanings.ignore(k, "not a result")
 
 
-def _attach_parts(m: Meanings) -> None:
+def _attach_parts(meanings: Meanings) -> None:
     """Give a bare "im" the value before it."""
-    for k in m.holds("value", "", False):
-        m.leave_unchecked(
+    for k in meanings.holds("value", "", False):
+        meanings.leave_unchecked(
             k, f"the name does not say which observable it belongs to; name it with {COLUMNS}"
         )
-    for k in m.holds("value", "", True):
-        if (before := m.value_before(k)) is None:
-            m.leave_unchecked(k, "an imaginary part that follows no known value")
+    for k in meanings.holds("value", "", True):
+        if (before := meanings.value_before(k)) is None:
+            meanings.leave_unchecked(k, "an imaginary part that follows no known value")
         else:
-            m.become(k, "value", m.columns[before].holds, imag=True)
+            meanings.become(k, "value", meanings.columns[before].holds, imag=True)
 
 
-def _doubt_counts(m: Meanings) -> None:
+def _doubt_counts(meanings: Meanings) -> None:
     """Doubt a short name that has no error, such as N for a count or z for a fugacity."""
-    some_have_errors = any(map(m.has_error, m.find("value")))
-    for k in m.find("value"):
-        c, content, name = m.columns[k], m.contents[k], m.names[k].strip()
-        if m.core(k) not in _VAGUE_QUANTITIES or c.imag or name == c.holds or content.has_errors:
+    some_have_errors = any(map(meanings.has_error, meanings.find("value")))
+    for k in meanings.find("value"):
+        meaning, content, name = (
+            meanings.columns[k],
+            meanings.contents[k],
+            meanings.names[k].strip(),
+        )
+        if (
+            meanings.core(k) not in _VAGUE_QUANTITIES
+            or meaning.imag
+            or name == meaning.holds
+            or content.has_errors
+        ):
             continue
-        has_rival = len(m.holds("value", c.holds, False)) > 1
+        has_rival = len(meanings.holds("value", meaning.holds, False)) > 1
         if has_rival and content.is_whole and content.largest > limits.NC_VALUE:
-            m.ignore(k, "a count")
-        elif not m.has_error(k) and (
+            meanings.ignore(k, "a count")
+        elif not meanings.has_error(k) and (
             content.is_whole or name in ("z", "N") or (name == "p" and some_have_errors)
         ):
-            m.doubt(f"{m.title(k)} was read as {c.holds}, but may be something else", {k: "_"})
+            meanings.doubt(
+                f"{meanings.title(k)} was read as {meaning.holds}, but may be something else",
+                {k: "_"},
+            )
 
 
-def _stated(m: Meanings, request: Request) -> set[str]:
-    return {*request.given, *(m.columns[k].holds for k in m.find("parameter"))}
+def _stated(meanings: Meanings, request: Request) -> set[str]:
+    return {*request.given, *(meanings.columns[k].holds for k in meanings.find("parameter"))}
 
 
-def _doubt_parameters(m: Meanings, request: Request) -> None:
+def _doubt_parameters(meanings: Meanings, request: Request) -> None:
     """Doubt an unknown name that resembles a parameter which no option or column gives."""
-    stated = _stated(m, request)
-    for k in m.find("unknown"):
+    stated = _stated(meanings, request)
+    for k in meanings.find("unknown"):
         for name, (pattern, family) in _LIKE_A_PARAMETER.items():
-            is_open = m.contents[k].is_numeric and not stated & {*family, "flavours", "model"}
-            if is_open and re.search(pattern, m.core(k)):
-                m.doubt(f"{m.title(k)} was left unused, but may be {name}", {k: name})
+            is_open = meanings.contents[k].is_numeric and not stated & {
+                *family,
+                "flavours",
+                "model",
+            }
+            if is_open and re.search(pattern, meanings.core(k)):
+                meanings.doubt(f"{meanings.title(k)} was left unused, but may be {name}", {k: name})
 
 
-def _settle_repeats(m: Meanings) -> None:
+def _settle_repeats(meanings: Meanings) -> None:
     """Refuse two columns with one meaning, unless one may be the real part of the other."""
     first: dict[tuple[str, str, bool], int] = {}
-    for k in m.find("value", "error", "observable", "step", "angle", *WEIGHTS):
-        meaning = m.columns[k][1:]
-        j = first.setdefault(meaning, k)
+    for k in meanings.find("value", "error", "observable", "step", "angle", *WEIGHTS):
+        sense = meanings.columns[k].sense
+        j = first.setdefault(sense, k)
         if j == k:
             continue
-        if m.columns[k].role != "value" or m.contents[j].is_complex == m.contents[k].is_complex:
+        if (
+            meanings.columns[k].role != "value"
+            or meanings.contents[j].is_complex == meanings.contents[k].is_complex
+        ):
             remedies = [
-                Remedy(f"If {m.title(kept)} is meant", {"columns": ((m.key(other), "_"),)})
+                Remedy(
+                    f"If {meanings.title(kept)} is meant",
+                    {"columns": ((meanings.key(other), "_"),)},
+                )
                 for kept, other in ((j, k), (k, j))
             ]
-            cause = f"two columns hold the same, {m.title(j)} and {m.title(k)}"
+            cause = f"two columns hold the same, {meanings.title(j)} and {meanings.title(k)}"
             raise RefusalError(cause, remedies, f"rename one with {COLUMNS}, or skip it with _")
-        whole, real = (j, k) if m.contents[j].is_complex else (k, j)
-        first[meaning] = m.repeats[real] = whole
-        m.ignore(real, f"the real part of {m.title(whole)} again")
+        whole, real = (j, k) if meanings.contents[j].is_complex else (k, j)
+        first[sense] = meanings.repeats[real] = whole
+        meanings.ignore(real, f"the real part of {meanings.title(whole)} again")
 
 
-def _explain_the_rest(m: Meanings, table: Table) -> None:
+def _explain_the_rest(meanings: Meanings, table: Table) -> None:
     """Give a reason to every unused column that has none yet."""
-    for k in m.find("ignored", "unknown", *_UNUSED):
-        c, content = m.columns[k], m.contents[k]
-        if k in m.reasons:
+    for k in meanings.find("ignored", "unknown", *_UNUSED):
+        meaning, content = meanings.columns[k], meanings.contents[k]
+        if k in meanings.reasons:
             continue
-        if c.role == "ignored" and k in m.chosen and not table.own_names:
-            m.ignore(k, f"skipped by {COLUMNS}")
-        elif c.role in _UNUSED:
-            m.reasons[k] = _UNUSED[c.role]
+        if meaning.role == "ignored" and k in meanings.chosen and not table.own_names:
+            meanings.ignore(k, f"skipped by {COLUMNS}")
+        elif meaning.role in _UNUSED:
+            meanings.reasons[k] = _UNUSED[meaning.role]
         elif not content.texts:
-            m.ignore(k, "empty")
+            meanings.ignore(k, "empty")
         elif not content.has_digits:
-            m.ignore(k, "a label")
-        elif c.role == "unknown":
-            m.leave_unchecked(k)
-        elif c.label:
-            m.ignore(k, "not a result")
+            meanings.ignore(k, "a label")
+        elif meaning.role == "unknown":
+            meanings.leave_unchecked(k)
+        elif meaning.label:
+            meanings.ignore(k, "not a result")
         elif content.is_whole:
-            m.ignore(k, "the rows' numbers")
+            meanings.ignore(k, "the rows' numbers")
         else:
-            m.leave_unchecked(k, "it has no name")
+            meanings.leave_unchecked(k, "it has no name")

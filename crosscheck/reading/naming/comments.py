@@ -8,26 +8,32 @@ from qcd1.crosscheck.reading.parameters import Parameters, is_label, merged, par
 from qcd1.crosscheck.reading.vocabulary import Column, Renaming, column
 from qcd1.model import InputError
 
+# LaTeX commands, braces and quotes, which say nothing.
 _MARKUP = re.compile(
     r"\\multicolumn\{[0-9]+\}\{[^{}]*\}|\\begin\{\w+\}(?:\[\w*\])?|\\\\|"
     r"\\(?:math[a-z]{2}|text[a-z]{0,2}|caption|rm|[,;! ])|[$\"{}]|(?<!\w)'|'(?!\w)"
 )
 _FLAVOURS = re.compile(r"(?i)\bflavou?rs\s*[=:]\s*([a-z_]+=.*|-.*)")
+# SU(3), U(N) or SU3, but also groups that qcd1 must refuse.
 _GROUP = re.compile(
     r"(?<![\w/.-])(?:(?i:S?U|SO|SP)\s?\(\s*(?:[0-9]+|N|N_?c)\s*\)|SU_?[0-9]{1,2}(?![\w.]))"
 )
 _COUNTS = ["one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten"]
 _COUNTS += ["eleven", "twelve"]
+# "two flavours", "2+1 flavors" or "3 colours".
 _COUNTED = re.compile(
     rf"(?i)(?<![\w.+/=-])([0-9]+(?:\s*\+\s*[0-9]+)*|{'|'.join(_COUNTS)})[- ](flavou?r|colou?r)s?\b"
     r"(?!\s*[=:]\s*[0-9])"
 )
+# A word that a number follows with no sign between them, as in "nf 2".
 _SPACED = re.compile(r"(?<![^\s,;(])([^\s,;=:(]{2,20})[ \t]+(?=[-+−]?\.?[0-9])")
+# What shows that a value is not yet over: arithmetic, a range, a list or a unit.
 _GOES_ON = re.compile(
     r"(?i)\s*(?:[-+*/^×·±–~<>%(\[]\s*[-+.(]?(?:[0-9]|pi|π|[ijta]\b)"
     r"|[+*/^×·%]|[-–]\s*[^\W\d]\b|\.\.|…|[,;]?\s*[-+]?\.?[0-9]"
     r"|\(?(?:[ijext]|pi|π|to|or|times|through|[mg]ev|fm|imag\w*|\\pi)\b|and\s+[-+.]?[0-9])"
 )
+# What makes a name another one if it stands before it, as in "Im mu" or "2*kappa".
 _QUALIFIER = re.compile(
     r"(?i)(?:[-+*/^|]|\b(?:im|imag\w*|log|ln|exp|sqrt|isospin|baryon\w*|critical|delta|d|max\w*"
     r"|min\w*|pion|valence|strange|inverse)\s*\(?|(?<![\w.])[0-9.]+)\s*$"
@@ -61,28 +67,36 @@ def read_comment(text: str, renaming: Renaming, place: str) -> Statement:
     >>> read_comment("mu/T = 0.5 to 2", Renaming(), "").unreadable
     {'mu_over_t': 'mu/T = 0.5 to 2'}
     """
-    found = Statement()
+    statement = Statement()
     text = _MARKUP.sub("", text[:10_000])
     if listed := _FLAVOURS.search(text):
-        found.parameters = parameters_in(column("flavours"), listed[1], place)
+        statement.parameters = parameters_in(column("flavours"), listed[1], place)
         text = text[: listed.start()]
-    text = _groups(text, found, place)
+    text = _groups(text, statement, place)
     text = _COUNTED.sub(lambda match: _counted(match, text), text)
     text = re.sub(r"(?<=[^\W\d]) ?([/*]) ?(?=[^\W\d])", r"\1", text)
     text = _SPACED.sub(lambda match: _spaced(match, renaming), text)
     pairs = assignments(text)
     labels = [_label(pair.label, renaming) for pair in pairs]
     for k, (pair, (before, meaning)) in enumerate(zip(pairs, labels, strict=True)):
-        rest = labels[k + 1][0] if k + 1 < len(pairs) else pair.rest
-        if k + 1 < len(pairs) and not pair.value and not rest.strip():
-            rest = pair.rest
-        elif k + 1 < len(pairs) and pairs[k + 1].value and not pair.rest.strip():
-            rest = f"..{pairs[k + 1].value}"  # as in 0:2 or 0 -> 2
-        _take(pair._replace(rest=rest), before, meaning, found, place)
-    return found
+        rest = pair.rest
+        if k + 1 < len(pairs):
+            before_next_name, _ = labels[k + 1]
+            rest = _rest(pair, before_next_name, pairs[k + 1])
+        _take(pair._replace(rest=rest), before, meaning, statement, place)
+    return statement
 
 
-def _groups(text: str, found: Statement, place: str) -> str:
+def _rest(pair: Assignment, before_next_name: str, following: Assignment) -> str:
+    """Return the words after a value that belong to it, and not to the following pair."""
+    if not pair.value and not before_next_name.strip():
+        return pair.rest
+    if following.value and not pair.rest.strip():
+        return f"..{following.value}"  # a range, as in 0:2 or 0 -> 2
+    return before_next_name
+
+
+def _groups(text: str, statement: Statement, place: str) -> str:
     """Take in the gauge group, and return the text in which it no longer stands."""
     names = list(dict.fromkeys(re.sub(r"[\s()_]", "", n).upper() for n in _GROUP.findall(text)))
     if not names:
@@ -90,13 +104,13 @@ def _groups(text: str, found: Statement, place: str) -> str:
     numbered = [name for name in names if name[-1].isdigit()]
     colours = re.search(r"\bN\s*=\s*([0-9]+)\b(?![.,][0-9])", text)
     name = (numbered or names)[0]
-    stems = {re.sub(r"[0-9]+|NC?$", "", own) for own in names}
+    stems = {re.sub(r"[0-9]+|NC?$", "", group) for group in names}
     if len(numbered) > 1 or len(stems) > 1 or stems - {"SU", "U"} or "subgroup" in text.lower():
-        found.unreadable["nc"] = text.strip()
+        statement.unreadable["nc"] = text.strip()
     else:
         name = f"{stems.pop()}{colours[1]}" if colours and not numbered else name
-        found.parameters = merged(
-            found.parameters, parameters_in(column("group"), name, place), place
+        statement.parameters = merged(
+            statement.parameters, parameters_in(column("group"), name, place), place
         )
     text = re.sub(r"(?i)(?:gauge[ _])?group\s*[=:]\s*(?=S?[UOP]_?[\s(0-9])", "", text)
     return _GROUP.sub("", text)
@@ -128,10 +142,10 @@ def _label(text: str, renaming: Renaming) -> tuple[str, Column]:
     return text[:start], renaming.one(text[start:].strip())
 
 
-def _take(pair: Assignment, before: str, meaning: Column, found: Statement, place: str) -> None:
+def _take(pair: Assignment, before: str, meaning: Column, statement: Statement, place: str) -> None:
     words = f"{meaning.label} {pair.sign} {pair.value}{pair.rest}".strip(" ,;(")
     if meaning.role not in ("parameter", "bins") or "chains" in meaning.label.lower():
-        _take_other(pair, meaning.label, words, found)
+        _take_other(pair, meaning.label, words, statement)
         return
     value = pair.value if _is_whole(pair) else None
     if meaning.holds in ("group", "model"):
@@ -147,25 +161,25 @@ def _take(pair: Assignment, before: str, meaning: Column, found: Statement, plac
     except InputError:
         stated = None
     if stated is not None:
-        found.parameters = merged(found.parameters, stated, place)
-        found.labels.append(meaning.label)
+        statement.parameters = merged(statement.parameters, stated, place)
+        statement.labels.append(meaning.label)
     elif meaning.role == "parameter":
         name = {"flavours": "nf", "group": "nc"}.get(meaning.holds, meaning.holds)
-        found.unreadable[name] = words
+        statement.unreadable[name] = words
 
 
-def _take_other(pair: Assignment, label: str, words: str, found: Statement) -> None:
+def _take_other(pair: Assignment, label: str, words: str, statement: Statement) -> None:
     """Note a number under a name that is no parameter's, though it may look like one."""
     if not pair.value:
         return
     if _is_whole(pair) and plain_number(pair.value) is not None:
-        found.numbers[label] = pair.value
+        statement.numbers[label] = pair.value
     if _LIKE_A_PARAMETER.fullmatch(label):
-        found.puzzling.append(words)
+        statement.puzzling.append(words)
     if scaled := _SCALED.fullmatch(label):  # as in 2*kappa
         inner = column(scaled[1] or scaled[2])
         if inner.role == "parameter":
-            found.unreadable[inner.holds] = words
+            statement.unreadable[inner.holds] = words
 
 
 def _is_whole(pair: Assignment) -> bool:

@@ -31,9 +31,10 @@ def with_context(tables: list[Table], request: Request) -> list[Table]:
         held = titles[-1][max(titles[-1])]
     if request.ignore_comments:
         titles = [
-            {row: _without_reference(t, renaming) for row, t in own.items()} for own in titles
+            {row: _without_reference(title, renaming) for row, title in by_row.items()}
+            for by_row in titles
         ]
-    return [_titled(table, own, renaming) for table, own in zip(tables, titles, strict=True)]
+    return [_titled(table, by_row, renaming) for table, by_row in zip(tables, titles, strict=True)]
 
 
 def _with_names_above(table: Table, renaming: Renaming) -> Table:
@@ -55,16 +56,18 @@ def _with_names_above(table: Table, renaming: Renaming) -> Table:
 
 def _are_statistics(names: list[Column], columns: list[Column]) -> bool:
     """Whether the rows are one estimate and its statistics, and not several runs."""
-    roles = [c.role for c in names if c.is_statistic and not c.imag]
-    if roles.count("value") > 1 or any(c.role == "error" for c in columns):
+    roles = [meaning.role for meaning in names if meaning.is_statistic and not meaning.imag]
+    if roles.count("value") > 1 or any(meaning.role == "error" for meaning in columns):
         return False
     return bool({"error", "spread", "statistic"} & set(roles)) and not needs_row_names(columns)
 
 
 def _are_mixed(names: list[Column], columns: list[Column]) -> bool:
     """Whether rows of observables have parameters or errors among them."""
-    has_others = any(c.role in ("parameter", "error") for c in names)
-    return has_others and needs_row_names(columns) and any(c.is_observable for c in names)
+    has_others = any(meaning.role in ("parameter", "error") for meaning in names)
+    return (
+        has_others and needs_row_names(columns) and any(meaning.is_observable for meaning in names)
+    )
 
 
 def _turned(table: Table, named: int, renaming: Renaming) -> Table:
@@ -86,7 +89,9 @@ def _turned(table: Table, named: int, renaming: Renaming) -> Table:
                 points[key][label] = table.columns[k][row]
     labels = list(dict.fromkeys(label for point in points.values() for label in point))
     rows = list(first_rows.values())
-    comments = [c._replace(row=int(np.searchsorted(rows, c.row))) for c in table.comments]
+    comments = [
+        comment._replace(row=int(np.searchsorted(rows, comment.row))) for comment in table.comments
+    ]
     columns = [objects([point.get(label) for point in points.values()]) for label in labels]
     return dataclasses.replace(
         table, labels=labels, columns=columns, rows=table.rows[rows], comments=comments
@@ -123,7 +128,7 @@ def _titles(table: Table, held: str, renaming: Renaming) -> dict[int, str]:
     for row, texts in sorted(by_row.items()):
         pieces = [piece for text in texts for piece in re.split(r"[,;]|\s\(", text[:200])]
         words = [_AROUND_TITLE.sub("", piece).strip() for piece in pieces]
-        meanings = [c for c in map(renaming.one, words) if _is_title(c)]
+        meanings = [meaning for meaning in map(renaming.one, words) if _is_title(meaning)]
         if meanings:
             titles[row] = _title_of(meanings)
         elif prose := [text for text in texts if "=" not in text and text.strip()]:
@@ -137,10 +142,10 @@ def _is_title(meaning: Column) -> bool:
 
 def _title_of(meanings: list[Column]) -> str:
     """Return the one name that some titles give, with a word for a reference if any is one."""
-    names = list(dict.fromkeys(c.label for c in meanings if c.holds))
+    names = list(dict.fromkeys(meaning.label for meaning in meanings if meaning.holds))
     if len(names) > 1:
         return ", ".join(names)
-    is_reference = any(c.role == "reference" and not c.holds for c in meanings)
+    is_reference = any(meaning.role == "reference" and not meaning.holds for meaning in meanings)
     return " ".join([_REFERENCE, *names] if is_reference else names)
 
 
@@ -153,7 +158,9 @@ def _is_reference_group(key: str, table: Table, renaming: Renaming) -> bool:
     if not mentions_reference(key) or renaming.chosen(key):
         return False
     has_column = any(renaming.one(label).role == "error" for label in table.labels)
-    return is_reference(key, has_column or any(content_of(c).has_errors for c in table.columns))
+    return is_reference(
+        key, has_column or any(content_of(cells).has_errors for cells in table.columns)
+    )
 
 
 def _titled(table: Table, titles: dict[int, str], renaming: Renaming) -> Table:
@@ -163,12 +170,18 @@ def _titled(table: Table, titles: dict[int, str], renaming: Renaming) -> Table:
     if keys := [key for key in table.keys if renaming.one(key).is_observable]:
         titles = {row: title or keys[-1] for row, title in titles.items()}
     if any(_is_reference_group(key, table, renaming) for key in table.keys):
-        named = [c.holds for c in map(renaming.one, table.keys) if c.role == "reference"]
-        titles = {row: f"{_REFERENCE} {t or ''.join(named[-1:])}" for row, t in titles.items()}
+        named = [
+            meaning.holds
+            for meaning in map(renaming.one, table.keys)
+            if meaning.role == "reference"
+        ]
+        titles = {
+            row: f"{_REFERENCE} {title or ''.join(named[-1:])}" for row, title in titles.items()
+        }
     meanings = list(map(renaming.one, renaming.positional or table.labels))
     meanings += map(renaming.one, renaming.numbered.values())
-    are_open = needs_row_names(c for c in meanings if not c.imag)
-    names_them = are_open and any(renaming.one(t).is_observable for t in titles.values())
+    are_open = needs_row_names(meaning for meaning in meanings if not meaning.imag)
+    names_them = are_open and any(renaming.one(title).is_observable for title in titles.values())
     if not (names_them or any(map(mentions_reference, titles.values()))):
         return table
     cells: Array = np.empty(len(table.rows), dtype=object)

@@ -62,11 +62,13 @@ class Meanings:
 
     def find(self, *roles: str) -> list[int]:
         """Return the columns that have one of some roles."""
-        return [k for k, c in enumerate(self.columns) if c.role in roles]
+        return [k for k, column in enumerate(self.columns) if column.role in roles]
 
     def holds(self, role: str, quantity: str, imag: bool) -> list[int]:
         """Return the columns with exactly one meaning."""
-        return [k for k, c in enumerate(self.columns) if c[1:] == (role, quantity, imag)]
+        return [
+            k for k, column in enumerate(self.columns) if column.sense == (role, quantity, imag)
+        ]
 
     def core(self, k: int) -> str:
         """Return a name without its decoration, or "" if the user has settled it."""
@@ -79,18 +81,22 @@ class Meanings:
     def value_before(self, k: int) -> int | None:
         """Return the value that a column follows, with only its statistics between them."""
         between = ("error", *BESIDE_RESULTS)
-        earlier = next((j for j in reversed(range(k)) if self.columns[j].role not in between), None)
-        return earlier if earlier is not None and self.columns[earlier].role == "value" else None
+        for j in reversed(range(k)):
+            if self.columns[j].role == "value":
+                return j
+            if self.columns[j].role not in between:
+                break
+        return None
 
     def has_error(self, k: int) -> bool:
         """Whether a value has an error: in its cells, by name, or in a bare column after it."""
-        own = self.columns[k]
+        value = self.columns[k]
         following = [self.columns[j] for j in self.find("error") if self.value_before(j) == k]
         return bool(
             self.contents[k].has_errors
-            or any(c[1:3] == ("error", "") for c in following)
-            or self.holds("error", own.holds, False)
-            or self.holds("error", own.holds, own.imag)
+            or any(not error.holds for error in following)
+            or self.holds("error", value.holds, False)
+            or self.holds("error", value.holds, value.imag)
         )
 
     def become(self, k: int, role: str, holds: str = "", imag: bool = False) -> None:
@@ -111,7 +117,7 @@ class Meanings:
 
     def key(self, k: int) -> str:
         """Return what names a column in --columns: its label if that serves, else its number."""
-        labels = [c.label for c in self.columns]
+        labels = [column.label for column in self.columns]
         is_usable = labels[k] and labels.count(labels[k]) == 1 and "," not in labels[k]
         return labels[k] if is_usable and not self.by_position else str(k + 1)
 
@@ -125,8 +131,8 @@ class Meanings:
         describes = any(_OF_A_SAMPLE.search(folded(self.names[k])) for k in self.find("statistic"))
         of_quantities = [k for k in self.find("statistic") if self.columns[k].holds]
         for k in sorted([*self.find("unknown", "spread"), *of_quantities]):
-            c, content = self.columns[k], self.contents[k]
-            is_spread = c.role == "statistic" or (describes and c.role == "spread")
+            column, content = self.columns[k], self.contents[k]
+            is_spread = column.role == "statistic" or (describes and column.role == "spread")
             may_be_error = not is_spread and self.reasons[k] != DIFFERENCE
             numbers, title = tuple(content.numbers), f"column {self.title(k)}"
             yield Leftover(
@@ -175,18 +181,18 @@ class Meanings:
 
     def uses(self) -> Iterator[ColumnUse]:
         """Yield each column's meaning in words."""
-        for k, c in enumerate(self.columns):
-            if c.label == TITLE and not c.is_known:
+        for k, column in enumerate(self.columns):
+            if column.label == TITLE and not column.is_known:
                 continue
-            name = c.holds or _ROLES_IN_WORDS.get(c.role, "the row's observable")
-            name = f"theta{name}" if c.role == "angle" else name
-            name = f"Im {name}" if c.imag else name
-            if not c.is_known:
+            name = column.holds or _ROLES_IN_WORDS.get(column.role, "the row's observable")
+            name = f"theta{name}" if column.role == "angle" else name
+            name = f"Im {name}" if column.imag else name
+            if not column.is_known:
                 name = f"unused, {self.reasons[k]}"
-            elif c.role == "reference":
+            elif column.role == "reference":
                 name = f"reference value of {name}"
-            elif c.role == "error":
+            elif column.role == "error":
                 name = f"error of {name}"
-            elif c.role == "value" and self.contents[k].has_errors:
+            elif column.role == "value" and self.contents[k].has_errors:
                 name = f"{name} with its error"
-            yield ColumnUse(k + 1, c.label, c.role, name)
+            yield ColumnUse(k + 1, column.label, column.role, name)

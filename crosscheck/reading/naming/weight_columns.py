@@ -1,5 +1,6 @@
 """Which columns of a history make up its weight. docs/validate.md gives the rule."""
 
+import itertools
 import re
 from collections.abc import Mapping
 from typing import NamedTuple
@@ -33,91 +34,110 @@ def sounds_like_weight(label: str) -> bool:
 
 
 def sounds_like_step_size(label: str) -> bool:
-    """Whether a word in a name is that of a step size."""
-    return any(re.fullmatch(STEP_SIZE, word) for word in words_of(label))
+    """Whether a word in a name is that of a step size. But H is an energy."""
+    words = [word for word in words_of(label) if word != "h" or label.strip() == "h"]
+    return any(re.fullmatch(STEP_SIZE, word) for word in words)
 
 
 class _Form(NamedTuple):
     """Some columns that give a weight together."""
 
     columns: list[int]
-    rank: tuple[bool, bool, int]
-    """The least is taken."""
+    may_be_measured: bool
+    is_vague: bool
+    role_index: int
+
+    @property
+    def rank(self) -> tuple[bool, bool, int]:
+        """The form with the least rank is taken."""
+        return self.may_be_measured, self.is_vague, self.role_index
 
 
-def settle(m: Meanings) -> None:
+def settle(meanings: Meanings) -> None:
     """Keep the weights that the user chose, or else the one whose name is the least vague."""
-    _find_logp(m)
-    forms = sorted(_forms(m), key=lambda form: form.rank)
-    chosen = [k for form in forms if m.chosen & set(form.columns) for k in form.columns]
-    kept = _with_factor(m, chosen, forms) if chosen else forms[0].columns if forms else []
-    if not chosen and {m.columns[k].role for k in kept} in ({"logp"}, {"logq"}):
-        kept = []
-    weight = _sample(m, kept) if kept else None
+    _find_logp(meanings)
+    forms = sorted(_forms(meanings), key=lambda form: form.rank)
+    chosen = [k for form in forms if meanings.chosen & set(form.columns) for k in form.columns]
+    kept: list[int] = []
+    if chosen:
+        kept = _with_factor(meanings, chosen, forms)
+    elif forms:
+        roles = {meanings.columns[k].role for k in forms[0].columns}
+        if roles not in ({"logp"}, {"logq"}):  # half of p/q is no weight
+            kept = forms[0].columns
+    weight = _sample(meanings, kept) if kept else None
     for form in forms:
         if not set(form.columns) <= set(kept):
-            is_implied = _follows(_sample(m, form.columns), weight)
+            is_implied = _follows(_sample(meanings, form.columns), weight)
             for k in form.columns:
-                _set_aside(m, k, is_implied)
-    for k in m.find("unknown", "statistic"):
-        is_implied = _follows(np.array(m.contents[k].numbers), weight)
-        if sounds_like_weight(m.names[k]) or (is_implied and sounds_like_step_size(m.names[k])):
-            _set_aside(m, k, is_implied)
+                _set_aside(meanings, k, is_implied)
+    for k in meanings.find("unknown", "statistic"):
+        is_implied = _follows(np.array(meanings.contents[k].numbers), weight)
+        if sounds_like_weight(meanings.names[k]) or (
+            is_implied and sounds_like_step_size(meanings.names[k])
+        ):
+            _set_aside(meanings, k, is_implied)
     if not chosen:
-        _doubt_vague(m, kept)
+        _doubt_vague(meanings, kept)
 
 
-def _find_logp(m: Meanings) -> None:
+def _find_logp(meanings: Meanings) -> None:
     """Take log_prob for log p if there is a log q. Alone, it is any sampler's own record."""
-    if m.find("logq") and not m.find("logp"):
-        for k in [k for k in m.find("unknown", "statistic") if _LIKE_LOGP.fullmatch(m.names[k])][
-            :1
-        ]:
-            m.become(k, "logp")
+    if meanings.find("logq") and not meanings.find("logp"):
+        for k in meanings.find("unknown", "statistic"):
+            if _LIKE_LOGP.fullmatch(meanings.names[k]):
+                meanings.become(k, "logp")
+                return
 
 
-def _with_factor(m: Meanings, chosen: list[int], forms: list[_Form]) -> list[int]:
+def _with_factor(meanings: Meanings, chosen: list[int], forms: list[_Form]) -> list[int]:
     """Return the chosen columns, with a plainly named weight of another kind that they lack."""
-    roles, weight = {m.columns[k].role for k in chosen}, _sample(m, chosen)
-    for columns, (_, is_vague, _) in forms:
-        is_other = not is_vague and m.columns[columns[0]].role not in roles
-        if is_other and not _follows(_sample(m, columns), weight):
-            is_whole = _follows(weight, _sample(m, columns))
+    roles, weight = {meanings.columns[k].role for k in chosen}, _sample(meanings, chosen)
+    for columns, _, is_vague, _ in forms:
+        is_other = not is_vague and meanings.columns[columns[0]].role not in roles
+        if is_other and not _follows(_sample(meanings, columns), weight):
+            is_whole = _follows(weight, _sample(meanings, columns))
             return chosen if is_whole else chosen + columns
     return chosen
 
 
-def _set_aside(m: Meanings, k: int, is_implied: bool) -> None:
+def _set_aside(meanings: Meanings, k: int, is_implied: bool) -> None:
     if is_implied:
-        m.ignore(k, "it follows from the weight")
+        meanings.ignore(k, "it follows from the weight")
     else:
-        m.leave_unchecked(k)
+        meanings.leave_unchecked(k)
 
 
-def _forms(m: Meanings) -> list[_Form]:
+def _forms(meanings: Meanings) -> list[_Form]:
     """Return the weights. An imaginary part joins the real one of its name, or else of its role."""
     forms: dict[tuple[str, str], list[int]] = {}
-    for k in sorted(m.find(*WEIGHTS), key=lambda k: m.columns[k].imag):
-        role = m.columns[k].role
-        key = ("logp", "") if role in ("logp", "logq") else (role, spellings(m.names[k])[-1].core)
-        if m.columns[k].imag and key not in forms:
+    for k in sorted(meanings.find(*WEIGHTS), key=lambda k: meanings.columns[k].imag):
+        role = meanings.columns[k].role
+        key = (
+            ("logp", "")
+            if role in ("logp", "logq")
+            else (role, spellings(meanings.names[k])[-1].core)
+        )
+        if meanings.columns[k].imag and key not in forms:
             key = next((other for other in forms if other[0] == key[0]), key)
         forms.setdefault(key, []).append(k)
     return [
-        _Form(own, (core in MEASURED_TOO, core in VAGUE_WEIGHTS, WEIGHTS.index(role)))
-        for (role, core), own in forms.items()
+        _Form(columns, core in MEASURED_TOO, core in VAGUE_WEIGHTS, WEIGHTS.index(role))
+        for (role, core), columns in forms.items()
     ]
 
 
-def _sample(m: Meanings, columns: list[int]) -> Array:
+def _sample(meanings: Meanings, columns: list[int]) -> Array:
     """Return the weight that some columns give in the sampled rows, up to a constant."""
-    if len({len(m.contents[k].numbers) for k in columns}) > 1:
+    if len({len(meanings.contents[k].numbers) for k in columns}) > 1:
         return np.array([])
     parts: dict[str, Array] = {}
     for k in columns:
-        c = m.columns[k]
-        numbers = np.array(m.contents[k].numbers, dtype=complex) * (1j if c.imag else 1)
-        parts[c.role] = parts.get(c.role, 0) + numbers
+        meaning = meanings.columns[k]
+        numbers = np.array(meanings.contents[k].numbers, dtype=complex) * (
+            1j if meaning.imag else 1
+        )
+        parts[meaning.role] = parts.get(meaning.role, 0) + numbers
     return np.asarray(combined(parts)[0], dtype=complex)
 
 
@@ -145,36 +165,39 @@ def _follows(other: Array, weight: Array | None) -> bool:
         phase = np.exp(1j * np.angle(weight))
         functions = [weight, phase, abs(weight), weight.real, weight.imag, phase.real, phase.imag]
         readings = [other, np.exp(other - other.real.max()), np.exp(1j * other)]
-        return any(
-            np.allclose(a / abs(a).max(), b / abs(b).max(), 0, _SAME)
-            for a in functions
-            for b in readings
-            if not np.allclose(a / abs(a).max(), 1, 0, 10 * _SAME)  # which anything small fits
-        )
+        functions = [function / abs(function).max() for function in functions]
+        readings = [reading / abs(reading).max() for reading in readings]
+        # The exponential of any small numbers would fit a function that is nearly constant.
+        varying = [one for one in functions if not np.allclose(one, 1, rtol=0, atol=10 * _SAME)]
+        pairs = itertools.product(varying, readings)
+        return any(np.allclose(one, reading, rtol=0, atol=_SAME) for one, reading in pairs)
 
 
-def _doubt_vague(m: Meanings, kept: list[int]) -> None:
-    is_accepted = any("accept" in name.lower() for name in m.names)
-    if is_accepted and any(m.columns[k].role == "logq" for k in kept):
+def _doubt_vague(meanings: Meanings, kept: list[int]) -> None:
+    is_accepted = any("accept" in name.lower() for name in meanings.names)
+    if is_accepted and any(meanings.columns[k].role == "logq" for k in kept):
         text = "logp and logq were read as a weight, but an accept step may have used them"
-        m.doubt(text, dict.fromkeys(kept, "_"))
+        meanings.doubt(text, dict.fromkeys(kept, "_"))
     for k in kept:
-        core, content = m.core(k), m.contents[k]
-        if core not in VAGUE_WEIGHTS or m.columns[k].imag:
+        core, content = meanings.core(k), meanings.contents[k]
+        if core not in VAGUE_WEIGHTS or meanings.columns[k].imag:
             continue
         if core == "phase" and len(kept) == 1 and not content.is_complex:
-            _refuse_an_angle(m, k)
+            _refuse_an_angle(meanings, k)
         other = "a measured quantity" if core in MEASURED_TOO else "something else"
-        m.doubt(
-            f"{m.title(k)} was read as the weight, but may be {other}", dict.fromkeys(kept, "_")
+        meanings.doubt(
+            f"{meanings.title(k)} was read as the weight, but may be {other}",
+            dict.fromkeys(kept, "_"),
         )
 
 
-def _refuse_an_angle(m: Meanings, k: int) -> None:
-    if m.contents[k].largest > _LARGEST_COSINE:
+def _refuse_an_angle(meanings: Meanings, k: int) -> None:
+    if meanings.contents[k].largest > _LARGEST_COSINE:
         readings = {"its angle": "log_weight_im", "the weight itself": "weight", "neither": "_"}
         remedies = [
-            Remedy(f"If it is {what}", {"columns": ((m.key(k), name),)})
+            Remedy(f"If it is {what}", {"columns": ((meanings.key(k), name),)})
             for what, name in readings.items()
         ]
-        m.refusals.append(RefusalError(f"{m.title(k)} may be the angle of a weight", remedies))
+        meanings.refusals.append(
+            RefusalError(f"{meanings.title(k)} may be the angle of a weight", remedies)
+        )
