@@ -14,8 +14,8 @@ from qcd1.model.weights.factors import MIRROR, Weight
 from qcd1.presenting.progress import tracked
 from qcd1.symbolic.evaluation.certified import approximants, couplings
 from qcd1.symbolic.evaluation.certified.approximants import Approximant
-from qcd1.symbolic.evaluation.certified.arithmetic import Ball, precision, rounded
-from qcd1.symbolic.evaluation.certified.weight_integrals import BallWeight, blur
+from qcd1.symbolic.evaluation.certified.arithmetic import Ball, blur, precision, rounded
+from qcd1.symbolic.evaluation.certified.weight_integrals import BallWeight
 from qcd1.symbolic.evaluation.quenched import fourier
 from qcd1.symbolic.evaluation.quenched.modulus import Change, Modulus
 from qcd1.symbolic.integrals.toeplitz import Laurent

@@ -64,6 +64,12 @@ def complex_ball(number: Complex) -> Ball:
     return acb(ball(number.real), ball(number.imag)) if number.imag else ball(number.real)
 
 
+def blur(radius: Ball, like: Ball) -> Ball:
+    """Return a ball around 0, which is complex if another one is."""
+    interval = arb(0, radius.upper())
+    return acb(interval, interval) if type(like) is acb else interval
+
+
 def whole_power(x: Ball, n: int) -> Ball:
     """Return x^n. flint's own power of a real ball is NaN if the ball is centred on 0."""
     return (acb(x) ** n).real if type(x) is arb and x.contains(0) else x**n

@@ -2,29 +2,27 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator
 from functools import cached_property, lru_cache, reduce
 from typing import Any, TypeAlias
 
-from flint import acb, acb_series, arb, arb_series, ctx
+from flint import arb, ctx
 
 from qcd1.model.flavours import Mass
 from qcd1.model.traces.polynomials import TracePolynomial
 from qcd1.model.weights.factors import Move, Quark, Weight
 from qcd1.presenting.progress import tracked
 from qcd1.symbolic.evaluation.certified import couplings
-from qcd1.symbolic.evaluation.certified.arithmetic import Ball, complex_ball, series_of_length
+from qcd1.symbolic.evaluation.certified.arithmetic import Ball, blur, complex_ball
 from qcd1.symbolic.evaluation.certified.couplings import UNIT, Trinomial, product
-from qcd1.symbolic.evaluation.certified.determinants import Minors, ball_sectors
+from qcd1.symbolic.evaluation.certified.determinants import Minors
 from qcd1.symbolic.evaluation.certified.gauge import gauged, row_exponents
+from qcd1.symbolic.evaluation.certified.jets import Jet, gauge_change, jet_product, jet_sectors
 from qcd1.symbolic.integrals.shifted_rows import characters, require_affordable
 from qcd1.symbolic.integrals.toeplitz import Laurent, Rows, quark_number, raised
 
 Parts: TypeAlias = dict[int, Ball]
 """An integral's parts by quark number, which is N times the baryon number for Z."""
-
-Jet: TypeAlias = Sequence[Laurent]
-"""The first terms of f's power series in a small change of the couplings."""
 
 
 def integrals(
@@ -42,33 +40,6 @@ def integrals(
         mirrored = {-nc * b: part for b, part in term.items()} if is_even else {}
         found.append(mirrored | {nc * b: part for b, part in term.items()})
     return found
-
-
-def jet_sectors(jet: Jet, nc: int, baryons: range) -> list[dict[int, Ball]]:
-    """Return the terms of the power series of some sectors."""
-    if len(jet) == 1:
-        return [ball_sectors(jet[0], nc, baryons)]
-    low, high = min(f.low for f in jet), max(f.high for f in jet)
-    is_complex = any(type(c) is acb for f in jet for c in f.coefficients)
-    series = acb_series if is_complex else arb_series
-    with series_of_length(len(jet)):
-        f = Laurent(low, [series([own[j] for own in jet]) for j in range(low, high + 1)])
-        found = {b: series([0]) + part for b, part in ball_sectors(f, nc, baryons).items()}
-    return [{b: part[k] for b, part in found.items()} for k in range(len(jet))]
-
-
-def blur(radius: Ball, like: Ball) -> Ball:
-    """Return a ball around 0, which is complex if another one is."""
-    interval = arb(0, radius.upper())
-    return acb(interval, interval) if type(like) is acb else interval
-
-
-def jet_product(first: Jet, second: Jet) -> Jet:
-    """Return the product of two series."""
-    return [
-        reduce(Laurent.__add__, (product(first[j], second[k - j]) for j in range(k + 1)))
-        for k in range(len(first))
-    ]
 
 
 class BallWeight:
@@ -212,19 +183,6 @@ class BallWeight:
 
         found: tuple[Minors, Laurent, int, Ball] = self._once(("gauged", shift), compute)
         return found
-
-
-def gauge_change(up: Ball, down: Ball, order: int) -> Jet:
-    """Return the series of exp[up (e^t − 1) x + down (e^{−t} − 1)/x] in t."""
-    found = [UNIT]
-    for n in range(1, order + 1):
-        slopes = [Laurent(-1, [(-1) ** k * down, 0, up]) for k in range(1, n + 1)]
-        terms = [
-            product(slope, found[n - 1 - k]).scaled(1 / (n * arb.fac_ui(k)))
-            for k, slope in enumerate(slopes)
-        ]
-        found.append(reduce(Laurent.__add__, terms))
-    return found
 
 
 @lru_cache(maxsize=8)

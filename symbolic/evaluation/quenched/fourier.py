@@ -9,10 +9,10 @@ from flint import arb, ctx
 
 from qcd1.symbolic.evaluation.certified import approximants
 from qcd1.symbolic.evaluation.certified.approximants import Approximant
-from qcd1.symbolic.evaluation.certified.arithmetic import Ball
+from qcd1.symbolic.evaluation.certified.arithmetic import Ball, blur
 from qcd1.symbolic.evaluation.certified.couplings import UNIT, conjugate
 from qcd1.symbolic.evaluation.certified.determinants import Minors
-from qcd1.symbolic.evaluation.certified.weight_integrals import Jet, blur, jet_sectors
+from qcd1.symbolic.evaluation.certified.jets import Jet, jet_sectors
 from qcd1.symbolic.evaluation.quenched.modulus import Modulus, OddPower
 from qcd1.symbolic.integrals.toeplitz import Laurent, Rows, raised
 

@@ -27,7 +27,7 @@ from qcd1.symbolic.evaluation.certified.couplings import (
     mirrored,
     product,
 )
-from qcd1.symbolic.evaluation.certified.weight_integrals import Jet, gauge_change, jet_product
+from qcd1.symbolic.evaluation.certified.jets import Jet, gauge_change, jet_product
 from qcd1.symbolic.integrals.toeplitz import Laurent
 
 _ZERO = Laurent(0, [arb(0)])

@@ -11,9 +11,9 @@ from collections.abc import Callable
 from flint import acb, acb_mat, arb, ctx
 
 from qcd1.model import PrecisionError
-from qcd1.symbolic.evaluation.certified.arithmetic import Ball, whole_power
+from qcd1.symbolic.evaluation.certified.arithmetic import Ball, blur, whole_power
 from qcd1.symbolic.evaluation.certified.couplings import product
-from qcd1.symbolic.evaluation.certified.weight_integrals import Jet, blur
+from qcd1.symbolic.evaluation.certified.jets import Jet
 from qcd1.symbolic.evaluation.quenched.fourier import Fourier
 from qcd1.symbolic.evaluation.quenched.modulus import Modulus
 from qcd1.symbolic.integrals.toeplitz import Laurent
