@@ -6,28 +6,18 @@ from dataclasses import dataclass, replace
 from decimal import Decimal
 from typing import Any
 
-from flint import acb
-
 from qcd1.model import InputError, Model, PrecisionError, limits
 from qcd1.model.exact import whole_number
 from qcd1.model.flavours import Mass
 from qcd1.model.quantities import Quantity, parse_quantities
 from qcd1.presenting.display import finite_or_none
-from qcd1.symbolic.evaluation.certified.arithmetic import (
-    Ball,
-    bits_for,
-    precision,
-    rounded,
-    rounded_as_far_as_known,
-)
+from qcd1.symbolic.evaluation.certified import rounding
+from qcd1.symbolic.evaluation.certified.arithmetic import TIE_BITS, Ball, bits_for, precision
 from qcd1.symbolic.evaluation.certified.enclosures import Enclosures, require_value
 from qcd1.symbolic.evaluation.certified.operators import NumberLike
 from qcd1.symbolic.printing.decimals import formatted, is_tie, shown_digits
 
 DEFAULT_DIGITS = 15
-
-_TIE_BITS = 2000
-"""A ball this much narrower than the last digit, and still on a rounding boundary, is a tie."""
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -212,91 +202,81 @@ def values(
     wanted = [quantity.quenched(phase_quenched) for quantity in parse_quantities(names)]
     for quantity in wanted:
         require_value(quantity, model)
-    found: dict[str, Value] = {}
-    spare = 64 + 8 * model.weight.degree.bit_length() + 2 * model.nc**2
-    while pending := [quantity for quantity in wanted if quantity.name not in found]:
-        with precision(bits_for(digits) + spare):
-            enclosures = Enclosures(model, digits)
-            for quantity in pending:
-                is_last = spare > 2 * _TIE_BITS and spare > _last_bits(quantity, model)
-                known = _decided(quantity, enclosures, digits, is_last)
-                if known is not None:
-                    found[quantity.name] = replace(known, phase_quenched=quantity.is_quenched)
-        spare *= 4
-    return {name: found[Quantity.parse(name).quenched(phase_quenched).name] for name in names}
-
-
-def _decided(
-    quantity: Quantity, enclosures: Enclosures, digits: int, is_last: bool
-) -> Value | None:
-    """Return a value if this precision settles it, or if no higher one will be tried."""
-    name, model = quantity.name, enclosures.model
-    if enclosures.divides_by_z(quantity) and (
-        enclosures.z.is_zero() or (is_last and enclosures.z.contains(0))
-    ):
-        raise InputError(f"Z vanishes at {model}, so {name} has no meaning")
-    x = enclosures.of(quantity)
-    parts = [x.real, x.imag] if type(x) is acb else [x]
-    is_clear = all(part.is_zero() or not part.contains(0) for part in parts)
-    if name in enclosures.exhausted and (is_clear or is_last):
-        is_estimated = name in enclosures.estimated
-        error = float(abs(x - x.mid()).upper()) if is_estimated else None
-        return value_from_ball(name, model, x, digits, error)
-    texts = [rounded(part, digits) for part in parts]
-    if None in texts and is_last:
-        texts = [text or _undecided(part, digits) for text, part in zip(texts, parts, strict=True)]
-        if None in texts:
-            raise PrecisionError(f"{name} cannot be rounded at {model}: it lies in {x.str(3)}")
-        if all(Decimal(str(text)).is_zero() for text in texts):
-            digits = 0
-    if None in texts:
-        return None
-    imag = texts[1] if len(texts) == 2 else None
-    return Value(name, model, str(texts[0]), digits, imag=imag)
-
-
-def _last_bits(quantity: Quantity, model: Model) -> float:
-    """Return more bits than determinants, large exponents and tiny parameters should cost."""
-    weight = model.weight
-    numbers = list(weight.gauge)
-    exponent = 0.0
-    for quark, count in weight.quarks:
-        numbers += [quark.a.number if isinstance(quark.a, Mass) else quark.a, *quark[1:]]
-        sizes = [abs(size) for size in quark.log_sizes(model.nt) if math.isfinite(size)]
-        is_plain = isinstance(quark.a, Mass) and quark.a.is_real and quark.is_real
-        exponent += sum(sizes) + (0 if is_plain else count)  # other factors may cancel
-    finest = max(min(part.denominator.bit_length(), 10**4) for x in numbers for part in x)
-    exponent += 2 * model.nc * weight.gauge.size
-    winding = abs(quantity.index) if quantity.kind == "polyakov" and weight.has_gauge else 0
-    return 2 * _TIE_BITS + 40 * model.nc**2 + 4 * (model.nc * exponent + winding) + 6 * finest
+    by_own_name = _sharpened(wanted, model, digits)
+    return {name: by_own_name[Quantity.parse(name).quenched(phase_quenched).name] for name in names}
 
 
 def value_from_ball(
     name: str, model: Model, x: Ball, digits: int, error: float | None = None
 ) -> Value:
     """Return as many of `digits` digits as the ball determines, in each of its parts."""
-    parts = [x.real, x.imag] if type(x) is acb else [x]
-    zeros = [
-        _undecided(part, digits) if part.contains(0) and part.rad() else None for part in parts
-    ]
-    known = [
-        rounded_as_far_as_known(p, digits) for p, zero in zip(parts, zeros, strict=True) if not zero
-    ]
-    for length in range(min((own[1] if own else 0 for own in known), default=0), 0, -1):
-        texts = [zero or rounded(part, length) for part, zero in zip(parts, zeros, strict=True)]
-        if None not in texts:
-            imag = texts[1] if len(texts) == 2 else None
-            return Value(name, model, str(texts[0]), length, error, imag)
-    raise PrecisionError(f"no digit of {name} is certain at {model}: it lies in {x.str(3)}")
+    decimals = rounding.to_known_digits(x, digits)
+    if decimals is None:
+        raise PrecisionError(f"no digit of {name} is certain at {model}: it lies in {x.str(3)}")
+    return Value(name, model, decimals.real, decimals.digits, error, decimals.imag)
 
 
-def _undecided(x: Ball, digits: int) -> str | None:
-    """Round a ball that no precision has kept clear of zero, or of a rounding boundary."""
-    if x.contains(0):  # "0e-5000" is zero to that decimal place
-        place = (2 * abs(x).upper()).log_base(10).upper().ceil().unique_fmpz()
-        return f"0e{place}" if place is not None and place < -300 else None
-    if x.rel_accuracy_bits() > bits_for(digits) + _TIE_BITS:
-        # A tie such as 0.15 to one digit: both neighbours are right, so take the one further out.
-        x = x.upper() if x > 0 else x.lower()
-        return rounded((x + x / 2 ** (bits_for(digits) + 32)).mid(), digits)
-    return None
+def _sharpened(quantities: list[Quantity], model: Model, digits: int) -> dict[str, Value]:
+    """Raise the precision until the ball of each quantity decides its digits."""
+    decided: dict[str, Value] = {}
+    z_pq_estimate = None
+    spare_bits = 64 + 8 * model.weight.degree.bit_length() + 2 * model.nc**2
+    while pending := [quantity for quantity in quantities if quantity.name not in decided]:
+        with precision(bits_for(digits) + spare_bits):
+            enclosures = Enclosures(model, digits, z_pq_estimate)
+            for quantity in pending:
+                is_last = _is_ample(spare_bits, quantity, model)
+                result = _decide(quantity, enclosures, digits, is_last)
+                if result is not None:
+                    decided[quantity.name] = replace(result, phase_quenched=quantity.is_quenched)
+        z_pq_estimate = enclosures.z_pq_estimate
+        spare_bits *= 4
+    return decided
+
+
+def _decide(quantity: Quantity, enclosures: Enclosures, digits: int, is_last: bool) -> Value | None:
+    """Return a value if this precision settles it, or if no higher one will be tried."""
+    name, model = quantity.name, enclosures.model
+    if enclosures.divides_by_z(quantity):
+        z = enclosures.z
+        if z.is_zero() or (is_last and z.contains(0)):
+            raise InputError(f"Z vanishes at {model}, so {name} has no meaning")
+
+    enclosure = enclosures.of(quantity)
+    x = enclosure.ball
+    if enclosure.is_exhausted and (is_last or rounding.has_definite_signs(x)):
+        error = float(abs(x - x.mid()).upper()) if enclosure.is_estimated else None
+        return value_from_ball(name, model, x, digits, error)
+
+    decimals = rounding.to_digits(x, digits)
+    if decimals is None and is_last:
+        decimals = rounding.to_digits_at_last(x, digits)
+        if decimals is None:
+            raise PrecisionError(f"{name} cannot be rounded at {model}: it lies in {x.str(3)}")
+    if decimals is None:
+        return None
+    return Value(name, model, decimals.real, decimals.digits, imag=decimals.imag)
+
+
+def _is_ample(spare_bits: int, quantity: Quantity, model: Model) -> bool:
+    """Whether these are more bits than determinants, large exponents and tiny parameters cost."""
+    if spare_bits <= 2 * TIE_BITS:
+        return False
+    weight = model.weight
+    couplings = list(weight.gauge)
+    exponent = 2 * model.nc * weight.gauge.size  # about the log of what can cancel in one colour
+    for quark, count in weight.quarks:
+        a = quark.a.number if isinstance(quark.a, Mass) else quark.a
+        couplings += [a, quark.mu, quark.up, quark.down]
+        exponent += sum(abs(size) for size in quark.log_sizes(model.nt) if math.isfinite(size))
+        has_positive_terms = isinstance(quark.a, Mass) and quark.a.is_real and quark.is_real
+        if not has_positive_terms:
+            exponent += count
+    # Under a gauge term, ⟨tr P^k⟩ is tiny for large k.
+    winding = abs(quantity.index) if quantity.kind == "polyakov" and weight.has_gauge else 0
+    longest_denominator = max(part.denominator.bit_length() for x in couplings for part in x)
+
+    for_determinants = 40 * model.nc**2
+    for_exponents = 4 * (model.nc * exponent + winding)
+    for_tiny_parameters = 6 * min(longest_denominator, 10**4)
+    return spare_bits > 2 * TIE_BITS + for_determinants + for_exponents + for_tiny_parameters

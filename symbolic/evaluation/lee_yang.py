@@ -10,7 +10,7 @@ from qcd1.model import InputError, Model, PrecisionError, limits
 from qcd1.model.exact import Number, whole_number
 from qcd1.presenting.display import Table, Tabular, json_header
 from qcd1.symbolic.evaluation.certified.arithmetic import Ball, bits_for, precision
-from qcd1.symbolic.evaluation.certified.enclosures import Enclosures
+from qcd1.symbolic.evaluation.certified.back_end import BallBackEnd
 from qcd1.symbolic.evaluation.certified.roots import clusters, first_guesses, refined
 
 _APART = 30
@@ -105,9 +105,9 @@ def zeros(model: Model, digits: Number = 15) -> Zeros:
         raise InputError("the zeros are found in mu, so leave out the chemical potential")
     for spare in (2**k for k in range(7, 16)):
         with precision(bits_for(places) + spare + 4 * model.nc * model.nf):
-            enclosures = Enclosures(model)
-            parts = enclosures.weight.plain
-            coefficients = [acb(parts[q] * (q * enclosures.mu).exp()) for q in sorted(parts)]
+            back_end = BallBackEnd(model)
+            parts = back_end.reduced.z_parts
+            coefficients = [acb(parts[q] * (q * back_end.mu).exp()) for q in sorted(parts)]
             bits = bits_for(places + _APART)
             guesses = refined(coefficients, first_guesses(coefficients), bits + 32)
             found = clusters(coefficients, guesses)

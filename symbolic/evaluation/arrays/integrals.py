@@ -133,6 +133,11 @@ class Integrals:
         return self.character(tuple(range(self._nc)))
 
     @property
+    def unscaled_z(self) -> Discs:
+        """The integral of the weight at t = 0, in its true size."""
+        return self.z.terms[0] * self.scale
+
+    @property
     def gauge_scale(self) -> Series:
         """The part of the `scale` that comes from the gauge term, and can depend on t."""
         each = self._bessel.constant_term if self._bessel else self._one

@@ -6,7 +6,7 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from fractions import Fraction
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 from flint import acb, arb, ctx, fmpq
 
@@ -16,6 +16,9 @@ from qcd1.model.flavours import Mass
 Ball: TypeAlias = Any
 """A flint `arb` or `acb`: a midpoint and a radius that together enclose a number."""
 
+TIE_BITS = 2000
+"""A ball this much narrower than the last digit, and still on a rounding boundary, is a tie."""
+
 _PRECISION_LOCK = threading.RLock()
 if hasattr(os, "register_at_fork"):  # a child must not inherit the lock from another thread
     os.register_at_fork(
@@ -23,6 +26,16 @@ if hasattr(os, "register_at_fork"):  # a child must not inherit the lock from an
         after_in_parent=_PRECISION_LOCK.release,
         after_in_child=_PRECISION_LOCK.release,
     )
+
+
+class Enclosure(NamedTuple):
+    """A ball around a result, and what sets its width."""
+
+    ball: Ball
+    is_exhausted: bool = False
+    """Whether a limit on work sets the width, so that no higher precision would sharpen it."""
+    is_estimated: bool = False
+    """Whether the radius is an error estimate of quadrature, and not a proven bound."""
 
 
 @contextmanager

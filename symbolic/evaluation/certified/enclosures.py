@@ -1,41 +1,36 @@
 """Balls that enclose the quantities of one model, at the current working precision."""
 
-import dataclasses
 from functools import cached_property
 
-from flint import acb, arb, ctx
+from flint import acb, arb
 
 from qcd1.model import InputError, Model
-from qcd1.model.exact import ZERO
-from qcd1.model.flavours import Mass
 from qcd1.model.options import call_of
 from qcd1.model.quantities import Quantity
-from qcd1.model.traces.polynomials import TracePolynomial, loop
-from qcd1.model.weights.factors import Quark
-from qcd1.symbolic.evaluation.certified.arithmetic import Ball, complex_ball
-from qcd1.symbolic.evaluation.certified.symmetry import vanishing_parts
+from qcd1.symbolic.evaluation import observables
+from qcd1.symbolic.evaluation.certified import symmetry
+from qcd1.symbolic.evaluation.certified.arithmetic import Ball, Enclosure
+from qcd1.symbolic.evaluation.certified.back_end import BallBackEnd
 from qcd1.symbolic.evaluation.certified.tails import phase_integral
-from qcd1.symbolic.evaluation.certified.weight_integrals import Parts, shared_weight
-from qcd1.symbolic.evaluation.quenched import means
+from qcd1.symbolic.evaluation.quenched import means as quenched_means
 from qcd1.symbolic.evaluation.quenched.integrals import partition_function
 from qcd1.symbolic.evaluation.quenched.modulus import Change, Modulus
 from qcd1.symbolic.evaluation.quenched.quadrature import MOST_DIGITS
-from qcd1.symbolic.integrals.toeplitz import last_cumulant, log_derivative
 
-_NO_MEANS = ("Z", "canonical_Z", "Z_pq", "phase_pq")
+_NOT_DIVIDED_BY_Z = ("Z", "canonical_Z", "Z_pq", "phase_pq")
 
 
 def require_value(quantity: Quantity, model: Model) -> None:
     """Raise `InputError` at once if `Enclosures` cannot give this quantity."""
-    name, kind = quantity.name, quantity.kind
+    name = quantity.name
     if quantity.entry.needs == "link":
         raise InputError(f"{name} depends on P and has no value; use {call_of('formula', name)}")
     if quantity.entry.by_quadrature:
         raise InputError(f"{name} is known by quadrature only; use {call_of('value', name)}")
     quantity.require_meaning(model)
-    if kind == "phase_full" and not model.is_positive:
+    if quantity.kind == "phase_full" and not model.is_positive:
         model.require_plain(name)
-    if kind == "canonical_Z" and model.weight.has_gauge:
+    if quantity.kind == "canonical_Z" and model.weight.has_gauge:
         raise InputError(
             f"{name} is not supported with beta, since the baryon number is then not conserved"
         )
@@ -44,145 +39,95 @@ def require_value(quantity: Quantity, model: Model) -> None:
 class Enclosures:
     """Evaluates quantities as balls, and shares the work between them.
 
-    A μ that is common to all quarks gives f_j the factor z^j, and so a part with quark number q
-    the factor z^q. Without a gauge term the determinants are therefore taken without the mean μ.
-
-    `exhausted` collects the names of the quantities that a higher precision would not sharpen, and
-    `estimated` those whose ball rests on an error estimate, for which `digits` are sought.
+    Where quadrature is needed, it aims at `digits` digits. It is slow, and gains nothing from a
+    higher precision. So if Z_pq came from it, `z_pq_estimate` holds the result, which the caller
+    can hand to the enclosures of the next precision.
     """
 
-    def __init__(self, model: Model, digits: int = 15) -> None:
-        self.model, self.digits, self.flavours = model, digits, model.weight.flavours
-        self.exhausted: set[str] = set()
-        self.estimated: set[str] = set()
-        self._removed = ZERO if model.weight.has_gauge else model.weight.mean_mu
-        self.mu = complex_ball(self._removed)
-        quarks = tuple((self._reduced(quark), count) for quark, count in model.weight.quarks)
-        self.weight = shared_weight(dataclasses.replace(model.weight, quarks=quarks), ctx.prec)
+    def __init__(self, model: Model, digits: int, z_pq_estimate: Enclosure | None = None) -> None:
+        self.model = model
+        self.digits = digits
+        self.z_pq_estimate = z_pq_estimate
+        self._back_end = BallBackEnd(model)
 
-    def _reduced(self, quark: Quark) -> Quark:
-        return quark._replace(mu=quark.mu - self._removed)
-
-    def of(self, quantity: Quantity) -> Ball:
-        """Return a ball around the quantity, where a part that a symmetry forbids is 0."""
-        if self._is_quenched(quantity):
-            x, is_estimated = means.enclose(quantity, self.model, self.digits)
-            if is_estimated:
-                self.estimated.add(quantity.name)
-                self.exhausted.add(quantity.name)
-            return x
-        is_lost = self.divides_by_z(quantity) and self.z.contains(0)
-        x = acb("nan", "nan") if is_lost else self._enclose(quantity)
-        is_complex = self.model.is_complex or quantity.is_complex
-        parts = {"real": x.real, "imag": x.imag if is_complex else arb(0)}
-        if x.is_finite() and any(
-            part.contains(0) and not part.is_zero() for part in parts.values()
-        ):
-            parts |= dict.fromkeys(
-                vanishing_parts(quantity, self.model, self.weight.weight), arb(0)
-            )
-        return acb(*parts.values()) if is_complex else parts["real"]
-
-    def _is_quenched(self, quantity: Quantity) -> bool:
-        return quantity.is_quenched and not means.is_unchanged(quantity, self.model)
+    @property
+    def z(self) -> Ball:
+        """The partition function."""
+        return self._back_end.z
 
     def divides_by_z(self, quantity: Quantity) -> bool:
         """Whether a quantity has no meaning where Z vanishes."""
-        return quantity.kind not in _NO_MEANS and not self._is_quenched(quantity)
+        return quantity.kind not in _NOT_DIVIDED_BY_Z and not self._needs_modulus(quantity)
 
-    def _enclose(self, quantity: Quantity) -> Ball:
-        model = self.model
-        if quantity.is_polynomial:
-            return self._mean(quantity.polynomial(model.nc, model.group))
+    def of(self, quantity: Quantity) -> Enclosure:
+        """Return a ball around the quantity, where a part that a symmetry forbids is 0."""
+        if self._needs_modulus(quantity):
+            return quenched_means.enclose(quantity, self.model, self.digits)
+        if self.divides_by_z(quantity) and self.z.contains(0):
+            enclosure = Enclosure(acb("nan", "nan"))
+        else:
+            enclosure = self._enclose(quantity)
+        return enclosure._replace(ball=self._with_exact_zeros(enclosure.ball, quantity))
+
+    def _needs_modulus(self, quantity: Quantity) -> bool:
+        return quantity.is_quenched and not quenched_means.is_unchanged(quantity, self.model)
+
+    def _enclose(self, quantity: Quantity) -> Enclosure:
         match quantity.kind:
             case "Z":
-                return self.z
+                return Enclosure(self.z)
             case "canonical_Z":
-                return self.weight.plain.get(model.nc * quantity.index, arb(0))
+                return Enclosure(self._back_end.canonical_z(quantity.index))
             case "Z_pq":
-                return self.z_pq
+                return self._z_pq
             case "phase_pq":
-                return self.z / self.z_pq  # eq. (E.1)
+                return self._quenched_phase()
             case "phase_full":
-                return arb(1) if model.is_positive else self._by_tails(2, "phase_full") / self.z
-            case "density" if quantity.flavour and len(model.weight.quarks) > 1:
-                series = self.weight.by_own_mu(self._reduced(model.quark(quantity.flavour)))
-                return self._log_derivative(series, False)
-            case "density":
-                return self._cumulant(1)
-            case "cumulant":
-                return self._cumulant(quantity.index)
-            case "condensate" if model.chiral:  # A is even in the mass
-                return arb(0)
-            case "condensate" if quantity.flavour and model.quark(quantity.flavour).a == Mass():
-                return arb(0)
-            case "condensate" if quantity.flavour:
-                series = self.weight.by_own_mass(self._reduced(model.quark(quantity.flavour)))
-                return self._log_derivative(series, False) / model.nt
-            case "condensate":  # eq. (3.15)
-                return self._by_mass(1)
-            case "chiral_susceptibility":
-                return self._by_mass(2)
-            case "polyakov_susceptibility":
-                return self._mean(loop(1) * loop(-1)) - self._mean(loop(1)) * self._mean(loop(-1))
-        raise AssertionError(quantity)
+                return self._full_phase()
+        return Enclosure(observables.evaluate(quantity, self.model, self._back_end))
+
+    def _with_exact_zeros(self, x: Ball, quantity: Quantity) -> Ball:
+        """Return a ball with 0 for each part that a symmetry forbids, and real if the result is."""
+        is_complex = self.model.is_complex or quantity.is_complex
+        parts = [x.real, x.imag] if is_complex else [x.real]
+        vanishing = symmetry.Part.NEITHER
+        # The search for symmetries takes time, and only a part that may be 0 needs it.
+        if x.is_finite() and any(part.contains(0) and not part.is_zero() for part in parts):
+            reduced_weight = self._back_end.reduced.weight
+            vanishing = symmetry.vanishing_parts(quantity, self.model, reduced_weight)
+        return symmetry.without_parts(x, vanishing, is_complex)
 
     @cached_property
-    def z(self) -> Ball:
-        """The partition function."""
-        total = self._fugacity_sum(self.weight.plain, self.weight.is_even)
-        return self.weight.snapped(total) if self._removed.is_zero else total
-
-    @cached_property
-    def z_pq(self) -> Ball:
-        """The phase-quenched partition function."""
+    def _z_pq(self) -> Enclosure:
         if self.model.is_positive:
-            return self.z.real
+            return Enclosure(self.z.real)
+        if self.z_pq_estimate is not None:
+            return self.z_pq_estimate
         modulus = Modulus(self.model.weight, Change())
         if self.model.is_plain and modulus.odd_powers:
-            return self._by_tails(0, "Z_pq", "phase_pq")
-        value, is_estimated = partition_function(modulus, self.digits)
-        if is_estimated:
-            self.estimated |= {"Z_pq", "phase_pq"}
-            self.exhausted.add("Z_pq")
-            bits = 4 * min(self.digits, MOST_DIGITS) + 8
-            if all(
-                x.contains(0) or x.rel_accuracy_bits() > bits for x in (self.z.real, self.z.imag)
-            ):
-                self.exhausted.add("phase_pq")
-        return value
+            return phase_integral(self.model, turns=0)
+        z_pq = partition_function(modulus, self.digits)
+        if z_pq.is_estimated:
+            self.z_pq_estimate = z_pq
+        return z_pq
 
-    def _by_tails(self, turns: int, *names: str) -> Ball:
-        integral, exhausted = phase_integral(self.model, turns)
-        self.exhausted.update(names if exhausted else ())
-        return integral
+    def _quenched_phase(self) -> Enclosure:
+        """Return Z/Z_pq (eq. E.1)."""
+        z_pq = self._z_pq
+        phase = z_pq._replace(ball=self.z / z_pq.ball)
+        if not z_pq.is_estimated:
+            return phase
+        # A higher precision still helps, until Z is sharper than the estimate of Z_pq can be.
+        enough_bits = 4 * min(self.digits, MOST_DIGITS) + 8
+        is_z_sharp = all(
+            part.contains(0) or part.rel_accuracy_bits() > enough_bits
+            for part in (self.z.real, self.z.imag)
+        )
+        return phase._replace(is_exhausted=is_z_sharp)
 
-    def _fugacity_sum(self, parts: Parts, is_even: bool, order: int = 0) -> Ball:
-        """Return ∂^order/∂(μ/T)^order of Σ_q parts[q] e^{qμ/T}."""
-        if not is_even:
-            return sum((q**order * part * (q * self.mu).exp() for q, part in parts.items()), arb(0))
-        total = parts[0] if order == 0 else arb(0)
-        for q, part in parts.items():
-            if q > 0:
-                angle = q * self.mu
-                total += 2 * q**order * part * (angle.sinh() if order % 2 else angle.cosh())
-        return total
-
-    def _mean(self, polynomial: TracePolynomial) -> Ball:
-        return self._fugacity_sum(self.weight.traces(polynomial), False) / self.z
-
-    def _cumulant(self, order: int) -> Ball:
-        if self.model.weight.has_gauge:
-            return self._log_derivative(self.weight.by_common_mu(order), False) / self.flavours
-        parts, is_even = self.weight.plain, self.weight.is_even
-        moments = [self._fugacity_sum(parts, is_even, k) / self.z for k in range(1, order + 1)]
-        return last_cumulant(moments) / self.flavours
-
-    def _by_mass(self, order: int) -> Ball:
-        series = self.weight.by_common_mass(order)
-        return self._log_derivative(series, self.weight.is_even) / (self.flavours * self.model.nt)
-
-    def _log_derivative(self, series: list[Parts], is_even: bool) -> Ball:
-        """Return the highest derivative of log Z that the terms of Z's series give."""
-        terms = [self._fugacity_sum(parts, is_even) for parts in series[1:]]
-        return log_derivative([self.z, *terms])
+    def _full_phase(self) -> Enclosure:
+        """Return ⟨e^{iN_f θ}⟩. The weight has that phase already, so the integrand has it twice."""
+        if self.model.is_positive:
+            return Enclosure(arb(1))
+        numerator = phase_integral(self.model, turns=2)
+        return numerator._replace(ball=numerator.ball / self.z)

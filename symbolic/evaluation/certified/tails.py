@@ -14,6 +14,7 @@ from flint import arb, arb_poly, ctx
 from qcd1.model import Model
 from qcd1.symbolic.evaluation.certified.arithmetic import (
     Ball,
+    Enclosure,
     ball,
     bits_for,
     critical_potential,
@@ -34,13 +35,6 @@ class _Factor(NamedTuple):
     gap: Ball
     alpha: Fraction
     beta: Fraction
-
-
-class Enclosure(NamedTuple):
-    """A ball, and whether the limit on work, not the precision, sets its width."""
-
-    ball: Ball
-    exhausted: bool
 
 
 def phase_integral(model: Model, turns: int) -> Enclosure:

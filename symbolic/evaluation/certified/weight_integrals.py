@@ -60,12 +60,12 @@ class BallWeight:
         return self._known[key]
 
     @cached_property
-    def plain(self) -> Parts:
+    def z_parts(self) -> Parts:
         """The parts of Z."""
         (parts,) = integrals([self.quarks], self.betas, self.nc, self.group, self.is_even)
-        return {q: self.snapped(part) for q, part in parts.items()}
+        return {q: self.snapped_to_zero(part) for q, part in parts.items()}
 
-    def snapped(self, x: Ball, further_bits: float = 0) -> Ball:
+    def snapped_to_zero(self, x: Ball, further_bits: float = 0) -> Ball:
         """Return 0 for a ball that holds no other fraction with a determinant's denominator."""
         if not x.contains(0):
             return x
@@ -128,7 +128,7 @@ class BallWeight:
         )
         return found
 
-    def traces(self, polynomial: TracePolynomial) -> Parts:
+    def trace_parts(self, polynomial: TracePolynomial) -> Parts:
         """Return the parts of Z times the mean of a polynomial."""
         found: Parts = self._once(polynomial, lambda: self._traces(polynomial))
         return found
@@ -151,7 +151,7 @@ class BallWeight:
             coefficient = complex_ball(c) * a**power
             for q, part in self._character(rows, polynomial.degree):
                 found[q] += coefficient * part
-        return {q: self.snapped(part, bits) for q, part in found.items()}
+        return {q: self.snapped_to_zero(part, bits) for q, part in found.items()}
 
     def _character(self, rows: Rows, shift: int) -> Iterator[tuple[int, Ball]]:
         """Yield a character's integral in parts. With a gauge term, the least are only bounded."""

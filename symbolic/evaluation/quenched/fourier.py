@@ -1,9 +1,11 @@
 """The integrals of a modulus from its Fourier coefficients, and those from binomial series."""
 
 import math
+from collections.abc import Callable
 from fractions import Fraction
 from functools import cached_property, reduce
 from itertools import combinations
+from typing import TypeAlias
 
 from flint import arb, ctx
 
@@ -32,7 +34,7 @@ class Fourier:
         self.reach = reach if modulus.has_sectors else 0
 
     @cached_property
-    def terms(self) -> list[Ball]:
+    def z_series(self) -> list[Ball]:
         """The terms of the series of Z_pq in t."""
         if self.modulus.is_pair:
             totals = [_pair_integral(f, 1) for f in self.jet]
@@ -60,6 +62,10 @@ class Fourier:
     @cached_property
     def _minors(self) -> Minors:
         return Minors(self.jet[0], self.modulus.nc)
+
+
+Measure: TypeAlias = Callable[[Fourier], Ball]
+"""A function of the integrals, such as an observable."""
 
 
 def _pair_integral(f: Laurent, dimension: int) -> Ball:

@@ -72,6 +72,7 @@ class Modulus:
 
     def __init__(self, weight: Weight, change: Change, as_pair: bool = True) -> None:
         self.weight, self.order = weight, change.order
+        self.change = change
         self.odd_powers: list[OddPower] = []
         self.betas = _real_betas(weight)
         varied = Counter(dict(weight.quarks) if change.of else {})
