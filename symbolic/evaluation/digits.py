@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from decimal import Decimal
-from typing import Any
+from typing import Any, TypeAlias
 
 from qcd1.model import InputError, Model, PrecisionError, limits
 from qcd1.model.exact import whole_number
@@ -18,6 +18,9 @@ from qcd1.symbolic.evaluation.certified.operators import NumberLike
 from qcd1.symbolic.printing.decimals import formatted, is_tie, shown_digits
 
 DEFAULT_DIGITS = 15
+
+_RawFloat: TypeAlias = tuple[int, int, int, int]
+"""mpmath's form of a real number: sign, mantissa, exponent and length of the mantissa."""
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -72,29 +75,31 @@ class Value(NumberLike):
         """The number as an `mpmath.mpf` or `mpc` with all digits, whatever mpmath's precision."""
         import mpmath
 
-        return (
-            mpmath.mp.make_mpf(self._mpf_) if self.imag is None else mpmath.mp.make_mpc(self._mpc_)
-        )
+        if self.imag is None:
+            return mpmath.mp.make_mpf(self._mpf_)
+        return mpmath.mp.make_mpc(self._mpc_)
 
     @property
-    def _mpf_(self) -> Any:
+    def _mpf_(self) -> _RawFloat:
         if self.imag is not None:
             raise AttributeError("a complex value has no _mpf_")
         return self._binary(self.text)
 
     @property
-    def _mpc_(self) -> Any:
+    def _mpc_(self) -> tuple[_RawFloat, _RawFloat]:
         if self.imag is None:
             raise AttributeError("a real value has no _mpc_")
         return self._binary(self.text), self._binary(self.imag)
 
-    def _binary(self, text: str) -> Any:
+    def _binary(self, text: str) -> _RawFloat:
         from mpmath import libmp
 
         sign, digits, exponent = Decimal(text).as_tuple()
-        mantissa, bits = int(Decimal((sign, digits, 0))), bits_for(self.digits) + 16
+        mantissa = libmp.from_int(int(Decimal((sign, digits, 0))))
+        bits = bits_for(self.digits) + 16
         scale = libmp.mpf_pow_int(libmp.ften, int(exponent), bits + 16)
-        return libmp.mpf_mul(libmp.from_int(mantissa), scale, bits, libmp.round_nearest)
+        number: _RawFloat = libmp.mpf_mul(mantissa, scale, bits, libmp.round_nearest)
+        return number
 
     def as_dict(self) -> dict[str, Any]:
         """Return the entry of `qcd1 value --json`."""
@@ -113,20 +118,25 @@ class Value(NumberLike):
 
     def __format__(self, spec: str) -> str:
         """Format like a float. Digits that it lacks are computed, and never padded with zeros."""
-        own, parts = self, [self.text, self.imag or "0"]
+        parts = [self.text, self.imag or "0"]
         shown = max(shown_digits(part, spec) for part in parts)
-        if self.error is None and (shown > self.digits or any(is_tie(p, spec) for p in parts)):
+        source = self
+        can_be_sharpened = self.error is None and self.digits > 0
+        # Only further digits can tell which way a decimal that ends in 5 rounds.
+        if can_be_sharpened and (shown > self.digits or any(is_tie(part, spec) for part in parts)):
             more = min(max(shown, self.digits) + 20, limits.DIGITS)
-            if self.digits:
-                own = value(self.quantity, self.model, more, phase_quenched=self.phase_quenched)
-        if shown > own.digits:
-            raise InputError(f"{self.quantity} is known to {own.digits} digits here, not {shown}")
-        return formatted(own.text, own.imag, spec)
+            source = value(self.quantity, self.model, more, phase_quenched=self.phase_quenched)
+        if shown > source.digits:
+            raise InputError(
+                f"{self.quantity} is known to {source.digits} digits here, not {shown}"
+            )
+        return formatted(source.text, source.imag, spec)
 
     def __str__(self) -> str:
         if self.imag is None:
             return self.text
-        return f"{self.text} {'-' if self.imag.startswith('-') else '+'} {self.imag.lstrip('-')} i"
+        sign = "-" if self.imag.startswith("-") else "+"
+        return f"{self.text} {sign} {self.imag.lstrip('-')} i"
 
     def __repr__(self) -> str:
         theory = "; phase-quenched" if self.phase_quenched else ""

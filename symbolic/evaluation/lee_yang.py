@@ -4,14 +4,14 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
 
-from flint import acb, arb
+from flint import acb, arb, fmpz
 
 from qcd1.model import InputError, Model, PrecisionError, limits
 from qcd1.model.exact import Number, whole_number
 from qcd1.presenting.display import Table, Tabular, json_header
 from qcd1.symbolic.evaluation.certified.arithmetic import Ball, bits_for, precision
 from qcd1.symbolic.evaluation.certified.back_end import BallBackEnd
-from qcd1.symbolic.evaluation.certified.roots import clusters, first_guesses, refined
+from qcd1.symbolic.evaluation.certified.roots import Cluster, clusters, first_guesses, refined
 
 _APART = 30
 """Zeros that agree in this many more digits than are printed count as one multiple zero."""
@@ -57,11 +57,11 @@ class Zeros(Tabular):
         return {
             **json_header("zeros"),
             "parameters": self.model.as_dict(),
-            "zeros": [vars(z) for z in self.zeros],
+            "zeros": [vars(zero) for zero in self.zeros],
         }
 
     def _table(self) -> Table:
-        rows = [(z.real, z.imag, z.radius, str(z.multiplicity)) for z in self.zeros]
+        rows = [(zero.real, zero.imag, zero.radius, str(zero.multiplicity)) for zero in self.zeros]
         note = f"Z has the period 2 pi i/{self.model.nc} in mu/T."
         return Table(
             f"Zeros of Z at {self.model}",
@@ -103,35 +103,59 @@ def zeros(model: Model, digits: Number = 15) -> Zeros:
         )
     if not model.mu.is_zero:
         raise InputError("the zeros are found in mu, so leave out the chemical potential")
-    for spare in (2**k for k in range(7, 16)):
-        with precision(bits_for(places) + spare + 4 * model.nc * model.nf):
-            back_end = BallBackEnd(model)
-            parts = back_end.reduced.z_parts
-            coefficients = [acb(parts[q] * (q * back_end.mu).exp()) for q in sorted(parts)]
-            bits = bits_for(places + _APART)
-            guesses = refined(coefficients, first_guesses(coefficients), bits + 32)
-            found = clusters(coefficients, guesses)
-            discs = [_disc(root, order, model.nc, places) for root, order in found]
-            is_sharp = all(own.order == 1 or own.ball.rel_accuracy_bits() > bits for own in found)
-        if is_sharp and None not in discs:
-            ordered = sorted(filter(None, discs), key=lambda z: (Decimal(z.real), Decimal(z.imag)))
-            return Zeros(model, tuple(ordered))
+    for doublings in range(9):
+        spare_bits = 128 * 2**doublings
+        with precision(bits_for(places) + spare_bits + 4 * model.nc * model.nf):
+            discs = _discs(model, places)
+        if discs is not None:
+            discs.sort(key=lambda zero: (Decimal(zero.real), Decimal(zero.imag)))
+            return Zeros(model, tuple(discs))
     raise PrecisionError(f"the zeros at {model} need more precision than the limit on work allows")
 
 
-def _disc(root: Any, order: int, nc: int, places: int) -> Zero | None:
-    """Return a root's disc in μ/T, if that is no wider than a unit in the last place."""
-    mu = (
-        root.log() if root.real > 0 and not root.imag < 0 else (-root).log() + acb(0, arb.pi())
-    ) / nc
+def _discs(model: Model, places: int) -> list[Zero] | None:
+    """Return all zeros, if the current precision resolves them."""
+    # Z is a power of the baryon fugacity e^{Nμ/T} times a polynomial in it.
+    back_end = BallBackEnd(model)
+    parts = back_end.reduced.z_parts
+    coefficients = [acb(parts[q] * (q * back_end.mu).exp()) for q in sorted(parts)]
+    bits = bits_for(places + _APART)
+    guesses = refined(coefficients, first_guesses(coefficients), bits + 32)
+    discs = []
+    for cluster in clusters(coefficients, guesses):
+        may_split = cluster.order > 1 and cluster.ball.rel_accuracy_bits() <= bits
+        disc = _disc(cluster, model.nc, places)
+        if may_split or disc is None:
+            return None
+        discs.append(disc)
+    return discs
+
+
+def _disc(cluster: Cluster, nc: int, places: int) -> Zero | None:
+    """Return a cluster's disc in μ/T, if that is no wider than a unit in the last place."""
+    mu = _logarithm(cluster.ball) / nc
     if not mu.is_finite():
         return None
-    centre = [_nearest(part, places) for part in (mu.real, mu.imag)]
-    if not abs(mu * arb(10) ** places - acb(*centre)) < 1:
+    scaled = mu * arb(10) ** places
+    real = _nearest_integer(scaled.real)
+    imag = _nearest_integer(scaled.imag)
+    if not abs(scaled - acb(real, imag)) < 1:
         return None
-    real, imag = (f"{Decimal(f'{n.str()}e-{places}'):f}" for n in centre)
-    return Zero(real, imag, f"1e-{places}", order)
+    return Zero(_decimal(real, places), _decimal(imag, places), f"1e-{places}", cluster.order)
 
 
-def _nearest(x: Ball, places: int) -> Any:
-    return (x * arb(10) ** places + 0.5).mid().floor().unique_fmpz()
+def _logarithm(fugacity: Ball) -> Ball:
+    """Return the logarithm with 0 ≤ Im < 2π, away from the cut of flint's on the negative axis."""
+    if fugacity.real > 0 and not fugacity.imag < 0:
+        return fugacity.log()
+    return (-fugacity).log() + acb(0, arb.pi())
+
+
+def _nearest_integer(x: Ball) -> fmpz:
+    integer: fmpz = (x + 0.5).mid().floor().unique_fmpz()
+    return integer
+
+
+def _decimal(units: fmpz, places: int) -> str:
+    """Return a number of units in the last place as a decimal without an exponent."""
+    return format(Decimal(f"{units.str()}e-{places}"), "f")

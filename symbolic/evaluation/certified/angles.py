@@ -14,7 +14,7 @@ from qcd1.model.weights.factors import MIRROR, Weight
 from qcd1.presenting.progress import tracked
 from qcd1.symbolic.evaluation.certified import approximants, couplings
 from qcd1.symbolic.evaluation.certified.approximants import Approximant
-from qcd1.symbolic.evaluation.certified.arithmetic import Ball, blur, precision, rounded
+from qcd1.symbolic.evaluation.certified.arithmetic import Ball, BallMatrix, blur, precision, rounded
 from qcd1.symbolic.evaluation.certified.weight_integrals import BallWeight
 from qcd1.symbolic.evaluation.quenched import fourier
 from qcd1.symbolic.evaluation.quenched.modulus import Change, Modulus
@@ -38,11 +38,13 @@ def angle_bins(model: Model, bins: int, phase_quenched: bool, of_dirac: bool) ->
         with precision(bits):
             f = _modulus(model.weight) if phase_quenched else _factor(model.weight)
             balls = _binned(f, model, bins, of_dirac)
-            values = [_decided(acb(x.real) if is_real else x) for x in balls]
-        if any(value and cmath.isinf(value) for value in values):
+            if is_real:
+                balls = [acb(x.real) for x in balls]
+            values = [value for value in map(_as_complex, balls) if value is not None]
+        if any(cmath.isinf(value) for value in values):
             raise InputError(f"the distribution exceeds the range of doubles at {model}")
-        if None not in values:
-            return [value or 0j for value in values]
+        if len(values) == bins:
+            return values
         bits *= 3
     raise PrecisionError(f"the distribution cannot be resolved at {model}; Z may vanish there")
 
@@ -50,7 +52,9 @@ def angle_bins(model: Model, bins: int, phase_quenched: bool, of_dirac: bool) ->
 def _factor(weight: Weight) -> Approximant:
     balls = BallWeight(weight)
     quarks = Approximant(balls.quarks)
-    return quarks.times(approximants.gauge_factor(balls.betas)) if balls.betas else quarks
+    if balls.betas is None:
+        return quarks
+    return quarks.times(approximants.gauge_factor(balls.betas))
 
 
 def _modulus(weight: Weight) -> Approximant:
@@ -66,18 +70,23 @@ def _modulus(weight: Weight) -> Approximant:
 
 def _binned(factor: Approximant, model: Model, bins: int, of_dirac: bool) -> list[Ball]:
     """Return the bins. Along the Dirac ellipse, the angle θ recurs at (θ + π + 2πn)/N_t."""
-    nc, turns = model.nc, model.nt if of_dirac else 1
+    nc = model.nc
+    turns = model.nt if of_dirac else 1
     loops = _loops(factor.f, nc, model.group)
+    # A bin integrates a wave to its value at the bin's centre times a sinc. Frequencies that
+    # differ by the number of bins agree at all centres, so one discrete transform sums them all.
     waves = [acb(0)] * bins
     for winding, loop in enumerate(loops.coefficients, loops.low):
         frequency = winding * turns
         sign = -1 if of_dirac and winding % 2 else 1
         waves[frequency % bins] += sign * loop * turns * (arb(frequency) / bins).sinc_pi() / bins
     slack = approximants.integral_slack(factor.norm, factor.slack, nc)
-    z = acb(loops[0]) / nc
+    z = acb(loops[0]) / nc  # tr P⁰ = N
     if slack.is_zero() and z.is_zero():
         raise InputError(f"Z vanishes at {model}, so the distribution has no meaning")
-    return [(x + blur(nc * turns * slack, x)) / (z + blur(slack, z)) for x in acb.dft(waves)]
+    z += blur(slack, like=z)
+    bin_slack = nc * turns * slack  # no bin can hold more than all eigenvalues
+    return [(integral + blur(bin_slack, like=integral)) / z for integral in acb.dft(waves)]
 
 
 def _loops(f: Laurent, nc: int, group: str) -> Laurent:
@@ -94,7 +103,7 @@ def _loops(f: Laurent, nc: int, group: str) -> Laurent:
     return couplings.product(kernel, f.inverted())
 
 
-def _adjugate(matrix: Ball) -> Ball:
+def _adjugate(matrix: BallMatrix) -> BallMatrix:
     """Return the adjugate by Faddeev and LeVerrier's recursion, which needs no inverse."""
     size = matrix.nrows()
     identity = adjugate = acb_mat(size, size, 1)
@@ -104,7 +113,7 @@ def _adjugate(matrix: Ball) -> Ball:
     return adjugate
 
 
-def _decided(x: Ball) -> complex | None:
+def _as_complex(x: Ball) -> complex | None:
     """Return a ball as a complex number, if it is narrow enough."""
     if not x.is_finite():
         return None

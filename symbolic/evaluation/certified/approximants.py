@@ -8,7 +8,7 @@ from flint import acb, arb, ctx
 
 from qcd1.symbolic.evaluation.certified import couplings
 from qcd1.symbolic.evaluation.certified.arithmetic import Ball, ball
-from qcd1.symbolic.evaluation.certified.gauge import gauge_series
+from qcd1.symbolic.evaluation.certified.gauge import gauge_series, negligible_coefficient
 from qcd1.symbolic.integrals.toeplitz import Laurent
 
 
@@ -28,10 +28,10 @@ class Approximant(NamedTuple):
         f = couplings.product(self.f, other.f)
         if self.slack.is_zero() and other.slack.is_zero():
             return Approximant(f)
-        mine, theirs = self.norm, other.norm
-        kept = span_above(f, mine * theirs * arb(2) ** -ctx.prec)
-        dropped = sum(abs(c) for j, c in enumerate(f.coefficients, f.low) if j not in kept)
-        slack = mine * other.slack + self.slack * (theirs + other.slack) + dropped
+        norm, other_norm = self.norm, other.norm
+        kept = span_above(f, norm * other_norm * arb(2) ** -ctx.prec)
+        dropped = sum(abs(f[j]) for j in range(f.low, f.high + 1) if j not in kept)
+        slack = norm * other.slack + self.slack * (other_norm + other.slack) + dropped
         return Approximant(Laurent(kept.start, [f[j] for j in kept]), slack.upper())
 
     def mirrored(self) -> "Approximant":
@@ -53,17 +53,10 @@ def integral_slack(norm: Ball, slack: Ball, nc: int) -> Ball:
 
 
 def gauge_factor(betas: tuple[Ball, Ball]) -> Approximant:
-    """Return exp(β₁ x + β₂/x).
-
-    With y the larger |β|, its k-th coefficients are at most e^{2y} y^k/k!, which falls by half or
-    more at each k ≥ 2y.
-    """
-    y = max(abs(beta).upper() for beta in betas)
-    k, bound = 0, (2 * y).exp()
-    while k < 2 * y + 1 or not bound < arb(2) ** -ctx.prec:
-        k += 1
-        bound *= y / k
-    return Approximant(gauge_series(*betas, k), 2 * bound.upper())
+    """Return exp(β₁ x + β₂/x)."""
+    last, bound = negligible_coefficient(betas)
+    # On either side, the later coefficients fall by half or more, and add up to less than that.
+    return Approximant(gauge_series(*betas, last), 2 * bound.upper())
 
 
 def binomial_length(gap: float, power: Fraction) -> float:
@@ -73,15 +66,25 @@ def binomial_length(gap: float, power: Fraction) -> float:
 
 def binomial(u: Ball, power: Fraction) -> Approximant:
     """Return (1 + ux)^power for |u| < 1 and a power below 1."""
-    size, exponent = abs(u).upper(), ball(power)
+    size = abs(u).upper()
+    exponent = ball(power)
     if size < arb(2) ** -ctx.prec:
         return Approximant(couplings.UNIT, 4 * abs(exponent) * size)
     count = math.ceil(binomial_length(-float(size.log()), power))
-    coefficients, factor = [], arb(1)
-    for k in range(count):
-        # Each product would widen a complex ball by up to √2, and a power does not.
-        coefficients.append(factor * u**k if type(u) is acb else factor)
-        factor *= (exponent - k) / (k + 1) * (1 if type(u) is acb else u)
+    if type(u) is acb:  # each product would widen a complex ball by up to √2, and a power does not
+        binomials = _binomial_terms(arb(1), exponent, count)
+        coefficients = [coefficient * u**k for k, coefficient in enumerate(binomials)]
+    else:
+        coefficients = _binomial_terms(u, exponent, count)
     ratio = size * (abs(exponent) + count) / count  # at least that of all later terms
     rest = abs(coefficients[-1]) / (1 - ratio) if ratio < 1 else arb("inf")
     return Approximant(Laurent(0, coefficients), rest.upper())
+
+
+def _binomial_terms(u: Ball, exponent: Ball, count: int) -> list[Ball]:
+    """Return C(exponent, k) u^k for k < count."""
+    terms = [arb(1)]
+    for k in range(count - 1):
+        ratio = (exponent - k) / (k + 1) * u
+        terms.append(terms[-1] * ratio)
+    return terms

@@ -16,6 +16,9 @@ from qcd1.model.flavours import Mass
 Ball: TypeAlias = Any
 """A flint `arb` or `acb`: a midpoint and a radius that together enclose a number."""
 
+BallMatrix: TypeAlias = Any
+"""A flint `arb_mat` or `acb_mat`."""
+
 TIE_BITS = 2000
 """A ball this much narrower than the last digit, and still on a rounding boundary, is a tie."""
 
@@ -74,7 +77,9 @@ def ball(number: Fraction) -> Ball:
 
 def complex_ball(number: Complex) -> Ball:
     """Return a ball around an exact number, which is a real ball if the number is real."""
-    return acb(ball(number.real), ball(number.imag)) if number.imag else ball(number.real)
+    if number.imag:
+        return acb(ball(number.real), ball(number.imag))
+    return ball(number.real)
 
 
 def blur(radius: Ball, like: Ball) -> Ball:
@@ -85,14 +90,18 @@ def blur(radius: Ball, like: Ball) -> Ball:
 
 def whole_power(x: Ball, n: int) -> Ball:
     """Return x^n. flint's own power of a real ball is NaN if the ball is centred on 0."""
-    return (acb(x) ** n).real if type(x) is arb and x.contains(0) else x**n
+    if type(x) is arb and x.contains(0):
+        return (acb(x) ** n).real
+    return x**n
 
 
 def critical_potential(mass: Mass, nt: int) -> Ball:
     """Return μ_c/T, whose real part is not negative."""
     if mass.term:
-        return (complex_ball(mass.term) / 2).acosh()
-    return nt * ball(mass.value).asinh() if mass.form == "am" else ball(mass.value)  # eq. (2.6)
+        return (complex_ball(mass.term) / 2).acosh()  # eq. (2.5)
+    if mass.form == "am":
+        return nt * ball(mass.value).asinh()  # eq. (2.6)
+    return ball(mass.value)
 
 
 def rounded(x: Ball, digits: int) -> str | None:
@@ -109,19 +118,22 @@ def rounded(x: Ball, digits: int) -> str | None:
         size = abs(x)
         exponent = int(size.lower().log_base(10).lower().floor().unique_fmpz())
         shift = digits - 1 - exponent
+        # A negative power of ten is not exact in binary, and would blur an exact tie.
         scaled = size * arb(10) ** shift if shift >= 0 else size / arb(10) ** -shift
         mantissa = (scaled + 0.5).floor().unique_fmpz()
     if mantissa is None:
         return None
     text = mantissa.str()
     exponent += len(text) - digits  # 0.99996 rounds up into the next decade
-    return ("-" if x < 0 else "") + _placed(text[:digits], exponent)
+    sign = "-" if x < 0 else ""
+    return sign + _placed(text[:digits], exponent)
 
 
 def rounded_as_far_as_known(x: Ball, digits: int) -> tuple[str, int] | None:
     """Return the longest correctly rounded decimal of at most `digits` digits, and its length."""
-    known = digits if x.is_exact() else int(x.rel_accuracy_bits() * math.log10(2)) + 2
-    for length in range(min(digits, known), 0, -1):
+    if not x.is_exact():
+        digits = min(digits, int(x.rel_accuracy_bits() * math.log10(2)) + 2)
+    for length in range(digits, 0, -1):
         if (text := rounded(x, length)) is not None:
             return text, length
     return None
@@ -145,6 +157,7 @@ def settled(x: Ball, digits: int) -> str | None:
         return text
     if x.contains(0):
         return "0" if abs(x) < arb(10) ** -1000 else None
-    if x.rel_accuracy_bits() > bits_for(digits) + 2000:
-        return rounded((x * (1 + arb(2) ** -(bits_for(digits) + 1000))).mid(), digits)
+    if x.rel_accuracy_bits() > bits_for(digits) + TIE_BITS:
+        beyond_the_tie = x * (1 + arb(2) ** -(bits_for(digits) + TIE_BITS // 2))
+        return rounded(beyond_the_tie.mid(), digits)
     return None

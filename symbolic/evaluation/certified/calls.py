@@ -1,7 +1,7 @@
 """Calling a formula with numbers."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 from flint import acb
 
@@ -19,80 +19,123 @@ _FORMS = {
 }
 """The names under which an argument can be given; a flavour's number follows each."""
 
+_DIGITS_OF_A_DOUBLE = 17
+
+
+class _Given(NamedTuple):
+    """A number or an array for an argument, and the `name` under which the caller gave it."""
+
+    name: str
+    number: object
+
 
 def call(
     tree: Sum,
     arguments: Sequence[str],
     chiral: bool,
     nt: int,
-    numbers: Sequence[Any],
-    named: Mapping[str, Any],
+    numbers: Sequence[object],
+    named: Mapping[str, object],
 ) -> Any:
-    """Return a tree's value at its `arguments`, broadcast over arrays."""
+    """Return a tree's value at its `arguments`: a float or a complex, or an array of them."""
     import numpy as np
 
-    listed = ", ".join(arguments) or "no arguments"
+    given = _bind_positions(arguments, numbers)
+    given = _bind_names(arguments, chiral, given, named)
+    given.setdefault("Nt", _Given("Nt", nt))
+    if missing := [argument for argument in arguments if argument not in given]:
+        raise InputError(f"the formula takes {_listed(arguments)}; give {', '.join(missing)}")
+    names = names_in(tree)
+
+    def value_at(*point: object) -> complex:
+        scalars = {}
+        for argument, number in zip(given, point, strict=True):
+            scalars[argument] = _Given(given[argument].name, number)
+        real, imag = decimal_parts(tree, lambda: _balls(scalars, names), _DIGITS_OF_A_DOUBLE)
+        return complex(float(real), float(imag))
+
+    arrays = [np.asarray(without_tensors(number), dtype=object) for _, number in given.values()]
+    values = np.vectorize(value_at, otypes=[complex])(*arrays)
+    if not values.imag.any():
+        values = values.real
+    return values if values.ndim else values.item()
+
+
+def _listed(arguments: Sequence[str]) -> str:
+    return ", ".join(arguments) or "no arguments"
+
+
+def _bind_positions(arguments: Sequence[str], numbers: Sequence[object]) -> dict[str, _Given]:
+    """Return the first arguments, with the numbers that were given by position."""
+    listed = _listed(arguments)
     if any(isinstance(number, Model) for number in numbers):
         raise InputError(f"the formula takes the numbers {listed}; qcd1.value takes a Model")
     if len(numbers) > len(arguments):
         raise InputError(f"the formula takes {listed}; it got {len(numbers)} numbers")
-    given = {argument: (argument, x) for argument, x in zip(arguments, numbers, strict=False)}
-    inverses = [trace_name(-winding_of(name)) for name in arguments if winding_of(name)]
-    optional = ("Nt", *inverses)
-    meanings = {form: argument for argument in (*arguments, *optional) for form in _forms(argument)}
-    for name, x in named.items():
+    pairs = zip(arguments, numbers, strict=False)
+    return {argument: _Given(argument, number) for argument, number in pairs}
+
+
+def _bind_names(
+    arguments: Sequence[str],
+    chiral: bool,
+    by_position: Mapping[str, _Given],
+    named: Mapping[str, object],
+) -> dict[str, _Given]:
+    """Add the numbers that were given by name. N_t and the traces of P⁻¹ may be among them."""
+    inverse_traces = [trace_name(-winding_of(name)) for name in arguments if winding_of(name)]
+    meanings = {}
+    for argument in (*arguments, "Nt", *inverse_traces):
+        stem, flavour = _stem_and_flavour(argument)
+        for form in _FORMS.get(stem, [stem]):
+            meanings[form + flavour] = argument
+    given = dict(by_position)
+    for name, number in named.items():
         if name not in meanings:
             cause = "is massless and " if chiral and name in _FORMS["muc"] else ""
-            raise InputError(f"the formula {cause}takes {listed}, not {shown(name)}")
-        if meanings[name] in given:
-            raise InputError(f"{given[meanings[name]][0]} and {name} both set {meanings[name]}")
-        given[meanings[name]] = name, x
-    given.setdefault("Nt", ("Nt", nt))
-    if missing := [argument for argument in arguments if argument not in given]:
-        raise InputError(f"the formula takes {listed}; give {', '.join(missing)}")
-    names = names_in(tree)
-
-    def at(*point: Any) -> complex:
-        own = {a: (form, x) for (a, (form, _)), x in zip(given.items(), point, strict=True)}
-        real, imag = decimal_parts(tree, lambda: _balls(own, names), 17)
-        return complex(float(real), float(imag))
-
-    arrays = (np.asarray(without_tensors(x), dtype=object) for _, x in given.values())
-    found = np.vectorize(at, otypes=[complex])(*arrays)
-    found = found if found.imag.any() else found.real
-    return found if found.ndim else found.item()
+            raise InputError(f"the formula {cause}takes {_listed(arguments)}, not {shown(name)}")
+        argument = meanings[name]
+        if argument in given:
+            raise InputError(f"{given[argument].name} and {name} both set {argument}")
+        given[argument] = _Given(name, number)
+    return given
 
 
-def _forms(argument: str) -> list[str]:
+def _stem_and_flavour(argument: str) -> tuple[str, str]:
+    """Split "muc2" into "muc" and "2"."""
     stem = argument.rstrip("0123456789")
-    return [form + argument[len(stem) :] for form in _FORMS.get(stem, [stem])]
+    return stem, argument.removeprefix(stem)
 
 
-def _balls(given: Mapping[str, tuple[str, Any]], names: set[str]) -> dict[str, Ball]:
-    """Return the value of each name of a tree."""
-    nt = complex_ball(exact_complex(given["Nt"][1], "Nt"))
-    found = {"Nt": nt}
-    for argument, (form, number) in given.items():
-        x, stem = complex_ball(exact_complex(number, form)), argument.rstrip("0123456789")
-        flavour = argument[len(stem) :]
-        form = form.removesuffix(flavour)
+def _balls(given: Mapping[str, _Given], names: set[str]) -> dict[str, Ball]:
+    """Return the value of each of the `names` in a tree."""
+    nt = complex_ball(exact_complex(given["Nt"].number, "Nt"))
+    balls = {"Nt": nt}
+    for argument, (name, number) in given.items():
+        x = complex_ball(exact_complex(number, name))
+        stem, flavour = _stem_and_flavour(argument)
+        form = name.removesuffix(flavour)
         if stem == "muc":
             a, muc = _mass(form, x, nt)
-            found |= {f"A{flavour}": a, argument: muc, f"amuc{flavour}": muc / nt}
+            balls[f"A{flavour}"] = a
+            balls[f"muc{flavour}"] = muc
+            balls[f"amuc{flavour}"] = muc / nt
         elif winding := winding_of(argument):
-            found[argument] = x
-            found.setdefault(trace_name(-winding), acb(x).conjugate())
+            balls[argument] = x
+            balls.setdefault(trace_name(-winding), acb(x).conjugate())  # as for a unitary P
+        elif form == "amu":
+            balls[argument] = x * nt
         else:
-            found[argument] = x * nt if form == "amu" else x
+            balls[argument] = x
     if "absmu" in names:
-        if not found["mu"].imag.is_zero():
+        if not balls["mu"].imag.is_zero():
             raise InputError("this formula holds for real mu only")
-        found["absmu"] = abs(found["mu"])
-    return found
+        balls["absmu"] = abs(balls["mu"])
+    return balls
 
 
 def _mass(form: str, x: Ball, nt: Ball) -> tuple[Ball, Ball]:
-    """Return A and μ_c/T."""
+    """Return A and μ_c/T (eqs. 2.5, 2.6)."""
     if form in ("A", "mass_term", "kappa"):
         a = x + 1 / x if form == "kappa" else x
         return a, (acb(a) / 2).acosh()

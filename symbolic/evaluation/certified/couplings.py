@@ -14,10 +14,14 @@ from qcd1.symbolic.integrals.toeplitz import Laurent, trinomial_power
 UNIT = Laurent(0, [arb(1)])
 
 
+def has_complex_balls(*polynomials: Laurent) -> bool:
+    """Whether any coefficient is an `acb`. Real balls are quicker, and stay exactly real."""
+    return any(type(coefficient) is acb for f in polynomials for coefficient in f.coefficients)
+
+
 def product(first: Laurent, second: Laurent) -> Laurent:
     """Return the product of two polynomials of balls."""
-    is_complex = any(type(c) is acb for f in (first, second) for c in f.coefficients)
-    return first.times(second, acb_poly if is_complex else arb_poly)
+    return first.times(second, acb_poly if has_complex_balls(first, second) else arb_poly)
 
 
 def conjugate(x: Ball) -> Ball:
@@ -32,7 +36,9 @@ def mirrored(f: Laurent) -> Laurent:
 
 def mass_term(mass: Mass, nt: int) -> Ball:
     """Return A (eq. 2.5)."""
-    return complex_ball(mass.term) if mass.term else 2 * critical_potential(mass, nt).cosh()
+    if mass.term:
+        return complex_ball(mass.term)
+    return 2 * critical_potential(mass, nt).cosh()
 
 
 class Trinomial(NamedTuple):
@@ -46,7 +52,8 @@ class Trinomial(NamedTuple):
     def of(cls, quark: Quark, nt: int) -> "Trinomial":
         """Return a quark's factor."""
         a = mass_term(quark.a, nt) if isinstance(quark.a, Mass) else complex_ball(quark.a)
-        return cls(a, *hops(quark))
+        b, c = hops(quark)
+        return cls(a, b, c)
 
     def power(self, n: int) -> Laurent:
         """Return a whole power."""
@@ -54,8 +61,9 @@ class Trinomial(NamedTuple):
         f = trinomial_power(a, n, b * c)
         if not (b == 1 and c == 1):
             f = f.weighted(lambda j: b**j if j >= 0 else c**-j)
-        low, high = (0 if x == 0 else n for x in (c, b))
-        return Laurent(-low, [f[j] for j in range(-low, high + 1)])
+        low = 0 if c == 0 else -n
+        high = 0 if b == 0 else n
+        return Laurent(low, [f[j] for j in range(low, high + 1)])
 
     def mirrored(self) -> "Trinomial":
         """Return the factor that is the complex conjugate on the circle."""
@@ -75,10 +83,12 @@ def betas(gauge: Gauge) -> tuple[Ball, Ball]:
 
 
 def mass_derivatives(mass: Mass, nt: int) -> tuple[Ball, Ball]:
-    """Return the first and the second derivative of A by am."""
+    """Return the first and the second derivative of A = 2 cosh(N_t arsinh(am)) by am."""
     muc = critical_potential(mass, nt)
-    cosh, tanh = (muc / nt).cosh(), (muc / nt).tanh()
-    return 2 * nt * muc.sinh() / cosh, 2 * nt * (nt * muc.cosh() - muc.sinh() * tanh) / cosh**2
+    amuc = muc / nt
+    slope = 2 * nt * muc.sinh() / amuc.cosh()
+    curvature = 2 * nt * (nt * muc.cosh() - muc.sinh() * amuc.tanh()) / amuc.cosh() ** 2
+    return slope, curvature
 
 
 def denominator_bits(numbers: list[Complex]) -> float:
@@ -90,13 +100,25 @@ def mass_bits(mass: Mass, nt: int) -> float:
     """Return at least the bits of A's denominator, which are infinite if it may be irrational."""
     if mass.form == "muc_over_t":
         return math.inf
-    return denominator_bits([mass.term]) if mass.term else nt * denominator_bits([mass.number])
+    if mass.term:
+        return denominator_bits([mass.term])
+    return nt * denominator_bits([mass.number])  # at even N_t, A is a polynomial of am
 
 
 def rational_bits(weight: Weight) -> float:
-    """Return at least the bits of the denominator of any determinant of f."""
-    total = math.inf if weight.has_gauge else 0.0
-    for (a, mu, up, down), count in weight.quarks:
-        own = mass_bits(a, weight.nt) if isinstance(a, Mass) else denominator_bits([a])
-        total += count * (own + denominator_bits([up, down])) if mu.is_zero else math.inf
-    return weight.nc * total
+    """Return at least the bits of the denominator of any determinant of f.
+
+    They are infinite if a determinant may be irrational.
+    """
+    if weight.has_gauge:
+        return math.inf
+    bits_of_f = 0.0
+    for quark, count in weight.quarks:
+        if not quark.mu.is_zero:
+            return math.inf
+        if isinstance(quark.a, Mass):
+            bits_of_a = mass_bits(quark.a, weight.nt)
+        else:
+            bits_of_a = denominator_bits([quark.a])
+        bits_of_f += count * (bits_of_a + denominator_bits([quark.up, quark.down]))
+    return weight.nc * bits_of_f

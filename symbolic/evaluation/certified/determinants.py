@@ -1,15 +1,18 @@
 """Determinants of balls, and of power series of balls, for any number of colours."""
 
 from collections.abc import Sequence
-from typing import Any
+from itertools import product
 
 from flint import acb, acb_mat, arb, arb_mat
 
 from qcd1.presenting.progress import tracked
+from qcd1.symbolic.evaluation.certified.arithmetic import Ball, BallMatrix
+from qcd1.symbolic.evaluation.certified.couplings import has_complex_balls
 from qcd1.symbolic.integrals.toeplitz import Element, Laurent, Rows, determinant, sectors
 
 _LARGEST_BY_MINORS = 5
 _LARGEST_SINGULAR = 12
+"""The expansion in minors needs no division, but its cost doubles with each row."""
 _AMPLE_BITS = 64
 
 
@@ -21,91 +24,128 @@ def ball_sectors(f: Laurent, nc: int, baryons: range) -> dict[int, Element]:
     """
     if nc <= _LARGEST_BY_MINORS or not baryons:
         return sectors(f, nc, baryons)
-    before: Any = None
-    now = f
+    previous: Laurent | None = None  # D_0 is 1
+    current = f
     for size in tracked(range(2, nc + 1), "Summing sectors"):
-        margin = nc - size
+        margin = nc - size  # each later step needs one more neighbour on either side
         span = range(max(f.low, baryons[0] - margin), min(f.high, baryons[-1] + margin) + 1)
-        cells = [now[b] * now[b] - now[b + 1] * now[b - 1] for b in span]
-        for k, b in enumerate(span if before else ()):
-            if not _leading(before[b]).contains(0):
-                cells[k] /= before[b]
-            elif _accuracy(now.coefficients) > _AMPLE_BITS:  # a minor really vanishes
-                return {b: eliminated(f.matrix(range(b, b + nc), nc)) for b in baryons}
-            else:
-                return dict.fromkeys(baryons, f[b] * arb("nan"))
-        before, now = now, Laurent(span[0], cells)
-    return {b: now[b] for b in baryons}
+        minors = [current[b] * current[b] - current[b + 1] * current[b - 1] for b in span]
+        if previous is not None:
+            if any(_leading(previous[b]).contains(0) for b in span):
+                return _without_condensation(f, nc, baryons, current)
+            minors = [minor / previous[b] for b, minor in zip(span, minors, strict=True)]
+        previous, current = current, Laurent(span[0], minors)
+    return {b: current[b] for b in baryons}
 
 
-def _leading(x: Element) -> Any:
+def _without_condensation(
+    f: Laurent, nc: int, baryons: range, last_minors: Laurent
+) -> dict[int, Element]:
+    """Return the sectors after condensation has met a divisor that may be 0."""
+    if _accuracy(last_minors.coefficients) > _AMPLE_BITS:  # the divisor really vanishes
+        return {b: eliminated(f.matrix(range(b, b + nc), nc)) for b in baryons}
+    return dict.fromkeys(baryons, f[f.low] * arb("nan"))
+
+
+def _leading(x: Element) -> Ball:
     """Return a ball, or the constant term of a series."""
     if isinstance(x, arb | acb):
         return x
-    return arb(x) if isinstance(x, int) else x[0]
+    if isinstance(x, int):
+        return arb(x)
+    return x[0]
 
 
-def _accuracy(cells: Sequence[Element]) -> int:
-    """Return the least relative accuracy, in bits, among the cells that are clear of zero."""
-    balls = [x for x in map(_leading, cells) if not x.contains(0)]
+def _accuracy(minors: Sequence[Element]) -> int:
+    """Return the least relative accuracy, in bits, among the minors that are clear of zero."""
+    balls = [x for x in map(_leading, minors) if not x.contains(0)]
     return min((x.rel_accuracy_bits() for x in balls), default=2 * _AMPLE_BITS)
 
 
 def eliminated(matrix: list[list[Element]]) -> Element:
     """Return a determinant by Gauss's elimination. Its ball is narrow even if it is singular."""
-    found: Element = 1
+    pivots: Element = 1
     while matrix:
-        places = ((i, j) for i, row in enumerate(matrix) for j in range(len(row)))
-        i, j = max(places, key=lambda at: _leading(matrix[at[0]][at[1]]).abs_lower())
-        pivot = matrix[i][j] * arb(1)
+        i, j = _largest_entry(matrix)
+        pivot = matrix[i][j] * arb(1)  # the entry may be a whole number
         if _leading(pivot).contains(0):
             rest = determinant(matrix) if len(matrix) <= _LARGEST_SINGULAR else arb("nan")
-            return found * rest * arb(1)
-        found = -found * pivot if (i + j) % 2 else found * pivot
-        scaled = [x / pivot for x in matrix.pop(i)]
-        matrix = [
-            [x - row[j] * own for k, (x, own) in enumerate(zip(row, scaled, strict=True)) if k != j]
-            for row in matrix
-        ]
-    return found
+            return pivots * rest * arb(1)
+        if (i + j) % 2:
+            pivots = -pivots
+        pivots = pivots * pivot
+        pivot_row = [entry / pivot for entry in matrix[i]]
+        columns = [k for k in range(len(matrix)) if k != j]
+        smaller = []
+        for row in matrix[:i] + matrix[i + 1 :]:
+            smaller.append([row[k] - row[j] * pivot_row[k] for k in columns])
+        matrix = smaller
+    return pivots
+
+
+def _largest_entry(matrix: list[list[Element]]) -> tuple[int, int]:
+    """Return the row and the column of the entry that is furthest from 0."""
+
+    def least_modulus(place: tuple[int, int]) -> Ball:
+        i, j = place
+        return _leading(matrix[i][j]).abs_lower()
+
+    indices = range(len(matrix))
+    return max(product(indices, indices), key=least_modulus)
 
 
 class Minors:
     """The determinants of any rows of one f, each computed once."""
 
     def __init__(self, f: Laurent, nc: int) -> None:
-        self.f, self.nc = f, nc
-        self._matrix = acb_mat if any(type(c) is acb for c in f.coefficients) else arb_mat
-        self._known: dict[Rows, Element] = {}
-        self._inverses: dict[int, Any] = {}
+        self.f = f
+        self.nc = nc
+        self._matrix_type = acb_mat if has_complex_balls(f) else arb_mat
+        self._determinants: dict[Rows, Element] = {}
+        self._inverses: dict[int, BallMatrix | None] = {}
 
     def __call__(self, rows: Rows, b: int) -> Element:
         """Return the determinant of rows that mostly equal those of sector b."""
-        if rows not in self._known:
-            self._known[rows] = self._computed(rows, b)
-        return self._known[rows]
+        if rows not in self._determinants:
+            self._determinants[rows] = self._compute(rows, b)
+        return self._determinants[rows]
 
-    def _computed(self, rows: Rows, b: int) -> Element:
-        nc = self.nc
-        if nc <= _LARGEST_BY_MINORS:
-            return determinant(self.f.matrix(rows, nc))
-        usual = tuple(range(b, b + nc))
-        new = [m for m in rows if m not in usual]
-        if 0 < len(new) <= _LARGEST_BY_MINORS and (inverse := self._inverse(b)) is not None:
-            # Cramer's rule: write the new rows in terms of the usual ones that they replace.
-            gone = [m - b for m in usual if m not in rows]
-            solved = self._matrix(self.f.matrix(new, nc)) * inverse
-            small = determinant([[solved[i, j] for j in gone] for i in range(len(new))])
-            is_odd = (sum(gone) + sum(map(rows.index, new))) % 2
-            return self(usual, b) * (-small if is_odd else small)
-        found = self._matrix(self.f.matrix(rows, nc)).det()
-        return eliminated(self.f.matrix(rows, nc)) if found.contains(0) else found
+    def _compute(self, rows: Rows, b: int) -> Element:
+        if self.nc <= _LARGEST_BY_MINORS:
+            return determinant(self.f.matrix(rows, self.nc))
+        new_rows = [m for m in rows if m not in self._sector_rows(b)]
+        if 0 < len(new_rows) <= _LARGEST_BY_MINORS and self._inverse(b) is not None:
+            return self._by_cramer(rows, new_rows, b)
+        minor = self._matrix(rows).det()
+        if minor.contains(0):  # flint's ball of a singular matrix is very wide
+            return eliminated(self.f.matrix(rows, self.nc))
+        return minor
 
-    def _inverse(self, b: int) -> Any:
+    def _by_cramer(self, rows: Rows, new_rows: list[int], b: int) -> Element:
+        """Return a determinant from that of sector b, by writing the new rows in the sector's."""
+        sector_rows = self._sector_rows(b)
+        old_places = [m - b for m in sector_rows if m not in rows]
+        new_places = [rows.index(m) for m in new_rows]
+        components = self._matrix(new_rows) * self._inverse(b)
+        along_old_rows = []
+        for i in range(len(new_rows)):
+            along_old_rows.append([components[i, j] for j in old_places])
+        ratio = determinant(along_old_rows)
+        if (sum(old_places) + sum(new_places)) % 2:
+            ratio = -ratio
+        return self(sector_rows, b) * ratio
+
+    def _inverse(self, b: int) -> BallMatrix | None:
+        """Return the inverse of sector b's matrix, unless that may be singular."""
         if b not in self._inverses:
             try:
-                inverse = self._matrix(self.f.matrix(range(b, b + self.nc), self.nc)).inv()
+                self._inverses[b] = self._matrix(self._sector_rows(b)).inv()
             except ZeroDivisionError:
-                inverse = None
-            self._inverses[b] = inverse
+                self._inverses[b] = None
         return self._inverses[b]
+
+    def _sector_rows(self, b: int) -> Rows:
+        return tuple(range(b, b + self.nc))
+
+    def _matrix(self, rows: Sequence[int]) -> BallMatrix:
+        return self._matrix_type(self.f.matrix(rows, self.nc))

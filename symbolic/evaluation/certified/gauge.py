@@ -7,12 +7,15 @@ from typing import NamedTuple
 from flint import acb, arb, ctx
 
 from qcd1.symbolic.evaluation.certified.arithmetic import Ball, whole_power
-from qcd1.symbolic.evaluation.certified.couplings import product
+from qcd1.symbolic.evaluation.certified.couplings import has_complex_balls, product
+from qcd1.symbolic.evaluation.certified.jets import highest_power
 from qcd1.symbolic.integrals.toeplitz import Laurent
 
 _LEAST_REACH = 40
 _GUARD_BITS = 32
-_MANY_PAIRS, _FEW = 10**6, 0.05
+_MANY_PAIRS = 10**6
+_FEW_SHARE = 0.05
+"""A product of so many pairs of terms is summed by hand, if at most this share of them matters."""
 
 
 class Gauged(NamedTuple):
@@ -26,45 +29,86 @@ class Gauged(NamedTuple):
     rest: Ball
 
 
+class _Diagonal(NamedTuple):
+    """The products first[i] × second[i + `offset`], which add up to one coefficient.
+
+    They are at most 2^`negligible`, except for the i in `kept`.
+    """
+
+    offset: int
+    kept: list[int]
+    negligible: float
+
+
 def gauged(
     factors: Sequence[Laurent], betas: tuple[Ball, Ball], nc: int, group: str, shift: int = 0
 ) -> Gauged:
-    """Multiply the terms of a series by the gauge factor, for rows shifted by up to `shift`.
-
-    With y the larger |β|, the factor's k-th coefficient is at most e^{2y} y^k/k!, which falls by
-    half or more at each k ≥ 2y. So do the entries of the sectors beyond the reach, and Hadamard's
-    inequality bounds these. A large shift makes the result tiny, and so needs a longer reach.
-    """
-    degree = max(max(-f.low, f.high) for f in factors)
-    reach, rest = 0, arb(0)
+    """Multiply the terms of a series by the gauge factor, for rows shifted by up to `shift`."""
     if group == "SU":
-        y = max(abs(beta).upper() for beta in betas)
-        k, bound, beyond = 0, (2 * y).exp(), min(shift, 2 * shift // nc)
-        while k < 2 * y + 1 or not bound**nc < arb(2) ** -ctx.prec:
-            k += 1
-            bound *= y / k
-        bound *= y**beyond / arb(k + 1).rising(beyond)
-        reach = max(_LEAST_REACH, degree + nc + shift + k + beyond)
-        size = sum(abs(c) for f in factors for c in f.coefficients)
-        rest = 16 * (arb(nc).sqrt() * size * bound) ** nc
+        reach, rest = _truncation(factors, betas, nc, shift)
+    else:
+        reach, rest = 0, arb(0)
     edge = reach + nc + shift
-    series = gauge_series(*betas, edge + degree)
-    whole = (_steep_product(f, series) or product(f, series) for f in factors)
-    cut = [Laurent(-edge, [f[j] + arb(0) for j in range(-edge, edge + 1)]) for f in whole]
-    return Gauged(cut, reach, rest)
+    series = gauge_series(*betas, edge + highest_power(factors))
+    products = []
+    for f in factors:
+        whole = _steep_product(f, series)
+        if whole is None:
+            whole = product(f, series)
+        products.append(Laurent(-edge, [whole[j] + arb(0) for j in range(-edge, edge + 1)]))
+    return Gauged(products, reach, rest)
+
+
+def _truncation(
+    factors: Sequence[Laurent], betas: tuple[Ball, Ball], nc: int, shift: int
+) -> tuple[int, Ball]:
+    """Return the `reach` and the `rest` of `Gauged`.
+
+    The entries of the sectors beyond the reach fall as the gauge factor's coefficients do, and
+    Hadamard's inequality bounds their determinants.
+    """
+    k, bound = negligible_coefficient(betas, nc)
+    # A large shift makes the result tiny, and so needs a longer reach.
+    further = min(shift, 2 * shift // nc)
+    bound *= _larger_modulus(betas) ** further / arb(k + 1).rising(further)
+    reach = max(_LEAST_REACH, highest_power(factors) + nc + shift + k + further)
+    norm = sum(abs(coefficient) for f in factors for coefficient in f.coefficients)
+    row_norm = arb(nc).sqrt() * norm * bound
+    return reach, 16 * row_norm**nc
+
+
+def negligible_coefficient(betas: tuple[Ball, Ball], power: int = 1) -> tuple[int, Ball]:
+    """Return a k at which a power of the coefficient is below the precision, and a bound on it.
+
+    With y the larger |β|, the coefficients of x^±k are at most e^{2y} y^k/k!, which falls by half
+    or more at each k ≥ 2y.
+    """
+    y = _larger_modulus(betas)
+    k = 0
+    bound = (2 * y).exp()
+    while k < 2 * y + 1 or not bound**power < arb(2) ** -ctx.prec:
+        k += 1
+        bound *= y / k
+    return k, bound
+
+
+def _larger_modulus(betas: tuple[Ball, Ball]) -> Ball:
+    return max(abs(beta).upper() for beta in betas)
 
 
 def gauge_series(beta1: Ball, beta2: Ball, last: int) -> Laurent:
-    """Return the coefficients β^j F_j, where F_j = Σ_k (β₁β₂)^k / (k! (j + k)!)."""
+    """Return the coefficients β₁^j F_j of x^j and β₂^j F_j of x^−j, for j up to `last`.
+
+    With p = β₁β₂, F_j = Σ_k p^k / (k! (j + k)!) obeys F_{j−1} = j F_j + p F_{j+1}. That recurrence
+    is stable downwards.
+    """
     p = beta1 * beta2
-    falling = [p.hypgeom_0f1(j + 1, regularized=True) for j in (last + 1, last)]
+    bessel = {j: p.hypgeom_0f1(j + 1, regularized=True) for j in (last, last + 1)}
     for j in range(last, 0, -1):
-        falling.append(j * falling[-1] + p * falling[-2])
-    up, down = (
-        [whole_power(beta, j) * own for j, own in enumerate(falling[:0:-1])]
-        for beta in (beta1, beta2)
-    )
-    return Laurent(-last, down[:0:-1] + up)
+        bessel[j - 1] = j * bessel[j] + p * bessel[j + 1]
+    negative_powers = [whole_power(beta2, j) * bessel[j] for j in range(last, 0, -1)]
+    other_powers = [whole_power(beta1, j) * bessel[j] for j in range(last + 1)]
+    return Laurent(-last, negative_powers + other_powers)
 
 
 def _steep_product(f: Laurent, series: Laurent) -> Laurent | None:
@@ -73,41 +117,64 @@ def _steep_product(f: Laurent, series: Laurent) -> Laurent | None:
     That is so at large μ, where flint would multiply all pairs one by one. The other terms are
     bounded by the exponents.
     """
-    first, second = f.coefficients, series.coefficients[::-1]
-    pairs = len(first) * len(second)
-    if pairs < _MANY_PAIRS or not all(c.is_finite() for c in (*first, *second)):
+    first = f.coefficients
+    second = series.coefficients[::-1]
+    if len(first) * len(second) < _MANY_PAIRS:
         return None
-    import numpy as np
-
-    first_sizes, second_sizes = (np.array([_exponent(c) for c in own]) for own in (first, second))
-    plans, kept = [], 0
-    for offset in range(len(second) - 1, -len(first), -1):  # first[i] meets second[i + offset]
-        low, high = max(0, -offset), min(len(first), len(second) - offset)
-        sizes = first_sizes[low:high] + second_sizes[low + offset : high + offset]
-        least = sizes.max() - ctx.prec - _GUARD_BITS
-        places: list[int] = (low + np.flatnonzero(sizes > least)).tolist()
-        plans.append((offset, places, least))
-        kept += len(places)
-        if kept > _FEW * pairs:
-            return None
-    is_complex = any(type(c) is acb for c in (*first, *second))
+    if not all(coefficient.is_finite() for coefficient in (*first, *second)):
+        return None
+    diagonals = _sparse_diagonals(first, second)
+    if diagonals is None:
+        return None
+    is_complex = has_complex_balls(f, series)
     coefficients = []
-    for offset, places, least in plans:
-        rest = arb(0, len(first) * arb(2) ** int(least)) if places else arb(0)
-        start = acb(rest, rest) if is_complex else rest
-        coefficients.append(sum((first[i] * second[i + offset] for i in places), start))
+    for offset, kept, negligible in diagonals:
+        total = arb(0)
+        if kept:  # otherwise every term is exactly 0
+            total = arb(0, len(first) * arb(2) ** int(negligible))
+        if is_complex:
+            total = acb(total, total)
+        coefficients.append(sum((first[i] * second[i + offset] for i in kept), total))
     return Laurent(f.low + series.low, coefficients)
 
 
-def _exponent(c: Ball) -> float:
-    """Return e such that |c| ≤ 2^e."""
-    mantissa, exponent = c.abs_upper().man_exp() if c.is_finite() else (arb(1).man_exp())
-    return int(exponent + mantissa.bit_length()) if mantissa else -math.inf
+def _sparse_diagonals(first: Sequence[Ball], second: Sequence[Ball]) -> list[_Diagonal] | None:
+    """Return the terms that matter in each coefficient, or None as soon as they are too many."""
+    import numpy as np
+
+    first_exponents = np.array([_exponent(x) for x in first])
+    second_exponents = np.array([_exponent(x) for x in second])
+    most_terms = _FEW_SHARE * (len(first) * len(second))
+    diagonals = []
+    term_count = 0
+    for offset in range(len(second) - 1, -len(first), -1):
+        start = max(0, -offset)
+        stop = min(len(first), len(second) - offset)
+        exponents = first_exponents[start:stop] + second_exponents[start + offset : stop + offset]
+        negligible = exponents.max() - ctx.prec - _GUARD_BITS
+        kept: list[int] = (start + np.flatnonzero(exponents > negligible)).tolist()
+        diagonals.append(_Diagonal(offset, kept, negligible))
+        term_count += len(kept)
+        if term_count > most_terms:
+            return None
+    return diagonals
+
+
+def _exponent(x: Ball) -> float:
+    """Return e such that |x| ≤ 2^e. A ball that is not finite spoils its sums whatever its e."""
+    if not x.is_finite():
+        return 1
+    mantissa, exponent = x.abs_upper().man_exp()
+    if not mantissa:
+        return -math.inf
+    return int(exponent + mantissa.bit_length())
 
 
 def row_exponents(f: Laurent, nc: int) -> Laurent:
     """Return e_m such that the norm of the row f_{m − j} is at most 2^e_m."""
-    exponents = [_exponent(c) for c in f.coefficients]
-    spare = nc.bit_length()
-    windows = (exponents[max(0, k - nc + 1) : k + 1] for k in range(len(exponents)))
-    return Laurent(f.low, [max(window) + spare for window in windows])
+    exponents = [_exponent(coefficient) for coefficient in f.coefficients]
+    bounds = []
+    for place in range(len(exponents)):
+        row = exponents[max(0, place - nc + 1) : place + 1]
+        bounds.append(max(row) + nc.bit_length())  # N times the largest entry
+    return Laurent(f.low, bounds)

@@ -5,69 +5,111 @@ import math
 import numbers
 import operator
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from flint import acb, arb, fmpq
 
 from qcd1.symbolic.evaluation.certified.arithmetic import Ball, bits_for, precision
 
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import DTypeLike
+
+Operand: TypeAlias = Any
+"""Whatever stands beside an operator, or comes out of it: a number of any library, or an array."""
+_Operator: TypeAlias = Callable[[Operand, Operand], Operand]
+
 _OVERFLOW = "the result overflows a double; compute with the mpmath number .value instead"
 
 
-def _arithmetic(operation: Callable[[Any, Any], Any], is_reflected: bool = False) -> Any:
-    def method(self: "NumberLike", other: Any) -> Any:
+def _arithmetic(operation: _Operator, is_reflected: bool = False) -> Operand:
+    """Return a method such as `__add__`, or if it `is_reflected`, `__radd__`."""
+
+    def method(self: "NumberLike", other: Operand) -> Operand:
         other = _as_python(other)
-        pair = (other, self) if is_reflected else (self, other)
-        if not isinstance(other, _PLAIN) or hasattr(other, "as_real_imag"):
+        is_sympy = hasattr(other, "as_real_imag")
+        if is_sympy or not isinstance(other, _PLAIN):
             return NotImplemented  # arrays, mpmath and sympy know what to do
-        with precision(bits_for(max(self.digits, getattr(other, "digits", 0))) + 128):
-            if operation is operator.truediv and pair[1] == 0:
-                raise ZeroDivisionError("division by zero")
-            found = operation(*map(_ball, pair))
-            is_real = not any(map(_is_complex, pair))
-            if not found.is_finite():  # as for a negative base, or an infinity
-                return operation(*map(float if is_real else complex, pair))
-            real, imag = (0.0 if x.contains(0) else float(x) for x in (found.real, found.imag))
-            if math.isinf(real) or math.isinf(imag):
-                warnings.warn(_OVERFLOW, RuntimeWarning, stacklevel=2)
-            return real if is_real and not imag else complex(real, imag)
+        digits = max(self.digits, getattr(other, "digits", 0))
+        with precision(bits_for(digits) + 128):
+            if is_reflected:
+                return _calculate(operation, other, self)
+            return _calculate(operation, self, other)
 
     return method
 
 
-def _is_complex(x: Any) -> bool:
-    return x.imag is not None if isinstance(x, NumberLike) else isinstance(x, complex)
+def _calculate(operation: _Operator, left: Operand, right: Operand) -> Operand:
+    """Apply an operator in balls, and return a float or a complex."""
+    if operation is operator.truediv and right == 0:
+        raise ZeroDivisionError("division by zero")
+    result = operation(_ball(left), _ball(right))
+    is_real = not (_is_complex(left) or _is_complex(right))
+    if not result.is_finite():  # as for a negative base, or an infinity
+        to_double = float if is_real else complex
+        return operation(to_double(left), to_double(right))
+    real = _nearest_double(result.real)
+    imag = _nearest_double(result.imag)
+    if math.isinf(real) or math.isinf(imag):
+        warnings.warn(_OVERFLOW, RuntimeWarning, stacklevel=3)
+    if is_real and not imag:
+        return real
+    return complex(real, imag)
 
 
-def _ball(x: Any) -> Ball:
+def _nearest_double(x: Ball) -> float:
+    """Return a real ball as a float. One that holds 0 is a difference of equal decimals."""
+    return 0.0 if x.contains(0) else float(x)
+
+
+def _is_complex(x: Operand) -> bool:
+    if isinstance(x, NumberLike):
+        return x.imag is not None
+    return isinstance(x, complex)
+
+
+def _ball(x: Operand) -> Ball:
     if isinstance(x, NumberLike):
         return acb(arb(x.text), arb(x.imag or 0))
     if isinstance(x, numbers.Rational):
         return acb(fmpq(int(x.numerator), int(x.denominator)))
-    return acb(arb(str(x))) if isinstance(x, Decimal) else acb(complex(x))
+    if isinstance(x, Decimal):
+        return acb(arb(str(x)))
+    return acb(complex(x))
 
 
-def _comparison(operation: Callable[[Any, Any], Any]) -> Any:
-    def method(self: "NumberLike", other: Any) -> Any:
+def _comparison(operation: _Operator) -> Operand:
+    """Return a method such as `__lt__`."""
+
+    def method(self: "NumberLike", other: Operand) -> Operand:
         other = _as_python(other)
-        if not isinstance(other, NumberLike | int | Fraction | Decimal):
-            if isinstance(other, numbers.Complex) and not hasattr(other, "_mpf_"):
-                own = complex(self) if Decimal(self.imag or 0) else float(self)
-                return operation(own, other)
+        if isinstance(other, NumberLike | int | Fraction | Decimal):
+            return _compare_exactly(operation, self, other)
+        is_mpmath = hasattr(other, "_mpf_")
+        if is_mpmath or not isinstance(other, numbers.Complex):
             return NotImplemented
-        mine = Decimal(self.text), Decimal(self.imag or 0)
-        theirs: Any = (other, 0)
-        if isinstance(other, NumberLike):
-            theirs = Decimal(other.text), Decimal(other.imag or 0)
-        if operation is not operator.eq and (mine[1] or theirs[1]):
-            raise TypeError("complex numbers have no order")
-        return operation(mine, theirs)
+        double = complex(self) if Decimal(self.imag or 0) else float(self)
+        return operation(double, other)
 
     return method
+
+
+def _compare_exactly(operation: _Operator, left: Operand, right: Operand) -> Operand:
+    left_real, left_imag = _exact_parts(left)
+    right_real, right_imag = _exact_parts(right)
+    if operation is not operator.eq and (left_imag or right_imag):
+        raise TypeError("complex numbers have no order")
+    return operation((left_real, left_imag), (right_real, right_imag))
+
+
+def _exact_parts(x: Operand) -> tuple[Operand, Operand]:
+    if isinstance(x, NumberLike):
+        return Decimal(x.text), Decimal(x.imag or 0)
+    return x, 0
 
 
 class NumberLike:
@@ -80,14 +122,21 @@ class NumberLike:
     imag: str | None
     digits: int
 
-    __add__, __radd__ = _arithmetic(operator.add), _arithmetic(operator.add, True)
-    __sub__, __rsub__ = _arithmetic(operator.sub), _arithmetic(operator.sub, True)
-    __mul__, __rmul__ = _arithmetic(operator.mul), _arithmetic(operator.mul, True)
-    __truediv__, __rtruediv__ = _arithmetic(operator.truediv), _arithmetic(operator.truediv, True)
-    __pow__, __rpow__ = _arithmetic(operator.pow), _arithmetic(operator.pow, True)
+    __add__ = _arithmetic(operator.add)
+    __radd__ = _arithmetic(operator.add, is_reflected=True)
+    __sub__ = _arithmetic(operator.sub)
+    __rsub__ = _arithmetic(operator.sub, is_reflected=True)
+    __mul__ = _arithmetic(operator.mul)
+    __rmul__ = _arithmetic(operator.mul, is_reflected=True)
+    __truediv__ = _arithmetic(operator.truediv)
+    __rtruediv__ = _arithmetic(operator.truediv, is_reflected=True)
+    __pow__ = _arithmetic(operator.pow)
+    __rpow__ = _arithmetic(operator.pow, is_reflected=True)
     __eq__ = _comparison(operator.eq)
-    __lt__, __le__ = _comparison(operator.lt), _comparison(operator.le)
-    __gt__, __ge__ = _comparison(operator.gt), _comparison(operator.ge)
+    __lt__ = _comparison(operator.lt)
+    __le__ = _comparison(operator.le)
+    __gt__ = _comparison(operator.gt)
+    __ge__ = _comparison(operator.ge)
 
     def __float__(self) -> float:
         return float(self._decimal())
@@ -114,7 +163,9 @@ class NumberLike:
         return abs(+self)
 
     def __round__(self, places: int | None = None) -> float:
-        return round(self._decimal()) if places is None else round(float(self), places)
+        if places is None:
+            return round(self._decimal())
+        return round(float(self), places)
 
     def __floor__(self) -> int:
         return math.floor(self._decimal())
@@ -130,12 +181,14 @@ class NumberLike:
             raise TypeError("the value is complex here; use complex()")
         return Decimal(self.text)
 
-    def __array__(self, dtype: Any = None, copy: bool | None = None) -> Any:
+    def __array__(self, dtype: "DTypeLike | None" = None, copy: bool | None = None) -> Operand:
         import numpy as np
 
         return np.array(+self, dtype)
 
-    def __array_ufunc__(self, ufunc: Any, method: str, *inputs: Any, **options: Any) -> Any:
+    def __array_ufunc__(
+        self, ufunc: "np.ufunc", method: str, *inputs: Operand, **options: object
+    ) -> Operand:
         """Treat a numpy scalar as the Python number that it is, and beside arrays be a double."""
         import numpy as np
 
@@ -147,7 +200,13 @@ class NumberLike:
                     return np.asarray(operation(*pair))[()]
         return getattr(ufunc, method)(*_in_doubles(inputs), **options)
 
-    def __array_function__(self, function: Any, types: Any, arguments: Any, options: Any) -> Any:
+    def __array_function__(
+        self,
+        function: Callable[..., Operand],
+        types: object,
+        arguments: Sequence[object],
+        options: Mapping[str, object],
+    ) -> Operand:
         """Hand numpy's functions a number; `numpy.imag` would otherwise return the text."""
         options = {name: _in_doubles(option) for name, option in options.items()}
         return function(*_in_doubles(arguments), **options)
@@ -169,17 +228,20 @@ _OPERATORS = {
 """Python's operator for each of numpy's."""
 
 
-def _as_python(x: Any) -> Any:
+def _as_python(x: Operand) -> Operand:
     """Return a numpy scalar as a Python number, and anything else as it is."""
-    return x.item() if type(x).__module__ == "numpy" and getattr(x, "ndim", None) == 0 else x
+    is_numpy_scalar = type(x).__module__ == "numpy" and getattr(x, "ndim", None) == 0
+    return x.item() if is_numpy_scalar else x
 
 
-def _in_doubles(argument: Any) -> Any:
+def _in_doubles(argument: Operand) -> Operand:
     """Return an argument with a float or a complex in the place of each `NumberLike`."""
     if isinstance(argument, Sequence) and not isinstance(argument, str | bytes):
         items = [_in_doubles(item) for item in argument]
         return tuple(items) if isinstance(argument, tuple) else items
-    return +argument if isinstance(argument, NumberLike) else argument
+    if isinstance(argument, NumberLike):
+        return +argument  # unary plus gives the double
+    return argument
 
 
 numbers.Complex.register(NumberLike)

@@ -19,38 +19,57 @@ class Cluster(NamedTuple):
 
 
 def first_guesses(coefficients: Sequence[Ball]) -> list[Ball]:
-    """Return points near the roots of the binomials on Newton's polygon, whatever their sizes."""
-    sizes = [(k, float(abs(c).mid().log())) for k, c in enumerate(coefficients) if c.mid() != 0]
-    hull: list[tuple[int, float]] = []
-    for k, size in sizes:
-        while len(hull) > 1:
-            (i, first), (j, second) = hull[-2:]
-            if (second - first) * (k - i) > (size - first) * (j - i):
-                break
-            hull.pop()
-        hull.append((k, size))
+    """Return points near the roots, whatever their sizes.
+
+    Each edge of Newton's polygon has a range of |x| where c_i x^i + c_j x^j outweighs the rest.
+    """
     guesses = []
-    for (i, _), (j, _) in itertools.pairwise(hull):
-        power = (-coefficients[i] / coefficients[j]).mid().log()
-        turns = (acb(0, 2 * math.pi * k + 0.05 * (-1) ** i) for k in range(j - i))
-        guesses += [((power + turn) / (j - i)).exp().mid() for turn in turns]
+    for i, j in itertools.pairwise(_newton_polygon(coefficients)):
+        log_of_power = (-coefficients[i] / coefficients[j]).mid().log()  # of x^{j − i}
+        twist = 0.05 * (-1) ** i  # the iteration would never leave the real axis
+        for k in range(j - i):
+            turn = acb(0, 2 * math.pi * k + twist)
+            guesses.append(((log_of_power + turn) / (j - i)).exp().mid())
     return guesses
+
+
+def _newton_polygon(coefficients: Sequence[Ball]) -> list[int]:
+    """Return the k at the corners of the upper convex hull of the points (k, log |c_k|)."""
+    heights = {k: float(abs(c).mid().log()) for k, c in enumerate(coefficients) if c.mid() != 0}
+    corners: list[int] = []
+    for k in heights:
+        while len(corners) > 1:
+            i, j = corners[-2:]
+            is_corner = (heights[j] - heights[i]) * (k - i) > (heights[k] - heights[i]) * (j - i)
+            if is_corner:
+                break
+            corners.pop()
+        corners.append(k)
+    return corners
 
 
 def refined(coefficients: Sequence[Ball], guesses: list[Ball], bits: int) -> list[Ball]:
     """Return guesses after Aberth's iteration, until they move by less than 2^−bits or rounding."""
-    exact = acb_poly([c.mid() for c in coefficients])
-    slope, roots, moving = exact.derivative(), list(guesses), list(range(len(guesses)))
+    polynomial = acb_poly([c.mid() for c in coefficients])
+    derivative = polynomial.derivative()
+    tolerance = arb(2) ** -min(bits, ctx.prec - 8)
+    roots = list(guesses)
+    moving = list(range(len(roots)))
     for _ in tracked(range(200 + 4 * len(roots) + 2 * bits), "Finding zeros"):
-        for k in list(moving):
+        still_moving = []
+        for k in moving:
             root = roots[k]
-            value = exact(root)
+            value = polynomial(root)
+            if value.contains(0):
+                continue
+            # Newton's step for the polynomial over the factors of all other roots
             repulsion = sum(1 / (root - other) for j, other in enumerate(roots) if j != k)
-            step = 1 / (slope(root).mid() / value.mid() - repulsion)
-            if step.is_finite() and not value.contains(0):
+            step = 1 / (derivative(root).mid() / value.mid() - repulsion)
+            if step.is_finite():
                 roots[k] = (root - step).mid()
-            if value.contains(0) or not abs(step) > abs(root) * arb(2) ** -min(bits, ctx.prec - 8):
-                moving.remove(k)
+            if abs(step) > abs(root) * tolerance:
+                still_moving.append(k)
+        moving = still_moving
         if not moving:
             break
     return roots
@@ -62,18 +81,27 @@ def clusters(coefficients: Sequence[Ball], guesses: list[Ball]) -> list[Cluster]
     A disc of n times Weierstrass's correction about each guess is one of Gershgorin's, for a matrix
     whose eigenvalues are the roots. So m discs that touch no others hold exactly m roots.
     """
-    polynomial, found = acb_poly(list(coefficients)), []
+    polynomial = acb_poly(list(coefficients))
+    discs = []
     for k, guess in enumerate(guesses):
-        others = math.prod((guess - own for j, own in enumerate(guesses) if j != k), start=acb(1))
-        radius = (len(guesses) * abs(polynomial(guess) / (coefficients[-1] * others))).upper()
-        found.append(Cluster(guess + acb(arb(0, radius), arb(0, radius)), 1))
-    merged: list[Cluster] = []
-    while found:
-        own = found.pop()
-        touching = next((other for other in merged if other.ball.overlaps(own.ball)), None)
-        if touching is None:
-            merged.append(own)
+        distances = (guess - other for j, other in enumerate(guesses) if j != k)
+        correction = polynomial(guess) / (coefficients[-1] * math.prod(distances, start=acb(1)))
+        interval = arb(0, (len(guesses) * abs(correction)).upper())
+        discs.append(Cluster(guess + acb(interval, interval), 1))
+    return _merged(discs)
+
+
+def _merged(discs: list[Cluster]) -> list[Cluster]:
+    """Unite discs that touch, until none do."""
+    pending = list(discs)
+    separate: list[Cluster] = []
+    while pending:
+        disc = pending.pop()
+        for place, other in enumerate(separate):
+            if other.ball.overlaps(disc.ball):
+                del separate[place]
+                pending.append(Cluster(disc.ball.union(other.ball), disc.order + other.order))
+                break
         else:
-            merged = [other for other in merged if other is not touching]
-            found.append(Cluster(own.ball.union(touching.ball), own.order + touching.order))
-    return merged
+            separate.append(disc)
+    return separate

@@ -2,9 +2,9 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Callable
 from functools import cached_property, lru_cache, reduce
-from typing import Any, TypeAlias
+from typing import NamedTuple, TypeAlias
 
 from flint import arb, ctx
 
@@ -25,44 +25,57 @@ Parts: TypeAlias = dict[int, Ball]
 """An integral's parts by quark number, which is N times the baryon number for Z."""
 
 
-def integrals(
-    jet: Jet, betas: tuple[Ball, Ball] | None, nc: int, group: str, is_even: bool = False
-) -> list[Parts]:
-    """Return the terms of the power series of Z. If f `is_even`, b and −b are equal."""
-    low, high, rest = min(f.low for f in jet), max(f.high for f in jet), arb(0)
-    if betas:
-        jet, high, rest = gauged(jet, betas, nc, group)
-        low = -high
-    baryons = range(0 if is_even else low, high + 1) if group == "SU" else range(1)
-    found = []
-    for term in jet_sectors(jet, nc, baryons):
-        term[baryons[-1]] += blur(rest, term[baryons[-1]])
-        mirrored = {-nc * b: part for b, part in term.items()} if is_even else {}
-        found.append(mirrored | {nc * b: part for b, part in term.items()})
-    return found
+class _GaugedCharacters(NamedTuple):
+    """The integrals of characters under a gauge term, which has infinitely many sectors."""
+
+    minors: Minors
+    exponents: Laurent
+    """Powers of two that bound the norm of each row."""
+    reach: int
+    rest: Ball
+    """A bound on the sum of all sectors with |b| > `reach`."""
+
+    def sectors(self, rows: Rows) -> tuple[list[int], Ball]:
+        """Return the sectors that matter for a character, and a bound on the sum of the others."""
+        # By Hadamard's inequality, a determinant is at most the product of its rows' norms.
+        log_bounds = {}
+        for b in range(-self.reach, self.reach + 1):
+            log_bounds[b] = sum(self.exponents[m + b] for m in rows)
+        negligible = max(log_bounds.values()) - ctx.prec
+        kept = [b for b, log_bound in log_bounds.items() if log_bound > negligible]
+        left_out = [bound for bound in log_bounds.values() if -math.inf < bound <= negligible]
+        if not left_out:
+            return kept, self.rest
+        return kept, self.rest + len(left_out) * arb(2) ** max(left_out)
+
+    def integral(self, rows: Rows) -> Ball:
+        """Return the integral of the weight times a character."""
+        baryons, rest = self.sectors(rows)
+        total = sum((self.minors(raised(rows, b), b) for b in baryons), arb(0))
+        return total + blur(rest, like=self.minors.f[0])
 
 
 class BallWeight:
-    """The integrals of one weight at one precision, each computed once."""
+    """The integrals of one weight at one precision, each computed once.
+
+    `quarks` is the product of the quarks' `factors`. If the weight `is_even`, x → 1/x keeps it.
+    """
 
     def __init__(self, weight: Weight) -> None:
-        self.weight, self.nc, self.group = weight, weight.nc, weight.group
+        self.weight = weight
         self.factors = {quark: Trinomial.of(quark, weight.nt) for quark, _ in weight.quarks}
         self.betas = couplings.betas(weight.gauge) if weight.has_gauge else None
         powers = [self.factors[quark].power(count) for quark, count in weight.quarks]
         self.quarks = reduce(product, powers) if powers else UNIT
         self.is_even = weight.is_kept_by(Move(inverts=True))
-        self._known: dict[Hashable, Any] = {}
-
-    def _once(self, key: Hashable, compute: Callable[[], Any]) -> Any:
-        if key not in self._known:
-            self._known[key] = compute()
-        return self._known[key]
+        self._series_by_change: dict[tuple[str, int | Quark], list[Parts]] = {}
+        self._parts_by_polynomial: dict[TracePolynomial, Parts] = {}
+        self._gauged_by_shift: dict[int, _GaugedCharacters] = {}
 
     @cached_property
     def z_parts(self) -> Parts:
         """The parts of Z."""
-        (parts,) = integrals([self.quarks], self.betas, self.nc, self.group, self.is_even)
+        (parts,) = self._integrate([self.quarks], self.is_even)
         return {q: self.snapped_to_zero(part) for q, part in parts.items()}
 
     def snapped_to_zero(self, x: Ball, further_bits: float = 0) -> Ball:
@@ -70,119 +83,154 @@ class BallWeight:
         if not x.contains(0):
             return x
         bits = couplings.rational_bits(self.weight) + further_bits
-        return arb(0) if math.isfinite(bits) and abs(x) < arb(2) ** -math.ceil(bits) else x
+        if math.isfinite(bits) and abs(x) < arb(2) ** -math.ceil(bits):
+            return arb(0)
+        return x
 
     def by_common_mu(self, order: int) -> list[Parts]:
         """Return Z's series in a shift of every μ/T."""
-
-        def jet() -> Jet:
-            quarks = [self.quarks]
-            for k in range(1, order + 1):
-                quarks.append(quarks[-1].weighted(arb).scaled(1 / arb(k)))
-            gauge = self.weight.gauge
-            if gauge.up.is_zero and gauge.down.is_zero:
-                return quarks
-            return jet_product(quarks, gauge_change(*couplings.hops(gauge), order))
-
-        return self._series(("mu", order), jet, False)
+        return self._series(("mu", order), lambda: self._common_mu_jet(order), is_even=False)
 
     def by_own_mu(self, quark: Quark) -> list[Parts]:
-        """Return Z and its derivative by the μ/T of one factor."""
-        _, b, c = self.factors[quark]
-        return self._series(("mu", quark), lambda: self._varied(quark, [-c, 0, b]), False)
-
-    def by_own_mass(self, quark: Quark) -> list[Parts]:
-        """Return Z and its derivative by the am of one flavour."""
-        slope = self._mass_derivatives(quark)[0]
-        return self._series(("am", quark), lambda: self._varied(quark, [0, slope, 0]), False)
+        """Return Z and its derivative by the μ/T of one flavour."""
+        factor = self.factors[quark]
+        slope = Laurent(-1, [-factor.c, 0, factor.b])
+        return self._series(("mu", quark), lambda: self._flavour_jet(quark, slope), is_even=False)
 
     def by_common_mass(self, order: int) -> list[Parts]:
         """Return Z's series, to first or second order, in a shift of every am."""
+        return self._series(("am", order), lambda: self._common_mass_jet(order), self.is_even)
 
-        def own_jet(quark: Quark, n: int) -> Jet:
-            factor, (slope, curvature) = self.factors[quark], self._mass_derivatives(quark)
-            fewer = factor.power(n - 1)
-            jet = [factor.power(n), fewer.scaled(n * slope)]
-            if order == 2:
-                pairs = factor.power(max(n - 2, 0)).scaled(math.comb(n, 2) * slope * slope)
-                jet.append(fewer.scaled(n * curvature / 2) + pairs)
+    def by_own_mass(self, quark: Quark) -> list[Parts]:
+        """Return Z and its derivative by the am of one flavour."""
+        slope_of_a, _ = self._mass_derivatives(quark)
+        slope = Laurent(-1, [0, slope_of_a, 0])
+        return self._series(("am", quark), lambda: self._flavour_jet(quark, slope), is_even=False)
+
+    def trace_parts(self, polynomial: TracePolynomial) -> Parts:
+        """Return the parts of Z times the mean of a polynomial."""
+        if polynomial not in self._parts_by_polynomial:
+            self._parts_by_polynomial[polynomial] = self._sum_characters(polynomial)
+        return self._parts_by_polynomial[polynomial]
+
+    def _series(
+        self, change: tuple[str, int | Quark], make_jet: Callable[[], Jet], is_even: bool
+    ) -> list[Parts]:
+        if change not in self._series_by_change:
+            self._series_by_change[change] = self._integrate(make_jet(), is_even)
+        return self._series_by_change[change]
+
+    def _integrate(self, jet: Jet, is_even: bool) -> list[Parts]:
+        """Return the terms of Z's series, from the quarks' jet. If it `is_even`, Z_−b = Z_b."""
+        nc, group = self.weight.nc, self.weight.group
+        if self.betas:
+            jet, high, rest = gauged(jet, self.betas, nc, group)
+            low = -high
+        else:
+            low = min(f.low for f in jet)
+            high = max(f.high for f in jet)
+            rest = arb(0)
+        if group == "U":
+            low = high = 0
+        elif is_even:
+            low = 0
+        terms = []
+        for sectors in jet_sectors(jet, nc, range(low, high + 1)):
+            sectors[high] += blur(rest, like=sectors[high])  # it stands for those beyond it too
+            parts = {nc * b: sector for b, sector in sectors.items()}
+            if is_even:
+                parts = {-q: part for q, part in parts.items()} | parts
+            terms.append(parts)
+        return terms
+
+    def _common_mu_jet(self, order: int) -> Jet:
+        # The shift multiplies f_j by e^{jt}, whose term t^k is j^k/k!.
+        jet = [self.quarks]
+        for k in range(1, order + 1):
+            jet.append(jet[-1].weighted(arb).scaled(1 / arb(k)))
+        gauge = self.weight.gauge
+        if gauge.up.is_zero and gauge.down.is_zero:
             return jet
+        up, down = couplings.hops(gauge)
+        return jet_product(jet, gauge_change(up, down, order))
 
-        def jet() -> Jet:
-            return reduce(jet_product, (own_jet(*own) for own in self.weight.quarks))
+    def _common_mass_jet(self, order: int) -> Jet:
+        jets: list[Jet] = []
+        for quark, n in self.weight.quarks:
+            # Expand (g + A't + A''t²/2)^n, where g is the quark's factor.
+            g = self.factors[quark]
+            slope, curvature = self._mass_derivatives(quark)
+            one_fewer = g.power(n - 1)
+            jet = [g.power(n), one_fewer.scaled(n * slope)]
+            if order == 2:
+                from_pairs = g.power(max(n - 2, 0)).scaled(math.comb(n, 2) * slope * slope)
+                jet.append(one_fewer.scaled(n * curvature / 2) + from_pairs)
+            jets.append(jet)
+        return reduce(jet_product, jets)
 
-        return self._series(("am", order), jet, self.is_even)
+    def _flavour_jet(self, varied: Quark, slope: Laurent) -> Jet:
+        """Return the quarks' product, and the same with a `slope` in the place of one factor."""
+        derivative = slope
+        for quark, count in self.weight.quarks:
+            power = count - 1 if quark == varied else count
+            derivative = product(derivative, self.factors[quark].power(power))
+        return [self.quarks, derivative]
 
     def _mass_derivatives(self, quark: Quark) -> tuple[Ball, Ball]:
         assert isinstance(quark.a, Mass)
         return couplings.mass_derivatives(quark.a, self.weight.nt)
 
-    def _varied(self, quark: Quark, change: list[Ball]) -> Jet:
-        """Return f, and f with a change in the place of one of its factors."""
-        powers = [self.factors[q].power(n - (q == quark)) for q, n in self.weight.quarks]
-        return [self.quarks, reduce(product, powers, Laurent(-1, change))]
-
-    def _series(self, key: Hashable, jet: Callable[[], Jet], is_even: bool) -> list[Parts]:
-        found: list[Parts] = self._once(
-            key, lambda: integrals(jet(), self.betas, self.nc, self.group, is_even)
-        )
-        return found
-
-    def trace_parts(self, polynomial: TracePolynomial) -> Parts:
-        """Return the parts of Z times the mean of a polynomial."""
-        found: Parts = self._once(polynomial, lambda: self._traces(polynomial))
-        return found
-
-    def _traces(self, polynomial: TracePolynomial) -> Parts:
-        terms = characters(polynomial, self.nc)
-        bits = couplings.denominator_bits(list(terms.values()))
+    def _sum_characters(self, polynomial: TracePolynomial) -> Parts:
+        terms = characters(polynomial, self.weight.nc)
+        shift = polynomial.degree
+        self._require_affordable([rows for rows, _ in terms], shift)
+        denominator_bits = couplings.denominator_bits(list(terms.values()))
         a = arb(1)
         if polynomial.has_mass:
-            quark = self.weight.quarks[0][0]
+            quark, _ = self.weight.quarks[0]  # A has a meaning only if all masses are equal
             assert isinstance(quark.a, Mass)
             a = self.factors[quark].a
-            bits += couplings.mass_bits(quark.a, self.weight.nt) * max(power for _, power in terms)
-        sectors = sum(len(self.quarks.baryons(rows, self.group)) for rows, _ in terms)
+            degree_in_a = max(power_of_a for _, power_of_a in terms)
+            denominator_bits += couplings.mass_bits(quark.a, self.weight.nt) * degree_in_a
+        parts: Parts = defaultdict(arb)
+        for (rows, power_of_a), coefficient in tracked(terms.items(), "Summing characters"):
+            factor = complex_ball(coefficient) * a**power_of_a
+            for q, part in self._character_parts(rows, shift).items():
+                parts[q] += factor * part
+        return {q: self.snapped_to_zero(part, denominator_bits) for q, part in parts.items()}
+
+    def _require_affordable(self, all_rows: list[Rows], shift: int) -> None:
+        nc = self.weight.nc
         if self.betas:  # every character has about as many sectors that matter as Z
-            sectors = len(terms) * len(self._bounds(tuple(range(self.nc)), polynomial.degree)[0])
-        require_affordable(sectors, self.nc)
-        found: Parts = defaultdict(arb)
-        for (rows, power), c in tracked(terms.items(), "Summing characters"):
-            coefficient = complex_ball(c) * a**power
-            for q, part in self._character(rows, polynomial.degree):
-                found[q] += coefficient * part
-        return {q: self.snapped_to_zero(part, bits) for q, part in found.items()}
+            sectors_of_z, _ = self._gauged(shift).sectors(tuple(range(nc)))
+            count = len(all_rows) * len(sectors_of_z)
+        else:
+            count = sum(len(self.quarks.baryons(rows, self.weight.group)) for rows in all_rows)
+        require_affordable(count, nc)
 
-    def _character(self, rows: Rows, shift: int) -> Iterator[tuple[int, Ball]]:
-        """Yield a character's integral in parts. With a gauge term, the least are only bounded."""
-        minors: Minors
-        if not self.betas:
-            minors = self._once("minors", lambda: Minors(self.quarks, self.nc))
-            for b in self.quarks.baryons(rows, self.group):
-                yield quark_number(rows) + self.nc * b, minors(raised(rows, b), b)
-            return
-        minors = self._gauged(shift)[0]
-        baryons, rest = self._bounds(rows, shift)
-        total = sum((minors(raised(rows, b), b) for b in baryons), arb(0))
-        yield 0, total + blur(rest, minors.f[0])
+    def _character_parts(self, rows: Rows, shift: int) -> Parts:
+        """Return a character's integral, in one part if a gauge term mixes the quark numbers."""
+        if self.betas:
+            return {0: self._gauged(shift).integral(rows)}
+        parts = {}
+        for b in self.quarks.baryons(rows, self.weight.group):
+            q = quark_number(rows) + self.weight.nc * b
+            parts[q] = self._quark_minors(raised(rows, b), b)
+        return parts
 
-    def _bounds(self, rows: Rows, shift: int) -> tuple[list[int], Ball]:
-        """Return the sectors that matter under a gauge term, and a bound on the sum of the rest."""
-        _, exponents, reach, rest = self._gauged(shift)
-        bounds = {b: sum(exponents[m + b] for m in rows) for b in range(-reach, reach + 1)}
-        least = max(bounds.values()) - ctx.prec
-        if left_out := [bound for bound in bounds.values() if -math.inf < bound <= least]:
-            rest += len(left_out) * arb(2) ** max(left_out)
-        return [b for b in bounds if bounds[b] > least], rest
+    @cached_property
+    def _quark_minors(self) -> Minors:
+        return Minors(self.quarks, self.weight.nc)
 
-    def _gauged(self, shift: int) -> tuple[Minors, Laurent, int, Ball]:
-        def compute() -> tuple[Minors, Laurent, int, Ball]:
+    def _gauged(self, shift: int) -> _GaugedCharacters:
+        """Return the integrals of the characters that move a row by up to `shift`."""
+        if shift not in self._gauged_by_shift:
             assert self.betas is not None
-            (f,), reach, rest = gauged([self.quarks], self.betas, self.nc, self.group, shift)
-            return Minors(f, self.nc), row_exponents(f, self.nc), reach, rest
-
-        found: tuple[Minors, Laurent, int, Ball] = self._once(("gauged", shift), compute)
-        return found
+            nc = self.weight.nc
+            (f,), reach, rest = gauged([self.quarks], self.betas, nc, self.weight.group, shift)
+            exponents = row_exponents(f, nc)
+            self._gauged_by_shift[shift] = _GaugedCharacters(Minors(f, nc), exponents, reach, rest)
+        return self._gauged_by_shift[shift]
 
 
 @lru_cache(maxsize=8)
