@@ -14,7 +14,7 @@ from qcd1.symbolic.evaluation.certified.approximants import Approximant
 from qcd1.symbolic.evaluation.certified.arithmetic import Ball, blur
 from qcd1.symbolic.evaluation.certified.couplings import UNIT, conjugate
 from qcd1.symbolic.evaluation.certified.determinants import Minors
-from qcd1.symbolic.evaluation.certified.jets import Jet, jet_sectors
+from qcd1.symbolic.evaluation.certified.jets import Jet, highest_power, jet_sectors
 from qcd1.symbolic.evaluation.quenched.modulus import Modulus, OddPower
 from qcd1.symbolic.integrals.toeplitz import Laurent, Rows, raised
 
@@ -30,19 +30,22 @@ class Fourier:
     """
 
     def __init__(self, modulus: Modulus, jet: Jet, reach: int, slack: Ball) -> None:
-        self.modulus, self.jet, self.slack = modulus, jet, slack
+        self.modulus = modulus
+        self.jet = jet
+        self.slack = slack
         self.reach = reach if modulus.has_sectors else 0
 
     @cached_property
     def z_series(self) -> list[Ball]:
         """The terms of the series of Z_pq in t."""
         if self.modulus.is_pair:
-            totals = [_pair_integral(f, 1) for f in self.jet]
+            totals = [_pair_integral(f, dimension=1) for f in self.jet]
         else:  # |f| is real, so sector −b is the conjugate of sector b
             last = min(self.reach, max(f.high for f in self.jet))
             sectors = jet_sectors(self.jet, self.modulus.nc, range(max(last, 0) + 1))
             totals = [2 * sum(parts.values()) - parts[0] for parts in sectors]
-        return [(total + arb(0)).real + arb(0, self.slack) for total in totals]
+        error = arb(0, self.slack)
+        return [(total + arb(0)).real + error for total in totals]
 
     def baryons(self, rows: Rows) -> range:
         """Return the sectors that count for a character."""
@@ -52,12 +55,10 @@ class Fourier:
     def character(self, rows: Rows) -> Ball:
         """Return the integral of the modulus times a character, which is at most its dimension."""
         if self.modulus.is_pair:
-            total = _pair_integral(self.jet[0], rows[1] - rows[0]) + arb(0)
+            total = _pair_integral(self.jet[0], _dimension(rows))
         else:
             total = sum((self._minors(raised(rows, b), b) for b in self.baryons(rows)), arb(0))
-        pairs = combinations(enumerate(rows), 2)
-        dimension = math.prod(Fraction(n - m, j - i) for (i, m), (j, n) in pairs)
-        return total + blur(int(dimension) * self.slack, self.jet[0][0])
+        return total + blur(_dimension(rows) * self.slack, like=self.jet[0][0])
 
     @cached_property
     def _minors(self) -> Minors:
@@ -68,16 +69,26 @@ Measure: TypeAlias = Callable[[Fourier], Ball]
 """A function of the integrals, such as an observable."""
 
 
+def _dimension(rows: Rows) -> int:
+    """Return the dimension of a representation, by Weyl's formula."""
+    pairs = combinations(range(len(rows)), 2)
+    return int(math.prod(Fraction(rows[j] - rows[i], j - i) for i, j in pairs))
+
+
 def _pair_integral(f: Laurent, dimension: int) -> Ball:
-    """Return ∮ f times the Haar factor and a character of SU(2)."""
+    """Return ∮ f times the Haar factor and the character of SU(2) with some dimension d.
+
+    The product of those two is cos (d − 1)θ − cos (d + 1)θ.
+    """
     inner, outer = dimension - 1, dimension + 1
     return (f[inner] + f[-inner] - f[outer] - f[-outer] + arb(0)) / 2
 
 
 def has_series(modulus: Modulus, wants_many_digits: bool) -> bool:
     """Whether the binomial series converge quickly enough at the current precision."""
-    halves = ((own.gap, Fraction(own.power, 2)) for own in modulus.odd_powers)
-    terms = max((approximants.binomial_length(*half) for half in halves), default=0)
+    terms = 0.0
+    for odd in modulus.odd_powers:
+        terms = max(terms, approximants.binomial_length(odd.gap, Fraction(odd.power, 2)))
     return terms <= _EASY_TERMS or (wants_many_digits and terms * ctx.prec <= _MOST_WORK)
 
 
@@ -94,13 +105,16 @@ def approximated(modulus: Modulus) -> list[Approximant]:
 
 def _odd_power(odd: OddPower) -> Approximant:
     """Return |K (1 + ux)(1 + vx)|^n, as a series in x times its conjugate."""
-    scale, *roots = odd.split()
+    binomials = odd.split()
+    scale = binomials.scale
     half = Approximant(UNIT)
-    for u in roots:
-        if abs(u) > 1:
-            scale, u = scale * abs(u), 1 / conjugate(u)
+    for u in binomials.u, binomials.v:
+        if abs(u) > 1:  # on the circle, |1 + ux| = |u| |1 + x/u*|, whose series converges
+            scale = scale * abs(u)
+            u = 1 / conjugate(u)
         half = half.times(approximants.binomial(u, Fraction(odd.power, 2)))
-    return half.times(half.mirrored()).times(Approximant(Laurent(0, [scale**odd.power])))
+    constant = Approximant(Laurent(0, [scale**odd.power]))
+    return half.times(half.mirrored()).times(constant)
 
 
 def by_series(modulus: Modulus, shift: int) -> Fourier:
@@ -108,14 +122,16 @@ def by_series(modulus: Modulus, shift: int) -> Fourier:
 
     Far sectors hold only small coefficients, and are bounded by N! times the N-th power of those.
     """
-    terms, nc = approximated(modulus), modulus.nc
+    nc = modulus.nc
+    terms = approximated(modulus)
     jet = [term.f for term in terms]
-    norm, slack = sum(term.norm for term in terms), sum(term.slack for term in terms)
-    reach = max(max(-f.low, f.high) for f in jet) + shift + nc
-    total = approximants.integral_slack(norm, slack, nc)
-    if modulus.has_sectors and not total.is_zero():
+    norm = sum(term.norm for term in terms)
+    slack_of_f = sum(term.slack for term in terms)
+    slack = approximants.integral_slack(norm, slack_of_f, nc)
+    reach = highest_power(jet) + shift + nc
+    if modulus.has_sectors and not slack.is_zero():  # an exact polynomial keeps all its sectors
         small = norm * arb(2) ** (-ctx.prec // nc)
-        total += 2 * reach * math.factorial(nc) * (len(jet) * small) ** nc
+        slack += 2 * reach * math.factorial(nc) * (len(jet) * small) ** nc
         spans = [approximants.span_above(f, small) for f in jet]
         reach = max(max(-span[0], span[-1]) for span in spans) + shift + nc
-    return Fourier(modulus, jet, reach, total.upper())
+    return Fourier(modulus, jet, reach, slack.upper())

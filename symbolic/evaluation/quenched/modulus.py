@@ -8,10 +8,10 @@ the quarks' factors g. With h = |g|², the change goes into the polynomial alone
 
 import math
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from fractions import Fraction
 from functools import reduce
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 from flint import acb, arb
 
@@ -28,17 +28,30 @@ from qcd1.symbolic.evaluation.certified.couplings import (
     product,
 )
 from qcd1.symbolic.evaluation.certified.jets import Jet, gauge_change, jet_product
+from qcd1.symbolic.evaluation.certified.symmetry import is_su2
+from qcd1.symbolic.evaluation.observables import Variable
 from qcd1.symbolic.integrals.toeplitz import Laurent
 
 _ZERO = Laurent(0, [arb(0)])
 
 
 class Change(NamedTuple):
-    """A shift t of μ/T or am, to some `order`: of one factor `quark`, or of all."""
+    """A shift t of μ/T or am, to some `order`: of one factor `quark`, or of all.
 
-    of: Literal["mu", "am", ""] = ""
+    By default nothing changes.
+    """
+
+    of: Variable | None = None
     order: int = 0
     quark: Quark | None = None
+
+
+class Binomials(NamedTuple):
+    """`scale` × |1 + ux| |1 + vx|, which vanishes at x = −1/u and x = −1/v."""
+
+    scale: Ball
+    u: Ball
+    v: Ball
 
 
 class OddPower(NamedTuple):
@@ -48,127 +61,184 @@ class OddPower(NamedTuple):
     power: int
     is_unbounded: bool
 
-    def split(self) -> tuple[Ball, Ball, Ball]:
-        """Return K, u and v such that |factor| = K |1 + ux| |1 + vx|."""
+    def split(self) -> Binomials:
+        """Return the modulus of the factor, from a + bx + c/x = K (1 + bx/K)(1 + c/(Kx))."""
         a, b, c = self.factor
-        square = acb(a * a - 4 * b * c)
-        root = (-square).sqrt() * acb(0, 1) if square.real < 0 else square.sqrt()
-        far = max(((a + root) / 2, (a - root) / 2), key=lambda own: abs(own).mid())
-        far = far.real if far.imag.is_zero() else far
-        return abs(far), b / far, conjugate(c / far)
+        root = _square_root(acb(a * a - 4 * b * c))
+        # Of the two solutions of K + bc/K = a, the larger one is free of cancellation.
+        solutions = (a + root) / 2, (a - root) / 2
+        k = max(solutions, key=lambda solution: abs(solution).mid())
+        if k.imag.is_zero():
+            k = k.real
+        return Binomials(abs(k), b / k, conjugate(c / k))
 
     @property
     def gap(self) -> float:
         """The least distance of a root from the circle, as |log |root||."""
-        sizes = [abs(u).mid() for u in self.split()[1:]]
+        _, u, v = self.split()
+        sizes = abs(u).mid(), abs(v).mid()
         return min((abs(float(size.log())) for size in sizes if size > 0), default=math.inf)
+
+
+class _Power(NamedTuple):
+    """|g|^count for one quark's factor g: a `jet` of polynomials, times any odd power left."""
+
+    jet: Jet
+    odd_power: OddPower | None = None
 
 
 class Modulus:
     """The parts of |f|: the `jet` of polynomials, the `odd_powers` and the gauge term's `betas`.
 
-    The eigenvalues of SU(2) are x and 1/x. `as_pair`, it stands for |f(x) f(1/x)| there.
+    The eigenvalues of SU(2) are x and 1/x. `as_pair`, it stands for |f(x) f(1/x)| there, which
+    leaves an integral over one angle.
     """
 
     def __init__(self, weight: Weight, change: Change, as_pair: bool = True) -> None:
-        self.weight, self.order = weight, change.order
+        self.weight = weight
         self.change = change
-        self.odd_powers: list[OddPower] = []
-        self.betas = _real_betas(weight)
-        varied = Counter(dict(weight.quarks) if change.of else {})
-        if change.quark is not None:
-            varied = Counter([change.quark])
-        fixed = Counter(dict(weight.quarks)) - varied
-        jets = [self._power(quark, count, Change()) for quark, count in _alike(fixed.items())]
-        # Mirror images stay alike under a change of their mass, but not of their μ.
-        for quark, count in _alike(varied.items()) if change.of == "am" else varied.items():
-            jets.append(self._power(quark, count, change))
-        if change.of == "mu" and not weight.gauge.up.is_zero:
-            up, down = couplings.hops(weight.gauge)
-            half = gauge_change(up / 2, down / 2, change.order)
-            jets += [half, list(map(mirrored, half))]
-        self.jet = reduce(jet_product, map(self._padded, jets), self._padded([UNIT]))
-        self.is_pair = as_pair and (weight.group, weight.nc) == ("SU", 2)
+        self.is_pair = as_pair and is_su2(weight)
         self.nc = 1 if self.is_pair else weight.nc
         self.has_sectors = weight.group == "SU" and not self.is_pair
+
+        powers = _quark_powers(weight, change)
+        self.odd_powers = [power.odd_power for power in powers if power.odd_power]
+        self.betas = _real_betas(weight)
+        self.jet = _padded([UNIT], change.order)
+        for jet in [power.jet for power in powers] + _gauge_jets(weight, change):
+            self.jet = jet_product(self.jet, _padded(jet, change.order))
         if self.is_pair:
-            self._add_inverse()
+            self._multiply_by_inverse()
 
-    def _padded(self, jet: Jet) -> Jet:
-        return [*jet, *[_ZERO] * (self.order + 1 - len(jet))]
-
-    def _power(self, quark: Quark, count: int, change: Change) -> Jet:
-        """Return the polynomial part of |g|^count, and keep any odd power that is left."""
-        g = Trinomial.of(quark, self.weight.nt)
-        if quark.is_positive and change.of != "mu":
-            return _raised([g], self._changed(quark, g, change), Fraction(count), count)
-        if _is_square(quark) and change.of != "am":
-            # |b (x − r)²/x| = |b| |x − r|², as in eq. (E.4)
-            b, c = abs(g.b), abs(g.c)
-            hop = b * g.a / (2 * g.b)
-            own = Trinomial(b + c, conjugate(hop), hop)
-            jet = [Laurent(-1, [own.c, own.a, own.b])]
-            for k in range(1, change.order + 1):
-                jet.append(Laurent(0, [(b + (-1) ** k * c) / math.factorial(k)]))
-            return _raised([own], jet, Fraction(count), count)
-        whole = count // 2
-        if count % 2:
-            whole = max(whole, change.order)
-            self.odd_powers.append(OddPower(g, count - 2 * whole, change.order > count))
-        changed = self._changed(quark, g, change)
-        square = jet_product(changed, list(map(mirrored, changed)))
-        return _raised([g, g.mirrored()], square, Fraction(count, 2), whole)
-
-    def _changed(self, quark: Quark, g: Trinomial, change: Change) -> Jet:
-        """Return the series of a quark's factor."""
-        jet = [Laurent(-1, [g.c, g.a, g.b])]
-        if change.of == "am":
-            assert isinstance(quark.a, Mass)
-            slope, curvature = couplings.mass_derivatives(quark.a, self.weight.nt)
-            return [*jet, Laurent(0, [slope]), Laurent(0, [curvature / 2])][: change.order + 1]
-        for k in range(1, change.order + 1):
-            jet.append(Laurent(-1, [(-1) ** k * g.c, arb(0), g.b]).scaled(1 / arb.fac_ui(k)))
-        return jet
-
-    def _add_inverse(self) -> None:
-        inverse = [f.inverted() for f in self.jet]
-        self.jet = jet_product(self.jet, inverse)
-        for own in list(self.odd_powers):
-            a, b, c = own.factor
-            self.odd_powers.append(own._replace(factor=Trinomial(a, c, b)))
+    def _multiply_by_inverse(self) -> None:
+        """Turn |f(x)| into |f(x) f(1/x)|."""
+        self.jet = jet_product(self.jet, [f.inverted() for f in self.jet])
+        for odd in list(self.odd_powers):
+            a, b, c = odd.factor
+            self.odd_powers.append(odd._replace(factor=Trinomial(a, c, b)))
         if self.betas:
-            both = (self.betas[0] + self.betas[1]).real
-            self.betas = both, both
+            beta = (self.betas[0] + self.betas[1]).real
+            self.betas = beta, beta
+
+
+def _quark_powers(weight: Weight, change: Change) -> list[_Power]:
+    """Return the moduli of the quarks that stay as they are, and then of those that change."""
+    quarks = Counter(dict(weight.quarks))
+    varied: Counter[Quark] = Counter()
+    if change.quark is not None:
+        varied[change.quark] = 1
+    elif change.of is not None:
+        varied = quarks
+    fixed = _by_modulus(quarks - varied)
+    if change.of == "am":  # mirror images stay alike under a change of their mass, but not of μ
+        varied = _by_modulus(varied)
+    powers = [_power(quark, count, Change(), weight.nt) for quark, count in fixed.items()]
+    powers += [_power(quark, count, change, weight.nt) for quark, count in varied.items()]
+    return powers
+
+
+def _by_modulus(quarks: Counter[Quark]) -> Counter[Quark]:
+    """Count the quarks by their modulus on the circle, which their mirror images share."""
+    counts: Counter[Quark] = Counter()
+    for quark, count in quarks.items():
+        mirror_image = quark.moved(MIRROR)
+        if mirror_image in counts:
+            counts[mirror_image] += count
+        else:
+            counts[quark] += count
+    return counts
+
+
+def _power(quark: Quark, count: int, change: Change, nt: int) -> _Power:
+    """Return |g|^count, with no odd power wherever |g| itself stays a polynomial."""
+    g = Trinomial.of(quark, nt)
+    if quark.is_positive and change.of != "mu":
+        return _Power(_raised([g], _factor_jet(quark, g, change, nt), Fraction(count), count))
+    if _has_double_root(quark) and change.of != "am":
+        return _Power(_power_with_double_root(g, count, change.order))
+
+    whole = count // 2  # the m of the formula above
+    odd_power = None
+    if count % 2:
+        whole = max(whole, change.order)
+        odd_power = OddPower(g, count - 2 * whole, is_unbounded=change.order > count)
+    g_jet = _factor_jet(quark, g, change, nt)
+    h_jet = jet_product(g_jet, [mirrored(term) for term in g_jet])
+    return _Power(_raised([g, g.mirrored()], h_jet, Fraction(count, 2), whole), odd_power)
+
+
+def _power_with_double_root(g: Trinomial, count: int, order: int) -> Jet:
+    """Return the jet of |g|^count in μ/T, from |b (x − r)²/x| = |b| |x − r|² as in eq. (E.4)."""
+    size_b, size_c = abs(g.b), abs(g.c)
+    hop = size_b * g.a / (2 * g.b)
+    modulus = Trinomial(size_b + size_c, conjugate(hop), hop)
+    # Only the constant term changes: it becomes |b| e^t + |c| e^{−t}.
+    jet = [Laurent(-1, [modulus.c, modulus.a, modulus.b])]
+    for k in range(1, order + 1):
+        jet.append(Laurent(0, [(size_b + (-1) ** k * size_c) / math.factorial(k)]))
+    return _raised([modulus], jet, Fraction(count), count)
+
+
+def _factor_jet(quark: Quark, g: Trinomial, change: Change, nt: int) -> Jet:
+    """Return the jet of a quark's factor g."""
+    jet = [Laurent(-1, [g.c, g.a, g.b])]
+    if change.of == "am":
+        assert isinstance(quark.a, Mass)
+        slope, curvature = couplings.mass_derivatives(quark.a, nt)
+        jet += [Laurent(0, [slope]), Laurent(0, [curvature / 2])]
+        return jet[: change.order + 1]
+    for k in range(1, change.order + 1):  # b gains e^t, and c gains e^{−t}
+        jet.append(Laurent(-1, [(-1) ** k * g.c, arb(0), g.b]).scaled(1 / arb.fac_ui(k)))
+    return jet
+
+
+def _gauge_jets(weight: Weight, change: Change) -> list[Jet]:
+    """Return the change of the gauge factor's modulus, as its square root and the conjugate."""
+    if change.of != "mu" or weight.gauge.up.is_zero:
+        return []
+    up, down = couplings.hops(weight.gauge)
+    square_root = gauge_change(up / 2, down / 2, change.order)
+    return [square_root, [mirrored(term) for term in square_root]]
 
 
 def _raised(factors: Sequence[Trinomial], jet: Jet, exponent: Fraction, whole: int) -> Jet:
-    """Return Σ_k C(exponent, k) h^{whole − k} (h(t) − h)^k, for the product h of some factors."""
-    total = [_ZERO] * len(jet)
-    difference: Jet = [UNIT, *total[1:]]
+    """Return Σ_k C(exponent, k) h^{whole − k} (h(t) − h)^k.
+
+    h is the product of the `factors`, and `jet` is that of h(t).
+    """
+    order = len(jet) - 1
+    difference = [_ZERO, *jet[1:]]
+    power_of_difference = _padded([UNIT], order)
     binomial = Fraction(1)
-    for k in range(min(whole, len(jet) - 1) + 1):
-        power = reduce(product, (g.power(whole - k) for g in factors)).scaled(ball(binomial))
-        total = [own + product(power, term) for own, term in zip(total, difference, strict=True)]
-        difference = jet_product(difference, [_ZERO, *jet[1:]])
+    total = _padded([], order)
+    for k in range(min(whole, order) + 1):
+        power_of_h = reduce(product, (g.power(whole - k) for g in factors))
+        prefactor = power_of_h.scaled(ball(binomial))
+        total = [total[n] + product(prefactor, power_of_difference[n]) for n in range(order + 1)]
+        power_of_difference = jet_product(power_of_difference, difference)
         binomial *= (exponent - k) / (k + 1)
     return total
 
 
-def _alike(quarks: Iterable[tuple[Quark, int]]) -> Iterable[tuple[Quark, int]]:
-    """Count the quarks by their modulus on the circle, which their mirror images share."""
-    counts: Counter[Quark] = Counter()
-    for quark, count in quarks:
-        mirror = quark.moved(MIRROR)
-        counts[mirror if mirror in counts else quark] += count
-    return counts.items()
+def _padded(jet: Jet, order: int) -> Jet:
+    """Return a jet with zeros for the terms that it lacks up to some order."""
+    zeros = [_ZERO] * (order + 1 - len(jet))
+    return [*jet, *zeros]
 
 
-def _is_square(quark: Quark) -> bool:
-    """Whether a² = 4bc, so that the factor has a double root."""
+def _has_double_root(quark: Quark) -> bool:
+    """Whether a² = 4bc exactly."""
     a = quark.a.term if isinstance(quark.a, Mass) else quark.a
-    if a is None:
+    if a is None:  # the mass is given as am or μ_c/T, and A = 2 only if it is 0
         return quark.a == Mass()
     return not a.is_zero and a * a == Complex(Fraction(4)) * quark.up * quark.down
+
+
+def _square_root(square: Ball) -> Ball:
+    """Return either square root, away from the cut of flint's on the negative axis."""
+    if square.real < 0:
+        return (-square).sqrt() * acb(0, 1)
+    return square.sqrt()
 
 
 def _real_betas(weight: Weight) -> tuple[Ball, Ball] | None:
