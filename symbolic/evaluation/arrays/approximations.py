@@ -15,7 +15,7 @@ from qcd1.symbolic.evaluation.arrays.discs import Discs, Precision
 from qcd1.symbolic.evaluation.arrays.points import Places, Points
 from qcd1.symbolic.evaluation.arrays.quantities import Batch, has_batch, numbers_per_point
 from qcd1.symbolic.evaluation.certified.enclosures import require_value
-from qcd1.symbolic.evaluation.mu_sweeps.sweeps import sweep
+from qcd1.symbolic.evaluation.mu_sweeps.sweeps import sweep_mu
 
 TOLERANCE = 5e-13
 """The relative error that leaves 12 digits right."""
@@ -26,14 +26,12 @@ _LONG_SWEEP = 1000
 """From this many chemical potentials on, a fugacity sum is quicker than the determinants."""
 _NUMBERS_AT_ONCE = 2**18
 _FEWEST_AT_ONCE = 256
-_DOUBLE, _LONG = np.dtype(float), np.dtype(np.longdouble)
+_DOUBLE = np.dtype(np.float64)
+_LONG = np.dtype(np.longdouble)
 _PRECISIONS = [Precision(_DOUBLE, _DOUBLE)]
-if np.finfo(_LONG).nmant in (63, 112):  # first for their digits, then for their range too
+if np.finfo(_LONG).nmant in (63, 112):  # long doubles are IEEE's extended or quadruple numbers
+    # They are tried first for their digits, and then for their range too.
     _PRECISIONS += [Precision(_LONG, _DOUBLE), Precision(_LONG, _LONG)]
-
-_Piece: TypeAlias = tuple[Places, Array, Array]
-"""Some places, with their values and errors."""
-_Method: TypeAlias = Callable[[Quantity, Model, Points], Iterator[_Piece]]
 
 
 class Approximation(NamedTuple):
@@ -46,83 +44,121 @@ class Approximation(NamedTuple):
     errors: Array
 
 
+class _Piece(NamedTuple):
+    """The values and relative errors at some places."""
+
+    places: Places
+    values: Array
+    errors: Array
+
+
+_Method: TypeAlias = Callable[[Quantity, Model, Points], Iterator[_Piece]]
+"""It evaluates some of the points. The model is that of one point which has all their factors."""
+
+
 def approximate(quantity: Quantity, points: Points, tolerance: float = TOLERANCE) -> Approximation:
     """Return a quantity at some points. Those that miss the `tolerance` are left to the caller."""
-    if not points.arrays.keys() & set(WHOLE):
+    if not any(name in WHOLE for name in points.arrays):
         return _along_continuous(quantity, points, tolerance)
-    known = _unknown(len(points))
-    for places in points.groups(WHOLE) if len(points) else ():
-        known = _improved(
-            known, places, *_along_continuous(quantity, points.group(places, WHOLE), tolerance)
-        )
-    return known
+    best = _unknown(len(points))
+    if len(points) == 0:
+        return best
+    for places in points.groups(WHOLE):  # N_f, N_t and N set the shape of the computation
+        values, errors = _along_continuous(quantity, points.group(places, WHOLE), tolerance)
+        best = _improved(best, _Piece(places, values, errors))
+    return best
 
 
 def _unknown(count: int) -> Approximation:
     return Approximation(np.full(count, np.nan), np.full(count, np.inf))
 
 
-def _improved(known: Approximation, places: Places, values: Array, errors: Array) -> Approximation:
-    """Return an approximation, changed in place where it can be, with some better values."""
-    merged = known.values.astype(np.result_type(known.values, values), copy=False)
-    is_better = errors < known.errors[places]
-    merged[places] = np.where(is_better, values, merged[places])
-    known.errors[places] = np.where(is_better, errors, known.errors[places])
-    return Approximation(merged, known.errors)
+def _improved(best: Approximation, piece: _Piece) -> Approximation:
+    """Return an approximation with the better values of a piece, in place if its type allows."""
+    places = piece.places
+    values = best.values.astype(np.result_type(best.values, piece.values), copy=False)
+    errors = best.errors
+    is_better = piece.errors < errors[places]
+    values[places] = np.where(is_better, piece.values, values[places])
+    errors[places] = np.where(is_better, piece.errors, errors[places])
+    return Approximation(values, errors)
 
 
 def _along_continuous(quantity: Quantity, points: Points, tolerance: float) -> Approximation:
     """Return `approximate` for points that differ in continuous arguments alone."""
-    known = _unknown(len(points))
+    best = _unknown(len(points))
     if not points.arrays or len(points) < _FEWEST_POINTS or quantity.entry.by_quadrature:
-        return known
-    for model in points.extreme_models:
-        require_value(quantity, model)
+        return best
+    for extreme in points.extreme_models:
+        require_value(quantity, extreme)
     # A coupling that is 0 at one point leaves its factor out there.
     model = max(points.extreme_models, key=lambda extreme: extreme.weight.has_gauge)
     for method in _methods(quantity, points):
-        (pending,) = np.nonzero(known.errors > tolerance)
+        pending = np.flatnonzero(best.errors > tolerance)
         if len(pending) < _FEWEST_POINTS:
             break
-        is_all = len(pending) == len(points)
-        for places, values, errors in method(
-            quantity, model, points if is_all else points.at(pending)
-        ):
-            known = _improved(known, pending[places], values, errors)
+        # A whole grid is quicker than a row of its points, since its arrays broadcast.
+        pending_points = points if len(pending) == len(points) else points.at(pending)
+        for piece in method(quantity, model, pending_points):
+            best = _improved(best, piece._replace(places=pending[piece.places]))
     if any(extreme.is_complex for extreme in points.extreme_models):
-        return known._replace(values=known.values.astype(complex, copy=False))
-    return known
+        return best._replace(values=best.values.astype(complex, copy=False))
+    return best
 
 
 def _methods(quantity: Quantity, points: Points) -> list[_Method]:
     """Return the methods to try, the quickest first."""
-    methods: list[_Method] = []
+    by_determinants: list[_Method] = []
     if all(has_batch(quantity, model) for model in points.extreme_models):
-        methods += [partial(_by_determinants, precision=precision) for precision in _PRECISIONS]
-    potential = _potential(points)
-    if potential and not any(model.weight.has_gauge for model in points.extreme_models):
-        others = [array.shape for name, array in points.arrays.items() if name != potential]
-        is_long = len(points) >= _LONG_SWEEP * np.prod(np.broadcast_shapes(*others))
-        methods.insert(0 if is_long else len(methods), _by_fugacity_sums)
-    return methods
+        by_determinants = [partial(_by_determinants, precision=each) for each in _PRECISIONS]
+
+    potentials = [name for name in ANY_POTENTIAL if name in points.arrays]
+    has_gauge = any(model.weight.has_gauge for model in points.extreme_models)
+    if not potentials or has_gauge:
+        return by_determinants
+    potential = potentials[0]
+    by_fugacity_sums = partial(_by_fugacity_sums, potential=potential)
+    other_shapes = [array.shape for name, array in points.arrays.items() if name != potential]
+    sweep_count = np.prod(np.broadcast_shapes(*other_shapes))
+    if len(points) >= _LONG_SWEEP * sweep_count:
+        return [by_fugacity_sums, *by_determinants]
+    return [*by_determinants, by_fugacity_sums]
 
 
-def _potential(points: Points) -> str | None:
-    return next((name for name in ANY_POTENTIAL if name in points.arrays), None)
+def _by_fugacity_sums(
+    quantity: Quantity, _: Model, points: Points, potential: str
+) -> Iterator[_Piece]:
+    """Sweep the argument `potential`, once for each combination of all other arguments.
+
+    The points of one sweep share the coefficients of their sums over the fugacity.
+    """
+    other_arguments = points.arrays.keys() - {potential}
+    for places in points.groups(other_arguments):
+        if isinstance(places, np.ndarray) and len(places) < _FEWEST_POINTS:
+            continue
+        sweep = points.group(places, other_arguments)
+        mu = np.broadcast_to(sweep.numbers[potential], sweep.shape).ravel()
+        result = sweep_mu(quantity, sweep.fixed, potential, mu)
+        if result is not None:
+            values, errors = result
+            yield _Piece(places, values, errors)
 
 
 def _by_determinants(
     quantity: Quantity, model: Model, points: Points, precision: Precision
 ) -> Iterator[_Piece]:
-    most = max(_FEWEST_AT_ONCE, _NUMBERS_AT_ONCE // numbers_per_point(quantity, model))
+    """Take the determinants in floating point, in blocks of points that bound the memory."""
+    block_size = max(_FEWEST_AT_ONCE, _NUMBERS_AT_ONCE // numbers_per_point(quantity, model))
     _keep_freed_memory()
-    for places, block in points.blocks(most):
+    for places, block in points.blocks(block_size):
         report("Evaluating", places.start, len(points))
         with np.errstate(all="ignore"):
             batch = Batch(model, block.discs(precision), quantity.is_quenched)
             values, errors = _as_doubles(batch.of(quantity))
-        values, errors = (np.broadcast_to(x[0], block.shape).ravel() for x in (values, errors))
-        yield places, values, errors
+        # The result lacks the axis of any argument on which it does not depend.
+        values = np.broadcast_to(values[0], block.shape).ravel()
+        errors = np.broadcast_to(errors[0], block.shape).ravel()
+        yield _Piece(places, values, errors)
 
 
 def _keep_freed_memory() -> None:
@@ -135,23 +171,15 @@ def _keep_freed_memory() -> None:
 
 def _as_doubles(discs: Discs) -> tuple[Array, Array]:
     """Return the doubles nearest to some discs, and their relative errors."""
-    doubles, size, radius = np.finfo(float), abs(discs.mid), 1.01 * discs.radius
-    values = discs.mid.astype(complex if discs.mid.dtype.kind == "c" else float) + 0.0
+    size = abs(discs.mid)
+    radius = 1.01 * discs.radius  # the radii were rounded too
+    double = complex if np.iscomplexobj(discs.mid) else float
+    values = discs.mid.astype(double) + 0.0  # adding 0 turns −0 into 0
     errors = ((radius + abs(values - discs.mid)) / (size - radius)).astype(float)
-    errors[~((size > radius) & np.isfinite(errors))] = np.inf
-    if radius.dtype != _DOUBLE:
-        errors[2 * (size + radius) < doubles.smallest_subnormal] = 0
-        errors[np.isreal(values) & (size - radius > doubles.max)] = 0
+    is_bounded = (size > radius) & np.isfinite(errors)
+    errors[~is_bounded] = np.inf
+    if radius.dtype != _DOUBLE:  # only long doubles can prove that a value is out of range
+        surely_underflows = 2 * (size + radius) < np.finfo(float).smallest_subnormal
+        surely_overflows = np.isreal(values) & (size - radius > np.finfo(float).max)
+        errors[surely_underflows | surely_overflows] = 0
     return values, errors
-
-
-def _by_fugacity_sums(quantity: Quantity, model: Model, points: Points) -> Iterator[_Piece]:
-    potential = _potential(points)
-    assert potential is not None
-    others = points.arrays.keys() - {potential}
-    for places in points.groups(others):
-        if isinstance(places, slice) or len(places) >= _FEWEST_POINTS:
-            group = points.group(places, others)
-            mu = np.broadcast_to(group.numbers[potential], group.shape).ravel()
-            if swept := sweep(quantity, group.fixed, potential, mu):
-                yield places, *swept

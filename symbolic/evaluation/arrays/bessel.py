@@ -19,7 +19,8 @@ class Bessel:
     """The gauge factor with the couplings `betas`, of which none exceeds `size`."""
 
     def __init__(self, betas: tuple[Series, Series], size: float) -> None:
-        self._betas, self._size = Series.joined(betas), size
+        self._betas = Series.joined(betas)
+        self._size = size
         self._product = betas[0] * betas[1]
         self._one = self._product.like(1)
 
@@ -32,10 +33,11 @@ class Bessel:
             ratio = self._one / (self._product * ratio + j)
             if j <= last:
                 ratios[j] = ratio
-        pairs = [self._one]
+        pairs = [self._one]  # each has the coefficients of x^j and x^−j as its rows
         for j in range(1, last + 1):
             pairs.append(pairs[-1] * (self._betas * ratios[j]))
-        falling, rising = [pair[1:] for pair in pairs[:0:-1]], [pair[:1] for pair in pairs]
+        falling = [pair[1:] for pair in reversed(pairs[1:])]
+        rising = [pair[:1] for pair in pairs]
         return Band(-last, Series.joined(falling + rising))
 
     @cached_property
@@ -48,7 +50,8 @@ class Bessel:
 
     def log_norm(self, log_radius: float) -> Array:
         """Return the logarithm of a bound on Σ_j |coefficient| × radius^j, over F_0."""
-        sizes, radius = self._betas.upper, math.exp(log_radius)
+        sizes = self._betas.upper
+        radius = math.exp(log_radius)
         bound: Array = sizes[:1] * radius + sizes[1:] / radius + self._log_inverse
         return bound
 
@@ -57,13 +60,15 @@ class Bessel:
         return np.log((self._one / self.constant_term).upper)
 
     def _near_one(self) -> Series:
+        """Return the disc of radius 1 around 1, from which both recurrences start."""
         return self._one.widened(self._one.upper)
 
     def _start(self, last: int) -> int:
         """Return a j from which the steps down to `last` leave nothing of a starting error."""
         negligible = self._one.terms[0].rounding
-        j, left = max(last, math.ceil(2 * self._size) + 1), 1.0
-        while left > negligible:
-            left *= (self._size / j) ** 2
+        j = max(last, math.ceil(2 * self._size) + 1)
+        error_left = 1.0
+        while error_left > negligible:
+            error_left *= (self._size / j) ** 2
             j += 1
         return j

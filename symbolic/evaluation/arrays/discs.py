@@ -19,27 +19,32 @@ from qcd1.presenting.arrays import Array
 
 Operand: TypeAlias = "Discs | Complex | int"
 
-_COMPLEX_PRODUCT, _COMPLEX_QUOTIENT = 2, 8
+RealType: TypeAlias = np.dtype[np.floating[Any]]
+"""numpy's double or long double."""
+
+_COMPLEX_PRODUCT = 2
+_COMPLEX_QUOTIENT = 8
 """The roundings that these need beyond the real ones. A complex product is off by √5 at most."""
-_REAL_FUNCTION, _COMPLEX_FUNCTION = 9, 18
+_REAL_FUNCTION = 9
+_COMPLEX_FUNCTION = 18
 """With four units in the last place for each of exp, sin, cos, sinh and arsinh."""
 
 
 class Precision(NamedTuple):
     """The real types of the midpoints, which sets the digits, and of the radii: the range."""
 
-    mid: np.dtype[Any]
-    radius: np.dtype[Any]
+    mid: RealType
+    radius: RealType
 
 
 @cache
-def _unit(dtype: np.dtype[Any]) -> float:
+def _unit(dtype: RealType) -> float:
     """Return the relative error of one rounding."""
     return float(np.finfo(dtype).eps) / 2
 
 
 @cache
-def _tiny(dtype: np.dtype[Any]) -> Any:
+def _tiny(dtype: RealType) -> np.floating[Any]:
     """Return a bound on the error of an underflow."""
     return np.finfo(dtype).tiny
 
@@ -51,18 +56,20 @@ def _modulus(mid: Array, like: Array) -> Array:
     return abs(mid)
 
 
-def nearest(number: Complex, real: np.dtype[Any]) -> Any:
+def nearest(number: Complex, real: RealType) -> np.inexact[Any]:
     """Return an exact number after one rounding; it is complex only if it has to be."""
     if number.imag:
         return _nearest_real(number.real, real) + 1j * _nearest_real(number.imag, real)
     return _nearest_real(number.real, real)
 
 
-def _nearest_real(number: Fraction, real: np.dtype[Any]) -> Any:
-    top, bottom = number.as_integer_ratio()
-    shift = 128 + bottom.bit_length() - top.bit_length()
-    whole = (top << max(shift, 0)) // (bottom << max(-shift, 0))
-    return np.ldexp(real.type(whole), -shift)
+def _nearest_real(number: Fraction, real: RealType) -> np.floating[Any]:
+    """Round a fraction by way of an integer of 128 bits, which is more than any type holds."""
+    numerator, denominator = number.as_integer_ratio()
+    shift = 128 + denominator.bit_length() - numerator.bit_length()
+    mantissa = (numerator << max(shift, 0)) // (denominator << max(-shift, 0))
+    rounded: np.floating[Any] = np.ldexp(real.type(mantissa), -shift)
+    return rounded
 
 
 class Discs:
@@ -76,27 +83,29 @@ class Discs:
     __slots__ = ("_upper", "mid", "radius")
 
     def __init__(self, mid: Array, radius: Array, upper: Array | None = None) -> None:
-        self.mid, self.radius, self._upper = mid, radius, upper
+        self.mid = mid
+        self.radius = radius
+        self._upper = upper
 
     @classmethod
-    def nearest_to(cls, mid: Array, radius: np.dtype[Any], is_exact: bool = False) -> "Discs":
+    def nearest_to(cls, mid: Array, radius: RealType, is_exact: bool = False) -> "Discs":
         """Return numbers that were rounded once, or not at all, with radii of some type."""
-        return _rounded(mid, np.array(_tiny(radius)), 1 if is_exact else 2)
+        roundings = 1 if is_exact else 2  # a radius always holds one more than have happened
+        return _rounded(mid, np.array(_tiny(radius)), roundings)
 
     @classmethod
     def joined(cls, parts: Sequence["Discs"]) -> "Discs":
         """Return arrays one after the other along their first axis; the other axes broadcast."""
         shape = np.broadcast_shapes(*{part.mid.shape[1:] for part in parts})
 
-        def join(arrays: list[Array]) -> Array:
-            return np.concatenate(
-                [
-                    x if x.shape[1:] == shape else np.broadcast_to(x, (len(x), *shape))
-                    for x in arrays
-                ]
-            )
+        def widen(x: Array) -> Array:
+            if x.shape[1:] == shape:
+                return x
+            return np.broadcast_to(x, (len(x), *shape))
 
-        return cls(join([part.mid for part in parts]), join([part.radius for part in parts]))
+        mid = np.concatenate([widen(part.mid) for part in parts])
+        radius = np.concatenate([widen(part.radius) for part in parts])
+        return cls(mid, radius)
 
     @property
     def upper(self) -> Array:
@@ -119,7 +128,9 @@ class Discs:
 
     def exactly(self, numbers: Array) -> "Discs":
         """Return numbers that have no error, with the precision of these discs."""
-        return Discs.nearest_to(numbers.astype(self.mid.real.dtype), self.radius.dtype, True)
+        return Discs.nearest_to(
+            numbers.astype(self.mid.real.dtype), self.radius.dtype, is_exact=True
+        )
 
     def __getitem__(self, rows: slice) -> "Discs":
         return Discs(self.mid[rows], self.radius[rows], self.upper[rows])
@@ -152,14 +163,17 @@ class Discs:
         radius += self.radius * other.upper
         return _result(self.mid * other.mid, radius, _COMPLEX_PRODUCT)
 
-    __radd__, __rmul__ = __add__, __mul__
+    __radd__ = __add__
+    __rmul__ = __mul__
 
     def __truediv__(self, other: Operand) -> "Discs":
         other = self.like(other)
         mid = self.mid / other.mid
+        # The radius is (|x/y| r_y + r_x)/min |y|. Each step is in place, to spare new arrays.
         least = other.radius * -3  # from the upper to the lower bound, and one for its rounding
         least += other.upper
-        if not least.max() < (huge := np.finfo(least.dtype).max / 8):
+        huge = np.finfo(least.dtype).max / 8
+        if not least.max() < huge:
             least[~(least < huge)] = 0  # the quotient may have overflowed on its way
         radius = _modulus(mid, least)
         radius *= other.radius
@@ -168,11 +182,14 @@ class Discs:
         return _result(mid, radius, _COMPLEX_QUOTIENT)
 
     def power(self, exponent: int) -> "Discs":
-        """Return a power that is whole and not negative."""
-        if exponent < 2:
-            return self if exponent else self.like(1)
+        """Return a power that is whole and not negative, by repeated squaring."""
+        if exponent == 0:
+            return self.like(1)
+        if exponent == 1:
+            return self
         root = self.power(exponent // 2)
-        return root * root * self if exponent % 2 else root * root
+        square = root * root
+        return square * self if exponent % 2 else square
 
     def total(self) -> "Discs":
         """Return the sum over the first axis, as one row."""
@@ -206,9 +223,8 @@ class Discs:
 
     def sqrt(self) -> "Discs":
         """Return the square root of real discs, which is NaN unless they are positive."""
-        return _rounded(
-            np.sqrt(self.mid), self.radius / (2 * np.sqrt(self.upper - 3 * self.radius)), 2
-        )
+        least = self.upper - 3 * self.radius
+        return _rounded(np.sqrt(self.mid), self.radius / (2 * np.sqrt(least)), 2)
 
 
 @lru_cache(maxsize=1024)
@@ -231,9 +247,12 @@ def _rounded(mid: Array, error: Array, roundings: int) -> Discs:
 def _result(mid: Array, radius: Array, complex_roundings: int) -> Discs:
     """Return a product or a quotient, given the radius that it inherits."""
     radius += _tiny(radius.dtype)
-    return _rounded(mid, radius, complex_roundings) if mid.dtype.kind == "c" else Discs(mid, radius)
+    if mid.dtype.kind == "c":
+        return _rounded(mid, radius, complex_roundings)
+    return Discs(mid, radius)
 
 
 def _function(mid: Array, error: Array) -> Discs:
+    """Return the value of an elementary function, given the error that it inherits."""
     roundings = _COMPLEX_FUNCTION if mid.dtype.kind == "c" else _REAL_FUNCTION
     return _rounded(mid, error + _tiny(error.dtype), roundings)

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Collection, Sequence
 from functools import cached_property, reduce
+from operator import mul
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -38,8 +39,14 @@ class Shifts(NamedTuple):
     @classmethod
     def of(cls, characters: Collection[Rows]) -> "Shifts":
         """Return the shifts of some characters."""
-        ends = [max(-rows[0], rows[-1] - len(rows) + 1) for rows in characters]
-        return cls(max([0, *ends]), max([0, *map(abs, map(quark_number, characters))]))
+        row = 0
+        charge = 0
+        for rows in characters:
+            lowered_by = -rows[0]
+            raised_by = rows[-1] - (len(rows) - 1)
+            row = max(row, lowered_by, raised_by)
+            charge = max(charge, abs(quark_number(rows)))
+        return cls(row, charge)
 
 
 class Integrals:
@@ -58,41 +65,52 @@ class Integrals:
         group: str,
         shifts: Shifts,
     ) -> None:
-        self._nc, self._one = nc, one
-        self._charge, self._margin = shifts.charge, shifts.row + nc - 1
+        self._nc = nc
+        self._one = one
+        self._charge = shifts.charge
+        self._margin = shifts.row + nc - 1
         """How far an entry's index can lie from the baryon number."""
-        self._norms: list[tuple[Discs, int]] = []
-        self._bessel: Bessel | None = None
+        self._reach = 0
+        """The last |b| that is summed."""
         self._rest: Array | None = None
-        self._reach = 0 if group == "U" else sum(own.power for own in factors) + self._margin
-        f = self._quarks(factors)
+        """A bound on the sum of all further sectors, if there are any."""
+        self._bessel: Bessel | None = None
+        self._factors = factors
+        self._norms = [one.terms[0].exactly(factor.trinomial.term_sizes()[0]) for factor in factors]
+
+        f = self._quarks()
+        if group == "SU":
+            self._reach = sum(factor.power for factor in factors) + self._margin
         if betas:
             f = self._gauged(f, betas, group)
         elif group == "U":
             f = f.over(_around_zero(self._margin))
         self._minors = Minors(f, is_cut=bool(betas) or group == "U")
 
-    def _quarks(self, factors: Sequence[Factor]) -> Band:
+    def _quarks(self) -> Band:
+        """Return the product of the factors, each over its norm."""
         bands = []
-        for trinomial, power in factors:
-            norm = self._one.terms[0].exactly(trinomial.terms[0].upper.sum(axis=0, keepdims=True))
-            self._norms.append((norm, power))
+        for (trinomial, power), norm in zip(self._factors, self._norms, strict=True):
             if power:
                 bands.append(raised_trinomial(trinomial / norm, power))
         return reduce(Band.times, bands) if bands else Band(0, self._one)
 
     def _gauged(self, quarks: Band, betas: Betas, group: str) -> Band:
-        """Return the coefficients of f for the sectors that matter."""
-        is_small = np.maximum(betas[0].upper, betas[1].upper) <= LARGEST_BETA
-        if not is_small.all():
-            betas = (betas[0].widened(np.where(is_small, 0, np.nan)), betas[1])
-        size = max(float(np.where(is_small, beta.upper, 0).max()) for beta in betas)
-        self._bessel = Bessel(betas, size)
+        """Return the coefficients of f for the sectors that matter, and note which those are."""
+        beta1, beta2 = betas
+        is_small = np.maximum(beta1.upper, beta2.upper) <= LARGEST_BETA
+        if not is_small.all():  # NaN gives up on a point
+            beta1 = beta1.widened(np.where(is_small, 0, np.nan))
+        size = max(float(np.where(is_small, beta.upper, 0).max()) for beta in (beta1, beta2))
+        self._bessel = Bessel((beta1, beta2), size)
         if group == "SU":
             self._reach, self._rest = self._truncation(quarks, self._bessel, max(size, 1e-6))
-        degree, last = -quarks.low, self._reach + self._margin
-        gauge = self._bessel.coefficients(last + degree)
-        return gauge.times(quarks, _around_zero(last)) if degree else gauge
+        degree = -quarks.low
+        last_power = self._reach + self._margin
+        gauge = self._bessel.coefficients(last_power + degree)
+        if degree == 0:
+            return gauge
+        return gauge.times(quarks, _around_zero(last_power))
 
     def _truncation(self, quarks: Band, bessel: Bessel, size: float) -> tuple[int, Array]:
         """Return the last |b| that matters, and a bound on the sum of all further sectors.
@@ -101,31 +119,42 @@ class Integrals:
         of its rows' norms, (Σ_j |f_j| ρ^j)^N. We take ρ = k/|β| for the k-th sector beyond those of
         the quarks. The sectors after it fall by half or more.
         """
-        nc, degree, sizes = self._nc, -quarks.low, quarks.values.upper
-        wanted = math.log(_TAIL_IN_ROUNDINGS * self._one.terms[0].rounding)
-        k = math.ceil(3 * size)
-        while nc * k * (1 - math.log(k / size)) + self._charge * math.log(k / size) > wanted:
-            k += 1
+        k = self._first_negligible_sector(size)
         log_rho = math.log(k / size)
-        falling = np.exp(-log_rho * np.arange(len(sizes), dtype=sizes.dtype))
+        moduli = quarks.values.upper
+        inverse_powers = np.exp(-log_rho * np.arange(len(moduli), dtype=moduli.dtype))
         rest = 0
-        for side in (1, -1):
-            of_quarks = np.tensordot(falling[::-side], sizes, 1)
-            each = np.log(of_quarks) + bessel.log_norm(side * log_rho) - k * log_rho
-            rest += 2 * np.exp(nc * each + self._charge * log_rho)
-        return degree + k - 1, rest + np.finfo(sizes.dtype).tiny
+        for side in (1, -1):  # baryons, where the highest power of x leads, and then antibaryons
+            norm_of_quarks = np.tensordot(inverse_powers[::-side], moduli, 1)
+            log_row_norm = np.log(norm_of_quarks) + bessel.log_norm(side * log_rho) - k * log_rho
+            rest += 2 * np.exp(self._nc * log_row_norm + self._charge * log_rho)
+        degree = -quarks.low
+        return degree + k - 1, rest + np.finfo(moduli.dtype).tiny
+
+    def _first_negligible_sector(self, size: float) -> int:
+        """Return the k at which the gauge factor alone, (e/ρ)^{Nk} ρ^charge, meets the rounding."""
+        log_negligible = math.log(_TAIL_IN_ROUNDINGS * self._one.terms[0].rounding)
+        k = math.ceil(3 * size)
+        while True:
+            log_rho = math.log(k / size)
+            if self._nc * k * (1 - log_rho) + self._charge * log_rho <= log_negligible:
+                return k
+            k += 1
 
     def sector(self, b: int) -> Series:
         """Return the part of Z with one baryon number, for a weight without a gauge term."""
-        is_inside = abs(b) <= self._reach
-        return self._minors(tuple(range(self._nc)), range(b, b + 1)) if is_inside else self._zero
+        if abs(b) > self._reach:
+            return self._zero
+        return self._minors(tuple(range(self._nc)), range(b, b + 1))
 
     def character(self, rows: Rows) -> Series:
         """Return the integral of the weight times a character."""
         inside = self._minors.baryons(rows)
         baryons = range(max(inside.start, -self._reach), min(inside.stop, self._reach + 1))
         total = self._minors(rows, baryons).total() if baryons else self._zero
-        return total if self._rest is None else total.widened(self._rest)
+        if self._rest is None:
+            return total
+        return total.widened(self._rest)
 
     @cached_property
     def z(self) -> Series:
@@ -140,14 +169,16 @@ class Integrals:
     @property
     def gauge_scale(self) -> Series:
         """The part of the `scale` that comes from the gauge term, and can depend on t."""
-        each = self._bessel.constant_term if self._bessel else self._one
-        return math.prod([each] * (self._nc - 1), start=each)
+        per_colour = self._bessel.constant_term if self._bessel else self._one
+        return reduce(mul, [per_colour] * self._nc)
 
     @property
     def scale(self) -> Discs:
         """The factor by which all integrals are too small."""
-        powers = (norm.power(power * self._nc) for norm, power in self._norms)
-        return math.prod(powers, start=self.gauge_scale.terms[0])
+        scale = self.gauge_scale.terms[0]
+        for factor, norm in zip(self._factors, self._norms, strict=True):
+            scale *= norm.power(factor.power * self._nc)
+        return scale
 
     @property
     def _zero(self) -> Series:

@@ -14,7 +14,7 @@ from qcd1.model.exact import exact_complex
 from qcd1.model.memory import require_memory
 from qcd1.model.tables.parameters import CONTINUOUS, TEXTS, WHOLE
 from qcd1.presenting.arrays import Array
-from qcd1.symbolic.evaluation.arrays.discs import Discs, Precision, nearest
+from qcd1.symbolic.evaluation.arrays.discs import Discs, Precision, RealType, nearest
 
 _PLAIN_NUMBERS = {int, float, complex, np.int64, np.float64, np.complex128}
 _LONG = np.dtype(np.longdouble)
@@ -44,19 +44,20 @@ class Points:
         """Return the points that some arguments broadcast to."""
         fixed = {name: x for name, x in arguments.items() if name in TEXTS or x is None}
         given = {name: _array(name, x) for name, x in arguments.items() if name not in fixed}
-        _require_room_for_grid(given)
+        _require_memory_for_grid(given)
         try:
             shape = np.broadcast_shapes(*(array.shape for array in given.values()))
         except ValueError:
-            shapes = ", ".join(f"{name} {a.shape}" for name, a in given.items() if a.ndim)
+            shapes = ", ".join(f"{name} {x.shape}" for name, x in given.items() if x.ndim)
             raise InputError(f"the shapes of the arrays do not broadcast: {shapes}") from None
         arrays = {}
         for name, array in given.items():
             if array.size == 1:
                 fixed[name] = array.item()
             else:
-                arrays[name] = array.reshape((1,) * (len(shape) - array.ndim) + array.shape)
-        numbers = {name: _numbers(name, a) for name, a in arrays.items() if name in CONTINUOUS}
+                leading_axes = (1,) * (len(shape) - array.ndim)
+                arrays[name] = array.reshape(leading_axes + array.shape)
+        numbers = {name: _numbers(name, arrays[name]) for name in arrays if name in CONTINUOUS}
         return cls(fixed, arrays, numbers, shape)
 
     def __len__(self) -> int:
@@ -68,49 +69,66 @@ class Points:
         arguments = dict(self.fixed)
         for name, array in self.arrays.items():
             item = np.broadcast_to(array, self.shape).item(index)
-            arguments[name] = item.real if isinstance(item, complex) and not item.imag else item
+            if isinstance(item, complex) and not item.imag:
+                item = item.real
+            arguments[name] = item
         return arguments
 
     def _mapped(self, choose: Callable[[Array], Array], shape: tuple[int, ...]) -> "Points":
-        arrays, numbers = (
-            {name: choose(array) for name, array in own.items()}
-            for own in (self.arrays, self.numbers)
-        )
+        arrays = {name: choose(array) for name, array in self.arrays.items()}
+        numbers = {name: choose(array) for name, array in self.numbers.items()}
         return Points(self.fixed, arrays, numbers, shape)
 
     def at(self, places: Array) -> "Points":
         """Return some of the points, in a row."""
-        return self._mapped(lambda a: np.broadcast_to(a, self.shape).flat[places], places.shape)
+
+        def choose(array: Array) -> Array:
+            chosen: Array = np.broadcast_to(array, self.shape).flat[places]
+            return chosen
+
+        return self._mapped(choose, places.shape)
 
     def _rows(self, first: int, count: int) -> "Points":
-        shape = (count, *self.shape[1:])
-        return self._mapped(lambda a: a[first : first + count] if len(a) > 1 else a, shape)
+        """Return a run along the first axis."""
+
+        def choose(array: Array) -> Array:
+            is_broadcast = len(array) == 1
+            return array if is_broadcast else array[first : first + count]
+
+        return self._mapped(choose, (count, *self.shape[1:]))
 
     def blocks(self, most: int, start: int = 0) -> Iterator[tuple[slice, "Points"]]:
-        """Yield the points in runs of at most some length. Arrays still broadcast within each."""
-        rows, inner = self.shape[0], self.shape[1:]
-        row = math.prod(inner)
-        step = math.ceil(rows / math.ceil(rows / max(1, most // row)))
-        for first in range(0, rows, step):
-            block, begin = self._rows(first, min(step, rows - first)), start + first * row
-            if row <= most:
-                yield slice(begin, begin + len(block)), block
-            else:
-                yield from block._mapped(lambda a: a[0], inner).blocks(most, begin)
+        """Yield the points in runs of at most some length, with their places from `start` on.
+
+        Arrays still broadcast within each run.
+        """
+        row_count = self.shape[0]
+        row_shape = self.shape[1:]
+        row_size = math.prod(row_shape)
+        block_count = math.ceil(row_count / max(1, most // row_size))
+        rows_per_block = math.ceil(row_count / block_count)
+        for first_row in range(0, row_count, rows_per_block):
+            block = self._rows(first_row, min(rows_per_block, row_count - first_row))
+            first_place = start + first_row * row_size
+            if row_size <= most:
+                yield slice(first_place, first_place + len(block)), block
+            else:  # the block is one row, and even that is too long
+                row = block._mapped(lambda array: array[0], row_shape)
+                yield from row.blocks(most, first_place)
 
     def groups(self, names: Collection[str]) -> list[Places]:
         """Return the places of the points that share their values of some arguments."""
         arrays = [array for name, array in self.arrays.items() if name in names]
         if not arrays:
             return [slice(None)]
-        codes = np.zeros((1,) * len(self.shape), dtype=np.intp)
+        # Number the distinct combinations, one argument at a time.
+        labels = np.zeros((1,) * len(self.shape), dtype=np.intp)
         for array in arrays:
-            keys = array.astype(str) if array.dtype == object else array
-            both = codes * array.size + np.unique(keys, return_inverse=True)[1].reshape(array.shape)
-            codes = np.unique(both, return_inverse=True)[1].reshape(both.shape)
-        codes = np.broadcast_to(codes, self.shape).ravel()
-        order = np.argsort(codes, kind="stable")
-        return list(np.split(order, np.flatnonzero(np.diff(codes[order])) + 1))
+            labels = _labels(labels * array.size + _labels(array))
+        labels = np.broadcast_to(labels, self.shape).ravel()
+        places = np.argsort(labels, kind="stable")
+        group_starts = np.flatnonzero(np.diff(labels[places])) + 1
+        return list(np.split(places, group_starts))
 
     def group(self, places: Places, names: Collection[str]) -> "Points":
         """Return one of the `groups`, in which the shared arguments are fixed."""
@@ -123,18 +141,12 @@ class Points:
         return Points(fixed, arrays, numbers, self.shape).at(places)
 
     def discs(self, precision: Precision) -> dict[str, Discs]:
-        """Return each array as discs, with a first axis of length 1 before its own.
-
-        A double means its shortest decimal, so long doubles are read from that.
-        """
-        discs, real = {}, precision.mid
+        """Return each array as discs, with a first axis of length 1 before its own."""
+        discs = {}
         for name, numbers in self.numbers.items():
-            parts = [numbers.real, numbers.imag] if numbers.dtype.kind == "c" else [numbers]
-            if real != np.float64 and parts[0].dtype == np.float64:
-                parts = [_from_decimals(part, real) for part in parts]
-            mid = parts[0].astype(real)
-            if len(parts) == 2:
-                mid = mid + 1j * parts[1].astype(real)
+            mid = _with_type(numbers.real, precision.mid)
+            if np.iscomplexobj(numbers):
+                mid = mid + 1j * _with_type(numbers.imag, precision.mid)
             discs[name] = Discs.nearest_to(mid[None], precision.radius)
         return discs
 
@@ -143,8 +155,8 @@ class Points:
         """The models at the ends of each array. They show up any number that is out of range."""
         places = set() if self.arrays else {0}
         for array in self.numbers.values():
-            for own in extremes(array):
-                index = np.unravel_index(own, array.shape)
+            for place_in_array in extremes(array):
+                index = np.unravel_index(place_in_array, array.shape)
                 places.add(int(np.ravel_multi_index(index, self.shape)))
         return [Model(**self.arguments(place)) for place in sorted(places)]
 
@@ -160,7 +172,15 @@ def extremes(numbers: Array) -> set[int]:
     return {int(end(measure)) for measure in measures for end in (np.argmin, np.argmax)}
 
 
-def _require_room_for_grid(arrays: Mapping[str, Array]) -> None:
+def _labels(array: Array) -> Array:
+    """Return whole numbers from 0 that are equal where the items of an array are."""
+    if array.dtype == object:  # text and numbers cannot be sorted together
+        array = array.astype(str)
+    _, labels = np.unique(array, return_inverse=True)
+    return labels.reshape(array.shape)
+
+
+def _require_memory_for_grid(arrays: Mapping[str, Array]) -> None:
     """Raise `InputError` if the values at all points of some arrays would not fit."""
     axes = zip_longest(*(reversed(array.shape) for array in arrays.values()), fillvalue=1)
     bytes_each = _BYTES_PER_POINT
@@ -168,37 +188,45 @@ def _require_room_for_grid(arrays: Mapping[str, Array]) -> None:
         bytes_each += _BYTES_FOR_COMPLEX
     if any(name in WHOLE and array.size > 1 for name, array in arrays.items()):
         bytes_each += _BYTES_FOR_GROUPS
-    _require_room(math.prod(map(max, axes)), bytes_each)
+    _require_memory_for(math.prod(map(max, axes)), bytes_each)
 
 
-def _require_room(count: int, bytes_each: int = _BYTES_PER_POINT) -> None:
+def _require_memory_for(count: int, bytes_each: int = _BYTES_PER_POINT) -> None:
     remedy = "take fewer points, or compute them in parts"
     require_memory(count * bytes_each, f"{count:,} points", remedy)
 
 
 def _numbers(name: str, array: Array) -> Array:
+    """Return an array in a numerical type, which is complex only if it has to be."""
+    if array.dtype.kind == "c" and not array.imag.any():
+        return array.real
     if array.dtype.kind in "iufc":
-        return array.real if array.dtype.kind == "c" and not array.imag.any() else array
+        return array
     given = array.ravel().tolist()
     with np.errstate(all="ignore"):
         numbers = [nearest(exact_complex(x, name), _LONG) for x in given]
     return np.array(numbers).reshape(array.shape)
 
 
-def _from_decimals(numbers: Array, real: np.dtype[Any]) -> Array:
+def _with_type(numbers: Array, real: RealType) -> Array:
+    """Convert real numbers. Doubles become long doubles by way of their shortest decimals."""
+    if real == np.float64 or numbers.dtype != np.float64:
+        return numbers.astype(real)
     distinct, places = np.unique(numbers, return_inverse=True)
-    read: Array = np.array(list(map(repr, distinct.tolist()))).astype(real)[places]
-    return read.reshape(numbers.shape)
+    decimals = np.array([repr(number) for number in distinct.tolist()])
+    converted: Array = decimals.astype(real)[places]
+    return converted.reshape(numbers.shape)
 
 
 def _array(name: str, given: Any) -> Array:
+    """Return an argument as an array, in which each item still means what it meant."""
     if np.ma.is_masked(given):
         raise InputError(f"{name} has masked entries; fill or remove them")
     # A range or a broadcast view takes no memory until it is converted.
     if isinstance(given, range):
-        _require_room(len(given))
+        _require_memory_for(len(given))
     elif isinstance(given, np.ndarray):
-        _require_room(given.size)
+        _require_memory_for(given.size)
     try:
         array = np.asarray(given)
     except ValueError:

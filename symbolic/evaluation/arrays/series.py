@@ -20,7 +20,8 @@ class Series:
     @classmethod
     def joined(cls, parts: Sequence["Series"]) -> "Series":
         """Return arrays one after the other along their first axis."""
-        return cls([Discs.joined(own) for own in zip(*(part.terms for part in parts), strict=True)])
+        by_order = zip(*(part.terms for part in parts), strict=True)
+        return cls([Discs.joined(terms) for terms in by_order])
 
     @property
     def rows(self) -> int:
@@ -81,10 +82,10 @@ class Series:
         if not isinstance(other, Series):
             return Series([term / other for term in self.terms])
         quotient: list[Discs] = []
-        for k, rest in enumerate(self.terms):
+        for k, remainder in enumerate(self.terms):  # long division
             for j in range(k):
-                rest -= quotient[j] * other.terms[k - j]
-            quotient.append(rest / other.terms[0])
+                remainder -= quotient[j] * other.terms[k - j]
+            quotient.append(remainder / other.terms[0])
         return Series(quotient)
 
     def term_sizes(self) -> list[Array]:

@@ -1,6 +1,7 @@
 """A quantity along the chemical potential, for a model without a gauge term."""
 
 from collections.abc import Mapping
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -15,18 +16,18 @@ from qcd1.symbolic.evaluation.mu_sweeps.ratios import Ratios, has_ratio
 _BITS_OF_DOUBLES_RANGE = 1200
 _SHARP = 1e-13
 _FEWEST_TO_SHARPEN = 8
+_TRIAL_STEP = Fraction(1, 1024)
 
 
-def sweep(
+def sweep_mu(
     quantity: Quantity, arguments: Mapping[str, Any], potential: str, mu: Array
 ) -> tuple[Array, Array] | None:
     """Return a quantity at the values `mu` of the argument `potential`, and its relative errors.
 
     Return None if it is no ratio of fugacity sums.
     """
-    points: list[dict[str, Any]] = [{**arguments, potential: own} for own in (0, "1/1024")]
-    at_zero, moved = (Model(**point) for point in points)
-    slope = _slope(at_zero, moved)
+    at_zero = Model(**{**arguments, potential: 0})
+    slope = _slope(at_zero, Model(**{**arguments, potential: _TRIAL_STEP}))
     if slope is None or not has_ratio(quantity, at_zero, np.isrealobj(mu)):
         return None
     shifts = slope * mu.astype(float if np.isrealobj(mu) else complex)
@@ -44,9 +45,15 @@ def sweep(
 
 
 def _slope(at_zero: Model, moved: Model) -> float | None:
-    """Return how fast the quarks' μ/T grows with the argument, if it is the same for all."""
+    """Return how fast the quarks' μ/T grows with the argument, if it is the same for all.
+
+    That is N_t for aμ. A flavour with a chemical potential of its own does not move at all.
+    """
     before, after = at_zero.weight.quarks, moved.weight.quarks
     if len(before) != len(after):
         return None
     steps = {new.mu - old.mu for (old, _), (new, _) in zip(before, after, strict=True)}
-    return 1024 * float(steps.pop().real) if len(steps) == 1 else None
+    if len(steps) != 1:
+        return None
+    (step,) = steps
+    return float(step.real / _TRIAL_STEP)
