@@ -35,7 +35,7 @@ def integrals_of_the_modulus(nc, group):
     """Return the balls of Z_pq, and of the integral with tr P."""
     model = Model(1, am=0.5, mu_over_t=0.3, nc=nc, group=group)
     series = fourier.by_series(Modulus(model.weight, Change()), shift=1)
-    return series.terms[0], series.character((*range(nc - 1), nc))
+    return series.z_series[0], series.character((*range(nc - 1), nc))
 
 
 def assert_short_balls_hold(short_balls, full_balls):
