@@ -29,7 +29,10 @@ CASES = [
     ({"nf": 3, "mu_over_t": MU}, [*MASSES, "Z_pq", "phase_pq"]),
     ({"nf": 12, "muc_over_t": 40, "mu_over_t": MU}, [*MEANS, *MASSES]),
     ({"nf": 200, "am": 0.1, "mu_over_t": MU}, ["density", "polyakov"]),
-    ({"nf": 1, "am": 0.1, "beta": 1, "mu_over_t": MU}, [*MEANS, *MASSES]),
+    pytest.param(
+        {"nf": 1, "am": 0.1, "beta": 1, "mu_over_t": MU}, [*MEANS, *MASSES], marks=pytest.mark.slow
+    ),
+    ({"nf": 1, "am": 0.1, "beta": 1, "mu_over_t": MU[5:]}, [*MEANS, *MASSES]),
     ({"nf": 2, "am": SOME, "amu": 0.2, "nt": 6}, [*MEANS, *MASSES, "phase_pq", "Z:1", "A*tr(P)"]),
     ({"nf": 48, "am": SOME, "mu_over_t": 1}, ["Z", "polyakov", "density"]),
     ({"nf": 3, "nc": 6, "kappa": SOME, "mu_over_t": 1}, ["polyakov", "density", "condensate"]),

@@ -56,7 +56,9 @@ def test_arithmetic_warns_where_it_overflows_and_whole_numbers_keep_all_digits()
         assert np.isinf(2 * HUGE)
     with pytest.warns(RuntimeWarning, match="overflows"):
         assert np.isinf(-HUGE)
-    assert (round(SATURATED), math.floor(SATURATED), int(SATURATED)) == (3, 2, 2)
+    assert round(SATURATED) == 3
+    assert math.floor(SATURATED) == 2
+    assert int(SATURATED) == 2
 
 
 def test_numpy_integers_compare_exactly_and_arrays_in_doubles():

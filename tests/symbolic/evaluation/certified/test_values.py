@@ -17,6 +17,10 @@ from qcd1.numeric.integrand import subset_weight
 from qcd1.symbolic.evaluation.certified import arithmetic, tails
 
 
+def slow(*arguments):
+    return pytest.param(*arguments, marks=pytest.mark.slow)
+
+
 def rounded(text, digits):
     return Context(prec=digits, Emax=10**9, Emin=-(10**9)).create_decimal(text)
 
@@ -36,10 +40,11 @@ def test_all_spellings_give_the_same_digits_at_any_global_precision():
     texts = set()
     for tenth, dps in [(0.1, 5), ("0.1", 15), ("1/10", 200)]:
         with mpmath.workdps(dps):
-            before = mpmath.mp.prec, flint.ctx.prec
+            mpmath_bits, flint_bits = mpmath.mp.prec, flint.ctx.prec
             value = symbolic.value("density", Model(3, am=tenth, mu_over_t=tenth), 50)
             texts |= {value.text, mpmath.nstr(value.value, 50, strip_zeros=False)}
-            assert (mpmath.mp.prec, flint.ctx.prec) == before
+            assert mpmath.mp.prec == mpmath_bits
+            assert flint.ctx.prec == flint_bits
     assert len(texts) == 1
 
 
@@ -133,17 +138,27 @@ def test_the_chiral_phase_has_a_formula(nf):
     )
 
 
-@pytest.mark.parametrize("nf", [1, 2, 11, 12])
+@pytest.mark.parametrize("nf", [slow(1), 2, slow(11), 12])
 @pytest.mark.parametrize(("muc", "mu"), [("1", "1.05"), ("0.06", "-0.01")])
 def test_fifty_digits_away_from_the_critical_line(nf, muc, mu):
-    model, names = Model(nf, muc_over_t=muc, mu_over_t=mu), ["Z_pq", "phase_full"]
+    assert_fifty_digits(Model(nf, muc_over_t=muc, mu_over_t=mu))
+
+
+@pytest.mark.parametrize("nf", [1, 11])
+@pytest.mark.parametrize(("muc", "mu"), [("1", "1.5"), ("0.6", "-0.1")])
+def test_fifty_digits_at_odd_nf_where_the_series_are_short(nf, muc, mu):
+    assert_fifty_digits(Model(nf, muc_over_t=muc, mu_over_t=mu))
+
+
+def assert_fifty_digits(model):
+    names = ["Z_pq", "phase_full"]
     short, long = symbolic.values(names, model, 50), symbolic.values(names, model, 60)
     for name in names:
         assert short[name].digits == 50
         assert Decimal(short[name].text) == rounded(long[name].text, 50)
 
 
-@pytest.mark.parametrize(("nf", "muc"), [(1, "1"), (1, "0.001"), (3, "0.4"), (4, "2")])
+@pytest.mark.parametrize(("nf", "muc"), [(1, "1"), slow(1, "0.001"), slow(3, "0.4"), (4, "2")])
 def test_the_critical_line_against_the_trapezoid_rule(nf, muc):
     model = Model(nf, muc_over_t=muc, mu_over_t=muc)
     found = symbolic.values(["phase_pq", "phase_full"], model, 50)

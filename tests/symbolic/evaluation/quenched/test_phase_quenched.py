@@ -102,7 +102,15 @@ def test_one_flavour_can_be_varied_alone():
     assert abs(quenched("condensate:2", 20, **point).value - by_mass) < 1e-18
 
 
-@pytest.mark.parametrize("name", ["density", "polyakov:2", "chiral_susceptibility", "cumulant:4"])
+@pytest.mark.parametrize(
+    "name",
+    [
+        "density",
+        "polyakov:2",
+        "chiral_susceptibility",
+        pytest.param("cumulant:4", marks=pytest.mark.slow),
+    ],
+)
 @pytest.mark.parametrize("more", [{}, {"nc": 2, "beta": "1+i"}], ids=str)
 def test_quadrature_equals_the_proven_series(monkeypatch, name, more):
     point = {"nf": 1, "muc_over_t": 0.2, "mu_over_t": 0.15, **more}
@@ -111,7 +119,8 @@ def test_quadrature_equals_the_proven_series(monkeypatch, name, more):
     estimated = quenched(name, **point)
     assert proven.error is None
     assert estimated.error is not None
-    assert (estimated.text, estimated.digits) == (proven.text, 15)
+    assert estimated.text == proven.text
+    assert estimated.digits == 15
 
 
 def test_the_onset():
