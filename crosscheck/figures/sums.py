@@ -1,15 +1,30 @@
 """The plot of the coefficients of the sums over loops."""
 
-from collections.abc import Iterable
-from typing import Any
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from qcd1.model import InputError, Model
 from qcd1.model.files import PathLike
+from qcd1.presenting.arrays import Array
 from qcd1.presenting.canvas import MARKERS, Canvas
 from qcd1.presenting.labels import settings_label
 from qcd1.symbolic.loop_relations.simple_sums import density_numbers
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+    from matplotlib.lines import Line2D
+
+_DIGITS = 8
+
+
+class _Coefficients(NamedTuple):
+    """The c_ω of one sum."""
+
+    windings: Array
+    values: Array
 
 
 def plot_sums(
@@ -52,35 +67,57 @@ def plot_sums(
     >>> figure = crosscheck.plot_sums(Model(nf=3, am=0.5), "sums.png")
     """
     chosen = [models] if isinstance(models, Model) else list(models)
-    kinds = [kind for kind, is_wanted in {"short": short, "simple": simple}.items() if is_wanted]
-    if len({(model.mass, model.nt, model.nc) for model in chosen}) != 1 or not kinds:
+    kinds = []
+    if short:
+        kinds.append("short")
+    if simple:
+        kinds.append("simple")
+    distinct_but_for_nf = {(model.mass, model.nt, model.nc) for model in chosen}
+    if len(distinct_but_for_nf) != 1 or not kinds:
         raise InputError("give a sum to draw, and models that differ only in their flavours")
-    sums = {
-        (model.nf, kind): density_numbers(model, kind == "short", 8)
-        for model in chosen
-        for kind in kinds
-    }
+    sums_by_label = {}
+    for model in chosen:
+        for kind in kinds:
+            label = f"{kind}, {settings_label({'nf': model.nf})}"
+            sums_by_label[label] = _coefficients(model, is_short=kind == "short")
+    canvas = Canvas(path, ax, size, style)
+    return canvas.draw(lambda canvas: _paint(canvas, sums_by_label, chosen[0]))
 
-    def paint(canvas: Canvas) -> Any:
-        figure, (axes,) = canvas.panels(1, 1, (4.6, 3.4), margin=1.6)
-        entries, last = {}, 1
-        for k, ((nf, kind), colour) in enumerate(zip(sums, canvas.colours(len(sums)), strict=True)):
-            windings, values = np.array([(w, float(c)) for w, c in sums[nf, kind].items()]).T
-            look = {"color": colour, "marker": MARKERS[k % len(MARKERS)], "markersize": 4}
-            sizes = np.where(values != 0, abs(values), np.nan)
-            (line,) = axes.plot(windings, sizes, linewidth=0.8, **look)
-            negative = windings[values < 0], sizes[values < 0]
-            axes.plot(*negative, linestyle="", markerfacecolor="white", **look)
-            entries[f"{kind}, {settings_label({'nf': nf})}"] = line
-            last = max(last, windings[-1])
-        if muc := chosen[0].muc_float:
-            every = np.arange(1, last + 1)
-            (entries[r"$e^{-\omega\mu_c/T}$"],) = axes.plot(every, np.exp(-muc * every), "k:")
-        axes.set(xlabel=r"$\omega$", ylabel=r"$|c_\omega|$ (open if negative)", yscale="log")
-        axes.locator_params(axis="x", integer=True)
-        canvas.legend(figure, entries)
-        shared = {n: x for n, x in chosen[0].as_dict().items() if n not in ("nf", "mu_over_t")}
-        canvas.title(figure, settings_label(shared))
-        return figure
 
-    return Canvas(path, ax, size, style).draw(paint)
+def _coefficients(model: Model, is_short: bool) -> _Coefficients:
+    by_winding = density_numbers(model, is_short, _DIGITS)
+    windings = np.array(list(by_winding), dtype=float)
+    values = np.array([float(text) for text in by_winding.values()])
+    return _Coefficients(windings, values)
+
+
+def _paint(canvas: Canvas, sums_by_label: Mapping[str, _Coefficients], model: Model) -> "Figure":
+    figure, (axes,) = canvas.panels(1, 1, (4.6, 3.4), margin=1.6)
+    colours = canvas.colours(len(sums_by_label))
+    legend = {}
+    for index, (label, coefficients) in enumerate(sums_by_label.items()):
+        marker = MARKERS[index % len(MARKERS)]
+        look = {"color": colours[index], "marker": marker, "markersize": 4}
+        legend[label] = _draw_moduli(axes, coefficients, look)
+    if model.muc_float:  # the infinite sum has coefficients of this size
+        last_winding = max(each.windings[-1] for each in sums_by_label.values())
+        windings = np.arange(1, last_winding + 1)
+        (line,) = axes.plot(windings, np.exp(-model.muc_float * windings), "k:")
+        legend[r"$e^{-\omega\mu_c/T}$"] = line
+    axes.set(xlabel=r"$\omega$", ylabel=r"$|c_\omega|$ (open if negative)", yscale="log")
+    axes.locator_params(axis="x", integer=True)
+    canvas.legend(figure, legend)
+    parameters = model.as_dict()
+    shared = {name: value for name, value in parameters.items() if name not in ("nf", "mu_over_t")}
+    canvas.title(figure, settings_label(shared))
+    return figure
+
+
+def _draw_moduli(axes: "Axes", coefficients: _Coefficients, look: Mapping[str, Any]) -> "Line2D":
+    """Draw |c_ω|, with open markers over the negative ones, and return the line."""
+    windings, values = coefficients
+    moduli = np.where(values != 0, abs(values), np.nan)  # a logarithmic axis has no place for 0
+    (line,) = axes.plot(windings, moduli, linewidth=0.8, **look)
+    negative = values < 0
+    axes.plot(windings[negative], moduli[negative], linestyle="", markerfacecolor="white", **look)
+    return line

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from typing import Any
+from typing import TYPE_CHECKING
 
 from qcd1.crosscheck.exact_values.distributions import distribution
 from qcd1.crosscheck.figures.exact_curves import users_curve
@@ -16,6 +16,11 @@ from qcd1.presenting.arrays import Array
 from qcd1.presenting.canvas import Canvas
 from qcd1.presenting.series import AngleSeries, FitSeries, HistorySeries, Mark
 
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_MOST_MODELS_FOR_HISTORIES = 2
+
 
 def paint(
     rows: Sequence[CheckedValue],
@@ -23,17 +28,14 @@ def paint(
     angles: Mapping[Model, Array],
     canvas: Canvas,
     x: str | None,
-) -> Any:
+) -> "Figure":
     """Return the plot of some rows, which come worst first, and of any histograms of `angles`."""
     if not rows:
         raise InputError("no value could be compared, so there is nothing to plot")
-    marks, fits, traces = [_labelled(mark, conventions) for mark in marks_of(rows)], [], []
-    for mark, row in zip(marks, rows, strict=True):
-        if fit := row.fit:
-            points = fit.steps, fit.values, fit.errors
-            fits.append(FitSeries(mark, fit.column, *points, fit.curve, fit.chi2, fit.dof))
-        if row.trace:
-            traces.append(HistorySeries(mark, row.trace))
+    marks = [_labelled(mark, conventions) for mark in marks_of(rows)]
+    fits = _fits(marks, rows)
+    traces = _traces(marks, rows)
+    has_few_models = len({row.model for row in rows}) <= _MOST_MODELS_FOR_HISTORIES
     if x is None and len(fits) == len(rows):
         if canvas.ends():
             raise InputError(
@@ -41,25 +43,37 @@ def paint(
                 f"limits over such curves, choose their parameter with {Option('x')}"
             )
         return histories.paint_fits(canvas, fits)
-    if (
-        x is None
-        and not canvas.ends()
-        and len(traces) == len(rows)
-        and len({row.model for row in rows}) <= 2
-    ):
-        return histories.paint_histories(canvas, traces, _with_exact(angles, conventions))
+    if x is None and not canvas.ends() and len(traces) == len(rows) and has_few_models:
+        return histories.paint_histories(canvas, traces, _angle_series(angles, conventions))
     marks.sort(key=lambda mark: (mark.series.quantity, mark.series.part == "imag"))
     return curves.paint(canvas, marks, users_curve(conventions), x)
 
 
-def _with_exact(angles: Mapping[Model, Array], conventions: Conventions) -> list[AngleSeries]:
+def _fits(marks: Sequence[Mark], rows: Sequence[CheckedValue]) -> list[FitSeries]:
+    """Return a series for each row that was extrapolated to zero step size."""
+    return [
+        FitSeries(mark, fit.column, fit.steps, fit.values, fit.errors, fit.curve, fit.chi2, fit.dof)
+        for mark, row in zip(marks, rows, strict=True)
+        if (fit := row.fit)
+    ]
+
+
+def _traces(marks: Sequence[Mark], rows: Sequence[CheckedValue]) -> list[HistorySeries]:
+    """Return a series for each row that is the mean of a history."""
+    return [
+        HistorySeries(mark, row.trace) for mark, row in zip(marks, rows, strict=True) if row.trace
+    ]
+
+
+def _angle_series(angles: Mapping[Model, Array], conventions: Conventions) -> list[AngleSeries]:
+    """Return each histogram beside the exact one. It is left out if that cannot be computed."""
     series = []
-    for model, data in angles.items():
+    for model, histogram in angles.items():
         with suppress(PrecisionError):
             exact = distribution(
-                "angle", model, len(data), phase_quenched=conventions.phase_quenched
+                "angle", model, bins=len(histogram), phase_quenched=conventions.phase_quenched
             )
-            series.append(AngleSeries(model.as_dict(), data, exact.values))
+            series.append(AngleSeries(model.as_dict(), histogram, exact.values))
     return series
 
 

@@ -1,6 +1,6 @@
 """The plot of the zeros of Z."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -8,6 +8,9 @@ from qcd1.model.files import PathLike
 from qcd1.presenting.canvas import Canvas
 from qcd1.presenting.labels import settings_label
 from qcd1.symbolic import Zeros
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
 def plot_zeros(
@@ -43,16 +46,19 @@ def plot_zeros(
     >>> from qcd1 import Model, crosscheck, symbolic
     >>> figure = crosscheck.plot_zeros(symbolic.zeros(Model(nf=4)), "zeros.png")
     """
+    return Canvas(path, ax, size, style).draw(lambda canvas: _paint(canvas, zeros))
 
-    def paint(canvas: Canvas) -> Any:
-        period, centres = 2 * np.pi / zeros.model.nc, np.array(list(map(complex, zeros.zeros)))
-        figure, (axes,) = canvas.panels(1, 1, (5.4, 3.6))
-        axes.set(xlabel=r"Re $\mu/T$", ylabel=r"Im $\mu/T$", ylim=(-period, period))
-        axes.axhline(0, color="0.7", linewidth=0.8)
-        both = np.concatenate([centres, centres - 1j * period])
-        axes.plot(both.real, both.imag, "o", color=canvas.colours(1)[0], markersize=3.5)
-        fixed = {n: x for n, x in zeros.model.as_dict().items() if n not in ("mu_over_t", "mu")}
-        canvas.title(figure, f"Zeros of $Z$ for {settings_label(fixed)}")
-        return figure
 
-    return Canvas(path, ax, size, style).draw(paint)
+def _paint(canvas: Canvas, zeros: Zeros) -> "Figure":
+    period = 2 * np.pi / zeros.model.nc  # that of Z in Im μ/T (Roberge and Weiss)
+    upper = np.array([complex(zero) for zero in zeros.zeros])
+    both_periods = np.concatenate([upper, upper - 1j * period])
+    figure, (axes,) = canvas.panels(1, 1, (5.4, 3.6))
+    axes.set(xlabel=r"Re $\mu/T$", ylabel=r"Im $\mu/T$", ylim=(-period, period))
+    axes.axhline(0, color="0.7", linewidth=0.8)
+    (colour,) = canvas.colours(1)
+    axes.plot(both_periods.real, both_periods.imag, "o", color=colour, markersize=3.5)
+    parameters = zeros.model.as_dict()
+    fixed = {name: value for name, value in parameters.items() if name not in ("mu_over_t", "mu")}
+    canvas.title(figure, f"Zeros of $Z$ for {settings_label(fixed)}")
+    return figure

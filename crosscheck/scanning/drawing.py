@@ -2,13 +2,14 @@
 
 from collections.abc import Mapping, Sequence
 from itertools import product
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from qcd1.crosscheck.figures.exact_curves import logarithm, own_curve
+from qcd1.crosscheck.figures.exact_curves import log10_modulus, native_curve
 from qcd1.crosscheck.judging.conventions import Conventions, latex_form
-from qcd1.crosscheck.scanning.plan import Plan, Record
+from qcd1.crosscheck.scanning.plan import Plan
+from qcd1.crosscheck.scanning.records import Parameters, Record
 from qcd1.model import Model
 from qcd1.model.arguments import merged
 from qcd1.model.tables.parameters import CONTINUOUS
@@ -17,6 +18,9 @@ from qcd1.presenting.arrays import Array
 from qcd1.presenting.canvas import Canvas
 from qcd1.presenting.labels import settings_label
 from qcd1.presenting.series import Mark, Series
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 _FEWEST_FOR_A_MAP = 4
 
@@ -34,6 +38,16 @@ class Grids(NamedTuple):
         """The exact values, or else the estimates."""
         return np.asarray(self.value if self.exact is None else self.exact)
 
+    def part(self, name: str) -> "Grids":
+        """Return the "real" or the "imag" part of each array."""
+        parts = [None if grid is None else getattr(grid, name) for grid in self]
+        return Grids(*parts)
+
+    def mark(self, place: int, settings: Parameters, series: Series) -> Mark:
+        """Return the numbers at one place of the scan."""
+        value, error, exact, pull = (None if grid is None else grid.flat[place] for grid in self)
+        return Mark(settings, series, value, error, exact, pull)
+
 
 def paint(
     canvas: Canvas,
@@ -42,7 +56,7 @@ def paint(
     axes: Mapping[str, Array],
     quantities: Mapping[str, Grids],
     x: str | None,
-) -> Any:
+) -> "Figure":
     """Return curves with data and pulls, or heat maps if two continuous parameters vary."""
     by_series = _by_series(quantities, records)
     if plan.task.phase_quenched:
@@ -51,27 +65,40 @@ def paint(
             series._replace(form=latex_form(series.quantity, quenched)): grids
             for series, grids in by_series.items()
         }
-    first = {name: texts[0] for name, texts in plan.axes.items()} | dict(plan.fixed)
-    first = merged(Model(**first), first)  # with the defaults, for the title
-    is_dense = min(map(len, axes.values()), default=0) >= _FEWEST_FOR_A_MAP
-    if (
-        x is None
-        and not canvas.ends()
-        and len(axes) == 2
-        and is_dense
-        and axes.keys() <= set(CONTINUOUS)
-    ):
-        shared = {name: value for name, value in first.items() if name not in axes}
+    first_point = _first_point(plan)
+    wants_curves = x is not None or canvas.ends() is not None
+    if _suits_a_map(axes) and not wants_curves:
+        shared = {name: value for name, value in first_point.items() if name not in axes}
         origin = "simulated" if plan.task.mode == "simulate" else "exact"
         values = {series: grids.best for series, grids in by_series.items()}
         return maps.heat_maps(canvas, axes, values, f"{origin}, {settings_label(shared)}")
-    points = product(*plan.axes.values())
-    settings = [first | dict(zip(plan.axes, point, strict=True)) for point in points]
+    marks = _marks(plan, first_point, by_series)
+    exact_curve = native_curve(plan.task.subset, plan.task.phase_quenched)
+    return curves.paint(canvas, marks, exact_curve, x)
+
+
+def _first_point(plan: Plan) -> Parameters:
+    """Return the first point in the user's own terms, with the defaults added for the title."""
+    given = {name: texts[0] for name, texts in plan.axes.items()} | dict(plan.fixed)
+    return merged(Model(**given), given)
+
+
+def _suits_a_map(axes: Mapping[str, Array]) -> bool:
+    if len(axes) != 2:
+        return False
+    return all(name in CONTINUOUS and len(axes[name]) >= _FEWEST_FOR_A_MAP for name in axes)
+
+
+def _marks(plan: Plan, first_point: Parameters, by_series: Mapping[Series, Grids]) -> list[Mark]:
+    points = [
+        first_point | dict(zip(plan.axes, texts, strict=True))
+        for texts in product(*plan.axes.values())
+    ]
     marks = []
     for series, grids in by_series.items():
-        flat = [[None] * len(settings) if grid is None else grid.ravel() for grid in grids]
-        marks += [Mark(at, series, *numbers) for at, *numbers in zip(settings, *flat, strict=True)]
-    return curves.paint(canvas, marks, own_curve(plan.task.subset, plan.task.phase_quenched), x)
+        for place, settings in enumerate(points):
+            marks.append(grids.mark(place, settings, series))
+    return marks
 
 
 def _by_series(quantities: Mapping[str, Grids], records: Sequence[Record]) -> dict[Series, Grids]:
@@ -79,10 +106,10 @@ def _by_series(quantities: Mapping[str, Grids], records: Sequence[Record]) -> di
     by_series = {}
     for name, grids in quantities.items():
         if np.isinf(grids.best).any():
-            logarithms = [logarithm(record["results"][name]) for record in records]
+            logarithms = [log10_modulus(record["results"][name]) for record in records]
             by_series[Series(name, "log10")] = Grids(exact=np.reshape(logarithms, grids.best.shape))
             continue
-        by_series[Series(name)] = Grids(*(None if g is None else g.real for g in grids))
+        by_series[Series(name)] = grids.part("real")
         if np.iscomplexobj(grids.best):
-            by_series[Series(name, "imag")] = Grids(*(None if g is None else g.imag for g in grids))
+            by_series[Series(name, "imag")] = grids.part("imag")
     return by_series

@@ -6,62 +6,30 @@ import math
 import time
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from fractions import Fraction
 from functools import cached_property
-from typing import Any, NamedTuple, TypeAlias
-
-import numpy as np
+from typing import TYPE_CHECKING, NamedTuple
 
 from qcd1.crosscheck.exact_values.references import references
+from qcd1.crosscheck.scanning.axes import places_of_ends
+from qcd1.crosscheck.scanning.records import WARNING_SEPARATOR, Entry, Parameters, Record
 from qcd1.model import InputError, Model, limits
-from qcd1.model.exact import complex_text, exact_complex, shown
-from qcd1.model.options import Option, missing_flavours
+from qcd1.model.options import Option
 from qcd1.model.quantities import parse_quantities
-from qcd1.model.ranges import complex_list
 from qcd1.model.seeds import point_seed
-from qcd1.model.tables.parameters import ANY_POTENTIAL, CONTINUOUS, NUMBERS, PARAMETERS
+from qcd1.model.tables.parameters import PARAMETERS
 from qcd1.numeric.integrand.subsets import Subset
-from qcd1.numeric.sampling.doubts import stored_doubts
 from qcd1.numeric.sampling.settings import require_simulation
 from qcd1.presenting.progress import report
-from qcd1.symbolic.evaluation.arrays.points import extremes
 
-Record: TypeAlias = dict[str, Any]
-"""One finished point, as in the JSON format. A simulated one has its `doubts` too."""
+if TYPE_CHECKING:
+    from qcd1.numeric.sampling.results import Run
 
 MODES = ("exact", "simulate", "both")
 _PILOT_SAMPLES = 10**5
 _PILOT_MARGIN = 1.25
-_LARGEST = Fraction(10**300)
-
-
-def with_doubts(record: Record) -> Record:
-    """Return a record with its doubts, which stored scans hold only as warnings."""
-    if "doubts" in record or "warnings" not in record:
-        return record
-    return {**record, "doubts": stored_doubts(record["warnings"].split(" / "))}
-
-
-def parse_axes(parameters: Mapping[str, Any]) -> tuple[dict[str, list[str]], dict[str, Any]]:
-    """Return the values of each numeric parameter as exact text, and the other parameters."""
-    for name in parameters.keys() - PARAMETERS.keys():
-        raise InputError(f"{shown(name)} is not a parameter of the model")
-    if not parameters.keys() & {"nf", "flavours", "model"}:
-        raise InputError(missing_flavours("1-6"))
-    axes = {name: _values(name, parameters[name]) for name in NUMBERS if name in parameters}
-    if not 0 < math.prod(map(len, axes.values())) <= limits.POINTS:
-        raise InputError(f"a scan has from 1 to {limits.POINTS:,} points")
-    return axes, {name: value for name, value in parameters.items() if name not in axes}
-
-
-def _values(name: str, given: Any) -> list[str]:
-    if isinstance(given, str):
-        numbers = complex_list(given, name)
-    else:
-        numbers = [
-            exact_complex(x, name) for x in (given if isinstance(given, Iterable) else [given])
-        ]
-    return list(dict.fromkeys(map(complex_text, numbers)))
+"""A run gets this many times the samples that its pilot predicts, whose error is uncertain too."""
+_LARGEST_PULL = 1e300
+"""It stands for an infinite pull, which strict JSON cannot hold."""
 
 
 @dataclass(frozen=True)
@@ -78,94 +46,117 @@ class Task:
     algorithm: str
     phase_quenched: bool = False
 
-    def settings(self) -> dict[str, Any]:
+    def settings(self) -> dict[str, object]:
         """Return all that the numbers depend on."""
-        subset = {"subset": self.subset} if isinstance(self.subset, str) else self.subset.as_dict()
-        unused = (
-            ("samples", "target_error", "seed", "algorithm")
-            if self.mode == "exact"
-            else ("digits",)
-        )
-        own = {name: value for name, value in vars(self).items() if name not in unused}
+        if self.mode == "exact":
+            omitted = {"samples", "target_error", "seed", "algorithm"}
+        else:
+            omitted = {"digits"}
         if not self.phase_quenched:  # stored scans of the full theory do not mention it
-            own.pop("phase_quenched", None)
-        return {**own, "quantities": list(self.quantities), **subset}
+            omitted.add("phase_quenched")
+        settings = {name: value for name, value in vars(self).items() if name not in omitted}
+        settings["quantities"] = list(self.quantities)
+        if isinstance(self.subset, Subset):
+            settings |= self.subset.as_dict()
+        return settings
 
     def require_possible(self, model: Model) -> None:
         """Raise `InputError` if the task plainly cannot be done at a point."""
-        wanted = parse_quantities(self.quantities)
-        for quantity in wanted:
+        quantities = parse_quantities(self.quantities)
+        for quantity in quantities:
             quantity.quenched(self.phase_quenched).require_meaning(model)
         if self.mode != "exact":
             samples = self.samples or _PILOT_SAMPLES
-            require_simulation(model, wanted, samples, self.seed, None, self.algorithm)
+            require_simulation(model, quantities, samples, self.seed, None, self.algorithm)
 
     def __call__(self, models: Sequence[Model], threads: int | None) -> tuple[list[Record], float]:
-        """Return the records of some points, and the time that they took."""
+        """Return the records of some points, and the seconds that they took."""
         start = time.perf_counter()
-        records = [
-            self._exact(m) if self.mode == "exact" else self._simulated(m, threads) for m in models
-        ]
+        if self.mode == "exact":
+            records = [self._exact_record(model) for model in models]
+        else:
+            records = [self._simulated_record(model, threads) for model in models]
         return records, time.perf_counter() - start
 
-    def _exact(self, model: Model) -> Record:
-        return {"parameters": model.as_dict(), "results": self.exact(self.quantities, model)}
+    def _exact_record(self, model: Model) -> Record:
+        entries = self.exact_entries(self.quantities, model)
+        return {"parameters": model.as_dict(), "results": entries}
 
-    def exact(self, quantities: Sequence[str], model: Model) -> dict[str, dict[str, Any]]:
+    def exact_entries(self, quantities: Sequence[str], model: Model) -> dict[str, Entry]:
         """Return the entries of some quantities in the record of an exact point."""
-        results = {}
         values = references(
             quantities, model, self.digits, self.subset, phase_quenched=self.phase_quenched
         )
-        for name, known in values.items():
-            results[name] = {key: x for key, x in known.as_dict().items() if key != "error"}
-        return results
+        entries = {name: value.as_dict() for name, value in values.items()}
+        for entry in entries.values():
+            entry.pop("error", None)  # that of a quadrature, which has limited the "digits" already
+        return entries
 
-    def _simulated(self, model: Model, threads: int | None) -> Record:
-        from qcd1.crosscheck.selfcheck.simulations import rows_of
-        from qcd1.numeric.sampling.simulation import simulate
-
-        options: dict[str, Any] = {
-            "threads": threads,
-            "subset": self.subset,
-            "algorithm": self.algorithm,
-        }
+    def _simulated_record(self, model: Model, threads: int | None) -> Record:
         samples = self.samples or _PILOT_SAMPLES
-        if self.target_error:  # the pilot only sizes the run: stopping on an error would bias it
-            pilot = simulate(
-                model,
-                self.quantities,
-                samples=samples,
-                seed=point_seed(self.seed, model, "pilot"),
-                **options,
-            )
-            worst = max(max(e.error, e.imag.error if e.imag else 0) for e in pilot.results.values())
-            factor = _PILOT_MARGIN * min(worst / self.target_error, 1e100) ** 2
-            if samples * factor > limits.SAMPLES:
-                raise InputError(
-                    f"at {model}, {Option('target_error')} needs over {limits.SAMPLES:.0e} samples"
-                )
-            samples, options["subset"] = (
-                max(samples // 10, math.ceil(samples * factor)),
-                pilot.subset,
-            )
-        run = simulate(
-            model, self.quantities, samples=samples, seed=point_seed(self.seed, model), **options
-        )
-        results = {name: estimate.as_dict() for name, estimate in run.results.items()}
-        for row in rows_of(run, model) if self.mode == "both" else ():
-            prefix = "imag_" if row.imag else ""
-            results[row.quantity][prefix + "exact"] = float(f"{row.exact:.15g}")
-            results[row.quantity][prefix + "pull"] = max(-1e300, min(row.pull, 1e300))
-        subset = " ".join(map(str, run.subset.as_dict().values()))
-        about = {"seed": run.seed, "samples": run.samples, "chains": run.chains, "subset": subset}
+        subset = self.subset
+        if self.target_error:
+            # The pilot only sizes the run. To stop a run once its error is small would bias it.
+            pilot_seed = point_seed(self.seed, model, "pilot")
+            pilot = self._simulate(model, samples, pilot_seed, subset, threads)
+            samples = _samples_needed(pilot, samples, self.target_error)
+            subset = pilot.subset  # so that "auto" is not searched for twice
+        run = self._simulate(model, samples, point_seed(self.seed, model), subset, threads)
+        entries = {name: estimate.as_dict() for name, estimate in run.results.items()}
+        if self.mode == "both":
+            _add_exact_values(entries, run)
         return {
             "parameters": model.as_dict(),
-            "results": results,
-            **about,
-            "warnings": " / ".join(run.warnings),
+            "results": entries,
+            "seed": run.seed,
+            "samples": run.samples,
+            "chains": run.chains,
+            "subset": " ".join(map(str, run.subset.as_dict().values())),
+            "warnings": WARNING_SEPARATOR.join(run.warnings),
             "doubts": run.doubts,
         }
+
+    def _simulate(
+        self, model: Model, samples: int, seed: int, subset: Subset | str, threads: int | None
+    ) -> "Run":
+        from qcd1.numeric.sampling.simulation import simulate  # which loads the compiler
+
+        return simulate(
+            model,
+            self.quantities,
+            samples=samples,
+            seed=seed,
+            threads=threads,
+            subset=subset,
+            algorithm=self.algorithm,
+        )
+
+
+def _samples_needed(pilot: "Run", pilot_samples: int, target_error: float) -> int:
+    """Return the samples that bring all errors down to a target, as they fall like 1/√samples."""
+    errors = []
+    for estimate in pilot.results.values():
+        errors.append(estimate.error)
+        if estimate.imag:
+            errors.append(estimate.imag.error)
+    excess = min(max(errors) / target_error, 1e100)  # whose square must not overflow
+    needed = pilot_samples * (_PILOT_MARGIN * excess**2)
+    if needed > limits.SAMPLES:
+        raise InputError(
+            f"at {pilot.model}, {Option('target_error')} needs over {limits.SAMPLES:.0e} samples"
+        )
+    return max(pilot_samples // 10, math.ceil(needed))
+
+
+def _add_exact_values(entries: Mapping[str, Entry], run: "Run") -> None:
+    """Put the exact value and the pull beside each estimate."""
+    from qcd1.crosscheck.selfcheck.simulations import rows_of
+
+    for row in rows_of(run, run.model):
+        entry = entries[row.quantity]
+        prefix = "imag_" if row.imag else ""
+        entry[prefix + "exact"] = float(f"{row.exact:.15g}")
+        entry[prefix + "pull"] = max(-_LARGEST_PULL, min(row.pull, _LARGEST_PULL))
 
 
 class Survey(NamedTuple):
@@ -178,12 +169,21 @@ class Survey(NamedTuple):
     is_complex: bool
 
 
+class _Line(NamedTuple):
+    """The points that differ only along the last axis."""
+
+    representatives: list[Model]
+    """If these models are valid, so are all on the line."""
+    parameters: Iterable[Parameters]
+    """Those of every point."""
+
+
 @dataclass(frozen=True)
 class Plan:
     """A task at every combination of the axes' values. Points are made when they are needed."""
 
     axes: Mapping[str, Sequence[str]]
-    fixed: Mapping[str, Any]
+    fixed: Parameters
     task: Task
 
     def __len__(self) -> int:
@@ -193,66 +193,70 @@ class Plan:
         """Return a point; the last axis runs fastest."""
         texts = {}
         for name in reversed(list(self.axes)):
-            place, own = divmod(place, len(self.axes[name]))
-            texts[name] = self.axes[name][own]
+            place, index = divmod(place, len(self.axes[name]))
+            texts[name] = self.axes[name][index]
         return Model(**texts, **self.fixed)
 
-    def _rows(self) -> Iterator[tuple[list[Model], Iterable[dict[str, Any]]]]:
-        """Yield runs of points: the models that stand for each run, and all its parameters.
-
-        Along the last axis only that text changes, so its ends stand for the other values. The
-        value that a model omits, such as β = 0, stands for itself.
-        """
-        name, texts = list(self.axes.items())[-1] if self.axes else ("", [""])
-        ends = _ends(name, texts)
-        omitted = str(PARAMETERS[name].omitted) if name else ""
-        for start in range(0, len(self), len(texts)):
-            models = {texts[k]: self.model(start + k) for k in ends}
-            usual = next((m.as_dict() for text, m in models.items() if text != omitted), {})
-            if name not in usual:
-                every = [self.model(start + k) for k in range(len(texts))]
-                yield every, map(Model.as_dict, every)
-                continue
-            if omitted in texts:
-                models[omitted] = self.model(start + texts.index(omitted))
-            known = {text: model.as_dict() for text, model in models.items()}
-            yield list(models.values()), (known.get(x) or {**usual, name: x} for x in texts)
-
-    def each_parameters(self) -> Iterator[dict[str, Any]]:
+    def each_parameters(self) -> Iterator[Parameters]:
         """Yield the parameters of each point, as the files hold them."""
-        for _, parameters in self._rows():
-            yield from parameters
+        for line in self._lines():
+            yield from line.parameters
 
     @cached_property
     def survey(self) -> Survey:
         """The outcome of a pass over all points, which raises `InputError` for a bad one."""
-        digest, encoder = hashlib.sha256(b"[["), json.JSONEncoder(sort_keys=True)
-        names: dict[str, Any] = {}
-        is_complex, separator, done = False, "", 0
-        for models, parameters in self._rows():
-            for model in models:
+        # The fingerprint hashes the JSON text [[point, point, …], settings], piece by piece.
+        encoder = json.JSONEncoder(sort_keys=True)
+        digest = hashlib.sha256(b"[[")
+        stated: Parameters = {}
+        is_complex = False
+        done = 0
+        for line in self._lines():
+            for model in line.representatives:
                 self.task.require_possible(model)
                 is_complex |= model.is_complex
-            for own in parameters:
-                names |= own
-                digest.update((separator + encoder.encode(own)).encode())
-                separator, done = ", ", done + 1
+            for parameters in line.parameters:
+                stated |= parameters
+                if done:
+                    digest.update(b", ")
+                digest.update(encoder.encode(parameters).encode())
+                done += 1
             report("Planning", done, len(self))
         digest.update(f"], {encoder.encode(self.task.settings())}]".encode())
-        return Survey("s" + digest.hexdigest()[:15], list(names), is_complex)
+        return Survey("s" + digest.hexdigest()[:15], list(stated), is_complex)
 
+    def _lines(self) -> Iterator[_Line]:
+        if not self.axes:
+            yield self._line_in_full(start=0, length=1)
+            return
+        name = list(self.axes)[-1]
+        ends = places_of_ends(name, self.axes[name])
+        for start in range(0, len(self), len(self.axes[name])):
+            yield self._line_from_ends(start, name, ends)
 
-def _ends(name: str, texts: Sequence[str]) -> list[int]:
-    """Return the places of the values that stand for an axis; none if each stands for itself."""
-    if name not in CONTINUOUS or len(texts) < 3:
-        return []
-    numbers = np.array([_double(text) for text in texts])
-    if numbers.imag.any() and name not in ANY_POTENTIAL:  # a power of the ends may be real
-        return []
-    return sorted(extremes(numbers))
+    def _line_in_full(self, start: int, length: int) -> _Line:
+        models = [self.model(place) for place in range(start, start + length)]
+        return _Line(models, map(Model.as_dict, models))
 
+    def _line_from_ends(self, start: int, name: str, ends: Sequence[int]) -> _Line:
+        """Return a line along the axis `name`, with as few models as possible: they are slow.
 
-def _double(text: str) -> complex:
-    """Return a number as a double, or as the largest one."""
-    real, imag = (float(max(-_LARGEST, min(x, _LARGEST))) for x in exact_complex(text, "an axis"))
-    return complex(real, imag)
+        The other points copy the parameters of an end, and change that one text. The exception
+        is a value that a model omits from its parameters, such as β = 0.
+        """
+        texts = self.axes[name]
+        omitted = str(PARAMETERS[name].omitted)
+        models = {texts[end]: self.model(start + end) for end in ends}
+        templates = [model for text, model in models.items() if text != omitted]
+        template = templates[0].as_dict() if templates else {}
+        if name not in template:  # there are no ends, or the model restates it, as amu by mu_over_t
+            return self._line_in_full(start, len(texts))
+        if omitted in texts:
+            models[omitted] = self.model(start + texts.index(omitted))
+
+        def parameters_at(text: str) -> Parameters:
+            if text in models:
+                return models[text].as_dict()
+            return {**template, name: text}
+
+        return _Line(list(models.values()), map(parameters_at, texts))

@@ -8,9 +8,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from qcd1.crosscheck.saving import csv_text
+from qcd1.crosscheck.saving import Cell
 from qcd1.crosscheck.scanning import formats
-from qcd1.crosscheck.scanning.plan import Plan, Record, with_doubts
+from qcd1.crosscheck.scanning.plan import Plan
+from qcd1.crosscheck.scanning.records import Record, with_doubts
 from qcd1.model.quantities import ByQuantity
 from qcd1.presenting.arrays import Array
 from qcd1.presenting.canvas import Canvas, Plottable
@@ -18,6 +19,8 @@ from qcd1.presenting.display import Table, Tabular
 from qcd1.presenting.frames import data_frame, parameter_columns, parameter_number
 
 if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
     from qcd1.crosscheck.selfcheck.simulations import Decision
 
 _SHOWN_ROWS = 20
@@ -46,41 +49,49 @@ class Scan(Tabular, Plottable):
     @cached_property
     def axes(self) -> Mapping[str, Array]:
         """The values of each parameter that has more than one."""
-        varying = {name: texts for name, texts in self._plan.axes.items() if len(texts) > 1}
-        return {
-            name: np.array([parameter_number(text) for text in texts])
-            for name, texts in varying.items()
-        }
+        axes = {}
+        for name, texts in self._plan.axes.items():
+            if len(texts) > 1:
+                axes[name] = np.array([parameter_number(text) for text in texts])
+        return axes
 
     @cached_property
     def exact(self) -> Mapping[str, Array]:
         """The exact values, rounded to doubles."""
-        return self._arrays("value" if self._plan.task.mode == "exact" else "exact")
+        if self._plan.task.mode == "exact":
+            return self._arrays("value", "imag")
+        return self._arrays("exact", "imag_exact")
 
     @cached_property
     def value(self) -> Mapping[str, Array]:
         """The estimates."""
-        return self._arrays("value") if self.error else {}
+        if self._plan.task.mode == "exact":
+            return {}
+        return self._arrays("value", "imag")
 
     @cached_property
     def error(self) -> Mapping[str, Array]:
         """Their errors."""
-        return self._arrays("error")
+        return self._arrays("error", "imag_error")
 
     @cached_property
     def pull(self) -> Mapping[str, Array]:
         """Their pulls, if both were computed."""
-        return self._arrays("pull")
+        return self._arrays("pull", "imag_pull")
 
     @cached_property
     def verdict(self) -> str | None:
         """For exact values and simulations together, the verdict as in `check`; else None."""
-        return self._decision.verdict if self._plan.task.mode == "both" else None
+        if self._plan.task.mode != "both":
+            return None
+        return self._decision.verdict
 
     @cached_property
     def notes(self) -> tuple[str, ...]:
         """The values that could not be checked, and why the verdict is "inconclusive" if it is."""
-        return tuple(self._decision.notes()) if self._plan.task.mode == "both" else ()
+        if self._plan.task.mode != "both":
+            return ()
+        return tuple(self._decision.notes())
 
     @cached_property
     def _decision(self) -> "Decision":
@@ -107,57 +118,64 @@ class Scan(Tabular, Plottable):
 
     def as_csv(self) -> str:
         """Return the CSV file's text."""
-        columns = formats.Columns(self._plan)
-        return csv_text(columns.header, map(columns.row, self._records))
+        return formats.Columns(self._plan).file_text(self._records)
 
     def to_pandas(self) -> Any:
         """Return a data frame with a row for each point, and the columns of the CSV as numbers."""
         columns = formats.Columns(self._plan)
+        points = product(*self._plan.axes.values())
         rows = []
-        for point, record in zip(product(*self._plan.axes.values()), self._records, strict=True):
-            settings = dict(zip(self._plan.axes, point, strict=True), **self._plan.fixed)
-            cells = list(zip(columns.header, columns.row(record), strict=True))
-            cells = cells[len(columns.parameters) : -1]
-            results = {
-                name: float(x) if isinstance(x, str) else x
-                for name, x in cells[: len(columns.results)]
-            }
-            rows.append(parameter_columns(settings) | results | dict(cells[len(results) :]))
+        for texts, record in zip(points, self._records, strict=True):
+            settings = dict(zip(self._plan.axes, texts, strict=True), **self._plan.fixed)
+            row = parameter_columns(settings)
+            cells = columns.result_cells(record)
+            for label, cell in zip(columns.result_labels, cells, strict=True):
+                row[label] = float(cell) if isinstance(cell, str) else cell  # exact values are text
+            rows.append(row | columns.remark_cells(record))
         return data_frame(rows)
 
-    def _paint(self, canvas: Canvas, x: str | None) -> Any:
+    def _paint(self, canvas: Canvas, x: str | None) -> "Figure":
         from qcd1.crosscheck.scanning import drawing
 
-        kinds = self.value, self.error, self.exact, self.pull
         quantities = {
-            name: drawing.Grids(*(kind.get(name) for kind in kinds))
+            name: drawing.Grids(
+                value=self.value.get(name),
+                error=self.error.get(name),
+                exact=self.exact.get(name),
+                pull=self.pull.get(name),
+            )
             for name in self._plan.task.quantities
         }
         return drawing.paint(canvas, self._plan, self._records, self.axes, quantities, x)
 
-    def _arrays(self, key: str) -> dict[str, Array]:
-        arrays, imag = {}, "imag" if key == "value" else f"imag_{key}"
-        for name, first in self._records[0]["results"].items():
-            if key in first:
-                entries = [record["results"][name] for record in self._records]
-                array = np.array([float(entry[key]) for entry in entries])
-                if any(imag in entry for entry in entries):
-                    array = array + 1j * np.array([float(entry.get(imag, 0)) for entry in entries])
-                arrays[name] = array.reshape([len(axis) for axis in self.axes.values()])
+    def _arrays(self, real_key: str, imag_key: str) -> dict[str, Array]:
+        """Return one number of the records' entries as an array, for each quantity that has it."""
+        shape = [len(axis) for axis in self.axes.values()]
+        arrays = {}
+        for name, first_entry in self._records[0]["results"].items():
+            if real_key not in first_entry:
+                continue
+            entries = [record["results"][name] for record in self._records]
+            array = np.array([float(entry[real_key]) for entry in entries])
+            if any(imag_key in entry for entry in entries):
+                imag = np.array([float(entry.get(imag_key, 0)) for entry in entries])
+                array = array + 1j * imag
+            arrays[name] = array.reshape(shape)
         return ByQuantity(arrays)
 
     def _table(self) -> Table:
         columns = formats.Columns(self._plan)
-        width = len(columns.parameters) + len(columns.results)
-        rows = [
-            [f"{c:.6g}" if isinstance(c, float) else str(c) for c in columns.row(record)[:width]]
-            for record in self._records[:_SHOWN_ROWS]
-        ]
+        header = [*columns.parameters, *columns.result_labels]
+        rows = []
+        for record in self._records[:_SHOWN_ROWS]:
+            results = map(_shortened, columns.result_cells(record))
+            rows.append([*columns.key(record["parameters"]), *results])
+        title = f"{len(rows)} of {len(self._records)} points"
         notes = [*self.notes, f"Verdict: {self.verdict}"] if self.verdict else []
-        return Table(
-            f"{len(rows)} of {len(self._records)} points",
-            columns.header[:width],
-            ">" * width,
-            rows,
-            notes,
-        )
+        return Table(title, header, ">" * len(header), rows, notes)
+
+
+def _shortened(cell: Cell) -> str:
+    if isinstance(cell, float):
+        return f"{cell:.6g}"
+    return str(cell)

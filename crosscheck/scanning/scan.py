@@ -6,8 +6,11 @@ from typing import Any, Unpack
 
 from qcd1.crosscheck.families.registry import family_of
 from qcd1.crosscheck.scanning import rounding
+from qcd1.crosscheck.scanning.axes import parse_axes
+from qcd1.crosscheck.scanning.cluster import Client
 from qcd1.crosscheck.scanning.journal import Journal
-from qcd1.crosscheck.scanning.plan import MODES, Plan, Record, Task, parse_axes
+from qcd1.crosscheck.scanning.plan import MODES, Plan, Task
+from qcd1.crosscheck.scanning.records import Record, Records
 from qcd1.crosscheck.scanning.results import Scan
 from qcd1.crosscheck.scanning.workers import run_points
 from qcd1.model import InputError, Model, limits
@@ -35,7 +38,7 @@ def scan(
     algorithm: str = "diagonal",
     output: PathLike | None = None,
     threads: int | None = None,
-    client: Any = None,
+    client: Client | None = None,
     progress: Callable[[int, int], None] | None = None,
     model: Model | str | None = None,
     phase_quenched: bool = False,
@@ -91,36 +94,25 @@ def scan(
     >>> qcd1.scan(nf=[1, 2], mu_over_t="0:1:0.5").exact["density"].shape
     (2, 3)
     """
-    sized = samples is not None or target_error is not None
-    mode = mode or ("both" if sized else "exact")
-    if mode not in MODES:
-        raise InputError(f"unknown mode {shown(mode)}; choose from {', '.join(MODES)}")
-    if (mode == "exact" and sized) or (samples is not None and target_error is not None):
-        raise InputError(
-            f"give one of {Option('samples')} and {Option('target_error')}, and only if the mode "
-            "simulates"
-        )
-    if phase_quenched and mode != "exact":
-        raise InputError(
-            f"{Option('phase_quenched', True)} gives exact values only; it cannot simulate"
-        )
-    target = None if target_error is None else exact_number(target_error, "the target error")
-    if target is not None and not 1e-300 < target < 1e300:
-        raise InputError("the target error must be a positive number")
+    mode = _chosen_mode(mode, samples, target_error, phase_quenched)
+    target = _checked_target(target_error)
     axes, fixed = parse_axes(merged(parameters, {"model": model, **ranges}, scan))
     if quantities is None:
-        first = Model(**{name: values[0] for name, values in axes.items()}, **fixed)
-        quantities = family_of(first).usual_quantities(first)
-    wanted = parse_quantities(quantities)
-    count = whole_number(
-        DEFAULT_SAMPLES if samples is None else samples, "samples", 2, limits.SAMPLES
-    )
+        first_values = {name: texts[0] for name, texts in axes.items()}
+        first_point = Model(**first_values, **fixed)
+        quantities = family_of(first_point).usual_quantities(first_point)
+    names = tuple(quantity.name for quantity in parse_quantities(quantities))
+    sample_count = None
+    if samples is not None:
+        sample_count = whole_number(samples, "samples", 2, limits.SAMPLES)
+    elif target is None:
+        sample_count = DEFAULT_SAMPLES
     task = Task(
-        quantities=tuple(quantity.name for quantity in wanted),
+        quantities=names,
         mode=mode,
         digits=whole_number(digits, "digits", 1, limits.DIGITS),
-        samples=None if target else count,
-        target_error=float(target) if target else None,
+        samples=sample_count,
+        target_error=target,
         seed=whole_number(seed, "seed", 0, 2**128),
         subset=subset if subset == "auto" else as_subset(subset),
         algorithm=algorithm,
@@ -129,21 +121,68 @@ def scan(
     plan = Plan(axes, fixed, task)
     if threads is not None:
         threads = whole_number(threads, "threads", 1, 4096)
+    return Scan(plan, _carry_out(plan, output, threads, client, progress))
+
+
+def _chosen_mode(
+    mode: str | None, samples: Number | None, target_error: Number | None, phase_quenched: bool
+) -> str:
+    """Return the mode, or its default. Raises `InputError` if the other options contradict it."""
+    has_any_size = samples is not None or target_error is not None
+    has_both_sizes = samples is not None and target_error is not None
+    if not mode:
+        mode = "both" if has_any_size else "exact"
+    if mode not in MODES:
+        raise InputError(f"unknown mode {shown(mode)}; choose from {', '.join(MODES)}")
+    if has_both_sizes or (mode == "exact" and has_any_size):
+        raise InputError(
+            f"give one of {Option('samples')} and {Option('target_error')}, and only if the mode "
+            "simulates"
+        )
+    if phase_quenched and mode != "exact":
+        raise InputError(
+            f"{Option('phase_quenched', True)} gives exact values only; it cannot simulate"
+        )
+    return mode
+
+
+def _checked_target(target_error: Number | None) -> float | None:
+    if target_error is None:
+        return None
+    target = exact_number(target_error, "the target error")
+    if not 1e-300 < target < 1e300:
+        raise InputError("the target error must be a positive number")
+    return float(target)
+
+
+def _carry_out(
+    plan: Plan,
+    output: PathLike | None,
+    threads: int | None,
+    client: Client | None,
+    progress: Callable[[int, int], None] | None,
+) -> Records:
+    """Return the records of all points, of which only those that `output` lacks are computed."""
+    task = plan.task
     journal = Journal(plan, output)
-    if mode == "exact":  # what has no value here should leave no file behind
+    if task.mode == "exact":
+        # A quantity that has no value should be refused before a file is made.
         task([plan.model(0)], threads)
+
+    def report_progress() -> None:
+        if progress:
+            progress(journal.records.finished, len(plan))
+
+    def keep(places: Sequence[int], records: Sequence[Record]) -> None:
+        journal.add(places, records)
+        report_progress()
+
     with closing(journal):
         journal.open()
-
-        def keep(places: Sequence[int], records: Sequence[Record]) -> None:
-            journal.add(places, records)
-            if progress:
-                progress(journal.records.finished, len(plan))
-
-        keep([], [])
-        if mode == "exact" and task.digits <= rounding.MOST_DIGITS:
+        report_progress()
+        if task.mode == "exact" and task.digits <= rounding.MOST_DIGITS:
             for places, records in rounding.rounded_records(plan, journal.records):
                 keep(places, records)
         run_points(plan, list(journal.records.missing()), keep, threads, client)
         journal.finish()
-    return Scan(plan, journal.records)
+    return journal.records

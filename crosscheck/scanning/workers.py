@@ -1,188 +1,172 @@
 """Where points run: in this process, on the local cores, or on a cluster."""
 
 import multiprocessing
-import os
 import pickle
-import signal
-import sys
-import threading
 from collections import Counter, deque
-from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, CancelledError, Future, wait
-from contextlib import contextmanager, suppress
-from multiprocessing import resource_tracker
-from typing import Any, TypeAlias
+from collections.abc import Callable, Sequence
+from concurrent.futures import (
+    FIRST_COMPLETED,
+    BrokenExecutor,
+    CancelledError,
+    Executor,
+    Future,
+    wait,
+)
+from contextlib import suppress
+from typing import TypeAlias
 
-from qcd1.crosscheck.scanning.plan import Plan, Record
+from qcd1.crosscheck.scanning import cluster
+from qcd1.crosscheck.scanning.plan import Plan
+from qcd1.crosscheck.scanning.processes import process_pool
+from qcd1.crosscheck.scanning.records import Record
 from qcd1.model import VERSION, InputError
 from qcd1.model.options import names_flags
 from qcd1.numeric.sampling.settings import available_cores
 
 Keep: TypeAlias = Callable[[Sequence[int], Sequence[Record]], None]
+"""Takes the places of some finished points, and their records."""
+_Answer: TypeAlias = tuple[list[Record], float] | str
+"""A batch's records and its seconds, or else what a worker has in place of our version of qcd1.
+These are built-in types, because such a worker knows none of ours."""
 
 _BATCH_SECONDS = 0.05
 """Quick points travel in batches of this length, which is the most that a worker can lose."""
+_TRIAL_SECONDS = 0.3
+"""Points are timed for this long before the rest of the work is estimated."""
 _START_SECONDS = 3
 """Work that takes less than this does not repay starting processes."""
-_MOST_ON_WINDOWS = 60
 _MOST_ATTEMPTS = 4
 _RESUME = "The points so far are kept in any output file; the same command continues from them."
 
 
 def run_points(
-    plan: Plan, places: Sequence[int], keep: Keep, threads: int | None, client: Any
+    plan: Plan,
+    places: Sequence[int],
+    keep: Keep,
+    threads: int | None,
+    client: cluster.Client | None,
 ) -> None:
     """Compute some points and hand them to `keep` as they finish, in any order."""
     waiting = deque(places)
     if client is not None:
-        executor = client.get_executor(pure=False)
-        _share(executor, lambda: 8 + 2 * _cluster_threads(client), plan, waiting, keep)
+        dispatcher = _Dispatcher(client.get_executor(pure=False), plan, waiting, keep)
+        # The spare batches wait for workers that have yet to join.
+        dispatcher.run(capacity=lambda: 8 + 2 * cluster.count_threads(client))
         return
     cores = threads or available_cores()
-    may_share = cores > 1 and not multiprocessing.current_process().daemon
-    done, spent = 0, 0.0
+    _run_here_while_quick(plan, waiting, keep, cores)
+    if waiting:
+        with process_pool(cores) as pool:
+            _Dispatcher(pool, plan, waiting, keep).run(capacity=lambda: 2 * cores)
+
+
+def _run_here_while_quick(plan: Plan, waiting: deque[int], keep: Keep, cores: int) -> None:
+    """Compute points in this process, until none is left or worker processes would pay."""
+    may_start_processes = cores > 1 and not multiprocessing.current_process().daemon
+    done = 0
+    seconds_spent = 0.0
     while waiting:
-        is_long = spent > 0.3 and spent / done * len(waiting) > _START_SECONDS
-        if may_share and is_long and len(waiting) >= 2 * cores:
-            with _processes(cores) as pool:
-                _share(pool, lambda: 2 * cores, plan, waiting, keep)
-            return
+        if may_start_processes and seconds_spent > _TRIAL_SECONDS:
+            seconds_left = seconds_spent / done * len(waiting)
+            if seconds_left > _START_SECONDS and len(waiting) >= 2 * cores:
+                return
         place = waiting.popleft()
         records, seconds = plan.task([plan.model(place)], cores)
         keep([place], records)
-        done, spent = done + 1, spent + seconds * (done > 0)  # the first one loads the kernels
+        if done > 0:  # the first point loads the kernels, and says little about the others
+            seconds_spent += seconds
+        done += 1
 
 
-def _cluster_threads(client: Any) -> int:
-    if client.status != "running":
-        raise ConnectionError
-    return int(sum(client.nthreads().values()))
+def _portable_work() -> Callable[[str, bytes], _Answer]:
+    """Return what a worker runs.
 
+    A local function is sent as code and not by its name, so it runs with any qcd1, or with none.
+    """
 
-def _guarded_work() -> Callable[[str, bytes], Any]:
-    """Return what a worker runs. It is sent as code, so it runs with any qcd1, or with none."""
-
-    def work(version: str, job: bytes) -> Any:
+    def work(version: str, job: bytes) -> _Answer:
         try:
-            from qcd1.model import VERSION as own
+            from qcd1.model import VERSION as installed
         except ImportError:
             return "no qcd1"
-        if own != version:
-            return f"qcd1 {own}"
+        if installed != version:
+            return f"qcd1 {installed}"
         from qcd1.model.options import naming_flags
 
         task, models, is_command = pickle.loads(job)
         with naming_flags(is_command):
-            return task(models, 1)
+            answer: _Answer = task(models, 1)
+        return answer
 
     return work
 
 
-def _share(
-    executor: Any, window: Callable[[], int], plan: Plan, waiting: deque[int], keep: Keep
-) -> None:
-    running: dict[Future[Any], list[int]] = {}
-    attempts: Counter[int] = Counter()
-    size, work = 1, _guarded_work()
-    try:
-        while waiting or running:
-            for _ in range(window() - len(running)):
-                if batch := [waiting.popleft() for _ in range(min(size, len(waiting)))]:
-                    job = pickle.dumps((plan.task, list(map(plan.model, batch)), names_flags()))
-                    running[executor.submit(work, VERSION, job)] = batch
-            finished, _ = wait(running, timeout=1, return_when=FIRST_COMPLETED)
-            for future in sorted(finished, key=lambda f: f.cancelled() or bool(f.exception())):
-                batch = running.pop(future)
-                if not future.cancelled() and type(future.exception()).__name__ == "KilledWorker":
-                    attempts.update(batch)  # dask has given it up after losing several workers
-                    if max(attempts[place] for place in batch) >= _MOST_ATTEMPTS:
-                        point = plan.model(batch[0])
-                        raise InputError(f"workers keep dying at {point}\n{_RESUME}")
-                    waiting.extend(batch)
-                    continue
-                records, seconds = _outcome(future)
-                keep(batch, records)
-                size = max(1, min(4 * size, int(_BATCH_SECONDS * len(records) / (seconds + 1e-6))))
-    except BrokenExecutor:
-        raise InputError(f"a worker process died, perhaps for lack of memory\n{_RESUME}") from None
-    except Exception as error:
-        if (
-            isinstance(error, CancelledError | OSError)
-            or type(error).__name__ == "ClosedClientError"
-        ):
-            raise InputError(f"the connection to the scheduler was lost\n{_RESUME}") from None
-        raise
-    finally:
-        for future in running:
-            with suppress(Exception):  # a lost scheduler cancels nothing
-                future.cancel()
+class _Dispatcher:
+    """Sends the waiting points to an executor in batches, and collects their records."""
+
+    def __init__(self, executor: Executor, plan: Plan, waiting: deque[int], keep: Keep) -> None:
+        self._executor = executor
+        self._plan = plan
+        self._waiting = waiting
+        self._keep = keep
+        self._work = _portable_work()
+        self._running: dict[Future[_Answer], list[int]] = {}
+        self._attempts: Counter[int] = Counter()
+        self._batch_size = 1
+
+    def run(self, capacity: Callable[[], int]) -> None:
+        """Compute all points. `capacity` gives the number of batches that may be under way."""
+        try:
+            while self._waiting or self._running:
+                self._submit_batches(capacity())
+                finished, _ = wait(self._running, timeout=1, return_when=FIRST_COMPLETED)
+                # Failures come last, so that no finished batch is lost to another's error.
+                for future in sorted(finished, key=_has_failed):
+                    self._collect(future)
+        except BrokenExecutor:
+            raise InputError(
+                f"a worker process died, perhaps for lack of memory\n{_RESUME}"
+            ) from None
+        except Exception as error:
+            if isinstance(error, CancelledError | OSError) or cluster.is_closed_client(error):
+                raise InputError(f"the connection to the scheduler was lost\n{_RESUME}") from None
+            raise
+        finally:
+            for future in self._running:
+                with suppress(Exception):  # a lost scheduler cancels nothing
+                    future.cancel()
+
+    def _submit_batches(self, capacity: int) -> None:
+        while self._waiting and len(self._running) < capacity:
+            size = min(self._batch_size, len(self._waiting))
+            batch = [self._waiting.popleft() for _ in range(size)]
+            models = [self._plan.model(place) for place in batch]
+            # As bytes, the job is not unpacked before the worker has checked its version.
+            job = pickle.dumps((self._plan.task, models, names_flags()))
+            self._running[self._executor.submit(self._work, VERSION, job)] = batch
+
+    def _collect(self, future: Future[_Answer]) -> None:
+        batch = self._running.pop(future)
+        if not future.cancelled() and cluster.is_killed_worker(future.exception()):
+            self._try_again(batch)
+            return
+        answer = future.result()
+        if isinstance(answer, str):
+            raise InputError(
+                f"a worker has {answer}; install qcd1 {VERSION} on every worker\n{_RESUME}"
+            )
+        records, seconds = answer
+        self._keep(batch, records)
+        # Batches grow slowly, since the points so far may have been the quick ones.
+        ideal_size = int(_BATCH_SECONDS * len(records) / (seconds + 1e-6))
+        self._batch_size = max(1, min(4 * self._batch_size, ideal_size))
+
+    def _try_again(self, batch: list[int]) -> None:
+        self._attempts.update(batch)
+        if max(self._attempts[place] for place in batch) >= _MOST_ATTEMPTS:
+            raise InputError(f"workers keep dying at {self._plan.model(batch[0])}\n{_RESUME}")
+        self._waiting.extend(batch)
 
 
-def _outcome(future: Future[Any]) -> tuple[list[Record], float]:
-    found = future.result()
-    if isinstance(found, str):
-        raise InputError(f"a worker has {found}; install qcd1 {VERSION} on every worker\n{_RESUME}")
-    records, seconds = found
-    return records, seconds
-
-
-@contextmanager
-def _processes(count: int) -> Iterator[Any]:
-    """Yield a pool whose workers end with the scan, however that ends.
-
-    loky starts fresh interpreters that do not import the user's script, so no lock is inherited
-    and no `__main__` guard is needed.
-    """
-    import loky
-
-    context = loky.backend.get_context("loky")
-    watched, lifeline = context.Pipe(duplex=False)
-    count = min(count, _MOST_ON_WINDOWS) if sys.platform == "win32" else count
-    pool = loky.ProcessPoolExecutor(count, context=context, initializer=_watch, initargs=(watched,))
-    try:
-        with _ctrl_c_deferred():
-            pool.submit(int)
-        yield pool
-    except BaseException:
-        lifeline.close()
-        raise
-    finally:
-        pool.shutdown()
-        lifeline.close()
-        watched.close()
-
-
-@contextmanager
-def _ctrl_c_deferred() -> Iterator[None]:
-    """Hold Ctrl-C back while processes start. They inherit it blocked: it is for the scan alone."""
-    if sys.platform == "win32":
-        yield
-        return
-    resource_tracker.ensure_running()  # which unblocks the signal, so it must not start below
-    # Another thread may still receive the signal, and Python then calls the handler in this one.
-    handler = signal.getsignal(signal.SIGINT)
-    has_handler = callable(handler) and threading.current_thread() is threading.main_thread()
-    received: list[int] = []
-    if has_handler:
-        signal.signal(signal.SIGINT, lambda number, frame: received.append(number))
-    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
-    try:
-        yield
-    finally:
-        if has_handler:
-            signal.signal(signal.SIGINT, handler)
-        signal.pthread_sigmask(signal.SIG_SETMASK, before)
-    if received:
-        signal.raise_signal(signal.SIGINT)
-
-
-def _watch(lifeline: Any) -> None:
-    """End this worker as soon as the other end of a pipe closes."""
-
-    def until_closed() -> None:
-        with suppress(EOFError, OSError):
-            lifeline.recv()
-        os._exit(0)
-
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=until_closed, daemon=True).start()
+def _has_failed(future: Future[_Answer]) -> bool:
+    return future.cancelled() or future.exception() is not None

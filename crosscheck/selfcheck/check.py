@@ -1,8 +1,8 @@
 """The main job: simulate, and compare in every way that qcd1 has."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
-from typing import Any, Unpack
+from typing import Unpack
 
 from qcd1.crosscheck.judging import verdicts
 from qcd1.crosscheck.selfcheck.comparison import Comparison
@@ -12,15 +12,16 @@ from qcd1.model import InputError, Model, limits
 from qcd1.model.arguments import as_model
 from qcd1.model.exact import Number, whole_number
 from qcd1.model.parameters import ComplexNumber
-from qcd1.model.quantities import parse_quantities
+from qcd1.model.quantities import Quantity, parse_quantities
 from qcd1.model.seeds import point_seed
 from qcd1.model.tables.parameters import ModelArguments
 from qcd1.numeric.integrand.subsets import Subset
 from qcd1.numeric.sampling.settings import DEFAULT_SAMPLES, default_quantities, require_simulation
 
 DEFAULT_FLAVOURS = (1, 2, 3, 4, 5, 6, 12)
-_POSITIVE = Subset.shift("pi/3", "-pi/3")
-"""The default points beyond N_f = 6 take this subset. Under Z₃, their phase_pq has a heavy tail."""
+_MOST_FLAVOURS_FOR_Z3 = 6
+_EXTENDED = Subset.shift("pi/3", "-pi/3")
+"""Default points with more flavours take this subset. Under Z₃, their phase_pq has a heavy tail."""
 
 
 def default_models() -> list[Model]:
@@ -31,12 +32,6 @@ def default_models() -> list[Model]:
         for am in ("0", "0.1")
         for mu in ("-1", "0", "0.5", "2.5")
     ]
-
-
-def _points(models: Any, changes: Mapping[str, Any]) -> list[Model]:
-    is_several = isinstance(models, Iterable) and not isinstance(models, str | Mapping)
-    bases = models if is_several else [models]
-    return list(dict.fromkeys(as_model(base, changes, check) for base in bases))
 
 
 def check(
@@ -95,44 +90,75 @@ def check(
     >>> qcd1.check(nf=1, mu_over_t=1, samples=10**4, digits=20).verdict
     'agree'
     """
-    has_model = models is not None or model is not None or bool(parameters)
-    is_default = not has_model and subset == "z3" and algorithm == "diagonal"
-    points = _points(models, {"model": model, **parameters}) if has_model else default_models()
-    if not points:
-        raise InputError("give at least one model to check")
-    named = None if quantities is None else parse_quantities(quantities)
-    plan = {
-        m: named or parse_quantities([*default_quantities(m, subset), "polyakov:2"]) for m in points
-    }
+    if models is None and model is None and not parameters:
+        points = default_models()
+        may_extend_subset = subset == "z3" and algorithm == "diagonal"
+    else:
+        points = _given_models(models, {"model": model, **parameters})
+        may_extend_subset = False
+    quantities_by_point = _quantities_by_point(points, quantities, subset)
     rate = verdicts.false_alarm_rate(false_alarm)
     digits = whole_number(digits, "digits", 1, limits.DIGITS_CHECK, "a check")
-    for point, wanted in plan.items():
+    for point, wanted in quantities_by_point.items():
         require_simulation(point, wanted, samples, seed, threads, algorithm)
 
     # This loads the compiler, which bad input should not have to wait for.
     from qcd1.numeric.sampling.simulation import simulate
 
-    def report(index: int, done: int, total: int) -> None:
+    def report(points_done: int, done: int, total: int) -> None:
         if progress:
-            progress(index * total + done, len(points) * total)
+            progress(points_done * total + done, len(points) * total)
 
-    runs, sums, ties, skipped = [], [], [], []
-    for index, (point, wanted) in enumerate(plan.items()):
+    runs = []
+    torus_sums = []
+    not_summed = []
+    kernel_ties = []
+    for index, (point, wanted) in enumerate(quantities_by_point.items()):
+        extends_subset = may_extend_subset and point.nf > _MOST_FLAVOURS_FOR_Z3
         run = simulate(
             point,
             [quantity.name for quantity in wanted],
             samples=samples,
             seed=seed if len(points) == 1 else point_seed(seed, point),
             threads=threads,
-            subset=_POSITIVE if is_default and point.nf > 6 else subset,
+            subset=_EXTENDED if extends_subset else subset,
             algorithm=algorithm,
             progress=partial(report, index),
         )
         runs.append(run)
-        own = compare_torus_sums(point, wanted, digits)
-        sums.extend(own)
-        summed = {entry.quantity for entry in own}
-        skipped += [(point, n) for n in ("Z", *run.quantities) if n not in summed]
-        ties.append(compare_kernel(point, run.subset, algorithm, wanted))
-    rows = tuple(row for run in runs for row in rows_of(run, run.model))
-    return Comparison(tuple(runs), rows, rate, tuple(sums), tuple(ties), seed, tuple(skipped))
+        sums_here = compare_torus_sums(point, wanted, digits)
+        torus_sums += sums_here
+        summed = {torus_sum.quantity for torus_sum in sums_here}
+        not_summed += [(point, name) for name in ("Z", *run.quantities) if name not in summed]
+        kernel_ties.append(compare_kernel(point, run.subset, algorithm, wanted))
+    return Comparison(
+        runs=tuple(runs),
+        rows=tuple(row for run in runs for row in rows_of(run, run.model)),
+        false_alarm=rate,
+        torus_sums=tuple(torus_sums),
+        kernel_ties=tuple(kernel_ties),
+        seed=seed,
+        not_summed=tuple(not_summed),
+    )
+
+
+def _given_models(models: object, changes: Mapping[str, object]) -> list[Model]:
+    """Return the distinct models that `changes` make of one base, or of each of several."""
+    if isinstance(models, Iterable) and not isinstance(models, str | Mapping):
+        bases = list(models)
+    else:
+        bases = [models]
+    if not bases:
+        raise InputError("give at least one model to check")
+    return list(dict.fromkeys(as_model(base, changes, check) for base in bases))
+
+
+def _quantities_by_point(
+    points: list[Model], names: Iterable[str] | None, subset: Subset | str
+) -> dict[Model, Sequence[Quantity]]:
+    if names is not None:
+        return dict.fromkeys(points, parse_quantities(names))
+    return {
+        point: parse_quantities([*default_quantities(point, subset), "polyakov:2"])
+        for point in points
+    }

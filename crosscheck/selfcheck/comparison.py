@@ -1,26 +1,22 @@
 """Simulations against exact values, and the verdict on all comparisons together."""
 
-from collections import Counter, defaultdict
-from dataclasses import dataclass
-from typing import Any
+from collections import defaultdict
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
 
 from qcd1.crosscheck.judging import verdicts
-from qcd1.crosscheck.selfcheck.deterministic import KERNEL_TOLERANCE, KernelTie, TorusSum
+from qcd1.crosscheck.selfcheck import summaries
+from qcd1.crosscheck.selfcheck.deterministic import KernelTie, TorusSum
 from qcd1.crosscheck.selfcheck.simulations import Decision, Point, Row, decide, rows_of
 from qcd1.model import Model
 from qcd1.model.exact import Number
-from qcd1.model.quantities import SIGNS
 from qcd1.numeric.sampling.results import Run
 from qcd1.presenting.canvas import Canvas, Plottable
-from qcd1.presenting.display import (
-    Table,
-    Tabular,
-    counted,
-    finite_or_none,
-    json_header,
-    varying,
-)
+from qcd1.presenting.display import Table, Tabular, finite_or_none, json_header
 from qcd1.presenting.frames import frame_by_model
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
 @dataclass(frozen=True, repr=False)
@@ -63,14 +59,18 @@ class Comparison(Tabular, Plottable):
 
     @property
     def _decision(self) -> Decision:
-        by_model = defaultdict(list)
+        rows_by_model = defaultdict(list)
         for row in self.rows:
-            by_model[row.model].append(row)
-        doubts = {run.model: run.doubts for run in self.runs}
-        # A single run may be compared with another model than its own.
-        points = [Point(rows, doubts.get(m, self.runs[0].doubts)) for m, rows in by_model.items()]
-        exact: list[TorusSum | KernelTie] = [*self.torus_sums, *self.kernel_ties]
-        return decide(points, self.false_alarm, not all(part.agrees for part in exact))
+            rows_by_model[row.model].append(row)
+        doubts_by_model = {run.model: run.doubts for run in self.runs}
+        points = []
+        for model, rows in rows_by_model.items():
+            # A single run may be compared with another model than its own.
+            doubts = doubts_by_model.get(model, self.runs[0].doubts)
+            points.append(Point(rows, doubts))
+        sums_agree = all(torus_sum.agrees for torus_sum in self.torus_sums)
+        kernels_agree = all(tie.agrees for tie in self.kernel_ties)
+        return decide(points, self.false_alarm, fails_otherwise=not (sums_agree and kernels_agree))
 
     @property
     def outliers(self) -> tuple[Row, ...]:
@@ -107,12 +107,9 @@ class Comparison(Tabular, Plottable):
     @property
     def warnings(self) -> tuple[str, ...]:
         """The runs' warnings; where an error is in doubt, so is the false-alarm rate."""
-        several = len(self.runs) > 1
-        return tuple(
-            f"{run.model}: {text}" if several else text
-            for run in self.runs
-            for text in run.warnings
-        )
+        if len(self.runs) == 1:
+            return tuple(self.runs[0].warnings)
+        return tuple(f"{run.model}: {text}" for run in self.runs for text in run.warnings)
 
     def as_dict(self) -> dict[str, Any]:
         """Return the document of `qcd1 check --json`."""
@@ -125,10 +122,17 @@ class Comparison(Tabular, Plottable):
             "runs": [run.settings() for run in self.runs],
             "rows": [row.as_dict() for row in self.rows],
             "torus_sums": [
-                {"parameters": s.model.as_dict(), "quantity": s.quantity, "digits": s.digits}
-                for s in self.torus_sums
+                {
+                    "parameters": torus_sum.model.as_dict(),
+                    "quantity": torus_sum.quantity,
+                    "digits": torus_sum.digits,
+                }
+                for torus_sum in self.torus_sums
             ],
-            "not_summed": [{"parameters": m.as_dict(), "quantity": q} for m, q in self.not_summed],
+            "not_summed": [
+                {"parameters": model.as_dict(), "quantity": quantity}
+                for model, quantity in self.not_summed
+            ],
             "kernel_ties": [
                 {"parameters": tie.model.as_dict(), "deviation": finite_or_none(tie.deviation)}
                 for tie in self.kernel_ties
@@ -140,17 +144,20 @@ class Comparison(Tabular, Plottable):
 
     def to_pandas(self) -> Any:
         """Return a data frame of the statistical rows."""
-        return frame_by_model(
-            (row.model, {name: x for name, x in row.as_dict().items() if name != "parameters"})
-            for row in self.rows
-        )
+        rows = []
+        for row in self.rows:
+            cells = row.as_dict()
+            del cells["parameters"]  # which get a column each
+            rows.append((row.model, cells))
+        return frame_by_model(rows)
 
-    def _paint(self, canvas: Canvas, x: str | None) -> Any:
-        from qcd1.crosscheck.figures.exact_curves import own_curve
+    def _paint(self, canvas: Canvas, x: str | None) -> "Figure":
+        from qcd1.crosscheck.figures.exact_curves import native_curve
         from qcd1.crosscheck.figures.marks import marks_of
         from qcd1.presenting import curves
 
-        return curves.paint(canvas, marks_of(self.rows), own_curve(self.runs[0].subset), x)
+        exact_curve = native_curve(self.runs[0].subset)
+        return curves.paint(canvas, marks_of(self.rows), exact_curve, x)
 
     def text(self, every_row: bool = False) -> str:
         """Return the table. Of several points, it shows the worst row of each N_f.
@@ -168,74 +175,25 @@ class Comparison(Tabular, Plottable):
         return self._table(every_row).text()
 
     def _table(self, every_row: bool = False) -> Table:
-        header = ["quantity", "estimate", "exact", "pull"]
-        first = self.runs[0]
         if len(self.runs) == 1:
-            cells = [row.cells() for row in self.rows]
-            return Table(f"{first.model}; {first.subset}", header, "<>>>", cells, self._notes())
-        settings = {run.model: run.model.as_dict() for run in self.runs}
-        fixed, names = varying(list(settings.values()))
-        by_flavours = "nf" in names and len(names) > 1 and not every_row
-        groups: dict[object, list[Row]] = defaultdict(list)
-        for row in self.rows:
-            groups[row.model.nf if by_flavours else row.model].append(row)
-        cells = []
-        for rows in groups.values():
-            for row in rows if every_row else [max(rows, key=lambda row: row.severity)]:
-                cells.append([str(settings[row.model].get(n, "")) for n in names] + row.cells())
-        shown = (
-            "every row"
-            if every_row
-            else "the largest pull of each" + (" nf" if by_flavours else "")
-        )
-        return Table(
-            f"{fixed}{len(self.runs)} points, {shown}",
-            [name.replace("_over_t", "/T") for name in names] + header,
-            ">" * len(names) + "<>>>",
-            cells,
-            self._notes(),
-        )
-
-    def _skipped(self) -> list[str]:
-        """Return a line for each reason why some quantities have no torus sum."""
-        reasons: dict[str, Counter[str]] = defaultdict(Counter)
-        for _, name in self.not_summed:
-            is_rough = name in (*SIGNS, "phase_full", "phase_pq")
-            reason = "not polynomial" if is_rough else "the grid is too large"
-            reasons[reason][name] += 1
-        lines = []
-        for reason, counts in reasons.items():
-            names = [
-                n if c == len(self.runs) else f"{n} at {counted(c, 'point')}"
-                for n, c in counts.items()
-            ]
-            lines.append(f"No torus sum ({reason}): {', '.join(names)}")
-        return lines
+            table = summaries.table_of_one_run(self.runs[0], self.rows)
+        else:
+            table = summaries.table_of_several_runs(self.runs, self.rows, every_row)
+        return replace(table, notes=self._notes())
 
     def _notes(self) -> list[str]:
-        worst, first = max(self.rows, key=lambda row: row.severity), self.runs[0]
-        limit = verdicts.largest_pull(self.false_alarm, len(self.rows), worst.dof)
-        notes = [
+        first_run = self.runs[0]
+        seed = first_run.seed if self.seed is None else self.seed
+        return [
             "",
-            f"Statistics: {len(self.rows)} rows from {first.samples:,} samples a point, "
-            f"seed {first.seed if self.seed is None else self.seed}",
-            f"  largest |pull| {abs(worst.pull):.3g}, limit {limit:.3g} "
-            f"at a false-alarm rate of {self.false_alarm:g} for the table",
+            *summaries.on_statistics(self.rows, first_run.samples, seed, self.false_alarm),
+            *summaries.on_torus_sums(self.torus_sums),
+            *summaries.on_missing_sums(self.not_summed, len(self.runs)),
+            *summaries.on_kernels(self.kernel_ties),
+            *(f"Warning: {warning}" for warning in self.warnings),
+            *self._decision.notes(),
+            f"Verdict: {self.verdict}",
         ]
-        if self.torus_sums:
-            wanted, failed = self.torus_sums[0].wanted, [s for s in self.torus_sums if not s.agrees]
-            notes.append(
-                f"Torus sums: {len(self.torus_sums) - len(failed)} of {len(self.torus_sums)} "
-                f"equal the symbolic values to {wanted} digits"
-            )
-            notes += [f"  {s.quantity}: {s.digits} digits at {s.model}" for s in failed[:5]]
-        notes += self._skipped()
-        if self.kernel_ties:
-            tie = max(self.kernel_ties, key=lambda tie: (not tie.agrees, tie.deviation))
-            limit = KERNEL_TOLERANCE
-            notes.append(f"Kernels: within {tie.deviation:.0e} of the definitions, limit {limit:g}")
-        notes += [f"Warning: {warning}" for warning in self.warnings]
-        return [*notes, *self._decision.notes(), f"Verdict: {self.verdict}"]
 
 
 def compare(
@@ -267,6 +225,5 @@ def compare(
     >>> crosscheck.compare(run).verdict
     'agree'
     """
-    return Comparison(
-        (run,), rows_of(run, model or run.model), verdicts.false_alarm_rate(false_alarm)
-    )
+    rows = rows_of(run, model or run.model)
+    return Comparison((run,), rows, verdicts.false_alarm_rate(false_alarm))

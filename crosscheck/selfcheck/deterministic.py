@@ -5,7 +5,7 @@ its samplers must equal those definitions at each configuration.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import mpmath
@@ -57,30 +57,48 @@ def compare_torus_sums(model: Model, quantities: Sequence[Quantity], digits: int
     """Compare Z, and each quantity that a grid sums exactly. An exact 0 is compared absolutely."""
     mp = mpmath.MPContext()
     mp.dps = digits + _GUARD_DIGITS
-    wanted = [q for q in (Quantity.parse("Z"), *quantities) if has_torus_sum(q, model, mp.dps)]
-    if not wanted:
+    candidates = [Quantity.parse("Z"), *quantities]
+    summable = [quantity for quantity in candidates if has_torus_sum(quantity, model, mp.dps)]
+    if not summable:
         return []
-    exact = {
-        name: mp.convert(v.value)
-        for name, v in values([q.name for q in wanted], model, digits + 5).items()
-    }
-    working = mp.dps + max([0, *(-int(mp.log10(abs(x))) for x in exact.values() if x)])
+    symbolic_values = values([quantity.name for quantity in summable], model, digits + 5)
+    exact = {name: mp.convert(value.value) for name, value in symbolic_values.items()}
+
+    # More digits may need a larger grid, so that fewer quantities remain.
+    working_digits = mp.dps + _cancelling_digits(mp, model, exact)
+    names = [each.name for each in summable if has_torus_sum(each, model, working_digits)]
+    if not names:
+        return []
+    comparisons = []
+    for name, total in torus_sums(names, model, working_digits).items():
+        deviation = abs(mp.convert(total) - exact[name]) / (abs(exact[name]) or 1)
+        equal_digits = digits
+        if deviation:
+            equal_digits = min(digits, max(0, int(-mp.log10(deviation))))
+        comparisons.append(TorusSum(model, name, equal_digits, digits))
+    return comparisons
+
+
+def _cancelling_digits(mp: mpmath.MPContext, model: Model, exact: Mapping[str, mpmath.mpc]) -> int:
+    """Return about how many digits the sums lose, where they are smaller than their terms."""
+    lost = 0
+    for value in exact.values():
+        if value:
+            lost = max(lost, -int(mp.log10(abs(value))))
     if not model.is_plain:  # the members of a subset can be far larger than Z
-        working += max(0, int(_log_largest(model) / math.log(10) - mp.log10(abs(exact["Z"]) or 1)))
-    names = [q.name for q in wanted if has_torus_sum(q, model, working)]
-    found = []
-    for name, total in (torus_sums(names, model, working) if names else {}).items():
-        relative = abs(mp.convert(total) - exact[name]) / (abs(exact[name]) or 1)
-        agreeing = max(0, int(-mp.log10(relative))) if relative else digits
-        found.append(TorusSum(model, name, min(agreeing, digits), digits))
-    return found
+        log10_largest = _log_largest_weight(model) / math.log(10)
+        lost += max(0, int(log10_largest - mp.log10(abs(exact["Z"]) or 1)))
+    return lost
 
 
-def _log_largest(model: Model) -> float:
+def _log_largest_weight(model: Model) -> float:
     """Return a bound on the logarithm of any configuration's weight."""
-    weight = model.weight
-    sizes = (n * (max(quark.log_sizes(model.nt)) + math.log(4)) for quark, n in weight.quarks)
-    return model.nc * (sum(sizes) + 2 * weight.gauge.size)
+    # At each eigenvalue, a quark's factor has three terms, and is below 4 times the largest.
+    quark_bounds = [
+        flavours * (max(quark.log_sizes(model.nt)) + math.log(4))
+        for quark, flavours in model.weight.quarks
+    ]
+    return model.nc * (sum(quark_bounds) + 2 * model.weight.gauge.size)
 
 
 def compare_kernel(
@@ -93,21 +111,30 @@ def compare_kernel(
     from qcd1.numeric.sampling.samplers import sampler_for  # which loads the compiler
 
     sampler = sampler_for(model, subset, algorithm, measured_quantities(quantities), {})
-    fast = sampler.measure(sampler.trial_points(np.random.default_rng(0)))
-    definitions = Definitions(model, subset, 2 * _GUARD_DIGITS + fast.lost_digits)
-    mp, wanted = definitions.mp, parse_quantities([*fast.sums, "phase_pq"])
-    unit, slow = mp.exp(-fast.log_unit), []
-    for point in fast.angles.tolist():
+    kernel = sampler.measure(sampler.trial_points(np.random.default_rng(0)))
+
+    definitions = Definitions(model, subset, 2 * _GUARD_DIGITS + kernel.lost_digits)
+    mp = definitions.mp
+    measured = parse_quantities([*kernel.sums, "phase_pq"])
+    defined_sums = []
+    for point in kernel.angles.tolist():
         angles = [mp.mpf(angle) for angle in point]
-        if model.group == "SU":
+        if model.group == "SU":  # det P = 1 must hold to all digits, not only to those of doubles
             angles[-1] = -sum(angles[:-1])
-        slow.append(definitions.sums([mp.expj(angle) for angle in angles], wanted))
+        eigenvalues = [mp.expj(angle) for angle in angles]
+        defined_sums.append(definitions.sums(eigenvalues, measured))
 
-    def exact(name: str) -> Array:
-        return np.array([complex(sums.measured[name] * unit) for sums in slow])
+    to_kernel_units = mp.exp(-kernel.log_unit)
 
-    weight = np.array([float(abs(sums.weight) * unit) for sums in slow])
-    deviations = [abs(fast.sampled - (exact("phase_pq") if subset.reweight == "phase" else weight))]
-    for name, sums in fast.sums.items():
-        deviations.append(abs(sums - exact(name)) / (fast.sizes[name] + 1e-300))
-    return KernelTie(model, float(np.max(np.array(deviations) / fast.scale)))
+    def defined(name: str) -> Array:
+        return np.array([complex(sums.measured[name] * to_kernel_units) for sums in defined_sums])
+
+    if subset.reweight == "phase":  # which samples |det^N_f|, the sum that belongs to phase_pq
+        weight = defined("phase_pq")
+    else:
+        weight = np.array([float(abs(sums.weight) * to_kernel_units) for sums in defined_sums])
+    deviations = [abs(kernel.sampled - weight)]
+    for name, kernel_sums in kernel.sums.items():
+        size = kernel.sizes[name] + 1e-300  # an observable may vanish identically
+        deviations.append(abs(kernel_sums - defined(name)) / size)
+    return KernelTie(model, float(np.max(np.array(deviations) / kernel.scale)))

@@ -13,6 +13,10 @@ from qcd1.numeric.sampling.doubts import Doubt, has_noisy_reweighting_factor, is
 from qcd1.numeric.sampling.results import Estimate, Run
 from qcd1.presenting.display import finite_or_none, with_error
 
+DOUBLE_DIGITS = 17
+"""An exact value with this many digits is as good as a double can be."""
+SEVERE_SIGN_PROBLEM = "the sign problem is too severe for this many samples"
+
 _FEWEST_CHAINS = 16
 """Only a run of so few samples has so few chains, and their means are far from normal."""
 
@@ -21,6 +25,7 @@ _FEWEST_CHAINS = 16
 class Row:
     """One estimate beside its exact value. `error` is the one that the pull uses.
 
+    The error rests on `dof` degrees of freedom, and the quantity can reach about `size`.
     A row that `is_sum` combines several of a run's quantities. Sums are alternatives, of which only
     some have a small error at any one point.
     """
@@ -85,7 +90,9 @@ class Point(NamedTuple):
 
     def is_doubted(self, row: Row) -> bool:
         """Whether a row's error is in doubt. Any doubt touches a sum of the run's quantities."""
-        return bool(self.doubts) if row.is_sum else is_doubted(row.quantity, self.doubts)
+        if row.is_sum:
+            return bool(self.doubts)
+        return is_doubted(row.quantity, self.doubts)
 
 
 class Decision(NamedTuple):
@@ -118,70 +125,129 @@ def decide(points: Sequence[Point], false_alarm: float, fails_otherwise: bool = 
     large to test anything.
     """
     rows = [row for point in points for row in point.rows]
-    outliers, doubtful = [], []
+    outliers = []
+    doubtful_outliers = []
     for point in points:
         for row in point.rows:
             if verdicts.among(row.p_value, len(rows)) < false_alarm:
                 outliers.append(row)
                 if point.is_doubted(row):
-                    doubtful.append(row)
-    power, reasons = verdicts.power(rows, false_alarm), []
-    if any(row.dof + 1 < _FEWEST_CHAINS for row in rows):
-        reasons.append(f"no error can be estimated from fewer than {_FEWEST_CHAINS} samples")
-    elif doubtful:
-        names = ", ".join(dict.fromkeys(row.quantity for row in doubtful))
-        reasons.append(f"the pull of {names} is too large, but its error is in doubt")
-    elif any(has_noisy_reweighting_factor(point.doubts) for point in points):
-        reasons.append("the sign problem is too severe for this many samples")
+                    doubtful_outliers.append(row)
+
+    power = verdicts.power(rows, false_alarm)
+    reasons = _why_errors_are_unreliable(points, rows, doubtful_outliers)
     if power.untested:
         names = ", ".join(row.observable for row in power.untested)
         reasons.append(f"no error is small enough to test {names}; use more samples")
-    if not reasons and not any(row.is_sum for row in rows):
+    has_sums = any(row.is_sum for row in rows)  # of which most are expected to be weak
+    if not reasons and not has_sums:
         reasons += verdicts.why_too_few(len(rows) - len(power.weak), len(rows))
+
     not_checked = []
     for row in power.weak:
-        place = f" ({row.model})" if len(points) > 1 else ""
-        not_checked.append(verdicts.why_weak(row) + place)
-    verdict = verdicts.verdict(fails_otherwise or len(outliers) > len(doubtful), bool(reasons))
+        line = verdicts.why_weak(row)
+        if len(points) > 1:
+            line += f" ({row.model})"
+        not_checked.append(line)
+
+    fails = fails_otherwise or len(outliers) > len(doubtful_outliers)
     return Decision(
-        verdict, tuple(outliers), tuple(doubtful), tuple(reasons), tuple(not_checked), len(rows)
+        verdict=verdicts.verdict(fails, bool(reasons)),
+        outliers=tuple(outliers),
+        doubtful_outliers=tuple(doubtful_outliers),
+        reasons=tuple(reasons),
+        not_checked=tuple(not_checked),
+        total=len(rows),
     )
+
+
+def _why_errors_are_unreliable(
+    points: Sequence[Point], rows: Sequence[Row], doubtful_outliers: Sequence[Row]
+) -> list[str]:
+    """Return the gravest reason to distrust the errors, if there is any."""
+    if any(row.dof + 1 < _FEWEST_CHAINS for row in rows):
+        return [f"no error can be estimated from fewer than {_FEWEST_CHAINS} samples"]
+    if doubtful_outliers:
+        names = ", ".join(dict.fromkeys(row.quantity for row in doubtful_outliers))
+        return [f"the pull of {names} is too large, but its error is in doubt"]
+    if any(has_noisy_reweighting_factor(point.doubts) for point in points):
+        return [SEVERE_SIGN_PROBLEM]
+    return []
 
 
 def size_of(name: str, model: Model, exact: complex) -> float:
     """Return the size that a quantity can reach, which is at least that of its exact value."""
-    return max(Quantity.parse(name).reach(model), abs(exact.real), abs(exact.imag)) or 1.0
+    size = max(Quantity.parse(name).reach(model), abs(exact.real), abs(exact.imag))
+    return size or 1.0
+
+
+class _Part(NamedTuple):
+    """The real or the imaginary part of an estimate."""
+
+    value: float
+    error: float
+    exact: float
+    imag: bool
 
 
 def rows_of(run: Run, model: Model) -> tuple[Row, ...]:
     """Return the built-in quantities of a run beside their exact values."""
     rows = []
-    for name, known in references(run.quantities, model, 17, run.subset).items():
-        exact, estimate = complex(known), run[name]
-        error = _sign_error(estimate, exact.real, run) if name in SIGNS else estimate.error
-        parts = [(False, estimate.value, error, exact.real)]
-        if estimate.imag:
-            parts.append((True, estimate.imag.value, estimate.imag.error, exact.imag))
+    for name, reference in references(run.quantities, model, DOUBLE_DIGITS, run.subset).items():
+        exact = complex(reference)
         size = size_of(name, model, exact)
-        for imag, value, statistical, expected in parts:
-            error = math.hypot(statistical, known.uncertainty)
-            pull = verdicts.pull(value - expected, error)
-            rows.append(Row(model, name, value, error, expected, pull, run.chains - 1, imag, size))
+        for part in _parts(run, name, exact):
+            error = math.hypot(part.error, reference.uncertainty)
+            row = Row(
+                model,
+                name,
+                part.value,
+                error,
+                part.exact,
+                pull=verdicts.pull(part.value - part.exact, error),
+                dof=run.chains - 1,
+                imag=part.imag,
+                size=size,
+            )
+            rows.append(row)
     return tuple(rows)
+
+
+def _parts(run: Run, name: str, exact: complex) -> list[_Part]:
+    estimate = run[name]
+    real_error = estimate.error
+    if name in SIGNS:
+        real_error = _sign_error(estimate, exact.real, run)
+    parts = [_Part(estimate.value, real_error, exact.real, imag=False)]
+    if estimate.imag:
+        parts.append(_Part(estimate.imag.value, estimate.imag.error, exact.imag, imag=True))
+    return parts
 
 
 def stored_point(model: Model, record: Mapping[str, Any]) -> Point:
     """Return the rows in a record of a scan."""
-    rows, dof = [], record["chains"] - 1
+    dof = record["chains"] - 1
+    rows = []
     for name, entry in record["results"].items():
-        size = size_of(name, model, complex(entry["exact"], entry.get("imag_exact", 0)))
-        value, error, exact, pull = entry["value"], entry["error"], entry["exact"], entry["pull"]
-        if name in SIGNS and pull:  # whose pull has a larger error than the one that is stored
+        value, exact, pull = entry["value"], entry["exact"], entry["pull"]
+        size = size_of(name, model, complex(exact, entry.get("imag_exact", 0)))
+        error = entry["error"]
+        if name in SIGNS and pull:  # that pull used `_sign_error`, but the plain error is stored
             error = max(error, abs((value - exact) / pull))
-        rows.append(Row(model, name, value, error, exact, pull, dof, False, size))
+        rows.append(Row(model, name, value, error, exact, pull, dof, size=size))
         if "imag_pull" in entry:
-            imag = entry["imag"], entry["imag_error"], entry["imag_exact"], entry["imag_pull"]
-            rows.append(Row(model, name, *imag, dof, True, size))
+            imag_row = Row(
+                model,
+                name,
+                value=entry["imag"],
+                error=entry["imag_error"],
+                exact=entry["imag_exact"],
+                pull=entry["imag_pull"],
+                dof=dof,
+                imag=True,
+                size=size,
+            )
+            rows.append(imag_row)
     return Point(rows, record["doubts"])
 
 
@@ -191,10 +257,15 @@ def _sign_error(estimate: Estimate, exact: float, run: Run) -> float:
     A run that happens to meet few of them also measures too small an error, as in any count of
     rare events, and its plain pull would raise false alarms.
     """
-    seen, expected = 1 - estimate.value, 1 - exact
+    # 1 − ⟨sign⟩ is twice the share of negative weights.
+    seen = 1 - estimate.value
+    expected = 1 - exact
     if seen >= expected:
         return estimate.error
-    if seen > 3 * estimate.error:
+    if seen > 3 * estimate.error:  # the error of a count grows like its square root
         return estimate.error * math.sqrt(expected / seen)
-    repeats = 2 / max(run.acceptance, 1 / run.samples) - 1
-    return max(estimate.error, math.sqrt(repeats * (1 - exact**2) / run.samples))
+    # Too few were seen to scale their error. A sign has the variance 1 − ⟨sign⟩², and a chain that
+    # accepts the share p of independent proposals has 2τ_int ≈ 2/p − 1.
+    acceptance = max(run.acceptance, 1 / run.samples)
+    twice_tau_int = 2 / acceptance - 1
+    return max(estimate.error, math.sqrt(twice_tau_int * (1 - exact**2) / run.samples))

@@ -1,211 +1,161 @@
 """The data of figures 1 to 12, after the paper's text and captions. The lattice spacing is 1."""
 
-import math
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
 from qcd1.crosscheck.exact_values import arrays
-from qcd1.crosscheck.figures.paper.panels import FINER, Curve, Panel, PaperFigure
+from qcd1.crosscheck.figures.paper import diagrams
+from qcd1.crosscheck.figures.paper.panels import (
+    MU_LABEL,
+    QUANTITY_LABELS,
+    Curve,
+    Panel,
+    PaperFigure,
+    SimulatedPoints,
+    even_steps,
+)
 from qcd1.model import Model
 from qcd1.model.quantities import SIGNS
 from qcd1.model.seeds import point_seed
 from qcd1.numeric import Subset
-from qcd1.numeric.integrand import subset_weight
 from qcd1.numeric.sampling.simulation import simulate
-from qcd1.numeric.sign_problem import onset
 from qcd1.numeric.sign_problem.average_signs import average_sign
 from qcd1.presenting.arrays import Array
-from qcd1.presenting.labels import LABELS
+from qcd1.presenting.canvas import COLOURS
 
-_MU, _MASS = LABELS["mu_over_t"], 0.3
 _OBSERVABLES = ("density", "condensate", "polyakov", "antipolyakov")
-_Y_LABELS = LABELS | {"phase_pq": r"$R^\mathrm{det}_\mathrm{pq}$"}
-_THIRD = Subset.shift("pi/3", "-pi/3")
+_Z3 = Subset.z3()
+_EXTENDED = Subset.shift("pi/3", "-pi/3")
+_EXACT_POINTS = 121
+_SIMULATED_EVERY = 6
+"""Every sixth point of an exact curve is also simulated."""
 
 
-def _steps(start: float, stop: float, count: int) -> Array:
-    return np.linspace(start, stop, count).round(10)
+class _Sweep(NamedTuple):
+    """A quantity along μ/T."""
+
+    quantity: str
+    nf: int
+    am: float = 0
+    mu_range: tuple[float, float] = (0, 6)
+    subset: Subset = _Z3
+
+
+class _SweepValues(NamedTuple):
+    mu: Array
+    exact: Array
+    simulated: SimulatedPoints
 
 
 class Contents:
     """Computes figures; `samples` and `seed` are those of the simulated points."""
 
     def __init__(self, samples: int, seed: int, threads: int | None) -> None:
-        self.samples, self.seed, self.threads = samples, seed, threads
-        self._curves: dict[Any, tuple[Array, Array, Array]] = {}
+        self.samples = samples
+        self.seed = seed
+        self.threads = threads
+        self._computed: dict[_Sweep, _SweepValues] = {}  # figures 8, 9 and 12 share some
 
     def figure(self, number: int) -> PaperFigure:
         """Return one figure."""
         makers: dict[int, Callable[[], list[Panel]]] = {
-            1: lambda: _diagrams(1, _OBSERVABLES, scaled=False),
-            2: lambda: _diagrams(1, _OBSERVABLES, scaled=True),
-            3: lambda: [self._masses("condensate", (0.1, 0.5), (0, 5), log=True)],
-            4: lambda: [self._masses("density", (0, 0.5, 1), (0, 4), log=False)],
-            5: lambda: [self._masses("polyakov", (0, 2), (-7, 7), log=True)],
-            6: lambda: [p for scaled in (False, True) for p in _diagrams(2, ["phase_pq"], scaled)],
-            7: _weight_curves,
-            8: lambda: self._reweighting("phase_pq"),
-            9: lambda: self._reweighting("sign_sq"),
-            10: lambda: [self._flavours("phase_full", "phase_full", range(1, 6))],
-            11: _weight_surfaces,
-            12: self._extended,
+            1: lambda: diagrams.over_mu_and_temperature(1, _OBSERVABLES),
+            2: lambda: diagrams.over_scaled_potentials(1, _OBSERVABLES),
+            3: lambda: [self._by_mass("condensate", (0.1, 0.5), (0, 5), log=True)],
+            4: lambda: [self._by_mass("density", (0, 0.5, 1), (0, 4), log=False)],
+            5: lambda: [self._by_mass("polyakov", (0, 2), (-7, 7), log=True)],
+            6: lambda: [
+                *diagrams.over_mu_and_temperature(2, ["phase_pq"]),
+                *diagrams.over_scaled_potentials(2, ["phase_pq"]),
+            ],
+            7: diagrams.weight_along_mu,
+            8: lambda: self._reweighting_factors("phase_pq"),
+            9: lambda: self._reweighting_factors("sign_sq"),
+            10: lambda: [self._by_flavours("phase_full", "phase_full", range(1, 6))],
+            11: diagrams.weights_on_the_torus,
+            12: self._signs_of_extended_subsets,
         }
         panels = makers[number]()
         names = [panel.name for panel in panels]
-        mosaic = [names[k : k + 2] for k in range(0, len(names), 2)]
         if number in (8, 9):  # the subsets' sign has a narrow window above the right panel
-            mosaic = [names[:2], *[names[::2]] * 2]
+            few, window, many = names
+            mosaic = [[few, window], [few, many], [few, many]]
+        else:
+            mosaic = [names[start : start + 2] for start in range(0, len(names), 2)]
         return PaperFigure(panels, mosaic)
 
-    def _curve(
-        self,
-        quantity: str,
-        nf: int,
-        am: float,
-        span: tuple[float, float],
-        subset: Subset | None = None,
-    ) -> tuple[Array, Array, Array]:
-        """Return μ/T, the exact values there, and the simulated points."""
-        key = quantity, nf, am, span, subset
-        if key not in self._curves:
-            x, own = _steps(*span, 121), subset or Subset.z3()
-            models = [Model(nf, am=am, mu_over_t=mu) for mu in x]
-            exact = _exact(quantity, models, own)
-            points = []
-            for k in range(0, len(x), 6):
-                seed = point_seed(self.seed, models[k])
-                run = simulate(
-                    models[k],
-                    [quantity],
-                    samples=self.samples,
-                    seed=seed,
-                    threads=self.threads,
-                    subset=own,
-                )
-                points.append((x[k], run[quantity].value, run[quantity].error, exact[k]))
-            self._curves[key] = x, exact, np.transpose(points)
-        return self._curves[key]
-
-    def _masses(
-        self, quantity: str, masses: Sequence[float], span: tuple[float, float], log: bool
+    def _by_mass(
+        self, quantity: str, masses: Sequence[float], mu_range: tuple[float, float], log: bool
     ) -> Panel:
-        curves = [
-            Curve(f"am={am}", f"$m = {am}$", *self._curve(quantity, 1, am, span), colour=k)
-            for k, am in enumerate(masses)
-        ]
-        return Panel(
-            quantity, _MU, _Y_LABELS[quantity], curves, title="$N_f = 1$, $N_t = 2$", log=log
-        )
+        curves = []
+        for colour, am in enumerate(masses):
+            sweep = _Sweep(quantity, nf=1, am=am, mu_range=mu_range)
+            curves.append(self._curve(sweep, f"am={am}", f"$m = {am}$", colour))
+        title = "$N_f = 1$, $N_t = 2$"
+        return Panel(quantity, MU_LABEL, QUANTITY_LABELS[quantity], curves, title=title, log=log)
 
-    def _flavours(self, name: str, quantity: str, flavours: Sequence[int]) -> Panel:
-        curves = [
-            Curve(
-                f"nf={nf}",
-                f"$N_f = {nf}$",
-                *self._curve(quantity, nf, 0, (0, 6)),
-                colour=min(nf - 1, 6),
-            )
-            for nf in flavours
-        ]
-        return Panel(name, _MU, _Y_LABELS[quantity], curves)
+    def _by_flavours(self, name: str, quantity: str, flavours: Sequence[int]) -> Panel:
+        curves = []
+        for nf in flavours:
+            colour = min(nf, len(COLOURS)) - 1  # so that an N_f has one colour in all panels
+            curves.append(self._curve(_Sweep(quantity, nf), f"nf={nf}", f"$N_f = {nf}$", colour))
+        return Panel(name, MU_LABEL, QUANTITY_LABELS[quantity], curves)
 
-    def _reweighting(self, quantity: str) -> list[Panel]:
+    def _reweighting_factors(self, quantity: str) -> list[Panel]:
         return [
-            self._flavours(f"{quantity} few", quantity, range(1, 6)),
-            self._flavours("subset_sign", "subset_sign", (6, 12)),
-            self._flavours(f"{quantity} many", quantity, (6, 12)),
+            self._by_flavours(f"{quantity} few", quantity, range(1, 6)),
+            self._by_flavours("subset_sign", "subset_sign", (6, 12)),
+            self._by_flavours(f"{quantity} many", quantity, (6, 12)),
         ]
 
-    def _extended(self) -> list[Panel]:
-        curves = [
-            Curve(
-                f"nf={nf} {name}",
-                f"$N_f = {nf}$, {label}",
-                *self._curve("subset_sign", nf, 0, (0, 6), subset),
-                colour=k,
-                dashed=subset is not None,
-            )
-            for name, label, subset in (("z3", "$Z_3$", None), ("extended", "extended", _THIRD))
-            for k, nf in enumerate((12, 24, 48))
-        ]
+    def _signs_of_extended_subsets(self) -> list[Panel]:
+        curves = []
+        for name, label, subset in ("z3", "$Z_3$", _Z3), ("extended", "extended", _EXTENDED):
+            for colour, nf in enumerate((12, 24, 48)):
+                sweep = _Sweep("subset_sign", nf, subset=subset)
+                curve = self._curve(sweep, f"nf={nf} {name}", f"$N_f = {nf}$, {label}", colour)
+                curves.append(curve)
         title = r"$m = 0$; extended with $\alpha = -\beta = \pi/3$"
-        return [Panel("subset_sign", _MU, _Y_LABELS["subset_sign"], curves, title=title)]
+        return [Panel("subset_sign", MU_LABEL, QUANTITY_LABELS["subset_sign"], curves, title=title)]
+
+    def _curve(self, sweep: _Sweep, name: str, label: str, colour: int) -> Curve:
+        if sweep not in self._computed:
+            self._computed[sweep] = self._compute(sweep)
+        mu, exact, simulated = self._computed[sweep]
+        return Curve(name, label, mu, exact, simulated, colour, dashed=sweep.subset == _EXTENDED)
+
+    def _compute(self, sweep: _Sweep) -> _SweepValues:
+        mu = even_steps(*sweep.mu_range, _EXACT_POINTS)
+        models = [Model(sweep.nf, am=sweep.am, mu_over_t=value) for value in mu]
+        exact = _exact_along_mu(sweep.quantity, models, sweep.subset)
+        estimates = []
+        for model in models[::_SIMULATED_EVERY]:
+            run = simulate(
+                model,
+                [sweep.quantity],
+                samples=self.samples,
+                seed=point_seed(self.seed, model),
+                threads=self.threads,
+                subset=sweep.subset,
+            )
+            estimates.append(run[sweep.quantity])
+        simulated = SimulatedPoints(
+            x=mu[::_SIMULATED_EVERY],
+            value=np.array([estimate.value for estimate in estimates], dtype=float),
+            error=np.array([estimate.error for estimate in estimates], dtype=float),
+            exact=exact[::_SIMULATED_EVERY],
+        )
+        return _SweepValues(mu, exact, simulated)
 
 
-def _exact(quantity: str, models: list[Model], subset: Subset) -> Array:
+def _exact_along_mu(quantity: str, models: list[Model], subset: Subset) -> Array:
     """Return a quantity at models that differ in μ."""
     if quantity in SIGNS:
-        chosen = Subset.none() if quantity == "sign_sq" else subset
-        return np.array([average_sign(model, chosen, 1e-6).value for model in models])
+        if quantity == "sign_sq":  # which is the average sign of single links
+            subset = Subset.none()
+        # A coarse quadrature is enough for a plot, and much quicker.
+        return np.array([average_sign(model, subset, 1e-6).value for model in models])
     mu = [float(model.mu_over_t) for model in models]
     return np.asarray(arrays.exact(quantity, models[0], mu_over_t=mu))
-
-
-def _diagrams(nf: int, quantities: Sequence[str], scaled: bool) -> list[Panel]:
-    """Return maps over (μ, T) at m = 0.3, or over (μ/T, μ_c/T)."""
-    x = _steps(-5, 5, 100 * FINER + 1) if scaled else _steps(-0.8, 0.8, 100 * FINER + 1)
-    y = _steps(0, 5, 75 * FINER + 1) if scaled else _steps(0.005, 0.5, 75 * FINER + 1)
-    muc = y[:, None] if scaled else math.asinh(_MASS) / y[:, None]
-    mu = x if scaled else x / y[:, None]
-    values = [arrays.exact(name, nf=nf, muc_over_t=muc, mu_over_t=mu) for name in quantities]
-    if "condensate" in quantities:  # from N_t = 2 to no factor, or to that of N_t = 1/T
-        values[1] *= np.cosh(muc / 2) / (1 if scaled else math.hypot(1, _MASS))
-    axes = (_MU, LABELS["muc_over_t"]) if scaled else (r"$\mu$", "$T$")
-    titles = _Y_LABELS | ({"condensate": r"$\Sigma\,\cosh(a\mu_c)$"} if scaled else {})
-    return [
-        Panel(
-            name + " scaled" * scaled,
-            *axes,
-            surface=(x, y, surface),
-            title=titles[name] + f"  ($N_f = {nf}$" + (")" if scaled else f", $m = {_MASS}$)"),
-        )
-        for name, surface in zip(quantities, values, strict=True)
-    ]
-
-
-def _weight_curves() -> list[Panel]:
-    x = _steps(0, 2.5, 1001)
-    dets = onset.z3_determinants(0, x, np.array([[1], [-1], [-1]]) + 0j)
-    flavours = [1, 2, 3, 4, 5, 6, round(onset.threshold().nf + 5e-5, 4)]
-    curves = [
-        Curve(
-            f"nf={nf}",
-            f"$N_f = {nf}$",
-            x,
-            (abs(dets) ** nf * np.cos(nf * np.angle(dets))).mean(axis=0),
-            colour=k,
-            dashed=k == 6,
-        )
-        for k, nf in enumerate(flavours)
-    ]
-    title = r"$P = \mathrm{diag}(1, -1, -1)$, $m = 0$"
-    return [Panel("subset_weight", _MU, r"$\sigma(\Omega_P)$", curves, title=title, log=True)]
-
-
-def _weight_surfaces() -> list[Panel]:
-    theta = (np.arange(180) + 0.5) * math.pi / 90
-    h, phi = theta[:, None] / 2, theta + theta[:, None] / 2 + 1e-9  # off the lines where J = 0
-    panels = []
-    for mu, divisor in (2.6, 3), (1.3, 4):
-        model = Model(24, mu_over_t=mu)
-        scale = (2 + 2 * math.cosh(mu)) ** 72 / (4 * math.pi**2)  # J as in eq. (D.3)
-        extended = Subset.shift(f"pi/{divisor}", f"-pi/{divisor}")
-        kinds = [
-            ("z3", Subset.z3(), r"$J\sigma$"),
-            ("extended", extended, rf"$J\sigma^\mathrm{{ext}}$, $\alpha = -\beta = \pi/{divisor}$"),
-        ]
-        for name, subset, title in kinds:
-            surface = theta, theta, scale * subset_weight.weight(model, subset, h, phi)
-            panels.append(
-                Panel(
-                    f"{name} mu/T={mu}",
-                    r"$\theta_1$",
-                    r"$\theta_2$",
-                    surface=surface,
-                    title=rf"{title}, $\mu/T = {mu}$",
-                    log=True,
-                )
-            )
-    return panels

@@ -3,12 +3,21 @@
 from collections.abc import Callable, Iterable
 from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
 from qcd1.model import InputError, Model
 from qcd1.model.exact import Number, whole_number
 from qcd1.model.files import PathLike, quoted, require_writable, write_text
 from qcd1.numeric.sampling.settings import require_simulation
 from qcd1.presenting.canvas import Canvas
+
+
+class _Files(NamedTuple):
+    """Where one figure goes."""
+
+    csv: Path
+    pdf: Path
+    png: Path
 
 
 def paper_figures(
@@ -51,31 +60,37 @@ def paper_figures(
     >>> sorted(path.name for path in crosscheck.paper_figures("figures", [7], dpi=50))
     ['figure07.csv', 'figure07.pdf', 'figure07.png']
     """
-    wanted = list(dict.fromkeys(whole_number(n, "a figure's number", 1, 12) for n in numbers))
-    count = require_simulation(Model(1), (), samples, seed, threads, "diagonal")
+    wanted = [whole_number(number, "a figure's number", 1, 12) for number in numbers]
+    sample_count = require_simulation(Model(1), (), samples, seed, threads, "diagonal")
     resolution = whole_number(dpi, "dpi", 20, 1200)
     try:
         Path(folder).mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise InputError(f"cannot make the folder {quoted(folder)}: {error.strerror}") from None
-    files = {
-        n: [Path(folder, f"figure{n:02}.{end}") for end in ("csv", "pdf", "png")] for n in wanted
-    }
-    everything = [path for own in files.values() for path in own]
-    for data, *pictures in files.values():
-        require_writable(data)
-        for path in pictures:
-            Canvas(path).require_valid()
+    files_by_number = {number: _writable_files(folder, number) for number in wanted}
 
+    # These load the compiler and matplotlib, which bad input should not have to wait for.
     from qcd1.crosscheck.figures.paper.contents import Contents
     from qcd1.crosscheck.figures.paper.drawing import draw
 
-    contents = Contents(count, seed, threads)
-    for done, (number, (data, *pictures)) in enumerate(files.items()):
+    contents = Contents(sample_count, seed, threads)
+    written: list[Path] = []
+    for done, (number, files) in enumerate(files_by_number.items()):
         if progress:
-            progress(done, len(files))
+            progress(done, len(files_by_number))
         content = contents.figure(number)
-        write_text(data, content.as_csv())
-        for path in pictures:
+        write_text(files.csv, content.as_csv())
+        for path in files.pdf, files.png:
             Canvas(path, dpi=resolution).draw(partial(draw, content))
-    return everything
+        written += files
+    return written
+
+
+def _writable_files(folder: PathLike, number: int) -> _Files:
+    """Return a figure's files, or raise `InputError` now, before anything is computed for them."""
+    stem = Path(folder, f"figure{number:02}")
+    files = _Files(stem.with_suffix(".csv"), stem.with_suffix(".pdf"), stem.with_suffix(".png"))
+    require_writable(files.csv)
+    Canvas(files.pdf).require_valid()
+    Canvas(files.png).require_valid()
+    return files

@@ -12,7 +12,7 @@ import pytest
 from helpers import PROGRAM, SHORT, hear_ctrl_c, run_python, wait_for_rows
 
 from qcd1 import InputError, crosscheck
-from qcd1.crosscheck.scanning import journal, workers
+from qcd1.crosscheck.scanning import journal, processes
 
 GRID = {"nf": [1, 2], "mu_over_t": "0:1:0.5"}
 SCRIPT = """
@@ -23,8 +23,8 @@ from qcd1.crosscheck.scanning import workers
 
 multiprocessing.set_start_method("spawn")
 workers._START_SECONDS = 0
-started, start = [], workers._processes
-workers._processes = lambda count: started.append(count) or start(count)
+started, start = [], workers.process_pool
+workers.process_pool = lambda count: started.append(count) or start(count)
 
 def scan(threads):
     return qcd1.scan(nf=6, am="0.1:1:0.001", digits=300, threads=threads).as_csv()
@@ -155,9 +155,9 @@ def test_windows_gets_at_most_61_workers(monkeypatch):
     import loky
 
     counts = []
-    monkeypatch.setattr(workers, "sys", type("System", (), {"platform": "win32"}))
+    monkeypatch.setattr(processes, "sys", type("System", (), {"platform": "win32"}))
     monkeypatch.setattr(loky, "ProcessPoolExecutor", lambda n, **_: counts.append(n) or 1 / 0)
-    with pytest.raises(ZeroDivisionError), workers._processes(128):
+    with pytest.raises(ZeroDivisionError), processes.process_pool(128):
         pass
     assert counts[0] <= 61
 
