@@ -12,6 +12,7 @@ from qcd1.model.arguments import merged
 from qcd1.model.quantities import Quantity
 from qcd1.model.tables.parameters import WHOLE, ModelArguments
 from qcd1.numeric.integrand.subsets import Subset
+from qcd1.presenting.arrays import Array
 from qcd1.presenting.progress import tracked
 from qcd1.symbolic.evaluation.arrays.approximations import TOLERANCE, Approximation
 from qcd1.symbolic.evaluation.arrays.points import Places, Points
@@ -59,26 +60,13 @@ def exact(
     points = Points.of(merged(model, parameters, exact))
     _require_ends(parsed, points)
     values, errors = approximate_values(parsed, points)
-    (pending,) = np.nonzero(errors > TOLERANCE)
-    rest = points.at(pending) if points.arrays else points
-    groups = rest.groups(rest.arrays) if len(pending) else []
-    if len(points.numbers) > 1:  # a limit on a product such as κ e^μ need not show at the ends
-        for places in groups:
-            _require_value(parsed, _model_at(rest, places))
-    for places in tracked(groups, "Evaluating"):
-        known = reference(
-            parsed.name,
-            _model_at(rest, places),
-            subset=subset,
-            phase_quenched=phase_quenched,
-        )
-        if known.imag is not None:
-            values = values.astype(complex, copy=False)
-        values[pending[places]] = float(known) if known.imag is None else complex(known)
+    (unsettled,) = np.nonzero(errors > TOLERANCE)
+    if len(unsettled):
+        values = _settled_one_by_one(values, unsettled, parsed, points, subset, phase_quenched)
     if np.isinf(values).any():
         message = f"{quantity} overflows a double; qcd1.value has no such limit"
         warnings.warn(message, RuntimeWarning, stacklevel=2)
-    return values.reshape(points.shape)[()]
+    return values.reshape(points.shape)[()]  # the index makes a number of an array without axes
 
 
 def approximate_values(
@@ -87,6 +75,31 @@ def approximate_values(
     """Return quick values at many points, with bounds on their errors that may be infinite."""
     family = family_of({**points.fixed, **points.arrays})
     return family.approximate(quantity, points, tolerance)
+
+
+def _settled_one_by_one(
+    values: Array,
+    unsettled: Array,
+    quantity: Quantity,
+    points: Points,
+    subset: Subset | str,
+    phase_quenched: bool,
+) -> Array:
+    """Fill in the `unsettled` places from `reference`. The array is made complex if need be."""
+    slow_points = points.at(unsettled) if points.arrays else points
+    groups = slow_points.groups(slow_points.arrays)  # equal points are computed once
+    if len(points.numbers) > 1:  # a limit on a product such as κ e^μ need not show at the ends
+        for places in groups:
+            _require_value(quantity, _model_at(slow_points, places))
+    for places in tracked(groups, "Evaluating"):
+        model = _model_at(slow_points, places)
+        value = reference(quantity.name, model, subset=subset, phase_quenched=phase_quenched)
+        if value.imag is None:
+            values[unsettled[places]] = float(value)
+        else:
+            values = values.astype(complex, copy=False)
+            values[unsettled[places]] = complex(value)
+    return values
 
 
 def _model_at(points: Points, places: Places) -> Model:

@@ -3,7 +3,7 @@
 import cmath
 import math
 from dataclasses import dataclass
-from typing import Any, NamedTuple, Unpack
+from typing import TYPE_CHECKING, Any, NamedTuple, Unpack
 
 import numpy as np
 
@@ -22,6 +22,12 @@ from qcd1.presenting.display import Table, Tabular, json_header
 from qcd1.presenting.frames import data_frame
 from qcd1.presenting.labels import settings_label
 from qcd1.symbolic.evaluation.certified.angles import DIGITS, angle_bins
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_LARGEST_EXPONENT = 700
+"""A double holds numbers up to about e^709."""
 
 
 class _Kind(NamedTuple):
@@ -115,41 +121,55 @@ class Distribution(Tabular):
         """
         return Canvas(path, ax, size, style).draw(self._paint)
 
-    def _paint(self, canvas: Canvas) -> Any:
+    def _paint(self, canvas: Canvas) -> "Figure":
         from qcd1.presenting import distributions
 
-        model, title = self.model, settings_label(self.model.as_dict())
+        model = self.model
+        title = settings_label(model.as_dict())
         if self.phase_quenched:
             title += ", phase-quenched"
-        if self.kind != "dirac":
-            return distributions.paint(canvas, self.values, KINDS[self.kind].symbol, title)
-        potentials = {complex(flavour.mu) for flavour in model.species} or {complex(model.mu)}
-        masses = {_lattice_mass(flavour.mass, model.nt) for flavour in model.species}
-        lattice = [mu / model.nt for mu in potentials]
-        return distributions.paint_spectrum(canvas, self.values, lattice, list(masses), title)
+        if self.kind == "dirac":
+            masses = list({_lattice_mass(flavour.mass, model.nt) for flavour in model.species})
+            potentials = _lattice_potentials(model)
+            return distributions.paint_spectrum(canvas, self.values, potentials, masses, title)
+        return distributions.paint(canvas, self.values, KINDS[self.kind].symbol, title)
 
     def _table(self) -> Table:
         parts = {"value": self.values.real}
         if np.iscomplexobj(self.values):
             parts["imag"] = self.values.imag
-        form, notes = f".{DIGITS}g", []
+        number_format = f".{DIGITS}g"
+        notes = []
         if self.error:
-            form = f".{min(10, math.floor(-math.log10(2 * self.error)))}f"
+            # The error is at most half a unit of the last decimal that is shown.
+            decimals = min(10, math.floor(-math.log10(2 * self.error)))
+            number_format = f".{decimals}f"
             notes = [f"From quadrature, with an estimated error of {self.error:.0e} in each bin."]
-        rows = [
-            [f"{centre:.6f}", *(format(part[k], form) for part in parts.values())]
-            for k, centre in enumerate(self.centres)
-        ]
-        theory = "; phase-quenched" if self.phase_quenched else ""
-        title = f"{KINDS[self.kind].content}\n{self.model}{theory}"
-        return Table(title, ["centre", *parts], ">" * (1 + len(parts)), rows, notes)
+        rows = []
+        for index, centre in enumerate(self.centres):
+            contents = [format(part[index], number_format) for part in parts.values()]
+            rows.append([f"{centre:.6f}", *contents])
+        title = f"{KINDS[self.kind].content}\n{self.model}"
+        if self.phase_quenched:
+            title += "; phase-quenched"
+        header = ["centre", *parts]
+        return Table(title, header, ">" * len(header), rows, notes)
+
+
+def _lattice_potentials(model: Model) -> list[complex]:
+    """Return the distinct aμ of the flavours, or that of the model if it has no quarks."""
+    mu_over_t = {complex(flavour.mu) for flavour in model.species}
+    if not mu_over_t:
+        mu_over_t = {complex(model.mu)}
+    return [mu / model.nt for mu in mu_over_t]
 
 
 def _lattice_mass(mass: Mass, nt: int) -> complex:
-    """Return am = sinh(aμ_c)."""
-    if mass.is_real or mass.term is None or mass.term.log_size > 700:
+    """Return am = sinh(aμ_c), where the mass term is A = 2 cosh(N_t aμ_c) (eqs. 2.5 and 2.6)."""
+    if mass.is_real or mass.term is None or mass.term.log_size > _LARGEST_EXPONENT:
         return complex(math.sinh(mass.muc_float(nt) / nt))
-    return cmath.sinh(cmath.acosh(complex(mass.term) / 2) / nt)
+    muc_over_t = cmath.acosh(complex(mass.term) / 2)
+    return cmath.sinh(muc_over_t / nt)
 
 
 def distribution(
@@ -191,21 +211,26 @@ def distribution(
     if not isinstance(kind, str) or kind not in KINDS:
         raise InputError(f"unknown distribution {shown(kind)}; choose from {', '.join(KINDS)}")
     point = as_model(model, parameters, distribution)
-    most = limits.BINS_PHASE if kind == "phase" else limits.BINS
-    count = whole_number(bins, "bins", 1, most, f"the kind {kind}")
+    most_bins = limits.BINS_PHASE if kind == "phase" else limits.BINS
+    count = whole_number(bins, "bins", 1, most_bins, f"the kind {kind}")
     if kind == "phase":
-        shares = phase_shares(point, count)
-        if shares.error > shares.values.max() / 100:
-            raise PrecisionError(
-                f"the phase cannot be resolved at {point}: it turns too quickly, or lies on an "
-                "edge of the bins"
-            )
-        return Distribution(kind, point, shares.values, shares.error, phase_quenched=True)
+        return _phase_distribution(point, count)
     if kind == "dirac" and (point.named or point.hops):
         raise InputError(
             f"the model {point} has no Dirac matrix; give its quarks by {Option('am')} and "
             f"{Option('mu_over_t')}, or ask for the kind angle"
         )
     values = np.array(angle_bins(point, count, phase_quenched, of_dirac=kind == "dirac"))
-    values = values if values.imag.any() else values.real
-    return Distribution(kind, point, values, None, bool(phase_quenched))
+    if not values.imag.any():
+        values = values.real
+    return Distribution(kind, point, values, error=None, phase_quenched=bool(phase_quenched))
+
+
+def _phase_distribution(model: Model, bins: int) -> Distribution:
+    shares = phase_shares(model, bins)
+    if shares.error > shares.values.max() / 100:
+        raise PrecisionError(
+            f"the phase cannot be resolved at {model}: it turns too quickly, or lies on an "
+            "edge of the bins"
+        )
+    return Distribution("phase", model, shares.values, shares.error, phase_quenched=True)

@@ -102,6 +102,7 @@ _PROBLEMS: dict[str, tuple[dict[str, Any], str]] = {
         "Near half filling the determinant almost vanishes on the group.",
     ),
 }
+"""The arguments of each problem's `Model`, and what makes it hard."""
 
 
 @dataclass(frozen=True)
@@ -141,7 +142,7 @@ class Problem:
     @cached_property
     def average_phase(self) -> float:
         """The modulus of `phase_pq`, which is the mean phase of plain reweighting."""
-        return abs(complex(reference("phase_pq", self.model, 5)))
+        return abs(complex(reference("phase_pq", self.model, digits=5)))
 
     def as_dict(self) -> dict[str, Any]:
         """Return the problem for JSON."""
@@ -221,5 +222,8 @@ def suite(version: Number = VERSION) -> Suite:
 
 @cache
 def _suite() -> Suite:
-    problems = (Problem(name, Model(**own), text) for name, (own, text) in _PROBLEMS.items())
+    problems = [
+        Problem(name, Model(**parameters), description)
+        for name, (parameters, description) in _PROBLEMS.items()
+    ]
     return Suite(VERSION, tuple(problems))

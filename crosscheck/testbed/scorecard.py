@@ -38,11 +38,16 @@ class Score:
 
     def as_dict(self) -> dict[str, Any]:
         """Return the row without its validation."""
+        bias = None
+        is_relative = None
+        if self.sharpness:
+            bias = self.sharpness.bias
+            is_relative = self.sharpness.relative
         return {
             "name": self.name,
             "verdict": self.verdict,
-            "sharpness": self.sharpness.bias if self.sharpness else None,
-            "sharpness_is_relative": self.sharpness.relative if self.sharpness else None,
+            "sharpness": bias,
+            "sharpness_is_relative": is_relative,
             "mean_phase": None if self.mean_phase is None else finite_or_none(self.mean_phase),
             "plain_phase": self.plain_phase,
             "seconds": self.seconds,
@@ -51,9 +56,14 @@ class Score:
 
     def cells(self) -> list[str]:
         """Return the row as text, without its hint."""
-        numbers = self.mean_phase, self.plain_phase, self.seconds
-        texts = ["" if number is None else f"{float(f'{number:.2g}'):g}" for number in numbers]
-        return [self.name, self.verdict, self.sharpness.size if self.sharpness else "", *texts]
+        return [
+            self.name,
+            self.verdict,
+            self.sharpness.size if self.sharpness else "",
+            _two_digits(self.mean_phase),
+            _two_digits(self.plain_phase),
+            _two_digits(self.seconds),
+        ]
 
 
 @dataclass(frozen=True, repr=False)
@@ -88,15 +98,20 @@ class Scorecard(Tabular):
         return iter(self.rows)
 
     def __getitem__(self, key: int | str) -> Score:
-        return {row.name: row for row in self.rows}[key] if isinstance(key, str) else self.rows[key]
+        if isinstance(key, str):
+            by_name = {row.name: row for row in self.rows}
+            return by_name[key]
+        return self.rows[key]
 
     @property
     def verdict(self) -> str:
         """One verdict for all problems that were tried."""
-        found = {row.verdict for row in self.rows} - {"skipped"}
-        if "disagree" in found:
+        verdicts = {row.verdict for row in self.rows} - {"skipped"}
+        if "disagree" in verdicts:
             return "disagree"
-        return "agree" if found == {"agree"} else "inconclusive"
+        if verdicts == {"agree"}:
+            return "agree"
+        return "inconclusive"
 
     def __bool__(self) -> bool:
         return self.verdict == "agree"
@@ -109,20 +124,37 @@ class Scorecard(Tabular):
 
     def as_dict(self) -> dict[str, Any]:
         """Return the document of `qcd1 score --json`."""
-        head = {"suite_version": self.version, "verdict": self.verdict, "summary": self.summary}
-        return {**json_header("score"), **head, "rows": [row.as_dict() for row in self.rows]}
+        return {
+            **json_header("score"),
+            "suite_version": self.version,
+            "verdict": self.verdict,
+            "summary": self.summary,
+            "rows": [row.as_dict() for row in self.rows],
+        }
 
     def to_pandas(self) -> Any:
         """Return a data frame with a row for each problem."""
-        rows = (row.as_dict().items() for row in self.rows)
-        return data_frame([{n: math.nan if x is None else x for n, x in row} for row in rows])
+        rows = [row.as_dict() for row in self.rows]
+        for cells in rows:
+            for name, cell in cells.items():
+                if cell is None:  # with NaN, a column that is all empty still holds numbers
+                    cells[name] = math.nan
+        return data_frame(rows)
 
     def to_latex(self) -> str:
         """Return a tabular for a paper. It needs no package, and leaves out the hints."""
-        header = r"problem & verdict & bias seen & mean phase & reweighting & time (s) \\"
         rows = [" & ".join(map(_in_latex, row.cells())) + r" \\" for row in self.rows]
-        lines = [f"% The qcd1 suite, version {self.version}", r"\begin{tabular}{llrrrr}", r"\hline"]
-        return "\n".join([*lines, header, r"\hline", *rows, r"\hline", r"\end{tabular}", ""])
+        lines = [
+            f"% The qcd1 suite, version {self.version}",
+            r"\begin{tabular}{llrrrr}",
+            r"\hline",
+            r"problem & verdict & bias seen & mean phase & reweighting & time (s) \\",
+            r"\hline",
+            *rows,
+            r"\hline",
+            r"\end{tabular}",
+        ]
+        return "\n".join(lines) + "\n"
 
     def plot(
         self, path: PathLike | None = None, *, ax: Any = None, size: Any = None, style: Any = None
@@ -145,24 +177,37 @@ class Scorecard(Tabular):
         matplotlib.figure.Figure
             The figure.
         """
-        marks = [scores.Outcome(r.name, r.verdict, r.plain_phase, r.mean_phase) for r in self.rows]
-        return Canvas(path, ax, size, style).draw(lambda canvas: scores.paint(canvas, marks))
+        outcomes = [
+            scores.Outcome(row.name, row.verdict, row.plain_phase, row.mean_phase)
+            for row in self.rows
+        ]
+        return Canvas(path, ax, size, style).draw(lambda canvas: scores.paint(canvas, outcomes))
 
     def _table(self) -> Table:
-        hinted: dict[str, list[str]] = {}
+        names_by_hint: dict[str, list[str]] = {}
         for row in self.rows:
             if row.hint:
-                hinted.setdefault(row.hint, []).append(row.name)
+                names_by_hint.setdefault(row.hint, []).append(row.name)
+        hints = [f"{', '.join(names)}: {hint}" for hint, names in names_by_hint.items()]
         return Table(
             f"The qcd1 suite, version {self.version}",
             ("problem", "verdict", "bias seen", "mean phase", "reweighting", "seconds"),
             "<<>>>>",
             [row.cells() for row in self.rows],
-            ["", *(f"{', '.join(names)}: {hint}" for hint, names in hinted.items())],
+            ["", *hints],
             last_line=f"Score: {self.summary}",
         )
 
 
+def _two_digits(number: float | None) -> str:
+    if number is None:
+        return ""
+    rounded = float(f"{number:.2g}")
+    return f"{rounded:g}"  # which writes 120 and not 1.2e+02
+
+
 def _in_latex(cell: str) -> str:
-    cell = re.sub(r"[%&#_$]", r"\\\g<0>", cell).replace(r" \%", r"\,\%")
-    return re.sub(r"([0-9.]+)e(-?)\+?0*([0-9]+)", r"$\1 \\times 10^{\2\3}$", cell)
+    """Return a cell with its special characters escaped, and any exponent as a power of ten."""
+    escaped = re.sub(r"[%&#_$]", r"\\\g<0>", cell)
+    escaped = escaped.replace(r" \%", r"\,\%")
+    return re.sub(r"([0-9.]+)e(-?)\+?0*([0-9]+)", r"$\1 \\times 10^{\2\3}$", escaped)

@@ -1,9 +1,10 @@
 """Trying a method on the problems of the suite."""
 
+import math
 import sys
 import time
 from collections.abc import Callable, Iterable, Mapping
-from typing import Any
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from qcd1.crosscheck.families.registry import family_of, target_of
 from qcd1.crosscheck.judging import verdicts
 from qcd1.crosscheck.judging.report import Validation
 from qcd1.crosscheck.judging.validate import validate
+from qcd1.crosscheck.selfcheck.simulations import SEVERE_SIGN_PROBLEM
 from qcd1.crosscheck.statistics import order
 from qcd1.crosscheck.statistics.ratios import NOISY_WEIGHT
 from qcd1.crosscheck.testbed.problems import Problem, suite
@@ -21,14 +23,23 @@ from qcd1.model.exact import shown
 from qcd1.numeric.sampling.doubts import has_noisy_reweighting_factor
 from qcd1.numeric.sampling.results import Run
 
-_BLUNT = 0.5
+MethodResult: TypeAlias = Any
+"""What a user's method returns; `score` lists the forms."""
+Method: TypeAlias = Callable[[Problem], MethodResult]
+
+_LARGEST_UNSEEN_BIAS = 0.5
 """A method must be able to show a bias of this share of a quantity's size."""
 _MILD_PHASE = 0.5
-_DROWNED = "the sign problem is too severe for this many samples"
+"""A larger mean phase is no sign problem, even if its error is large."""
+
+
+class _Outcome(NamedTuple):
+    verdict: str
+    reason: str
 
 
 def score(
-    method: Callable[[Problem], Any],
+    method: Method,
     problems: Iterable[Problem | str] | Problem | None = None,
     *,
     progress: bool | None = None,
@@ -64,84 +75,127 @@ def score(
     if not callable(method):
         raise InputError(f"a method is a function of a problem, not {shown(method)}")
     standard = suite()
-    wanted = [problems] if isinstance(problems, Problem | str) else problems
-    chosen = list(standard if wanted is None else (standard[own] for own in wanted))
+    if problems is None:
+        chosen = list(standard)
+    elif isinstance(problems, Problem | str):
+        chosen = [standard[problems]]
+    else:
+        chosen = [standard[problem] for problem in problems]
     if not chosen:
         raise InputError("name at least one problem")
     if progress is None:
         progress = sys.stderr.isatty() or "ipykernel" in sys.modules
     rows = []
-    for k, problem in enumerate(chosen, 1):
+    for number, problem in enumerate(chosen, start=1):
         if progress:
-            print(f"[{k}/{len(chosen)}] {problem.name}: ", end="", file=sys.stderr, flush=True)
-        rows.append(_tried(method, problem))
+            heading = f"[{number}/{len(chosen)}] {problem.name}: "
+            print(heading, end="", file=sys.stderr, flush=True)
+        row = _try_method(method, problem)
+        rows.append(row)
         if progress:
-            print(rows[-1].verdict, file=sys.stderr)
+            print(row.verdict, file=sys.stderr)
     return Scorecard(standard.version, tuple(rows))
 
 
-def _tried(method: Callable[[Problem], Any], problem: Problem) -> Score:
+def _try_method(method: Method, problem: Problem) -> Score:
+    """Return a problem's row. No exception escapes, since the rows so far may have taken hours."""
     start = time.perf_counter()
     try:
         result = method(problem)
     except Exception as error:
-        seconds, hint = time.perf_counter() - start, f"{type(error).__name__}: {error}"
-        return Score(problem.name, "error", problem.average_phase, seconds=seconds, hint=hint)
+        seconds = time.perf_counter() - start
+        return _error_row(problem, seconds, f"{type(error).__name__}: {error}")
     seconds = time.perf_counter() - start
     try:
         return scored(problem, result, seconds)
-    except Exception as error:  # the rows so far may have taken hours
-        cause = str(error).partition("\n")[0] if isinstance(error, InputError) else repr(error)
-        hint = f"its result cannot be judged: {cause}"
-        return Score(problem.name, "error", problem.average_phase, seconds=seconds, hint=hint)
+    except InputError as error:
+        # A second line would advise options of `validate`, which `score` does not have.
+        cause = str(error).partition("\n")[0]
+    except Exception as error:
+        cause = repr(error)
+    return _error_row(problem, seconds, f"its result cannot be judged: {cause}")
+
+
+def _error_row(problem: Problem, seconds: float, hint: str) -> Score:
+    return Score(problem.name, "error", problem.average_phase, seconds=seconds, hint=hint)
 
 
 def scored(
-    problem: Problem, result: Any, seconds: float | None, mean_phase: float | None = None
+    problem: Problem, result: MethodResult, seconds: float | None, mean_phase: float | None = None
 ) -> Score:
     """Return the row for what a method returned."""
     if result is None:
         return Score(problem.name, "skipped", problem.average_phase)
     validation = _validation(problem, result)
-    verdict, hint = _outcome(problem, result, validation)
-    notes = [hint] if hint else []
+    outcome = _outcome(problem, result, validation)
+    notes = []
+    if outcome.reason:
+        notes.append(outcome.reason)
     if validation.not_checked:
         notes.append(f"not checked: {validation.not_checked[0]}")
     if validation.mean_phases:
         mean_phase = validation.mean_phases[0].value
     return Score(
-        problem.name,
-        verdict,
-        problem.average_phase,
-        validation.sharpness if verdict == "agree" else None,
-        mean_phase,
-        seconds,
-        "; ".join(notes),
-        validation,
+        name=problem.name,
+        verdict=outcome.verdict,
+        plain_phase=problem.average_phase,
+        sharpness=validation.sharpness if outcome.verdict == "agree" else None,
+        mean_phase=mean_phase,
+        seconds=seconds,
+        hint="; ".join(notes),
+        validation=validation,
     )
 
 
-def _outcome(problem: Problem, result: Any, validation: Validation) -> tuple[str, str]:
+def _outcome(problem: Problem, result: MethodResult, validation: Validation) -> _Outcome:
     """Return the verdict under the stricter rules of a score, and its main reason."""
-    reason = _why_the_weight_is_unknown(result, validation)
-    if not reason and validation.agrees and (untested := _untested(problem, validation)):
-        reason = f"no estimate is sharp enough to test {', '.join(untested)}"
-    if not reason and validation.verdict != "inconclusive":
-        return validation.verdict, _main_reason(validation)
-    if validation.is_ordered:
-        return "inconclusive", order.ADVICE
-    return "inconclusive", reason or _main_reason(validation)
+    objection = _why_the_weight_is_unknown(result, validation)
+    if not objection and validation.agrees:
+        objection = _why_too_blunt(problem, validation)
+    verdict = "inconclusive" if objection else validation.verdict
+    if verdict == "inconclusive" and validation.is_ordered:
+        return _Outcome(verdict, order.ADVICE)
+    return _Outcome(verdict, objection or _main_reason(validation))
 
 
-def _why_the_weight_is_unknown(result: Any, validation: Validation) -> str:
+def _why_the_weight_is_unknown(result: MethodResult, validation: Validation) -> str:
     """Return why the mean weight is not known to 10 %, if it is not."""
     if isinstance(result, Run):
-        return _DROWNED if has_noisy_reweighting_factor(result.doubts) else ""
+        return SEVERE_SIGN_PROBLEM if has_noisy_reweighting_factor(result.doubts) else ""
     for phase in validation.mean_phases:
         if phase.error > NOISY_WEIGHT * phase.value:
-            is_severe = phase.value < _MILD_PHASE
-            return _DROWNED if is_severe else "the mean phase is not known to 10 %; run longer"
+            if phase.value < _MILD_PHASE:
+                return SEVERE_SIGN_PROBLEM
+            return "the mean phase is not known to 10 %; run longer"
     return ""
+
+
+def _why_too_blunt(problem: Problem, validation: Validation) -> str:
+    """Return which parts of the problem's quantities are missing or have large errors, if any."""
+    exact_values = {
+        name: complex(reference(name, problem.model, digits=5)) for name in problem.quantities
+    }
+    # A quantity that vanishes, or nearly so, is measured against the largest, or against 1.
+    least_size = min(1, max(map(abs, exact_values.values())))
+    untested = []
+    for name, exact in exact_values.items():
+        bias = _LARGEST_UNSEEN_BIAS * max(abs(exact), least_size)
+        if not _would_show(bias, validation, name, imag=False):
+            untested.append(name)
+        if exact.imag and not _would_show(bias, validation, name, imag=True):
+            untested.append(f"Im {name}")
+    if not untested:
+        return ""
+    return f"no estimate is sharp enough to test {', '.join(untested)}"
+
+
+def _would_show(bias: float, validation: Validation, quantity: str, imag: bool) -> bool:
+    """Whether some row would show a bias in one part of a quantity."""
+    return any(
+        verdicts.seen_bias(row, len(validation.rows), validation.false_alarm) < bias
+        for row in validation.rows
+        if row.quantity == quantity and row.imag == imag
+    )
 
 
 def _main_reason(validation: Validation) -> str:
@@ -157,65 +211,67 @@ def _main_reason(validation: Validation) -> str:
     return validation.worst
 
 
-def _validation(problem: Problem, result: Any) -> Validation:
+def _validation(problem: Problem, result: MethodResult) -> Validation:
     """Return the verdict on a result, which must be about the problem's own model."""
     if isinstance(result, Validation):
-        found = result
+        validation = result
     elif isinstance(result, Run):
-        found = validate(result)
+        validation = validate(result)
     else:
-        found = validated(problem, *_as_data(problem, result))
-    other = [row.model for row in found.rows if row.model.weight != problem.model.weight]
-    if other or found.conventions.phase_quenched:
-        about = other[0] if other else "the phase-quenched theory"
-        raise InputError(f"it is about {about}, not about {problem.model}")
-    return found
+        validation = _validated_data(problem, result)
+    for row in validation.rows:
+        if row.model.weight != problem.model.weight:
+            raise InputError(f"it is about {row.model}, not about {problem.model}")
+    if validation.conventions.phase_quenched:
+        raise InputError(f"it is about the phase-quenched theory, not about {problem.model}")
+    return validation
 
 
-def validated(problem: Problem, data: Any, is_history: bool = False) -> Validation:
+def validated(problem: Problem, data: MethodResult, is_history: bool = False) -> Validation:
     """Return the verdict on some data. Naming the group keeps hints from suggesting another."""
     model = problem.model
     return validate(data, model, nc=model.nc, group=model.group, chain=is_history)
 
 
-def _as_data(problem: Problem, result: Any) -> tuple[Any, bool]:
-    """Return a result as `validate` takes it, and whether it is a history."""
+def _validated_data(problem: Problem, result: MethodResult) -> Validation:
+    """Return the verdict on a data frame, a dictionary, or a bare array of configurations."""
     if hasattr(result, "columns"):
-        return result, len(result) > 2 * len(problem.quantities)
-    if not isinstance(result, Mapping):
-        shape = getattr(result, "shape", None)
-        if shape is None:
-            raise InputError(f"return a dictionary or an array, not {type(result).__name__}")
-        return {_form_of(problem, tuple(shape)): result}, True
+        # Estimates need at most a row for each part of each quantity.
+        is_history = len(result) > 2 * len(problem.quantities)
+        return validated(problem, result, is_history)
+    if isinstance(result, Mapping):
+        data = _with_errors_apart(result)
+        is_history = any(_is_series(entry) for entry in data.values())
+        return validated(problem, data, is_history)
+    shape = getattr(result, "shape", None)
+    if shape is None:
+        raise InputError(f"return a dictionary or an array, not {type(result).__name__}")
+    form = _form_of(problem, tuple(shape))
+    return validated(problem, {form: result}, is_history=True)
+
+
+def _with_errors_apart(result: Mapping[str, object]) -> dict[str, object]:
+    """Return a dictionary in which each pair of a value and its error has become two entries."""
     data = {}
     for name, entry in result.items():
-        if isinstance(entry, tuple | list) and len(entry) == 2 and not np.ndim(entry[0]):
+        if isinstance(entry, tuple | list) and len(entry) == 2 and np.ndim(entry[0]) == 0:
             data[name], data[f"{name}_err"] = entry
         else:
             data[name] = entry
-    return data, any(
-        isinstance(x, list) or np.prod(getattr(x, "shape", ())) > 1 for x in data.values()
-    )
+    return data
+
+
+def _is_series(entry: object) -> bool:
+    """Whether an entry is a list, or an array of any library with more than one number."""
+    return isinstance(entry, list) or math.prod(getattr(entry, "shape", ())) > 1
 
 
 def _form_of(problem: Problem, shape: tuple[int, ...]) -> str:
     """Return the form of the configurations in a bare array: the usual one, unless another fits."""
-    usual, *others = family_of(problem.model).configuration_axes
-    for form in others:
-        one = target_of(problem.model, form).shape
-        if len(shape) > len(one) and shape[-len(one) :] == one:
+    usual_form, *other_forms = family_of(problem.model).configuration_axes
+    for form in other_forms:
+        shape_of_one = target_of(problem.model, form).shape
+        axes = len(shape_of_one)
+        if len(shape) > axes and shape[-axes:] == shape_of_one:
             return form
-    return usual
-
-
-def _untested(problem: Problem, found: Validation) -> list[str]:
-    """Return the parts of the problem's quantities that are missing, or whose errors are large."""
-    exacts = {name: complex(reference(name, problem.model, 5)) for name in problem.quantities}
-    least_size, untested = min(1, max(map(abs, exacts.values()))), []
-    for name, exact in exacts.items():
-        for imag in (False, True) if exact.imag else (False,):
-            rows = [row for row in found.rows if (row.quantity, row.imag) == (name, imag)]
-            seen = (verdicts.seen_bias(row, len(found.rows), found.false_alarm) for row in rows)
-            if not any(bias < _BLUNT * max(abs(exact), least_size) for bias in seen):
-                untested.append(f"Im {name}" if imag else name)
-    return untested
+    return usual_form

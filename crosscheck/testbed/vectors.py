@@ -1,32 +1,35 @@
 """Test vectors of a target, for codes in other languages."""
 
-from typing import Any
-
 import numpy as np
 
 from qcd1.crosscheck.families.protocol import Configurations
-from qcd1.crosscheck.saving import column_name, csv_text, parameter_cells
+from qcd1.crosscheck.saving import Cell, column_name, csv_text, parameter_cells
 
 
 def vectors(configurations: Configurations, points: int, seed: int) -> str:
     """Return seeded complex configurations as CSV, with all that a target computes at them."""
     target = configurations.target
     arrays = configurations.test_vectors(points, np.random.default_rng(seed))
-    x, *_ = arrays.values()
-    arrays |= {column_name(name, "z3"): target.measure(name, x) for name in target.quantities}
-    columns: dict[str, Any] = {
-        name: [cell] * points for name, cell in parameter_cells(target.model.as_dict()).items()
-    }
+    drawn, *_action_and_derivatives = arrays.values()
+    for quantity in target.quantities:
+        arrays[column_name(quantity, "z3")] = target.measure(quantity, drawn)
+    columns: dict[str, list[Cell]] = {}
+    for name, cell in parameter_cells(target.model.as_dict()).items():
+        columns[name] = [cell] * points
     for name, array in arrays.items():
+        # The first axis runs over the points. Each entry of the others gets its own columns.
         for index in np.ndindex(array.shape[1:]):
-            label, cells = _entry_name(name, index, array.shape[-1]), array[:, *index]
-            columns[label], columns[f"{label}_im"] = cells.real.tolist(), cells.imag.tolist()
-    return csv_text(columns, zip(*columns.values(), strict=True))
+            label = _entry_name(name, index, array.shape[-1])
+            entries = array[:, *index]
+            columns[label] = entries.real.tolist()
+            columns[f"{label}_im"] = entries.imag.tolist()
+    rows = zip(*columns.values(), strict=True)
+    return csv_text(columns.keys(), rows)
 
 
 def _entry_name(name: str, index: tuple[int, ...], size: int) -> str:
     """Return a name such as link12. With over ten rows, link1_11 is set apart from link11_1."""
-    numbers = [str(k + 1) for k in index]
+    numbers = [str(position + 1) for position in index]
     if size > 10 and any(len(number) > 1 for number in numbers):
         return name + "_".join(numbers)
     return name + "".join(numbers)
