@@ -93,6 +93,12 @@ class Scan(Tabular, Plottable):
             return ()
         return tuple(self._decision.notes())
 
+    def verdict_lines(self) -> list[str]:
+        """Return the lines that close a report. The last has the verdict, and any main reason."""
+        if self._plan.task.mode != "both":
+            return []
+        return self._decision.verdict_lines()
+
     @cached_property
     def _decision(self) -> "Decision":
         from qcd1.crosscheck.judging import verdicts
@@ -171,8 +177,11 @@ class Scan(Tabular, Plottable):
             results = map(_shortened, columns.result_cells(record))
             rows.append([*columns.key(record["parameters"]), *results])
         title = f"{len(rows)} of {len(self._records)} points"
-        notes = [*self.notes, f"Verdict: {self.verdict}"] if self.verdict else []
-        return Table(title, header, ">" * len(header), rows, notes)
+        align = ">" * len(header)
+        if self.verdict is None:
+            return Table(title, header, align, rows)
+        *notes, last_line = self.verdict_lines()
+        return Table(title, header, align, rows, notes, last_line=last_line)
 
 
 def _shortened(cell: Cell) -> str:

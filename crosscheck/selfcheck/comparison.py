@@ -179,7 +179,8 @@ class Comparison(Tabular, Plottable):
             table = summaries.table_of_one_run(self.runs[0], self.rows)
         else:
             table = summaries.table_of_several_runs(self.runs, self.rows, every_row)
-        return replace(table, notes=self._notes())
+        *notes, last_line = self._notes()
+        return replace(table, notes=notes, last_line=last_line)
 
     def _notes(self) -> list[str]:
         first_run = self.runs[0]
@@ -191,8 +192,7 @@ class Comparison(Tabular, Plottable):
             *summaries.on_missing_sums(self.not_summed, len(self.runs)),
             *summaries.on_kernels(self.kernel_ties),
             *(f"Warning: {warning}" for warning in self.warnings),
-            *self._decision.notes(),
-            f"Verdict: {self.verdict}",
+            *self._decision.verdict_lines(),
         ]
 
 

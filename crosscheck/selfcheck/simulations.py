@@ -17,6 +17,7 @@ DOUBLE_DIGITS = 17
 """An exact value with this many digits is as good as a double can be."""
 SEVERE_SIGN_PROBLEM = "the sign problem is too severe for this many samples"
 
+_SHOWN_WEAK_ROWS = 8
 _FEWEST_CHAINS = 16
 """Only a run of so few samples has so few chains, and their means are far from normal."""
 
@@ -105,16 +106,30 @@ class Decision(NamedTuple):
     not_checked: tuple[str, ...]
     total: int
 
-    def notes(self, most: int = 8) -> list[str]:
-        """Return the lines that stand above the verdict."""
-        notes = [f"Not checked: {text}" for text in self.not_checked[:most]]
-        if len(self.not_checked) > most:
-            notes.append(f"Not checked: {len(self.not_checked) - most:,} more")
-        if self.not_checked:
-            notes.append(f"Checked: {self.total - len(self.not_checked):,} of {self.total:,} rows")
+    def notes(self) -> list[str]:
+        """Return a line for each row that tests nothing, and for each reason for "inconclusive"."""
+        notes = self._lines_on_weak_rows()
         if self.verdict == "inconclusive":
             notes += [f"Inconclusive: {reason}" for reason in self.reasons]
         return notes
+
+    def verdict_lines(self) -> list[str]:
+        """Return the notes and last the verdict, which takes the main reason into its own line."""
+        lines = self._lines_on_weak_rows()
+        if self.verdict != "inconclusive":
+            return [*lines, f"Verdict: {self.verdict}"]
+        main_reason, *other_reasons = self.reasons
+        lines += [f"Inconclusive: {reason}" for reason in other_reasons]
+        return [*lines, f"Verdict: inconclusive: {main_reason}"]
+
+    def _lines_on_weak_rows(self) -> list[str]:
+        if not self.not_checked:
+            return []
+        lines = [f"Not checked: {text}" for text in self.not_checked[:_SHOWN_WEAK_ROWS]]
+        if len(self.not_checked) > _SHOWN_WEAK_ROWS:
+            lines.append(f"Not checked: {len(self.not_checked) - _SHOWN_WEAK_ROWS:,} more")
+        lines.append(f"Checked: {self.total - len(self.not_checked):,} of {self.total:,} rows")
+        return lines
 
 
 def decide(points: Sequence[Point], false_alarm: float, fails_otherwise: bool = False) -> Decision:

@@ -140,3 +140,24 @@ def test_a_fault_in_the_source_disagrees(tmp_path, file, right, wrong, failing):
 def test_a_run_that_the_sign_problem_drowns_confirms_nothing(qcd1):
     point = "polyakov --nf 0 --beta1 20 --beta2 -20 --samples 1e4"
     assert qcd1(f"check {point} --digits 10").status == qcd1(f"scan {point}").status == 4
+
+
+@pytest.mark.parametrize(
+    ("point", "samples", "reason"),
+    [
+        (
+            {"nf": 0, "beta1": 20, "beta2": -20},
+            10**4,
+            "the sign problem is too severe for this many samples",
+        ),
+        ({"nf": 1}, 10, "no error can be estimated from fewer than 16 samples"),
+    ],
+    ids=["severe sign problem", "few samples"],
+)
+def test_the_last_line_says_why_a_result_is_inconclusive(point, samples, reason):
+    checked = crosscheck.check(Model(**point), ["polyakov"], samples=samples, digits=10)
+    compared = crosscheck.compare(checked.runs[0])
+    scanned = crosscheck.scan(point, ["polyakov"], samples=samples)
+    for result in checked, compared, scanned:
+        assert str(result).splitlines()[-1] == f"Verdict: inconclusive: {reason}"
+        assert str(result).count(reason) == 1
