@@ -49,7 +49,8 @@ def test_12_digits_near_a_zero_of_z():
 def test_all_numeric_parameters_broadcast():
     am, mu = np.meshgrid([0, 0.5], [0.1, 1, 2, 3], indexing="ij")
     found = qcd1.exact("polyakov", nf=[[[1]], [[3]]], am=am, mu_over_t=mu, nt=[2, 2, 4, 2])
-    assert (found.shape, found.dtype) == ((2, 2, 4), float)
+    assert found.shape == (2, 2, 4)
+    assert found.dtype == float
     assert found[1, 1, 2] == pytest.approx(qcd1.value("polyakov", nf=3, am=0.5, mu_over_t=2, nt=4))
     by_beta = qcd1.exact("polyakov", Model(0, nc=2), beta=[1, "2i"])
     assert list(by_beta) == [
@@ -125,7 +126,7 @@ def no_work(*arguments, **options):
     ],
 )
 def test_a_parameter_out_of_range_is_refused_before_any_work(monkeypatch, name, arguments, words):
-    monkeypatch.setattr(arrays, "approximate", no_work)
+    monkeypatch.setattr(arrays, "approximate_values", no_work)
     monkeypatch.setattr(arrays, "reference", no_work)
     with pytest.raises(InputError, match=words):
         qcd1.exact(name, **arguments)

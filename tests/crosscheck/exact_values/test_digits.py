@@ -71,7 +71,8 @@ def test_zeros_of_heavy_quarks(model):
 
 def test_a_double_zero_has_order_two():
     (zero,) = symbolic.zeros(Model(1, nc=2, mass_term="i")).zeros  # Z = 2 cosh(2μ/T) − 2
-    assert (complex(zero), zero.multiplicity) == (0, 2)
+    assert complex(zero) == 0
+    assert zero.multiplicity == 2
 
 
 def python_function(formula):
@@ -103,6 +104,7 @@ def test_a_relation_needs_a_meaning():
 
 
 @pytest.mark.parametrize("line", ["formula Z_pq --nf 200", "conjecture --short --nf 24"])
+@pytest.mark.slow
 def test_a_long_command_shows_progress_on_a_terminal_and_stops_on_ctrl_c(line):
     ours, theirs = pty.openpty()
     environment = os.environ | {"TERM": "xterm"}
@@ -113,6 +115,7 @@ def test_a_long_command_shows_progress_on_a_terminal_and_stops_on_ctrl_c(line):
         while b" s" not in seen and time.monotonic() < deadline:
             seen += os.read(ours, 4096) if select.select([ours], [], [], 1)[0] else b""
         process.send_signal(signal.SIGINT)
-        assert (b" s" in seen, process.wait(60)) == (True, 130)
+        assert b" s" in seen
+        assert process.wait(60) == 130
     os.close(ours)
     os.close(theirs)

@@ -85,7 +85,8 @@ def test_loops_of_many_colours_reach_the_winding_bound(k):
 
 def test_a_zero_that_cannot_be_proved_says_how_far_it_holds():
     found = symbolic.value("tr(P)^2 - tr(P^2) - 2 tr(P^-1)", Model(1, beta=1), 10)
-    assert (found.text[:3], found.digits) == ("0e-", 0)
+    assert found.text[:3] == "0e-"
+    assert found.digits == 0
 
 
 def test_plane_partitions_at_32_colours():
@@ -156,7 +157,8 @@ def test_isospin_is_the_phase_quenched_theory():
         == symbolic.value("Z_pq", Model(2, am=0.2, mu_over_t=0.7), 50).text
     )
     found = symbolic.values(["density", "density:1", "density:2", "phase_pq"], pair, 30)
-    assert (found["density"].text, "-" + found["density:1"].text) == ("0", found["density:2"].text)
+    assert found["density"].text == "0"
+    assert "-" + found["density:1"].text == found["density:2"].text
     assert float(found["phase_pq"]) == 1
 
 
@@ -253,7 +255,8 @@ def test_a_gauge_term_to_a_thousand_digits():
 def test_complex_values_as_json(qcd1):
     found = qcd1("value Z density --nf 1 --mu-over-t 0.3i --digits 5 --json").json["results"]
     assert found["Z"] == {"value": f"{4 + 2 * math.cos(0.9):.4f}", "imag": "0", "digits": 5}
-    assert (found["density"]["value"], found["density"]["imag"][:4]) == ("0", "0.89")
+    assert found["density"]["value"] == "0"
+    assert found["density"]["imag"][:4] == "0.89"
 
 
 @pytest.mark.parametrize(
@@ -300,7 +303,9 @@ def test_zeros_on_the_command_line(qcd1, tmp_path):
     "options",
     [
         "--nf 2 --nc 2-4 --mu-over-t 0.5",
-        "--nf 1 --group U --nc 2 --beta 0:1:0.5 --kappa 0.5,1",
+        pytest.param(
+            "--nf 1 --group U --nc 2 --beta 0:1:0.5 --kappa 0.5,1", marks=pytest.mark.slow
+        ),
         "--nf 2 --mu-over-t 0:1i:0.5i --samples 1e4",
         "--flavour am=0.1,mu_over_t=0.5 --flavour am=0.2 --mu-over-t 0,0.2+1i",
     ],
@@ -310,7 +315,8 @@ def test_scans_of_other_models_resume_plot_and_validate(qcd1, options, name):
     for _ in range(2):
         assert qcd1(f"scan density:1 polyakov {options} -o {name} --plot a.png").status == 0
     found = qcd1(f"validate {name} --json --plot b.png").json
-    assert (found["verdict"], found["not_checked"]) == ("agree", [])
+    assert found["verdict"] == "agree"
+    assert found["not_checked"] == []
     if name == "a.csv":
         table = pandas.read_csv(name)
         assert len(found["rows"]) >= 2 * len(table)
@@ -321,6 +327,7 @@ def test_scans_of_other_models_resume_plot_and_validate(qcd1, options, name):
 @pytest.mark.parametrize(
     "options", ["--nf 1-2 --nc 8", "--nf 2 --group U --nc 2", "--flavour am=0 --flavour am=1"]
 )
+@pytest.mark.slow
 def test_appendices_of_other_models_compile(qcd1, tmp_path, options):
     assert qcd1(f"appendix {options} --sections all --standalone --columns 2 -o a.tex").status == 0
     assert "Overfull" not in compile_log(tmp_path, "a.tex")

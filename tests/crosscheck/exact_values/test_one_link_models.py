@@ -57,7 +57,10 @@ def as_mp(number):
     return mp.mpc(repr(number.real), repr(number.imag))
 
 
-@pytest.mark.parametrize(("group", "nc"), [("SU", 2), ("SU", 3), ("U", 1), ("U", 4), ("SU", 7)])
+@pytest.mark.parametrize(
+    ("group", "nc"),
+    [("SU", 2), ("SU", 3), ("U", 1), ("U", 4), pytest.param("SU", 7, marks=pytest.mark.slow)],
+)
 def test_schwinger_dyson_identities_of_the_gauge_term(group, nc):
     """The integral of the divergence of P^k times the weight vanishes."""
     b1, b2 = random_couplings(nc, 2)
@@ -162,7 +165,10 @@ def test_the_modulus_of_any_model_equals_that_of_the_papers(mu):
     assert (found.error is not None) == mu.startswith("0.3")
 
 
-@pytest.mark.parametrize(("group", "nc"), [("U", 1), ("SU", 2), ("SU", 3), ("U", 3), ("SU", 8)])
+@pytest.mark.parametrize(
+    ("group", "nc"),
+    [("U", 1), ("SU", 2), pytest.param("SU", 3, marks=pytest.mark.slow), ("U", 3), ("SU", 8)],
+)
 def test_a_modulus_with_kinks_keeps_twelve_digits(group, nc):
     found = symbolic.value("Z_pq", Model(1, nc=nc, group=group, mass_term=1, beta=1))
     assert found.digits >= 12
@@ -296,7 +302,12 @@ def test_haar_integrals_through_sympy():
 
 
 @pytest.mark.parametrize(
-    ("group", "nc"), [(g, n) for g in ("SU", "U") for n in (2, 4, 5, 8)] + [("U", 1)]
+    ("group", "nc"),
+    [
+        ("U", 1),
+        *((group, nc) for group in ("SU", "U") for nc in (2, 4, 5)),
+        *(pytest.param(group, 8, marks=pytest.mark.slow) for group in ("SU", "U")),
+    ],
 )
 def test_canonical_determinants_and_subset_weights_of_other_groups(group, nc):
     angles = np.random.default_rng(nc).uniform(0, 6, nc)
@@ -352,7 +363,8 @@ QUANTITIES = "'|tr(P)|^2' 'tr(P)^2*tr(P^-2) - im(trP)/2' polyakov_susceptibility
 )
 def test_check_covers_every_model_and_polynomial(qcd1, options):
     found = qcd1(f"check {options} {QUANTITIES} --samples 5e4 --digits 20 --json").json
-    assert (found["verdict"], found["warnings"]) == ("agree", [])
+    assert found["verdict"] == "agree"
+    assert found["warnings"] == []
     assert all(row["error"] < 0.1 for row in found["rows"])
     assert found["torus_sums"] or "--nc 6" in options
 
@@ -365,7 +377,8 @@ def test_the_susceptibility_has_pulls_of_unit_width(model):
         for s in range(200)
     ]
     pulls = [crosscheck.compare(run).rows[0].pull for run in runs]
-    assert (abs(np.mean(pulls)) < 0.28, abs(np.std(pulls) - 1) < 0.2) == (True, True)
+    assert abs(np.mean(pulls)) < 0.28
+    assert abs(np.std(pulls) - 1) < 0.2
 
 
 @pytest.mark.parametrize(
@@ -399,7 +412,9 @@ def test_a_users_observable_may_still_be_called_plaquette(tmp_path):
     )
     for name in "a.json", "a.csv":
         crosscheck.save_results(run, tmp_path / name)
-        assert [row.quantity for row in qcd1.assert_agrees(tmp_path / name).rows] == ["polyakov"]
+        result = qcd1.validate(tmp_path / name)
+        assert result.agrees
+        assert [row.quantity for row in result.rows] == ["polyakov"]
 
 
 def test_polynomials_as_columns(validate):
@@ -417,7 +432,8 @@ def test_a_files_own_mu_and_kappa_and_the_hint_at_a_model(validate):
     assert validate(f"# model = polyakov-chain\n{text}").status == 0
     assert validate(text).refused("add --model polyakov-chain")
     done = validate("nf,beta,kappa,mu,P,err\n2,0.3,2,1,0.3165,0.0003\n", "--mu-is-amu --json")
-    assert (done.status, "u1-link" in " ".join(done.json["hints"])) == (1, True)
+    assert done.status == 1
+    assert "u1-link" in " ".join(done.json["hints"])
 
 
 def test_h_is_a_coupling_only_beside_hbar_and_model_may_be_a_label(validate):

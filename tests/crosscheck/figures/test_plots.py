@@ -20,7 +20,8 @@ def legend(figure):
 def test_many_flavours_over_many_decades(tmp_path):
     figure = drawn(tmp_path, "Z", nf="1-12", mu_over_t="0:2:0.25")
     (axes,) = figure.axes
-    assert (axes.get_xlabel(), axes.get_yscale()) == (r"$\mu/T$", "log")
+    assert axes.get_xlabel() == r"$\mu/T$"
+    assert axes.get_yscale() == "log"
     assert legend(figure) == ["exact", *(f"$N_f = {nf}$" for nf in range(1, 13))]
     assert len({tuple(line.get_color()) for line in axes.lines}) == 12
     assert figure.get_suptitle() == "$am = 0$, $N_t = 2$"
@@ -46,7 +47,8 @@ def test_a_validation_has_smooth_curves_in_the_users_conventions(tmp_path):
     thirds = library.crosscheck.Conventions(polyakov_over_3=True)
     figure = library.validate(table, nf=2, conventions=thirds).plot(tmp_path / "a.png")
     x, y = figure.axes[0].lines[0].get_data()
-    assert (len(x) > 200, legend(figure)) == (True, ["exact", "data"])
+    assert len(x) > 200
+    assert legend(figure) == ["exact", "data"]
     assert y == pytest.approx(library.exact("polyakov", nf=2, mu_over_t=x) / 3)
 
 
@@ -82,7 +84,8 @@ def test_size_and_style_on_the_command_line(qcd1, tmp_path):
     line = "scan density --nf 1 --mu-over-t 0,1"
     assert qcd1(f"{line} --plot a.png --size 4,3 --style dark_background").status == 0
     picture = matplotlib.image.imread(tmp_path / "a.png")
-    assert (picture.shape[:2], picture[0, 0, 0]) == ((450, 600), 0)
+    assert picture.shape[:2] == (450, 600)
+    assert picture[0, 0, 0] == 0
     assert matplotlib.rcParams["figure.facecolor"] == "white"
     assert qcd1(f"{line} --plot a.png --style nonsense").refused("style")
     assert qcd1(f"{line} --plot a.png --size 4").refused("inches")
@@ -90,19 +93,28 @@ def test_size_and_style_on_the_command_line(qcd1, tmp_path):
     assert qcd1(f"{line} --size 4,3").refused("--plot")
 
 
+@pytest.mark.slow
 def test_every_format_has_the_same_bytes_on_every_run(tmp_path):
     code = "import qcd1; s = qcd1.scan(nf=1, mu_over_t='0,1', quantities=['Z'])\n"
     code += "for name in 'a.svg', 'a.pdf', 'a.png': s.plot(name); print(open(name, 'rb').read())"
     assert run_python(code, cwd=tmp_path) == run_python(code, cwd=tmp_path)
 
 
+def test_an_svg_file_holds_no_date_and_no_random_name(tmp_path):
+    scan = library.scan(nf=1, mu_over_t="0,1", quantities=["Z"])
+    scan.plot(tmp_path / "a.svg")
+    scan.plot(tmp_path / "b.svg")
+    assert (tmp_path / "a.svg").read_bytes() == (tmp_path / "b.svg").read_bytes()
+
+
 def test_a_map_over_many_decades_has_a_logarithmic_axis(tmp_path):
     axes = drawn(tmp_path, "density", nf=2, am="0.001,0.01,0.1,1,10", mu_over_t="0:4:1").axes[0]
-    assert (axes.get_xscale(), axes.get_yscale()) == ("linear", "log")
+    assert axes.get_xscale() == "linear"
+    assert axes.get_yscale() == "log"
     assert axes.get_ylim() == pytest.approx((10**-3.5, 10**1.5))
 
 
-@pytest.mark.parametrize("has_latex", [True, False])
+@pytest.mark.parametrize("has_latex", [pytest.param(True, marks=pytest.mark.slow), False])
 def test_a_style_whose_latex_fails_is_refused_before_the_work(qcd1, monkeypatch, has_latex):
     Path("tex.mplstyle").write_text(
         "text.usetex: True\ntext.latex.preamble: \\usepackage{absent}\n"
@@ -144,7 +156,8 @@ def test_the_range_of_the_exact_curves_can_be_chosen(qcd1, tmp_path):
     result = crosscheck.validate({"density": 2.078, "err": 0.002}, nf=2, am=0.1, mu_over_t=1)
     curve = result.plot(tmp_path / "a.png", x_range=(-1, 3)).axes[0].lines[0]
     x, y = curve.get_data()
-    assert (x[0], x[-1]) == (-1, 3)
+    assert x[0] == -1
+    assert x[-1] == 3
     assert y == pytest.approx(crosscheck.exact("density", nf=2, am=0.1, mu_over_t=x))
     line = "scan density --nf 1,2 --plot a.png"
     assert qcd1(f"{line} --x am --am 0.5 --x-range 0,2").status == 0

@@ -42,13 +42,14 @@ class Cluster:
 
 @pytest.fixture
 def cluster(tmp_path):
-    own = Cluster(tmp_path)
-    yield own
-    for process in own.processes:
+    started = Cluster(tmp_path)
+    yield started
+    for process in started.processes:
         with process:
             process.kill()
 
 
+@pytest.mark.slow
 def test_dask_gives_the_same_file_though_a_worker_is_killed(cluster, tmp_path, unbroken):
     workers, scan = [cluster.worker(), cluster.worker()], cluster.scan(LONG)
     wait_for_rows(tmp_path / "a.csv", scan, 10)
@@ -58,15 +59,19 @@ def test_dask_gives_the_same_file_though_a_worker_is_killed(cluster, tmp_path, u
     assert (tmp_path / "a.csv").read_text() == unbroken.as_csv()
 
 
+@pytest.mark.slow
 def test_a_lost_scheduler_gets_two_lines(cluster, tmp_path):
     cluster.worker()
     scan = cluster.scan(LONG)
     wait_for_rows(tmp_path / "a.csv", scan)
     cluster.scheduler.kill()
     first, second = scan.communicate(timeout=120)[1].splitlines()
-    assert (scan.returncode, "scheduler" in first, "same command" in second) == (2, True, True)
+    assert scan.returncode == 2
+    assert "scheduler" in first
+    assert "same command" in second
 
 
+@pytest.mark.slow
 def test_a_worker_with_another_version_is_refused(cluster, tmp_path):
     (tmp_path / "other/qcd1").mkdir(parents=True)
     (tmp_path / "other/qcd1/__init__.py").touch()
@@ -74,7 +79,8 @@ def test_a_worker_with_another_version_is_refused(cluster, tmp_path):
     cluster.worker(env=os.environ | {"PYTHONPATH": str(tmp_path / "other")})
     scan = cluster.scan(SHORT)
     assert "a worker has qcd1 0.0.1" in scan.communicate(timeout=120)[1]
-    assert (scan.returncode, (tmp_path / "a.csv").read_text().count("\n")) == (2, 1)
+    assert scan.returncode == 2
+    assert (tmp_path / "a.csv").read_text().count("\n") == 1
 
 
 def preempting_client(losses):
@@ -101,7 +107,14 @@ def test_points_that_dask_gives_up_run_again_a_few_times():
         crosscheck.scan(grid, client=preempting_client(10**6))
 
 
-def test_a_missing_extra_or_scheduler_is_explained(qcd1, monkeypatch):
+def test_a_worker_compares_its_version_with_that_of_the_scan(monkeypatch):
+    monkeypatch.setattr("qcd1.crosscheck.scanning.workers.VERSION", "0.0.1")
+    with pytest.raises(InputError, match=r"a worker has qcd1 .*; install qcd1 0\.0\.1"):
+        crosscheck.scan(nf=1, client=preempting_client(0))
+
+
+@pytest.mark.slow
+def test_a_missing_scheduler_is_explained():
     with socket.socket() as closed:
         closed.bind(("127.0.0.1", 0))
         command = [
@@ -111,10 +124,11 @@ def test_a_missing_extra_or_scheduler_is_explained(qcd1, monkeypatch):
             f"tcp://127.0.0.1:{closed.getsockname()[1]}",
         ]
         done = subprocess.run(command, capture_output=True, text=True)
-    assert (done.returncode, len(done.stderr.splitlines()), "cannot reach" in done.stderr) == (
-        2,
-        2,
-        True,
-    )
+    assert done.returncode == 2
+    assert len(done.stderr.splitlines()) == 2
+    assert "cannot reach" in done.stderr
+
+
+def test_a_missing_extra_is_explained(qcd1, monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     assert qcd1(f"{SHORT} --scheduler tcp://127.0.0.1:1").refused("qcd1[dask]")

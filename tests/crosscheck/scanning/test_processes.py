@@ -12,7 +12,7 @@ import pytest
 from helpers import PROGRAM, SHORT, hear_ctrl_c, run_python, wait_for_rows
 
 from qcd1 import InputError, crosscheck
-from qcd1.crosscheck.scanning import journal, processes
+from qcd1.crosscheck.scanning import journal, processes, workers
 
 GRID = {"nf": [1, 2], "mu_over_t": "0:1:0.5"}
 SCRIPT = """
@@ -35,18 +35,35 @@ print(len(set(found)), len(started))
 """
 
 
+@pytest.mark.slow
 def test_scans_run_from_threads_of_a_script_without_a_guard(tmp_path):
     (tmp_path / "script.py").write_text(SCRIPT)
     done = subprocess.run(
         [sys.executable, tmp_path / "script.py"], capture_output=True, text=True, timeout=240
     )
-    assert (done.stdout, done.stderr) == ("1 3\n", "")
+    assert done.stdout == "1 3\n"
+    assert done.stderr == ""
+
+
+def test_worker_processes_give_the_records_of_one_process(monkeypatch):
+    pools = []
+
+    def counted_pool(count):
+        pools.append(count)
+        return processes.process_pool(count)
+
+    monkeypatch.setattr(workers, "process_pool", counted_pool)
+    monkeypatch.setattr(workers, "_TRIAL_SECONDS", 0)
+    monkeypatch.setattr(workers, "_START_SECONDS", 0)
+    grid = {"nf": 2, "mu_over_t": "0:2:0.1"}
+    assert crosscheck.scan(grid, threads=2).as_csv() == crosscheck.scan(grid, threads=1).as_csv()
+    assert pools == [2]
 
 
 def test_a_users_fork_does_not_inherit_the_precision_lock():
     code = """
 import os, threading, time, qcd1
-from qcd1.symbolic.balls.arithmetic import precision
+from qcd1.symbolic.evaluation.certified.arithmetic import precision
 inside = threading.Event()
 def hold():
     with precision(99):
@@ -62,6 +79,7 @@ os.wait()
 
 
 @pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGKILL])
+@pytest.mark.slow
 def test_workers_end_with_the_scan(tmp_path, how):
     line = "scan --nf 12 --am 0.1:10:0.001 --digits 300 --threads 2 -o a.csv"
     options = {"stderr": subprocess.PIPE, "preexec_fn": hear_ctrl_c, "start_new_session": True}
@@ -94,6 +112,7 @@ sys.exit(main("scan --nf 12 --am 0.1:10:0.001 --digits 300 --threads 2".split())
 """
 
 
+@pytest.mark.slow
 def test_ctrl_c_while_the_workers_start_is_quiet():
     options = {"preexec_fn": hear_ctrl_c, "start_new_session": True, "timeout": 120}
     done = subprocess.run([sys.executable, "-c", INTERRUPTED_START], capture_output=True, **options)
@@ -129,7 +148,8 @@ def test_the_lock_outlasts_a_look_at_the_file(tmp_path):
     found = crosscheck.scan(GRID, ["density"], output=path, progress=look)
     assert "another scan is writing" in statuses[0]
     assert ".a.csv.lock" in statuses[0]
-    assert (path.read_text(), list(tmp_path.iterdir())) == (found.as_csv(), [path])
+    assert path.read_text() == found.as_csv()
+    assert list(tmp_path.iterdir()) == [path]
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="it reads the open files from /proc")

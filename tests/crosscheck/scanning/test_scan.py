@@ -24,7 +24,8 @@ def test_arrays_follow_the_axes():
     assert found.exact["density"][2, 1] == float(
         symbolic.value("density", Model(3, am=0.1, mu_over_t=-1))
     )
-    assert (found.value, found.verdict) == ({}, None)
+    assert found.value == {}
+    assert found.verdict is None
     assert pickle.loads(pickle.dumps(found)).as_csv() == found.as_csv()
 
 
@@ -34,7 +35,9 @@ def test_validate_and_pandas_read_the_file(qcd1, tmp_path, options, name):
     line = "scan density polyakov:-2 phase_pq --nf 2 --muc-over-t 0,1/3 --amu 0:1:0.5"
     assert qcd1(f"{line} {options} -o {name}").status == 0
     found = qcd1(f"validate {name} --json").json
-    assert (found["verdict"], len(found["rows"]), found["not_checked"]) == ("agree", 18, [])
+    assert found["verdict"] == "agree"
+    assert len(found["rows"]) == 18
+    assert found["not_checked"] == []
     assert [path.name for path in tmp_path.iterdir()] == [name]
     if name == "a.csv":
         exact = float(symbolic.value("density", Model(2, amu=0.5)))
@@ -43,20 +46,43 @@ def test_validate_and_pandas_read_the_file(qcd1, tmp_path, options, name):
         assert len(strict_json((tmp_path / name).read_text())["points"]) == 6
 
 
-def test_a_point_depends_on_the_seed_and_itself_alone(unbroken):
+def test_a_point_depends_on_the_seed_and_itself_alone(brief):
     alone = crosscheck.scan(
-        {"nf": 6, "am": "1/10", "amu": 0.25}, ["density", "polyakov"], samples=2e6
+        {"nf": 6, "am": "1/10", "amu": 0.25}, ["density", "polyakov"], samples=1e5
     )
-    assert alone.value["density"] == unbroken.value["density"][1, 5]
+    assert alone.value["density"] == brief.value["density"][1, 5]
     (point,) = alone.as_dict()["points"]
     run = numeric.simulate(
-        Model(**point["parameters"]), ["density"], samples=2e6, seed=point["seed"]
+        Model(**point["parameters"]), ["density"], samples=1e5, seed=point["seed"]
     )
     assert run["density"].value == alone.value["density"]
-    assert (unbroken.verdict, len({p["seed"] for p in unbroken.as_dict()["points"]})) == (
-        "agree",
-        60,
-    )
+    assert brief.verdict == "agree"
+    assert len({point["seed"] for point in brief.as_dict()["points"]}) == 20
+
+
+@pytest.mark.slow
+def test_a_scan_with_many_samples_agrees(unbroken):
+    assert unbroken.verdict == "agree"
+    assert len({point["seed"] for point in unbroken.as_dict()["points"]}) == 60
+
+
+@pytest.mark.parametrize("name", ["a.csv", "a.json"])
+def test_an_interrupted_scan_computes_only_the_rest(tmp_path, name):
+    def interrupt(done, total):
+        if done == 2:
+            raise KeyboardInterrupt
+
+    def scan(path, progress=None):
+        options = {"samples": 1e4, "output": path, "progress": progress}
+        crosscheck.scan({"nf": 2, "mu_over_t": "0:1.5:0.5"}, ["density"], **options)
+        return path.read_bytes()
+
+    with pytest.raises(KeyboardInterrupt):
+        scan(tmp_path / name, interrupt)
+    counts = []
+    continued = scan(tmp_path / name, lambda done, total: counts.append(done))
+    assert counts == [2, 3, 4]
+    assert continued == scan(tmp_path / f"whole-{name}")
 
 
 def test_a_target_error_sizes_each_run():
@@ -68,6 +94,7 @@ def test_a_target_error_sizes_each_run():
     ("how", "name"),
     [(signal.SIGINT, "a.csv"), (signal.SIGKILL, "a.csv"), (signal.SIGKILL, "a.json")],
 )
+@pytest.mark.slow
 def test_a_stopped_scan_continues_to_the_same_file(qcd1, tmp_path, unbroken, how, name):
     journal = tmp_path / (name if name == "a.csv" else name + ".partial.csv")
     command = [*PROGRAM, *LONG.split(), "-o", name]
@@ -98,7 +125,8 @@ def test_a_full_disk_loses_no_finished_point(qcd1, tmp_path):
         capture_output=True,
         text=True,
     )
-    assert (done.returncode, "the same command continues" in done.stderr) == (2, True)
+    assert done.returncode == 2
+    assert "the same command continues" in done.stderr
     torn = (tmp_path / "a.csv").read_text()
     assert not torn.endswith("\n")
     (tmp_path / "a.csv").write_text(torn.replace("1,0,0,2,0,", "1,0,0,2,7,"))  # to see it kept
@@ -140,7 +168,7 @@ def test_files_of_format_1_still_continue(qcd1, tmp_path, name):
         ("--mu-over-t 1", "nf"),
         ("--nf 1 --plot a.txt", ".png"),
         ("D:0 --nf 1", "formula"),
-        ("--nf 1-1000 --mu-over-t 0:1:1e-4", "points"),
+        ("--nf 1-1000 --mu-over-t 0:1:1e-3", "points"),
     ],
 )
 def test_bad_scans_are_refused_before_any_file_is_made(qcd1, tmp_path, options, cause):
@@ -148,11 +176,11 @@ def test_bad_scans_are_refused_before_any_file_is_made(qcd1, tmp_path, options, 
     assert not list(tmp_path.iterdir())
 
 
-def test_curves_and_heat_maps(tmp_path, unbroken):
+def test_curves_and_heat_maps(tmp_path, brief):
     grid = crosscheck.scan({"nf": 1, "am": "0:1:0.25", "mu_over_t": "0:3:0.5"}, ["density"])
-    figures = [found.plot(tmp_path / "a.png") for found in (grid, unbroken)]
+    figures = [found.plot(tmp_path / "a.png") for found in (grid, brief)]
     assert (figures[0].axes[0].collections[0].get_array() == grid.exact["density"]).all()
-    assert list(figures[1].axes[1].lines[1].get_ydata()) == list(unbroken.pull["density"][1])
+    assert list(figures[1].axes[1].lines[1].get_ydata()) == list(brief.pull["density"][1])
 
 
 def test_an_edited_file_continues_unless_its_rows_conflict(qcd1, tmp_path):
@@ -160,7 +188,8 @@ def test_an_edited_file_continues_unless_its_rows_conflict(qcd1, tmp_path):
     lines = whole.splitlines()
     for text in "\r\n".join([*lines[:4], ""]), "\n".join([*lines[:3], lines[1], "", ""]):
         path.write_bytes(text.encode())
-        assert (qcd1(f"{SHORT} -o a.csv").status, path.read_bytes()) == (0, whole.encode())
+        assert qcd1(f"{SHORT} -o a.csv").status == 0
+        assert path.read_bytes() == whole.encode()
     conflicting = whole + lines[2].replace(",1.4", ",9.4") + "\n"
     path.write_text(conflicting)
     assert qcd1(f"{SHORT} -o a.csv").refused("lines 3 and 8")

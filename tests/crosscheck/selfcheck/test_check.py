@@ -17,6 +17,7 @@ from qcd1.numeric.sampling.results import Estimate
 POINT = Model(3, am=0.1, mu_over_t=0.5)
 
 
+@pytest.mark.slow
 def test_the_default_check(qcd1):
     done = qcd1("check")
     assert done.status == 0
@@ -24,8 +25,19 @@ def test_the_default_check(qcd1):
     assert "false-alarm rate of 0.001" in done.out
     assert max(map(len, done.out.splitlines())) <= 80
     assert [line.split()[0] for line in done.out.splitlines()[3:10]] == [*"123456", "12"]
-    assert ("Warning" in done.out, len(done.out.splitlines()) < 20) == (False, True)
+    assert "Warning" not in done.out
+    assert len(done.out.splitlines()) < 20
     assert "No torus sum (not polynomial): " in done.out
+
+
+def test_several_points_show_the_worst_row_of_each_number_of_flavours():
+    models = [Model(nf, am=0.1, mu_over_t=mu) for nf in (1, 2) for mu in (0, 0.5)]
+    lines = str(crosscheck.check(models, samples=10**4, digits=10)).splitlines()
+    assert lines[0].endswith("4 points, the largest pull of each nf")
+    assert [line.split()[0] for line in lines[3:5]] == ["1", "2"]
+    assert lines[5] == ""
+    assert any(line.startswith("No torus sum (not polynomial): ") for line in lines)
+    assert lines[-1] == "Verdict: agree"
 
 
 def test_one_point_to_a_thousand_digits(qcd1):
@@ -108,9 +120,14 @@ def test_false_alarms_are_no_more_frequent_than_stated():
             "rows",
         ),
         ("sampling/paper/kernels.py", "keep, haar * sigma)", "keep, haar * abs(sigma))", "rows"),
-        ("definitions.py", "combinations(x, 2))) ** 2", "combinations(x, 2)))", "torus_sums"),
         (
-            "couplings.py",
+            "reference/definitions.py",
+            "combinations(x, 2))) ** 2",
+            "combinations(x, 2)))",
+            "torus_sums",
+        ),
+        (
+            "integrand/couplings.py",
             "mp.asinh(given)",
             "mp.asinh(given + mp.mpf(10) ** -45)",
             "torus_sums",
@@ -131,7 +148,8 @@ def test_a_fault_in_the_source_disagrees(tmp_path, file, right, wrong, failing):
     environment = os.environ | {"PYTHONPATH": str(tmp_path)}
     done = subprocess.run(command, capture_output=True, text=True, cwd=tmp_path, env=environment)
     found = strict_json(done.stdout)
-    assert (done.returncode, found["verdict"]) == (1, "disagree")
+    assert done.returncode == 1
+    assert found["verdict"] == "disagree"
     assert any(
         abs(entry.get("pull", 0)) > 10 or entry.get("digits", 50) < 50 for entry in found[failing]
     )

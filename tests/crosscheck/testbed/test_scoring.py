@@ -89,7 +89,8 @@ def test_an_exception_is_recorded_and_the_rest_go_on(capsys):
 def test_a_drowned_method_is_inconclusive(name):
     for seed in range(4):
         row = only(lambda problem, seed=seed: uniform(problem, seed), name)
-        assert (row.verdict, row.validation.verdict) == ("inconclusive", "inconclusive")
+        assert row.verdict == "inconclusive"
+        assert row.validation.verdict == "inconclusive"
 
 
 @pytest.mark.parametrize(("side", "verdict"), [(0.99, "agree"), (1.01, "inconclusive")])
@@ -98,7 +99,14 @@ def test_a_bias_of_one_half_must_be_seen(side, verdict):
     assert only(lambda problem: estimates(problem, error)).verdict == verdict
 
 
-@pytest.mark.parametrize("name", ["u1-imaginary-beta", "su3-real-sign", "su3-imaginary-beta"])
+@pytest.mark.parametrize(
+    "name",
+    [
+        "u1-imaginary-beta",
+        pytest.param("su3-real-sign", marks=pytest.mark.slow),
+        "su3-imaginary-beta",
+    ],
+)
 @pytest.mark.parametrize("error", [0.01, 0.03, 0.085, 0.3])
 def test_a_method_that_always_says_zero_never_agrees(name, error):
     row = only(lambda problem: dict.fromkeys(problem.quantities, (0j, error)), name)
@@ -134,6 +142,11 @@ def test_the_scorecard_in_every_form(tmp_path):
     labels = [label.get_text() for label in card.plot(tmp_path / "a.png").axes[0].get_yticklabels()]
     assert labels == ["u3-nf4", "su3-mild"]
     assert r"$8.1 \times 10^{-7}$" in card.to_latex()
+
+
+@pytest.mark.slow
+def test_the_scorecard_compiles_in_latex(tmp_path):
+    card = library.score(uniform, ["su3-mild", "u3-nf4"])
     page = (
         r"\documentclass{article}\begin{document}\centering"
         + f"\n{card.to_latex()}"
@@ -159,7 +172,8 @@ def test_the_form_is_written_filled_in_and_scored(qcd1):
     right.to_csv("form.csv", index=False)
     assert qcd1("suite -o form.csv").refused("may hold results")
     found = qcd1("score form.csv --json")
-    assert (found.status, found.json["summary"]) == (0, "2 agree, 19 skipped")
+    assert found.status == 0
+    assert found.json["summary"] == "2 agree, 19 skipped"
     assert found.json["rows"][0]["seconds"] == 3
     right.to_csv("excel.csv", sep=";", decimal=",", encoding="utf-8-sig")
     assert qcd1("score excel.csv --latex --plot a.png").out.count("& agree") == 2
