@@ -14,7 +14,14 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 # Kernels allocate nothing, so they do without numba's runtime and its reference counts.
 _OPTIONS = {"nogil": True, "fastmath": False, "error_model": "numpy", "_nrt": False}
 _INTERNAL = {**_OPTIONS, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-_SHARED = ("jit.py", "lanes.py", "general/cube_kernels.py")
+_SHARED = (
+    "jit.py",
+    "lanes.py",
+    "general/arithmetic.py",
+    "general/cube_kernels.py",
+    "general/layout.py",
+    "general/quark_kernels.py",
+)
 
 
 def _shared_stamp() -> str:

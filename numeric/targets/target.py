@@ -6,7 +6,6 @@ from functools import cached_property, lru_cache, partial
 from typing import Any, Literal, Unpack
 
 import numpy as np
-from array_api_compat import array_namespace, device, is_array_api_obj
 
 from qcd1.model import InputError, Model
 from qcd1.model.arguments import as_model
@@ -17,8 +16,9 @@ from qcd1.model.tables.parameters import ModelArguments
 from qcd1.numeric.targets import identities
 from qcd1.numeric.targets.action import Action, Coefficient, log_range, terms_of
 from qcd1.numeric.targets.angles import Angles
+from qcd1.numeric.targets.conversion import _as_complex, _as_scaled
 from qcd1.numeric.targets.links import Links
-from qcd1.numeric.targets.scaled import Array, Namespace, Numbers, Scaled, as_array, product, total
+from qcd1.numeric.targets.scaled import Array, Numbers, Scaled, as_array, product, total
 
 WINDINGS = (1, -1, 2, -2)
 """Those of the Schwinger–Dyson identities."""
@@ -215,32 +215,6 @@ class Target:
                 if points.log_range() < allowed:
                     return points
         return kind(self._action.converted(partial(_as_scaled, xp, x)), xp, x)
-
-
-def _as_scaled(xp: Namespace, like: Array, coefficient: Coefficient) -> Scaled:
-    """Return a coefficient in the library, precision and device of a complex array."""
-    real = xp.float32 if like.dtype == xp.complex64 else xp.float64
-    mantissa = xp.asarray(coefficient.mantissa, dtype=like.dtype, device=device(like))
-    return Scaled(xp, mantissa, xp.asarray(coefficient.exponent, dtype=real, device=device(like)))
-
-
-def _as_complex(x: Any) -> tuple[Any, Any]:
-    """Return an array's namespace, and the array as complex numbers of its own precision."""
-    if isinstance(x, np.ndarray) or not is_array_api_obj(x):
-        try:
-            array = np.asarray(x)
-        except ValueError:
-            raise InputError("the configurations differ in shape") from None
-        except (RuntimeError, TypeError):  # as for tensors that record their gradients
-            raise InputError(
-                "numpy cannot read these configurations; stack them into one array of their library"
-            ) from None
-        if array.dtype.kind not in "iufc":
-            raise InputError(f"a configuration is an array of numbers, not {shown(x)}")
-        return np, array.astype(np.complex64 if array.dtype.char in "fF" else complex, copy=False)
-    xp = array_namespace(x)
-    is_single = x.dtype in (xp.float32, xp.complex64)
-    return xp, xp.astype(x, xp.complex64 if is_single else xp.complex128)
 
 
 @lru_cache(maxsize=256)

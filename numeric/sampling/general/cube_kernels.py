@@ -8,21 +8,24 @@ from typing import NamedTuple
 
 import numpy as np
 
+from qcd1.numeric.sampling.general.arithmetic import multiply, turn
+from qcd1.numeric.sampling.general.layout import (
+    _MEAN,
+    _SUM,
+    EIGENVALUES,
+    HAAR,
+    MAP,
+    POINT,
+    SCRATCH,
+    TRACE,
+)
 from qcd1.numeric.sampling.jit import inlined, wide
-from qcd1.numeric.sampling.lanes import BIAS, LANES, UNIFORM, get, midpoint, phase, put, random
+from qcd1.numeric.sampling.lanes import BIAS, LANES, UNIFORM, get, midpoint, put, random
 from qcd1.presenting.arrays import Array
 
 DEPTH, LEVEL_SHIFT = 11, 56
 """A cell's code has each coordinate of its corner in DEPTH bits, and above them its size."""
 STATE_ROWS = 8
-
-_MOST_COLOURS = 6
-MAP, HAAR, _SUM, _MEAN, ABS_SIGMA, MODULUS = range(6)
-# Complex numbers take two rows.
-TRACE, SQUARE, SCRATCH, SIGMA = range(6, 14, 2)
-POINT = 14
-EIGENVALUES = POINT + _MOST_COLOURS
-FIRST_FREE = EIGENVALUES + 2 * _MOST_COLOURS
 
 
 class Table(NamedTuple):
@@ -35,13 +38,6 @@ class Table(NamedTuple):
     slots: Array
     codes: Array
     biases: Array
-
-
-@inlined
-def turn(x: float) -> complex:
-    """Return e^{ix} for |x| ≤ π."""
-    half = phase(x / 2)
-    return complex(half.real**2 - half.imag**2, 2 * half.real * half.imag)
 
 
 @inlined
@@ -132,17 +128,3 @@ def eigenvalues(room: Array, nc: int, spin: float) -> None:
             put(room, TRACE, i, get(room, TRACE, i) * get(room, SCRATCH, i))
         for k in range(nc):
             multiply(room[(EIGENVALUES + 2 * k) * LANES :], room[SCRATCH * LANES :])
-
-
-@inlined
-def multiply(target: Array, factor: Array) -> None:
-    """Multiply the complex numbers in two rows by those in two others."""
-    for i in range(wide(LANES)):
-        put(target, 0, i, get(target, 0, i) * get(factor, 0, i))
-
-
-@inlined
-def copy(target: Array, source: Array) -> None:
-    """Copy two rows."""
-    for i in range(wide(2 * LANES)):
-        target[i] = source[i]

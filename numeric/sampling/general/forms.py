@@ -11,8 +11,8 @@ from qcd1.model import InputError, Model
 from qcd1.model.quantities import Quantity
 from qcd1.numeric.integrand import couplings
 from qcd1.numeric.integrand.subsets import Subset
-from qcd1.numeric.sampling.general import cube_kernels, kernels
-from qcd1.presenting.arrays import Array
+from qcd1.numeric.sampling.general import kernels, layout
+from qcd1.numeric.sampling.general.members import _Members
 
 Form: TypeAlias = Mapping[int, complex]
 """A linear combination of the kernel's real source rows."""
@@ -69,11 +69,11 @@ class Forms:
         )
 
     def _ratio(self, quantity: Quantity) -> Ratio:
-        sigma, nc = self._source(cube_kernels.SIGMA), self.model.nc
+        sigma, nc = self._source(layout.SIGMA), self.model.nc
         if quantity.kind == "phase_pq":  # eq. (4.16)
-            return Ratio(sigma, {cube_kernels.MODULUS: 1})
+            return Ratio(sigma, {layout.MODULUS: 1})
         if quantity.kind == "subset_sign":  # eq. (4.15)
-            return Ratio(sigma, {cube_kernels.ABS_SIGMA: 1})
+            return Ratio(sigma, {layout.ABS_SIGMA: 1})
         terms = self._trace_terms(quantity) if quantity.is_polynomial else self._slopes(quantity)
         factor = max((abs(term.coefficient) for term in terms), default=self.mp.zero)
         if factor and not 1 / _LARGEST_FACTOR < factor < _LARGEST_FACTOR:
@@ -88,7 +88,7 @@ class Forms:
     def _monomial(self, windings: tuple[int, ...], coefficient: Any) -> "_Term":
         if windings not in self._monomials:
             self._monomials.append(windings)
-        first = cube_kernels.FIRST_FREE + kernels.SPECIES_ROWS * (len(self.counts) + 1)
+        first = layout.FIRST_FREE + layout.SPECIES_ROWS * (len(self.counts) + 1)
         coefficient *= self.mp.exp(-sum(windings) * self.removed)
         return _Term(first + 2 * self._monomials.index(windings), coefficient, len(windings))
 
@@ -108,11 +108,11 @@ class Forms:
                 continue
             is_alone = quantity.flavour and len(self.factors) > 1
             share = self.mp.one if is_alone else self.mp.mpf(count) / weight.flavours
-            row = cube_kernels.FIRST_FREE + kernels.SPECIES_ROWS * k
+            row = layout.FIRST_FREE + layout.SPECIES_ROWS * k
             if quantity.kind == "density":
-                terms.append(_Term(row + kernels.DENSITY, share, 1))
+                terms.append(_Term(row + layout.DENSITY, share, 1))
             else:
-                terms.append(_Term(row + kernels.CONDENSATE, share * f.slope / f.size, 1))
+                terms.append(_Term(row + layout.CONDENSATE, share * f.slope / f.size, 1))
         up, down = couplings.hops(self.mp, weight.gauge)
         if quantity.kind == "density" and (up or down):
             terms += [self._monomial((1,), up), self._monomial((-1,), -down)]
@@ -156,37 +156,6 @@ class Forms:
             windings=np.array(windings, dtype=np.int64),
             monomials=table,
         )
-
-
-class _Members:
-    """A subset's members, which turn y into ω y, or ω ȳ. Coefficients take that over.
-
-    Each conjugate is the mirror image of the member before it, and so has the inverse ω.
-    """
-
-    def __init__(self, mp: Any, rotations: int, mirrors: bool) -> None:
-        self.roots = np.array([complex(root) for root in mp.unitroots(rotations)])
-        self.sides = np.tile([1, -1] if mirrors else [1], rotations)
-        self.steps = self.sides * np.repeat(np.arange(rotations), 1 + mirrors)
-
-    def form(self, a: complex, b: complex, c: complex, charge: int = 1) -> list[Array]:
-        """Return a + b y + c ȳ as the coefficients of 1, Re y and Im y, by member."""
-        turns = self.roots[charge * abs(self.steps) % len(self.roots)]
-        turns = np.where(self.sides > 0, turns, turns.conj())
-        up, down = b * turns, c * turns.conj()
-        return [np.full(len(up), complex(a)), up + down, 1j * self.sides * (up - down)]
-
-    def quark(self, a: complex, b: complex, c: complex, is_su3: bool) -> Array:
-        """Return a species' couplings. Those of SU(3) are derivatives of eqs. (A.7) to (A.10)."""
-        columns = [*self.form(a, b, c), *self.form(0, b, -c)[1:]]
-        if is_su3:
-            linear = a * a - 2 * b * c
-            up, down = linear * b - 2 * a * c * c, 2 * a * b * b - linear * c
-            columns += self.form(3 * (b**3 - c**3), up, down)
-            columns += self.form(0, -b * c * c, b * b * c, 2)[1:]
-            columns += self.form(3 * (a * a - b * c), 2 * a * b + c * c, 2 * a * c + b * b)
-            columns += self.form(b * c, 0, 0)[:1]
-        return np.column_stack(columns)
 
 
 class _Term(NamedTuple):

@@ -1,7 +1,7 @@
 """The sampler for the relatives of the paper's model."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -10,9 +10,15 @@ from qcd1.model.quantities import Quantity
 from qcd1.numeric.integrand.subsets import Subset
 from qcd1.numeric.sampling import lanes
 from qcd1.numeric.sampling.chains import RELAXATION_TIMES, Block, Estimator, Measurements
-from qcd1.numeric.sampling.general import cells, cube_kernels, kernels
+from qcd1.numeric.sampling.general import cells, cube_kernels, kernels, layout
+from qcd1.numeric.sampling.general.channels import (
+    _combination,
+    _measured,
+    _mixing,
+    _part,
+    _room,
+)
 from qcd1.numeric.sampling.general.forms import Form, Forms
-from qcd1.numeric.sampling.lanes import LANES
 from qcd1.presenting.arrays import Array
 
 _PILOT = 4096
@@ -23,9 +29,6 @@ _LONGEST_BURN_IN = 20_000
 _MOST_CANCELLATION = 1e9
 _SMALLEST_WEIGHT = 1e-270
 _NO_POINTS = np.zeros((0, 0))
-_NO_TABLE = cells.tabulate(np.ones_like, 0).table()
-
-Part = Callable[[complex], float]
 
 
 class GeneralSampler:
@@ -91,7 +94,7 @@ class GeneralSampler:
         model, forms = self.model, self.forms
         pairs = list(zip(self.quantities, forms.ratios, strict=True))
         measured = [ratio.below if q.kind == "phase_pq" else ratio.above for q, ratio in pairs]
-        _, sampled, modulus, *rows = self._forms_at([{cube_kernels.MODULUS: 1}, *measured], points)
+        _, sampled, modulus, *rows = self._forms_at([{layout.MODULUS: 1}, *measured], points)
         angles = np.array([cells.angles(point, model.nc, self.setup.spin) for point in points.T])
         scale, sums, sizes = abs(modulus) + 1e-290, {}, {}
         for (quantity, ratio), row in zip(pairs, rows, strict=True):
@@ -121,7 +124,7 @@ class GeneralSampler:
         found, centres = [], self.cells.centres
         volumes = self.cells.sides ** len(centres)
         forms = [form for ratio in self.forms.ratios[:_MOST_FAVOURED] for form in ratio[:2]]
-        jacobians, _, modulus, *rows = self._forms_at([{cube_kernels.MODULUS: 1}, *forms], centres)
+        jacobians, _, modulus, *rows = self._forms_at([{layout.MODULUS: 1}, *forms], centres)
         for above, below in zip(rows[::2], rows[1::2], strict=True):
             top, bottom = (row * jacobians @ volumes for row in (above, below))
             residual = abs(above - (top / bottom if bottom else 0) * below) * jacobians.real
@@ -135,7 +138,7 @@ class GeneralSampler:
         points, biases = self.cells.draw(np.random.default_rng(0), _PILOT)
         ratios = self.forms.ratios
         forms = [
-            {cube_kernels.MODULUS: 1},
+            {layout.MODULUS: 1},
             *(r.above for r in ratios),
             *(r.below for r in ratios),
         ]
@@ -159,46 +162,6 @@ class GeneralSampler:
     def block(self, seed: np.random.SeedSequence) -> Block:
         """Return new chains."""
         return _GeneralBlock(self, seed)
-
-
-def _combination(*terms: tuple[Form, complex]) -> Form:
-    found: dict[int, complex] = {}
-    for form, factor in terms:
-        for row, c in form.items():
-            found[row] = found.get(row, 0) + factor * c
-    return found
-
-
-def _part(form: Form, part: Part) -> Form:
-    return {row: part(c) for row, c in form.items() if part(c)}
-
-
-def _mixing(channels: Sequence[Form]) -> kernels.Mixing:
-    """Return the terms of real forms, whose channels follow that of the weight."""
-    places, coefficients = [], []
-    for channel, form in enumerate(channels, 1):
-        for row in dict.fromkeys(row - row % 2 for row in form):
-            places.append((channel, row))
-            coefficients.append((form.get(row, 0).real, form.get(row + 1, 0).real))
-    return kernels.Mixing(
-        np.array(places, np.int64).reshape(-1, 2), np.array(coefficients, float).reshape(-1, 2)
-    )
-
-
-def _room(setup: kernels.Setup) -> Array:
-    return lanes.aligned_zeros(kernels.source_rows(setup) * LANES)
-
-
-def _measured(setup: kernels.Setup, channels: Sequence[Form], points: Array) -> Array:
-    """Return the Jacobian of the cube's map, the weight and the channels at some points."""
-    count = points.shape[1]
-    padded = np.full((setup.nc, count + -count % LANES), 0.5)
-    padded[: len(points), :count] = points
-    out = np.empty((2 + len(channels), padded.shape[1]))
-    idle = Block(1 + len(channels), np.zeros((0, 2), np.int64), np.zeros(0))
-    fixed = setup, _mixing(channels), _NO_TABLE, np.zeros(0, np.uint64), _room(setup)
-    kernels.run(*fixed, padded, out, *idle.arguments, padded.shape[1] // LANES, 0)
-    return out[:, :count]
 
 
 class _GeneralBlock(Block):
