@@ -27,8 +27,12 @@ class Couplings(NamedTuple):
     @classmethod
     def of(cls, muc: float, mu: float) -> "Couplings":
         """Return the couplings at μ_c/T and μ/T."""
-        top = max(muc, abs(mu))
-        heavy, light, forward, backward, unit = (math.exp(x - top) for x in (muc, -muc, mu, -mu, 0))
+        largest = max(muc, abs(mu))  # taken out of every exponent, so that none overflows
+        heavy = math.exp(muc - largest)
+        light = math.exp(-muc - largest)
+        forward = math.exp(mu - largest)
+        backward = math.exp(-mu - largest)
+        unit = math.exp(-largest)
         g = heavy + light + forward + backward
         return cls((heavy + light) / g, forward / g, backward / g, unit / g)
 
@@ -54,13 +58,19 @@ def domain(subset: Subset) -> tuple[float, float]:
     not hold the opposite shifts, so its weight is not even in h.
     """
     high = math.pi / (2 * subset.rotations)
-    return (-high if subset.kind == "shift" else 0.0), high
+    if subset.kind == "shift":
+        return -high, high
+    return 0.0, high
 
 
 def eigenvalues(h: Array, phi: Array) -> Array:
     """Return the three eigenvalues of P along a new first axis."""
-    half, turn = np.exp(-1j * h), np.exp(1j * phi)
-    return np.stack(np.broadcast_arrays(half * turn, half.conj() ** 2, half * turn.conj()))
+    minus_h = np.exp(-1j * h)
+    plus_phi = np.exp(1j * phi)
+    first = minus_h * plus_phi
+    second = minus_h.conj() ** 2
+    third = minus_h * plus_phi.conj()
+    return np.stack(np.broadcast_arrays(first, second, third))
 
 
 def jacobian(x: Array) -> Array:
@@ -74,26 +84,31 @@ def shifted(x: Array, subset: Subset) -> Iterator[Array]:
     """Yield the eigenvalues after each shift of the subset (eq. 4.19)."""
     for alpha, beta in subset.shifts:
         angles = np.array([float(alpha), float(beta), -float(alpha) - float(beta)])
-        yield x * np.exp(1j * angles).reshape(3, *[1] * (x.ndim - 1))
+        yield x * np.expand_dims(np.exp(1j * angles), tuple(range(1, x.ndim)))
 
 
-def determinants(c: Couplings, x: Array, rotations: int) -> Array:
+def determinants(scaled: Couplings, x: Array, rotations: int) -> Array:
     """Return det D/g³ at each centre rotation, along the first axis."""
-    return np.stack([c.factors(omega * x).prod(axis=0) for omega in CENTRE[:rotations]])
+    return np.stack([scaled.factors(omega * x).prod(axis=0) for omega in CENTRE[:rotations]])
 
 
 def weight(model: Model, subset: Subset, h: Array, phi: Array) -> Array:
     """Return J·σ/g^{3N_f} with its sign (eq. 4.26); for single links σ is Re det^N_f D."""
-    c, total = couplings(model), np.zeros(np.broadcast(h, phi).shape)
+    scaled = couplings(model)
+    total = np.zeros(np.broadcast(h, phi).shape)
     for x in shifted(eigenvalues(h, phi), subset):
-        powers = integer_power(determinants(c, x, subset.rotations), model.nf)
+        powers = integer_power(determinants(scaled, x, subset.rotations), model.nf)
         total += jacobian(x) * powers.real.mean(axis=0)
     return total / len(subset.shifts)
 
 
 def integer_power(base: Array, n: int) -> Array:
     """Return base^n by squaring, which beats numpy's complex power in speed and accuracy."""
-    result = base if n else np.ones_like(base)
-    for bit in bin(n)[3:]:
-        result = result * result * base if bit == "1" else result * result
+    if n == 0:
+        return np.ones_like(base)
+    result = base
+    for digit in f"{n:b}"[1:]:
+        result = result * result
+        if digit == "1":
+            result = result * base
     return result

@@ -24,11 +24,13 @@ class Angle(NamedTuple):
     @classmethod
     def parse(cls, value: Number) -> "Angle":
         """Read radians, or text such as "pi/3" or "-2*pi/5"."""
+        text = str(value).replace("−", "-").replace(" ", "")
         try:
-            if match := _MULTIPLE_OF_PI.fullmatch(str(value).replace("−", "-").replace(" ", "")):
+            if match := _MULTIPLE_OF_PI.fullmatch(text):
                 sign, top, bottom = match.groups()
-                turns = exact_number(sign + (top or "1"), "") / exact_number(bottom or "1", "")
-                angle = cls(half_turns=turns)
+                numerator = exact_number(sign + (top or "1"), "")
+                denominator = exact_number(bottom or "1", "")
+                angle = cls(half_turns=numerator / denominator)
             else:
                 angle = cls(radians=exact_number(value, ""))
         except (InputError, ZeroDivisionError):
@@ -45,8 +47,11 @@ class Angle(NamedTuple):
     def __str__(self) -> str:
         if not self.half_turns:
             return number_text(self.radians)
-        top, bottom = self.half_turns.as_integer_ratio()
-        return {1: "pi", -1: "-pi"}.get(top, f"{top}*pi") + (f"/{bottom}" if bottom > 1 else "")
+        numerator, denominator = self.half_turns.as_integer_ratio()
+        text = {1: "pi", -1: "-pi"}.get(numerator, f"{numerator}*pi")
+        if denominator > 1:
+            text += f"/{denominator}"
+        return text
 
 
 @dataclass(frozen=True)
@@ -69,9 +74,9 @@ class Subset:
     4
     """
 
-    kind: str
+    kind: str  # other groups than SU(3) have the kinds "zn" and "u1", which `subset_of` makes
     angles: tuple[Angle, ...] = ()
-    side: int = 1
+    side: int = 1  # of a grid; for "zn" and "u1", the number of rotations
     reweight: str = "sign"
 
     @classmethod
@@ -134,7 +139,11 @@ class Subset:
     @property
     def rotations(self) -> int:
         """The number of rotations of P by a phase."""
-        return {"none": 1, "zn": self.side, "u1": self.side}.get(self.kind, 3)
+        if self.kind == "none":
+            return 1
+        if self.kind in ("zn", "u1"):
+            return self.side
+        return 3
 
     @property
     def shifts(self) -> tuple[tuple[Angle, Angle], ...]:
@@ -146,11 +155,13 @@ class Subset:
         alpha, beta = self.angles
         third = Angle(-alpha.half_turns - beta.half_turns, -alpha.radians - beta.radians)
         reduced = [Angle(angle.half_turns % 2, angle.radians) for angle in (alpha, beta, third)]
-        return tuple(dict.fromkeys([(Angle(), Angle()), *permutations(reduced, 2)]))
+        no_shift = (Angle(), Angle())
+        # Where two of the angles are equal, the six orders give only three shifts.
+        return tuple(dict.fromkeys([no_shift, *permutations(reduced, 2)]))
 
     def as_dict(self) -> dict[str, Any]:
         """Return the subset as the options that choose it."""
-        options: dict[str, dict[str, Any]] = {
+        options: dict[str, dict[str, str | int]] = {
             "shift": {"shift": ",".join(map(str, self.angles))},
             "grid": {"grid": self.side},
             "u1": {"rotations": self.side},
@@ -173,8 +184,10 @@ def as_subset(subset: Subset | str) -> Subset:
     """Return a subset, also for the names "z3" and "none"."""
     if isinstance(subset, Subset):
         return subset
-    if subset in ("z3", "none"):
-        return Subset.z3() if subset == "z3" else Subset.none()
+    if subset == "z3":
+        return Subset.z3()
+    if subset == "none":
+        return Subset.none()
     raise InputError(f"the subset must be a numeric.Subset, 'z3' or 'none', not {shown(subset)}")
 
 
@@ -187,11 +200,26 @@ def subset_of(model: Model, subset: Subset | str, quantities: Iterable[Quantity]
     if given.kind not in ("z3", "zn", "u1"):
         model.require_plain(f"the subset {given.kind!r}")
         return given
-    if model.group == "SU":
-        return Subset.z3() if model.nc == 3 else Subset("zn", side=model.nc)
-    polynomials = (q.polynomial(model.nc, model.group) for q in quantities if q.is_polynomial)
-    charge = max((abs(m.charge) for own in polynomials for m, _ in own.terms), default=0)
-    quarks, gauge = model.nc * model.weight.degree, 0
+    if model.group == "U":
+        return Subset("u1", side=_unitary_rotations(model, quantities))
+    if model.nc == 3:
+        return Subset.z3()
+    return Subset("zn", side=model.nc)
+
+
+def _unitary_rotations(model: Model, quantities: Iterable[Quantity]) -> int:
+    """Return how many rotations U(N) needs.
+
+    The mean over n rotations lets through the harmonics of the overall angle that are multiples of
+    n. So n must exceed the highest harmonic of the weight times any observable.
+    """
+    of_observables = 0
+    for quantity in quantities:
+        if quantity.is_polynomial:
+            for monomial, _ in quantity.polynomial(model.nc, model.group).terms:
+                of_observables = max(of_observables, abs(monomial.charge))
+    of_quarks = model.nc * model.weight.degree
+    of_gauge = 0
     if model.weight.has_gauge:  # it has all harmonics; those let through must lie beyond Z's
-        gauge = quarks + 4 + math.ceil(2 * model.nc * model.weight.gauge.size - 1e-9)
-    return Subset("u1", side=quarks + charge + gauge + 1)
+        of_gauge = of_quarks + 4 + math.ceil(2 * model.nc * model.weight.gauge.size - 1e-9)
+    return of_quarks + of_observables + of_gauge + 1

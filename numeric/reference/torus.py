@@ -2,15 +2,15 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterable, Sequence
-from itertools import combinations
-from typing import Any
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import combinations, product
 
 import mpmath
 
 from qcd1.model import InputError, Model, limits
 from qcd1.model.exact import whole_number
 from qcd1.model.quantities import Quantity, parse_quantities
+from qcd1.numeric.integrand.couplings import MpNumber
 from qcd1.numeric.integrand.subsets import Subset, subset_of
 from qcd1.numeric.reference.definitions import Definitions
 from qcd1.numeric.sampling.settings import SUSCEPTIBILITY_PARTS, measured_quantities
@@ -22,16 +22,29 @@ _MOST_POINTS = 70_000
 
 def _side(model: Model, quantities: Sequence[Quantity], digits: int) -> int:
     """Return a side above the integrand's degree; at β ≠ 0, above all that the digits show."""
-    polynomials = (q.polynomial(model.nc, model.group) for q in quantities if q.is_polynomial)
-    side = 1 + max((own.degree for own in polynomials), default=0)
-    side += (model.weight.degree + model.nc - 1) * (2 if model.group == "SU" else 1)
-    extra, beta = 0, 4 * model.nc * model.weight.gauge.size
-    while (
-        beta and extra * math.log(beta) - math.lgamma(extra + 1) > -digits * math.log(10) - 2 * beta
-    ):
-        extra += 1
-    side += extra
-    return side + (-side % model.nc if model.group == "SU" else 0)
+    of_observables = 0
+    for quantity in quantities:
+        if quantity.is_polynomial:
+            of_observables = max(of_observables, quantity.polynomial(model.nc, model.group).degree)
+    of_weight = model.weight.degree + model.nc - 1  # in one eigenvalue, with the Haar factor
+    if model.group == "SU":  # each angle also enters through the last eigenvalue
+        of_weight *= 2
+    side = 1 + of_observables + of_weight + _gauge_degree(model, digits)
+    if model.group == "SU":  # the centre must map the grid to itself
+        side = model.nc * math.ceil(side / model.nc)
+    return side
+
+
+def _gauge_degree(model: Model, digits: int) -> int:
+    """Return the order n at which the gauge factor's term β^n/n! is below 10^−digits e^{−2β}."""
+    beta = 4 * model.nc * model.weight.gauge.size
+    if not beta:
+        return 0
+    log_negligible = -digits * math.log(10) - 2 * beta
+    order = 0
+    while order * math.log(beta) - math.lgamma(order + 1) > log_negligible:
+        order += 1
+    return order
 
 
 def has_torus_sum(quantity: Quantity, model: Model, digits: int) -> bool:
@@ -42,14 +55,20 @@ def has_torus_sum(quantity: Quantity, model: Model, digits: int) -> bool:
         return False
     parts = measured_quantities([quantity])
     side = _side(model, parts, digits)
-    points = math.comb(side, model.nc) / (side if model.group == "SU" else 1)
-    rotations = 1 if model.group == "SU" else subset_of(model, "z3", parts).rotations
-    return points * rotations * (model.nc / 3) ** 2 * (1 if model.is_plain else 4) <= _MOST_POINTS
+    points: float = math.comb(side, model.nc)
+    if model.group == "SU":
+        points /= side
+    else:
+        points *= subset_of(model, "z3", parts).rotations
+    cost = points * (model.nc / 3) ** 2  # in points of the paper's model
+    if not model.is_plain:
+        cost *= 4
+    return cost <= _MOST_POINTS
 
 
 def torus_sums(
     quantities: Iterable[str], model: Model, digits: int, subset: Subset | str = "z3"
-) -> dict[str, Any]:
+) -> dict[str, MpNumber]:
     """Sum the subset weights and measurements over a grid on which the sum is exact.
 
     For SU(3) the integrand of ⟨tr P^k⟩ has the degree 2N_f + 4 + abs(k) in each angle, and any
@@ -78,7 +97,8 @@ def torus_sums(
     92.0
     """
     model.require_within(limits.NF_SIMULATION, limits.EXPONENT_SIMULATION, "torus sums")
-    wanted, digits = parse_quantities(quantities), whole_number(digits, "digits", 1, 10**6)
+    wanted = parse_quantities(quantities)
+    digits = whole_number(digits, "digits", 1, 10**6)
     measured = measured_quantities(wanted)
     for quantity in wanted:
         quantity.require_meaning(model)
@@ -87,49 +107,78 @@ def torus_sums(
                 f"the torus grid would be too large to sum {quantity.name} exactly at {model}"
             )
     subset = subset_of(model, subset, measured)
-    definitions, side = Definitions(model, subset, digits), _side(model, measured, digits)
-    roots, orbits = definitions.mp.unitroots(side), _orbits(model, side, subset)
-    z, totals = 0, dict.fromkeys((quantity.name for quantity in measured), 0)
-    for point, count in tracked(orbits.items(), "Summing the torus"):
+    definitions = Definitions(model, subset, digits)
+    side = _side(model, measured, digits)
+    roots = definitions.mp.unitroots(side)
+
+    total_weight = 0
+    totals = {quantity.name: 0 for quantity in measured}
+    for point, orbit_size in tracked(_orbits(model, side, subset).items(), "Summing the torus"):
         sums = definitions.sums([roots[k] for k in point], measured)
-        z += count * sums.weight
+        total_weight += orbit_size * sums.weight
         for name, term in sums.measured.items():
-            totals[name] += count * term
-    results, volume = {}, side ** (model.nc - (model.group == "SU"))
+            totals[name] += orbit_size * term
+
+    free_angles = model.nc - 1 if model.group == "SU" else model.nc
+    results = {}
     for quantity in wanted:
-        x: Any = totals.get(quantity.name)
-        if quantity.kind == "polyakov_susceptibility":
-            both, up, down = (totals[name] / z for name in SUSCEPTIBILITY_PARTS)
-            x = both - up * down
-        elif quantity.kind in ("Z", "Z_pq"):
-            x /= volume
-        else:
-            x = z / x if quantity.kind == "phase_pq" else x / z
-        x = definitions.mp.convert(x if model.is_complex or quantity.is_complex else x.real)
-        results[quantity.name] = (
-            mpmath.mp.make_mpc(x._mpc_) if hasattr(x, "_mpc_") else mpmath.mp.make_mpf(x._mpf_)
-        )
+        value = _from_totals(quantity, totals, total_weight, side**free_angles)
+        if not (model.is_complex or quantity.is_complex):
+            value = value.real
+        results[quantity.name] = _in_global_context(definitions.mp.convert(value))
     return results
 
 
-def _orbits(model: Model, side: int, subset: Subset) -> Counter[tuple[int, ...]]:
-    """Return one grid point for each class that seeds the same subset, with the class's size.
+def _from_totals(
+    quantity: Quantity, totals: Mapping[str, MpNumber], total_weight: MpNumber, grid_points: int
+) -> MpNumber:
+    """Return a quantity from the sums over the grid."""
+    if quantity.kind == "polyakov_susceptibility":
+        both, loop, antiloop = (totals[name] / total_weight for name in SUSCEPTIBILITY_PARTS)
+        return both - loop * antiloop
+    total = totals[quantity.name]
+    if quantity.kind in ("Z", "Z_pq"):
+        return total / grid_points
+    if quantity.kind == "phase_pq":  # eq. (4.16)
+        return total_weight / total
+    return total / total_weight
+
+
+def _in_global_context(value: MpNumber) -> MpNumber:
+    """Return a number of a private context as an ordinary one, with all its digits."""
+    if hasattr(value, "_mpc_"):
+        return mpmath.mp.make_mpc(value._mpc_)
+    return mpmath.mp.make_mpf(value._mpf_)
+
+
+def _grid_points(model: Model, side: int, subset: Subset) -> Iterator[tuple[tuple[int, ...], int]]:
+    """Yield angles in units of 2π/side, and the number of their orders that they stand for.
 
     Equal eigenvalues have J = 0, and matter only to subsets that shift them apart.
     """
-    points: Iterable[tuple[int, ...]] = combinations(range(side), model.nc)
     orders = math.factorial(model.nc)
     if len(subset.shifts) > 1:
-        points, orders = ((i, j, (-i - j) % side) for i in range(side) for j in range(side)), 1
+        for first, second in product(range(side), repeat=2):
+            yield (first, second, (-first - second) % side), 1
     elif model.group == "SU":
-        heads = combinations(range(side), model.nc - 1)
-        points = ((*head, last) for head in heads if (last := -sum(head) % side) > head[-1])
+        for free in combinations(range(side), model.nc - 1):
+            last = -sum(free) % side
+            if last > free[-1]:
+                yield (*free, last), orders
+    else:
+        for point in combinations(range(side), model.nc):
+            yield point, orders
+
+
+def _orbits(model: Model, side: int, subset: Subset) -> Counter[tuple[int, ...]]:
+    """Return one grid point for each class that seeds the same subset, with the class's size."""
     turns = range(0, side, side // subset.rotations) if model.group == "SU" else [0]
+    # Conjugation is no symmetry of a shift subset, which need not hold the opposite shifts.
     signs = (1,) if subset.kind == "shift" else (1, -1)
     orbits: Counter[tuple[int, ...]] = Counter()
-    for point in points:
-        images = (
-            sorted((sign * k + turn) % side for k in point) for turn in turns for sign in signs
-        )
+    for point, orders in _grid_points(model, side, subset):
+        images = []
+        for turn, sign in product(turns, signs):
+            images.append(sorted((sign * k + turn) % side for k in point))
         orbits[tuple(min(images))] += orders
     return orbits
