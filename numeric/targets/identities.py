@@ -58,14 +58,17 @@ def schwinger_dyson(points: Configurations, n: int) -> Array:
     """Return Σ_k x_kⁿ (i n s + K_k), for n = ±1 or ±2."""
     nc, is_special = points.action.nc, points.action.is_special
     sign = 1 if n > 0 else -1
-    powers, force = points.diagonal(n), points.split_force(n)
+    powers = points.diagonal(n)
+    force = points.split_force(n)
     # The Haar factor's drift has poles, which cancel in the sum over pairs of eigenvalues. That
-    # leaves ±(N − 1) tr Pⁿ, and for n = ±2 the products of pairs. `common` is N times a factor.
-    common = n * (nc - is_special) + sign * nc * (nc - 1)
+    # leaves ±(N − 1) tr Pⁿ, and for n = ±2 the products of pairs. `common` is N times the whole
+    # number that multiplies every xⁿ.
+    free_angles = nc - 1 if is_special else nc  # which is N s
+    common = n * free_angles + sign * nc * (nc - 1)
     terms = [force.moment]
     if abs(n) == 2:
         terms += [2 * sign * pair for pair in points.pair_products(sign)]
-    if is_special:
+    if is_special:  # the mean force is subtracted
         common = common - total(force.whole)
         terms.append(-1 / nc * force.rest_trace * total(powers))
     for power, whole in zip(powers, force.whole, strict=True):

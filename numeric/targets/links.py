@@ -25,7 +25,8 @@ class Links:
     """
 
     def __init__(self, action: Action, xp: Namespace, links: Array) -> None:
-        self.action, self.xp = action, xp
+        self.action = action
+        self.xp = xp
         self.link: Numbers = links
         self.one: Numbers = xp.eye(action.nc, dtype=links.dtype, device=device(links))
         self._zero_column = xp.zeros_like(xp.real(links[..., :1]))
@@ -46,13 +47,15 @@ class Links:
         return total(self._diagonal_of(matrices))
 
     def _power(self, winding: int) -> Numbers:
-        return matrix_power(self.xp, self.link if winding > 0 else self.inverse, abs(winding))
+        base = self.link if winding > 0 else self.inverse
+        return matrix_power(self.xp, base, abs(winding))
 
     def _terms(self, factor: Factor) -> tuple[Numbers, Numbers, Numbers]:
         """Return a, b P and c P⁻¹, whose sum is the Dirac matrix."""
         return factor.a * self.one, factor.b * self.link, factor.c * self.inverse
 
     def _current(self, factor: Factor) -> Numbers:
+        """Return D⁻¹ ∂D/∂(μ/T) for a factor's Dirac matrix D."""
         constant, forward, backward = self._terms(factor)
         propagator = inverted(self.xp, constant + forward + backward)
         return matrix_product(self.xp, propagator, forward - backward)
@@ -108,12 +111,13 @@ class Links:
     def split_force(self, winding: int) -> SplitForce:
         """Return the force with its trace left in. Each row has a whole number of its own."""
         action, xp = self.action, self.xp
-        whole, rest = self._zero_column, self._gauge_force()
+        whole = self._zero_column
+        rest = self._gauge_force()
         for factor in action.factors:
             terms = self._terms(factor)
             magnitudes = [row_magnitudes(xp, term) for term in terms]
-            step, numerator = split_current(xp, terms, magnitudes)
-            whole = whole + factor.power * step
+            whole_of_quark, numerator = split_current(xp, terms, magnitudes)
+            whole = whole + factor.power * whole_of_quark
             rest = rest + factor.power * matrix_product(xp, numerator, inverted(xp, total(terms)))
         wholes = [whole[..., k, 0] for k in range(action.nc)]
         moment = self._trace(matrix_product(xp, self._power(winding), rest))

@@ -19,7 +19,7 @@ Namespace: TypeAlias = Any
 Array: TypeAlias = Any
 """An array of such a library."""
 Numbers: TypeAlias = Any
-"""Plain arrays and Python numbers, or else `Scaled` ones. The two kinds are never added."""
+"""Plain arrays and single numbers, or else `Scaled` ones. The two kinds are never added."""
 
 EXPONENT_OF_ZERO = -1e30
 """With this exponent, a term that is absent never sets the scale of a sum."""

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property, lru_cache, partial
-from typing import Any, Literal, Unpack
+from typing import Literal, Unpack
 
 import numpy as np
 
@@ -14,9 +14,9 @@ from qcd1.model.parameters import ComplexNumber
 from qcd1.model.quantities import Quantity
 from qcd1.model.tables.parameters import ModelArguments
 from qcd1.numeric.targets import identities
-from qcd1.numeric.targets.action import Action, Coefficient, log_range, terms_of
+from qcd1.numeric.targets.action import Action, Coefficient, flavour_shares, log_range, terms_of
 from qcd1.numeric.targets.angles import Angles
-from qcd1.numeric.targets.conversion import _as_complex, _as_scaled
+from qcd1.numeric.targets.conversion import as_complex, as_scaled
 from qcd1.numeric.targets.links import Links
 from qcd1.numeric.targets.scaled import Array, Numbers, Scaled, as_array, product, total
 
@@ -78,27 +78,34 @@ class Target:
     @cached_property
     def dim(self) -> int:
         """The number of free angles."""
-        return self.model.nc - (self.model.group == "SU")
+        if self.model.group == "SU":
+            return self.model.nc - 1
+        return self.model.nc
 
     @cached_property
     def shape(self) -> tuple[int, ...]:
         """The shape of one configuration."""
-        return (self.dim,) if self.on == "angles" else (self.model.nc, self.model.nc)
+        if self.on == "angles":
+            return (self.dim,)
+        return (self.model.nc, self.model.nc)
 
     @cached_property
     def quantities(self) -> tuple[str, ...]:
         """The standard observables, less those that are zero or the same by definition."""
-        weight, action = self.model.weight, self._action
+        weight = self.model.weight
+        action = self._action
         has_slope = any(factor.slope.mantissa for factor in action.factors)
-        is_there = {
-            "density": weight.has_density,
-            "condensate": weight.has_masses and has_slope,
-            "polyakov": True,
-            "antipolyakov": not (action.is_special and action.nc == 2),
-        }
-        return tuple(name for name, is_standard in is_there.items() if is_standard)
+        names = []
+        if weight.has_density:
+            names.append("density")
+        if weight.has_masses and has_slope:
+            names.append("condensate")
+        names.append("polyakov")
+        if not (action.is_special and action.nc == 2):  # in SU(2), tr P⁻¹ = tr P
+            names.append("antipolyakov")
+        return tuple(names)
 
-    def log_weight(self, x: Any) -> Any:
+    def log_weight(self, x: Array) -> Array:
         """Return the logarithm of the weight, up to a multiple of 2πi.
 
         On angles it includes the Haar factor, so that its exponential has the mean Z.
@@ -116,7 +123,7 @@ class Target:
         with np.errstate(all="ignore"):
             return self._at(x).log_weight()
 
-    def drift(self, x: Any) -> Any:
+    def drift(self, x: Array) -> Array:
         """Return the gradient of `log_weight`, which has poles at the zeros of the weight.
 
         Parameters
@@ -133,7 +140,7 @@ class Target:
         with np.errstate(all="ignore"):
             return self._at(x).drift()
 
-    def hessian(self, x: Any) -> Any:
+    def hessian(self, x: Array) -> Array:
         """Return the second derivatives of `log_weight` by the angles.
 
         Parameters
@@ -152,7 +159,7 @@ class Target:
                 raise InputError("only a target on 'angles' has a Hessian")
             return points.hessian()
 
-    def measure(self, quantity: str, x: Any) -> Any:
+    def measure(self, quantity: str, x: Array) -> Array:
         """Return the observable whose mean is the exact value of a quantity.
 
         Parameters
@@ -171,7 +178,7 @@ class Target:
         with np.errstate(all="ignore"):
             return observable(x)
 
-    def schwinger_dyson(self, n: int, x: Any) -> Any:
+    def schwinger_dyson(self, n: int, x: Array) -> Array:
         """Return Σ_k x_kⁿ (i n s + K_k), whose mean is zero.
 
         The x_k are the eigenvalues, and K is the drift of all N angles. For SU(N), the mean of K is
@@ -201,20 +208,22 @@ class Target:
         e^{±extra_range}. Plain arrays are quicker than `Scaled` ones. Only numpy's are examined,
         since other libraries may be tracing this call, and then have no values to look at.
         """
-        xp, x = _as_complex(x)
+        xp, x = as_complex(x)
         if tuple(x.shape[-len(self.shape) :]) != self.shape:
-            wanted, group = ", ".join(map(str, self.shape)), f"{self.model.group}({self.model.nc})"
+            wanted = ", ".join(map(str, self.shape))
+            group = f"{self.model.group}({self.model.nc})"
             raise InputError(
                 f"the {self.on} of {group} have the shape (..., {wanted}), not {tuple(x.shape)}"
             )
         kind = Angles if self.on == "angles" else Links
         if xp is np:
-            allowed = (_LOG_RANGES[x.dtype.char] - extra_range) / degree - self._action.log_range
-            if allowed > 0:
+            range_of_factor = (_LOG_RANGES[x.dtype.char] - extra_range) / degree
+            allowed_range = range_of_factor - self._action.log_range
+            if allowed_range > 0:
                 points = kind(self._plain_action, np, x)
-                if points.log_range() < allowed:
+                if points.log_range() < allowed_range:
                     return points
-        return kind(self._action.converted(partial(_as_scaled, xp, x)), xp, x)
+        return kind(self._action.converted(partial(as_scaled, xp, x)), xp, x)
 
 
 @lru_cache(maxsize=256)
@@ -232,35 +241,35 @@ def _observable(target: Target, quantity: Quantity) -> _Observable:
 
 def _polynomial(target: Target, quantity: Quantity) -> _Observable:
     terms = terms_of(quantity, target.model)
-    windings = {winding for term in terms for winding in term.windings}
-    degree = max([1, *(sum(map(abs, term.windings)) for term in terms)])
+    windings: set[int] = set()
+    degree = 1
+    for term in terms:
+        windings.update(term.windings)
+        degree = max(degree, sum(map(abs, term.windings)))
+    if not windings:  # a constant needs a trace too, for the shape of the result
+        windings = {1}
     coefficient_range = log_range(term.coefficient for term in terms)
 
     def observable(x: Array) -> Array:
         points = target._at(x, degree, coefficient_range)
-        xp = points.xp
-        traces = {winding: points.trace(winding) for winding in windings or {1}}
-        any_trace = next(iter(traces.values()))
-        zero = xp.zeros_like(as_array(any_trace))
+        traces = {winding: points.trace(winding) for winding in windings}
+        any_trace = traces[min(windings)]
+        result = points.xp.zeros_like(as_array(any_trace))
         convert: Callable[[Coefficient], Numbers] = complex
         if isinstance(any_trace, Scaled):
-            convert = partial(_as_scaled, xp, zero)
-        products = (
-            product([convert(term.coefficient), *(traces[k] for k in term.windings)])
-            for term in terms
-        )
-        return sum(map(as_array, products), start=zero)
+            convert = partial(as_scaled, points.xp, result)
+        for term in terms:
+            factors = [traces[winding] for winding in term.windings]
+            result = result + as_array(product([convert(term.coefficient), *factors]))
+        return result
 
     return observable
 
 
 def _derivative(target: Target, quantity: Quantity) -> _Observable:
     """Return a density or a condensate: one flavour's own, or the mean over the flavours."""
-    weight = target.model.weight
-    shares = {k: count / weight.flavours for k, (_, count) in enumerate(weight.quarks)}
-    if quantity.flavour and len(shares) > 1:
-        quarks = [quark for quark, _ in weight.quarks]
-        shares = {quarks.index(target.model.quark(quantity.flavour)): 1.0}
+    flavours = target.model.weight.flavours
+    shares = {k: float(share) for k, share in flavour_shares(quantity, target.model).items()}
 
     def condensate(x: Array) -> Array:
         points = target._at(x)
@@ -275,7 +284,7 @@ def _derivative(target: Target, quantity: Quantity) -> _Observable:
         action = points.action
         gauge = action.up * points.trace(1) - action.down * points.trace(-1)
         quarks = [share * points.number(action.factors[k]) for k, share in shares.items()]
-        return as_array(total([1 / weight.flavours * gauge, *quarks]))
+        return as_array(total([1 / flavours * gauge, *quarks]))
 
     return density if quantity.kind == "density" else condensate
 
