@@ -1,13 +1,14 @@
 """Blocks of Markov chains, and running them on threads."""
 
 import threading
-from collections.abc import Callable, Mapping, Sequence
-from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from concurrent.futures import FIRST_EXCEPTION, Future, ThreadPoolExecutor, wait
 from dataclasses import dataclass
-from typing import Any, NamedTuple, Protocol, TypeAlias
+from typing import NamedTuple, Protocol, TypeAlias
 
 import numpy as np
 
+from qcd1.numeric.integrand.couplings import MpNumber
 from qcd1.numeric.sampling import lanes
 from qcd1.numeric.sampling.lanes import LANES
 from qcd1.presenting.arrays import Array
@@ -22,7 +23,11 @@ RELAXATION_TIMES = 40
 
 
 class Estimator(NamedTuple):
-    """factor × ⟨numerator⟩/⟨denominator⟩, whose numerator holds terms of the size `cancelling`."""
+    """A quantity as factor × ⟨numerator⟩/⟨denominator⟩, where those two are channels.
+
+    Terms of the size `cancelling` cancel in the numerator, which adds to the rounding error. A
+    complex quantity of a real model has a second estimator, which is marked as `imaginary`.
+    """
 
     name: str
     numerator: int
@@ -42,7 +47,7 @@ class Block:
     def __init__(self, channels: int, ratios: Array, centres: Array) -> None:
         self.work = lanes.new_work(channels)
         self._tally = lanes.aligned_zeros(len(centres) * lanes.TALLY_ROWS * LANES)
-        self.arguments = (self.work, ratios, centres, self._tally)
+        self.arguments = (self.work, ratios, centres, self._tally)  # those of `lanes.step`
 
     @property
     def tally(self) -> Array:
@@ -52,7 +57,7 @@ class Block:
     @property
     def accepted(self) -> float:
         """The counted steps that were accepted."""
-        return float(lanes.rows(self.work)[0][lanes.ACCEPTED].sum())
+        return float(lanes.rows(self.work)[lanes.ACCEPTED].sum())
 
     def advance(self, steps: int, live: int) -> None:
         """Make `steps` steps, and count the first `live` chains."""
@@ -69,7 +74,7 @@ class Measurements(NamedTuple):
     """
 
     angles: Array
-    log_unit: Any
+    log_unit: MpNumber
     sampled: Array
     sums: Mapping[str, Array]
     scale: Array
@@ -82,6 +87,7 @@ class Sampler(Protocol):
 
     estimators: Sequence[Estimator]
     centres: Array
+    """A rough result for each estimator, without its factor."""
     burn_in: int
     """Steps that a new block still needs."""
     stride: int
@@ -101,6 +107,7 @@ class Sampler(Protocol):
 class Chains:
     """What a run leaves of its chains, which lie along the last axis.
 
+    `tally[estimator, row]` has the rows of `lanes`, and `accepted` counts the steps of all chains.
     `history[step, estimator]` holds the residual and the denominator of each step, if kept.
     """
 
@@ -115,10 +122,15 @@ def chain_lengths(samples: int) -> Array:
 
     Four blocks give enough chains for a steady error; long runs get more, for more cores.
     """
-    wanted = max(1, min(4, samples // (LANES * 100)), min(256, samples // (LANES * 4096)))
-    chains = LANES << (wanted.bit_length() - 1)
-    lengths: Array = samples // chains + (np.arange(chains) < samples % chains)
-    return lengths.reshape(-1, LANES)
+    for_the_error = min(4, samples // (LANES * 100))
+    for_more_cores = min(256, samples // (LANES * 4096))
+    wanted_blocks = max(1, for_the_error, for_more_cores)
+    blocks = 2 ** (wanted_blocks.bit_length() - 1)  # rounded down to a power of two
+    chains = blocks * LANES
+    steps, left_over = divmod(samples, chains)
+    lengths = np.full(chains, steps)
+    lengths[:left_over] += 1
+    return lengths.reshape(blocks, LANES)
 
 
 def run_chains(
@@ -131,45 +143,69 @@ def run_chains(
 ) -> Chains:
     """Run all chains. Each block's random numbers come from the seed and its index alone."""
     lengths = chain_lengths(samples)
-    shape = (int(lengths.max()), len(sampler.centres), 2, lengths.size)
-    record = np.zeros(shape, sampler.centres.dtype) if history else None
-    done, stop = [0] * len(lengths), threading.Event()
+    record = None
+    if history:
+        shape = (int(lengths.max()), len(sampler.centres), 2, lengths.size)
+        record = np.zeros(shape, sampler.centres.dtype)
+    samples_done = [0] * len(lengths)  # each thread writes only its block's entry
+    stop = threading.Event()
 
     def run_block(index: int) -> tuple[Array, float]:
         block = sampler.block(np.random.SeedSequence(seed, spawn_key=(index,)))
-        shortest, longest = int(lengths[index, -1]), int(lengths[index, 0])
-        step = -sampler.burn_in
-        while step < longest and not stop.is_set():
-            live = 0 if step < 0 else int((lengths[index] > step).sum())
-            steps = max(1, min(sampler.stride, (0 if step < 0 else shortest) - step))
-            if record is not None and step >= 0:
-                block.advance(steps := 1, live)
-                record[step, ..., index * LANES : (index + 1) * LANES] = block.tally[:, :2]
-            else:
-                block.advance(steps, live)
-            step += steps
-            done[index] += steps * live
+        stride = 1 if history else sampler.stride
+        for first_step, steps, live in _stretches(lengths[index], sampler, stride):
+            if stop.is_set():
+                break
+            block.advance(steps, live)
+            if record is not None and first_step >= 0:
+                last_measured = block.tally[:, [lanes.RESIDUAL, lanes.DENOMINATOR]]
+                record[first_step, ..., index * LANES : (index + 1) * LANES] = last_measured
+            samples_done[index] += steps * live
         return block.tally, block.accepted
+
+    def report() -> None:
+        if progress:
+            progress(sum(samples_done), samples)
 
     pool = ThreadPoolExecutor(min(threads, len(lengths)))
     try:
         futures = [pool.submit(run_block, index) for index in range(len(lengths))]
-        while True:
-            finished, pending = wait(futures, timeout=0.1, return_when=FIRST_EXCEPTION)
-            for future in finished:
-                future.result()
-            if progress:
-                progress(sum(done), samples)
-            if not pending:
-                break
+        _wait_for(futures, report)
     finally:
         stop.set()
         pool.shutdown(cancel_futures=True)
+
     tallies, accepted = zip(*(future.result() for future in futures), strict=True)
-    used = min(samples, lengths.size)
+    used = min(samples, lengths.size)  # a very short run leaves some chains without a sample
     return Chains(
-        lengths.ravel()[:used],
-        np.concatenate(tallies, axis=-1)[..., :used],
-        sum(accepted),
-        None if record is None else record[..., :used],
+        lengths=lengths.ravel()[:used],
+        tally=np.concatenate(tallies, axis=-1)[..., :used],
+        accepted=sum(accepted),
+        history=None if record is None else record[..., :used],
     )
+
+
+def _stretches(lengths: Array, sampler: Sampler, stride: int) -> Iterator[tuple[int, int, int]]:
+    """Yield the first step, the number of steps and the live chains of each call to a block.
+
+    The burn-in has negative steps. After it, no call makes more than `stride` steps.
+    """
+    for first in range(-sampler.burn_in, 0, sampler.stride):
+        yield first, min(sampler.stride, -first), 0
+    shortest = int(lengths.min())
+    for first in range(0, shortest, stride):
+        yield first, min(stride, shortest - first), LANES
+    longer_chains = int((lengths > shortest).sum())  # they come first, and have one more step
+    if longer_chains:
+        yield shortest, 1, longer_chains
+
+
+def _wait_for(futures: Sequence[Future[tuple[Array, float]]], report: Callable[[], None]) -> None:
+    """Call `report` now and then until all blocks are done, or raise the first one's error."""
+    while True:
+        finished, pending = wait(futures, timeout=0.1, return_when=FIRST_EXCEPTION)
+        for future in finished:
+            future.result()
+        report()
+        if not pending:
+            return

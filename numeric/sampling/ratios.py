@@ -1,12 +1,17 @@
 """The error of each part of a complex ratio of means, ⟨wO⟩/⟨w⟩."""
 
 import math
+from collections.abc import Callable
+from typing import Any, TypeAlias
 
-_TURNS = 10
+Part: TypeAlias = Callable[[Any], Any]
+"""`numpy.real` or `numpy.imag`, for a number or an array."""
+
+_TAIL_FACTOR = 10
 """With this factor, a false-alarm rate of 10⁻³ holds however small the linearised error is."""
 
 
-def part_error(own: float, other: float, phase_error: float) -> float:
+def part_error(this_part: float, other_part: float, phase_error: float) -> float:
     """Return the error of one part, from the linearised errors of this part and of the other.
 
     An error in the phase of ⟨w⟩ turns the ratio, and so carries some of the other part's
@@ -17,4 +22,4 @@ def part_error(own: float, other: float, phase_error: float) -> float:
     >>> part_error(0.5, 2.0, phase_error=0), round(part_error(0.0, 2.0, phase_error=0.01), 9)
     (0.5, 0.2)
     """
-    return math.hypot(own, _TURNS * phase_error * other)
+    return math.hypot(this_part, _TAIL_FACTOR * phase_error * other_part)

@@ -53,11 +53,17 @@ class Estimate:
 
     def as_dict(self) -> dict[str, float]:
         """Return the entry of `qcd1 simulate --json`."""
-        imag = {"imag": self.imag.value, "imag_error": self.imag.error} if self.imag else {}
-        return {"value": self.value, "error": self.error, "tau_int": self.tau_int, **imag}
+        entry = {"value": self.value, "error": self.error, "tau_int": self.tau_int}
+        if self.imag is not None:
+            entry["imag"] = self.imag.value
+            entry["imag_error"] = self.imag.error
+        return entry
 
     def __str__(self) -> str:
-        return with_error(self.value, self.error) + (f" + {self.imag} i" if self.imag else "")
+        text = with_error(self.value, self.error)
+        if self.imag is not None:
+            text += f" + {self.imag} i"
+        return text
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,12 +76,16 @@ class History:
     def running_mean(self) -> tuple[Array, Array]:
         """Return numbers of samples, and the real part of the estimate from that many."""
         length = min(map(len, self.numerator))
-        top, bottom = (
-            np.cumsum(np.sum([chain[:length] for chain in chains], axis=0))
-            for chains in (self.numerator, self.denominator)
-        )
+        numerators = _running_sum(self.numerator, length)
+        denominators = _running_sum(self.denominator, length)
         steps = np.unique(np.geomspace(max(1, length // 100), length, _MOST_POINTS).astype(int))
-        return steps * len(self.numerator), (top[steps - 1] / bottom[steps - 1]).real
+        means = numerators[steps - 1] / denominators[steps - 1]
+        return steps * len(self.numerator), means.real
+
+
+def _running_sum(chains: tuple[Array, ...], length: int) -> Array:
+    """Return the sum over all chains up to each of their first `length` steps."""
+    return np.cumsum(np.sum([chain[:length] for chain in chains], axis=0))
 
 
 @dataclass(frozen=True, repr=False)
@@ -126,7 +136,9 @@ class Run(Tabular):
     @property
     def doubts(self) -> tuple[Doubt, ...]:
         """The `warnings` as records. A run from an earlier release has only their words."""
-        return stored_doubts(self.warnings) if self._doubts is None else self._doubts
+        if self._doubts is None:
+            return stored_doubts(self.warnings)
+        return self._doubts
 
     def __getitem__(self, name: str) -> Estimate:
         with suppress(KeyError):
@@ -188,22 +200,25 @@ class Run(Tabular):
         return Canvas(path, ax, size, style).draw(self._paint)
 
     def _paint(self, canvas: Canvas) -> Any:
-        running = {name: steps.running_mean() for name, steps in (self.history or {}).items()}
-        estimates = [
-            Settling(name, e.imag is not None, e.value, e.error, str(e), running.get(name))
-            for name, e in self.results.items()
-        ]
-        return runs.paint(canvas, estimates, self.samples, self.model.as_dict())
+        panels = []
+        for name, estimate in self.results.items():
+            running = None
+            if self.history and name in self.history:
+                running = self.history[name].running_mean()
+            is_complex = estimate.imag is not None
+            text = str(estimate)
+            panels.append(Settling(name, is_complex, estimate.value, estimate.error, text, running))
+        return runs.paint(canvas, panels, self.samples, self.model.as_dict())
 
     def _table(self) -> Table:
-        return Table(
-            f"{self.model}; {self.subset}",
-            ("quantity", "estimate", "tau_int"),
-            "<>>",
-            [(name, str(e), f"{e.tau_int:.2f}") for name, e in self.results.items()],
-            [
-                f"{self.samples:,} samples in {self.chains} chains, algorithm {self.algorithm}, "
-                f"acceptance {self.acceptance:.1%}, seed {self.seed}",
-                *(f"Warning: {warning}" for warning in self.warnings),
-            ],
+        rows = [
+            (name, str(estimate), f"{estimate.tau_int:.2f}")
+            for name, estimate in self.results.items()
+        ]
+        summary = (
+            f"{self.samples:,} samples in {self.chains} chains, algorithm {self.algorithm}, "
+            f"acceptance {self.acceptance:.1%}, seed {self.seed}"
         )
+        warnings = [f"Warning: {warning}" for warning in self.warnings]
+        title = f"{self.model}; {self.subset}"
+        return Table(title, ("quantity", "estimate", "tau_int"), "<>>", rows, [summary, *warnings])

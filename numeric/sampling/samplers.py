@@ -26,16 +26,29 @@ def sampler_for(
         model.require_plain("an observable of your own")
     if not model.is_plain:
         return GeneralSampler(model, subset, quantities)
+    _require_observables(observables, quantities)
+
+    if algorithm == "diagonal" and subset.kind != "none" and not observables:
+        layout = layout_for(model, subset, quantities, observables, by_triality=True)
+        return CompiledSampler(model, subset, layout)
+
+    dirac = algorithm == "dirac"
+    layout = layout_for(model, subset, quantities, observables, by_triality=False, dirac=dirac)
+    formulation: formulations.Formulation
+    if dirac:
+        formulation = formulations.Dirac(model, subset, layout)
+    elif algorithm == "links" or observables:  # a user's function may need the whole matrix
+        formulation = formulations.Loops(model, subset, layout)
+    else:
+        formulation = formulations.Diagonal(model, subset, layout)
+    return BatchedSampler(formulation, haar=algorithm != "diagonal")
+
+
+def _require_observables(
+    observables: Mapping[str, Observable], quantities: Sequence[Quantity]
+) -> None:
     for name, function in observables.items():
         if not (isinstance(name, str) and callable(function)):
             raise InputError(f"observables maps names to functions of P; {shown(name)} does not")
         if is_reserved(name) or name in [quantity.name for quantity in quantities]:
             raise InputError(f"{shown(name)} is a built-in quantity; rename your observable")
-    tuned = algorithm == "diagonal" and subset.kind != "none" and not observables
-    dirac = algorithm == "dirac"
-    layout = layout_for(model, subset, quantities, observables, by_triality=tuned, dirac=dirac)
-    if tuned:
-        return CompiledSampler(model, subset, layout)
-    haar = algorithm != "diagonal"
-    kind = formulations.Loops if haar or observables else formulations.Diagonal
-    return BatchedSampler((formulations.Dirac if dirac else kind)(model, subset, layout), haar)

@@ -12,6 +12,7 @@ from qcd1.numeric.integrand.subsets import Subset
 DEFAULT_SAMPLES = 10**6
 ALGORITHMS = ("diagonal", "links", "dirac")
 SUSCEPTIBILITY_PARTS = ("tr(P)*tr(P^-1)", "polyakov", "antipolyakov")
+"""The Polyakov susceptibility is the first of these means minus the product of the others."""
 _MOST_TRACES = 100
 
 
@@ -22,11 +23,14 @@ def default_quantities(model: Model, subset: Subset | str) -> tuple[str, ...]:
         names.append("density")
     if model.weight.has_masses:
         names.append("condensate")
-    by_flavour = [f"{name}:{k}" for name in names for k in range(1, len(model.flavours) + 1)]
+    by_flavour = []
+    for name in names:
+        by_flavour += [f"{name}:{k}" for k in range(1, len(model.flavours) + 1)]
     names += ["polyakov", "antipolyakov", *by_flavour]
     if model.is_plain:
         names += ["phase_pq", "sign_sq", "phase_full"]
-        if (subset.kind if isinstance(subset, Subset) else subset) != "none":
+        kind = subset.kind if isinstance(subset, Subset) else subset
+        if kind != "none":
             names.append("subset_sign")
     return tuple(names)
 
@@ -35,8 +39,10 @@ def measured_quantities(quantities: Iterable[Quantity]) -> tuple[Quantity, ...]:
     """Return what a sampler must measure, which for the susceptibility is its parts."""
     names: list[str] = []
     for quantity in quantities:
-        is_connected = quantity.kind == "polyakov_susceptibility"
-        names += SUSCEPTIBILITY_PARTS if is_connected else [quantity.name]
+        if quantity.kind == "polyakov_susceptibility":
+            names += SUSCEPTIBILITY_PARTS
+        else:
+            names.append(quantity.name)
     return parse_quantities(names)
 
 
@@ -51,27 +57,39 @@ def require_simulation(
     """Raise `InputError` unless the settings can be run; return the number of samples."""
     model.require_within(limits.NF_SIMULATION, limits.EXPONENT_SIMULATION, "simulation")
     for quantity in quantities:
-        if not quantity.entry.is_simulated:
-            names = ", ".join(names_where(lambda entry: entry.is_simulated))
-            raise InputError(
-                f"{quantity.name} cannot be simulated; choose a polynomial in traces, or {names}"
-            )
-        quantity.require_meaning(model)
-        if quantity.is_polynomial:
-            terms = quantity.polynomial(model.nc, model.group).terms
-            if len(terms) > limits.TERMS_SIMULATION or any(
-                len(m.windings) > _MOST_TRACES for m, _ in terms
-            ):
-                raise InputError(
-                    f"a simulated polynomial has at most {limits.TERMS_SIMULATION} terms of "
-                    f"{_MOST_TRACES} traces each"
-                )
-        if quantity.kind in ("sign_sq", "phase_full"):
-            model.require_plain(f"simulating {quantity.name}")
+        _require_measurable(quantity, model)
     whole_number(model.nc, "nc", 1, limits.NC_SIMULATION, "simulation")
     if model.group == "U" and model.nf:
-        most = limits.QUARKS_UNITARY * model.nf // (model.nc * model.weight.degree)
-        whole_number(model.nf, "nf", 1, most, f"simulating U({model.nc})")
+        most_flavours = limits.QUARKS_UNITARY * model.nf // (model.nc * model.weight.degree)
+        whole_number(model.nf, "nf", 1, most_flavours, f"simulating U({model.nc})")
+    _require_algorithm(algorithm, model)
+    if seed is not None:
+        whole_number(seed, "seed", 0, 2**128)
+    if threads is not None:
+        whole_number(threads, "threads", 1, 4096)
+    return whole_number(samples, "samples", 2, limits.SAMPLES)
+
+
+def _require_measurable(quantity: Quantity, model: Model) -> None:
+    if not quantity.entry.is_simulated:
+        names = ", ".join(names_where(lambda entry: entry.is_simulated))
+        raise InputError(
+            f"{quantity.name} cannot be simulated; choose a polynomial in traces, or {names}"
+        )
+    quantity.require_meaning(model)
+    if quantity.is_polynomial:
+        terms = quantity.polynomial(model.nc, model.group).terms
+        most_traces = max((len(monomial.windings) for monomial, _ in terms), default=0)
+        if len(terms) > limits.TERMS_SIMULATION or most_traces > _MOST_TRACES:
+            raise InputError(
+                f"a simulated polynomial has at most {limits.TERMS_SIMULATION} terms of "
+                f"{_MOST_TRACES} traces each"
+            )
+    if quantity.kind in ("sign_sq", "phase_full"):
+        model.require_plain(f"simulating {quantity.name}")
+
+
+def _require_algorithm(algorithm: str, model: Model) -> None:
     if algorithm not in ALGORITHMS:
         raise InputError(
             f"unknown algorithm {shown(algorithm)}; choose from {', '.join(ALGORITHMS)}"
@@ -80,11 +98,6 @@ def require_simulation(
         model.require_plain(str(Option("algorithm", algorithm)))
     if algorithm == "dirac":
         whole_number(model.nt, "nt", 2, limits.NT_DIRAC, "the full Dirac matrix")
-    if seed is not None:
-        whole_number(seed, "seed", 0, 2**128)
-    if threads is not None:
-        whole_number(threads, "threads", 1, 4096)
-    return whole_number(samples, "samples", 2, limits.SAMPLES)
 
 
 def available_cores() -> int:

@@ -86,32 +86,34 @@ def simulate(
     True
     """
     model = as_model(model, parameters, simulate)
-    wanted = parse_quantities(
-        default_quantities(model, subset) if quantities is None else quantities
-    )
-    count = require_simulation(model, wanted, samples, seed, threads, algorithm)
+    if quantities is None:
+        quantities = default_quantities(model, subset)
+    wanted = parse_quantities(quantities)
+    sample_count = require_simulation(model, wanted, samples, seed, threads, algorithm)
     seed = secrets.randbits(32) if seed is None else whole_number(seed, "seed", 0, 2**128)
     measured = measured_quantities(wanted)
     subset = resolve_subset(model, subset, measured)
+
     sampler = sampler_for(model, subset, algorithm, measured, observables or {})
-    estimators = sampler.estimators
     if history:
-        _require_room_for_history(count, sampler)
-    chains = run_chains(sampler, count, seed, int(threads or available_cores()), history, progress)
+        _require_room_for_history(sample_count, sampler)
+    thread_count = int(threads or available_cores())
+    chains = run_chains(sampler, sample_count, seed, thread_count, history, progress)
+
+    estimators = sampler.estimators
     centres = sampler.centres
     if measured != wanted:
         chains, estimators, centres = with_susceptibility(chains, estimators, centres, wanted)
-    analysis = Analysis(
-        chains, estimators, centres, model, [q.name for q in wanted if q.is_complex]
-    )
+    complex_names = [quantity.name for quantity in wanted if quantity.is_complex]
+    analysis = Analysis(chains, estimators, centres, model, complex_names)
     return Run(
         model=model,
         subset=subset,
         algorithm=algorithm,
-        samples=count,
+        samples=sample_count,
         seed=seed,
         chains=len(chains.lengths),
-        acceptance=chains.accepted / count,
+        acceptance=chains.accepted / sample_count,
         quantities=tuple(quantity.name for quantity in wanted),
         results=analysis.results,
         warnings=tuple(doubt.warning(model.is_plain) for doubt in analysis.doubts),
@@ -122,7 +124,7 @@ def simulate(
 
 
 def _require_room_for_history(samples: int, sampler: Sampler) -> None:
-    per_sample = 2 * len(sampler.estimators)
+    per_sample = 2 * len(sampler.estimators)  # a numerator and a denominator each
     if samples * per_sample > limits.HISTORY:
         most = limits.HISTORY // per_sample
         raise InputError(f"a history of these quantities holds at most {most:,} samples")

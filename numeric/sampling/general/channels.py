@@ -1,6 +1,7 @@
 """Linear forms in the kernel's sums, and their values at given points."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,47 +10,87 @@ from qcd1.numeric.sampling.chains import Block
 from qcd1.numeric.sampling.general import cells, kernels, layout
 from qcd1.numeric.sampling.general.forms import Form
 from qcd1.numeric.sampling.lanes import LANES
+from qcd1.numeric.sampling.ratios import Part
 from qcd1.presenting.arrays import Array
 
-_NO_TABLE = cells.tabulate(np.ones_like, 0).table()
-Part = Callable[[complex], float]
+_NO_TABLE = cells.single_cell().table()
+"""The kernel takes a table even when it is given its points."""
 
 
-def _combination(*terms: tuple[Form, complex]) -> Form:
-    found: dict[int, complex] = {}
-    for form, factor in terms:
-        for row, c in form.items():
-            found[row] = found.get(row, 0) + factor * c
-    return found
+class FormValues(NamedTuple):
+    """Complex arrays over some points. All but the `jacobian` of the cube's map have the factor J.
+
+    `weight` is |σ|, `modulus` the sum of the members' moduli, and `forms` has a row for each form.
+    """
+
+    jacobian: Array
+    weight: Array
+    modulus: Array
+    forms: Array
 
 
-def _part(form: Form, part: Part) -> Form:
-    return {row: part(c) for row, c in form.items() if part(c)}
+def scaled_form(form: Form, factor: complex) -> Form:
+    """Return a multiple of a form."""
+    return {row: factor * coefficient for row, coefficient in form.items()}
 
 
-def _mixing(channels: Sequence[Form]) -> kernels.Mixing:
+def form_part(form: Form, part: Part) -> Form:
+    """Return the real or the imaginary part of a form, which can be a channel."""
+    return {row: part(coefficient) for row, coefficient in form.items() if part(coefficient)}
+
+
+def mixing(channels: Sequence[Form]) -> layout.Mixing:
     """Return the terms of real forms, whose channels follow that of the weight."""
-    places, coefficients = [], []
+    places = []
+    coefficients = []
     for channel, form in enumerate(channels, 1):
-        for row in dict.fromkeys(row - row % 2 for row in form):
+        even_rows = dict.fromkeys(row - row % 2 for row in form)
+        for row in even_rows:
             places.append((channel, row))
             coefficients.append((form.get(row, 0).real, form.get(row + 1, 0).real))
-    return kernels.Mixing(
+    return layout.Mixing(
         np.array(places, np.int64).reshape(-1, 2), np.array(coefficients, float).reshape(-1, 2)
     )
 
 
-def _room(setup: kernels.Setup) -> Array:
-    return lanes.aligned_zeros(layout.source_rows(setup) * LANES)
+def new_scratch(setup: layout.Setup) -> Array:
+    """Return the kernel's array `scratch`."""
+    return lanes.aligned_zeros(layout.scratch_rows(setup) * LANES)
 
 
-def _measured(setup: kernels.Setup, channels: Sequence[Form], points: Array) -> Array:
+def weight_in_cube(setup: layout.Setup, points: Array) -> Array:
+    """Return the sampling weight as a density in the cube, and spend no time on observables."""
+    weight_only = setup._replace(
+        has_derivatives=False,
+        has_modulus=False,
+        turns=setup.turns[:, :0].copy(),  # numba would compile anew for a strided array
+        windings=setup.windings[:0],
+        monomials=setup.monomials[:0],
+    )
+    jacobian, weight = _channels_at(weight_only, [], points)
+    return np.asarray(jacobian * weight)
+
+
+def forms_at(setup: layout.Setup, forms: Sequence[Form], points: Array) -> FormValues:
+    """Return the values of complex forms at points[coordinate, point]."""
+    channels = []
+    for form in [{layout.MODULUS: 1}, *forms]:
+        channels += [form_part(form, np.real), form_part(form, np.imag)]
+    rows = _channels_at(setup._replace(has_modulus=True), channels, points)
+    jacobian, weight = rows[:2].astype(complex)
+    values = rows[2::2] + 1j * rows[3::2]
+    return FormValues(jacobian, weight, modulus=values[0], forms=values[1:])
+
+
+def _channels_at(setup: layout.Setup, channels: Sequence[Form], points: Array) -> Array:
     """Return the Jacobian of the cube's map, the weight and the channels at some points."""
     count = points.shape[1]
-    padded = np.full((setup.nc, count + -count % LANES), 0.5)
+    # ½ fills the spare lanes, and makes the overall angle of U(N) zero unless the points have it.
+    padded = np.full((setup.nc, lanes.whole_rows(count)), 0.5)
     padded[: len(points), :count] = points
     out = np.empty((2 + len(channels), padded.shape[1]))
-    idle = Block(1 + len(channels), np.zeros((0, 2), np.int64), np.zeros(0))
-    fixed = setup, _mixing(channels), _NO_TABLE, np.zeros(0, np.uint64), _room(setup)
-    kernels.run(*fixed, padded, out, *idle.arguments, padded.shape[1] // LANES, 0)
+    idle = Block(1 + len(channels), ratios=np.zeros((0, 2), np.int64), centres=np.zeros(0))
+    no_generators = np.zeros(0, np.uint64)
+    fixed = setup, mixing(channels), _NO_TABLE, no_generators, new_scratch(setup)
+    kernels.run(*fixed, padded, out, *idle.arguments, steps=padded.shape[1] // LANES, live=0)
     return out[:, :count]

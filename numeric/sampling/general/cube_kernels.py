@@ -1,6 +1,6 @@
 """The general sampler's first half: from the table to a point of the cube, and to eigenvalues.
 
-`cells.angles` is the same map. Results land in rows of the array `room`.
+`cells` describes the cube, and `cells.angles` is the same map in numpy.
 """
 
 import math
@@ -10,28 +10,43 @@ import numpy as np
 
 from qcd1.numeric.sampling.general.arithmetic import multiply, turn
 from qcd1.numeric.sampling.general.layout import (
-    _MEAN,
-    _SUM,
     EIGENVALUES,
+    GAP_SUM,
     HAAR,
-    MAP,
+    JACOBIAN,
+    MEAN_PLACE,
     POINT,
-    SCRATCH,
+    PRODUCT,
     TRACE,
 )
 from qcd1.numeric.sampling.jit import inlined, wide
-from qcd1.numeric.sampling.lanes import BIAS, LANES, UNIFORM, get, midpoint, put, random
+from qcd1.numeric.sampling.lanes import (
+    BIAS,
+    GENERATOR_ROWS,
+    LANES,
+    UNIFORM,
+    get,
+    midpoint,
+    put,
+    random,
+)
 from qcd1.presenting.arrays import Array
 
 DEPTH, LEVEL_SHIFT = 11, 56
-"""A cell's code has each coordinate of its corner in DEPTH bits, and above them its size."""
-STATE_ROWS = 8
+"""A cell's code has each coordinate of its corner in DEPTH bits, in units of 2^−DEPTH. From the bit
+LEVEL_SHIFT on, it has log₂ of its side in those units."""
+THRESHOLD_BITS = 40
+
+# The rows of the state array after the generators.
+_SLOT, _COIN, _RANDOM_BITS, _ENTRY, STATE_ROWS = range(GENERATOR_ROWS, GENERATOR_ROWS + 5)
+_CELL, _CODE = _COIN, _SLOT  # which are free again once the cell is chosen
 
 
 class Table(NamedTuple):
     """Walker's alias table of 2^bits slots; then each cell's code, and one over its density.
 
-    A slot holds its threshold in 40 bits, and its alias above them.
+    A slot holds a threshold in THRESHOLD_BITS bits, and an alias above them. It gives its own cell
+    if a random coin is below the threshold, and otherwise the alias.
     """
 
     bits: int
@@ -41,90 +56,107 @@ class Table(NamedTuple):
 
 
 @inlined
-def propose(work: Array, room: Array, state: Array, table: Table, count: int) -> None:
-    """Draw a cell, `count` coordinates in it, and the number that decides on acceptance."""
+def propose(work: Array, scratch: Array, state: Array, table: Table, dimension: int) -> None:
+    """Draw a cell, a point in it, and the number that decides on acceptance."""
     u = np.uint64
     for i in range(wide(LANES)):
         first, second = random(state, i), random(state, i)
-        state[4 * LANES + i] = first >> u(64 - table.bits)
-        state[5 * LANES + i] = first & u(2**40 - 1)
-        state[6 * LANES + i] = second >> u(43)
+        state[_SLOT * LANES + i] = first >> u(64 - table.bits)
+        state[_COIN * LANES + i] = first & u(2**THRESHOLD_BITS - 1)
+        state[_RANDOM_BITS * LANES + i] = second >> u(43)  # 21 bits for the first coordinate
         work[UNIFORM * LANES + i] = midpoint(second & u(2**43 - 1)) * 2.0**-43
     for i in range(LANES):  # the loops that gather are scalar
-        state[7 * LANES + i] = table.slots[state[4 * LANES + i]]
+        state[_ENTRY * LANES + i] = table.slots[state[_SLOT * LANES + i]]
     for i in range(wide(LANES)):
-        slot = state[7 * LANES + i]
-        stays = state[5 * LANES + i] < (slot & u(2**40 - 1))
-        state[5 * LANES + i] = state[4 * LANES + i] if stays else slot >> u(40)
+        entry = state[_ENTRY * LANES + i]
+        stays = state[_COIN * LANES + i] < (entry & u(2**THRESHOLD_BITS - 1))
+        state[_CELL * LANES + i] = state[_SLOT * LANES + i] if stays else entry >> u(THRESHOLD_BITS)
     for i in range(LANES):
-        cell = state[5 * LANES + i]
-        state[4 * LANES + i] = table.codes[cell]
+        cell = state[_CELL * LANES + i]
+        state[_CODE * LANES + i] = table.codes[cell]
         work[BIAS * LANES + i] = table.biases[cell]
-    for k in range(count):
+
+    for k in range(dimension):
         if k % 3 == 1:  # a random word holds three coordinates
             for i in range(wide(LANES)):
-                state[6 * LANES + i] = random(state, i)
-        out = room[(POINT + k) * LANES :]
+                state[_RANDOM_BITS * LANES + i] = random(state, i)
+        coordinate = scratch[(POINT + k) * LANES :]
         for i in range(wide(LANES)):
-            code, word = state[4 * LANES + i], state[6 * LANES + i]
+            code = state[_CODE * LANES + i]
+            word = state[_RANDOM_BITS * LANES + i]
             corner = (code >> u(DEPTH * k)) & u(2**DEPTH - 1)
+            # An odd number of 22 bits keeps the point off the faces. It is scaled to the cell.
             inside = (((word & u(2**21 - 1)) << u(1)) | u(1)) << (code >> u(LEVEL_SHIFT))
-            out[i] = (midpoint((corner << u(22)) | inside) - 0.5) * 2.0 ** -(22 + DEPTH)
-            state[6 * LANES + i] = word >> u(21)
+            coordinate[i] = (midpoint((corner << u(22)) | inside) - 0.5) * 2.0 ** -(22 + DEPTH)
+            state[_RANDOM_BITS * LANES + i] = word >> u(21)
 
 
 @inlined
-def draw_spin(room: Array, state: Array, nc: int) -> None:
+def draw_spin(scratch: Array, state: Array, nc: int) -> None:
     """Draw the overall angle of U(N), on which a subset's weight hardly depends."""
-    out = room[(POINT + nc - 1) * LANES :]
+    coordinate = scratch[(POINT + nc - 1) * LANES :]
     for i in range(wide(LANES)):
-        out[i] = midpoint(random(state, i) >> np.uint64(12)) * 2.0**-52
+        coordinate[i] = midpoint(random(state, i) >> np.uint64(12)) * 2.0**-52
 
 
 @inlined
-def eigenvalues(room: Array, nc: int, spin: float) -> None:
-    """Write the eigenvalues, their sum, the Haar factor, and the Jacobian of the cube's map."""
+def eigenvalues(scratch: Array, nc: int, spin: float) -> None:
+    """Write the eigenvalues, their sum, the Haar factor, and the Jacobian of the cube's map.
+
+    The k-th eigenvalue has the place s_k = u_1² + … + u_k² on a circle of the length
+    L = 1 + s_{N−1}, and the angle 2π(s_k − mean s)/L. Up to a constant, the Jacobian is Π u / L^N.
+    """
+    # The places, which stand in the eigenvalues' rows for now.
     for i in range(wide(LANES)):
-        room[_SUM * LANES + i], room[_MEAN * LANES + i], room[MAP * LANES + i] = 0.0, 0.0, 1.0
-        room[EIGENVALUES * LANES + i] = 0.0
+        scratch[GAP_SUM * LANES + i] = 0.0
+        scratch[MEAN_PLACE * LANES + i] = 0.0
+        scratch[JACOBIAN * LANES + i] = 1.0
+        scratch[EIGENVALUES * LANES + i] = 0.0
     for k in range(1, nc):
-        own, place = room[(POINT + k - 1) * LANES :], room[(EIGENVALUES + 2 * k) * LANES :]
+        u = scratch[(POINT + k - 1) * LANES :]
+        place = scratch[(EIGENVALUES + 2 * k) * LANES :]
         for i in range(wide(LANES)):
-            total = room[_SUM * LANES + i] + own[i] * own[i]
-            room[_SUM * LANES + i] = place[i] = total
-            room[_MEAN * LANES + i] += total * (1 / nc)
-            room[MAP * LANES + i] *= own[i]
+            total = scratch[GAP_SUM * LANES + i] + u[i] * u[i]
+            scratch[GAP_SUM * LANES + i] = place[i] = total
+            scratch[MEAN_PLACE * LANES + i] += total * (1 / nc)
+            scratch[JACOBIAN * LANES + i] *= u[i]
+
+    # All eigenvalues but the last. From here on, the row GAP_SUM holds 1/L.
     for i in range(wide(LANES)):
-        room[_SUM * LANES + i] = 1 / (1 + room[_SUM * LANES + i])
-        put(room, SCRATCH, i, 1 + 0j)
+        scratch[GAP_SUM * LANES + i] = 1 / (1 + scratch[GAP_SUM * LANES + i])
+        put(scratch, PRODUCT, i, 1 + 0j)
     for k in range(nc - 1):
-        x = room[(EIGENVALUES + 2 * k) * LANES :]
+        x = scratch[(EIGENVALUES + 2 * k) * LANES :]
         for i in range(wide(LANES)):
-            inverse = room[_SUM * LANES + i]
-            value = turn(2 * math.pi * inverse * (x[i] - room[_MEAN * LANES + i]))
-            put(x, 0, i, value)
-            put(room, SCRATCH, i, get(room, SCRATCH, i) * value)
-            room[MAP * LANES + i] *= inverse
-    x = room[(EIGENVALUES + 2 * nc - 2) * LANES :]
+            per_length = scratch[GAP_SUM * LANES + i]
+            eigenvalue = turn(2 * math.pi * per_length * (x[i] - scratch[MEAN_PLACE * LANES + i]))
+            put(x, 0, i, eigenvalue)
+            put(scratch, PRODUCT, i, get(scratch, PRODUCT, i) * eigenvalue)
+            scratch[JACOBIAN * LANES + i] *= per_length
+
+    # The last one makes det P = 1.
+    x = scratch[(EIGENVALUES + 2 * nc - 2) * LANES :]
     for i in range(wide(LANES)):
-        last = get(room, SCRATCH, i).conjugate()
+        last = get(scratch, PRODUCT, i).conjugate()
         put(x, 0, i, last)
-        put(room, TRACE, i, last)
-        room[MAP * LANES + i] *= room[_SUM * LANES + i]
-        room[HAAR * LANES + i] = 1.0
+        put(scratch, TRACE, i, last)
+        scratch[JACOBIAN * LANES + i] *= scratch[GAP_SUM * LANES + i]
+        scratch[HAAR * LANES + i] = 1.0
+
     for k in range(nc - 1):
-        x = room[(EIGENVALUES + 2 * k) * LANES :]
+        x = scratch[(EIGENVALUES + 2 * k) * LANES :]
         for i in range(wide(LANES)):
-            put(room, TRACE, i, get(room, TRACE, i) + get(x, 0, i))
+            put(scratch, TRACE, i, get(scratch, TRACE, i) + get(x, 0, i))
         for j in range(k + 1, nc):
-            y = room[(EIGENVALUES + 2 * j) * LANES :]
+            y = scratch[(EIGENVALUES + 2 * j) * LANES :]
             for i in range(wide(LANES)):
                 gap = get(x, 0, i) - get(y, 0, i)
-                room[HAAR * LANES + i] *= gap.real**2 + gap.imag**2  # eq. (D.3)
-    if spin:
-        own = room[(POINT + nc - 1) * LANES :]
+                scratch[HAAR * LANES + i] *= gap.real**2 + gap.imag**2  # eq. (D.3)
+
+    if spin:  # U(N) turns them all by its overall angle
+        u = scratch[(POINT + nc - 1) * LANES :]
         for i in range(wide(LANES)):
-            put(room, SCRATCH, i, turn(spin * (own[i] - 0.5)))
-            put(room, TRACE, i, get(room, TRACE, i) * get(room, SCRATCH, i))
+            put(scratch, PRODUCT, i, turn(spin * (u[i] - 0.5)))
+            put(scratch, TRACE, i, get(scratch, TRACE, i) * get(scratch, PRODUCT, i))
         for k in range(nc):
-            multiply(room[(EIGENVALUES + 2 * k) * LANES :], room[SCRATCH * LANES :])
+            multiply(scratch[(EIGENVALUES + 2 * k) * LANES :], scratch[PRODUCT * LANES :])

@@ -1,165 +1,159 @@
 """The compiled sampler for any weight and group: 64 chains side by side, as for SU(3).
 
-The subset is taken member by member. Its sums land in rows of `room`, the *sources*, of which
-each channel is a real linear combination.
+The subset is taken member by member, and its sums land in the rows that `layout` describes. A sum
+is written as keep × sum + term, where keep = 0 starts it afresh and saves a pass that clears it.
 """
 
-import math
-
-import numpy as np
-
-from qcd1.numeric.sampling.general.arithmetic import (
-    _exp,
-    _modulus,
-    _raise,
-    copy,
-    turn,
-)
+from qcd1.numeric.sampling.general.arithmetic import any_turn, copy, exp, modulus, power
 from qcd1.numeric.sampling.general.cube_kernels import Table, draw_spin, eigenvalues, propose
 from qcd1.numeric.sampling.general.layout import (
     ABS_SIGMA,
+    BEFORE,
     EIGENVALUES,
-    FIRST_FREE,
+    FIRST_SPECIES,
     HAAR,
-    MAP,
+    JACOBIAN,
     MODULUS,
     POINT,
-    SCRATCH,
+    PRODUCT,
     SIGMA,
     SPECIES_ROWS,
-    SQUARE,
     TRACE,
+    TRACE_SQUARED,
     Mixing,
     Setup,
 )
-from qcd1.numeric.sampling.general.quark_kernels import (
-    _quarks,
-)
+from qcd1.numeric.sampling.general.quark_kernels import multiply_by_quarks
 from qcd1.numeric.sampling.jit import inlined, kernel, wide
-from qcd1.numeric.sampling.lanes import (
-    BIAS,
-    CHANNELS,
-    LANES,
-    WEIGHT,
-    get,
-    put,
-    step,
-    times,
-)
+from qcd1.numeric.sampling.lanes import BIAS, CHANNELS, LANES, WEIGHT, get, put, step, times
 from qcd1.presenting.arrays import Array
 
-_TWO_PI = (6.2831853069365025, 2.430840202602477e-10)
-"""Constants in two parts, of which the first has few bits, so that its multiples are exact."""
+_GAUGE = FIRST_SPECIES + BEFORE
+"""The gauge factor is all that comes before the first species."""
 
 
 @inlined
-def _gauge(room: Array, setup: Setup, member: int) -> None:
+def _gauge(scratch: Array, setup: Setup, member: int) -> None:
     """Write a member's gauge factor, unless the member before had the same."""
-    r, p, q = setup.gauge[member, 0], setup.gauge[member, 1], setup.gauge[member, 2]
+    a, p, q = setup.gauge[member, 0], setup.gauge[member, 1], setup.gauge[member, 2]
     if member and p == setup.gauge[member - 1, 1] and q == setup.gauge[member - 1, 2]:
         return
-    if r.real or p.real or q.real:
+    if a.real or p.real or q.real:
         for i in range(wide(LANES)):
-            t = get(room, TRACE, i)
-            size = _exp(r.real + p.real * t.real + q.real * t.imag)
-            put(room, FIRST_FREE, i, complex(size, 0.0))
+            t = get(scratch, TRACE, i)
+            size = exp(a.real + p.real * t.real + q.real * t.imag)
+            put(scratch, _GAUGE, i, complex(size, 0.0))
     else:
         for i in range(wide(LANES)):
-            put(room, FIRST_FREE, i, 1 + 0j)
+            put(scratch, _GAUGE, i, 1 + 0j)
     if p.imag or q.imag:
         for i in range(wide(LANES)):
-            angle = p.imag * room[TRACE * LANES + i] + q.imag * room[(TRACE + 1) * LANES + i]
-            k = np.floor(angle * (0.5 / math.pi) + 0.5)
-            turned = turn(angle - k * _TWO_PI[0] - k * _TWO_PI[1])
-            put(room, FIRST_FREE, i, times(room[FIRST_FREE * LANES + i], turned))
+            angle = p.imag * scratch[TRACE * LANES + i] + q.imag * scratch[(TRACE + 1) * LANES + i]
+            turned = any_turn(angle)
+            put(scratch, _GAUGE, i, times(scratch[_GAUGE * LANES + i], turned))
 
 
 @inlined
-def _members(room: Array, setup: Setup, first_charge: int) -> None:
-    """Sum the weight over the subset (eq. 4.11), plainly and with the phase of each charge."""
-    weight = room[(FIRST_FREE + SPECIES_ROWS * len(setup.counts)) * LANES :]
+def _sum_members(scratch: Array, setup: Setup, first_charge: int) -> None:
+    """Sum the weight over the subset (eq. 4.11), plainly and with the phase of each charge.
+
+    A charge has two sums: one over the rotated members, and one over their conjugates.
+    """
+    weight = scratch[(FIRST_SPECIES + SPECIES_ROWS * len(setup.counts)) * LANES :]
     sides = 2 if setup.mirrors else 1
     for i in range(wide(LANES)):
-        put(room, SQUARE, i, get(room, TRACE, i) * get(room, TRACE, i))
+        put(scratch, TRACE_SQUARED, i, get(scratch, TRACE, i) * get(scratch, TRACE, i))
     for member in range(len(setup.gauge)):
         keep = 1.0 if member else 0.0
-        _gauge(room, setup, member)
-        _quarks(room, setup, member, keep)
+        _gauge(scratch, setup, member)
+        multiply_by_quarks(scratch, setup, member, keep)
         for i in range(wide(LANES)):
-            put(room, SIGMA, i, times(keep, get(room, SIGMA, i)) + get(weight, 0, i))
+            put(scratch, SIGMA, i, times(keep, get(scratch, SIGMA, i)) + get(weight, 0, i))
         if setup.has_modulus:
             for i in range(wide(LANES)):
-                total = keep * room[MODULUS * LANES + i]
-                room[MODULUS * LANES + i] = total + _modulus(get(weight, 0, i))
+                total = keep * scratch[MODULUS * LANES + i]
+                scratch[MODULUS * LANES + i] = total + modulus(get(weight, 0, i))
         keep = 1.0 if member >= sides else 0.0
         for k in range(setup.turns.shape[1]):
-            own = room[(first_charge + 4 * k + 2 * (member % sides)) * LANES :]
+            charged = scratch[(first_charge + 4 * k + 2 * (member % sides)) * LANES :]
             omega = setup.turns[member, k]
             for i in range(wide(LANES)):
-                put(own, 0, i, times(keep, get(own, 0, i)) + omega * get(weight, 0, i))
+                put(charged, 0, i, times(keep, get(charged, 0, i)) + omega * get(weight, 0, i))
 
 
 @inlined
-def _traces(room: Array, setup: Setup, first_trace: int) -> None:
+def _traces(scratch: Array, setup: Setup, first_trace: int) -> None:
+    """Write tr P^k for each of the windings k."""
     for k in range(len(setup.windings)):
-        out = room[(first_trace + 2 * k) * LANES :]
-        copy(out, room[TRACE * LANES :])
-        for j in range(setup.nc if setup.windings[k] > 1 else 0):
-            _raise(room, room[(EIGENVALUES + 2 * j) * LANES :], setup.windings[k])
+        trace = scratch[(first_trace + 2 * k) * LANES :]
+        if setup.windings[k] <= 1:
+            copy(trace, scratch[TRACE * LANES :])
+            continue
+        for j in range(setup.nc):
+            eigenvalue = scratch[(EIGENVALUES + 2 * j) * LANES :]
+            power(scratch[PRODUCT * LANES :], eigenvalue, setup.windings[k])
             keep = 1.0 if j else 0.0
             for i in range(wide(LANES)):
-                put(out, 0, i, times(keep, get(out, 0, i)) + get(room, SCRATCH, i))
+                put(trace, 0, i, times(keep, get(trace, 0, i)) + get(scratch, PRODUCT, i))
 
 
 @inlined
-def _monomials(room: Array, setup: Setup, first: int, first_charge: int, first_trace: int) -> None:
-    """Write each monomial's sum over the subset (eq. 4.12)."""
-    for m in range(len(setup.monomials)):
+def _monomials(
+    scratch: Array, setup: Setup, first_monomial: int, first_charge: int, first_trace: int
+) -> None:
+    """Write each monomial's sum over the subset (eq. 4.12).
+
+    A member only turns a monomial by a phase, or conjugates it too. So the monomial is computed
+    once, and multiplied by the sums of its charge.
+    """
+    for k in range(len(setup.monomials)):
         for i in range(wide(LANES)):
-            put(room, SCRATCH, i, 1 + 0j)
-        for j in range(setup.monomials[m, 1]):
-            place = setup.monomials[m, 2 + j]
-            trace, sign = room[(first_trace + 2 * abs(place) - 2) * LANES :], place / abs(place)
+            put(scratch, PRODUCT, i, 1 + 0j)
+        for j in range(setup.monomials[k, 1]):
+            place = setup.monomials[k, 2 + j]
+            trace = scratch[(first_trace + 2 * abs(place) - 2) * LANES :]
+            sign = place / abs(place)
             for i in range(wide(LANES)):
-                put(
-                    room,
-                    SCRATCH,
-                    i,
-                    get(room, SCRATCH, i) * complex(trace[i], sign * trace[LANES + i]),
-                )
-        out = room[(first + 2 * m) * LANES :]
-        own = room[(first_charge + 4 * setup.monomials[m, 0]) * LANES :]
+                so_far = get(scratch, PRODUCT, i)
+                put(scratch, PRODUCT, i, so_far * complex(trace[i], sign * trace[LANES + i]))
+        total = scratch[(first_monomial + 2 * k) * LANES :]
+        charged = scratch[(first_charge + 4 * setup.monomials[k, 0]) * LANES :]
         for i in range(wide(LANES)):
-            y = get(room, SCRATCH, i)
-            put(out, 0, i, y * get(own, 0, i) + y.conjugate() * get(own, 2, i))
+            y = get(scratch, PRODUCT, i)
+            put(total, 0, i, y * get(charged, 0, i) + y.conjugate() * get(charged, 2, i))
 
 
 @inlined
-def _measure(work: Array, room: Array, setup: Setup, mixing: Mixing) -> None:
+def _measure(work: Array, scratch: Array, setup: Setup, mixing: Mixing) -> None:
     """Fill the channels at the proposed point of the cube."""
-    first = FIRST_FREE + SPECIES_ROWS * (len(setup.counts) + 1)
-    first_charge = first + 2 * len(setup.monomials)
+    first_monomial = FIRST_SPECIES + SPECIES_ROWS * (len(setup.counts) + 1)
+    first_charge = first_monomial + 2 * len(setup.monomials)
     first_trace = first_charge + 4 * setup.turns.shape[1]
-    eigenvalues(room, setup.nc, setup.spin)
-    _members(room, setup, first_charge)
-    _traces(room, setup, first_trace)
-    _monomials(room, setup, first, first_charge, first_trace)
+    eigenvalues(scratch, setup.nc, setup.spin)
+    _sum_members(scratch, setup, first_charge)
+    _traces(scratch, setup, first_trace)
+    _monomials(scratch, setup, first_monomial, first_charge, first_trace)
+
     if setup.mirrors:
         for i in range(wide(LANES)):
-            room[ABS_SIGMA * LANES + i] = _modulus(get(room, SIGMA, i))
+            scratch[ABS_SIGMA * LANES + i] = modulus(get(scratch, SIGMA, i))
     else:  # the conjugate members would take the real part
         for i in range(wide(LANES)):
-            room[ABS_SIGMA * LANES + i] = abs(room[SIGMA * LANES + i])
+            scratch[ABS_SIGMA * LANES + i] = abs(scratch[SIGMA * LANES + i])
     for i in range(wide(LANES)):
-        work[(CHANNELS + WEIGHT) * LANES + i] = room[HAAR * LANES + i] * room[ABS_SIGMA * LANES + i]
-        work[BIAS * LANES + i] *= room[MAP * LANES + i]
+        weight = scratch[HAAR * LANES + i] * scratch[ABS_SIGMA * LANES + i]
+        work[(CHANNELS + WEIGHT) * LANES + i] = weight
+        work[BIAS * LANES + i] *= scratch[JACOBIAN * LANES + i]
+
     for k in range(len(mixing.places)):
-        channel, c, d = mixing.places[k, 0], mixing.coefficients[k, 0], mixing.coefficients[k, 1]
-        out, source = work[(CHANNELS + channel) * LANES :], room[mixing.places[k, 1] * LANES :]
+        channel = mixing.places[k, 0]
+        of_first, of_second = mixing.coefficients[k, 0], mixing.coefficients[k, 1]
+        total = work[(CHANNELS + channel) * LANES :]
+        source = scratch[mixing.places[k, 1] * LANES :]
         keep = 1.0 if k and mixing.places[k - 1, 0] == channel else 0.0
         for i in range(wide(LANES)):
-            term = c * source[i] + d * source[LANES + i]
-            out[i] = keep * out[i] + room[HAAR * LANES + i] * term
+            term = of_first * source[i] + of_second * source[LANES + i]
+            total[i] = keep * total[i] + scratch[HAAR * LANES + i] * term
 
 
 @kernel
@@ -168,7 +162,7 @@ def run(
     mixing: Mixing,
     table: Table,
     state: Array,
-    room: Array,
+    scratch: Array,
     points: Array,
     out: Array,
     work: Array,
@@ -186,17 +180,18 @@ def run(
     for start in range(0, steps * LANES, LANES):
         if len(points):
             for i in range(wide(LANES)):
-                work[BIAS * LANES + i] = 1.0
+                work[BIAS * LANES + i] = 1.0  # which `_measure` multiplies by the Jacobian
                 for k in range(len(points)):
-                    room[(POINT + k) * LANES + i] = points[k, start + i]
+                    scratch[(POINT + k) * LANES + i] = points[k, start + i]
         else:
-            propose(work, room, state, table, setup.nc - 1)
+            propose(work, scratch, state, table, setup.nc - 1)
             if setup.spin:
-                draw_spin(room, state, setup.nc)
-        _measure(work, room, setup, mixing)
+                draw_spin(scratch, state, setup.nc)
+        _measure(work, scratch, setup, mixing)
         if len(points):
             for k in range(len(out)):
+                row = CHANNELS + k - 1 if k else BIAS
                 for i in range(wide(LANES)):
-                    out[k, start + i] = work[(CHANNELS + k - 1 if k else BIAS) * LANES + i]
+                    out[k, start + i] = work[row * LANES + i]
         else:
             step(work, ratios, centres, tally, live)

@@ -11,7 +11,7 @@ from qcd1.numeric.sampling.chains import Block
 from qcd1.numeric.sampling.lanes import LANES
 from qcd1.numeric.sampling.paper.base import PaperSampler
 from qcd1.numeric.sampling.paper.formulations import Diagonal, Formulation, Loops
-from qcd1.numeric.sampling.paper.proposals import tabulate
+from qcd1.numeric.sampling.paper.proposals import Points, tabulate
 from qcd1.presenting.arrays import Array
 
 
@@ -23,33 +23,38 @@ class BatchedSampler(PaperSampler):
     """
 
     def __init__(self, formulation: Formulation, haar: bool) -> None:
-        model, subset = formulation.model, formulation.subset
-        super().__init__(model, subset, formulation.layout)
-        self.formulation, self.haar = formulation, haar
-        self.diagonal = Diagonal(model, subset, dataclasses.replace(self.layout, observables={}))
+        model, subset, layout = formulation.model, formulation.subset, formulation.layout
+        super().__init__(model, subset, layout)
+        self.formulation = formulation
+        self.haar = haar
+        self.diagonal = Diagonal(model, subset, dataclasses.replace(layout, observables={}))
         self.proposals = tabulate(self._on_torus, *subset_weight.domain(subset))
-        self.burn_in = 0
-        cost = len(subset.shifts) * model.nt ** (2 * haar) * (1 + 4 * len(self.layout.observables))
-        self.stride = max(1, 64 // cost)
-        h, phi, bias = self.proposals.draw(np.random.default_rng(0), LANES * self.stride)
-        above, below = (self.all_channels(h, phi) * bias).sum(axis=1)[self.layout.ratios.T]
-        self.centres: Array = above / below
+        self.burn_in = 0  # a new block has done its own
+
+        cost_of_step = len(subset.shifts) * (1 + 4 * len(layout.observables))
+        if haar:
+            cost_of_step *= model.nt**2
+        self.stride = max(1, 64 // cost_of_step)
+
+        pilot = self.proposals.draw(np.random.default_rng(0), LANES * self.stride)
+        channel_sums = (self.all_channels(pilot.h, pilot.phi) * pilot.bias).sum(axis=1)
+        self.centres = layout.ratios_of(channel_sums)
 
     def _on_torus(self, h: Array, phi: Array) -> Array:
         return self.diagonal.channels(subset_weight.eigenvalues(h, phi).T)
 
     def all_channels(self, h: Array, phi: Array) -> Array:
         """Return the channels at some angles, with eigenvectors that are random but fixed."""
-        own = self.formulation
-        sums = own.channels(own.embed(np.random.default_rng(0), h, phi))
-        return (
-            sums * self._missing_jacobian(h, phi) / (len(own.subset.shifts) * own.subset.rotations)
-        )
+        configurations = self.formulation.embed(np.random.default_rng(0), h, phi)
+        sums = self.formulation.channels(configurations)
+        members = len(self.subset.shifts) * self.subset.rotations
+        return sums * self._missing_jacobian(h, phi) / members
 
     def _missing_jacobian(self, h: Array, phi: Array) -> Array | float:
         """Return J if the formulation's channels leave it to the Haar measure."""
-        full = isinstance(self.formulation, Loops)
-        return subset_weight.jacobian(subset_weight.eigenvalues(h, phi)) if full else 1.0
+        if isinstance(self.formulation, Loops):
+            return subset_weight.jacobian(subset_weight.eigenvalues(h, phi))
+        return 1.0
 
     def block(self, seed: np.random.SeedSequence) -> Block:
         """Return new chains, in equilibrium."""
@@ -57,44 +62,53 @@ class BatchedSampler(PaperSampler):
 
     def stream(self, generator: np.random.Generator) -> Iterator[tuple[Array, Array]]:
         """Yield the channels and the bias of the start, then of one proposal per chain."""
-        yield self._embedded(generator, *self._equilibrium(generator))
+        yield self._measured_at(self._equilibrium(generator), generator)
         while True:
-            count = LANES * self.stride
-            if self.haar:
-                assert isinstance(self.formulation, Loops)
-                channels = self.formulation.channels(self.formulation.haar(generator, count))
-                bias = np.ones(count)
-            else:
-                channels, bias = self._embedded(generator, *self.proposals.draw(generator, count))
-            yield from zip(
-                np.hsplit(channels, self.stride), np.split(bias, self.stride), strict=True
-            )
+            channels, bias = self._batch(generator, LANES * self.stride)
+            channels_by_step = np.hsplit(channels, self.stride)
+            bias_by_step = np.split(bias, self.stride)
+            yield from zip(channels_by_step, bias_by_step, strict=True)
 
-    def _embedded(
-        self, generator: np.random.Generator, h: Array, phi: Array, bias: Array
-    ) -> tuple[Array, Array]:
-        channels = self.formulation.channels(self.formulation.embed(generator, h, phi))
-        return channels, np.ones_like(bias) if self.haar else bias * self._missing_jacobian(h, phi)
+    def _batch(self, generator: np.random.Generator, count: int) -> tuple[Array, Array]:
+        """Return the channels and the bias of `count` proposals."""
+        if not self.haar:
+            return self._measured_at(self.proposals.draw(generator, count), generator)
+        assert isinstance(self.formulation, Loops)
+        return self.formulation.channels(self.formulation.haar(generator, count)), np.ones(count)
 
-    def _equilibrium(self, generator: np.random.Generator) -> tuple[Array, Array, Array]:
-        state, current = np.zeros((3, LANES)), np.zeros(LANES)
+    def _measured_at(self, points: Points, generator: np.random.Generator) -> tuple[Array, Array]:
+        """Return the channels and the bias of configurations with the given eigenvalues."""
+        configurations = self.formulation.embed(generator, points.h, points.phi)
+        channels = self.formulation.channels(configurations)
+        if self.haar:  # the chain will compare them with Haar proposals
+            return channels, np.ones_like(points.bias)
+        return channels, points.bias * self._missing_jacobian(points.h, points.phi)
+
+    def _equilibrium(self, generator: np.random.Generator) -> Points:
+        """Return where the chains stand after a burn-in on the eigenvalues alone."""
+        state = np.zeros((len(Points._fields), LANES))
+        current = np.zeros(LANES)
         for _ in range(self.proposals.burn_in):
-            h, phi, bias = self.proposals.draw(generator, LANES)
-            new = self._on_torus(h, phi)[lanes.WEIGHT] * bias
+            proposal = self.proposals.draw(generator, LANES)
+            new = self._on_torus(proposal.h, proposal.phi)[lanes.WEIGHT] * proposal.bias
             taken = generator.random(LANES) * current < new
-            state, current = np.where(taken, (h, phi, bias), state), np.where(taken, new, current)
-        return state[0], state[1], state[2]
+            state = np.where(taken, proposal, state)
+            current = np.where(taken, new, current)
+        return Points(*state)
 
 
 class _BatchedBlock(Block):
     def __init__(self, sampler: BatchedSampler, generator: np.random.Generator) -> None:
         super().__init__(sampler.layout.channels, sampler.layout.ratios, sampler.centres)
-        self.generator, self.stream = generator, sampler.stream(generator)
+        self.generator = generator
+        self.stream = sampler.stream(generator)
         self.advance(1, 0)  # an empty chain accepts its start
 
     def advance(self, steps: int, live: int) -> None:
-        rows, channels = lanes.rows(self.work)
+        rows = lanes.rows(self.work)
         for _ in range(steps):
-            channels[:], rows[lanes.BIAS] = next(self.stream)
+            channels, bias = next(self.stream)
+            rows[lanes.CHANNELS :] = channels
+            rows[lanes.BIAS] = bias
             rows[lanes.UNIFORM] = self.generator.random(LANES)
             lanes.update(*self.arguments, live)

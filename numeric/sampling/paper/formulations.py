@@ -22,7 +22,12 @@ from qcd1.presenting.arrays import Array
 
 
 class Member(NamedTuple):
-    """One member of each subset: its share, det D/g³, and det D/g³ times two observables."""
+    """One member of each subset in a batch.
+
+    `share` is its Haar factor, or for full loops its ratio to the seed's. `det` is det D/g³, and
+    `density` and `condensate` are its products with those observables, up to the estimators'
+    factors. `loop` is P, as a matrix or by its eigenvalues.
+    """
 
     share: Array | float
     det: Array
@@ -35,7 +40,9 @@ class Formulation:
     """Configurations are Polyakov loops; subclasses say how a determinant is taken."""
 
     def __init__(self, model: Model, subset: Subset, layout: Layout) -> None:
-        self.model, self.subset, self.layout = model, subset, layout
+        self.model = model
+        self.subset = subset
+        self.layout = layout
         self.couplings = subset_weight.couplings(model)
 
     def embed(self, generator: np.random.Generator, h: Array, phi: Array) -> Array:
@@ -50,47 +57,65 @@ class Formulation:
 
     def trace(self, loop: Array, winding: int) -> Array:
         """Return tr P^winding."""
-        power = np.linalg.matrix_power(loop if winding >= 0 else dagger(loop), abs(winding))
+        if winding < 0:
+            loop = dagger(loop)
+        power = np.linalg.matrix_power(loop, abs(winding))
         return np.asarray(np.trace(power, axis1=-2, axis2=-1))
 
     def channels(self, configurations: Array) -> Array:
         """Return the channels of the subsets that the configurations seed."""
         total = np.zeros((self.layout.channels, len(configurations)))
         for member in self.members(configurations):
-            others = member.share * subset_weight.integer_power(member.det, self.model.nf - 1)
-            power = others * member.det
-            total[kernels.SIGMA] += power.real  # eq. (4.11)
-            total[kernels.DENSITY] += (others * member.density).real  # eq. (4.12)
-            total[kernels.CONDENSATE] += (others * member.condensate).real
-            total[kernels.MODULUS] += abs(power)
-            total[kernels.ABS_REAL] += abs(power.real)
-            total[kernels.PHASE] += (power * np.sign(power)).real
-            row = kernels.FIRST_LOOP
-            traces = {k: self.trace(member.loop, k) for k in self.layout.windings}
-            for terms in self.layout.polynomials:
-                own = sum(c * math.prod(traces[k] for k in windings) for windings, c in terms)
-                total[row] += (power * own).real
-                row += 1
-            for name, function in self.layout.observables.items():
-                own = power * _observe(name, function, member.loop)
-                paired = (own + power.conj() * _observe(name, function, member.loop.conj())) / 2
-                total[row : row + 2] += paired.real, paired.imag
-                row += 2
-        by_modulus = self.subset.reweight == "phase"
-        total[lanes.WEIGHT] = abs(total[kernels.MODULUS if by_modulus else kernels.SIGMA])
+            nf = self.model.nf
+            all_but_one = member.share * subset_weight.integer_power(member.det, nf - 1)
+            weight = all_but_one * member.det
+            # The conjugate member makes each term its real part.
+            total[kernels.SIGMA] += weight.real  # eq. (4.11)
+            total[kernels.DENSITY] += (all_but_one * member.density).real  # eq. (4.12)
+            total[kernels.CONDENSATE] += (all_but_one * member.condensate).real
+            total[kernels.MODULUS] += abs(weight)
+            total[kernels.ABS_REAL] += abs(weight.real)
+            total[kernels.PHASE] += (weight * np.sign(weight)).real
+            for channel, term in enumerate(self._of_loop(member.loop, weight), kernels.FIRST_LOOP):
+                total[channel] += term
+        if self.subset.reweight == "phase":
+            total[lanes.WEIGHT] = total[kernels.MODULUS]
+        else:
+            total[lanes.WEIGHT] = abs(total[kernels.SIGMA])
         return total
+
+    def _of_loop(self, loop: Array, weight: Array) -> Iterator[Array]:
+        """Yield a member's terms in the channels of the polynomials and of a user's observables."""
+        traces = {k: self.trace(loop, k) for k in self.layout.windings}
+        for terms in self.layout.polynomials:
+            polynomial: Array | float = 0
+            for term in terms:
+                product = math.prod(traces[k] for k in term.windings)
+                polynomial = polynomial + term.coefficient * product
+            yield (weight * polynomial).real
+        for name, function in self.layout.observables.items():
+            # Nothing is known of a user's function, so the conjugate member is really measured.
+            direct = weight * _observe(name, function, loop)
+            conjugate = weight.conj() * _observe(name, function, loop.conj())
+            mean = (direct + conjugate) / 2
+            yield mean.real
+            yield mean.imag
 
     def _rotated(self, loops: Array) -> Iterator[tuple[Array | float, Array]]:
         """Yield each member's Jacobian ratio (eq. 4.21) and Polyakov loop (eq. 4.20)."""
         centre = CENTRE[: self.subset.rotations]
-        yield from ((1.0, omega * loops) for omega in centre)
-        if len(self.subset.shifts) > 1:
-            values, basis = np.linalg.eig(loops)
-            inverse = np.linalg.inv(basis)
-            for x in list(subset_weight.shifted(values.T, self.subset))[1:]:
-                ratio = subset_weight.jacobian(x) / subset_weight.jacobian(values.T)
-                moved = (basis * x.T[:, None, :]) @ inverse
-                yield from ((ratio, omega * moved) for omega in centre)
+        for omega in centre:
+            yield 1.0, omega * loops
+        if len(self.subset.shifts) == 1:
+            return
+        eigenvalues, basis = np.linalg.eig(loops)
+        inverse_basis = np.linalg.inv(basis)
+        _, *shifted = subset_weight.shifted(eigenvalues.T, self.subset)
+        for x in shifted:
+            ratio = subset_weight.jacobian(x) / subset_weight.jacobian(eigenvalues.T)
+            moved = (basis * x.T[:, None, :]) @ inverse_basis
+            for omega in centre:
+                yield ratio, omega * moved
 
 
 class Diagonal(Formulation):
@@ -100,17 +125,26 @@ class Diagonal(Formulation):
         return subset_weight.eigenvalues(h, phi).T
 
     def members(self, configurations: Array) -> Iterator[Member]:
-        c = self.couplings
+        scaled = self.couplings
         for seed in subset_weight.shifted(configurations.T, self.subset):
             haar = subset_weight.jacobian(seed)
-            for x in (omega * seed for omega in CENTRE[: self.subset.rotations]):
-                f = c.factors(x)
-                cofactors = f[[1, 2, 0]] * f[[2, 0, 1]]
-                density = ((c.forward * x - c.backward * x.conj()) * cofactors).sum(axis=0)
-                yield Member(haar, f[0] * cofactors[0], density, cofactors.sum(axis=0), x)
+            for omega in CENTRE[: self.subset.rotations]:
+                x = omega * seed
+                factors = scaled.factors(x)
+                cofactors = factors[[1, 2, 0]] * factors[[2, 0, 1]]  # the other two factors
+                by_mu = scaled.forward * x - scaled.backward * x.conj()
+                yield Member(
+                    share=haar,
+                    det=factors[0] * cofactors[0],
+                    density=(by_mu * cofactors).sum(axis=0),
+                    condensate=cofactors.sum(axis=0),
+                    loop=x,
+                )
 
     def trace(self, loop: Array, winding: int) -> Array:
-        power = subset_weight.integer_power(loop if winding >= 0 else loop.conj(), abs(winding))
+        if winding < 0:
+            loop = loop.conj()
+        power = subset_weight.integer_power(loop, abs(winding))
         return np.asarray(power.sum(axis=0))
 
 
@@ -122,14 +156,21 @@ class Loops(Formulation):
         return haar_links(generator, count)
 
     def members(self, configurations: Array) -> Iterator[Member]:
-        c = self.couplings
+        scaled = self.couplings
         for ratio, loop in self._rotated(configurations):
-            up, down = c.forward * loop, c.backward * dagger(loop)
-            matrix = c.mass * np.eye(3) + up + down
+            forward = scaled.forward * loop
+            backward = scaled.backward * dagger(loop)
+            matrix = scaled.mass * np.eye(3) + forward + backward
+            # A row of cofactors is the cross product of the other two rows. They are the
+            # derivatives of the determinant by the entries.
             cofactors = np.cross(matrix[:, [1, 2, 0]], matrix[:, [2, 0, 1]])
-            det = (matrix[:, 0] * cofactors[:, 0]).sum(axis=-1)
-            density = ((up - down) * cofactors).sum(axis=(1, 2))
-            yield Member(ratio, det, density, np.trace(cofactors, axis1=1, axis2=2), loop)
+            yield Member(
+                share=ratio,
+                det=(matrix[:, 0] * cofactors[:, 0]).sum(axis=-1),
+                density=((forward - backward) * cofactors).sum(axis=(1, 2)),
+                condensate=np.trace(cofactors, axis1=1, axis2=2),
+                loop=loop,
+            )
 
 
 class Dirac(Loops):
@@ -139,16 +180,20 @@ class Dirac(Loops):
         return haar_links(generator, count, self.model.nt)
 
     def embed(self, generator: np.random.Generator, h: Array, phi: Array) -> Array:
-        return _closed(self.haar(generator, len(h)), super().embed(generator, h, phi))
+        links = self.haar(generator, len(h))
+        loops = super().embed(generator, h, phi)
+        return _closed(links, loops)
 
     def members(self, configurations: Array) -> Iterator[Member]:
         nt = self.model.nt
-        am, amu = math.sinh(self.model.muc_float / nt), float(self.model.mu_over_t / nt)
+        am = math.sinh(self.model.muc_float / nt)
+        amu = float(self.model.mu_over_t / nt)
         log_scale = 3 * (nt * math.log(2) + math.log(self.couplings.unit))  # eq. (2.4)
         for ratio, loop in self._rotated(polyakov_loop(configurations)):
             matrix, by_mu = dirac_matrix(_closed(configurations, loop), am, amu)
             phase, log_modulus = np.linalg.slogdet(matrix)
-            det, inverse = phase * np.exp(log_modulus + log_scale), np.linalg.inv(matrix)
+            det = phase * np.exp(log_modulus + log_scale)
+            inverse = np.linalg.inv(matrix)
             density = np.einsum("nij,nji->n", inverse, by_mu) / nt  # eq. (3.26)
             condensate = np.trace(inverse, axis1=1, axis2=2) / nt
             yield Member(ratio, det, det * density, det * condensate, loop)
@@ -161,11 +206,10 @@ def _closed(links: Array, loops: Array) -> Array:
 
 
 def _observe(name: str, function: Observable, loops: Array) -> Array:
-    results = [function(loop) for loop in loops.copy()]
+    results = [function(loop) for loop in loops.copy()]  # the function may change its argument
     for result in results:
-        if not (
-            isinstance(result, int | float | complex | np.number | np.bool_) and np.isfinite(result)
-        ):
+        is_number = isinstance(result, int | float | complex | np.number | np.bool_)
+        if not (is_number and np.isfinite(result)):
             raise InputError(
                 f"the observable {shown(name)} must return one finite number, not {shown(result)}"
             )

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -21,8 +21,13 @@ from qcd1.presenting.arrays import Array
 Observable: TypeAlias = Callable[[Array], complex]
 """A user's function of the 3 × 3 Polyakov loop."""
 
-Terms: TypeAlias = tuple[tuple[tuple[int, ...], float], ...]
-"""A real polynomial in traces: each product's windings, and its coefficient."""
+
+class Term(NamedTuple):
+    """A real coefficient times the product of tr P^k over some `windings` k."""
+
+    coefficient: float
+    windings: tuple[int, ...]
+
 
 _RATIOS = {
     "density": (kernels.DENSITY, kernels.SIGMA),
@@ -39,13 +44,17 @@ class Layout:
     """The channels of a run, and the estimators that read them."""
 
     estimators: Sequence[Estimator]
-    polynomials: Sequence[Terms]
+    polynomials: Sequence[Sequence[Term]]
     observables: Mapping[str, Observable]
 
     @property
     def windings(self) -> set[int]:
         """The powers of P whose traces the polynomials hold."""
-        return {k for terms in self.polynomials for windings, _ in terms for k in windings}
+        windings: set[int] = set()
+        for terms in self.polynomials:
+            for term in terms:
+                windings.update(term.windings)
+        return windings
 
     @property
     def channels(self) -> int:
@@ -55,7 +64,13 @@ class Layout:
     @property
     def ratios(self) -> Array:
         """The two channels of each estimator."""
-        return np.array([(e.numerator, e.denominator) for e in self.estimators], dtype=np.int64)
+        pairs = [(estimator.numerator, estimator.denominator) for estimator in self.estimators]
+        return np.array(pairs, dtype=np.int64)
+
+    def ratios_of(self, channel_sums: Array) -> Array:
+        """Return each estimator's numerator over its denominator."""
+        numerators, denominators = channel_sums[self.ratios.T]
+        return np.asarray(numerators / denominators)
 
     @property
     def phases(self) -> bool:
@@ -73,31 +88,30 @@ def layout_for(
     dirac: bool = False,
 ) -> Layout:
     """Return the layout. Unless the sampler works `by_triality`, terms of order 1 cancel in it."""
-    polynomials: list[Terms] = []
+    # The size of those terms, in units of an observable's size. The Dirac matrix has N_t times
+    # as many rows, and rounds as many times more.
+    cancellation = 0
+    if not by_triality:
+        cancellation = model.nt if dirac else 1
+
     estimators = []
+    polynomials: list[list[Term]] = []
     for quantity in quantities:
-        cancelling = 0.0 if by_triality else 3.0 * (model.nt if dirac else 1)
-        if quantity.is_polynomial:
-            real, imag = quantity.polynomial(3, "SU").parts()
-            for k, part in enumerate([real, imag] if quantity.is_complex else [real]):
-                terms, factor = _terms(part, model, quantity.name)
-                size = sum(abs(c) * 3.0 ** len(windings) for windings, c in terms)
-                lost = size * max(cancelling / 3, len(terms) > 1)
-                channel = kernels.FIRST_LOOP + len(polynomials)
-                estimators.append(
-                    Estimator(quantity.name, channel, kernels.SIGMA, factor, lost, bool(k))
-                )
-                polynomials.append(terms)
+        if not quantity.is_polynomial:
+            estimators.append(_named_estimator(quantity, model, subset, cancellation, dirac))
             continue
-        if quantity.kind == "subset_sign" and subset.kind == "none":
-            raise InputError("single links have no subset_sign; ask for phase_pq or sign_sq")
-        ratio, factor = _RATIOS[quantity.kind], 1.0
-        if quantity.kind == "condensate" and not dirac:
-            factor = mass_slope(model.muc_float, model.nt) * couplings(model).unit
-        if quantity.kind == "density" and by_triality:  # baryons against antibaryons
-            gap = max(0.0, model.muc_float - abs(float(model.mu_over_t)))
-            cancelling = min(1.0, model.nf**2 * math.exp(-3 * gap))
-        estimators.append(Estimator(quantity.name, *ratio, factor, cancelling))
+        real, imag = quantity.polynomial(3, "SU").parts()
+        parts = [(real, False)]
+        if quantity.is_complex:
+            parts.append((imag, True))
+        for part, is_imaginary in parts:
+            terms, factor = _normalised_terms(part, model, quantity.name)
+            channel = kernels.FIRST_LOOP + len(polynomials)
+            cancelling = _cancelling_in(terms, cancellation)
+            estimators.append(
+                Estimator(quantity.name, channel, kernels.SIGMA, factor, cancelling, is_imaginary)
+            )
+            polynomials.append(terms)
     for k, name in enumerate(observables):
         channel = kernels.FIRST_LOOP + len(polynomials) + 2 * k
         estimators.append(Estimator(name, channel, kernels.SIGMA))
@@ -105,11 +119,42 @@ def layout_for(
     return Layout(estimators, polynomials, observables)
 
 
-def _terms(polynomial: TracePolynomial, model: Model, name: str) -> tuple[Terms, float]:
+def _named_estimator(
+    quantity: Quantity, model: Model, subset: Subset, cancellation: int, dirac: bool
+) -> Estimator:
+    """Return the estimator of a quantity that is not a polynomial in traces."""
+    if quantity.kind == "subset_sign" and subset.kind == "none":
+        raise InputError("single links have no subset_sign; ask for phase_pq or sign_sq")
+    factor = 1.0
+    if quantity.kind == "condensate" and not dirac:  # the channel has the derivative by A/g
+        factor = mass_slope(model.muc_float, model.nt) * couplings(model).unit
+    cancelling = 3.0 * cancellation  # no such quantity is much larger than 3
+    if quantity.kind == "density" and not cancellation:  # baryons still cancel against antibaryons
+        gap = max(0.0, model.muc_float - abs(float(model.mu_over_t)))
+        cancelling = min(1.0, model.nf**2 * math.exp(-3 * gap))
+    numerator, denominator = _RATIOS[quantity.kind]
+    return Estimator(quantity.name, numerator, denominator, factor, cancelling)
+
+
+def _cancelling_in(terms: Sequence[Term], cancellation: int) -> float:
+    """Return the size of what cancels in a polynomial, between its terms or a subset's members."""
+    size = sum(abs(term.coefficient) * 3.0 ** len(term.windings) for term in terms)
+    if len(terms) > 1:
+        cancellation = max(cancellation, 1)
+    return float(size * cancellation)
+
+
+def _normalised_terms(
+    polynomial: TracePolynomial, model: Model, name: str
+) -> tuple[list[Term], float]:
     """Return a real polynomial's terms over their largest coefficient, and that."""
-    a = Fraction(2 * math.cosh(model.muc_float))
-    exact = [(m.windings, c.real * a**m.mass_power) for m, c in polynomial.terms]
-    largest = max((abs(c) for _, c in exact), default=Fraction(0))
+    a = Fraction(2 * math.cosh(model.muc_float))  # as a fraction, its powers cannot overflow
+    exact = {
+        monomial: coefficient.real * a**monomial.mass_power
+        for monomial, coefficient in polynomial.terms
+    }
+    largest = max(map(abs, exact.values()), default=Fraction(0))
     if largest and not 1e-260 < largest < 1e260:
         raise InputError(f"{name} exceeds double precision at {model}")
-    return tuple((windings, float(c / largest)) for windings, c in exact), float(largest)
+    terms = [Term(float(value / largest), monomial.windings) for monomial, value in exact.items()]
+    return terms, float(largest)

@@ -10,6 +10,7 @@ from qcd1.numeric.integrand.subset_weight import couplings, domain
 from qcd1.numeric.integrand.subsets import Subset
 from qcd1.numeric.sampling import lanes
 from qcd1.numeric.sampling.chains import Block
+from qcd1.numeric.sampling.monomials import monomial_table
 from qcd1.numeric.sampling.paper import kernels
 from qcd1.numeric.sampling.paper.base import PaperSampler
 from qcd1.numeric.sampling.paper.layout import Layout
@@ -22,44 +23,56 @@ class CompiledSampler(PaperSampler):
 
     def __init__(self, model: Model, subset: Subset, layout: Layout) -> None:
         super().__init__(model, subset, layout)
-        c = couplings(model)
-        shifts = [(float(b) / 2, float(a) + float(b) / 2) for a, b in subset.shifts]  # of h and φ
-        terms = [
-            (k, *term)
-            for k, own in enumerate(layout.polynomials, kernels.FIRST_LOOP)
-            for term in own
-        ]
-        monomials = np.zeros((len(terms), 2 + max((len(t[1]) for t in terms), default=0)), np.int64)
-        for row, (channel, windings, _) in zip(monomials, terms, strict=True):
-            row[: 2 + len(windings)] = [channel, len(windings), *windings]
-        self.setup = kernels.Setup(
-            model.nf,
-            *c,
-            baryon_difference=2 * math.sinh(3 * model.mu_over_t) * c.unit**3,
-            shifts=np.exp(1j * np.array(shifts)),
-            monomials=monomials,
-            coefficients=np.array([coefficient for _, _, coefficient in terms]),
-            phases=layout.phases,
-        )
+        self.setup = _kernel_setup(model, subset, layout)
         self.proposals = tabulate(partial(self._channels, self.setup), *domain(subset))
-        above, below = self.proposals.means[layout.ratios.T]
-        self.centres: Array = above / below
+        self.centres = layout.ratios_of(self.proposals.channel_sums)
         self.burn_in = self.proposals.burn_in
-        self.stride = max(1, 2**16 // (len(shifts) * (8 + monomials.size)))
+        cost_of_step = len(subset.shifts) * (8 + self.setup.monomials.size)
+        self.stride = max(1, 2**16 // cost_of_step)
 
     def all_channels(self, h: Array, phi: Array) -> Array:
         return self._channels(self.setup._replace(phases=True), h, phi)
 
     def _channels(self, setup: kernels.Setup, h: Array, phi: Array) -> Array:
         """Return the channels at |h| ≤ π/6 and 0 ≤ φ ≤ π."""
-        size = len(h) + -len(h) % lanes.LANES
-        out, work = np.empty((self.layout.channels, size)), lanes.new_work(self.layout.channels)
+        size = lanes.whole_rows(len(h))
+        out = np.empty((self.layout.channels, size))
+        work = lanes.new_work(self.layout.channels)
         kernels.measure(setup, work, np.resize(h, size), np.resize(phi, size), out)
         return out[:, : len(h)] / len(self.setup.shifts)
 
     def block(self, seed: np.random.SeedSequence) -> Block:
         """Return new chains."""
         return _CompiledBlock(self, seed)
+
+
+def _kernel_setup(model: Model, subset: Subset, layout: Layout) -> kernels.Setup:
+    scaled = couplings(model)
+    shifts = []
+    for alpha, beta in subset.shifts:  # these shift θ₁ = φ − h and θ₂ = 2h
+        of_h = float(beta) / 2
+        of_phi = float(alpha) + of_h
+        shifts.append((of_h, of_phi))
+
+    monomials = []
+    coefficients = []
+    for channel, terms in enumerate(layout.polynomials, kernels.FIRST_LOOP):
+        for term in terms:
+            monomials.append([channel, len(term.windings), *term.windings])
+            coefficients.append(term.coefficient)
+
+    return kernels.Setup(
+        nf=model.nf,
+        mass=scaled.mass,
+        forward=scaled.forward,
+        backward=scaled.backward,
+        unit=scaled.unit,
+        baryon_difference=2 * math.sinh(3 * model.mu_over_t) * scaled.unit**3,
+        shifts=np.exp(1j * np.array(shifts)),
+        monomials=monomial_table(monomials),
+        coefficients=np.array(coefficients),
+        phases=layout.phases,
+    )
 
 
 class _CompiledBlock(Block):

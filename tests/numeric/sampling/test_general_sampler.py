@@ -8,7 +8,7 @@ from helpers import is_standard_normal
 
 from qcd1 import crosscheck, numeric
 from qcd1.model import InputError, Model
-from qcd1.numeric.sampling.general import cells, kernels
+from qcd1.numeric.sampling.general import cells, layout
 
 POINT = "--nf 2 --am 0.2 --mu-over-t 0.6"
 
@@ -62,12 +62,12 @@ def test_the_check_can_fail(monkeypatch):
     model = Model(2, am=0.2, mu_over_t="0.5+0.3i", nc=2, beta=1)
     run = numeric.simulate(model, samples=10**5, seed=1)
     assert not crosscheck.compare(run, Model(**model.as_dict() | {"mu_over_t": "0.5-0.3i"})).agrees
-    right = kernels.Setup
+    right = layout.Setup
 
     def spoilt(**fields):
         return right(**fields | {"gauge": fields["gauge"] * (1 + 1e-7)})
 
-    monkeypatch.setattr(kernels, "Setup", spoilt)
+    monkeypatch.setattr(layout, "Setup", spoilt)
     result = crosscheck.check(model, samples=10**4)
     assert (result.outliers, result.verdict) == ((), "disagree")
 
