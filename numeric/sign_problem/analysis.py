@@ -1,9 +1,7 @@
 """The sign problem of a subset without sampling, and the search for subsets that have none."""
 
-import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from fractions import Fraction
 from itertools import permutations, product
 from typing import Any
 
@@ -14,12 +12,15 @@ from qcd1.model.options import Option
 from qcd1.model.quantities import Quantity
 from qcd1.numeric.integrand import subset_weight
 from qcd1.numeric.integrand.subsets import Subset, subset_of
-from qcd1.numeric.sign_problem.average_signs import average_sign
+from qcd1.numeric.sign_problem.average_signs import AverageSign, average_sign
 from qcd1.numeric.sign_problem.landscape import NEGATIVE, Landscape, Minimum
+from qcd1.numeric.sign_problem.onset import angles_text
 from qcd1.presenting.display import Table, Tabular, json_header
 from qcd1.presenting.progress import tracked
 
 _LARGEST_AUTOMATIC_GRID = 24
+_AUTOMATIC_STEPS, _SEARCH_STEPS = 24, 48
+"""The shifts that are tried are multiples of 2π over this number."""
 
 
 @dataclass(frozen=True, repr=False)
@@ -64,26 +65,26 @@ class Signs(Tabular):
 
     def as_dict(self) -> dict[str, Any]:
         """Return the document of `qcd1 signs --json`."""
-        own = {name: value for name, value in vars(self).items() if name not in ("model", "subset")}
+        findings = dict(vars(self))
+        del findings["model"], findings["subset"]
         return {
             **json_header("signs"),
             "parameters": self.model.as_dict(),
             **self.subset.as_dict(),
-            **own,
+            **findings,
         }
 
     def _table(self) -> Table:
         weight = "J sigma/Z" if len(self.subset.shifts) > 1 else "sigma/Z"
         share = f"{self.negative_share:.2%}"
+        if self.negative and share == "0.00%":
+            share = "below 0.01%"
         rows = [
             ("negative weights", "yes" if self.negative else "none found"),
             (f"minimum of {weight}", f"{self.minimum:.6g}"),
-            ("at angles/pi", ", ".join(f"{round(a / math.pi, 4) + 0.0:.4f}" for a in self.angles)),
+            ("at angles/pi", angles_text(self.angles)),
             ("least weight/sum of moduli", f"{self.margin:.4g}"),
-            (
-                "negative share of the torus",
-                "below 0.01%" if self.negative and share == "0.00%" else share,
-            ),
+            ("negative share of the torus", share),
             ("average sign", f"{self.subset_sign:.9f}"),
         ]
         return Table(f"{self.model}; {self.subset}", ("", "result"), "<>", rows)
@@ -118,16 +119,16 @@ class ShiftSearch(Tabular):
         }
 
     def _table(self) -> Table:
-        rows = [(s.as_dict()["shift"], str(len(s.shifts)), f"{m:.4g}") for s, m in self.positive]
+        rows = []
+        for subset, margin in self.positive:
+            rows.append((subset.as_dict()["shift"], str(len(subset.shifts)), f"{margin:.4g}"))
         note = f"{len(rows)} of {self.tried} shifts leave no negative weight"
-        advice = f"; try {Option('subset', 'auto')}, which goes on to grids."
-        return Table(
-            str(self.model),
-            ("shift", "Z3 subsets", "least weight/sum of moduli"),
-            "<>>",
-            rows,
-            [note + ("." if rows else advice)],
-        )
+        if rows:
+            note += "."
+        else:
+            note += f"; try {Option('subset', 'auto')}, which goes on to grids."
+        header = ("shift", "Z3 subsets", "least weight/sum of moduli")
+        return Table(str(self.model), header, "<>>", rows, [note])
 
 
 def signs(model: Model, subset: Subset | str = "z3") -> Signs:
@@ -155,25 +156,29 @@ def signs(model: Model, subset: Subset | str = "z3") -> Signs:
     subset = resolve_subset(model, subset)
     landscape = Landscape(model, subset)
     margin = landscape.minimum(landscape.relative)
-    there = float(landscape.absolute(np.array(margin.h), np.array(margin.phi)))
-    lowest = min(landscape.minimum(landscape.absolute), Minimum(there, margin.h, margin.phi))
-    negative, average = margin.value < NEGATIVE, average_sign(model, Subset.z3())
-    z = average.net
-    if subset.kind != "z3" and negative:
-        average = average_sign(model, subset)
-    first, second, third = np.angle(
-        subset_weight.eigenvalues(np.array(lowest.h), np.array(lowest.phi))
-    )
+    negative = margin.value < NEGATIVE
+    # A shallow negative region may escape the search for the lowest absolute weight.
+    at_margin = float(landscape.absolute(np.array(margin.h), np.array(margin.phi)))
+    lowest = min(landscape.minimum(landscape.absolute), Minimum(at_margin, margin.h, margin.phi))
+    eigenvalues = subset_weight.eigenvalues(np.array(lowest.h), np.array(lowest.phi))
+    first, second, third = np.angle(eigenvalues).tolist()
+
+    of_z3 = average_sign(model, Subset.z3())  # whose net weight is Z, as that of any subset
+    negative_share = 0.0
+    average = AverageSign(value=1.0, error=0.0, net=of_z3.net)
+    if negative:
+        negative_share = landscape.negative_share()
+        average = of_z3 if subset.kind == "z3" else average_sign(model, subset)
     return Signs(
         model=model,
         subset=subset,
         negative=negative,
-        minimum=lowest.value / z,
-        angles=(float(first), float(second), float(third)),
+        minimum=lowest.value / of_z3.net,
+        angles=(first, second, third),
         margin=margin.value,
-        negative_share=landscape.negative_share() if negative else 0.0,
-        subset_sign=average.value if negative else 1.0,
-        subset_sign_error=average.error if negative else 0.0,
+        negative_share=negative_share,
+        subset_sign=average.value,
+        subset_sign_error=average.error,
     )
 
 
@@ -193,17 +198,19 @@ def search_shifts(model: Model) -> ShiftSearch:
     Examples
     --------
     >>> from qcd1 import Model, numeric
-    >>> found = numeric.search_shifts(Model(nf=6, mu_over_t=1))
-    >>> 0 < len(found.positive) < found.tried
+    >>> search = numeric.search_shifts(Model(nf=6, mu_over_t=1))
+    >>> 0 < len(search.positive) < search.tried
     True
     """
     _require_limits(model)
-    candidates, positive = list(_shift_subsets(48)), []
+    candidates = list(_shift_subsets(_SEARCH_STEPS))
+    positive = []
     for subset in tracked(candidates, "Trying shifts"):
         landscape = Landscape(model, subset)
-        if (margin := landscape.minimum(landscape.relative, NEGATIVE).value) >= NEGATIVE:
+        margin = landscape.minimum(landscape.relative, enough=NEGATIVE).value
+        if margin >= NEGATIVE:
             positive.append((subset, margin))
-    positive.sort(key=lambda found: -found[1])
+    positive.sort(key=lambda subset_and_margin: subset_and_margin[1], reverse=True)
     return ShiftSearch(model, len(candidates), tuple(positive))
 
 
@@ -215,9 +222,8 @@ def resolve_subset(
         return subset_of(model, subset, quantities)
     _require_limits(model)
     grids = map(Subset.grid, range(2, _LARGEST_AUTOMATIC_GRID + 1))
-    for candidate in sorted(
-        [Subset.z3(), *grids, *_shift_subsets(24)], key=lambda s: len(s.shifts)
-    ):
+    candidates = [Subset.z3(), *grids, *_shift_subsets(_AUTOMATIC_STEPS)]
+    for candidate in sorted(candidates, key=lambda candidate: len(candidate.shifts)):
         if not Landscape(model, candidate).negative:
             return candidate
     raise InputError(
@@ -227,23 +233,29 @@ def resolve_subset(
 
 def _shift_subsets(steps: int) -> Iterator[Subset]:
     """Yield one of each class of shifts by multiples of 2π/steps, the smallest angles first."""
-    turns = range(0, steps, steps // 3)
-    seen = {(turn, turn) for turn in turns}
-    whole = range(-steps // 2, steps // 2)
-    for i, j in sorted(
-        product(whole, whole),
-        key=lambda s: (s[0] ** 2 + s[1] ** 2 + sum(s) ** 2, abs(sum(s)), -s[0]),
-    ):
-        if (i % steps, j % steps) not in seen:
-            seen |= {
-                ((sign * a + turn) % steps, (sign * b + turn) % steps)
-                for a, b in permutations((i, j, -i - j), 2)
-                for turn in turns
-                for sign in (1, -1)
-            }
-            yield Subset.shift(
-                *("{}*pi/{}".format(*Fraction(2 * k, steps).as_integer_ratio()) for k in (i, j))
-            )
+    seen = _equivalent_shifts(0, 0, steps)  # these give the Z₃ subset itself
+    multiples = range(-steps // 2, steps // 2)
+    for alpha, beta in sorted(product(multiples, multiples), key=_simplicity):
+        if (alpha % steps, beta % steps) not in seen:
+            seen |= _equivalent_shifts(alpha, beta, steps)
+            yield Subset.shift(f"{2 * alpha}*pi/{steps}", f"{2 * beta}*pi/{steps}")
+
+
+def _simplicity(shift: tuple[int, int]) -> tuple[int, int, int]:
+    """Order shifts by their length, then by the size of the third angle, then by falling α."""
+    alpha, beta = shift
+    third = -alpha - beta
+    return alpha**2 + beta**2 + third**2, abs(third), -alpha
+
+
+def _equivalent_shifts(alpha: int, beta: int, steps: int) -> set[tuple[int, int]]:
+    """Return a shift's images under permutations, centre rotations and conjugation."""
+    centre = range(0, steps, steps // 3)
+    images = set()
+    for first, second in permutations((alpha, beta, -alpha - beta), 2):
+        for turn, sign in product(centre, (1, -1)):
+            images.add(((sign * first + turn) % steps, (sign * second + turn) % steps))
+    return images
 
 
 def _require_limits(model: Model) -> None:

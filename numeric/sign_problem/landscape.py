@@ -3,21 +3,25 @@
 import math
 from collections.abc import Callable, Iterator
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
 from qcd1.model import Model
 from qcd1.numeric.integrand import subset_weight
 from qcd1.numeric.integrand.subsets import Subset
-from qcd1.numeric.sign_problem.minimise import descend, lowest_minima
+from qcd1.numeric.sign_problem.minimise import descend, grid_starts, grid_steps
 from qcd1.presenting.arrays import Array
 
 NEGATIVE = -1e-12
 """Below this, a relative weight is negative beyond rounding."""
 
 _DEGENERATE = 1e-26
-_CHUNK = 2**17
+"""A Haar factor below this is a zero that was rounded."""
+_POINTS_AT_ONCE = 2**17
+
+Height: TypeAlias = Callable[[Array, Array], Array]
+"""A function of h and φ."""
 
 
 class Minimum(NamedTuple):
@@ -28,45 +32,83 @@ class Minimum(NamedTuple):
     phi: float
 
 
+class _Region(NamedTuple):
+    """A grid on which a search starts: the `axes` of h and φ, or that of h at a `fixed_phi`."""
+
+    axes: list[Array]
+    fixed_phi: float | None = None
+
+    def angles(self, *coordinates: Array) -> tuple[Array, Array]:
+        """Return h and φ at some points of the region."""
+        h = coordinates[0]
+        if self.fixed_phi is None:
+            return h, coordinates[1]
+        return h, np.zeros_like(h) + self.fixed_phi
+
+    def minimum(self, height: Height, enough: float) -> Minimum:
+        """Return the lowest point, or that of the grid if it is already below `enough`."""
+
+        def height_at(*coordinates: Array) -> Array:
+            return height(*self.angles(*coordinates))
+
+        on_grid = height_at(*np.meshgrid(*self.axes, indexing="ij"))
+        starts = grid_starts(self.axes, on_grid)
+        value = float(on_grid.min())
+        point = starts[:, 0]
+        if value >= enough:
+            value, point = descend(height_at, starts, grid_steps(self.axes))
+        h, phi = self.angles(*point)
+        return Minimum(value, float(h), float(phi))
+
+
 class Landscape:
     """The weight of one subset of one model as a function of h and φ."""
 
     def __init__(self, model: Model, subset: Subset) -> None:
-        self.model, self.subset = model, subset
+        self.model = model
+        self.subset = subset
         self.couplings = subset_weight.couplings(model)
-        self.shifts = np.array([(float(a), float(b)) for a, b in subset.shifts])
+        self.shifts = np.array([(float(alpha), float(beta)) for alpha, beta in subset.shifts])
         if subset.kind == "grid":  # one cell of the grid stands for all
-            self.box = (0.0, math.pi / subset.side, 2 * math.pi / subset.side)
+            self.h_range = (0.0, math.pi / subset.side)
+            self.highest_phi = 2 * math.pi / subset.side
         else:
-            self.box = (*subset_weight.domain(subset), math.pi)
+            self.h_range = subset_weight.domain(subset)
+            self.highest_phi = math.pi
 
     def relative(self, h: Array, phi: Array) -> Array:
         """Return the weight over the sum of its members' moduli: from −1 to 1 however small."""
-        return np.asarray(self._sums(h, phi)[0])
+        relative, _ = self._relative_and_modulus(h, phi)
+        return np.asarray(relative)
 
     def absolute(self, h: Array, phi: Array) -> Array:
         """Return σ/g^{3N_f}; for several shifts J·σ, since σ is then unbounded."""
-        return np.asarray(self._sums(h, phi).prod(axis=0))
+        relative, modulus = self._relative_and_modulus(h, phi)
+        return np.asarray(relative * modulus)
 
-    def _sums(self, h: Array, phi: Array) -> Array:
-        """Return the relative weight and the mean modulus."""
+    def _relative_and_modulus(self, h: Array, phi: Array) -> Array:
+        """Return the relative weight and the members' mean modulus, along a new first axis."""
         h, phi = np.broadcast_arrays(h, phi)
-        pieces = 1 + h.size * len(self.shifts) // _CHUNK
-        parts = zip(
-            np.array_split(h.ravel(), pieces), np.array_split(phi.ravel(), pieces), strict=True
-        )
-        return np.concatenate([self._piece(*part) for part in parts], axis=1).reshape(2, *h.shape)
+        chunk_count = 1 + h.size * len(self.shifts) // _POINTS_AT_ONCE
+        h_chunks = np.array_split(h.ravel(), chunk_count)
+        phi_chunks = np.array_split(phi.ravel(), chunk_count)
+        results = list(map(self._of_chunk, h_chunks, phi_chunks))
+        return np.concatenate(results, axis=1).reshape(2, *h.shape)
 
-    def _piece(self, h: Array, phi: Array) -> Array:
+    def _of_chunk(self, h: Array, phi: Array) -> Array:
         alpha, beta = self.shifts.T[:, :, None]
         x = subset_weight.eigenvalues(h + beta / 2, phi + alpha + beta / 2)
-        haar = subset_weight.jacobian(x) if len(self.shifts) > 1 else np.ones(x.shape[1:])
-        dets = subset_weight.determinants(self.couplings, x, self.subset.rotations) * (
-            haar > _DEGENERATE
-        )
+        haar = np.ones(x.shape[1:])
+        if len(self.shifts) > 1:
+            haar = subset_weight.jacobian(x)
+        # These are [rotation, shift, point]. Over the largest one that counts, their powers cannot
+        # all underflow.
+        dets = subset_weight.determinants(self.couplings, x, self.subset.rotations)
+        dets = np.where(haar > _DEGENERATE, dets, 0)
         largest = abs(dets).max(axis=(0, 1)) + 1e-300
-        powers = haar * subset_weight.integer_power(dets / largest, self.model.nf)
-        total, modulus = powers.real.mean(axis=(0, 1)), abs(powers).mean(axis=(0, 1))
+        weights = haar * subset_weight.integer_power(dets / largest, self.model.nf)
+        total = weights.real.mean(axis=(0, 1))
+        modulus = abs(weights).mean(axis=(0, 1))
         relative = np.divide(total, modulus, out=np.ones_like(total), where=modulus > 0)
         return np.stack([relative, modulus * largest**self.model.nf])
 
@@ -74,40 +116,25 @@ class Landscape:
         """Return points that resolve the phase of det^N_f, and that hit the simple fractions."""
         return np.linspace(low, high, 1 + 24 * math.ceil((high - low) * (self.model.nf + 24) / 24))
 
-    def _searches(self) -> Iterator[tuple[Callable[..., tuple[Array, Array]], list[Array]]]:
-        """Yield maps to (h, φ) with their grids: the plane, then each line on which a J vanishes.
+    def _regions(self) -> Iterator[_Region]:
+        """Yield the plane, and then each line on which a J vanishes.
 
         There the largest member drops out, in a strip that can be too thin for any grid.
         """
-        low, high, top = self.box
-        yield (lambda h, phi: (h, phi)), [self._axis(low, high), self._axis(0, top)]
-        for alpha, beta in self.shifts[: None if self.subset.kind == "shift" else 1]:
-            phi = -alpha - beta / 2
-            yield (lambda h, phi=phi: (h, h * 0 + phi)), [self._axis(0, 2 * math.pi / 3)]
+        yield _Region([self._axis(*self.h_range), self._axis(0, self.highest_phi)])
+        # All shifts of a grid are alike, so the first stands for them.
+        shifts = self.shifts if self.subset.kind == "shift" else self.shifts[:1]
+        for alpha, beta in shifts:
+            yield _Region([self._axis(0, 2 * math.pi / 3)], fixed_phi=-alpha - beta / 2)
 
-    def minimum(
-        self, function: Callable[[Array, Array], Array], enough: float = -math.inf
-    ) -> Minimum:
+    def minimum(self, function: Height, enough: float = -math.inf) -> Minimum:
         """Return the minimum of `relative` or `absolute`, or any value below `enough`."""
-        found = []
-        for to_plane, axes in self._searches():
-
-            def composed(
-                *point: Array, to_plane: Callable[..., tuple[Array, Array]] = to_plane
-            ) -> Array:
-                return function(*to_plane(*point))
-
-            values = composed(*np.meshgrid(*axes, indexing="ij"))
-            starts = np.array(
-                [axis[k] for axis, k in zip(axes, lowest_minima(values), strict=True)]
-            )
-            value, point = float(values.min()), starts[:, 0]
-            if value >= enough:
-                value, point = descend(composed, starts, np.array([a[1] - a[0] for a in axes]))
-            found.append(Minimum(value, *map(float, to_plane(*point))))
-            if value < enough:
+        minima = []
+        for region in self._regions():
+            minima.append(region.minimum(function, enough))
+            if minima[-1].value < enough:
                 break
-        return min(found)
+        return min(minima)
 
     @cached_property
     def negative(self) -> bool:
@@ -116,8 +143,9 @@ class Landscape:
 
     def negative_share(self) -> float:
         """Return the share of the torus on which the weight is negative, by counting points."""
-        low, high, top = self.box
+        low, high = self.h_range
         count = max(2**12, 2**19 // len(self.shifts))
         k = np.arange(count) + 0.5  # a golden-ratio lattice lines up with no contour
-        h, phi = low + (high - low) * k / count, top * (k * (math.sqrt(5) - 1) / 2 % 1)
+        h = low + (high - low) * k / count
+        phi = self.highest_phi * (k * (math.sqrt(5) - 1) / 2 % 1)
         return float((self.relative(h, phi) < NEGATIVE).mean())

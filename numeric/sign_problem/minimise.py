@@ -1,6 +1,6 @@
 """Global minimisation on a few angles: a grid, then a pattern search from its local minima."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from itertools import product
 
 import numpy as np
@@ -15,13 +15,21 @@ _ROUNDS = 28
 def local_minima(values: Array) -> tuple[Array, ...]:
     """Return the indices of the local minima of values on a grid, the lowest first."""
     windows = sliding_window_view(np.pad(values, 1, mode="edge"), (3,) * values.ndim)
-    local = np.flatnonzero(values <= windows.min(axis=tuple(range(-values.ndim, 0))))
-    return np.unravel_index(local[np.argsort(values.ravel()[local], kind="stable")], values.shape)
+    lowest_nearby = windows.min(axis=tuple(range(-values.ndim, 0)))
+    minima = np.flatnonzero(values <= lowest_nearby)
+    order = np.argsort(values.ravel()[minima], kind="stable")
+    return np.unravel_index(minima[order], values.shape)
 
 
-def lowest_minima(values: Array) -> tuple[Array, ...]:
-    """Return the first few `local_minima`."""
-    return tuple(indices[:_STARTS] for indices in local_minima(values))
+def grid_starts(axes: Sequence[Array], values: Array) -> Array:
+    """Return the lowest few local minima of values on a grid, as [coordinate, minimum]."""
+    indices = local_minima(values)
+    return np.array([axis[along[:_STARTS]] for axis, along in zip(axes, indices, strict=True)])
+
+
+def grid_steps(axes: Sequence[Array]) -> Array:
+    """Return the spacing of a grid along each axis."""
+    return np.array([axis[1] - axis[0] for axis in axes])
 
 
 def descend(function: Callable[..., Array], starts: Array, steps: Array) -> tuple[float, Array]:
@@ -37,15 +45,22 @@ def descend_all(
 
     Each round looks two steps to every side, and halves the steps unless the rim is lowest.
     """
-    stencil = np.array(sorted(product(range(-2, 3), repeat=len(starts)), key=np.linalg.norm)).T
-    points, each = starts.astype(float), np.arange(starts.shape[1])
-    sizes = np.ones(len(each)) / 2
+    # The centre comes first, so that a tie leaves a point where it is.
+    offsets = sorted(product(range(-2, 3), repeat=len(starts)), key=np.linalg.norm)
+    stencil = np.array(offsets).T
+    points = starts.astype(float)
+    each_start = np.arange(starts.shape[1])
+    step_factors = np.full(len(each_start), 0.5)
     for _ in range(3 * rounds):
-        trials = points[:, :, None] + (steps[:, None] * sizes)[:, :, None] * stencil[:, None, :]
+        present_steps = steps[:, None] * step_factors
+        # The trials are [coordinate, start, offset].
+        trials = points[:, :, None] + present_steps[:, :, None] * stencil[:, None, :]
         values = function(*trials)
         best = values.argmin(axis=1)
-        points, lowest = trials[:, each, best], values[each, best]
-        sizes = np.where(abs(stencil[:, best]).max(axis=0) == 2, sizes, sizes / 2)
-        if sizes[lowest.argmin()] < 2.0**-rounds:
+        points = trials[:, each_start, best]
+        lowest = values[each_start, best]
+        is_on_rim = abs(stencil[:, best]).max(axis=0) == 2
+        step_factors = np.where(is_on_rim, step_factors, step_factors / 2)
+        if step_factors[lowest.argmin()] < 2.0**-rounds:
             break
     return lowest, points

@@ -173,7 +173,7 @@ class Forms:
         exponent = self._members.form(-float(self._gauge_bound), complex(beta1), complex(beta2))
         table = np.column_stack(exponent)
         if beta1 == self.mp.conj(beta2):  # the exponent is real, and the kernel can skip its phase
-            return table.real + 0j
+            return table.real.astype(complex)
         return table
 
 
