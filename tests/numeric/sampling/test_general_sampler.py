@@ -17,7 +17,8 @@ POINT = "--nf 2 --am 0.2 --mu-over-t 0.6"
     "options",
     [
         *(f"{POINT} --nc {nc}" for nc in (2, 4, 5, 6)),
-        *(f"{POINT} --nc {nc} --group U" for nc in (1, 2, 3, 6)),
+        *(f"{POINT} --nc {nc} --group U" for nc in (1, 2, 3)),
+        pytest.param(f"{POINT} --nc 6 --group U", marks=pytest.mark.slow),
         "--flavour am=0.1,mu_over_t=0.5 --flavour am=0.4,mu_over_t=-0.9 --flavour kappa=0.5",
         "--flavour mu_over_t=1 --flavour mu_over_t=2 --am 0.3 --group U --nc 2",
         "--nf 2 --am 0.1 --mu-over-t 0.5+0.3i",
@@ -33,10 +34,11 @@ POINT = "--nf 2 --am 0.2 --mu-over-t 0.6"
     ],
 )
 def test_each_model_agrees(qcd1, options):
-    found = qcd1(f"check {options} --samples 1e5 --digits 25 --json").json
-    assert (found["verdict"], found["warnings"]) == ("agree", [])
-    assert all(row["error"] < 0.03 * max(1, abs(row["exact"])) for row in found["rows"])
-    assert found["torus_sums"] or "--nc 6" in options or "--nf 48" in options
+    report = qcd1(f"check {options} --samples 1e5 --digits 25 --json").json
+    assert report["verdict"] == "agree"
+    assert report["warnings"] == []
+    assert all(row["error"] < 0.03 * max(1, abs(row["exact"])) for row in report["rows"])
+    assert report["torus_sums"] or "--nc 6" in options or "--nf 48" in options
 
 
 @pytest.mark.parametrize(
@@ -69,7 +71,8 @@ def test_the_check_can_fail(monkeypatch):
 
     monkeypatch.setattr(layout, "Setup", spoilt)
     result = crosscheck.check(model, samples=10**4)
-    assert (result.outliers, result.verdict) == ((), "disagree")
+    assert result.outliers == ()
+    assert result.verdict == "disagree"
 
 
 def test_a_sum_that_rounding_would_spoil_is_refused(qcd1):
@@ -92,17 +95,18 @@ def test_saved_chains_of_a_complex_model_validate(qcd1, name):
     line = "simulate --flavour am=0.1,mu_over_t=0.5+0.3i --flavour am=0.3 --group U --nc 2 --beta 1"
     assert qcd1(f"{line} --samples 1e4 --seed 1 --save a.csv --save-chains {name}").status == 0
     for source in "a.csv", f"{name} --chain":
-        found = qcd1(f"validate {source} --json").json
-        assert (found["verdict"], len(found["rows"])) == ("agree", 16)
+        report = qcd1(f"validate {source} --json").json
+        assert report["verdict"] == "agree"
+        assert len(report["rows"]) == 16
 
 
 def test_the_alias_table_proposes_each_cell_at_its_chance():
     chances = np.random.default_rng(1).lognormal(0, 3, 100)
-    found = cells.Cells(np.zeros((100, 1)), np.ones(100), chances / chances.sum())
-    slots = found.table().slots
+    proposals = cells.Cells(np.zeros((100, 1)), np.ones(100), chances / chances.sum())
+    slots = proposals.table().slots
     stays = (slots & np.uint64(2**40 - 1)) / 2**40
     shares = stays + np.bincount((slots >> np.uint64(40)).astype(int), 1 - stays, 128)
-    assert shares / 128 == pytest.approx(np.pad(found.chances, (0, 28)), abs=1e-11)
+    assert shares / 128 == pytest.approx(np.pad(proposals.chances, (0, 28)), abs=1e-11)
 
 
 def pulls_of(model, seed, samples=10**4):
@@ -117,12 +121,18 @@ def pulls_of(model, seed, samples=10**4):
 
 @pytest.mark.parametrize(
     "model",
-    [Model(20, beta=-100), Model(nc=4, flavours=8 * ["mu_over_t=1.5i", "mu_over_t=-1.5i"])],
+    [
+        Model(20, beta=-100),
+        pytest.param(
+            Model(nc=4, flavours=8 * ["mu_over_t=1.5i", "mu_over_t=-1.5i"]), marks=pytest.mark.slow
+        ),
+    ],
     ids=["a light second mode", "opposed flavours"],
 )
 def test_chains_find_every_mode(model):
     pulls = [pull for seed in range(40) for pull in pulls_of(model, seed)]
-    assert (len(pulls) > 20, is_standard_normal(pulls)) == (True, True)
+    assert len(pulls) > 20
+    assert is_standard_normal(pulls)
 
 
 def hard_model(seed):
@@ -152,10 +162,11 @@ def hard_model(seed):
 
 @pytest.mark.slow
 def test_hard_models_have_pulls_of_unit_width_or_warn():
-    found = [pulls_of(hard_model(seed), seed, 20_000) for seed in range(300)]
-    pulls = [own[0] for own in found if own]
-    assert (len(pulls) > 200, is_standard_normal(pulls)) == (True, True)
-    assert max(abs(pull) for own in found for pull in own) < 4.5
+    by_model = [pulls_of(hard_model(seed), seed, 20_000) for seed in range(300)]
+    pulls = [of_run[0] for of_run in by_model if of_run]
+    assert len(pulls) > 200
+    assert is_standard_normal(pulls)
+    assert max(abs(pull) for of_run in by_model for pull in of_run) < 4.5
 
 
 @pytest.mark.slow

@@ -17,16 +17,16 @@ SHIFT = Subset.shift("pi/3", "-pi/3")
         (24, 2, SHIFT, "diagonal", 10**6),
         (12, 2, Subset.shift("0.4", "pi/5"), "diagonal", 10**6),
         (12, 2, Subset.shift("pi/4", "pi/4"), "diagonal", 10**6),
-        (48, 2, Subset.grid(4), "diagonal", 10**5),
-        (24, 2, "auto", "diagonal", 10**5),
+        pytest.param(48, 2, Subset.grid(4), "diagonal", 10**5, marks=pytest.mark.slow),
+        pytest.param(24, 2, "auto", "diagonal", 10**5, marks=pytest.mark.slow),
         (12, 2, Subset.none("phase"), "diagonal", 200_000),
         (12, 2, Subset.none("sign"), "diagonal", 200_000),
         (3, 2, Subset.none("phase"), "links", 10**5),
         (6, 2, "z3", "links", 10**5),
-        (6, 2, SHIFT, "links", 30_000),
+        pytest.param(6, 2, SHIFT, "links", 30_000, marks=pytest.mark.slow),
         (2, 2, "z3", "dirac", 30_000),
-        (3, 4, "z3", "dirac", 20_000),
-        (1, 8, "z3", "dirac", 10_000),
+        pytest.param(3, 4, "z3", "dirac", 20_000, marks=pytest.mark.slow),
+        pytest.param(1, 8, "z3", "dirac", 10_000, marks=pytest.mark.slow),
         (1, 16, Subset.none("sign"), "dirac", 3000),
         (2, 2, Subset.shift("pi/4", "pi/4"), "dirac", 5000),
     ],
@@ -81,8 +81,8 @@ def test_the_dirac_matrix_reduces_to_three_by_three_and_is_gauge_invariant(nt):
     plus, minus = (links.dirac_matrix(field, am, amu + step)[0] for step in (1e-6, -1e-6))
     assert np.allclose((plus - minus) / 2e-6, by_mu)
 
-    def invariants(own):
-        dirac, slope = links.dirac_matrix(own, am, amu)
+    def invariants(gauge_field):
+        dirac, slope = links.dirac_matrix(gauge_field, am, amu)
         inverse = np.linalg.inv(dirac)
         return np.linalg.slogdet(dirac)[0], inverse.trace(), (inverse @ slope).trace()
 
@@ -108,16 +108,23 @@ def test_subsets_beat_single_links():
     assert errors[2] < min(errors[:2]) / 2
 
 
-@pytest.mark.parametrize("algorithm", ["diagonal", "links"])
-def test_a_users_observables(algorithm):
+@pytest.mark.parametrize(
+    ("algorithm", "samples"),
+    [
+        ("diagonal", 4000),
+        pytest.param("diagonal", 20_000, marks=pytest.mark.slow),
+        pytest.param("links", 20_000, marks=pytest.mark.slow),
+    ],
+)
+def test_a_users_observables(algorithm, samples):
     model = Model(2, am=0.1, mu_over_t=0.8)
-    own = {
+    observables = {
         "square": lambda p: np.trace(p @ p),
         "corner": lambda p: p[0, 0],  # not a class function
         "turned": lambda p: 1j * np.trace(p),
     }
     run = numeric.simulate(
-        model, ["polyakov:2"], samples=20_000, seed=1, observables=own, algorithm=algorithm
+        model, ["polyakov:2"], samples=samples, seed=1, observables=observables, algorithm=algorithm
     )
     loop = float(symbolic.value("polyakov", model))
     assert run["square"].value == pytest.approx(run["polyakov:2"].value, rel=1e-12)
@@ -128,9 +135,9 @@ def test_a_users_observables(algorithm):
 
 
 @pytest.mark.parametrize(
-    "own",
+    "observables",
     [{"matrix": lambda p: p}, {"nan": lambda p: float("nan")}, {"density": np.trace}, {"x": 1}],
 )
-def test_bad_observables_are_refused_by_name(own):
-    with pytest.raises(InputError, match=next(iter(own))):
-        numeric.simulate(Model(1), samples=100, observables=own)
+def test_bad_observables_are_refused_by_name(observables):
+    with pytest.raises(InputError, match=next(iter(observables))):
+        numeric.simulate(Model(1), samples=100, observables=observables)

@@ -27,21 +27,21 @@ def pulls(model, names, seeds=200, samples=40_000, **options):
 @pytest.mark.parametrize("nf", [1, 5, 12, 48])
 @pytest.mark.slow
 def test_pulls_have_mean_zero_and_width_one(nf):
-    for name, found in pulls(Model(nf, am=0.1, mu_over_t=1), SMOOTH).items():
-        assert is_standard_normal(found), name
+    for name, by_seed in pulls(Model(nf, am=0.1, mu_over_t=1), SMOOTH).items():
+        assert is_standard_normal(by_seed), name
 
 
 @pytest.mark.slow
 def test_errors_cover_where_the_weight_changes_sign():
     names = [*SMOOTH, "sign_sq", "subset_sign"]
-    for name, found in pulls(Model(24, am=0.02, mu_over_t=2.6), names, samples=10**5).items():
-        assert is_standard_normal(found), name
+    for name, by_seed in pulls(Model(24, am=0.02, mu_over_t=2.6), names, samples=10**5).items():
+        assert is_standard_normal(by_seed), name
 
 
 @pytest.mark.slow
 def test_errors_cover_under_strong_autocorrelation():
-    found = pulls(Model(8, mu_over_t=1), ["polyakov"], seeds=60, samples=4000, algorithm="links")
-    assert is_standard_normal(found["polyakov"])
+    by_seed = pulls(Model(8, mu_over_t=1), ["polyakov"], seeds=60, samples=4000, algorithm="links")
+    assert is_standard_normal(by_seed["polyakov"])
 
 
 def test_the_harness_rejects_a_sampler_that_skips_the_metropolis_correction(monkeypatch):
@@ -58,8 +58,8 @@ def test_the_harness_rejects_a_sampler_that_skips_the_metropolis_correction(monk
 @pytest.mark.slow
 def test_short_chains_carry_no_burn_in_bias():
     """Ten steps a chain: without burn-in the floor of the proposals would shift each pull by 5."""
-    found = pulls(Model(48, mu_over_t=1), ["polyakov"], seeds=400, samples=640)["polyakov"]
-    assert is_standard_normal(found)
+    by_seed = pulls(Model(48, mu_over_t=1), ["polyakov"], seeds=400, samples=640)["polyakov"]
+    assert is_standard_normal(by_seed)
 
 
 @pytest.mark.parametrize("nf", [1, 6, 24, 48])
@@ -71,19 +71,21 @@ def test_autocorrelation_is_short(nf, mu):
 
 
 @pytest.mark.parametrize(
-    "model",
+    ("model", "names"),
     [
-        Model(48, am=0.1, mu_over_t=5),
-        Model(2, am=0.1, mu_over_t=40),
-        Model(2, am=0.1, mu_over_t=-40),
-        Model(200, am=0.1, mu_over_t=100),
-        Model(200, muc_over_t=100, mu_over_t=-100),
-        Model(3, muc_over_t=100, mu_over_t=1),
+        (Model(48, am=0.1, mu_over_t=5), None),
+        (Model(2, am=0.1, mu_over_t=40), None),
+        (Model(2, am=0.1, mu_over_t=-40), None),
+        (Model(3, muc_over_t=100, mu_over_t=1), None),
+        # With 200 flavours, the exact phases and average signs take long.
+        (Model(200, am=0.1, mu_over_t=100), ["density", "condensate", "polyakov", "antipolyakov"]),
+        pytest.param(Model(200, am=0.1, mu_over_t=100), None, marks=pytest.mark.slow),
+        pytest.param(Model(200, muc_over_t=100, mu_over_t=-100), None, marks=pytest.mark.slow),
     ],
     ids=str,
 )
-def test_extreme_parameters_keep_small_relative_errors(model):
-    run = numeric.simulate(model, seed=1)
+def test_extreme_parameters_keep_small_relative_errors(model, names):
+    run = numeric.simulate(model, names, seed=1)
     assert crosscheck.compare(run).agrees
     for name, estimate in run.results.items():
         assert 0 < estimate.error < 0.02 * abs(estimate.value), name
@@ -95,7 +97,8 @@ def test_constant_estimators_are_compared_within_rounding(algorithm):
     result = crosscheck.compare(run)
     assert result.agrees
     assert all(np.isfinite([row.value, row.error, row.pull]).all() for row in result.rows)
-    assert abs(run["density"].value) < 1e-14 > abs(run["condensate"].value)
+    assert abs(run["density"].value) < 1e-14
+    assert abs(run["condensate"].value) < 1e-14
 
 
 @pytest.mark.parametrize("options", [{"samples": 1_234_567}, {"samples": 30_001, "subset": "none"}])
@@ -135,7 +138,8 @@ def test_memory_does_not_grow_with_the_samples():
 )
 def test_a_short_run_says_so(samples, doubted):
     run = numeric.simulate(Model(2, mu_over_t=1), samples=samples, seed=1)
-    assert ("too short" in str(run)) == doubted == bool(run.warnings)
+    assert ("too short" in str(run)) == doubted
+    assert bool(run.warnings) == doubted
 
 
 def test_seldom_accepted_proposals_make_a_run_too_short():

@@ -47,7 +47,8 @@ def test_a_mass_raises_the_threshold():
     found = numeric.threshold(am=0.5)
     below, above = (Model(nf, am=0.5, mu_over_t=found.mu_over_t) for nf in (7, 8))
     assert 7 < found.nf < 8
-    assert (numeric.signs(below).negative, numeric.signs(above).negative) == (False, True)
+    assert not numeric.signs(below).negative
+    assert numeric.signs(above).negative
 
 
 def test_the_negative_window_of_six_flavours():
@@ -84,6 +85,7 @@ def test_the_shifts_of_figure_11(qcd1, mu, shift, negative):
     assert (found["subset_sign"] < 1) is negative
 
 
+@pytest.mark.slow
 def test_the_search_finds_the_shift_of_the_paper(qcd1):
     found = [
         entry["shift"]

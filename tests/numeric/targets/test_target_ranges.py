@@ -16,6 +16,7 @@ from qcd1.numeric.integrand import couplings
 from qcd1.numeric.targets.action import Action, Factor
 
 PRECISIONS = pytest.mark.parametrize("dtype", [np.complex64, np.complex128])
+FAR_CONTOURS = pytest.mark.parametrize(("on", "mu"), [("angles", 1000), ("links", -300)])
 REAL_PARTS = np.array([0.25, 1.75, -1.125])
 POLYNOMIAL = "tr(P^3)*tr(P^-3)"
 
@@ -125,7 +126,15 @@ def contours(mu, dim):
 
 
 @PRECISIONS
-@pytest.mark.parametrize("mu", [8, -50, 380, -1000])
+@pytest.mark.parametrize(
+    "mu",
+    [
+        8,
+        380,
+        pytest.param(-50, marks=pytest.mark.slow),
+        pytest.param(-1000, marks=pytest.mark.slow),
+    ],
+)
 def test_every_result_on_every_contour(mu, dtype):
     tiny = float(np.finfo(dtype).tiny)
     for model in models(mu):
@@ -164,25 +173,47 @@ def test_large_and_small_factors_of_a_polynomial_cancel(dtype):
     assert value == pytest.approx(1, rel=1000 * float(np.finfo(dtype).eps))
 
 
-@pytest.mark.parametrize(("on", "mu"), [("angles", 1000), ("links", -300)])
-def test_other_libraries_on_the_shifted_contour(on, mu):
-    import jax
-
-    jax.config.update("jax_enable_x64", True)
+def on_the_shifted_contour(on, mu):
+    """Return a target, a configuration, and the exact results there."""
     model = Model(2, am=0.1, mu_over_t=mu)
-    target, x = qcd1.target(model, on), contours(mu, 2)[1]
+    x = contours(mu, 2)[1]
     expected = definitions(model, *x.tolist())
     if on == "links":
         x = np.diag(np.array(expected["eigenvalues"], dtype=complex))
+    return qcd1.target(model, on), x, expected[on]
+
+
+@FAR_CONTOURS
+def test_the_strict_array_api_on_the_shifted_contour(on, mu):
+    target, x, expected = on_the_shifted_contour(on, mu)
     with np.errstate(all="ignore"):
         strict = results(target, array_api_strict.asarray(x))
-    assert_right({k: np.from_dlpack(v) for k, v in strict.items()}, expected[on], complex, on)
+    assert_right({k: np.from_dlpack(v) for k, v in strict.items()}, expected, complex, on)
+
+
+@pytest.mark.slow
+@FAR_CONTOURS
+def test_jax_on_the_shifted_contour(on, mu):
+    import jax
+
+    jax.config.update("jax_enable_x64", True)
+    target, x, expected = on_the_shifted_contour(on, mu)
     compiled = jax.jit(jax.value_and_grad(target.log_weight, holomorphic=True))
     log_weight, gradient = compiled(x)
     if on == "links":
         gradient = x @ gradient.T
         gradient -= np.trace(gradient) * np.eye(3) / 3
-    assert_right({"log_weight": log_weight, "drift": gradient}, expected[on], complex, on)
+    assert_right({"log_weight": log_weight, "drift": gradient}, expected, complex, on)
+
+
+def test_jax_differentiates_by_an_angle():
+    import jax
+
+    jax.config.update("jax_enable_x64", True)
+    target = qcd1.target(nf=1, am=0.1, mu_over_t=1000, nc=1, group="U")
+    x = np.array([0.3 + 1000j])
+    gradient = jax.jit(jax.grad(target.log_weight, holomorphic=True))(x)
+    assert np.asarray(gradient) == pytest.approx(target.drift(x))
 
 
 def test_the_gradient_by_an_entry_that_is_zero():

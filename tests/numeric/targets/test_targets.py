@@ -47,8 +47,8 @@ def links_of(model, angles):
 
 
 def names(target):
-    own = ["density:1", "condensate:2"] if target.model.flavours else []
-    return [*target.quantities, "|tr(P)|^2 + im(tr(P^2))", "plaquette", *own]
+    by_flavour = ["density:1", "condensate:2"] if target.model.flavours else []
+    return [*target.quantities, "|tr(P)|^2 + im(tr(P^2))", "plaquette", *by_flavour]
 
 
 @EACH
@@ -109,19 +109,30 @@ def every_result(target, x):
     return [*results, target.hessian(x)] if target.on == "angles" else results
 
 
+def target_and_points(on):
+    target = qcd1.target(MODELS[0], on, beta=1)
+    angles = complex_angles(target)
+    return target, angles if on == "angles" else links_of(target.model, angles)
+
+
 @pytest.mark.parametrize("on", ["angles", "links"])
-def test_other_libraries_give_numpys_results(on):
+def test_the_strict_array_api_gives_numpys_results(on):
+    target, x = target_and_points(on)
+    strict = every_result(target, array_api_strict.asarray(x))
+    for expected, result in zip(every_result(target, x), strict, strict=True):
+        assert np.from_dlpack(result) == pytest.approx(expected)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("on", ["angles", "links"])
+def test_jax_gives_numpys_results(on):
     import jax
 
     jax.config.update("jax_enable_x64", True)
-    target = qcd1.target(MODELS[0], on, beta=1)
-    x = complex_angles(target)
-    x = x if on == "angles" else links_of(target.model, x)
-    strict = every_result(target, array_api_strict.asarray(x))
+    target, x = target_and_points(on)
     compiled = jax.jit(lambda x: every_result(target, x))(x)
-    for expected, first, second in zip(every_result(target, x), strict, compiled, strict=True):
-        assert np.from_dlpack(first) == pytest.approx(expected)
-        assert np.asarray(second) == pytest.approx(expected)
+    for expected, result in zip(every_result(target, x), compiled, strict=True):
+        assert np.asarray(result) == pytest.approx(expected)
     gradient, expected = jax.grad(target.log_weight, holomorphic=True)(x[0]), target.drift(x[0])
     if on == "links":
         gradient = x[0] @ gradient.T
@@ -135,7 +146,9 @@ def test_nothing_overflows(on, dtype):
     target = qcd1.target(nf=200, am=0.1, mu_over_t=100, on=on)
     x = complex_angles(target)
     x = (x if on == "angles" else links_of(target.model, x)).astype(dtype)
-    assert all(np.isfinite(own).all() and own.dtype == dtype for own in every_result(target, x))
+    for result in every_result(target, x):
+        assert np.isfinite(result).all()
+        assert result.dtype == dtype
     assert target.log_weight(x).real == pytest.approx(60_000, rel=1e-3)
 
 
