@@ -26,8 +26,10 @@ class Expansion:
     """Expands the products of traces of one polynomial, within one limit on the work."""
 
     def __init__(self, nc: int) -> None:
-        self.nc, self._shifts = nc, 0
-        self._known: dict[tuple[int, ...], dict[Rows, int]] = {(): {tuple(range(nc)): 1}}
+        self.nc = nc
+        self._shifts = 0
+        singlet = tuple(range(nc))
+        self._expanded: dict[tuple[int, ...], dict[Rows, int]] = {(): {singlet: 1}}
 
     def __call__(self, windings: tuple[int, ...]) -> dict[Rows, int]:
         """Return Π tr P^k as a sum of characters.
@@ -35,48 +37,56 @@ class Expansion:
         >>> Expansion(3)((-1, 1))  # 3 ⊗ 3̄ = 1 ⊕ 8
         {(-1, 1, 3): 1, (0, 1, 2): 1}
         """
+        # Products share their first factors, so go on from the longest one that is expanded.
         start = len(windings)
-        while windings[:start] not in self._known:  # products share their first factors
+        while windings[:start] not in self._expanded:
             start -= 1
-        counts = self._known[windings[:start]]
+        counts = self._expanded[windings[:start]]
         for done in range(start, len(windings)):
             shifts = len(counts) * self.nc
-            at_least = self._shifts + shifts * (len(windings) - done)  # the sum seldom shrinks
-            if at_least > _MOST_SHIFTS or len(counts) > _MOST_CHARACTERS:
+            # The sum seldom shrinks, so each further factor costs at least as much as this one.
+            least_total = self._shifts + shifts * (len(windings) - done)
+            if least_total > _MOST_SHIFTS or len(counts) > _MOST_CHARACTERS:
                 raise _too_large(self.nc)
             self._shifts += shifts
             counts = _times_trace(counts, windings[done])
             if self._shifts < _MOST_KEPT:
-                self._known[windings[: done + 1]] = counts
+                self._expanded[windings[: done + 1]] = counts
         return counts
 
 
 def _times_trace(counts: Mapping[Rows, int], winding: int) -> dict[Rows, int]:
     """Return a sum of characters times tr P^winding, which shifts one row at a time."""
-    found: dict[Rows, int] = defaultdict(int)
+    product: dict[Rows, int] = defaultdict(int)
     for rows, count in counts.items():
-        for i, m in enumerate(rows):
-            moved = m - winding
-            if moved not in rows:
-                others = rows[:i] + rows[i + 1 :]
-                place = bisect_left(others, moved)
-                ordered = (*others[:place], moved, *others[place:])
-                found[ordered] += -count if (place - i) % 2 else count
-    return {rows: count for rows, count in found.items() if count}
+        for old_place, row in enumerate(rows):
+            shifted = row - winding
+            if shifted in rows:  # a determinant with two equal rows vanishes
+                continue
+            others = rows[:old_place] + rows[old_place + 1 :]
+            new_place = bisect_left(others, shifted)
+            ordered = (*others[:new_place], shifted, *others[new_place:])
+            # Each row that the shifted one passes changes the sign of the determinant.
+            if (new_place - old_place) % 2:
+                product[ordered] -= count
+            else:
+                product[ordered] += count
+    return {rows: count for rows, count in product.items() if count}
 
 
 @lru_cache(maxsize=64)
 def characters(polynomial: TracePolynomial, nc: int) -> Mapping[tuple[Rows, int], Complex]:
     """Return a polynomial's coefficients by character and by power of A."""
     expand = Expansion(nc)
-    found: dict[tuple[Rows, int], Complex] = {}
-    for monomial, c in polynomial.terms:
+    coefficients: dict[tuple[Rows, int], Complex] = {}
+    for monomial, coefficient in polynomial.terms:
         for rows, count in expand(monomial.windings).items():
             key = rows, monomial.mass_power
-            found[key] = found.get(key, ZERO) + Complex(c.real * count, c.imag * count)
-        if len(found) > _MOST_CHARACTERS:
+            share = Complex(coefficient.real * count, coefficient.imag * count)
+            coefficients[key] = coefficients.get(key, ZERO) + share
+        if len(coefficients) > _MOST_CHARACTERS:
             raise _too_large(nc)
-    return {key: c for key, c in found.items() if not c.is_zero}
+    return {key: value for key, value in coefficients.items() if not value.is_zero}
 
 
 def require_affordable(determinants: float, nc: int) -> None:

@@ -22,6 +22,8 @@ Element: TypeAlias = Any
 Rows: TypeAlias = tuple[int, ...]
 """Ascending m_i, which stand for the determinant det[f_{m_i − j}] with j from 0."""
 
+Columns: TypeAlias = tuple[int, ...]
+
 NC = 3
 
 
@@ -39,16 +41,19 @@ class Laurent:
 
     def __getitem__(self, power: int) -> Element:
         place = power - self.low
-        return self.coefficients[place] if 0 <= place < len(self.coefficients) else 0
+        if 0 <= place < len(self.coefficients):
+            return self.coefficients[place]
+        return 0
 
     def __add__(self, other: "Laurent") -> "Laurent":
-        low, high = min(self.low, other.low), max(self.high, other.high)
+        low = min(self.low, other.low)
+        high = max(self.high, other.high)
         return Laurent(low, [self[j] + other[j] for j in range(low, high + 1)])
 
-    def times(self, other: "Laurent", polynomial: Any) -> "Laurent":
-        """Return the product, taken in one of flint's polynomial types."""
-        mine, theirs = polynomial(list(self.coefficients)), polynomial(list(other.coefficients))
-        return Laurent(self.low + other.low, (mine * theirs).coeffs())
+    def times(self, other: "Laurent", polynomial: Callable[[list[Element]], Element]) -> "Laurent":
+        """Return the product, taken in `polynomial`, which is one of flint's polynomial types."""
+        product = polynomial(list(self.coefficients)) * polynomial(list(other.coefficients))
+        return Laurent(self.low + other.low, product.coeffs())
 
     def inverted(self) -> "Laurent":
         """Return f(1/x)."""
@@ -71,34 +76,50 @@ class Laurent:
 
         The matrix is a band, so its determinant vanishes unless its diagonal lies inside.
         """
-        first, last = self.low - rows[0], self.high - (rows[-1] - len(rows) + 1)
-        return range(first, last + 1) if group == "SU" else range(max(first, 0), min(last, 0) + 1)
+        first_diagonal = rows[0]
+        last_diagonal = rows[-1] - (len(rows) - 1)
+        lowest = self.low - first_diagonal
+        highest = self.high - last_diagonal
+        if group == "SU":
+            return range(lowest, highest + 1)
+        return range(max(lowest, 0), min(highest, 0) + 1)  # U(N) keeps b = 0 at most
 
 
 def trinomial_power(a: Element, n: int, p: Element = 1) -> Laurent:
     """Return T, where (a + bx + c/x)^n has the coefficients b^j T_j and c^j T_{−j}, and p = bc.
 
-    The recurrence has no subtraction and divides exactly.
+    It descends from T_n = 1 by (n − j + 1) T_{j−1} = a j T_j + p (n + j + 1) T_{j+1}. That
+    recurrence has no subtraction, and divides exactly.
 
     >>> from flint import fmpz
     >>> trinomial_power(fmpz(2), 2).coefficients
     [1, 4, 6, 4, 1]
     """
-    above, here = a * 0, a * 0 + 1
-    upper = [here]
+    previous = a * 0  # zero in the ring of a
+    current = a * 0 + 1
+    descending = [current]
     for j in range(n, 0, -1):
-        above, here = here, (a * j * here + p * (n + j + 1) * above) / (n - j + 1)
-        upper.append(here)
-    return Laurent(-n, upper + upper[-2::-1])
+        following = (a * j * current + p * (n + j + 1) * previous) / (n - j + 1)
+        descending.append(following)
+        previous, current = current, following
+    return symmetric_laurent(descending)
+
+
+def symmetric_laurent(half: list[Element]) -> Laurent:
+    """Return the polynomial with f_j = f_{−j}, given its coefficients f_{−n} to f_0."""
+    mirror_image = half[:-1][::-1]
+    return Laurent(1 - len(half), half + mirror_image)
 
 
 def leading_powers(base: Sequence[Element], n: int, count: int) -> list[Element]:
     """Return the first `count` coefficients of (Σ_i base[i] x^i)^n, where base[0] is 1."""
-    found = [base[0]]
-    for k in range(1, count):  # from base · (base^n)' = n base' · base^n
+    coefficients = [base[0]]
+    for k in range(1, count):
+        # Compare the coefficients of x^(k−1) in base · (base^n)' = n base' · base^n.
         steps = range(1, min(k, len(base) - 1) + 1)
-        found.append(sum((i * (n + 1) - k) * base[i] * found[k - i] for i in steps) / k)
-    return found
+        total = sum((i * (n + 1) - k) * base[i] * coefficients[k - i] for i in steps)
+        coefficients.append(total / k)
+    return coefficients
 
 
 def determinant(rows: Sequence[Sequence[Element]]) -> Element:
@@ -107,23 +128,27 @@ def determinant(rows: Sequence[Sequence[Element]]) -> Element:
     >>> determinant([[2, 1, 0], [1, 2, 1], [0, 1, 2]])
     4
     """
-    return _minors(rows, len(rows))[tuple(range(len(rows)))]
+    all_columns = tuple(range(len(rows)))
+    return _minors(rows, len(rows))[all_columns]
 
 
-def _minors(rows: Sequence[Sequence[Element]], size: int) -> dict[tuple[int, ...], Element]:
+def _minors(rows: Sequence[Sequence[Element]], size: int) -> dict[Columns, Element]:
     """Return the largest minors of some rows of length `size`, by their columns."""
-    minors: dict[tuple[int, ...], Element] = (
-        {(j,): rows[0][j] for j in range(size)} if rows else {(): 1}
-    )
+    if not rows:
+        return {(): 1}
+    minors: dict[Columns, Element] = {(j,): rows[0][j] for j in range(size)}
     for i in range(1, len(rows)):
-        larger = {}
+        # Laplace's expansion along row i gives the minors of one row more.
+        larger_minors = {}
         for columns in combinations(range(size), i + 1):
             total = 0
             for place, j in enumerate(columns):
-                term = rows[i][j] * minors[columns[:place] + columns[place + 1 :]]
-                total = total - term if (i + place) % 2 else total + term
-            larger[columns] = total
-        minors = larger
+                other_columns = columns[:place] + columns[place + 1 :]
+                term = rows[i][j] * minors[other_columns]
+                has_minus_sign = (i + place) % 2 == 1
+                total = total - term if has_minus_sign else total + term
+            larger_minors[columns] = total
+        minors = larger_minors
     return minors
 
 
@@ -148,12 +173,14 @@ def diagonal_cofactors(f: Laurent, nc: int, b: int) -> dict[int, Element]:
 
     This expands along the shifted row, so that many windings share the minors.
     """
-    found: dict[int, Element] = dict.fromkeys(range(1 - nc, nc), 0)
+    by_diagonal: dict[int, Element] = dict.fromkeys(range(1 - nc, nc), 0)
     for i in range(nc):
-        others = _minors(f.matrix([b + k for k in range(nc) if k != i], nc), nc)
+        other_rows = [b + k for k in range(nc) if k != i]
+        minors = _minors(f.matrix(other_rows, nc), nc)
         for j in range(nc):
-            found[i - j] += (-1) ** (i + j) * others[tuple(k for k in range(nc) if k != j)]
-    return found
+            other_columns = tuple(k for k in range(nc) if k != j)
+            by_diagonal[i - j] += (-1) ** (i + j) * minors[other_columns]
+    return by_diagonal
 
 
 def quark_number(rows: Rows) -> int:
@@ -174,13 +201,17 @@ def last_cumulant(moments: Sequence[Element]) -> Element:
     """
     cumulants: list[Element] = []
     for n, moment in enumerate(moments):
+        # κ_{n+1} = m_{n+1} − Σ_k C(n, k) κ_{k+1} m_{n−k}; both lists start at the order 1.
+        cumulant = moment
         for k in range(n):
-            moment = moment - comb(n, k) * cumulants[k] * moments[n - 1 - k]
-        cumulants.append(moment)
+            cumulant = cumulant - comb(n, k) * cumulants[k] * moments[n - 1 - k]
+        cumulants.append(cumulant)
     return cumulants[-1]
 
 
 def log_derivative(terms: Sequence[Element]) -> Element:
     """Return the n-th derivative of log f, given the terms 0 to n of f's Taylor series."""
-    first, *others = terms
-    return last_cumulant([factorial(k) * term / first for k, term in enumerate(others, 1)])
+    # The derivatives of log f are the cumulants that belong to the moments f^(k)/f.
+    value, *higher_terms = terms
+    moments = [factorial(k) * term / value for k, term in enumerate(higher_terms, 1)]
+    return last_cumulant(moments)
