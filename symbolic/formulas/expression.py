@@ -57,8 +57,8 @@ def total(terms: Iterable[Term]) -> Sum:
     """Return the sum of the terms that do not vanish; a lone bracket is opened."""
     kept = tuple(term for term in terms if term.coefficient)
     match kept:
-        case (Term(1, ((Sum() as inner, 1),), 1),):
-            return inner
+        case (Term(coefficient=1, factors=((Sum() as bracket, 1),), divisor=1),):
+            return bracket
     return Sum(kept)
 
 
@@ -71,13 +71,20 @@ def product(*factors: Factor, coefficient: int = 1, divisor: int = 1) -> Term:
         if isinstance(base, Sum) and len(base.terms) < 2 and exponent > 0:
             if not base.terms:
                 return Term(0)
-            inner = base.terms[0]
-            coefficient *= inner.coefficient**exponent
-            divisor *= inner.divisor**exponent
-            kept += [(b, e * exponent) for b, e in inner.factors]
+            (term,) = base.terms
+            coefficient *= term.coefficient**exponent
+            divisor *= term.divisor**exponent
+            kept += [(inner_base, power * exponent) for inner_base, power in term.factors]
         else:
             kept.append((base, exponent))
     return Term(coefficient, tuple(kept), divisor)
+
+
+def power_of(base: Base, exponent: int) -> tuple[Factor, ...]:
+    """Return the factors of base^exponent: that one, or none if the exponent is 0."""
+    if exponent == 0:
+        return ()
+    return ((base, exponent),)
 
 
 def trace_name(winding: int) -> str:
@@ -86,28 +93,63 @@ def trace_name(winding: int) -> str:
     >>> trace_name(1), trace_name(-2)
     ('trP', 'trPdag2')
     """
-    return ("trP" if winding > 0 else "trPdag") + (str(abs(winding)) if abs(winding) > 1 else "")
+    stem = "trP" if winding > 0 else "trPdag"
+    if abs(winding) > 1:
+        return f"{stem}{abs(winding)}"
+    return stem
 
 
 def winding_of(name: str) -> int:
     """Return the winding of a `trace_name`, also after "abs_", and 0 for any other name."""
-    match = re.fullmatch(r"(?:abs_)?trP(dag)?([0-9]*)", name)
-    return int(match[2] or 1) * (-1 if match[1] else 1) if match else 0
+    match = re.fullmatch(r"(?:abs_)?trP(?P<dagger>dag)?(?P<power>[0-9]*)", name)
+    if match is None:
+        return 0
+    power = int(match["power"] or 1)
+    return -power if match["dagger"] else power
+
+
+def is_modulus(name: str) -> bool:
+    """Whether a name stands for |tr P^k|."""
+    return name.startswith("abs_")
+
+
+def modulus_as_traces(name: str, exponent: int) -> list[tuple[str, int]]:
+    """Return an even power of |tr P^k| as powers of the trace and of its conjugate.
+
+    >>> modulus_as_traces("abs_trP", 4)
+    [('trP', 2), ('trPdag', 2)]
+    """
+    winding = winding_of(name)
+    return [(trace_name(winding), exponent // 2), (trace_name(-winding), exponent // 2)]
+
+
+def split_flavour(name: str) -> tuple[str, str]:
+    """Return a name without its flavour's number, and that number, which may be empty.
+
+    >>> split_flavour("muc2"), split_flavour("A")
+    (('muc', '2'), ('A', ''))
+    """
+    stem = name.rstrip("0123456789")
+    return stem, name.removeprefix(stem)
 
 
 def flavour_potentials(name: str) -> list[str]:
     """Return the names whose mean an argument such as "mubar2" is; none for any other."""
-    count = int(name.removeprefix("mubar")) if name.startswith("mubar") else 0
-    return [f"mu{k}" for k in range(1, count + 1)]
+    if not name.startswith("mubar"):
+        return []
+    flavours = int(name.removeprefix("mubar"))
+    return [f"mu{k}" for k in range(1, flavours + 1)]
 
 
 def names_in(tree: Sum) -> set[str]:
     """Return the names and the arguments of waves that occur in a tree."""
-    found: set[str] = set()
+    names: set[str] = set()
     for term in tree.terms:
         for base, _ in term.factors:
             if isinstance(base, Sum):
-                found |= names_in(base)
+                names |= names_in(base)
+            elif isinstance(base, Wave):
+                names.add(base.argument)
             else:
-                found.add(base if isinstance(base, str) else base.argument)
-    return found
+                names.add(base)
+    return names
