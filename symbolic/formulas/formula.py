@@ -239,6 +239,6 @@ def formula(
     if parsed.entry.needs == "masses":
         arguments.append("Nt")
     if parsed.entry.needs == "link":
-        arguments += map(trace_name, TraceRing(theory.nc, theory.group).windings[::2])
+        arguments += map(trace_name, TraceRing(theory.nc, theory.group).positive_windings)
     tree = derive_unequal(parsed, theory) if unequal else derive(parsed, theory)
     return Formula(parsed.name, nf, chiral, tuple(arguments), tree, theory.nc, theory.group)

@@ -1,13 +1,14 @@
 """The canonical determinants D_q^(N_f) as polynomials in A and the traces (appendix A)."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 from functools import lru_cache
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
-from flint import fmpq, fmpq_mpoly_ctx, fmpq_poly
+from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly
 
 from qcd1.model.traces.polynomials import TracePolynomial, elementary
-from qcd1.symbolic.formulas.expression import Factor, Sum, Wave, product, total, trace_name
+from qcd1.symbolic.formulas.expression import Factor, Sum, Term, Wave, product, total, trace_name
 from qcd1.symbolic.integrals.fugacity_series import polynomial_tree
 from qcd1.symbolic.integrals.partition import Theory
 from qcd1.symbolic.integrals.toeplitz import leading_powers
@@ -15,7 +16,7 @@ from qcd1.symbolic.integrals.toeplitz import leading_powers
 Powers: TypeAlias = tuple[int, ...]
 """The powers of tr P, tr P†, tr P², tr P†² and so on."""
 
-ByTraces: TypeAlias = dict[Powers, Any]
+ByTraces: TypeAlias = dict[Powers, fmpq_poly]
 """The polynomial in A that multiplies each product of traces."""
 
 
@@ -23,121 +24,171 @@ class TraceRing:
     """The rational polynomials in A and in the traces that a group needs."""
 
     def __init__(self, nc: int, group: str) -> None:
+        # In SU(N), det P = 1 gives the higher traces through the conjugates of the lower ones.
         highest = nc // 2 if group == "SU" else nc
-        self.windings = [sign * k for k in range(1, highest + 1) for sign in (1, -1)]
-        self.ring = fmpq_mpoly_ctx.get(("A", *map(trace_name, self.windings)), "lex")
+        self.positive_windings = range(1, highest + 1)
+        windings = []
+        for k in self.positive_windings:
+            windings += [k, -k]
+        self.ring = fmpq_mpoly_ctx.get(("A", *map(trace_name, windings)), "lex")
         self.a, *traces = self.ring.gens()
-        self.traces = dict(zip(self.windings, traces, strict=True))
-        if (group, nc) == ("SU", 2):
+        self.traces = dict(zip(windings, traces, strict=True))
+        if (group, nc) == ("SU", 2):  # tr P is real
             self.traces[-1] = self.traces[1]
 
-    def of(self, polynomial: TracePolynomial) -> Any:
+    def of(self, polynomial: TracePolynomial) -> fmpq_mpoly:
         """Return a real polynomial in those traces as a member of the ring."""
-        found = self.ring.constant(0)
-        for monomial, c in polynomial.terms:
-            term = self.ring.constant(fmpq(*c.real.as_integer_ratio()))
+        member = self.ring.constant(0)
+        for monomial, coefficient in polynomial.terms:
+            term = self.ring.constant(fmpq(*coefficient.real.as_integer_ratio()))
             for winding in monomial.windings:
                 term *= self.traces[winding]
-            found += term
-        return found
+            member += term
+        return member
+
+
+def _one_flavour(theory: Theory) -> list[fmpq_mpoly]:
+    """Return D_q^(1) for q = −N..N.
+
+    With A = c + 1/c and the elementary symmetric polynomials e_j of the eigenvalues,
+    det D = Σ c^{N−j−k} e^{(j−k)μ/T} e_j ē_k. The term (N − k, N − j) is that of (j, k) at 1/c,
+    so the terms with j + k < N are taken together with their partners.
+    """
+    nc, group = theory.nc, theory.group
+    ring = TraceRing(nc, group)
+    a = ring.ring.constant(2) if theory.chiral else ring.a
+    one = ring.ring.constant(1)
+    mass_factors = [2 * one, a]  # c^n + c^−n, by n
+    while len(mass_factors) <= nc:
+        mass_factors.append(a * mass_factors[-1] - mass_factors[-2])
+    mass_factors[0] = one  # a term with j + k = N is its own partner
+    determinants = [0 * one] * (2 * nc + 1)
+    for j in range(nc + 1):
+        for k in range(nc + 1 - j):
+            traces = elementary(j, nc, group) * elementary(k, nc, group).mirrored()
+            place = nc + j - k
+            determinants[place] = determinants[place] + mass_factors[nc - j - k] * ring.of(traces)
+    return determinants
 
 
 @lru_cache(maxsize=4)
-def _determinant_power(theory: Theory) -> list[Any]:
-    """Return D_q^(N_f) for q = −N N_f..0.
+def _all_flavours(theory: Theory) -> list[fmpq_mpoly]:
+    """Return D_q^(N_f) for q = −N N_f..0, by raising the fugacity series of det D to a power."""
+    base = _one_flavour(theory)
+    count = theory.nc * theory.nf + 1
+    if theory.group == "SU":
+        return leading_powers(base, theory.nf, count)
+    # The recurrence would divide by base[0] = det P†, which is 1 only in SU(N).
+    power = [base[0] ** 0]
+    for _ in range(theory.nf):
+        power = _truncated_product(power, base, count)
+    return power
 
-    With A = c + 1/c and the elementary symmetric polynomials e_j of the eigenvalues,
-    det D = Σ c^{N−j−k} e^{(j−k)μ/T} e_j ē_k. The term (N − k, N − j) is that of (j, k) at 1/c.
-    """
-    nf, chiral, nc, group = theory
-    ring = TraceRing(nc, group)
-    a = ring.ring.constant(2) if chiral else ring.a
-    sums = [2 * a**0, a]  # c^n + c^−n
-    while len(sums) <= nc:
-        sums.append(a * sums[-1] - sums[-2])
-    sums[0] = a**0
-    base = [0 * a] * (2 * nc + 1)
-    for j in range(nc + 1):
-        for k in range(nc + 1 - j):
-            pair = elementary(j, nc, group) * elementary(k, nc, group).mirrored()
-            base[nc + j - k] = base[nc + j - k] + sums[nc - j - k] * ring.of(pair)
-    if group == "SU":
-        return leading_powers(base, nf, nc * nf + 1)
-    powers = [a**0]
-    for _ in range(nf):  # det P is no unit of the ring, so no recurrence can divide by it
-        size = min(len(powers) + 2 * nc, nc * nf + 1)
-        powers = [
-            sum(base[q - j] * own for j, own in enumerate(powers) if 0 <= q - j <= 2 * nc)
-            for q in range(size)
-        ]
-    return powers
+
+def _truncated_product(
+    left: list[fmpq_mpoly], right: list[fmpq_mpoly], count: int
+) -> list[fmpq_mpoly]:
+    """Return the first `count` coefficients, at most, of the product of two polynomials."""
+    coefficients = []
+    for k in range(min(len(left) + len(right) - 1, count)):
+        places = [j for j in range(len(left)) if 0 <= k - j < len(right)]
+        coefficients.append(sum(left[j] * right[k - j] for j in places))
+    return coefficients
 
 
 def canonical_determinant(theory: Theory, q: int) -> ByTraces:
     """Return D_q^(N_f), the coefficient of e^{qμ/T} in det^N_f D (eq. 4.10)."""
-    if abs(q) > theory.nc * theory.nf:
+    most_quarks = theory.nc * theory.nf
+    if abs(q) > most_quarks:
         return {}
-    negative = by_traces(_determinant_power(theory)[theory.nc * theory.nf - abs(q)])
-    return negative if q <= 0 else _conjugate(negative, theory)  # D_q = D_{−q}*
+    of_antiquarks = by_traces(_all_flavours(theory)[most_quarks - abs(q)])
+    if q <= 0:
+        return of_antiquarks
+    return _conjugate(of_antiquarks, theory)  # D_q = D_{−q}*
 
 
-def by_traces(polynomial: Any) -> ByTraces:
+def by_traces(polynomial: fmpq_mpoly) -> ByTraces:
     """Collect a member of a `TraceRing` by the powers of the traces."""
     collected: ByTraces = defaultdict(fmpq_poly)
-    for (power, *powers), c in polynomial.terms():
-        collected[tuple(map(int, powers))][int(power)] = c
+    for (mass_power, *trace_powers), coefficient in polynomial.terms():
+        in_a = collected[tuple(map(int, trace_powers))]
+        in_a[int(mass_power)] = coefficient
     return dict(collected)
 
 
 def subset_weight_tree(theory: Theory) -> Sum:
     """Return σ = D_0 + Σ_b 2 Re D_Nb cosh(Nbμ/T) (eq. 4.13); for U(N) it is D_0."""
     terms = list(trace_tree(canonical_determinant(theory, 0)).terms)
-    for q in (theory.nc * b for b in theory.baryons[1:]):
-        d = canonical_determinant(theory, q)
-        mirror = _conjugate(d, theory)
-        real = {powers: d.get(powers, 0) + mirror.get(powers, 0) for powers in d | mirror}
-        terms.append(product((trace_tree(real), 1), (Wave("cosh", q, "mu"), 1)))
+    for b in theory.baryons[1:]:
+        q = theory.nc * b
+        d_q = canonical_determinant(theory, q)
+        conjugate = _conjugate(d_q, theory)
+        twice_real_part = {
+            powers: d_q.get(powers, 0) + conjugate.get(powers, 0) for powers in d_q | conjugate
+        }
+        terms.append(product((trace_tree(twice_real_part), 1), (Wave("cosh", q, "mu"), 1)))
     return total(terms)
 
 
 def trace_tree(polynomial: ByTraces) -> Sum:
     """Return the terms in the form of eq. (4.5): powers of |tr P|² first, conjugates paired."""
-
-    def place(powers: Powers) -> tuple[int, int, Powers]:
-        up, down = (sum(k * n for k, n in enumerate(powers[side::2], 1)) for side in (0, 1))
-        return abs(up - down), min(up, down), powers[::-1]
-
     terms = []
-    for powers in sorted(polynomial, key=place):
-        mirror = _swapped(powers)
-        paired = powers != mirror and polynomial[powers] == polynomial.get(mirror, 0)
-        if paired and powers < mirror:
+    for powers in sorted(polynomial, key=_printing_order):
+        conjugate = _conjugate_powers(powers)
+        is_paired = powers != conjugate and polynomial[powers] == polynomial.get(conjugate, 0)
+        if is_paired and powers < conjugate:  # it is written together with its conjugate
             continue
-        moduli = [
-            (f"abs_{trace_name(k)}", 2 * min(powers[2 * k - 2], powers[2 * k - 1]))
-            for k in range(1, len(powers) // 2 + 1)
-        ]
-        excess = _excess(powers)
-        if paired:
-            excess = [(Sum((product(*excess), product(*_excess(mirror)))), 1)]
-        c = polynomial[powers]
-        terms.append(
-            product((polynomial_tree(c.numer()), 1), *moduli, *excess, divisor=int(c.denom()))
-        )
+        terms.append(_trace_term(polynomial[powers], powers, is_paired))
     return total(terms)
+
+
+def _trace_term(in_a: fmpq_poly, powers: Powers, is_paired: bool) -> Term:
+    """Return a polynomial in A times a product of traces, plus its conjugate if it `is_paired`."""
+    factors: list[Factor] = [(polynomial_tree(in_a.numer()), 1)]
+    for k, power, conjugate_power in _by_winding(powers):
+        factors.append((f"abs_{trace_name(k)}", 2 * min(power, conjugate_power)))
+    if is_paired:
+        pair = product(*_excess(powers)), product(*_excess(_conjugate_powers(powers)))
+        factors.append((Sum(pair), 1))
+    else:
+        factors += _excess(powers)
+    return product(*factors, divisor=int(in_a.denom()))
+
+
+def _printing_order(powers: Powers) -> tuple[int, int, Powers]:
+    """Sort products of traces by their net winding, and then by the windings that cancel."""
+    forward = backward = 0
+    for k, power, conjugate_power in _by_winding(powers):
+        forward += k * power
+        backward += k * conjugate_power
+    return abs(forward - backward), min(forward, backward), powers[::-1]
+
+
+def _by_winding(powers: Powers) -> Iterator[tuple[int, int, int]]:
+    """Yield each winding k > 0 with the powers of tr P^k and of its conjugate."""
+    for k in range(1, len(powers) // 2 + 1):
+        yield k, powers[2 * k - 2], powers[2 * k - 1]
 
 
 def _excess(powers: Powers) -> list[Factor]:
     """Return the traces that are left when those with a conjugate are taken out."""
-    pairs = enumerate(zip(powers[::2], powers[1::2], strict=True), 1)
-    return [(trace_name(k if up > down else -k), abs(up - down)) for k, (up, down) in pairs]
+    factors: list[Factor] = []
+    for k, power, conjugate_power in _by_winding(powers):
+        if power > conjugate_power:
+            factors.append((trace_name(k), power - conjugate_power))
+        elif conjugate_power > power:
+            factors.append((trace_name(-k), conjugate_power - power))
+    return factors
 
 
-def _swapped(powers: Powers) -> Powers:
-    return tuple(powers[k ^ 1] for k in range(len(powers)))
+def _conjugate_powers(powers: Powers) -> Powers:
+    swapped: list[int] = []
+    for _, power, conjugate_power in _by_winding(powers):
+        swapped += [conjugate_power, power]
+    return tuple(swapped)
 
 
 def _conjugate(polynomial: ByTraces, theory: Theory) -> ByTraces:
-    if (theory.group, theory.nc) == ("SU", 2):
+    if theory.is_su2:
         return polynomial
-    return {_swapped(powers): c for powers, c in polynomial.items()}
+    return {_conjugate_powers(powers): in_a for powers, in_a in polynomial.items()}
