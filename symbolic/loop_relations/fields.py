@@ -11,7 +11,6 @@ from qcd1.model import InputError
 from qcd1.model.exact import exact_number, shown, whole_number
 from qcd1.model.quantities import Quantity
 from qcd1.model.traces.polynomials import TracePolynomial, loop
-from qcd1.presenting.progress import tracked
 from qcd1.symbolic.integrals.fugacity_series import Series
 from qcd1.symbolic.integrals.partition import Theory, trace_numerator
 from qcd1.symbolic.loop_relations.loops import Loops
@@ -28,35 +27,6 @@ def quantity_in_relation(name: str) -> Quantity:
     if not quantity.entry.is_observable:
         raise InputError(f"a relation holds density, condensate and traces, not {name}")
     return quantity
-
-
-def null_space(rows: list[list[Any]], size: int, one: Any) -> dict[int, list[Any]]:
-    """Return a solution for each free unknown, in which it is the last that does not vanish.
-
-    This is Gauss and Jordan's elimination without fractions.
-    """
-    pivots: list[int] = []
-    previous = one
-    for k in tracked(range(size), "Eliminating"):
-        done = len(pivots)
-        found = next((i for i in range(done, len(rows)) if rows[i][k] != 0), None)
-        if found is None:
-            continue
-        rows[done], rows[found] = rows[found], rows[done]
-        lead = rows[done]
-        rows = [
-            row
-            if row is lead
-            else [(lead[k] * x - row[k] * y) / previous for x, y in zip(row, lead, strict=True)]
-            for row in rows
-        ]
-        previous = lead[k]
-        pivots.append(k)
-    solutions = {}
-    for free in sorted(set(range(size)) - set(pivots)):
-        known = {pivot: -row[free] for pivot, row in zip(pivots, rows, strict=False)}
-        solutions[free] = [previous if k == free else known.get(k, 0 * one) for k in range(size)]
-    return solutions
 
 
 class Field:

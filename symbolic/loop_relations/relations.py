@@ -7,7 +7,8 @@ from typing import Any
 from qcd1.model import InputError, limits
 from qcd1.model.exact import Number, shown
 from qcd1.model.quantities import is_quantity
-from qcd1.symbolic.loop_relations.fields import FREE, Field, null_space, quantity_in_relation
+from qcd1.symbolic.loop_relations.elimination import null_space
+from qcd1.symbolic.loop_relations.fields import FREE, Field, quantity_in_relation
 from qcd1.symbolic.loop_relations.loops import loops_of
 
 

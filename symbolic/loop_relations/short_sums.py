@@ -1,7 +1,7 @@
 """Short sums for the density, by exact linear algebra over the rational functions of A."""
 
 import json
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,13 +10,13 @@ from flint import fmpz_poly
 from qcd1.model import InputError, Model, limits
 from qcd1.model.exact import Number, whole_number
 from qcd1.presenting.display import json_header
-from qcd1.presenting.progress import tracked
 from qcd1.symbolic.evaluation.certified import arithmetic
 from qcd1.symbolic.evaluation.certified.couplings import mass_term
 from qcd1.symbolic.evaluation.certified.trees import decimal_parts
 from qcd1.symbolic.formulas.expression import Sum, product, total
 from qcd1.symbolic.formulas.formula import Formula, require_format
 from qcd1.symbolic.integrals.fugacity_series import Series, polynomial_tree
+from qcd1.symbolic.loop_relations.elimination import solve_in_fewest_columns
 from qcd1.symbolic.loop_relations.loops import Loops, loops_of
 from qcd1.symbolic.printing import lines
 from qcd1.symbolic.printing.latex import Span, labelled, script
@@ -176,7 +176,7 @@ def short_sum(
     # There are N_f + 1 equations, so as many windings are tried first.
     for some in offered[: loops.nf + 1], offered:
         columns = [loops.odd(w).times(loops.nf) for w in some]
-        if numerators_and_denominator := _solve(columns, target):
+        if numerators_and_denominator := solve_in_fewest_columns(columns, target):
             break
     else:
         return ShortSum(loops.nf, loops.nc, chiral, {}, ())
@@ -208,38 +208,6 @@ def short_numbers(found: ShortSum, model: Model, digits: int) -> dict[int, str]:
         w: decimal_parts(c._tree, lambda: {"A": mass_term(model.mass, model.nt)}, digits)[0]
         for w, c in found.coefficients.items()
     }
-
-
-def _solve(columns: Sequence[Series], target: Series) -> tuple[list[Any], Any] | None:
-    """Write the target in the fewest leading columns, by Bareiss's elimination.
-
-    After k columns, a nonzero target entry below the pivots proves that those k cannot do.
-    """
-    powers = sorted({q for series in (*columns, target) for q in series.coefficients if q > 0})
-    rows = [[s.coefficients.get(q, fmpz_poly(0)) for s in (*columns, target)] for q in powers[::-1]]
-    pivots: list[int] = []
-    previous = fmpz_poly(1)
-    for k in tracked(range(len(columns)), "Eliminating"):
-        done = len(pivots)
-        found = next((i for i in range(done, len(rows)) if rows[i][k] != 0), None)
-        if found is None:
-            continue
-        rows[done], rows[found] = rows[found], rows[done]
-        lead = rows[done]
-        for i in range(done + 1, len(rows)):
-            rows[i] = [
-                (lead[k] * x - rows[i][k] * y) // previous
-                for x, y in zip(rows[i], lead, strict=True)
-            ]
-        previous = lead[k]
-        pivots.append(k)
-        if all(row[-1] == 0 for row in rows[done + 1 :]):
-            numerators = [fmpz_poly(0)] * (k + 1)
-            for row, pivot in reversed(list(zip(rows, pivots, strict=False))):
-                later = sum(row[j] * numerators[j] for j in range(pivot + 1, k + 1))
-                numerators[pivot] = (row[-1] * previous - later) // row[pivot]
-            return numerators, previous
-    return None
 
 
 def _ratio(top: Any, bottom: Any) -> Sum:
