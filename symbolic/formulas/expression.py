@@ -3,7 +3,10 @@
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
+
+SympyExpr: TypeAlias = Any
+"""A sympy expression. sympy takes long to import, so only the functions that need it do so."""
 
 
 class Wave(NamedTuple):
@@ -38,7 +41,7 @@ class Term(NamedTuple):
     @property
     def above(self) -> list[Factor]:
         """The factors of the numerator."""
-        return [factor for factor in self.factors if factor[1] > 0]
+        return [(base, exponent) for base, exponent in self.factors if exponent > 0]
 
     @property
     def below(self) -> list[Factor]:
@@ -78,6 +81,13 @@ def product(*factors: Factor, coefficient: int = 1, divisor: int = 1) -> Term:
         else:
             kept.append((base, exponent))
     return Term(coefficient, tuple(kept), divisor)
+
+
+def ratio(numerator: Sum, *factors: Factor, divisor: int = 1) -> Term:
+    """Return a `product` in which the numerator stands last above the fraction bar."""
+    above = [(base, exponent) for base, exponent in factors if exponent > 0]
+    below = [(base, exponent) for base, exponent in factors if exponent < 0]
+    return product(*above, (numerator, 1), *below, divisor=divisor)
 
 
 def power_of(base: Base, exponent: int) -> tuple[Factor, ...]:
