@@ -13,8 +13,8 @@ from qcd1.model.quantities import Quantity
 from qcd1.presenting.display import json_header
 from qcd1.symbolic.evaluation.certified.calls import call
 from qcd1.symbolic.formulas.derivations import derive, require_formula
-from qcd1.symbolic.formulas.expression import Sum, trace_name
-from qcd1.symbolic.formulas.unequal_flavours import derive_unequal, require_unequal
+from qcd1.symbolic.formulas.expression import Sum, SympyExpr, split_flavour, trace_name
+from qcd1.symbolic.formulas.unequal_flavours import derive_unequal, flavour_labels, require_unequal
 from qcd1.symbolic.integrals.canonical import TraceRing
 from qcd1.symbolic.integrals.partition import Theory
 from qcd1.symbolic.printing import code, lines, text
@@ -57,19 +57,21 @@ class Formula:
     nt: int = 2
 
     @cached_property
-    def expr(self) -> Any:
+    def expr(self) -> SympyExpr:
         """The sympy expression, in `A`, `mu` (μ/T), `muc` (μ_c/T), `Nt` and traces like `trP`."""
         return text.to_sympy(self._tree)
 
     @cached_property
-    def expr_in_muc(self) -> Any:
+    def expr_in_muc(self) -> SympyExpr:
         """`expr` with 2 cosh(muc) in the place of A, so that it can be differentiated by `muc`."""
         import sympy
 
-        masses = (symbol for symbol in self.expr.free_symbols if re.fullmatch(r"A\d?", symbol.name))
-        return self.expr.xreplace(
-            {a: 2 * sympy.cosh(sympy.Symbol(f"muc{a.name[1:]}")) for a in masses}
-        )
+        replacements = {}
+        for symbol in self.expr.free_symbols:
+            stem, label = split_flavour(symbol.name)
+            if stem == "A":
+                replacements[symbol] = 2 * sympy.cosh(sympy.Symbol(f"muc{label}"))
+        return self.expr.xreplace(replacements)
 
     def __call__(self, *numbers: Any, **named: Any) -> Any:
         """Evaluate the formula at some numbers or arrays.
@@ -149,24 +151,36 @@ class Formula:
         }
 
     def _source(self, language: str) -> str:
-        words, scope = [self.quantity], ""
-        if self.nf:
-            words.append(f"nf{self.nf}")
-            scope += f" for N_f = {self.nf}"
-        if self.chiral:
-            words.append("chiral")
-            scope += " in the chiral limit"
-        if (self.group, self.nc) != ("SU", 3):
-            words.append(f"{self.group}{self.nc}".lower())
-        name = re.sub(r"\W", "_", "_".join(["qcd1", *words]).replace("-", "m").replace("+", ""))
-        if len(name) > _LONGEST_NAME or not name.isascii():  # as for a long polynomial in traces
-            name = "_".join(["qcd1", "mean", *words[1:]])
-        quantity = " ".join(self.quantity.split())
-        title = f"{quantity} of {self.group}({self.nc}){scope}, from qcd1 {VERSION}."
-        is_complex = self.quantity.startswith("D:")
+        is_complex = self.quantity.startswith("D:")  # only the canonical determinants are
+        name, title = self._function_name(), self._title()
         return code.source(self._tree, language, name, title, self.arguments, is_complex)
 
-    def _sympy_(self) -> Any:
+    def _function_name(self) -> str:
+        """Return a name such as qcd1_density_nf2_chiral, which every language accepts."""
+        theory = []
+        if self.nf:
+            theory.append(f"nf{self.nf}")
+        if self.chiral:
+            theory.append("chiral")
+        if (self.group, self.nc) != ("SU", 3):
+            theory.append(f"{self.group}{self.nc}".lower())
+        without_signs = self.quantity.replace("-", "m").replace("+", "")
+        name = "_".join(["qcd1", re.sub(r"\W", "_", without_signs), *theory])
+        if len(name) > _LONGEST_NAME or not name.isascii():  # as for a long polynomial in traces
+            return "_".join(["qcd1", "mean", *theory])
+        return name
+
+    def _title(self) -> str:
+        """Return the first line of a generated function's comment."""
+        quantity = " ".join(self.quantity.split())
+        title = f"{quantity} of {self.group}({self.nc})"
+        if self.nf:
+            title += f" for N_f = {self.nf}"
+        if self.chiral:
+            title += " in the chiral limit"
+        return f"{title}, from qcd1 {VERSION}."
+
+    def _sympy_(self) -> SympyExpr:
         return self.expr
 
     def _repr_latex_(self) -> str:
@@ -225,20 +239,29 @@ def formula(
     (A^3 - 2 A) + 2 cosh(3 mu/T)
     """
     nf = whole_number(nf, "nf", 0, limits.NF_FORMULA, "formulas")
-    parsed, theory = (
-        Quantity.parse(quantity),
-        Theory(nf, chiral, *gauge_group(nc, group, limits.NC_FORMULA, "formulas")),
-    )
+    parsed = Quantity.parse(quantity)
+    colours, group = gauge_group(nc, group, limits.NC_FORMULA, "formulas")
+    theory = Theory(nf, chiral, colours, group)
     if unequal:
         require_unequal(parsed, theory)
     require_formula(parsed, theory)
-    labels = [str(k) for k in range(1, nf + 1)] if unequal else [""]
-    arguments = [f"muc{label}" for label in labels if not chiral]
-    if unequal or parsed.kind not in ("canonical_det", "canonical_Z"):
-        arguments += [f"mu{label}" for label in labels]
-    if parsed.entry.needs == "masses":
-        arguments.append("Nt")
-    if parsed.entry.needs == "link":
-        arguments += map(trace_name, TraceRing(theory.nc, theory.group).positive_windings)
     tree = derive_unequal(parsed, theory) if unequal else derive(parsed, theory)
-    return Formula(parsed.name, nf, chiral, tuple(arguments), tree, theory.nc, theory.group)
+    arguments = _arguments(parsed, theory, unequal)
+    return Formula(parsed.name, nf, chiral, arguments, tree, colours, group)
+
+
+def _arguments(quantity: Quantity, theory: Theory, unequal: bool) -> tuple[str, ...]:
+    """Return the names of what a formula can depend on, in the order of a call."""
+    labels = flavour_labels(theory.nf) if unequal else [""]
+    arguments = []
+    if not theory.chiral:
+        arguments += [f"muc{label}" for label in labels]
+    # A canonical quantity depends only on the differences between the flavours' μ.
+    if unequal or quantity.kind not in ("canonical_det", "canonical_Z"):
+        arguments += [f"mu{label}" for label in labels]
+    if quantity.entry.needs == "masses":
+        arguments.append("Nt")
+    if quantity.entry.needs == "link":
+        windings = TraceRing(theory.nc, theory.group).positive_windings
+        arguments += [trace_name(winding) for winding in windings]
+    return tuple(arguments)

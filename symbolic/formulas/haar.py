@@ -3,12 +3,23 @@
 import functools
 from collections import defaultdict
 from fractions import Fraction
-from typing import Any
+
+from flint import fmpq_mpoly
 
 from qcd1.model import InputError, limits
 from qcd1.model.exact import ZERO, Complex, Number, shown, whole_number
 from qcd1.model.traces.grammar import parse_polynomial
-from qcd1.symbolic.formulas.expression import Term, names_in, total, trace_name, winding_of
+from qcd1.symbolic.formulas.expression import (
+    Factor,
+    SympyExpr,
+    Term,
+    is_modulus,
+    names_in,
+    product,
+    total,
+    trace_name,
+    winding_of,
+)
 from qcd1.symbolic.formulas.formula import Formula
 from qcd1.symbolic.integrals.canonical import TraceRing, by_traces, trace_tree
 from qcd1.symbolic.integrals.shifted_rows import Expansion
@@ -16,7 +27,7 @@ from qcd1.symbolic.integrals.singlets import haar_group, power_trace, singlets, 
 from qcd1.symbolic.printing.text import to_sympy
 
 
-def trace(k: int = 1, *, nc: Number = 3, group: str = "SU") -> Any:
+def trace(k: int = 1, *, nc: Number = 3, group: str = "SU") -> SympyExpr:
     """Return tr P^k as a sympy expression.
 
     Parameters
@@ -45,11 +56,13 @@ def trace(k: int = 1, *, nc: Number = 3, group: str = "SU") -> Any:
     colours, group = haar_group(nc, group)
     if (colours, group) == (3, "SU"):
         return to_sympy(trace_tree(by_traces(_su3_trace(k))))
-    return sympy.Symbol(trace_name(k)) if k else sympy.Integer(colours)
+    if k == 0:
+        return sympy.Integer(colours)
+    return sympy.Symbol(trace_name(k))
 
 
 @functools.cache
-def _su3_trace(k: int) -> Any:
+def _su3_trace(k: int) -> fmpq_mpoly:
     traces = TraceRing(3, "SU").traces
     return power_trace(k, traces[1], traces[-1])
 
@@ -86,20 +99,25 @@ def haar_formula(integrand: str, *, nc: Number = 3, group: str = "SU") -> Formul
     """
     colours, group = haar_group(nc, group)
     expand = Expansion(colours)
-    by_power: dict[int, Complex] = defaultdict(lambda: ZERO)
-    for monomial, c in parse_polynomial(integrand).for_colours(colours).terms:
+    by_power_of_a: dict[int, Complex] = defaultdict(lambda: ZERO)
+    for monomial, coefficient in parse_polynomial(integrand).for_colours(colours).terms:
         moment = Fraction(_moment(monomial.windings, group, expand))
-        by_power[monomial.mass_power] += c * Complex(moment)
-    tree = total(
-        Term(c.numerator, tuple(f for f in (("I", unit), ("A", power)) if f[1]), c.denominator)
-        for power in sorted(by_power, reverse=True)
-        for unit, c in enumerate(by_power[power])
-    )
+        by_power_of_a[monomial.mass_power] += coefficient * Complex(moment)
+    terms = []
+    for power in sorted(by_power_of_a, reverse=True):
+        coefficient = by_power_of_a[power]
+        terms.append(_rational_term(coefficient.real, ("A", power)))
+        terms.append(_rational_term(coefficient.imag, ("I", 1), ("A", power)))
+    tree = total(terms)
     arguments = ("muc",) if "A" in names_in(tree) else ()
     return Formula("integral", None, False, arguments, tree, colours, group)
 
 
-def haar_integral(integrand: Any, *, nc: Number = 3, group: str = "SU") -> Any:
+def _rational_term(number: Fraction, *factors: Factor) -> Term:
+    return product(*factors, coefficient=number.numerator, divisor=number.denominator)
+
+
+def haar_integral(integrand: SympyExpr, *, nc: Number = 3, group: str = "SU") -> SympyExpr:
     """Integrate over the group a sympy polynomial in traces of powers of P.
 
     Parameters
@@ -134,68 +152,94 @@ def haar_integral(integrand: Any, *, nc: Number = 3, group: str = "SU") -> Any:
         raise InputError(
             f"the integrand must be a sympy expression, not {shown(integrand)}"
         ) from None
-    expression = expression.replace(sympy.Trace, lambda m: _matrix_trace(m, colours, group))
-    named = {s: winding_of(s.name) for s in expression.atoms(sympy.Symbol) if s.name[:3] == "trP"}
-    windings = sorted({sign * k for k in (1, *named.values()) for sign in (1, -1)} - {0})
-    traces = [sympy.Symbol(trace_name(k)) for k in windings]
-    expression = expression.xreplace({s: traces[windings.index(k)] for s, k in named.items() if k})
+    expression = expression.replace(sympy.Trace, lambda inner: _matrix_trace(inner, colours, group))
+    expression, traces = _in_plain_traces(expression)
     expression = _without_conjugates(expression, traces)
-    if expression.atoms(sympy.MatrixSymbol) or not expression.is_polynomial(*traces):
+    if expression.atoms(sympy.MatrixSymbol) or not expression.is_polynomial(*traces.values()):
         raise InputError("the integrand must be a polynomial in traces of powers of P")
-    terms, expand = [], Expansion(colours)
-    for powers, c in sympy.poly(expression, *traces).terms():
+    expand = Expansion(colours)
+    terms = []
+    for powers, coefficient in sympy.poly(expression, *traces.values()).terms():
         whole_number(max(powers), "the power of a trace", 0, limits.TRACE_DEGREE)
-        own = tuple(k for k, power in zip(windings, powers, strict=True) for _ in range(power))
-        terms.append(c * _moment(own, group, expand))
+        windings = []
+        for winding, power in zip(traces, powers, strict=True):
+            windings += [winding] * power
+        terms.append(coefficient * _moment(tuple(windings), group, expand))
     return sympy.expand(sympy.Add(*terms))
 
 
-def _matrix_trace(matrix: Any, nc: int, group: str) -> Any:
-    import sympy
+def _in_plain_traces(expression: SympyExpr) -> tuple[SympyExpr, dict[int, SympyExpr]]:
+    """Drop any assumptions from the symbols of traces, and return those symbols too.
 
-    def powers(m: Any) -> Any:  # m as a Laurent polynomial in one eigenvalue x
-        if m == sympy.MatrixSymbol("P", nc, nc):
-            return x
-        if isinstance(m, sympy.Identity) and m.shape == (nc, nc):
-            return sympy.Integer(1)
-        if isinstance(m, sympy.Adjoint):
-            return sympy.conjugate(powers(m.arg)).xreplace({sympy.conjugate(x): 1 / x})
-        if isinstance(m, sympy.MatPow):
-            return powers(m.base) ** m.exp
-        if isinstance(m, sympy.MatMul | sympy.MatAdd):
-            return (sympy.Mul if m.is_MatMul else sympy.Add)(*map(powers, m.args))
-        if isinstance(m, sympy.MatrixExpr | sympy.MatrixBase):
-            raise InputError(
-                f"only the {nc} × {nc} MatrixSymbol P and unit matrix may stand in a trace, not "
-                f"{m} of shape {m.shape}"
-            )
-        return m
-
-    x = sympy.Dummy("x")
-    terms = [term.as_coeff_exponent(x) for term in sympy.Add.make_args(powers(matrix).expand())]
-    if any(c.has(x) or not k.is_Integer for c, k in terms):
-        raise InputError(f"the trace of {matrix} is not a polynomial in traces of powers of P")
-    return sympy.Add(*(c * trace(int(k), nc=nc, group=group) for c, k in terms))
-
-
-def _without_conjugates(expression: Any, traces: list[Any]) -> Any:
-    """Rewrite conjugate, re, im and Abs of traces through tr P† = conjugate(tr P).
-
-    `traces` are in ascending order of their windings, each with its opposite.
+    They come by ascending winding, each with its opposite, and always include tr P.
     """
     import sympy
 
-    def bar(inner: Any) -> Any:
-        opposites = dict(zip(map(sympy.conjugate, traces), traces[::-1], strict=True))
+    replacements = {}
+    windings = {-1, 1}
+    for symbol in expression.atoms(sympy.Symbol):
+        winding = winding_of(symbol.name)
+        if winding != 0 and not is_modulus(symbol.name):
+            replacements[symbol] = sympy.Symbol(trace_name(winding))
+            windings |= {winding, -winding}
+    traces = {winding: sympy.Symbol(trace_name(winding)) for winding in sorted(windings)}
+    return expression.xreplace(replacements), traces
+
+
+def _matrix_trace(matrix: SympyExpr, nc: int, group: str) -> SympyExpr:
+    """Return the trace of a polynomial in the matrices P and P†, through `trace`."""
+    import sympy
+
+    x = sympy.Dummy("x")
+    expanded = _eigenvalue(matrix, x, nc).expand()
+    terms = [term.as_coeff_exponent(x) for term in sympy.Add.make_args(expanded)]
+    if any(coefficient.has(x) or not k.is_Integer for coefficient, k in terms):
+        raise InputError(f"the trace of {matrix} is not a polynomial in traces of powers of P")
+    # Summing over the eigenvalues turns x^k into tr P^k.
+    return sympy.Add(*(coefficient * trace(int(k), nc=nc, group=group) for coefficient, k in terms))
+
+
+def _eigenvalue(matrix: SympyExpr, x: SympyExpr, nc: int) -> SympyExpr:
+    """Return the eigenvalue of a function of P that belongs to the eigenvalue x of P."""
+    import sympy
+
+    if matrix == sympy.MatrixSymbol("P", nc, nc):
+        return x
+    if isinstance(matrix, sympy.Identity) and matrix.shape == (nc, nc):
+        return sympy.Integer(1)
+    if isinstance(matrix, sympy.Adjoint):
+        conjugate = sympy.conjugate(_eigenvalue(matrix.arg, x, nc))
+        return conjugate.xreplace({sympy.conjugate(x): 1 / x})  # P is unitary
+    if isinstance(matrix, sympy.MatPow):
+        return _eigenvalue(matrix.base, x, nc) ** matrix.exp
+    if isinstance(matrix, sympy.MatMul):
+        return sympy.Mul(*(_eigenvalue(factor, x, nc) for factor in matrix.args))
+    if isinstance(matrix, sympy.MatAdd):
+        return sympy.Add(*(_eigenvalue(term, x, nc) for term in matrix.args))
+    if isinstance(matrix, sympy.MatrixExpr | sympy.MatrixBase):
+        raise InputError(
+            f"only the {nc} × {nc} MatrixSymbol P and unit matrix may stand in a trace, not "
+            f"{matrix} of shape {matrix.shape}"
+        )
+    return matrix  # a scalar factor
+
+
+def _without_conjugates(expression: SympyExpr, traces: dict[int, SympyExpr]) -> SympyExpr:
+    """Rewrite conjugate, re, im and Abs of traces through conjugate(tr P^k) = tr P^−k."""
+    import sympy
+
+    opposites = {sympy.conjugate(symbol): traces[-winding] for winding, symbol in traces.items()}
+
+    def bar(inner: SympyExpr) -> SympyExpr:
         return sympy.conjugate(inner).xreplace(opposites)
 
-    rules: dict[Any, Any] = {
+    rules = {
         sympy.conjugate: bar,
         sympy.re: lambda inner: (inner + bar(inner)) / 2,
         sympy.im: lambda inner: (inner - bar(inner)) / (2 * sympy.I),
         sympy.Abs: lambda inner: sympy.sqrt(inner * bar(inner)),
     }
     return expression.replace(
-        lambda node: node.func in rules and node.has(*traces),
+        lambda node: node.func in rules and node.has(*traces.values()),
         lambda node: rules[node.func](node.args[0]),
     )
