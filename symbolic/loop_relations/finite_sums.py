@@ -1,8 +1,8 @@
 """The conjecture of appendix C, checked as identities of polynomials."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from flint import fmpz_poly
 
@@ -12,8 +12,9 @@ from qcd1.presenting.display import Table, Tabular
 from qcd1.presenting.progress import tracked
 from qcd1.symbolic.formulas.expression import Wave, product, total
 from qcd1.symbolic.formulas.formula import Formula
-from qcd1.symbolic.integrals.fugacity_series import Series
-from qcd1.symbolic.loop_relations.loops import Loops, inverse_powers, loops_of
+from qcd1.symbolic.formulas.observables import condensate, density
+from qcd1.symbolic.integrals.fugacity_series import Series, mass_variable
+from qcd1.symbolic.loop_relations.loops import Loops, loops_of
 
 SUMS = ("below", "between", "above", "symmetric")
 """The sums (C.7) derived for μ < −μ_c, |μ| < μ_c and μ > μ_c, and (C.8)."""
@@ -60,12 +61,13 @@ class Conjecture(Tabular):
 
     def as_dict(self) -> dict[str, Any]:
         """Return the entry of `qcd1 conjecture --json`."""
+        residuals = {name: residual.format("sympy") for name, residual in self.residuals.items()}
         return {
             "nf": self.nf,
             "holds": self.holds,
             "sums": {name: name not in self.residuals for name in SUMS + CONDENSATE_SUMS},
             "last_winding": self.last_winding,
-            "residuals": {name: rest.format("sympy") for name, rest in self.residuals.items()},
+            "residuals": residuals,
         }
 
     def _table(self) -> Table:
@@ -74,25 +76,25 @@ class Conjecture(Tabular):
 
 def conjecture_table(results: list[Conjecture]) -> Table:
     """Return the outcomes for several N_f."""
-    rows = [
-        [
-            str(r.nf),
-            *("FAILS" if name in r.residuals else "= n" for name in SUMS),
-            "FAIL" if r.residuals.keys() & set(CONDENSATE_SUMS) else "hold",
-            str(r.last_winding),
-            "holds" if r.holds else "fails",
-        ]
-        for r in results
-    ]
-    notes = [
-        f"nf = {r.nf}, {name}: 2 nf Z (sum - n) = {rest}"
-        for r in results
-        for name, rest in r.residuals.items()
-    ]
     title = f"SU({results[0].nc}): the sums (C.7) and (C.8), for all mu and mu_c"
-    return Table(
-        title, ("nf", *SUMS, "for Sigma", "last winding", "conjecture"), ">" * 8, rows, notes
-    )
+    header = ("nf", *SUMS, "for Sigma", "last winding", "conjecture")
+    rows = [_table_row(result) for result in results]
+    notes = []
+    for result in results:
+        for name, residual in result.residuals.items():
+            notes.append(f"nf = {result.nf}, {name}: 2 nf Z (sum - n) = {residual}")
+    return Table(title, header, ">" * len(header), rows, notes)
+
+
+def _table_row(result: Conjecture) -> list[str]:
+    row = [str(result.nf)]
+    for name in SUMS:
+        row.append("FAILS" if name in result.residuals else "= n")
+    fails_for_condensate = any(name in result.residuals for name in CONDENSATE_SUMS)
+    row.append("FAIL" if fails_for_condensate else "hold")
+    row.append(str(result.last_winding))
+    row.append("holds" if result.holds else "fails")
+    return row
 
 
 def conjecture(nf: Number, *, nc: Number = 3, terms: int | None = None) -> Conjecture:
@@ -119,50 +121,92 @@ def conjecture(nf: Number, *, nc: Number = 3, terms: int | None = None) -> Conje
     (True, False)
     """
     loops = loops_of(nf, nc, False, limits.NF_CONJECTURE, "the conjecture")
-    count = loops.bound if terms is None else whole_number(terms, "terms", 0, 2 * loops.bound)
+    if terms is None:
+        terms = loops.last_winding
+    terms = whole_number(terms, "terms", 0, 2 * loops.last_winding)
     residuals = {}
-    by_mass = loops.z.d_a().times(2)  # to be multiplied by 2 sinh(μ_c/T) = 2 e^{μ_c/T} − A
-    for name, (plain, with_exponential) in _sums(loops, count).items():
-        rest, other = plain.times(loops.nf), with_exponential.times(loops.nf)
-        if name in SUMS:
-            rest -= loops.z.d_mu().times(2)
-        else:
-            rest, other = rest + by_mass.times(fmpz_poly([0, 1])), other - by_mass.times(2)
-        exponential = product((other.tree(), 1), (Wave("exp", 1, "muc"), 1))
-        tree = total([*rest.tree().terms, exponential])
-        if tree.terms:
-            residuals[name] = Formula(
-                f"residual_{name}", loops.nf, False, ("muc", "mu"), tree, loops.nc
-            )
+    for name, loop_sum in _sums(loops, terms).items():
+        exact = _exact_density(loops) if name in SUMS else _exact_condensate(loops)
+        plain = loops.nf * loop_sum.plain - exact.plain
+        times_c = loops.nf * loop_sum.times_c - exact.times_c
+        if not (plain.is_zero and times_c.is_zero):
+            residuals[name] = _residual(name, _LinearInC(plain, times_c), loops)
+    return Conjecture(loops.nf, loops.nc, terms, residuals, _last_nonzero_winding(loops))
+
+
+class _LinearInC(NamedTuple):
+    """plain + times_c × c, with c = e^{μ_c/T}.
+
+    By c² = Ac − 1, every Laurent polynomial in c has this form. It vanishes only if both parts do.
+    """
+
+    plain: Series
+    times_c: Series = Series({})
+
+
+def _exact_density(loops: Loops) -> _LinearInC:
+    """Return 2 N_f Z n."""
+    return _LinearInC(2 * density(loops).numerator)
+
+
+def _exact_condensate(loops: Loops) -> _LinearInC:
+    """Return 2 N_f Z Σ cosh(aμ_c), in which the factor 2 sinh(μ_c/T) is 2c − A."""
+    (sigma,) = condensate(loops)
+    return _LinearInC(sigma.numerator.times(-mass_variable()), 2 * sigma.numerator)
+
+
+def _residual(name: str, difference: _LinearInC, loops: Loops) -> Formula:
+    with_c = product((difference.times_c.tree(), 1), (Wave("exp", 1, "muc"), 1))
+    tree = total([*difference.plain.tree().terms, with_c])
+    return Formula(f"residual_{name}", loops.nf, False, ("muc", "mu"), tree, loops.nc)
+
+
+def _last_nonzero_winding(loops: Loops) -> int:
     # Beyond this, the inserted row and the others are never nonzero in the same determinant.
-    windings = range(2 * loops.nf + 2 * loops.nc, 0, -1)
-    last = next(
-        w for w in windings if loops.dressed(w).coefficients or loops.dressed(-w).coefficients
-    )
-    return Conjecture(loops.nf, loops.nc, count, residuals, last)
+    winding = 2 * loops.nf + 2 * loops.nc
+    while loops.dressed(winding).is_zero and loops.dressed(-winding).is_zero:
+        winding -= 1
+    return winding
 
 
-def _sums(loops: Loops, count: int) -> dict[str, tuple[Series, Series]]:
-    """Return 2Z times each sum as p + q e^{μ_c/T}, which vanishes only if p and q do."""
-    nothing = up = down = first = second = rising = falling = even = Series({})
-    a = fmpz_poly([0, 1])
-    for w, (p, q) in enumerate(tracked(inverse_powers(count)[1 : count + 1], "Summing loops"), 1):
-        sign = (-1) ** w
-        twice_cosh = sign * (2 * p + q * a)
-        up += loops.dressed(w).times(twice_cosh)
-        down += loops.dressed(-w).times(twice_cosh)
-        first -= loops.odd(w).times(sign * p)
-        second -= loops.odd(w).times(sign * q)
-        rising += loops.dressed(w).times(sign * q)  # q is −sinh(ωμ_c/T)/sinh(μ_c/T)
-        falling += loops.dressed(-w).times(sign * q)
-        even += (loops.dressed(w) + loops.dressed(-w)).times(sign * p)
-    saturation = loops.z.times(loops.nc)
+def _alternating_powers() -> Iterator[tuple[fmpz_poly, fmpz_poly]]:
+    """Yield the polynomials p and q in A with (−1/c)^ω = p + qc, for ω = 1, 2 and so on."""
+    a = mass_variable()
+    p, q = fmpz_poly(1), fmpz_poly(0)
+    while True:
+        p, q = -a * p - q, p  # multiply by −1/c = c − A
+        yield p, q
+
+
+def _sums(loops: Loops, terms: int) -> dict[str, _LinearInC]:
+    """Return 2Z times each sum, cut off after so many windings.
+
+    With (−1)^ω e^{−ωμ_c/T} = p + qc, the hyperbolic functions are
+    (−1)^ω 2 cosh(ωμ_c/T) = 2p + qA and (−1)^ω sinh(ωμ_c/T) = −q sinh(μ_c/T).
+    """
+    a = mass_variable()
+    # Each of these is Z Σ_ω of a coefficient times loops, and is named for the two.
+    cosh_forward = cosh_backward = q_forward = q_backward = p_odd = p_even = Series({})
+    windings = tracked(range(1, terms + 1), "Summing loops")
+    for winding, (p, q) in zip(windings, _alternating_powers(), strict=False):
+        forward, backward = loops.dressed(winding), loops.dressed(-winding)
+        twice_cosh = 2 * p + q * a
+        cosh_forward += forward.times(twice_cosh)
+        cosh_backward += backward.times(twice_cosh)
+        q_forward += forward.times(q)
+        q_backward += backward.times(q)
+        p_odd += loops.odd(winding).times(p)
+        p_even += loops.even(winding).times(p)
+    saturation = loops.nc * loops.z
     return {
-        "below": ((saturation + up).times(-2), nothing),  # eq. (C.7)
-        "between": (first.times(2), second.times(2)),
-        "above": ((saturation + down).times(2), nothing),
-        "symmetric": (down - up, nothing),  # eq. (C.8)
-        "condensate_below": (rising.times(-2 * a), rising.times(4)),
-        "condensate_between": ((saturation + even).times(2), (rising + falling).times(2)),
-        "condensate_above": (falling.times(-2 * a), falling.times(4)),
+        # eq. (C.7)
+        "below": _LinearInC(-2 * (saturation + cosh_forward)),
+        "between": _LinearInC(-2 * p_odd, -2 * (q_forward - q_backward)),
+        "above": _LinearInC(2 * (saturation + cosh_backward)),
+        # eq. (C.8)
+        "symmetric": _LinearInC(cosh_backward - cosh_forward),
+        # The same three expansions of 2 sinh(μ_c/T) tr D⁻¹, where 2 sinh(μ_c/T) = 2c − A.
+        "condensate_below": _LinearInC(q_forward.times(-2 * a), 4 * q_forward),
+        "condensate_between": _LinearInC(2 * (saturation + p_even), 2 * (q_forward + q_backward)),
+        "condensate_above": _LinearInC(q_backward.times(-2 * a), 4 * q_backward),
     }

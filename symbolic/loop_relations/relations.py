@@ -2,13 +2,23 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from typing import Any
+
+from flint import fmpq_mpoly
 
 from qcd1.model import InputError, limits
 from qcd1.model.exact import Number, shown
 from qcd1.model.quantities import is_quantity
+from qcd1.symbolic.formulas.expression import SympyExpr
 from qcd1.symbolic.loop_relations.elimination import null_space
-from qcd1.symbolic.loop_relations.fields import FREE, Field, quantity_in_relation
+from qcd1.symbolic.loop_relations.fields import (
+    ONE,
+    PARAMETERS,
+    Field,
+    Ratio,
+    linear_equations,
+    quantity_in_relation,
+    through_a,
+)
 from qcd1.symbolic.loop_relations.loops import loops_of
 
 
@@ -33,21 +43,24 @@ class Relation:
     """
 
     holds: bool
-    residual: Any
-    solution: Mapping[Any, Any] | None = None
+    residual: SympyExpr | None
+    solution: Mapping[SympyExpr, SympyExpr] | None = None
 
     def __bool__(self) -> bool:
         return self.holds
 
     def __repr__(self) -> str:
         if self.solution:
-            return "holds for " + ", ".join(f"{c} = {x}" for c, x in self.solution.items())
+            values = [f"{unknown} = {value}" for unknown, value in self.solution.items()]
+            return "holds for " + ", ".join(values)
         if self.residual is None:
             return "holds for no values of the unknowns"
-        return "holds" if self.holds else f"residual: {self.residual}"
+        if self.holds:
+            return "holds"
+        return f"residual: {self.residual}"
 
 
-def mean(quantity: str) -> Any:
+def mean(quantity: str) -> SympyExpr:
     """Return the sympy symbol that stands for a mean in a relation.
 
     Parameters
@@ -72,7 +85,12 @@ def mean(quantity: str) -> Any:
 
 
 def relation(
-    equation: Any, nf: Number, *, chiral: bool = False, nc: Number = 3, unknowns: Iterable[Any] = ()
+    equation: SympyExpr,
+    nf: Number,
+    *,
+    chiral: bool = False,
+    nc: Number = 3,
+    unknowns: Iterable[SympyExpr] = (),
 ) -> Relation:
     """Decide exactly whether a relation among means holds for all μ and masses.
 
@@ -114,49 +132,68 @@ def relation(
         equation = equation.lhs - equation.rhs
     if not isinstance(equation, sympy.Expr):
         raise InputError(f"a relation is a sympy.Eq or an expression, not {shown(equation)}")
-    sought = [unknowns] if isinstance(unknowns, sympy.Symbol) else list(dict.fromkeys(unknowns))
-    for symbol in sought:
-        if not isinstance(symbol, sympy.Symbol) or _is_known(symbol.name):
+    if isinstance(unknowns, sympy.Symbol):
+        unknowns = [unknowns]
+    unknowns = list(dict.fromkeys(unknowns))
+    _require_meanings(equation, unknowns)
+    field = Field(loops_of(nf, nc, chiral, limits.NF_CONJECTURE, "relations"))
+    if unknowns:
+        return _solve_for(unknowns, equation, field)
+    residual = field.of(equation)
+    return Relation(residual.top == 0, residual.as_sympy())
+
+
+def _require_meanings(equation: SympyExpr, unknowns: list[SympyExpr]) -> None:
+    """Raise `InputError` unless each symbol is just one of a parameter, a mean and an unknown."""
+    import sympy
+
+    for symbol in unknowns:
+        if not isinstance(symbol, sympy.Symbol) or _has_meaning(symbol.name):
             raise InputError(f"an unknown is a sympy.Symbol with no other meaning, not {symbol!r}")
-    for symbol in equation.free_symbols - set(sought):
-        if not _is_known(symbol.name):
+    for symbol in equation.free_symbols - set(unknowns):
+        if not _has_meaning(symbol.name):
             raise InputError(
                 f"unknown quantity {shown(symbol.name)}; if it is to be found, list it in unknowns"
             )
-    field = Field(loops_of(nf, nc, chiral, limits.NF_CONJECTURE, "relations"))
-    if sought:
-        return _solved(equation, sought, field)
-    top, bottom = field.of(equation)
-    return Relation(top == 0, field.expression(top) / field.expression(bottom))
 
 
-def _is_known(name: str) -> bool:
-    return name in FREE or is_quantity(name)
+def _has_meaning(name: str) -> bool:
+    return name in PARAMETERS or is_quantity(name)
 
 
-def _solved(equation: Any, unknowns: list[Any], field: Field) -> Relation:
+def _vanishing_combinations(terms: list[SympyExpr], field: Field) -> dict[int, list[fmpq_mpoly]]:
+    """Return a basis of the coefficients with which the terms sum to zero at every μ.
+
+    Each combination stands under the place of the last term in it.
+    """
+    equations = linear_equations([field.of(term) for term in terms])
+    return null_space(equations, len(terms), ONE)
+
+
+def _solve_for(unknowns: list[SympyExpr], equation: SympyExpr, field: Field) -> Relation:
     import sympy
 
+    # The equation is Σ_k unknown_k × term_k + 1 × the last term.
     terms = [equation.diff(unknown) for unknown in unknowns]
     if any(term.has(*unknowns) for term in terms):
         raise InputError("the relation must be linear in its unknowns")
     terms.append(equation.xreplace(dict.fromkeys(unknowns, sympy.S.Zero)))
-    solutions = null_space(field.equations(list(map(field.of, terms))), len(terms), field.one)
-    if len(unknowns) not in solutions:
+    coefficients = [*unknowns, 1]
+    combinations = _vanishing_combinations(terms, field)
+    if len(unknowns) not in combinations:  # the others cannot cancel the last term
         return Relation(False, None)
-    sizes = [*unknowns, 1]
-    values = {
-        unknown: sum(
-            sizes[free] * field.through_a(own[k], own[free]) for free, own in solutions.items()
-        )
-        for k, unknown in enumerate(unknowns)
-    }
+    # In the general solution, each combination is scaled so that its last term has its coefficient.
+    values = dict.fromkeys(unknowns, 0)
+    for last, combination in combinations.items():
+        for k, unknown in enumerate(unknowns):
+            share = through_a(Ratio(combination[k], combination[last]))
+            values[unknown] += coefficients[last] * share
     return Relation(True, sympy.S.Zero, values)
 
 
 def linear_relations(
-    means: Iterable[Any], nf: Number, *, chiral: bool = False, nc: Number = 3
-) -> list[Any]:
+    means: Iterable[SympyExpr], nf: Number, *, chiral: bool = False, nc: Number = 3
+) -> list[SympyExpr]:
     """Return a basis of all linear relations among some means and 1.
 
     The coefficients may depend on the mass, but not on μ.
@@ -187,24 +224,34 @@ def linear_relations(
     import sympy
 
     field = Field(loops_of(nf, nc, chiral, limits.NF_CONJECTURE, "relations"))
+    if isinstance(means, str):
+        means = [means]
     terms = [sympy.S.One]
-    for own in [means] if isinstance(means, str) else means:
-        if not isinstance(own, str | sympy.Expr):
-            raise InputError(f"a mean is a name or a sympy expression, not {shown(own)}")
-        terms.append(_dressed(own, field.loops.nc) if isinstance(own, str) else own)
-    solutions = null_space(field.equations(list(map(field.of, terms))), len(terms), field.one)
-    found = []
-    for free, own in solutions.items():
-        others = (field.through_a(-own[k], own[free]) * terms[k] for k in range(free))
-        found.append(sympy.Eq(terms[free], sympy.Add(*others), evaluate=False))
-    return found
+    for given in means:
+        if isinstance(given, str):
+            terms.append(_dressed_mean(given, field.loops.nc))
+        elif isinstance(given, sympy.Expr):
+            terms.append(given)
+        else:
+            raise InputError(f"a mean is a name or a sympy expression, not {shown(given)}")
+    equations = []
+    for last, combination in _vanishing_combinations(terms, field).items():
+        right_side = []
+        for k in range(last):
+            right_side.append(through_a(Ratio(-combination[k], combination[last])) * terms[k])
+        equations.append(sympy.Eq(terms[last], sympy.Add(*right_side), evaluate=False))
+    return equations
 
 
-def _dressed(name: str, nc: int) -> Any:
+def _dressed_mean(name: str, nc: int) -> SympyExpr:
+    """Return a mean, times e^{ωμ/T} if all its products of traces have the winding ω."""
     import sympy
 
-    quantity, charges = quantity_in_relation(name), set()
-    if quantity.is_polynomial:
-        charges = {monomial.charge for monomial, _ in quantity.polynomial(nc, "SU").terms}
-    winding = charges.pop() if len(charges) == 1 else 0
+    quantity = quantity_in_relation(name)
+    if not quantity.is_polynomial:
+        return mean(name)
+    windings = {monomial.charge for monomial, _ in quantity.polynomial(nc, "SU").terms}
+    if len(windings) != 1:
+        return mean(name)
+    (winding,) = windings
     return sympy.exp(winding * sympy.Symbol("mu")) * mean(name)

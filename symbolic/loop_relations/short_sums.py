@@ -1,7 +1,7 @@
 """Short sums for the density, by exact linear algebra over the rational functions of A."""
 
 import json
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,13 +13,17 @@ from qcd1.presenting.display import json_header
 from qcd1.symbolic.evaluation.certified import arithmetic
 from qcd1.symbolic.evaluation.certified.couplings import mass_term
 from qcd1.symbolic.evaluation.certified.trees import decimal_parts
-from qcd1.symbolic.formulas.expression import Sum, product, total
+from qcd1.symbolic.formulas.expression import Factor, Sum, ratio, total
 from qcd1.symbolic.formulas.formula import Formula, require_format
-from qcd1.symbolic.integrals.fugacity_series import Series, polynomial_tree
-from qcd1.symbolic.loop_relations.elimination import solve_in_fewest_columns
+from qcd1.symbolic.formulas.observables import density
+from qcd1.symbolic.integrals.fugacity_series import InA, polynomial_tree
+from qcd1.symbolic.loop_relations.elimination import Solution, solve_in_fewest_columns
 from qcd1.symbolic.loop_relations.loops import Loops, loops_of
 from qcd1.symbolic.printing import lines
 from qcd1.symbolic.printing.latex import Span, labelled, script
+
+COEFFICIENT_LETTERS = {"density": "c", "condensate": "e"}
+"""The quantities that have sums, and the letter of the coefficients of each."""
 
 
 @dataclass(frozen=True, repr=False)
@@ -66,11 +70,11 @@ class ShortSum:
 
     @property
     def _letter(self) -> str:
-        return "c" if self.quantity == "density" else "e"
+        return COEFFICIENT_LETTERS[self.quantity]
 
     def as_dict(self) -> dict[str, Any]:
         """Return the sum for JSON, with coefficients in the sympy format."""
-        coefficients = {str(w): c.format("sympy") for w, c in self.coefficients.items()}
+        coefficients = {str(winding): text for winding, text in self._texts("sympy").items()}
         return {
             "max_winding": self.max_winding,
             "coefficients": coefficients,
@@ -79,9 +83,10 @@ class ShortSum:
 
     def equations(self) -> list[tuple[Span, Sum]]:
         """Return the coefficients with their left sides in LaTeX."""
+        letter = Span(self._letter, 0.47)
         return [
-            (labelled(Span(self._letter, 0.47), self.nf, script(w, "_")), c._tree)
-            for w, c in self.coefficients.items()
+            (labelled(letter, self.nf, script(winding, "_")), coefficient._tree)
+            for winding, coefficient in self.coefficients.items()
         ]
 
     def format(self, style: str = "text", *, columns: int = 1, width: Number | None = None) -> str:
@@ -110,26 +115,41 @@ class ShortSum:
         require_format(style)
         if style == "json":
             parameters = {"nf": self.nf, "nc": self.nc, "chiral": self.chiral}
-            return json.dumps(
-                {**json_header("short_sum"), "parameters": parameters, **self.as_dict()}
-            )
+            document = {**json_header("short_sum"), "parameters": parameters, **self.as_dict()}
+            return json.dumps(document)
         if not self.exists:
             return "none exists"
         if style == "latex":
-            equations = [lines.Equation(*sides) for sides in self.equations()]
+            equations = [lines.Equation(left, right) for left, right in self.equations()]
             return lines.display(equations, lines.line_width(columns, width))
-        texts = {w: c.format(style) for w, c in self.coefficients.items()}
         if style == "text":
-            poles = f"poles at A = {', '.join(self.poles)}" if self.poles else "no pole at A >= 2"
-            scope = "chiral limit" if self.chiral else poles
-            head = f"nf = {self.nf}, {scope}: windings up to {self.max_winding}"
-            return "\n".join(
-                [head, *(f"  {self._letter}_{w} = {text}" for w, text in texts.items())]
-            )
-        if style in ("sympy", "mathematica"):
-            listed = ", ".join(texts.get(w, "0") for w in range(min(1, *texts), max(texts) + 1))
-            return f"[{listed}]" if style == "sympy" else f"{{{listed}}}"
-        return "\n\n".join(texts.values())
+            return self._as_text()
+        if style == "sympy":
+            return "[" + self._listed(style) + "]"
+        if style == "mathematica":
+            return "{" + self._listed(style) + "}"
+        return "\n\n".join(self._texts(style).values())
+
+    def _texts(self, style: str) -> dict[int, str]:
+        return {winding: formula.format(style) for winding, formula in self.coefficients.items()}
+
+    def _as_text(self) -> str:
+        if self.chiral:
+            scope = "chiral limit"
+        elif self.poles:
+            scope = f"poles at A = {', '.join(self.poles)}"
+        else:
+            scope = "no pole at A >= 2"
+        rows = [f"nf = {self.nf}, {scope}: windings up to {self.max_winding}"]
+        for winding, text in self._texts("text").items():
+            rows.append(f"  {self._letter}_{winding} = {text}")
+        return "\n".join(rows)
+
+    def _listed(self, style: str) -> str:
+        """Return the coefficients between commas, with 0 for each winding that is left out."""
+        texts = self._texts(style)
+        first = 0 if 0 in texts else 1
+        return ", ".join(texts.get(winding, "0") for winding in range(first, max(texts) + 1))
 
     def __repr__(self) -> str:
         return self.format()
@@ -168,64 +188,95 @@ def short_sum(
     none exists
     """
     loops = loops_of(nf, nc, chiral, limits.NF_SHORT_SUM, "short sums")
-    given = range(1, loops.bound + 1) if windings is None else windings
-    offered = sorted({whole_number(w, "a winding", 1, limits.WINDING) for w in given})
+    if windings is None:
+        windings = range(1, loops.last_winding + 1)
+    offered = sorted({whole_number(given, "a winding", 1, limits.WINDING) for given in windings})
     if not offered:
         raise InputError("give at least one winding")
-    target = loops.z.d_mu()  # N_f Z n
     # There are N_f + 1 equations, so as many windings are tried first.
-    for some in offered[: loops.nf + 1], offered:
-        columns = [loops.odd(w).times(loops.nf) for w in some]
-        if numerators_and_denominator := solve_in_fewest_columns(columns, target):
-            break
-    else:
+    solution = _verified_solution(loops, offered[: loops.nf + 1])
+    if solution is None:
+        solution = _verified_solution(loops, offered)
+    if solution is None:
         return ShortSum(loops.nf, loops.nc, chiral, {}, ())
-    numerators, denominator = numerators_and_denominator
-    combined = sum(
-        (column.times(top) for column, top in zip(columns, numerators, strict=False)), Series({})
-    )
-    if (combined - target.times(denominator)).coefficients:
+    numerators = dict(zip(offered, solution.numerators, strict=False))
+    coefficients = coefficient_formulas("density", numerators, solution.denominator, loops)
+    poles = _roots_from_two(_least_common_denominator(solution))
+    return ShortSum(loops.nf, loops.nc, chiral, coefficients, poles)
+
+
+def _verified_solution(loops: Loops, windings: Sequence[int]) -> Solution | None:
+    """Return the coefficients of as few of the first windings as can give the density."""
+    n = density(loops)
+    columns = [n.divisor * loops.odd(winding) for winding in windings]
+    solution = solve_in_fewest_columns(columns, n.numerator)
+    if solution is None:
+        return None
+    residual = n.numerator.times(solution.denominator)
+    for column, numerator in zip(columns, solution.numerators, strict=False):
+        residual -= column.times(numerator)
+    if not residual.is_zero:
         raise AssertionError("the short sum fails on substitution")
-    coefficients, poles = {}, fmpz_poly(1)
-    for w, top in zip(some, numerators, strict=False):
-        coefficients[w] = coefficient(f"c{w}", top, denominator, loops)
-        bottom = denominator // top.gcd(denominator)
-        poles *= bottom // bottom.gcd(poles)
-    return ShortSum(loops.nf, loops.nc, chiral, coefficients, _roots_from_two(poles))
+    return solution
 
 
-def coefficient(name: str, top: Any, bottom: Any, loops: Loops) -> Formula:
-    """Return a ratio of polynomials in A, in lowest terms."""
-    common = top.gcd(bottom) * (1 if bottom.leading_coefficient() > 0 else -1)
+def _least_common_denominator(solution: Solution) -> fmpz_poly:
+    common = fmpz_poly(1)
+    for numerator in solution.numerators:
+        denominator = solution.denominator // numerator.gcd(solution.denominator)
+        common *= denominator // denominator.gcd(common)
+    return common
+
+
+def coefficient_formulas(
+    quantity: str, numerators: Mapping[int, InA], denominator: InA, loops: Loops
+) -> dict[int, Formula]:
+    """Return the coefficients of a sum by their windings, each in lowest terms."""
     arguments = () if loops.chiral else ("muc",)
-    tree = _ratio(top // common, bottom // common)
-    return Formula(name, loops.nf, loops.chiral, arguments, tree, loops.nc)
+    formulas = {}
+    for winding, numerator in numerators.items():
+        name = f"{COEFFICIENT_LETTERS[quantity]}{winding}"
+        tree = _lowest_terms(fmpz_poly(numerator), fmpz_poly(denominator))
+        formulas[winding] = Formula(name, loops.nf, loops.chiral, arguments, tree, loops.nc)
+    return formulas
 
 
-def short_numbers(found: ShortSum, model: Model, digits: int) -> dict[int, str]:
+def _lowest_terms(numerator: fmpz_poly, denominator: fmpz_poly) -> Sum:
+    """Return a ratio of polynomials in A, whose denominator starts with a positive term."""
+    common = numerator.gcd(denominator)
+    if denominator.leading_coefficient() < 0:
+        common = -common
+    numerator //= common
+    denominator //= common
+    divisor = int(denominator.content())
+    primitive = polynomial_tree(denominator // divisor)
+    below: list[Factor] = [(primitive, -1)]
+    if len(primitive.terms) == 1:  # a power of A needs no bracket
+        below = [(base, -exponent) for base, exponent in primitive.terms[0].factors]
+    return total([ratio(polynomial_tree(numerator), *below, divisor=divisor)])
+
+
+def short_numbers(loop_sum: ShortSum, model: Model, digits: int) -> dict[int, str]:
     """Return a sum's coefficients at a model's mass, as correctly rounded decimals."""
-    return {
-        w: decimal_parts(c._tree, lambda: {"A": mass_term(model.mass, model.nt)}, digits)[0]
-        for w, c in found.coefficients.items()
-    }
+
+    def at_working_precision() -> dict[str, arithmetic.Ball]:
+        return {"A": mass_term(model.mass, model.nt)}
+
+    decimals = {}
+    for winding, coefficient in loop_sum.coefficients.items():
+        decimals[winding], _ = decimal_parts(coefficient._tree, at_working_precision, digits)
+    return decimals
 
 
-def _ratio(top: Any, bottom: Any) -> Sum:
-    content = int(bottom.content())
-    below = polynomial_tree(bottom // content)
-    inverse = (
-        [(b, -e) for b, e in below.terms[0].factors] if len(below.terms) == 1 else [(below, -1)]
-    )
-    return total([product((polynomial_tree(top), 1), *inverse, divisor=content)])
-
-
-def _roots_from_two(polynomial: Any) -> tuple[str, ...]:
+def _roots_from_two(polynomial: fmpz_poly) -> tuple[str, ...]:
     """Return the real roots A ≥ 2, isolated by flint's certified algorithm."""
-    found = ["2"] if polynomial(2) == 0 else []
-    while polynomial(2) == 0:
+    roots = []
+    if polynomial(2) == 0:
+        roots.append("2")
+    while polynomial(2) == 0:  # no ball could tell on which side of 2 this root lies
         polynomial //= fmpz_poly([-2, 1])
     with arithmetic.precision(200):
         for root, _ in polynomial.complex_roots():
             if root.imag.is_zero() and not root.real < 2:
-                found.append(arithmetic.rounded(root.real, 12) or root.real.str(12, radius=False))
-    return tuple(found)
+                roots.append(arithmetic.rounded(root.real, 12) or root.real.str(12, radius=False))
+    return tuple(roots)
