@@ -10,22 +10,45 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 from functools import lru_cache
-from typing import Any, NamedTuple, TypeAlias
+from typing import NamedTuple, TypeAlias
 
-from flint import fmpz_mat, fmpz_poly
+from flint import fmpz, fmpz_mat, fmpz_poly
 
 from qcd1.presenting.progress import report
-from qcd1.symbolic.positivity.weight_polynomial import WeightPolynomial, scaled_powers
+from qcd1.symbolic.positivity.weight_polynomial import Point, WeightPolynomial, scaled_powers
 
-Point: TypeAlias = tuple[Fraction, ...]
-Interval: TypeAlias = tuple[Fraction, Fraction]
+
+class Interval(NamedTuple):
+    """The range of one variable, with both its ends."""
+
+    low: Fraction
+    high: Fraction
+
+    @property
+    def width(self) -> Fraction:
+        """The distance between its ends."""
+        return self.high - self.low
+
+
 Box: TypeAlias = tuple[Interval, ...]
-"""The ranges of a, b, c and u."""
+"""The ranges of a, b, c and u, which are the axes 0 to 3."""
 
-_ZERO, _ONE = Fraction(0), Fraction(1)
-_WHOLE: Box = ((_ZERO, _ONE), (_ZERO, _ONE), (_ZERO, _ONE), (-_ONE, _ONE))
+Index: TypeAlias = tuple[int, int, int, int]
+"""The place of a coefficient along each axis."""
+
+ZeroTest: TypeAlias = Callable[[Fraction, Fraction], bool]
+"""Whether the polynomial is allowed to vanish at (c, u)."""
+
+_UNIT = Interval(Fraction(0), Fraction(1))
+_WHOLE: Box = (_UNIT, _UNIT, _UNIT, Interval(Fraction(-1), Fraction(1)))
 _NARROWEST = Fraction(1, 2**20)
 _ROWS_AT_ONCE = 2000
+
+_KEEPS_BINOMIALS = (True, True, False, False)
+"""Along a and b, the i-th Bernstein coefficient keeps a factor C(n, i), for shorter integers.
+
+That changes no sign. Along c and u it is divided out, since a row's entries are compared in size.
+"""
 
 
 class Outcome(NamedTuple):
@@ -36,151 +59,224 @@ class Outcome(NamedTuple):
     boxes: int = 0
 
 
-def negative_point(polynomial: WeightPolynomial) -> Point | None:
-    """Return a simple point at which the polynomial is negative, if a coarse grid has one."""
-    for steps in 2, 4, 16:
-        unit = [Fraction(k, steps) for k in range(steps + 1)]
-        axes = [unit[1:], unit[1:], unit, [-x for x in unit[:0:-1]] + unit]
-        maps = [
-            fmpz_mat([scaled_powers(x, size) for x in axis])
-            for axis, size in zip(axes, _sizes(polynomial), strict=True)
-        ]
-        rows = _Tensor(polynomial, maps).rows()
-        for ab, row in zip(itertools.product(*axes[:2]), rows, strict=True):
-            for cu, value in zip(itertools.product(*axes[2:]), row, strict=True):
-                if value < 0:
-                    return (*ab, *cu)
-    return None
-
-
-def _sizes(polynomial: WeightPolynomial) -> list[int]:
-    ab, cu = polynomial.in_ab[0], polynomial.in_cu[0]
-    return [ab.nrows(), ab.ncols(), cu.nrows(), cu.ncols()]
-
-
-class _Tensor:
-    """A polynomial's coefficients after a linear map along each axis, as [(i, j), (k, l)]."""
-
-    def __init__(self, polynomial: WeightPolynomial, maps: Sequence[Any]) -> None:
-        def mapped(matrices: list[Any], left: Any, right: Any) -> list[list[Any]]:
-            return [(left * own * right.transpose()).entries() for own in matrices]
-
-        self.shape = [own.nrows() for own in maps]
-        self._ab = list(zip(*mapped(polynomial.in_ab, *maps[:2]), strict=True))
-        self._cu = fmpz_mat(mapped(polynomial.in_cu, *maps[2:]))
-
-    def rows(self, places: Sequence[int] | None = None) -> Iterator[list[Any]]:
-        chosen = self._ab if places is None else [self._ab[place] for place in places]
-        for start in range(0, len(chosen), _ROWS_AT_ONCE):
-            yield from (fmpz_mat(chosen[start : start + _ROWS_AT_ONCE]) * self._cu).tolist()
-
-
-@lru_cache(maxsize=256)
-def _bernstein(interval: Interval, size: int, is_plain: bool) -> Any:
-    """Return the map from powers to Bernstein coefficients, up to a positive factor.
-
-    Unless `is_plain`, each coefficient keeps its binomial, which makes the integers shorter.
-    """
-    scale = math.lcm(*(end.denominator for end in interval))
-    place, one = fmpz_poly([int(end * scale) for end in interval]), fmpz_poly([scale, scale])
-    columns = [place**k * one ** (size - 1 - k) for k in range(size)]
-    binomials = [math.comb(size - 1, i) if is_plain else 1 for i in range(size)]
-    common = math.lcm(*binomials)
-    return fmpz_mat([[own[i] * (common // binomials[i]) for own in columns] for i in range(size)])
-
-
-class _Finding(NamedTuple):
-    """How badly a box fails, from 0 down to −1, and the axis along which to halve it."""
+class _Failure(NamedTuple):
+    """Why a box is not settled: how badly it fails, from 0 down to −1, and what to do about it."""
 
     score: float
-    axis: int
+    axis_to_halve: int = 0
     witness: Point | None = None
 
 
-def _examined(
-    polynomial: WeightPolynomial, box: Box, is_void: Callable[[Fraction, Fraction], bool]
-) -> _Finding | None:
-    """Return None if the polynomial is positive on a box, apart from one void (c, u) at most.
+def decide(polynomial: WeightPolynomial, may_vanish: ZeroTest, most_boxes: int) -> Outcome:
+    """Halve boxes until each is positive, a corner is negative, or the limit is reached.
 
-    No coefficient may be negative, and those at the other corners must be positive. Every face
-    that is not inside the void then holds a positive coefficient.
+    The polynomial must be symmetric in a and b.
     """
-    sizes = _sizes(polynomial)
-    tensor = _Tensor(polynomial, [_bernstein(box[k], sizes[k], k > 1) for k in range(4)])
-    voids = [corner for corner in itertools.product(*box[2:]) if is_void(*corner)]
-    is_strict = len(voids) < 2
-    ends = [dict(zip(box[k], (0, sizes[k] - 1), strict=True)) for k in range(4)]
-    for a, b in itertools.product(*box[:2]):
-        (row,) = tensor.rows([ends[0][a] * sizes[1] + ends[1][b]])
-        for c, u in itertools.product(*box[2:]):
-            value = row[ends[2][c] * sizes[3] + ends[3][u]]
-            if value < 0:
-                return _Finding(-1, 0, _at_finite_mu(polynomial, a, b, c, u))
-            is_strict &= value > 0 or (c, u) in voids
-    score, worst = 0.0, None
-    for place, row in enumerate(tensor.rows()):
-        if (least := min(row)) < 0:
-            own = int(least) / int(max(max(row), -least))
-            if worst is None or own < score:
-                score, worst = own, (*divmod(place, sizes[1]), *divmod(row.index(least), sizes[3]))
+    # The halves of the worst box come first, and among equals those that have waited longest.
+    waiting: list[tuple[float, int, Box]] = [(0.0, 0, _WHOLE)]
+    arrivals = itertools.count(1)
+    examined = 0
+    settled_volume = Fraction(0)
+    while waiting and examined < most_boxes:
+        _, _, box = heapq.heappop(waiting)
+        failure = None
+        if box[0].low < box[1].high:  # else a ≥ b throughout, and other boxes hold the mirror image
+            failure = _examine(polynomial, box, may_vanish)
+            examined += 1
+        if failure is None:
+            settled_volume += _volume(box)
+            report("Halving boxes", int(1000 * settled_volume / _volume(_WHOLE)), 1000)
+        elif failure.witness:
+            return Outcome(False, failure.witness, examined)
+        elif box[failure.axis_to_halve].width <= _NARROWEST:
+            return Outcome(None, boxes=examined)
+        else:
+            for half in _halves(box, failure.axis_to_halve):
+                heapq.heappush(waiting, (failure.score, next(arrivals), half))
+    if waiting:
+        return Outcome(None, boxes=examined)
+    return Outcome(True, boxes=examined)
+
+
+def _volume(box: Box) -> Fraction:
+    return math.prod((interval.width for interval in box), start=Fraction(1))
+
+
+def _halves(box: Box, axis: int) -> Iterator[Box]:
+    low, high = box[axis]
+    middle = (low + high) / 2
+    for half in Interval(low, middle), Interval(middle, high):
+        yield (*box[:axis], half, *box[axis + 1 :])
+
+
+def negative_point(polynomial: WeightPolynomial) -> Point | None:
+    """Return a simple point at which the polynomial is negative, if a coarse grid has one."""
+    for steps in 2, 4, 16:
+        # a = 0 and b = 0 are left out, since they need an infinite μ or mass.
+        a_values = b_values = [Fraction(k, steps) for k in range(1, steps + 1)]
+        c_values = [Fraction(k, steps) for k in range(steps + 1)]
+        u_values = [Fraction(k, steps) for k in range(-steps, steps + 1)]
+        maps = []
+        for values, size in zip(
+            (a_values, b_values, c_values, u_values), polynomial.shape, strict=True
+        ):
+            maps.append(fmpz_mat([scaled_powers(x, size) for x in values]))
+        rows = _Tensor(polynomial, maps).rows()  # the values on the grid, up to positive factors
+        for (a, b), row in zip(itertools.product(a_values, b_values), rows, strict=True):
+            for (c, u), value in zip(itertools.product(c_values, u_values), row, strict=True):
+                if value < 0:
+                    return Point(a, b, c, u)
+    return None
+
+
+class _Tensor:
+    """A polynomial's coefficients after a linear map along each axis.
+
+    The whole of it can be too large to keep, so it is multiplied out a few rows at a time. A row
+    has fixed places (i, j) along a and b, and holds all (k, m) along c and u, with m fastest.
+    """
+
+    def __init__(self, polynomial: WeightPolynomial, maps: Sequence[fmpz_mat]) -> None:
+        self.shape: list[int] = [matrix.nrows() for matrix in maps]
+        a_map, b_map, c_map, u_map = maps
+        in_ab = [(a_map * term * b_map.transpose()).entries() for term in polynomial.in_ab]
+        in_cu = [(c_map * term * u_map.transpose()).entries() for term in polynomial.in_cu]
+        self._terms_by_row = list(zip(*in_ab, strict=True))
+        self._in_cu = fmpz_mat(in_cu)
+
+    def rows(self, places: Sequence[tuple[int, int]] | None = None) -> Iterator[list[fmpz]]:
+        """Yield the rows at some places (i, j), or all of them with j fastest."""
+        chosen = self._terms_by_row
+        if places is not None:
+            chosen = [chosen[i * self.shape[1] + j] for i, j in places]
+        for start in range(0, len(chosen), _ROWS_AT_ONCE):
+            yield from (fmpz_mat(chosen[start : start + _ROWS_AT_ONCE]) * self._in_cu).tolist()
+
+    def column(self, k: int, m: int) -> int:
+        """Return where a row holds the places (k, m)."""
+        return k * self.shape[3] + m
+
+    def index(self, row: int, column: int) -> Index:
+        """Return the places along the four axes of an entry of `rows()`."""
+        i, j = divmod(row, self.shape[1])
+        k, m = divmod(column, self.shape[3])
+        return i, j, k, m
+
+    def lines_through(self, index: Index) -> list[list[fmpz]]:
+        """Return, for each axis, the coefficients that differ from an index along it alone."""
+        i, j, k, m = index
+        a_places, b_places, c_places, u_places = map(range, self.shape)
+        column = self.column(k, m)
+        along_a = [row[column] for row in self.rows([(n, j) for n in a_places])]
+        along_b = [row[column] for row in self.rows([(i, n) for n in b_places])]
+        (row,) = self.rows([(i, j)])
+        along_c = [row[self.column(n, m)] for n in c_places]
+        along_u = [row[self.column(k, n)] for n in u_places]
+        return [along_a, along_b, along_c, along_u]
+
+
+@lru_cache(maxsize=256)
+def _bernstein_map(interval: Interval, size: int, keeps_binomials: bool) -> fmpz_mat:
+    """Return the map from powers to Bernstein coefficients, up to a positive factor.
+
+    Put x = (low + high t)/(1 + t). Then (1 + t)^n times a polynomial of degree n in x has, at t^i,
+    the i-th Bernstein coefficient times C(n, i).
+    """
+    n = size - 1
+    scale = math.lcm(interval.low.denominator, interval.high.denominator)
+    numerator = fmpz_poly([int(interval.low * scale), int(interval.high * scale)])
+    denominator = fmpz_poly([scale, scale])
+    powers_of_x = [numerator**k * denominator ** (n - k) for k in range(size)]
+    divisors = [1] * size if keeps_binomials else [math.comb(n, i) for i in range(size)]
+    common = math.lcm(*divisors)
+    rows = []
+    for i, divisor in enumerate(divisors):
+        rows.append([power[i] * (common // divisor) for power in powers_of_x])
+    return fmpz_mat(rows)
+
+
+def _examine(polynomial: WeightPolynomial, box: Box, may_vanish: ZeroTest) -> _Failure | None:
+    """Return None if the polynomial is positive on a box, apart from one allowed (c, u) at most.
+
+    No coefficient may be negative, and those at the other corners must be positive. At every other
+    point, one of those corners then has a positive weight.
+    """
+    maps = list(map(_bernstein_map, box, polynomial.shape, _KEEPS_BINOMIALS))
+    tensor = _Tensor(polynomial, maps)
+    zeros = []
+    for corner, coefficient in _corners(tensor, box):
+        if coefficient < 0:
+            return _Failure(-1, witness=_at_finite_mu(polynomial, corner))
+        if coefficient == 0:
+            zeros.append(corner)
+    score, worst = _worst_coefficient(tensor)
     if worst is not None:
-        return _Finding(score, _loosest_axis(tensor, worst))
-    return None if is_strict else _Finding(0, max(range(4), key=lambda k: box[k][1] - box[k][0]))
+        return _Failure(score, _loosest_axis(tensor, worst))
+    allowed = [(c, u) for c, u in itertools.product(box[2], box[3]) if may_vanish(c, u)]
+    if len(allowed) <= 1 and all((corner.c, corner.u) in allowed for corner in zeros):
+        return None
+    widths = [interval.width for interval in box]
+    return _Failure(0, widths.index(max(widths)))
 
 
-def _at_finite_mu(
-    polynomial: WeightPolynomial, a: Fraction, b: Fraction, c: Fraction, u: Fraction
-) -> Point:
+def _corners(tensor: _Tensor, box: Box) -> Iterator[tuple[Point, fmpz]]:
+    """Yield each corner with its coefficient, which has the sign of the polynomial there."""
+    a_ends, b_ends, c_ends, u_ends = (
+        [(low, 0), (high, size - 1)] for (low, high), size in zip(box, tensor.shape, strict=True)
+    )
+    for (a, i), (b, j) in itertools.product(a_ends, b_ends):
+        (row,) = tensor.rows([(i, j)])
+        for (c, k), (u, m) in itertools.product(c_ends, u_ends):
+            yield Point(a, b, c, u), row[tensor.column(k, m)]
+
+
+def _worst_coefficient(tensor: _Tensor) -> tuple[float, Index | None]:
+    """Return the lowest ratio of a negative coefficient to the largest in its row, and its place.
+
+    The place is None if no coefficient is negative.
+    """
+    worst_score = 0.0
+    worst = None
+    for row_number, row in enumerate(tensor.rows()):
+        least = min(row)
+        if least >= 0:
+            continue
+        largest_size = max(max(row), -least)
+        score = int(least) / int(largest_size)
+        if worst is None or score < worst_score:  # the score itself can underflow to zero
+            worst_score = score
+            worst = tensor.index(row_number, row.index(least))
+    return worst_score, worst
+
+
+def _at_finite_mu(polynomial: WeightPolynomial, negative: Point) -> Point:
     """Return a negative point with a and b above 0, beside one that is given."""
-    near = Fraction(1, 2)
-    while polynomial(a or near, b or near, c, u) >= 0:
-        near /= 2
-    return a or near, b or near, c, u
+    in_place_of_zero = Fraction(1, 2)
+    while True:
+        point = negative._replace(
+            a=negative.a or in_place_of_zero, b=negative.b or in_place_of_zero
+        )
+        if polynomial(*point) < 0:
+            return point
+        in_place_of_zero /= 2
 
 
-def _loosest_axis(tensor: _Tensor, worst: tuple[int, ...]) -> int:
+def _loosest_axis(tensor: _Tensor, worst: Index) -> int:
     """Return the axis along which a coefficient lies farthest below the polynomial."""
-    shape, (i, j, k, m) = tensor.shape, worst
-    (own,) = tensor.rows([i * shape[1] + j])
-    place = k * shape[3] + m
-    along_a = tensor.rows([n * shape[1] + j for n in range(shape[0])])
-    along_b = tensor.rows([i * shape[1] + n for n in range(shape[1])])
-    lines = [[row[place] for row in rows] for rows in (along_a, along_b)]
-    lines += [own[m :: shape[3]], own[k * shape[3] : (k + 1) * shape[3]]]
-    gaps = []
-    for axis, (line, at) in enumerate(zip(lines, worst, strict=True)):
-        n = len(line) - 1
-        binomials = [math.comb(n, q) if axis > 1 else 1 for q in range(n + 1)]
-        value = sum(int(c) * binomials[q] * at**q * (n - at) ** (n - q) for q, c in enumerate(line))
-        scale = math.comb(n, at) if axis < 2 else 1
-        gaps.append(Fraction(value * scale, n**n) - int(line[at]))
+    gaps = list(map(_gap, tensor.lines_through(worst), worst, _KEEPS_BINOMIALS))
     return gaps.index(max(gaps))
 
 
-def decide(
-    polynomial: WeightPolynomial, is_void: Callable[[Fraction, Fraction], bool], most_boxes: int
-) -> Outcome:
-    """Halve boxes until each is positive, a corner is negative, or the limit is reached.
+def _gap(line: list[fmpz], place: int, keeps_binomials: bool) -> Fraction:
+    """Return by how much a polynomial of one variable exceeds one of its Bernstein coefficients.
 
-    The polynomial must be symmetric in a and b. It may vanish where (c, u) `is_void`.
+    The coefficient at place i of n tends to the value at t = i/n as the interval shrinks.
     """
-    waiting: list[tuple[float, int, Box]] = [(0.0, 0, _WHOLE)]
-    order, count, settled = itertools.count(1), 0, Fraction(0)
-    while waiting and count < most_boxes:
-        box = heapq.heappop(waiting)[2]
-        is_mirrored = box[0][0] >= box[1][1]  # its mirror image lies in other boxes
-        count += not is_mirrored
-        finding = None if is_mirrored else _examined(polynomial, box, is_void)
-        if finding is None:
-            settled += math.prod(high - low for low, high in box)
-            report("Halving boxes", int(500 * settled), 1000)
-            continue
-        if finding.witness:
-            return Outcome(False, finding.witness, count)
-        low, high = box[finding.axis]
-        if high - low <= _NARROWEST:
-            return Outcome(None, None, count)
-        for half in (low, (low + high) / 2), ((low + high) / 2, high):
-            smaller = (*box[: finding.axis], half, *box[finding.axis + 1 :])
-            heapq.heappush(waiting, (finding.score, next(order), smaller))
-    return Outcome(None if waiting else True, None, count)
+    n = len(line) - 1
+    # The value is Σ_q C(n, q) coefficient_q t^q (1 − t)^(n − q).
+    terms = [int(entry) * place**q * (n - place) ** (n - q) for q, entry in enumerate(line)]
+    if keeps_binomials:  # the value needs the same factor as the entry that it is set against
+        scaled_value = math.comb(n, place) * sum(terms)
+    else:
+        scaled_value = sum(math.comb(n, q) * term for q, term in enumerate(terms))
+    return Fraction(scaled_value, n**n) - int(line[place])

@@ -3,20 +3,30 @@
 import math
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any
+from typing import Any, TypeAlias
 
 from qcd1.model import Model, limits
 from qcd1.model.exact import Number, number_text, whole_number
 from qcd1.model.options import Either, Option, together
 from qcd1.presenting.display import Table, Tabular, counted, json_header
 from qcd1.symbolic.positivity import boxes
-from qcd1.symbolic.positivity.weight_polynomial import WeightPolynomial, orbits, weight_polynomial
+from qcd1.symbolic.positivity.weight_polynomial import (
+    Point,
+    WeightPolynomial,
+    orbits,
+    turns_of,
+    weight_polynomial,
+)
+
+Angles: TypeAlias = tuple[float, float, float]
 
 _MOST_TERMS = 4 * 10**6
 _MOST_WORK = 3 * 10**7
 """Boxes times the Bernstein coefficients of each."""
 _SEARCH = Either("Without --prove, signs", "numeric.signs")
-_LEAST_BOXES, _MOST_BOXES = 32, 5000
+_LEAST_BOXES = 32
+_MOST_BOXES = 5000
+_GRIDS_WITH_ZEROS = (2, 3)
 
 
 @dataclass(frozen=True)
@@ -27,12 +37,12 @@ class Witness:
     """
 
     model: Model
-    angles: tuple[float, float, float]
+    angles: Angles
     point: tuple[Fraction, ...]
 
     def as_dict(self) -> dict[str, Any]:
         """Return the witness for JSON."""
-        exact = dict(zip("abcu", map(number_text, self.point), strict=True))
+        exact = dict(zip(Point._fields, map(number_text, self.point), strict=True))
         return {"parameters": self.model.as_dict(), "angles": list(self.angles), "point": exact}
 
 
@@ -74,7 +84,7 @@ class Proof(Tabular):
     @property
     def has_zeros(self) -> bool:
         """Whether the weight is zero at some P, where every member's Haar factor vanishes."""
-        return self.grid in (2, 3)
+        return self.grid in _GRIDS_WITH_ZEROS
 
     def as_dict(self) -> dict[str, Any]:
         """Return the document of `qcd1 signs --prove --json`."""
@@ -94,22 +104,27 @@ class Proof(Tabular):
     def _table(self) -> Table:
         subset = f"grid subsets with L = {self.grid}" if self.grid > 1 else "Z3 subsets"
         scope = "|mu| <= mu_c" if self.below_onset else "real mu"
+        title = f"nf = {self.nf}; {subset}; all P, all masses, all {scope}"
+        return Table(title, header=(), align="", rows=[], notes=self._verdict())
+
+    def _verdict(self) -> list[str]:
         if self.witness:
-            own = self.witness.model.as_dict()
-            point = [Option(name, own.get(name, "0")) for name in ("muc_over_t", "mu_over_t")]
-            angles = ", ".join(f"{angle / math.pi + 0.0:.6g}" for angle in self.witness.angles)
-            notes = [
-                "Refuted: the weight is negative at",
-                f"  {together(*point)}",
-                f"  eigenvalue angles/pi = {angles}",
+            parameters = self.witness.model.as_dict()
+            options = [
+                Option(name, parameters.get(name, "0")) for name in ("muc_over_t", "mu_over_t")
             ]
-        elif self.proved:
-            notes = [f"Proved: every weight is positive ({counted(self.boxes, 'box')})."]
-            if self.has_zeros:
-                notes.append("The exception is a zero where J vanishes for every member.")
-        else:
-            notes = [f"Undecided: {self.reason}."]
-        return Table(f"nf = {self.nf}; {subset}; all P, all masses, all {scope}", (), "", [], notes)
+            over_pi = [_unsigned_zero(angle / math.pi) for angle in self.witness.angles]
+            return [
+                "Refuted: the weight is negative at",
+                f"  {together(*options)}",
+                "  eigenvalue angles/pi = " + ", ".join(f"{angle:.6g}" for angle in over_pi),
+            ]
+        if not self.proved:
+            return [f"Undecided: {self.reason}."]
+        notes = [f"Proved: every weight is positive ({counted(self.boxes, 'box')})."]
+        if self.has_zeros:
+            notes.append("The exception is a zero where J vanishes for every member.")
+        return notes
 
 
 def prove_positivity(nf: Number, grid: Number = 1, *, below_onset: bool = False) -> Proof:
@@ -137,48 +152,100 @@ def prove_positivity(nf: Number, grid: Number = 1, *, below_onset: bool = False)
     """
     nf = whole_number(nf, "nf", 1, limits.NF_SIMULATION, "a proof")
     side = whole_number(grid, "grid", 1, limits.GRID)
-    if len(orbits(nf, side)) * (3 * nf + 1) ** 2 > _MOST_TERMS:
-        reason = f"its polynomial has over {_MOST_TERMS:,} terms; a larger grid has fewer"
-        reason += f". {_SEARCH} searches for negative weights"
-        return Proof(nf, side, below_onset, None, 0, reason=reason)
-    regions = [True] if below_onset else [True, False]
-    polynomials = {below: weight_polynomial(nf, side, below) for below in regions}
+    terms = len(orbits(nf, side)) * (3 * nf + 1) ** 2  # each mode has so many powers of a and b
+    if terms > _MOST_TERMS:
+        reason = (
+            f"its polynomial has over {_MOST_TERMS:,} terms; a larger grid has fewer. "
+            f"{_SEARCH} searches for negative weights"
+        )
+        return Proof(nf, side, below_onset, proved=None, boxes=0, reason=reason)
+
+    # The weight is one polynomial below the onset, and another above it.
+    polynomials = {True: weight_polynomial(nf, side, below=True)}
+    if not below_onset:
+        polynomials[False] = weight_polynomial(nf, side, below=False)
+
+    # A coarse search comes first: it is quick, and its witnesses are simple numbers.
     for below, polynomial in polynomials.items():
         if point := boxes.negative_point(polynomial):
-            return Proof(nf, side, below_onset, False, 0, _witness(nf, side, below, point))
-    haar, count = weight_polynomial(0, side, True), 0
+            witness = _witness(nf, side, below, point)
+            return Proof(nf, side, below_onset, proved=False, boxes=0, witness=witness)
+
+    haar_factors = weight_polynomial(0, side, below=True)  # without quarks, only J is left
+
+    def haar_vanishes(c: Fraction, u: Fraction) -> bool:
+        return haar_factors(Fraction(0), Fraction(0), c, u) == 0
+
+    examined = 0
     for below, polynomial in polynomials.items():
-        most = min(_MOST_BOXES, max(_LEAST_BOXES, _MOST_WORK // _size(polynomial)))
-        outcome = boxes.decide(polynomial, lambda c, u: not haar(c * 0, c * 0, c, u), most)
-        count += outcome.boxes
+        outcome = boxes.decide(polynomial, haar_vanishes, _affordable_boxes(polynomial))
+        examined += outcome.boxes
         if outcome.witness:
             witness = _witness(nf, side, below, outcome.witness)
-            return Proof(nf, side, below_onset, False, count, witness)
+            return Proof(nf, side, below_onset, proved=False, boxes=examined, witness=witness)
         if not outcome.is_positive:
-            reason = (
-                f"no negative weight was found, but {counted(outcome.boxes, 'box')} did not "
-                f"suffice {'below' if below else 'above'} the onset, and more would take long"
-            )
-            if side in (2, 3):
-                reason += f"; this grid's weight has exact zeros, so try {Option('grid', 4)}"
-            return Proof(nf, side, below_onset, None, count, reason=reason)
-    return Proof(nf, side, below_onset, True, count)
+            reason = _out_of_boxes(outcome.boxes, side, below)
+            return Proof(nf, side, below_onset, proved=None, boxes=examined, reason=reason)
+    return Proof(nf, side, below_onset, proved=True, boxes=examined)
 
 
-def _size(polynomial: WeightPolynomial) -> int:
-    matrices = polynomial.in_ab[0], polynomial.in_cu[0]
-    return math.prod(own.nrows() * own.ncols() for own in matrices)
+def _affordable_boxes(polynomial: WeightPolynomial) -> int:
+    within_work = _MOST_WORK // math.prod(polynomial.shape)
+    return min(_MOST_BOXES, max(_LEAST_BOXES, within_work))
 
 
-def _witness(nf: int, side: int, below: bool, point: tuple[Fraction, ...]) -> Witness:
-    a, b, c, u = point
-    larger, smaller = -math.log(a * b) / 2, abs(math.log(b / a)) / 2
-    muc, mu = (larger, smaller) if below else (smaller, larger)
-    h, phi = math.acos(u) / (3 if side % 3 else 1) / side, math.acos(c) / side
-    angles = 2 * h, phi - h, -phi - h
-    if side == 1:  # show the member that has an eigenvalue nearest 1
-        turns = (2 * math.pi / 3 * k for k in range(3))
-        members = [[math.remainder(x - turn, 2 * math.pi) for x in angles] for turn in turns]
-        nearest = sorted(min(members, key=lambda own: min(map(abs, own))), key=abs)
-        angles = round(nearest[0], 14) + 0.0, nearest[1], nearest[2]
-    return Witness(Model(nf, muc_over_t=muc + 0.0, mu_over_t=mu + 0.0), angles, point)
+def _out_of_boxes(examined: int, side: int, below: bool) -> str:
+    region = "below" if below else "above"
+    reason = (
+        f"no negative weight was found, but {counted(examined, 'box')} did not "
+        f"suffice {region} the onset, and more would take long"
+    )
+    if side in _GRIDS_WITH_ZEROS:
+        reason += f"; this grid's weight has exact zeros, so try {Option('grid', 4)}"
+    return reason
+
+
+def _witness(nf: int, side: int, below: bool, point: Point) -> Witness:
+    """Translate a point of the polynomial back into a model and the eigenvalues of P."""
+    model = _model_at(nf, point, below)
+    angles = _angles_at(point, side)
+    if side == 1:  # all members of a Z₃ subset have one weight, so any of them may be shown
+        angles = _plainest_member(angles)
+    return Witness(model, angles, tuple(point))  # a plain tuple, as in released pickles
+
+
+def _model_at(nf: int, point: Point, below: bool) -> Model:
+    """Solve a = e^{−(μ + μ_c)/T} and b = e^{−|μ − μ_c|/T} for μ and μ_c.
+
+    So −log(ab) is twice the larger of μ/T and μ_c/T, and log(b/a) is twice the smaller. The
+    weight is symmetric in a and b, so a point with b < a stands for its mirror image.
+    """
+    larger = _unsigned_zero(-math.log(point.a * point.b) / 2)
+    smaller = abs(math.log(point.b / point.a)) / 2
+    if below:
+        return Model(nf, muc_over_t=larger, mu_over_t=smaller)
+    return Model(nf, muc_over_t=smaller, mu_over_t=larger)
+
+
+def _angles_at(point: Point, side: int) -> Angles:
+    """Solve c = cos φ and u = cos(turns × h) for the angles θ = (2h, −h + φ, −h − φ)/L."""
+    h_over_side = math.acos(point.u) / turns_of(side) / side
+    phi_over_side = math.acos(point.c) / side
+    return 2 * h_over_side, phi_over_side - h_over_side, -phi_over_side - h_over_side
+
+
+def _plainest_member(angles: Angles) -> Angles:
+    """Return the member of a Z₃ subset with an eigenvalue nearest 1, which comes first."""
+    members = []
+    for k in range(3):
+        rotation = 2 * math.pi / 3 * k  # by an element of the centre
+        rotated = [math.remainder(angle - rotation, 2 * math.pi) for angle in angles]
+        members.append(sorted(rotated, key=abs))
+    smallest, middle, largest = min(members, key=lambda member: abs(member[0]))
+    # An eigenvalue 1 should show the angle 0, and not the rounding error of the rotation.
+    return _unsigned_zero(round(smallest, 14)), middle, largest
+
+
+def _unsigned_zero(x: float) -> float:
+    """Return x, but 0.0 for −0.0, which would be printed with its sign."""
+    return x + 0.0
