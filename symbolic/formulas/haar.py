@@ -2,6 +2,7 @@
 
 import functools
 from collections import defaultdict
+from collections.abc import Callable
 from fractions import Fraction
 
 from flint import fmpq_mpoly
@@ -233,7 +234,7 @@ def _without_conjugates(expression: SympyExpr, traces: dict[int, SympyExpr]) -> 
     def bar(inner: SympyExpr) -> SympyExpr:
         return sympy.conjugate(inner).xreplace(opposites)
 
-    rules = {
+    rules: dict[type, Callable[[SympyExpr], SympyExpr]] = {
         sympy.conjugate: bar,
         sympy.re: lambda inner: (inner + bar(inner)) / 2,
         sympy.im: lambda inner: (inner - bar(inner)) / (2 * sympy.I),
