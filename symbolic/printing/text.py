@@ -9,10 +9,13 @@ from qcd1.symbolic.formulas.expression import (
     Base,
     Factor,
     Sum,
+    SympyExpr,
     Term,
     Wave,
     flavour_potentials,
-    trace_name,
+    is_modulus,
+    modulus_as_traces,
+    split_flavour,
     winding_of,
 )
 
@@ -28,6 +31,7 @@ class Dialect:
     times: str
     power: str
     call: str
+    over: str = "/"
     capitalise: bool = False
 
 
@@ -43,6 +47,7 @@ TEXT = Dialect(
     times=" ",
     power="^",
     call="{}({})",
+    over=" / ",
 )
 SYMPY = Dialect(names={"absmu": "Abs(mu)", "amuc": "muc#/Nt"}, times="*", power="**", call="{}({})")
 MATHEMATICA = Dialect(
@@ -62,100 +67,141 @@ def inline(tree: Sum, dialect: Dialect) -> str:
         step = _LONGEST_FLAT_SUM
         parts = (Sum(terms[start : start + step]) for start in range(0, len(terms), step))
         return " + ".join(f"({inline(part, dialect)})" for part in parts)
-    text = "".join((" - " if t.coefficient < 0 else " + ") + _term(t, dialect) for t in terms)
-    return "-" + text[3:] if text.startswith(" - ") else text[3:] or "0"
+    if not terms:
+        return "0"
+    pieces = []
+    for place, term in enumerate(terms):
+        if place > 0:
+            pieces.append(" - " if term.coefficient < 0 else " + ")
+        elif term.coefficient < 0:
+            pieces.append("-")
+        pieces.append(_unsigned_term(term, dialect))
+    return "".join(pieces)
 
 
-def _term(term: Term, dialect: Dialect) -> str:
-    def pieces(number: int, factors: list[Factor]) -> list[str]:
-        leading = [integer_text(number)] if number != 1 else []
-        return leading + [piece for factor in factors for piece in _factor(factor, dialect)]
-
-    above = dialect.times.join(pieces(abs(term.coefficient), term.above)) or "1"
-    below = pieces(term.divisor, term.below)
+def _unsigned_term(term: Term, dialect: Dialect) -> str:
+    above = _factors(abs(term.coefficient), term.above, dialect)
+    below = _factors(term.divisor, term.below, dialect)
+    numerator = dialect.times.join(above) or "1"
     if not below:
-        return above
-    denominator = below[0] if len(below) == 1 else f"({dialect.times.join(below)})"
-    return f"{above} / {denominator}" if dialect is TEXT else f"{above}/{denominator}"
+        return numerator
+    denominator = dialect.times.join(below)
+    if len(below) > 1:
+        denominator = f"({denominator})"
+    return numerator + dialect.over + denominator
 
 
-def _factor(factor: Factor, dialect: Dialect) -> list[str]:
-    base, exponent = factor
+def _factors(number: int, factors: list[Factor], dialect: Dialect) -> list[str]:
+    """Return the text of each factor on one side of a fraction bar."""
+    texts = []
+    if number != 1:
+        texts.append(integer_text(number))
+    for base, exponent in factors:
+        if isinstance(base, str) and is_modulus(base) and dialect is not TEXT:
+            # For a program tr P and tr P† are independent symbols, which have no modulus.
+            texts += [_power(*trace, dialect) for trace in modulus_as_traces(base, exponent)]
+        else:
+            texts.append(_power(base, exponent, dialect))
+    return texts
+
+
+def _power(base: Base, exponent: int, dialect: Dialect) -> str:
     if isinstance(base, Sum):
         text = f"({inline(base, dialect)})"
     elif isinstance(base, Wave):
-        multiple = {1: "", -1: "-"}.get(base.multiple, f"{base.multiple}{dialect.times}")
-        function = base.function.capitalize() if dialect.capitalise else base.function
-        argument = _spelled(base.argument, dialect)
-        text = dialect.call.format(function, multiple + argument)
-    elif (winding := winding_of(base)) and dialect is TEXT:
-        text = "tr(P)" if winding == 1 else f"tr(P^{winding})"
-        text = f"|{text}|" if base.startswith("abs_") else text
-    elif base.startswith("abs_"):
-        return [
-            p for k in (winding, -winding) for p in _factor((trace_name(k), exponent // 2), dialect)
-        ]
+        text = _wave(base, dialect)
+    elif dialect is TEXT and winding_of(base):
+        text = _trace(base)
     else:
         text = dialect.names.get(base, base)
-    return [text if exponent == 1 else f"{text}{dialect.power}{exponent}"]
+    if exponent == 1:
+        return text
+    return f"{text}{dialect.power}{exponent}"
 
 
-def _spelled(name: str, dialect: Dialect) -> str:
+def _trace(name: str) -> str:
+    """Return a trace as users write it."""
+    winding = winding_of(name)
+    text = "tr(P)" if winding == 1 else f"tr(P^{winding})"
+    if is_modulus(name):
+        return f"|{text}|"
+    return text
+
+
+def _wave(wave: Wave, dialect: Dialect) -> str:
+    function = wave.function.capitalize() if dialect.capitalise else wave.function
+    argument = _argument(wave.argument, dialect)
+    if wave.multiple == -1:
+        argument = f"-{argument}"
+    elif wave.multiple != 1:
+        argument = f"{wave.multiple}{dialect.times}{argument}"
+    return dialect.call.format(function, argument)
+
+
+def _argument(name: str, dialect: Dialect) -> str:
     if potentials := flavour_potentials(name):
-        return f"({' + '.join(_spelled(own, dialect) for own in potentials)})/{len(potentials)}"
-    stem = name.rstrip("0123456789")
-    return dialect.names[stem].replace("#", name[len(stem) :]) if stem in dialect.names else name
+        summed = " + ".join(_argument(potential, dialect) for potential in potentials)
+        return f"({summed})/{len(potentials)}"
+    stem, label = split_flavour(name)
+    if stem in dialect.names:
+        return dialect.names[stem].replace("#", label)
+    return name
 
 
 def to_json(tree: Sum) -> list[dict[str, Any]]:
     """Return a tree as lists and dictionaries, with integers of any length as text."""
-
-    def described(base: Base) -> dict[str, Any]:
-        if isinstance(base, Sum):
-            return {"terms": to_json(base)}
-        return {"symbol": base} if isinstance(base, str) else base._asdict()
-
     return [
         {
             "numerator": integer_text(term.coefficient),
             "denominator": integer_text(term.divisor),
-            "factors": [{**described(base), "power": power} for base, power in term.factors],
+            "factors": [_json_factor(base, exponent) for base, exponent in term.factors],
         }
         for term in tree.terms
     ]
 
 
-def to_sympy(tree: Sum) -> Any:
+def _json_factor(base: Base, exponent: int) -> dict[str, Any]:
+    if isinstance(base, Sum):
+        return {"terms": to_json(base), "power": exponent}
+    if isinstance(base, Wave):
+        return {**base._asdict(), "power": exponent}
+    return {"symbol": base, "power": exponent}
+
+
+def to_sympy(tree: Sum) -> SympyExpr:
     """Return a tree as a sympy expression in plain symbols, as `sympify` would make them."""
     import sympy
 
-    symbol = sympy.Symbol
+    terms = []
+    for term in tree.terms:
+        factors = [_sympy_power(base, exponent) for base, exponent in term.factors]
+        terms.append(sympy.Mul(sympy.Rational(term.coefficient, term.divisor), *factors))
+    return sympy.Add(*terms)
 
-    def meaning(name: str) -> Any:
-        if potentials := flavour_potentials(name):
-            return sympy.Add(*map(symbol, potentials)) / len(potentials)
-        if name.startswith("amuc"):
-            return symbol(name[1:]) / symbol("Nt")
-        return abs(symbol("mu")) if name == "absmu" else symbol(name)
 
-    def power(factor: Factor) -> Any:
-        base, exponent = factor
-        if isinstance(base, Sum):
-            return add(base) ** exponent
-        if isinstance(base, Wave):
-            argument = meaning(base.argument)
-            return getattr(sympy, base.function)(base.multiple * argument) ** exponent
-        if base.startswith("abs_"):
-            up, down = (symbol(trace_name(sign * winding_of(base))) for sign in (1, -1))
-            return (up * down) ** (exponent // 2)
-        return (sympy.I if base == "I" else symbol(base)) ** exponent
+def _sympy_power(base: Base, exponent: int) -> SympyExpr:
+    import sympy
 
-    def add(node: Sum) -> Any:
-        return sympy.Add(
-            *(
-                sympy.Mul(sympy.Rational(term.coefficient, term.divisor), *map(power, term.factors))
-                for term in node.terms
-            )
-        )
+    if isinstance(base, Sum):
+        return to_sympy(base) ** exponent
+    if isinstance(base, Wave):
+        function = getattr(sympy, base.function)
+        return function(base.multiple * _sympy_argument(base.argument)) ** exponent
+    if is_modulus(base):
+        return sympy.Mul(*(_sympy_power(*trace) for trace in modulus_as_traces(base, exponent)))
+    if base == "I":
+        return sympy.I**exponent
+    return sympy.Symbol(base) ** exponent
 
-    return add(tree)
+
+def _sympy_argument(name: str) -> SympyExpr:
+    import sympy
+
+    if potentials := flavour_potentials(name):
+        return sympy.Add(*map(sympy.Symbol, potentials)) / len(potentials)
+    stem, label = split_flavour(name)
+    if stem == "amuc":
+        return sympy.Symbol(f"muc{label}") / sympy.Symbol("Nt")
+    if stem == "absmu":
+        return abs(sympy.Symbol("mu"))
+    return sympy.Symbol(name)
