@@ -8,7 +8,16 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from qcd1.model.exact import integer_text
-from qcd1.symbolic.formulas.expression import Factor, Sum, Term, Wave, winding_of
+from qcd1.symbolic.formulas.expression import (
+    Base,
+    Factor,
+    Sum,
+    Term,
+    Wave,
+    is_modulus,
+    split_flavour,
+    winding_of,
+)
 
 
 @dataclass(frozen=True)
@@ -24,7 +33,10 @@ class Span:
 
 @dataclass(frozen=True)
 class Box:
-    """`before`, the `parts`, then `after`. A line may break ahead of a part; `lead` starts it."""
+    """`before`, the `parts`, then `after`. A line may break ahead of a part; `lead` starts it.
+
+    A box `is_sum` if its parts are several terms, and `is_term` if it is one of those.
+    """
 
     before: Span
     parts: Sequence["Box"] = ()
@@ -46,13 +58,18 @@ class Box:
         return self.is_sum or any(part.holds_sum for part in self.parts)
 
 
+NOTHING = Span()
 THIN = Span(r"\,", 0.17)
 TIMES = Span(r"\times ", 1.23)
-PLUS, MINUS = Span(" + ", 1.23), Span(" - ", 1.23)
+PLUS = Span(" + ", 1.23)
+MINUS = Span(" - ", 1.23)
 EQUALS = Span(" = ", 1.34)
-TRACE, DAGGER = Span(r"\operatorname{tr} P", 1.74), Span(r"^\dagger", 0.45)
+TRACE = Span(r"\operatorname{tr} P", 1.74)
+DAGGER = Span(r"^\dagger", 0.45)
+Z = Span("Z", 0.76)
+_NEGATIVE = Span("-", 0.78)
 _OPEN, _CLOSE = Span("(", 0.39), Span(")", 0.39)
-_BARS = Span(r"\lvert", 0.28), Span(r"\rvert ", 0.28)
+_LEFT_BAR, _RIGHT_BAR = Span(r"\lvert", 0.28), Span(r"\rvert ", 0.28)
 _BRACKETS = [
     (_OPEN, _CLOSE),
     (Span(r"\bigl[", 0.42), Span(r"\bigr]", 0.42)),
@@ -68,12 +85,14 @@ _NAMES = {
     "amuc": Span(r"a\mu_c", 1.55),
     "I": Span("i", 0.35),
 }
+_FLAVOURED_NAMES = {"A": "A_#", "mu": r"\mu_#/T", "muc": r"\mu_{c#}/T", "amuc": r"a\mu_{c#}"}
+"""The names of one flavour's parameters, where # is its number."""
 
 
 def number(value: int) -> Span:
     """Return an integer."""
     text = integer_text(value)
-    return Span(text, 0.5 * len(text) + 0.28 * (value < 0))
+    return Span(text, 0.5 * len(text) + 0.28 * text.count("-"))  # a minus is wider than a digit
 
 
 def script(value: int | str, position: str = "^") -> Span:
@@ -82,149 +101,205 @@ def script(value: int | str, position: str = "^") -> Span:
     return Span(f"{position}{{{text}}}", 0.05 + 0.4 * len(text) + 0.23 * text.count("-"))
 
 
-def labelled(symbol: Span, nf: int, below: Span | None = None) -> Span:
+def labelled(symbol: Span, nf: int, below: Span = NOTHING) -> Span:
     """Return a symbol with (N_f) above it, and perhaps a subscript."""
-    above, below = script(f"({nf})"), below or Span()
+    above = script(f"({nf})")
     return symbol + Span(below.text + above.text, max(below.width, above.width))
 
 
 class Typesetter:
-    """Makes boxes in which no unbreakable piece is wider than `room`."""
+    """Makes boxes in which no unbreakable piece is wider than `widest`."""
 
-    def __init__(self, room: float) -> None:
-        self.room = room
+    def __init__(self, widest: float) -> None:
+        self.widest = widest
 
     def sum(self, tree: Sum) -> Box:
         """Return a sum, whose first term shows its sign only if it is negative."""
+        if not tree.terms:
+            return Box(number(0))
+        has_several = len(tree.terms) > 1
         parts = []
         for place, term in enumerate(tree.terms):
-            sign = MINUS if term.coefficient < 0 else PLUS
-            if place == 0:
-                sign = Span("-", 0.78) if term.coefficient < 0 else Span()
-            parts.append(Box(sign, [self._term(term)], is_term=len(tree.terms) > 1))
-        return Box(Span(), parts, is_sum=len(parts) > 1) if parts else Box(number(0))
+            sign = _sign(term, is_first=place == 0)
+            parts.append(Box(sign, [self._unsigned_term(term)], is_term=has_several))
+        return Box(Span(), parts, is_sum=has_several)
 
-    def _term(self, term: Term) -> Box:
+    def _unsigned_term(self, term: Term) -> Box:
+        size = abs(term.coefficient)
         if not term.below and term.divisor == 1:
-            return self._product(abs(term.coefficient), term.above)
-        sides = [(abs(term.coefficient), term.above), (term.divisor, term.below)]
-        top, bottom = (self._side(*side).flat for side in sides)
-        if (width := max(top.width, bottom.width) + 0.24) <= self.room:
+            return self._product(size, term.above)
+        top = self._side_of_fraction(size, term.above)
+        bottom = self._side_of_fraction(term.divisor, term.below)
+        width = max(top.width, bottom.width) + 0.24  # TeX pads a fraction on both sides
+        if width <= self.widest:
             return Box(Span(rf"\frac{{{top.text}}}{{{bottom.text}}}", width))
-        # Too long for one fraction bar: the sums follow it, with their negative powers.
-        sums = [factor for factor in term.factors if isinstance(factor[0], Sum)]
-        rest = term._replace(factors=tuple(f for f in term.factors if f not in sums))
-        if not sums:
-            inverse = [(Sum((Term(term.divisor, tuple(term.below)),)), -1)]
-            return self._product(abs(term.coefficient), [*term.above, *inverse])
-        bare = abs(rest.coefficient) == rest.divisor == 1 and not rest.factors
-        above = [] if bare else [self._term(rest)]
-        above += [self._factor(factor) for factor in sums if factor[1] > 0]
-        below = [self._factor(factor) for factor in sums if factor[1] < 0]
-        return _joined([*([self._glued(above)] if above else []), *below], own_lines=True)
+        return self._long_fraction(term)
 
-    def _side(self, coefficient: int, factors: list[Factor]) -> Box:
+    def _side_of_fraction(self, coefficient: int, factors: list[Factor]) -> Span:
         match factors:
-            case [(Sum() as inner, 1)] if coefficient == 1:
-                return self.sum(inner)
-        return self._product(coefficient, factors)
+            case [(Sum() as only_sum, 1)] if coefficient == 1:  # the bar serves as its bracket
+                return self.sum(only_sum).flat
+        return self._product(coefficient, factors).flat
+
+    def _long_fraction(self, term: Term) -> Box:
+        """Return a term that is too long for one fraction bar, with negative powers instead."""
+        sums = [(base, exponent) for base, exponent in term.factors if isinstance(base, Sum)]
+        if not sums:
+            denominator = Sum((Term(term.divisor, tuple(term.below)),))
+            return self._product(abs(term.coefficient), [*term.above, (denominator, -1)])
+        # The short factors keep a fraction of their own, and the sums follow it.
+        short_factors = tuple(factor for factor in term.factors if factor not in sums)
+        above = []
+        if short_factors or abs(term.coefficient) != 1 or term.divisor != 1:
+            above.append(self._unsigned_term(term._replace(factors=short_factors)))
+        above += [self._factor(base, exponent) for base, exponent in sums if exponent > 0]
+        below = [self._factor(base, exponent) for base, exponent in sums if exponent < 0]
+        if not above:
+            return _joined(below, own_lines=True)
+        return _joined([self._glued(above), *below], own_lines=True)
 
     def _product(self, coefficient: int, factors: Sequence[Factor]) -> Box:
-        parts = [self._integer(coefficient)] if coefficient != 1 or not factors else []
+        parts = []
+        if coefficient != 1 or not factors:
+            parts.append(self._integer(coefficient))
         for base, exponent in factors:
-            box = self._factor((base, exponent))
-            # TeX spaces an operator's name by itself, so only its width is to be added.
-            operator = box.before.text.startswith((r"\cosh", r"\sinh", r"\operatorname"))
-            gap = Span("", THIN.width) if operator else THIN if isinstance(base, Wave) else Span()
-            parts.append(Box(gap, [box]) if parts else box)
+            box = self._factor(base, exponent)
+            if parts:
+                box = Box(_gap_before(base, exponent), [box])
+            parts.append(box)
         return self._glued(parts)
 
     def _glued(self, factors: Sequence[Box]) -> Box:
         """Return a product. Its other factors stay with the ends of one bracket, if they fit."""
-        brackets = [place for place, factor in enumerate(factors) if factor.holds_sum]
-        if len(brackets) != 1:
+        places_of_brackets = [place for place, factor in enumerate(factors) if factor.holds_sum]
+        if len(places_of_brackets) != 1:
             return _joined(factors)
-        bracket = inner = factors[brackets[0]]
-        while not inner.is_sum:
-            inner = next(part for part in inner.parts if part.holds_sum)
-        before = Box(Span(), factors[: brackets[0]]).flat
-        after = Box(Span(), factors[brackets[0] + 1 :]).flat
-        ends = before + inner.parts[0].flat, inner.parts[-1].flat + after
-        if max(end.width for end in ends) > self.room:
+        (place,) = places_of_brackets
+        before = Box(Span(), factors[:place]).flat
+        after = Box(Span(), factors[place + 1 :]).flat
+        terms = _outermost_sum(factors[place]).parts
+        opening = before + terms[0].flat
+        closing = terms[-1].flat + after
+        if max(opening.width, closing.width) > self.widest:
             return _joined(factors)
-        return Box(before, [bracket], after)
+        return Box(before, [factors[place]], after)
 
     def _integer(self, value: int) -> Box:
         """Return an integer; one that is longer than a line becomes a sum of its digit groups."""
-        if number(value).width <= self.room:
-            return Box(number(value))
-        digits, size = integer_text(value), max(4, int(2 * self.room) - 12)
+        whole = number(value)
+        if whole.width <= self.widest:
+            return Box(whole)
+        # An em holds two digits, and the sign and the power of ten take the place of twelve.
+        group_length = max(4, int(2 * self.widest) - 12)
+        digits = whole.text
         parts: list[Box] = []
-        for shift in range((len(digits) - 1) // size * size, -1, -size):
-            group = int(digits[max(0, len(digits) - shift - size) : len(digits) - shift])
-            scale = Span(r"\cdot 10", 1.73) + script(shift) if shift else Span()
-            parts.append(Box((PLUS if parts else Span()) + number(group) + scale))
+        for power in reversed(range(0, len(digits), group_length)):
+            end = len(digits) - power
+            sign = PLUS if parts else Span()
+            group = sign + number(int(digits[max(0, end - group_length) : end]))
+            if power > 0:
+                group += Span(r"\cdot 10", 1.73) + script(power)
+            parts.append(Box(group))
         return Box(_OPEN, parts, _CLOSE, is_sum=True)
 
-    def _factor(self, factor: Factor) -> Box:
-        base, exponent = factor
-        power = Span() if exponent == 1 else script(exponent)
+    def _factor(self, base: Base, exponent: int) -> Box:
         if isinstance(base, Sum):
-            left, right = _BRACKETS[min(_depth(factor), len(_BRACKETS)) - 1]
-            return Box(left, self.sum(base).parts, right + power, is_sum=len(base.terms) > 1)
+            left, right = _BRACKETS[min(_depth(base, exponent), len(_BRACKETS)) - 1]
+            closing = right + _exponent(exponent)
+            return Box(left, self.sum(base).parts, closing, is_sum=len(base.terms) > 1)
         if isinstance(base, Wave):
             return Box(_wave(base, exponent))
-        if base.startswith("trP") and exponent != 1:
-            return Box(_OPEN + _name(base) + _CLOSE + power)
-        return Box(_name(base) + power)
+        if _is_trace(base) and exponent != 1:  # tr P^2 would be the trace of the square
+            return Box(_OPEN + _name(base) + _CLOSE + _exponent(exponent))
+        return Box(_name(base) + _exponent(exponent))
 
 
-def trace(winding: int) -> Span:
+def _sign(term: Term, is_first: bool) -> Span:
+    if term.coefficient < 0:
+        return _NEGATIVE if is_first else MINUS
+    return Span() if is_first else PLUS
+
+
+def _exponent(exponent: int) -> Span:
+    return Span() if exponent == 1 else script(exponent)
+
+
+def _is_trace(base: Base) -> bool:
+    return isinstance(base, str) and winding_of(base) != 0 and not is_modulus(base)
+
+
+def _gap_before(base: Base, exponent: int) -> Span:
+    """Return the space between a factor and the one before it."""
+    # TeX spaces an operator's name by itself, so only its width is to be added.
+    before_operator = Span("", THIN.width)
+    if isinstance(base, Wave):
+        return THIN if base.function == "exp" else before_operator
+    if _is_trace(base) and exponent == 1:
+        return before_operator
+    return Span()
+
+
+def _trace(winding: int) -> Span:
     """Return tr P^winding."""
-    if abs(winding) == 1:
-        return TRACE if winding == 1 else TRACE + DAGGER
-    return TRACE + (script(winding) if winding > 0 else Span(rf"^{{\dagger {-winding}}}", 0.85))
+    if winding == 1:
+        return TRACE
+    if winding == -1:
+        return TRACE + DAGGER
+    if winding > 0:
+        return TRACE + script(winding)
+    return TRACE + Span(rf"^{{\dagger {-winding}}}", 0.85)
 
 
 def _name(name: str) -> Span:
-    if winding := winding_of(name):
-        is_modulus = name.startswith("abs_")
-        return _BARS[0] + trace(winding) + _BARS[1] if is_modulus else trace(winding)
-    if name.startswith("Z"):
-        return labelled(Span("Z", 0.76), int(name[1:]))
-    if name.startswith("mubar"):
+    if is_modulus(name):
+        return _LEFT_BAR + _trace(winding_of(name)) + _RIGHT_BAR
+    if _is_trace(name):
+        return _trace(winding_of(name))
+    stem, digits = split_flavour(name)
+    if stem == "Z":
+        return labelled(Z, int(digits))
+    if stem == "mubar":
         return Span(r"\bar\mu/T", 1.83)
-    stem = name.rstrip("0123456789")
-    if stem == name:
+    if not digits:
         return _NAMES[name]
-    k = name[len(stem) :]
-    texts = {
-        "A": f"A_{k}",
-        "mu": rf"\mu_{k}/T",
-        "muc": rf"\mu_{{c{k}}}/T",
-        "amuc": rf"a\mu_{{c{k}}}",
-    }
-    return Span(texts[stem], _NAMES[stem].width + 0.45)
+    return Span(_FLAVOURED_NAMES[stem].replace("#", digits), _NAMES[stem].width + 0.45)
 
 
 def _wave(wave: Wave, exponent: int) -> Span:
-    multiple = wave.multiple * (exponent if wave.function == "exp" else 1)
-    factor = {1: Span(), -1: Span("-", 0.78)}.get(multiple) or number(multiple)
-    argument = factor + _name(wave.argument)
     if wave.function == "exp":
-        return Span(f"e^{{{argument.text}}}", 0.52 + 0.83 * argument.width)
-    power = Span() if exponent == 1 else script(exponent)
-    return _FUNCTIONS[wave.function] + power + _OPEN + argument + _CLOSE
+        argument = _multiple_of(wave.argument, wave.multiple * exponent)
+        return Span(f"e^{{{argument.text}}}", 0.52 + 0.83 * argument.width)  # in smaller type
+    argument = _multiple_of(wave.argument, wave.multiple)
+    return _FUNCTIONS[wave.function] + _exponent(exponent) + _OPEN + argument + _CLOSE
+
+
+def _multiple_of(name: str, multiple: int) -> Span:
+    if multiple == 1:
+        return _name(name)
+    if multiple == -1:
+        return _NEGATIVE + _name(name)
+    return number(multiple) + _name(name)
 
 
 def _joined(factors: Sequence[Box], own_lines: bool = False) -> Box:
-    rest = [Box(Span(), [factor], lead=TIMES, own_line=own_lines) for factor in factors[1:]]
-    return Box(Span(), [factors[0], *rest])
+    """Return a product that can break between its factors, and then shows a multiplication sign."""
+    first, *others = factors
+    breakable = [Box(Span(), [factor], lead=TIMES, own_line=own_lines) for factor in others]
+    return Box(Span(), [first, *breakable])
 
 
-def _depth(factor: Factor) -> int:
+def _outermost_sum(box: Box) -> Box:
+    """Return the first sum in a box that `holds_sum`."""
+    while not box.is_sum:
+        box = next(part for part in box.parts if part.holds_sum)
+    return box
+
+
+def _depth(base: Base, exponent: int) -> int:
     """Return how many levels of brackets a factor shows."""
-    base, exponent = factor
     if isinstance(base, Sum):
-        return 1 + max((_depth(inner) for term in base.terms for inner in term.factors), default=0)
-    return int(isinstance(base, Wave) or (base.startswith("trP") and exponent != 1))
+        inner_depths = [_depth(*factor) for term in base.terms for factor in term.factors]
+        return 1 + max(inner_depths, default=0)
+    if isinstance(base, Wave) or (_is_trace(base) and exponent != 1):
+        return 1
+    return 0

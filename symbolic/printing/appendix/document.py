@@ -35,11 +35,12 @@ _SECTIONS = {
 }
 SECTIONS = tuple(_SECTIONS)
 DEFAULT_SECTIONS = ("determinants", "traces", "partition")
+_SUMS_OVER_LOOPS = ("short", "simple")
 LABEL_PREFIX = "qcd1:"
 
 _PAPERS_FLAVOURS = "1-6,12"
 _PAGE = 550
-"""The height of article's text in points, against which a row takes 16 and a fraction 10 more."""
+"""The height of the article class's text, in points."""
 
 
 def appendix(
@@ -113,38 +114,72 @@ def appendix(
             f"a label prefix holds letters, digits and :.-/, not {shown(label_prefix)}"
         )
     names = _section_names(sections, colours, group, unequal)
-    limiting = names
-    if as_paper:
+    limiting = names  # the sections whose limits on N_f apply
+    if as_paper:  # its determinants and traces have fixed numbers of flavours
         further = _beyond_the_paper(names, is_all=sections in (None, "all"))
-        names, limiting = [*DEFAULT_SECTIONS, *further], ["partition", *further]
-    flavours = _flavours(_PAPERS_FLAVOURS if nf is None else nf, limiting, colours, group)
-    ems, prefix = lines.line_width(columns, width), label_prefix if numbers else None
+        names = [*DEFAULT_SECTIONS, *further]
+        limiting = ["partition", *further]
+    if nf is None:
+        nf = _PAPERS_FLAVOURS
     request = Request(
-        flavours, chiral and not as_paper, colours, group, unequal, names, ems, prefix
+        flavours=_flavours(nf, limiting, colours, group),
+        chiral=chiral and not as_paper,  # `_as_in_paper` sets it for each section
+        nc=colours,
+        group=group,
+        unequal=unequal,
+        sections=names,
+        width=lines.line_width(columns, width),
+        prefix=label_prefix if numbers else None,
     )
-    body = [r"\begingroup\allowdisplaybreaks"]
-    for place, name in enumerate(names):
-        body += ["", rf"\section{{{_SECTIONS[name].title}}}\label{{{label_prefix}sec:{name}}}"]
-        body += [] if place else parts.conventions(request)
-        if as_paper and name == "partition":
-            body.append(
-                r"In this section $A=2$, where $\lvert\det D\rvert$ is a polynomial in $P$ and "
-                r"$P^\dagger$."
-            )
-        elif as_paper and chiral and name not in DEFAULT_SECTIONS:
-            body.append("In this section $A=2$ as well.")
-        body += _SECTIONS[name].write(_as_in_paper(request, name, chiral) if as_paper else request)
-    body += ["", r"\endgroup"]
+    body = _fragment(request, label_prefix, as_paper, chiral)
     if standalone:
-        options = "[twocolumn]" if columns == 2 else ""
-        preamble = [rf"\documentclass{options}{{article}}", r"\usepackage{amsmath}"]
-        opening = [r"\begin{document}", r"\raggedbottom\appendix\numberwithin{equation}{section}"]
-        body = [*preamble, *opening, *body, citation.BIBLIOGRAPHY, r"\end{document}"]
+        body = _whole_document(body, columns)
     heading = (
         f"% Written by qcd1 {VERSION}; needs amsmath. It cites arXiv:1307.1416 and qcd1; "
         "qcd1 appendix --bibtex gives both."
     )
     return "\n".join([heading, *body, ""])
+
+
+def _fragment(request: Request, label_prefix: str, as_paper: bool, chiral: bool) -> list[str]:
+    """Return all sections. Their headings have labels even if the equations have none."""
+    body = [r"\begingroup\allowdisplaybreaks"]
+    for place, name in enumerate(request.sections):
+        section = _SECTIONS[name]
+        body += ["", rf"\section{{{section.title}}}\label{{{label_prefix}sec:{name}}}"]
+        if place == 0:
+            body += parts.conventions(request)
+        if as_paper:
+            body += _remarks_on_the_mass(name, chiral)
+            body += section.write(_as_in_paper(request, name, chiral))
+        else:
+            body += section.write(request)
+    return [*body, "", r"\endgroup"]
+
+
+def _remarks_on_the_mass(section: str, chiral: bool) -> list[str]:
+    """Return what a section must say if it is massless, while the paper's first ones are not."""
+    if section == "partition":
+        return [
+            r"In this section $A=2$, where $\lvert\det D\rvert$ is a polynomial in $P$ and "
+            r"$P^\dagger$."
+        ]
+    if chiral and section not in DEFAULT_SECTIONS:
+        return ["In this section $A=2$ as well."]
+    return []
+
+
+def _whole_document(fragment: list[str], columns: int) -> list[str]:
+    options = "[twocolumn]" if columns == 2 else ""
+    return [
+        rf"\documentclass{options}{{article}}",
+        r"\usepackage{amsmath}",
+        r"\begin{document}",
+        r"\raggedbottom\appendix\numberwithin{equation}{section}",
+        *fragment,
+        citation.BIBLIOGRAPHY,
+        r"\end{document}",
+    ]
 
 
 def _beyond_the_paper(names: list[str], is_all: bool) -> list[str]:
@@ -167,22 +202,32 @@ def _as_in_paper(request: Request, section: str, chiral: bool) -> Request:
         return dataclasses.replace(request, chiral=chiral, needs_own_z=not chiral)
     if section == "partition":
         return dataclasses.replace(request, chiral=True)
-    return dataclasses.replace(request, flavours=[1 if section == "determinants" else 2])
+    if section == "determinants":
+        return dataclasses.replace(request, flavours=[1])
+    return dataclasses.replace(request, flavours=[2])  # the traces go up to the degree 2N_f
+
+
+def _possible_sections(nc: int, group: str, unequal: bool) -> list[str]:
+    possible = list(SECTIONS)
+    if unequal or nc > limits.NC_TRACES:
+        possible = ["partition", "observables", *_SUMS_OVER_LOOPS]
+    if unequal or group == "U":
+        possible = [name for name in possible if name not in _SUMS_OVER_LOOPS]
+    return possible
 
 
 def _section_names(
     given: str | Iterable[str] | None, nc: int, group: str, unequal: bool
 ) -> list[str]:
-    possible = list(SECTIONS)
-    if unequal or nc > limits.NC_TRACES:
-        possible = ["partition", "observables", "short", "simple"]
-    if unequal or group == "U":
-        possible = [name for name in possible if name not in ("short", "simple")]
+    """Return the sections that were asked for, each of them once."""
     if given is None:
-        is_plain = (nc, group, unequal) == (3, "SU", False)
-        given = DEFAULT_SECTIONS if is_plain else ("partition", "observables")
+        is_papers_theory = (nc, group, unequal) == (3, "SU", False)
+        return list(DEFAULT_SECTIONS) if is_papers_theory else ["partition", "observables"]
+    possible = _possible_sections(nc, group, unequal)
     names = given.split(",") if isinstance(given, str) else list(given)
-    names = possible if names == ["all"] else list(dict.fromkeys(name.strip() for name in names))
+    if names == ["all"]:
+        return possible
+    names = list(dict.fromkeys(name.strip() for name in names))
     for name in names:
         if name not in _SECTIONS:
             raise InputError(f"unknown section {shown(name)}; choose from {', '.join(SECTIONS)}")
@@ -195,8 +240,13 @@ def _section_names(
 
 
 def _flavours(nf: int | str | Iterable[int], names: list[str], nc: int, group: str) -> list[int]:
-    given = flavour_list(nf, limits.NF_FORMULA, "formulas") if isinstance(nf, str) else nf
-    flavours = list(given) if isinstance(given, Iterable) else [given]
+    """Return the numbers of flavours, each once, if they lie within all these sections' limits."""
+    if isinstance(nf, str):
+        flavours = list(flavour_list(nf, limits.NF_FORMULA, "formulas"))
+    elif isinstance(nf, Iterable):
+        flavours = list(nf)
+    else:
+        flavours = [nf]
     if not (flavours and names):
         raise InputError("an appendix needs at least one flavour number and one section")
     for name in names:
@@ -208,12 +258,20 @@ def _flavours(nf: int | str | Iterable[int], names: list[str], nc: int, group: s
 
 def approximate_pages(text: str, columns: int = 1) -> int:
     """Return about how many pages of the article class, at 10 pt, an appendix fills."""
-    points = 0.0
-    for line in text.splitlines():
-        if line.startswith("  "):
-            points += (16 if "$" not in line else 12) + 10 * (r"\frac" in line)
-        elif line.startswith((r"\begin{", r"\section")):
-            points += 30 if "section" in line else 18
-        elif not line.startswith(("%", "\\")):
-            points += 12 * len(line) / (85 if columns == 1 else 58)
+    points = sum(_height(line, columns) for line in text.splitlines())
     return math.ceil(points / (_PAGE * columns))
+
+
+def _height(line: str, columns: int) -> float:
+    """Return about how many points one line of an appendix's source takes on the page."""
+    if line.startswith("  "):  # a row of a table, which has dollar signs, or of a display
+        height = 12 if "$" in line else 16
+        if r"\frac" in line:
+            height += 10
+        return height
+    if line.startswith((r"\begin{", r"\section")):
+        return 30 if "section" in line else 18
+    if line.startswith(("%", "\\")):
+        return 0
+    characters_per_line = 85 if columns == 1 else 58
+    return 12 * len(line) / characters_per_line

@@ -24,13 +24,19 @@ def write_pdf(path: PathLike, document: str) -> None:
     """Compile a whole LaTeX document to `path`, and leave no other file behind."""
     require_pdflatex(path)
     command = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "appendix.tex"]
-    with tempfile.TemporaryDirectory() as name:
-        Path(name, "appendix.tex").write_text(document, encoding="utf-8")
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "appendix.tex").write_text(document, encoding="utf-8")
         for _ in range(_RUNS):
-            done = subprocess.run(command, cwd=name, capture_output=True, stdin=subprocess.DEVNULL)
-            if done.returncode:
-                lines = done.stdout.decode(errors="replace").splitlines()
-                cause = next((line[2:] for line in lines if line.startswith("! ")), "no reason")
+            run = subprocess.run(command, cwd=folder, capture_output=True, stdin=subprocess.DEVNULL)
+            if run.returncode:
+                cause = _first_error(run.stdout.decode(errors="replace"))
                 raise InputError(f"pdflatex failed ({cause}); write a .tex file and compile that")
         with replacing(path) as temporary:
-            shutil.copyfile(Path(name, "appendix.pdf"), temporary)
+            shutil.copyfile(Path(folder, "appendix.pdf"), temporary)
+
+
+def _first_error(log: str) -> str:
+    for line in log.splitlines():
+        if line.startswith("! "):  # TeX's mark of an error
+            return line.removeprefix("! ")
+    return "no reason"

@@ -7,6 +7,8 @@ from qcd1.symbolic.formulas.expression import Sum
 from qcd1.symbolic.formulas.formula import formula
 from qcd1.symbolic.printing import lines
 
+_NARROW = 30  # ems
+
 
 @dataclass(frozen=True)
 class Request:
@@ -31,12 +33,15 @@ class Request:
     def tree(self, name: str, nf: int, massless: bool = False) -> Sum:
         """Return a formula, at A = 2 if `massless` or in the chiral limit."""
         chiral = self.chiral or massless
-        own = formula(name, nf, chiral=chiral, nc=self.nc, group=self.group, unequal=self.unequal)
-        return own._tree
+        return formula(
+            name, nf, chiral=chiral, nc=self.nc, group=self.group, unequal=self.unequal
+        )._tree
 
     def label(self, *words: str | int) -> str | None:
         """Return an equation's label, which depends on nothing else in the appendix."""
-        return None if self.prefix is None else self.prefix + ":".join(map(str, words))
+        if self.prefix is None:
+            return None
+        return self.prefix + ":".join(map(str, words))
 
     def display(self, equations: Sequence[lines.Equation]) -> str:
         """Return formulas that end a sentence."""
@@ -45,14 +50,23 @@ class Request:
     def definitions(self, rows: dict[str, str], mark: str = ".") -> str:
         """Return equations that are given in LaTeX, by the last word of their labels.
 
-        A narrow column breaks a row at " | ".
+        `mark` follows the last of them. A narrow column breaks a row at " | ".
         """
-        name = "align*" if self.prefix is None else "align"
-        marks = [","] * (len(rows) - 1) + [mark]
-        ends = ["" if self.prefix is None else rf" \label{{{self.label(word)}}}" for word in rows]
+        is_numbered = self.prefix is not None
+        if self.width >= _NARROW:
+            at_break = " "
+        elif is_numbered:
+            at_break = " \\notag\\\\\n  &\\quad "
+        else:
+            at_break = " \\\\\n  &\\quad "
         texts = []
-        for row, own, end in zip(rows.values(), marks, ends, strict=True):
-            gap = "" if self.prefix is None else r"\notag"
-            line_break = f" {gap}\\\\\n  &\\quad " if self.width < 30 else " "
-            texts.append(row.replace(" | ", line_break) + (rf"\,{own}" if own else "") + end)
+        for place, (word, row) in enumerate(rows.items(), 1):
+            text = row.replace(" | ", at_break)
+            punctuation = mark if place == len(rows) else ","
+            if punctuation:
+                text += rf"\,{punctuation}"
+            if is_numbered:
+                text += rf" \label{{{self.label(word)}}}"
+            texts.append(text)
+        name = "align" if is_numbered else "align*"
         return f"\\begin{{{name}}}\n  " + "\\\\*\n  ".join(texts) + f"\n\\end{{{name}}}"

@@ -5,17 +5,16 @@ from typing import TypeAlias
 
 from qcd1.model.citation import PAPER_KEY, PROGRAM_KEY
 from qcd1.presenting.progress import tracked
-from qcd1.symbolic.formulas.expression import Sum
-from qcd1.symbolic.loop_relations.short_sums import ShortSum, short_sum
+from qcd1.symbolic.formulas.expression import Factor, Sum
+from qcd1.symbolic.loop_relations.short_sums import COEFFICIENT_LETTERS, ShortSum, short_sum
 from qcd1.symbolic.loop_relations.simple_sums import simple_sum
 from qcd1.symbolic.printing.appendix.moments import moment_tables
 from qcd1.symbolic.printing.appendix.request import Request
-from qcd1.symbolic.printing.latex import DAGGER, TRACE, Span, labelled, script
+from qcd1.symbolic.printing.latex import DAGGER, TRACE, Span, Z, labelled, script
 from qcd1.symbolic.printing.lines import Equation
 
 Paragraphs: TypeAlias = Iterator[str]
 
-_Z = Span("Z", 0.76)
 _LEFT, _RIGHT = Span(r"\langle ", 0.39), Span(r"\rangle", 0.39)
 _OBSERVABLES = {
     "density": Span("n", 0.61),
@@ -35,21 +34,25 @@ def conventions(request: Request) -> Paragraphs:
     determinant = r"\det D &= \det\bigl(A + e^{\mu/T} P + e^{-\mu/T} P^\dagger\bigr)"
     mass = {"A": r"A &= 2\cosh(\mu_c/T)", "muc": r"a\mu_c &= \operatorname{arsinh}(am)"}
     yield request.definitions({"detD": determinant, **mass}, ",")
-    yield (
-        rf"where the Polyakov loop $P$ lies in {request.group}({request.nc}). We write "
-        r"$\langle\,\cdot\,\rangle_0$ for the mean over $P$ with the Haar measure. "
-        r"A superscript $(N_f)$ gives the number of flavours."
-        + request.chiral * r" The quarks are massless, so $A=2$."
-        + request.unequal
-        * r" Flavour $k$ has its own $D_k$, with $m_k$, $\mu_k$, $A_k$ and $\mu_{ck}$."
-        + rf" The formulas were derived with qcd1~\cite{{{PROGRAM_KEY}}}."
-    )
+    sentences = [
+        rf"where the Polyakov loop $P$ lies in {request.group}({request.nc}).",
+        r"We write $\langle\,\cdot\,\rangle_0$ for the mean over $P$ with the Haar measure.",
+        r"A superscript $(N_f)$ gives the number of flavours.",
+    ]
+    if request.chiral:
+        sentences.append(r"The quarks are massless, so $A=2$.")
+    if request.unequal:
+        sentences.append(
+            r"Flavour $k$ has its own $D_k$, with $m_k$, $\mu_k$, $A_k$ and $\mu_{ck}$."
+        )
+    sentences.append(rf"The formulas were derived with qcd1~\cite{{{PROGRAM_KEY}}}.")
+    yield " ".join(sentences)
     yield ""
 
 
 def determinants(request: Request) -> Paragraphs:
     """Yield the canonical determinants (appendix A)."""
-    most = f"{request.nc if request.nc > 1 else ''}N_f"
+    most = f"{request.nc}N_f" if request.nc > 1 else "N_f"
     yield "The canonical determinants are the coefficients in"
     expansion = rf"(\det D)^{{N_f}} &= \sum_{{q=-{most}}}^{{{most}}} D_q^{{(N_f)}}\, e^{{q\mu/T}}"
     yield request.definitions({"fugacity": expansion})
@@ -86,20 +89,26 @@ def _z_definition(request: Request) -> dict[str, str]:
 
 
 def _z_equation(request: Request, nf: int) -> Equation:
-    return Equation(labelled(_Z, nf), request.tree("Z", nf), request.label("Z", f"nf{nf}"))
+    return Equation(labelled(Z, nf), request.tree("Z", nf), request.label("Z", f"nf{nf}"))
 
 
 def partition(request: Request) -> Paragraphs:
-    """Yield the full and the phase-quenched partition functions (appendix E)."""
-    flavours = tracked(request.flavours, "Writing")
+    """Return the full and the phase-quenched partition functions (appendix E)."""
     if request.unequal or request.is_real:
-        yield "The partition function is"
-        yield request.definitions(_z_definition(request))
-        if request.is_real:
-            yield "For SU(2) the determinant is real and not negative, so it has no phase."
-        yield "One finds"
-        yield request.display([_z_equation(request, nf) for nf in flavours])
-        return
+        return _partition_alone(request)
+    return _partition_with_phase_quenched(request)
+
+
+def _partition_alone(request: Request) -> Paragraphs:
+    yield "The partition function is"
+    yield request.definitions(_z_definition(request))
+    if request.is_real:
+        yield "For SU(2) the determinant is real and not negative, so it has no phase."
+    yield "One finds"
+    yield request.display([_z_equation(request, nf) for nf in tracked(request.flavours, "Writing")])
+
+
+def _partition_with_phase_quenched(request: Request) -> Paragraphs:
     yield "The full and the phase-quenched partition functions are"
     quenched = r"Z_\mathrm{pq}^{(N_f)} &= \bigl\langle \lvert\det D\rvert^{N_f} \bigr\rangle_0"
     yield request.definitions(_z_definition(request) | {"Zpq": quenched})
@@ -113,8 +122,8 @@ def partition(request: Request) -> Paragraphs:
             r"$Z_\mathrm{pq}$ at $A=2$ only."
         )
     equations = []
-    for nf in flavours:
-        left = labelled(_Z, nf, Span(r"_\mathrm{pq}", 0.95))
+    for nf in tracked(request.flavours, "Writing"):
+        left = labelled(Z, nf, Span(r"_\mathrm{pq}", 0.95))
         if nf % 2 and not request.chiral:
             left += Span(r"\big|_{A=2}", 2.0)
         right = request.tree("Z_pq", nf, massless=nf % 2 == 1)
@@ -127,22 +136,22 @@ def partition(request: Request) -> Paragraphs:
 def observables(request: Request) -> Paragraphs:
     """Yield the density, the condensate and the Polyakov loops, each over Z."""
     has_z = "partition" in request.sections
-    rows = {}
-    for word, letter, variable in ("density", "n", r"\mu"), ("condensate", r"\Sigma", "m"):
-        each, index = (r"\sum_k ", "_k") if request.unequal else ("", "")
-        slope = rf"{each}\frac{{\partial\ln Z}}{{\partial {variable}{index}}}"
-        rows[word] = rf"{letter} &= \frac{{T}}{{N_f}} {slope}"
+    rows = {
+        "density": "n &= " + _log_derivative(r"\mu", request.unequal),
+        "condensate": r"\Sigma &= " + _log_derivative("m", request.unequal),
+    }
     if has_z:
         yield "The quark number and the condensate per flavour are"
     else:
         yield "The partition function, and the quark number and the condensate per flavour, are"
         rows = _z_definition(request) | rows
     yield request.definitions(rows)
-    opening = (
-        "With $Z$ from the section on partition functions, one finds" if has_z else "One finds"
-    )
     if request.needs_own_z:
         opening = "For any mass, one finds"
+    elif has_z:
+        opening = "With $Z$ from the section on partition functions, one finds"
+    else:
+        opening = "One finds"
     yield (
         r"Means $\langle\,\cdot\,\rangle$ are taken with the weight of the partition function $Z$, "
         r"and traces are not divided by the number of colours. " + opening
@@ -160,13 +169,23 @@ def observables(request: Request) -> Paragraphs:
     yield request.display(equations)
 
 
+def _log_derivative(variable: str, unequal: bool) -> str:
+    """Return (T/N_f) ∂ log Z/∂variable in LaTeX, summed over the flavours if they are unequal."""
+    if unequal:
+        return rf"\frac{{T}}{{N_f}} \sum_k \frac{{\partial\ln Z}}{{\partial {variable}_k}}"
+    return rf"\frac{{T}}{{N_f}} \frac{{\partial\ln Z}}{{\partial {variable}}}"
+
+
 def _over_symbol(tree: Sum, z: Sum, name: str) -> Sum:
     """Return a tree in whose denominators Z stands as a symbol."""
     terms = []
     for term in tree.terms:
-        factors = (
-            (name if power < 0 and base == z else base, power) for base, power in term.factors
-        )
+        factors: list[Factor] = []
+        for base, exponent in term.factors:
+            if exponent < 0 and base == z:
+                factors.append((name, exponent))
+            else:
+                factors.append((base, exponent))
         terms.append(term._replace(factors=tuple(factors)))
     return Sum(tuple(terms))
 
@@ -180,7 +199,8 @@ def weights(request: Request) -> Paragraphs:
     )
     equations = []
     for nf in tracked(request.flavours, "Writing"):
-        left, label = labelled(Span(r"\sigma", 0.61), nf), request.label("weight", f"nf{nf}")
+        left = labelled(Span(r"\sigma", 0.61), nf)
+        label = request.label("weight", f"nf{nf}")
         equations.append(Equation(left, request.tree("subset_weight", nf), label))
     yield request.display(equations)
 
@@ -197,10 +217,10 @@ def _loops(request: Request, section: str) -> Paragraphs:
 
 def _coefficients(request: Request, section: str, sums: list[ShortSum]) -> str:
     equations = []
-    for found in sums:
-        letter = "c" if found.quantity == "density" else "e"
-        for w, (left, right) in zip(found.coefficients, found.equations(), strict=True):
-            label = request.label(section, f"{letter}{w}", f"nf{found.nf}")
+    for loop_sum in sums:
+        letter = COEFFICIENT_LETTERS[loop_sum.quantity]
+        for winding, (left, right) in zip(loop_sum.coefficients, loop_sum.equations(), strict=True):
+            label = request.label(section, f"{letter}{winding}", f"nf{loop_sum.nf}")
             equations.append(Equation(left, right, label))
     return request.display(equations)
 
@@ -218,15 +238,17 @@ def short_sums(request: Request) -> Paragraphs:
     flavours = tracked(request.flavours, "Writing")
     sums = [short_sum(nf, chiral=request.chiral, nc=request.nc) for nf in flavours]
     yield _coefficients(request, "short", sums)
-    for found in sums:
-        if found.poles:
-            yield rf"For $N_f={found.nf}$ they have poles at $A\approx{'$, $'.join(found.poles)}$."
+    for loop_sum in sums:
+        if loop_sum.poles:
+            poles = "$, $".join(loop_sum.poles)
+            yield rf"For $N_f={loop_sum.nf}$ they have poles at $A\approx{poles}$."
 
 
 def simple_sums(request: Request) -> Paragraphs:
     """Yield the sums without poles."""
     yield from _loops(request, "simple")
-    rows, quantities = {"simple": _DENSITY}, ["density"]
+    rows = {"simple": _DENSITY}
+    quantities = ["density"]
     if request.chiral:  # the condensate vanishes
         yield f"{_DENSITY_MEANING} is"
     else:
