@@ -6,6 +6,7 @@ from flint import acb, arb
 from qcd1.symbolic.evaluation.certified import gauge
 from qcd1.symbolic.evaluation.certified.arithmetic import precision
 from qcd1.symbolic.evaluation.certified.couplings import Trinomial, product
+from qcd1.symbolic.integrals import shifted_rows
 from qcd1.symbolic.integrals.shifted_rows import Expansion
 
 MANY_TRACES = "(" + "+".join(f"tr(P^{k})" for k in range(1, 300)) + ")^3"
@@ -15,9 +16,11 @@ MANY_TRACES = "(" + "+".join(f"tr(P^{k})" for k in range(1, 300)) + ")^3"
     ("line", "cause"),
     [
         (f"haar '{MANY_TRACES}'", "terms"),
-        ("value '|tr(P)|^500' --nf 2", "characters"),
+        pytest.param("value '|tr(P)|^500' --nf 2", "characters", marks=pytest.mark.slow),
         ("haar '|tr(P)|^500' --nc 8", "characters"),
-        ("value '|tr(P)|^40' --nf 2 --nc 8 --beta 2", "characters"),
+        pytest.param(
+            "value '|tr(P)|^40' --nf 2 --nc 8 --beta 2", "characters", marks=pytest.mark.slow
+        ),
         ("value '|tr(P)|^100' --nf 1000", "characters"),
         ("formula '|tr(P)|^100' --nf 200", "characters"),
     ],
@@ -25,6 +28,18 @@ MANY_TRACES = "(" + "+".join(f"tr(P^{k})" for k in range(1, 300)) + ")^3"
 )
 def test_a_polynomial_that_is_too_large_is_refused(qcd1, line, cause):
     assert qcd1(line).refused(cause)
+
+
+@pytest.mark.parametrize(
+    ("limit", "nf"), [("_MOST_SHIFTS", 1), ("_MOST_CHARACTERS", 2), ("_MOST_ENTRIES", 3)]
+)
+def test_each_limit_on_the_characters_refuses_a_value(qcd1, monkeypatch, limit, nf):
+    line = f"value '|tr(P)|^6' --nf {nf} --mu-over-t 0.123"  # a value that no cache holds yet
+    shifted_rows.characters.cache_clear()
+    with monkeypatch.context() as patch:
+        patch.setattr(shifted_rows, limit, 5)
+        assert qcd1(line).refused("characters")
+    assert qcd1(line).status == 0
 
 
 def test_a_product_of_many_traces_needs_no_recursion():

@@ -113,7 +113,9 @@ def test_density_from_polyakov_loops():  # (3.24)
     assert same(derived("density", 1), 3 / A * loops)
 
 
-@pytest.mark.parametrize("nf", range(1, 13))
+@pytest.mark.parametrize(
+    "nf", [*range(1, 7), *(pytest.param(nf, marks=pytest.mark.slow) for nf in range(7, 13))]
+)
 def test_characters_and_determinants_give_one_partition_function(nf):
     z = derived("Z", nf)
     for b in range(nf + 1):

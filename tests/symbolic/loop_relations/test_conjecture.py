@@ -9,6 +9,7 @@ from qcd1.model import InputError, Model
 from qcd1.symbolic import mean
 from qcd1.symbolic.integrals.fugacity_series import Series
 from qcd1.symbolic.loop_relations import short_sums
+from qcd1.symbolic.loop_relations.elimination import solve_in_fewest_columns
 
 A, mu, muc, Nt = sympy.symbols("A mu muc Nt")
 
@@ -33,7 +34,8 @@ def test_it_holds_for_other_groups(nc):
 def test_a_sum_one_term_short_fails_by_that_term(nf):
     last = 2 * nf + 3
     cut = symbolic.conjecture(nf, terms=last - 1)
-    assert (cut.holds, len(cut.residuals)) == (False, 7)
+    assert cut.holds is False
+    assert len(cut.residuals) == 7
     assert "2 nf Z (sum - n)" in str(cut)
     missing = (-1) ** last * exp(-last * muc) * loops(last)
     assert symbolic.relation(
@@ -45,7 +47,9 @@ def test_a_failure_exits_1_with_the_residual(qcd1, monkeypatch):
     whole = symbolic.conjecture
     monkeypatch.setattr(symbolic, "conjecture", lambda nf, nc: whole(nf, terms=4))
     done = qcd1("conjecture --nf 1")
-    assert (done.status, "FAILS" in done.out, "exp(" in done.out) == (1, True, True)
+    assert done.status == 1
+    assert "FAILS" in done.out
+    assert "exp(" in done.out
 
 
 @pytest.mark.parametrize("w", [1, 2, 3, 4, 7])
@@ -77,7 +81,7 @@ def test_the_short_sums_of_the_paper():
     assert all(symbolic.relation(found[w].expr - printed[w - 1], 2) for w in found)
 
 
-@pytest.mark.parametrize("nf", [3, 4, 5, 8, 12])
+@pytest.mark.parametrize("nf", [3, 4, 5, 8, pytest.param(12, marks=pytest.mark.slow)])
 def test_longer_short_sums_are_minimal_and_right(nf):
     found = symbolic.short_sum(nf)
     assert found.max_winding == nf + 1
@@ -108,17 +112,17 @@ def test_poles_are_found_from_two_upwards():
 
 def test_the_elimination_skips_dependent_columns():
     first, second = Series({1: 1, 2: 1}), Series({2: 1})
-    numerators, denominator = short_sums._solve([first, first, second, second], Series({1: 1}))
+    numerators, denominator = solve_in_fewest_columns(
+        [first, first, second, second], Series({1: 1})
+    )
     assert [top / denominator for top in numerators] == [1, 0, -1]
 
 
 def test_short_sums_on_the_command_line(qcd1):
     (found,) = qcd1("conjecture --short --nf 2 --json").json["results"]
-    assert (found["max_winding"], found["poles"], found["chiral"]["coefficients"]) == (
-        2,
-        [],
-        {"1": "1", "2": "1/4"},
-    )
+    assert found["max_winding"] == 2
+    assert found["poles"] == []
+    assert found["chiral"]["coefficients"] == {"1": "1", "2": "1/4"}
     assert sympy.sympify(qcd1("conjecture --short --nf 1 --format sympy").out) == [3 / A]
     scope = {}
     exec(qcd1("conjecture --short --nf 2 --format python").out, scope)
@@ -130,7 +134,8 @@ def test_a_users_relation_with_the_condensate():
     ratio = 2 * sinh(muc) / cosh(muc / Nt) * (3 * A**2 - 2) / (6 * sinh(3 * mu))
     assert symbolic.relation(sympy.Eq(mean("condensate"), ratio * mean("density")), 1)
     wrong = symbolic.relation(mean("polyakov") - 0.5, 1, chiral=True)
-    assert (wrong.holds, wrong.residual.subs(mu, 0)) == (False, sympy.Rational(1, 3))
+    assert wrong.holds is False
+    assert wrong.residual.subs(mu, 0) == sympy.Rational(1, 3)
     assert symbolic.relation(mean("condensate"), 5, chiral=True)
 
 
@@ -153,7 +158,8 @@ def test_simulated_sums_keep_their_correlations():
 @pytest.mark.parametrize("point", ["", "--am 0.2 --mu-over-t 0.5"])
 def test_simulate_on_the_command_line(qcd1, point):
     done = qcd1(f"conjecture --nf 3 --short --simulate {point} --samples 1e5 --json")
-    assert (done.status, len(done.json["results"][0]["simulation"]["rows"])) == (0, 6)
+    assert done.status == 0
+    assert len(done.json["results"][0]["simulation"]["rows"]) == 6
     assert qcd1("conjecture --nf 3 --am 0.2").refused("--simulate")
 
 

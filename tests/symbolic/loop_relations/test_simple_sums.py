@@ -50,7 +50,8 @@ def test_the_projection_solves_the_normal_equations(is_odd):
 def test_the_sums_hold_for_general_a(nf, nc):
     odd = symbolic.simple_sum(nf, nc=nc)
     total = sum(x.expr * (dressed(w) - dressed(-w)) for w, x in odd.coefficients.items())
-    assert (odd.max_winding, odd.poles) == (nf + nc, ())
+    assert odd.max_winding == nf + nc
+    assert odd.poles == ()
     assert symbolic.relation(mean("density") - total, nf, nc=nc)
     even = symbolic.simple_sum(nf, "condensate", nc=nc).coefficients
     total = sum(x.expr * (dressed(w) + dressed(-w) if w else nc) for w, x in even.items())
@@ -92,14 +93,16 @@ def test_the_formats(qcd1):
 
 def test_a_range_prints_a_summary(qcd1):
     summary = qcd1("conjecture --short --nf 1-7").out
-    assert (len(summary) < 1000, "2.25845" in summary) == (True, True)
+    assert len(summary) < 1000
+    assert "2.25845" in summary
     assert "c_8 = " in qcd1("conjecture --short --nf 6-7 --all").out
     assert "c_1 = 1.47058823529412" in qcd1("conjecture --short --nf 1 --am 0.1").out  # 3/2.04
 
 
 def test_the_simple_sum_is_simulated(qcd1):
     done = qcd1("conjecture --nf 3 --simple --simulate --am 0.2 --mu-over-t 0.3 --samples 1e5")
-    assert (done.status, "simple sum" in done.out) == (0, True)
+    assert done.status == 0
+    assert "simple sum" in done.out
 
 
 def test_unknown_coefficients_are_found():

@@ -37,7 +37,9 @@ def plain_weight(nf, side, muc, mu, angles):
 def test_positive_weights_are_proved(nf, side, below):
     subset = Subset.grid(side) if side > 1 else "z3"
     proof = crosscheck.prove(nf, subset, below_onset=bool(below))
-    assert (proof.proved, proof.witness, bool(proof)) == (True, None, True)
+    assert proof.proved is True
+    assert proof.witness is None
+    assert proof
 
 
 @pytest.mark.slow
@@ -54,7 +56,8 @@ def test_a_witness_is_negative_by_the_definition(nf, side, below, ab):
     proof = symbolic.prove_positivity(nf, side, below_onset=bool(below))
     witness = proof.witness
     muc, mu = witness.model.muc_float, float(witness.model.mu_over_t)
-    assert (proof.proved, bool(proof)) == (False, False)
+    assert proof.proved is False
+    assert not proof
     assert plain_weight(nf, side, muc, mu, witness.angles) < 0
     if ab:
         assert witness.point[:2] == ab
@@ -121,14 +124,18 @@ def test_a_wrong_polynomial_or_witness_is_caught(monkeypatch):
 
 def test_the_three_outcomes_on_the_command_line(qcd1, monkeypatch):
     done = qcd1("signs --prove --nf 3 --json")
-    assert (done.status, done.json["proved"], done.json["witness"]) == (0, True, None)
+    assert done.status == 0
+    assert done.json["proved"] is True
+    assert done.json["witness"] is None
     done = qcd1("signs --prove --nf 6 --json")
-    assert (done.status, done.json["proved"]) == (1, False)
+    assert done.status == 1
+    assert done.json["proved"] is False
     point = done.json["witness"]["parameters"]
     assert qcd1(f"signs --nf 6 --mu-over-t {point['mu_over_t']} --json").json["negative"]
     monkeypatch.setattr(positivity, "_MOST_BOXES", 2)
     done = qcd1("signs --prove --nf 6 --subset grid --grid 3 --json")
-    assert (done.status, done.json["proved"]) == (4, None)
+    assert done.status == 4
+    assert done.json["proved"] is None
     assert "exact zeros" in done.json["reason"]
     assert "terms" in qcd1("signs --prove --nf 200 --subset grid --grid 4").out
 

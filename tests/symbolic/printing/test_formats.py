@@ -1,5 +1,6 @@
 """Every format is read back, or compiled and run."""
 
+import functools
 import json
 import shutil
 import subprocess
@@ -99,13 +100,18 @@ def calls(formula, real, trace):
         yield f"{function_name(formula)}({', '.join(given[name] for name in formula.arguments)})"
 
 
+@functools.cache
+def python_source(formula):
+    return formula.format("python")
+
+
 def function_name(formula):
-    return formula.format("python").split("def ")[1].split("(")[0]
+    return python_source(formula).split("def ")[1].split("(")[0]
 
 
 def run_python(formulas, folder):
     scope = {}
-    exec("\n".join(formula.format("python") for formula in formulas), scope)
+    exec("\n".join(map(python_source, formulas)), scope)
     return [complex(eval(call, scope)) for f in formulas for call in calls(f, "{}", repr(TRACE))]
 
 
@@ -143,7 +149,14 @@ def run_fortran(formulas, folder):
     return compiled_output(folder, command, "main.f90", text)
 
 
-@pytest.mark.parametrize("run", [run_python, run_c, run_fortran])
+@pytest.mark.parametrize(
+    "run",
+    [
+        run_python,
+        pytest.param(run_c, marks=pytest.mark.slow),
+        pytest.param(run_fortran, marks=pytest.mark.slow),
+    ],
+)
 def test_generated_functions_run(run, tmp_path):
     formulas = [symbolic.formula(name, nf, chiral=chiral) for name, nf, chiral in CASES]
     expected = [value for formula in formulas for value in expected_values(formula)]

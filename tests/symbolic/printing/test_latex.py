@@ -58,17 +58,29 @@ def right_sides(text):
     return {label: side for side, label in found}
 
 
-@pytest.mark.parametrize("columns", [1, 2])
-@pytest.mark.parametrize("chiral", [pytest.param(False, marks=pytest.mark.slow), True])
-def test_the_appendix_compiles_fits_and_loses_no_term(qcd1, tmp_path, chiral, columns):
-    options = f"--sections all --standalone --columns {columns} {'--chiral' * chiral}"
-    done = qcd1(f"appendix --nf 12 {options} -o a.tex")
-    sides = right_sides((tmp_path / "a.tex").read_text())
-    names = [f"D:{q}" for q in range(37)] + ["Z", "Z_pq", "subset_weight"]
+def assert_no_term_is_lost(text, nf, chiral):
+    sides = right_sides(text)
+    z = value_of("Z", nf, chiral)
+    names = [f"D:{q}" for q in range(3 * nf + 1)] + ["Z", "Z_pq", "subset_weight"]
     for name in [*names, "density", "condensate", "polyakov", "antipolyakov"]:
         word = re.sub("subset|[:_]", "", name)
-        found = evaluated(sides[f"{word}:nf12"], value_of("Z", 12, chiral))
-        assert mp.almosteq(found, value_of(name, 12, chiral), 1e-50), name
+        printed = evaluated(sides[f"{word}:nf{nf}"], z)
+        assert mp.almosteq(printed, value_of(name, nf, chiral), 1e-50), name
+
+
+@pytest.mark.parametrize("columns", [1, 2])
+@pytest.mark.parametrize("chiral", [False, True])
+def test_the_appendix_loses_no_term(chiral, columns):
+    assert_no_term_is_lost(symbolic.appendix(4, "all", chiral=chiral, columns=columns), 4, chiral)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("columns", [1, 2])
+@pytest.mark.parametrize("chiral", [False, True])
+def test_a_long_appendix_compiles_fits_and_loses_no_term(qcd1, tmp_path, chiral, columns):
+    options = f"--sections all --standalone --columns {columns} {'--chiral' * chiral}"
+    done = qcd1(f"appendix --nf 12 {options} -o a.tex")
+    assert_no_term_is_lost((tmp_path / "a.tex").read_text(), 12, chiral)
     log = compile_log(tmp_path, "a.tex")
     assert "Overfull" not in log
     pages = len(re.findall(r"\[\d+", log[log.index("a.aux") :]))
@@ -83,12 +95,20 @@ def test_as_paper_is_short_and_has_the_papers_formulas(qcd1, tmp_path):
     assert mp.almosteq(evaluated(sides["D1:nf1"]), value_of("D:1", 1, False))
     for nf in 1, 2, 3, 4, 5, 6, 12:
         assert mp.almosteq(evaluated(sides[f"Zpq:nf{nf}"]), value_of("Z_pq", nf, True))
-    compile_log(tmp_path, "a.tex")
-    log = compile_log(tmp_path, "a.tex")
-    assert ("undefined" in log, "[3" in log, "[4" in log) == (False, True, False)
     assert qcd1("appendix --as-paper --nc 2").refused("--as-paper")
 
 
+@pytest.mark.slow
+def test_as_paper_compiles_to_three_pages(qcd1, tmp_path):
+    qcd1("appendix --as-paper --standalone -o a.tex")
+    compile_log(tmp_path, "a.tex")
+    log = compile_log(tmp_path, "a.tex")
+    assert "undefined" not in log
+    assert "[3" in log
+    assert "[4" not in log
+
+
+@pytest.mark.slow
 def test_a_fragment_fits_two_columns_of_revtex(tmp_path):
     if not shutil.which("kpsewhich") or subprocess.call(["kpsewhich", "revtex4-2.cls"]):
         pytest.skip("revtex is not installed (Debian: texlive-publishers)")
@@ -104,7 +124,8 @@ def test_labels_are_stable_and_can_be_changed_or_dropped(qcd1):
     assert evaluated(few["Z:nf2"]) == evaluated(many["Z:nf2"])
     assert r"\label{my:Z:nf2}" in qcd1("appendix --nf 2 --label-prefix my:").out
     plain = qcd1("appendix --nf 2 --no-numbers").out
-    assert (r"\begin{align}" in plain, r"\notag" in plain) == (False, False)
+    assert r"\begin{align}" not in plain
+    assert r"\notag" not in plain
     assert qcd1("appendix --nf 2 --label-prefix 'a}b'").refused("prefix")
 
 
@@ -138,24 +159,36 @@ def test_the_sentences_fit_the_group():
     assert "odd" not in symbolic.appendix(2, "partition")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("options", ["10pt", "12pt"])
-def test_a_fragment_and_a_formula_fit_an_article(tmp_path, options):
+def test_a_fragment_fits_an_article(tmp_path, options):
     fragment = symbolic.appendix("1-3", "all")
-    long = symbolic.formula("density", 60, chiral=True).format("latex")
     (tmp_path / "a.tex").write_text(
         rf"\documentclass[{options}]{{article}}\usepackage{{amsmath}}\begin{{document}}"
         f"\n{fragment}\\end{{document}}"
     )
     assert "Overfull" not in compile_log(tmp_path, "a.tex")
+
+
+def test_a_long_formula_loses_no_term():
+    long = symbolic.formula("density", 60, chiral=True).format("latex")
     assert mp.almosteq(evaluated(long), value_of("density", 60, True), 1e-50)
 
 
-def test_an_integer_longer_than_a_line_is_split(tmp_path):
-    text = symbolic.appendix(40, "partition", chiral=True, standalone=True, columns=2)
-    (tmp_path / "a.tex").write_text(text)
+def with_long_integers():
+    return symbolic.appendix(40, "partition", chiral=True, standalone=True, columns=2)
+
+
+def test_an_integer_longer_than_a_line_is_split():
+    text = with_long_integers()
     assert r"\cdot 10^" in text
     z = right_sides(text)["Z:nf40"]
     assert mp.almosteq(evaluated(z), value_of("Z", 40, True), 1e-75)
+
+
+@pytest.mark.slow
+def test_split_integers_fit(tmp_path):
+    (tmp_path / "a.tex").write_text(with_long_integers())
     assert "Overfull" not in compile_log(tmp_path, "a.tex")
 
 
@@ -171,11 +204,13 @@ def test_the_trace_integrals_of_appendix_b():
     assert entries == [("1", "1", "1"), ("3", "0", "1"), ("2", "2", "2")]
 
 
+@pytest.mark.slow
 def test_a_table_of_long_integrals_fits(tmp_path):
     (tmp_path / "a.tex").write_text(symbolic.appendix(40, "traces", standalone=True, columns=2))
     assert "Overfull" not in compile_log(tmp_path, "a.tex")
 
 
+@pytest.mark.slow
 def test_the_same_bytes_on_every_run():
     command = [*PROGRAM, "appendix", "--nf", "1-4", "--sections", "all"]
     outputs = {
@@ -193,14 +228,23 @@ def test_a_term_that_fits_on_a_line_is_not_broken(columns):
     assert not broken
 
 
-@pytest.mark.parametrize("chiral", [False, True])
-def test_further_sections_follow_those_of_the_paper(tmp_path, chiral):
-    text = symbolic.appendix(
+def with_further_sections(chiral):
+    return symbolic.appendix(
         "1-2", "observables,simple", as_paper=True, chiral=chiral, standalone=True
     )
+
+
+@pytest.mark.parametrize("chiral", [False, True])
+def test_further_sections_follow_those_of_the_paper(chiral):
+    text = with_further_sections(chiral)
     sections = re.findall(r"sec:(\w+)", text)
     assert sections == ["determinants", "traces", "partition", "observables", "simple"]
     assert ("qcd1:observables:Z:nf2" in text) != chiral
-    (tmp_path / "a.tex").write_text(text)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("chiral", [False, True])
+def test_further_sections_repeat_no_label(tmp_path, chiral):
+    (tmp_path / "a.tex").write_text(with_further_sections(chiral))
     compile_log(tmp_path, "a.tex")
     assert "multiply" not in compile_log(tmp_path, "a.tex")
