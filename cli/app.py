@@ -11,7 +11,24 @@ from typing import Annotated
 
 import typer
 
-from qcd1.cli import conjecture, exact, sampling, scanning, testbed, validating
+from qcd1.cli.commands import (
+    appendix,
+    check,
+    conjecture,
+    distribution,
+    figures,
+    formula,
+    haar,
+    scan,
+    score,
+    signs,
+    simulate,
+    suite,
+    target,
+    validate,
+    value,
+    zeros,
+)
 from qcd1.cli.help import Page, command_class
 from qcd1.cli.options import expanded
 from qcd1.cli.output import remark, showing_progress
@@ -58,43 +75,43 @@ _COUPLINGS = [
 _LIST = "Numbers of flavours, such as 3 or 1-6,12."
 _SEED = "Seed of the random numbers (default 1)."
 _PAGES: dict[Callable[..., int], Page] = {
-    sampling.check: Page(
+    check.check: Page(
         ["check", "check --nf 3 --am 0.1 --mu-over-t 0.5"], texts={"--nf": _LIST, "--seed": _SEED}
     ),
-    validating.validate: Page(
+    validate.validate: Page(
         ["validate results.csv --nf 2 --am 0.1", "validate history.dat --chain --burn-in 1000"],
         sizes="the data; thin or bin them, or validate them in parts",
     ),
-    testbed.target: Page(
+    target.target: Page(
         ["target --nf 2 --am 0.1 --mu-over-t 1 --points 20 -o vectors.csv"], sizes="--points"
     ),
-    testbed.suite: Page(["suite", "suite -o results.csv"]),
-    testbed.score: Page(["score results.csv", "score results.csv --latex"], sizes="the file"),
-    exact.value: Page(
+    suite.suite: Page(["suite", "suite -o results.csv"]),
+    score.score: Page(["score results.csv", "score results.csv --latex"], sizes="the file"),
+    value.value: Page(
         ["value density polyakov --nf 3 --am 0.1 --mu-over-t 0.5 --digits 50"], ["--reweight"]
     ),
-    exact.formula: Page(
+    formula.formula: Page(
         ["formula Z --nf 2", "formula density --nf 3 --chiral --format latex"], sizes="--nf or --nc"
     ),
-    exact.appendix: Page(
+    appendix.appendix: Page(
         ["appendix --as-paper -o appendix.tex", "appendix --nf 1-3 --sections observables"],
         texts={"--nf": _LIST},
         sizes="--nf, --nc or --sections",
     ),
-    exact.haar: Page(['haar "|tr(P)|^4"', 'haar "tr(P)^8" --nc 4'], sizes="the polynomial"),
-    exact.zeros: Page(["zeros --nf 4 --am 0.1"], [*_COUPLINGS, "--mu-over-t", "--amu"]),
-    exact.distribution: Page(
+    haar.haar: Page(['haar "|tr(P)|^4"', 'haar "tr(P)^8" --nc 4'], sizes="the polynomial"),
+    zeros.zeros: Page(["zeros --nf 4 --am 0.1"], [*_COUPLINGS, "--mu-over-t", "--amu"]),
+    distribution.distribution: Page(
         [
             "distribution dirac --nf 1 --am 0.1 --mu-over-t 1 --nt 8 --bins 256 --plot dirac.png",
             "distribution phase --nf 2 --mu-over-t 1 --bins 16",
         ],
         sizes="--nf, --nc or --bins",
     ),
-    sampling.simulate: Page(
+    simulate.simulate: Page(
         ["simulate --nf 12 --am 0.1 --mu-over-t 1 --samples 1e7 --seed 1"],
         sizes="--samples, with --save-chains",
     ),
-    sampling.signs: Page(
+    signs.signs: Page(
         ["signs --nf 12 --mu-over-t 1.3", "signs --prove --nf 5"],
         [*_COUPLINGS, "--nc", "--flavour"],
         {"--mu-over-t": "mu/T, which must be real (default 0)."},
@@ -106,12 +123,12 @@ _PAGES: dict[Callable[..., int], Page] = {
         {"--nf": _LIST, "--seed": _SEED},
         sizes="--nf or --nc",
     ),
-    scanning.scan: Page(
+    scan.scan: Page(
         ["scan density --nf 1-3 --mu-over-t 0:2:0.25 -o density.csv --plot density.png"],
         texts={"--nf": _LIST, "--seed": _SEED},
         sizes="the number of points, or --digits",
     ),
-    scanning.figures: Page(
+    figures.figures: Page(
         ["figures 8-10 -o figures"],
         ["--algorithm"],
         {"--samples": "Number of samples at each point (default 1e5).", "--seed": _SEED},

@@ -294,3 +294,13 @@ def expanded(command: Callable[..., int]) -> Callable[..., int]:
     run.__signature__ = inspect.Signature(flat)  # type: ignore[attr-defined]
     run.__annotations__ = {parameter.name: parameter.annotation for parameter in flat}
     return run
+
+
+def report_choice(options: SubsetOptions, model: Model, subset: Subset) -> None:
+    """Say whether the subset that --subset auto chose is proved to be positive."""
+    if options.chosen() == "auto":
+        from qcd1.crosscheck.selfcheck.proving import is_proved_at
+
+        proved = is_proved_at(model, subset)
+        standing = "proved positive" if proved else "positive as far as a search shows; not proved"
+        remark(f"--subset auto at nf = {model.nf} chose {subset}: {standing}")

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, NamedTuple
 
 from qcd1.cli.options import Chiral, switch
 from qcd1.cli.output import remark
-from qcd1.cli.texts import Columns, Format, Width
+from qcd1.cli.output_files import Columns, Format, Width
 from qcd1.model import Model, limits
 from qcd1.presenting.display import Table
 from qcd1.presenting.progress import tracked

@@ -2,6 +2,7 @@
 
 from typing import Annotated, Any
 
+from qcd1.cli.commands.conjecture_sums import SumOptions, Sums
 from qcd1.cli.options import (
     Json,
     ModelOptions,
@@ -11,8 +12,7 @@ from qcd1.cli.options import (
     switch,
 )
 from qcd1.cli.output import STATUS, json_text, progress_bar, remark
-from qcd1.cli.sums import SumOptions, Sums
-from qcd1.cli.texts import Output, chosen_format, deliver
+from qcd1.cli.output_files import Output, chosen_format, deliver
 from qcd1.model import InputError, Model, limits
 from qcd1.model.exact import whole_number
 from qcd1.model.ranges import flavour_list

@@ -1,4 +1,4 @@
-"""The commands that cover many points: scans, and the paper's figures."""
+"""The command `qcd1 scan`."""
 
 from contextlib import nullcontext
 from typing import Annotated
@@ -19,7 +19,6 @@ from qcd1.cli.options import (
 )
 from qcd1.cli.output import STATUS, progress_bar, remark, say, say_json
 from qcd1.model import InputError
-from qcd1.model.ranges import number_list
 
 
 def scan(
@@ -111,32 +110,3 @@ def scan(
     if result.verdict:
         remark(f"Verdict: {result.verdict}")
     return STATUS[result.verdict]
-
-
-def figures(
-    *,
-    numbers: Annotated[
-        list[str] | None,
-        typer.Argument(
-            metavar="[NUMBERS]...", help="The figures to compute, such as 3 8-10 (default all)."
-        ),
-    ] = None,
-    output: Annotated[str, option("--output", "DIR", "The folder to write to.", "-o")] = "figures",
-    running: RunOptions,
-    dpi: Annotated[str, option("--dpi", "N", "Resolution of the PNG files.")] = "200",
-) -> int:
-    """Compute the twelve figures of arXiv:1307.1416.
-
-    Each is written as PDF and PNG, with its data as CSV.
-    """
-    from qcd1 import crosscheck
-
-    settings = running.given()
-    if "algorithm" in settings:
-        raise InputError("the figures use the default algorithm; leave out --algorithm")
-    wanted = number_list(",".join(numbers or ["1-12"]), "figure")
-    files = crosscheck.paper_figures(
-        output, wanted, dpi=dpi, progress=progress_bar("Computing"), **settings
-    )
-    say("\n".join(map(str, files)))
-    return 0
