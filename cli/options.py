@@ -1,11 +1,8 @@
 """Options that several commands share. Numbers arrive as text, so that they stay exact."""
 
-import dataclasses
-import functools
-import inspect
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Annotated, Any, TypeVar
+from typing import Annotated, TypeVar
 
 import typer
 
@@ -13,7 +10,7 @@ from qcd1.cli.output import remark
 from qcd1.model import InputError, Model
 from qcd1.model.exact import exact_complex, shown, whole_number
 from qcd1.model.options import flag_of
-from qcd1.model.tables.parameters import PARAMETERS
+from qcd1.model.tables.parameters import PARAMETERS, Arguments
 from qcd1.model.tables.quantities import Entry, names_where
 from qcd1.model.weights.literature import MODELS
 from qcd1.model.weights.options import bare_mu_error
@@ -21,13 +18,18 @@ from qcd1.numeric.integrand.subsets import Subset
 
 _Group = TypeVar("_Group")
 
+_MOST_THREADS = 4096
+_LARGEST_SEED = 2**128
+_KIND_OF_OPTION = {"shift": "shift", "grid": "grid", "reweight": "none"}
+"""The kind of subset that each of the detailed options belongs to."""
 
-def option(flag: str, metavar: str, text: str, *more_flags: str) -> Any:
+
+def option(flag: str, metavar: str, text: str, *more_flags: str) -> object:
     """Return an option that takes a value."""
     return typer.Option(flag, *more_flags, metavar=metavar, help=text)
 
 
-def switch(flag: str, text: str) -> Any:
+def switch(flag: str, text: str) -> object:
     """Return an option that takes none."""
     return typer.Option(flag, help=text)
 
@@ -52,22 +54,27 @@ FalseAlarm = Annotated[
 Abscissa = Annotated[
     str | None, option("--x", "NAME", "The parameter on the x axis; by default a continuous one.")
 ]
-
-
 Range = Annotated[
     str | None,
     option("--x-range", "MIN,MAX", "The range of the exact curves (default: that of the data)."),
 ]
 
 
-def _model_option(name: str) -> Any:
+def _model_option(name: str) -> object:
     """Return the annotation of a parameter's option."""
     entry = PARAMETERS[name]
     if name == "flavours":
-        flags = option("--flavour", entry.metavar, entry.help, "--flavor")
-        return Annotated[list[str] | None, flags]
-    text = f"{entry.help} {', '.join(MODELS)}." if name == "model" else entry.help
+        repeatable = option("--flavour", entry.metavar, entry.help, "--flavor")
+        return Annotated[list[str] | None, repeatable]
+    text = entry.help
+    if name == "model":
+        text += f" {', '.join(MODELS)}."
     return Annotated[str | None, option(flag_of(name), entry.metavar, text)]
+
+
+def _given_options(group: object) -> Arguments:
+    """Return the options of a group that the user did not leave out."""
+    return {name: value for name, value in vars(group).items() if value is not None}
 
 
 def _with_each_parameter(group: type[_Group]) -> type[_Group]:
@@ -84,17 +91,17 @@ SimulatedQuantities = Annotated[
     list[str] | None,
     typer.Argument(metavar="[QUANTITY]...", help=quantity_help(lambda entry: entry.is_simulated)),
 ]
-WITH_VALUE = quantity_help(lambda entry: entry.needs != "link")
+QUANTITIES_WITH_VALUE = quantity_help(lambda entry: entry.needs != "link")
 
 
-# A group's docstring is its heading in the help.
+# The first line of a group's docstring is its heading in the help; see signatures.py.
 @_with_each_parameter
 class ModelOptions:
     """Model."""
 
-    def given(self) -> dict[str, Any]:
+    def given(self) -> Arguments:
         """Return the options that the user gave, as arguments of `Model`."""
-        given = {name: value for name, value in vars(self).items() if value is not None}
+        given = _given_options(self)
         if "mu" in given and "model" not in given:
             raise bare_mu_error()
         return given
@@ -118,11 +125,12 @@ class TheoryOptions:
     unequal: Annotated[bool, switch("--unequal", "Let the flavours differ: A1, mu1, A2, ...")] = (
         False
     )
+    # Options of other commands, which are taken here only to explain what they mean for a formula.
     flavours: Annotated[list[str] | None, typer.Option("--flavour", "--flavor", hidden=True)] = None
     beta: Annotated[str | None, typer.Option("--beta", hidden=True)] = None
     kappa: Annotated[str | None, typer.Option("--kappa", hidden=True)] = None
 
-    def given(self, needs_nf: bool = True) -> dict[str, Any]:
+    def given(self, needs_nf: bool = True) -> Arguments:
         """Return the arguments of `symbolic.formula`."""
         if self.beta is not None and not exact_complex(self.beta, "beta").is_zero:
             raise InputError("there is no formula with --beta; qcd1 value gives its values")
@@ -173,17 +181,14 @@ class SubsetOptions:
         ),
     ] = None
 
+    @property
+    def are_given(self) -> bool:
+        """Whether the user gave any of these options."""
+        return bool(_given_options(self))
+
     def chosen(self) -> Subset | str:
-        """Return the subset, or "auto"."""
-        details = {"shift": self.shift, "grid": self.grid, "none": self.reweight}
-        implied = [kind for kind, detail in details.items() if detail is not None]
-        kind = self.subset or (implied[0] if implied else "z3")
-        if kind not in ("z3", "auto", *details):
-            raise InputError(f"unknown subset {shown(kind)}; choose z3, shift, grid, auto or none")
-        for other in implied:
-            if other != kind:
-                flag = "--reweight" if other == "none" else f"--{other}"
-                raise InputError(f"{flag} goes with --subset {other}, not with --subset {kind}")
+        """Return the subset, or "z3" or "auto", which the library takes by name."""
+        kind = self._kind()
         if kind == "shift":
             angles = (self.shift or "").split(",")
             if len(angles) != 2:
@@ -193,7 +198,37 @@ class SubsetOptions:
             if self.grid is None:
                 raise InputError("--subset grid needs its side, as in --grid 4")
             return Subset.grid(self.grid)
-        return Subset.none(self.reweight or "phase") if kind == "none" else kind
+        if kind == "none":
+            return Subset.none(self.reweight or "phase")
+        return kind
+
+    def _kind(self) -> str:
+        """Return the kind that --subset names, or else the one that another option implies."""
+        if self.subset and self.subset not in ("z3", "auto", *_KIND_OF_OPTION.values()):
+            raise InputError(
+                f"unknown subset {shown(self.subset)}; choose z3, shift, grid, auto or none"
+            )
+        kind = self.subset
+        for name, implied in _KIND_OF_OPTION.items():
+            if getattr(self, name) is None:
+                continue
+            if not kind:
+                kind = implied
+            if kind != implied:
+                raise InputError(f"--{name} goes with --subset {implied}, not with --subset {kind}")
+        return kind or "z3"
+
+    def report_choice(self, model: Model, subset: Subset) -> None:
+        """Say whether the subset that --subset auto chose is proved to be positive."""
+        if self.chosen() != "auto":
+            return
+        from qcd1.crosscheck.selfcheck.proving import is_proved_at
+
+        if is_proved_at(model, subset):
+            standing = "proved positive"
+        else:
+            standing = "positive as far as a search shows; not proved"
+        remark(f"--subset auto at nf = {model.nf} chose {subset}: {standing}")
 
 
 @dataclass(frozen=True)
@@ -216,12 +251,13 @@ class RunOptions:
         ),
     ] = None
 
-    def given(self) -> dict[str, Any]:
+    def given(self) -> Arguments:
         """Return the options that the user gave, as arguments of `simulate`."""
-        given = {name: value for name, value in vars(self).items() if value is not None}
-        for name, low, high in (("seed", 0, 2**128), ("threads", 1, 4096)):
-            if name in given:
-                given[name] = whole_number(given[name], name, low, high)
+        given = _given_options(self)
+        if self.seed is not None:
+            given["seed"] = whole_number(self.seed, "seed", 0, _LARGEST_SEED)
+        if self.threads is not None:
+            given["threads"] = whole_number(self.threads, "threads", 1, _MOST_THREADS)
         return given
 
 
@@ -244,7 +280,7 @@ class PlotOptions:
         str | None, option("--style", "NAME", "A matplotlib style or style file.")
     ] = None
 
-    def given(self, x: str | None = None, x_range: str | None = None) -> dict[str, Any]:
+    def given(self, x: str | None = None, x_range: str | None = None) -> Arguments:
         """Return the arguments of a result's `plot`, after checking them; none without --plot."""
         if self.plot is None:
             if x or x_range or self.plot_size or self.plot_style:
@@ -254,53 +290,6 @@ class PlotOptions:
             return {}
         from qcd1.presenting.canvas import Canvas
 
-        Canvas(self.plot, None, self.plot_size, self.plot_style, x_range=x_range).require_valid()
+        canvas = Canvas(self.plot, size=self.plot_size, style=self.plot_style, x_range=x_range)
+        canvas.require_valid()
         return {"path": self.plot, "size": self.plot_size, "style": self.plot_style}
-
-
-def titles(command: Callable[..., int]) -> dict[str, str]:
-    """Return the heading of each option that belongs to a group: the group's docstring."""
-    found = {"x": "Plot", "x_range": "Plot"}
-    for parameter in inspect.signature(command).parameters.values():
-        if dataclasses.is_dataclass(parameter.annotation):
-            title = str(parameter.annotation.__doc__).splitlines()[0].removesuffix(".")
-            found |= {field.name: title for field in dataclasses.fields(parameter.annotation)}
-    others = [name for name in found if name in PARAMETERS and not PARAMETERS[name].is_in_paper]
-    return found | dict.fromkeys(others, "Other models")
-
-
-def expanded(command: Callable[..., int]) -> Callable[..., int]:
-    """Return a command whose groups of options typer sees one by one."""
-    groups: dict[str, Any] = {}
-    parameters: list[inspect.Parameter] = []
-    for parameter in inspect.signature(command).parameters.values():
-        if dataclasses.is_dataclass(parameter.annotation):
-            groups[parameter.name] = parameter.annotation
-            parameters += inspect.signature(groups[parameter.name]).parameters.values()
-        else:
-            parameters.append(parameter)
-
-    @functools.wraps(command)
-    def run(**given: Any) -> int:
-        gathered = {
-            name: group(
-                **{field.name: given.pop(field.name) for field in dataclasses.fields(group)}
-            )
-            for name, group in groups.items()
-        }
-        return command(**given, **gathered)
-
-    flat = [parameter.replace(kind=inspect.Parameter.KEYWORD_ONLY) for parameter in parameters]
-    run.__signature__ = inspect.Signature(flat)  # type: ignore[attr-defined]
-    run.__annotations__ = {parameter.name: parameter.annotation for parameter in flat}
-    return run
-
-
-def report_choice(options: SubsetOptions, model: Model, subset: Subset) -> None:
-    """Say whether the subset that --subset auto chose is proved to be positive."""
-    if options.chosen() == "auto":
-        from qcd1.crosscheck.selfcheck.proving import is_proved_at
-
-        proved = is_proved_at(model, subset)
-        standing = "proved positive" if proved else "positive as far as a search shows; not proved"
-        remark(f"--subset auto at nf = {model.nf} chose {subset}: {standing}")

@@ -1,130 +1,88 @@
-"""Results on standard output, and progress on a terminal's standard error."""
+"""Results on standard output, remarks on standard error, and the exit status of a verdict."""
 
 import json
 import os
 import sys
-import threading
-import time
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from functools import partial
-from typing import Any
+from typing import Protocol
 
+from qcd1.cli.progress_line import ProgressLine
 from qcd1.model import InputError
 from qcd1.presenting.progress import listening
-
-_QUIET_SECONDS = 0.7
 
 STATUS = {None: 0, "agree": 0, "disagree": 1, "inconclusive": 4}
 """The exit status of each verdict."""
 
 
-def say(text: str) -> None:
-    """Print a result. A reader that stops early, such as head, leaves the exit status alone."""
-    _stop_progress()
+class Result(Protocol):
+    """A result of the library. `str` gives its table, and `as_dict` its JSON document."""
+
+    def as_dict(self) -> Mapping[str, object]: ...
+
+
+class Terminal:
+    """Where a command prints its result, and where it shows its progress until then."""
+
+    def __init__(self, progress_line: ProgressLine | None = None) -> None:
+        self._progress_line = progress_line
+
+    def say(self, text: str) -> None:
+        """Print a result. A reader that stops early, such as head, leaves the exit status alone."""
+        self.stop_progress()
+        try:
+            print(text, flush=True)
+        except OSError as error:
+            # Python flushes standard output once more as it exits, and would fail again.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            if not isinstance(error, BrokenPipeError):
+                raise InputError(f"cannot write the output: {error.strerror}") from None
+
+    def say_json(self, document: Mapping[str, object]) -> None:
+        """Print strict JSON."""
+        self.say(json_text(document))
+
+    def show(self, result: Result, as_json: bool) -> None:
+        """Print a result of the library as its table or as its JSON document."""
+        if as_json:
+            self.say_json(result.as_dict())
+        else:
+            self.say(str(result))
+
+    def progress_bar(self, label: str) -> Callable[[int, int], None] | None:
+        """Return a function that takes the work done and the work in all, if progress is shown."""
+        if self._progress_line is None:
+            return None
+        return partial(self._progress_line.report_command, label)
+
+    def stop_progress(self) -> None:
+        """Erase the line of progress for good."""
+        if self._progress_line is not None:
+            self._progress_line.close()
+            self._progress_line = None
+
+
+@contextmanager
+def open_terminal() -> Iterator[Terminal]:
+    """Yield the terminal of one command. It shows no progress if standard error is redirected."""
+    if not sys.stderr.isatty():
+        yield Terminal()
+        return
+    progress_line = ProgressLine()
+    terminal = Terminal(progress_line)
     try:
-        print(text, flush=True)
-    except OSError as error:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        if not isinstance(error, BrokenPipeError):
-            raise InputError(f"cannot write the output: {error.strerror}") from None
+        with listening(progress_line.report_stage):
+            yield terminal
+    finally:
+        terminal.stop_progress()
 
 
-def json_text(document: Mapping[str, Any]) -> str:
+def json_text(document: Mapping[str, object]) -> str:
     """Return strict JSON."""
     return json.dumps(document, indent=2, allow_nan=False)
-
-
-def say_json(document: Mapping[str, Any]) -> None:
-    """Print strict JSON."""
-    say(json_text(document))
-
-
-def show(result: Any, as_json: bool) -> None:
-    """Print a result of the library as its table or as its JSON document."""
-    if as_json:
-        say_json(result.as_dict())
-    else:
-        say(str(result))
 
 
 def remark(text: str) -> None:
     """Print something that is not part of the result."""
     print(text, file=sys.stderr)
-
-
-class _Display:
-    """A line on the terminal that appears once a command has run for a while."""
-
-    def __init__(self) -> None:
-        self._state = ("Working", 0, 1)
-        self._is_own = False
-        self._over = threading.Event()
-        self._thread = threading.Thread(target=self._run, daemon=True)
-        self._thread.start()
-
-    def stage(self, name: str, done: int, total: int) -> None:
-        if not self._is_own:
-            self._state = name, done, total
-
-    def own(self, name: str, done: int, total: int) -> None:
-        """Show the command's own progress, which inner stages then leave alone."""
-        self._state, self._is_own = (name, done, total), done < total
-
-    def close(self) -> None:
-        self._over.set()
-        self._thread.join()
-
-    def _run(self) -> None:
-        start = time.monotonic()
-        if self._over.wait(_QUIET_SECONDS):
-            return
-        from rich.console import Console
-        from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn
-
-        with Progress(
-            SpinnerColumn(),
-            TextColumn("{task.description}"),
-            BarColumn(),
-            TextColumn("{task.fields[share]}"),
-            TextColumn("{task.fields[seconds]:.0f} s"),
-            console=Console(stderr=True),
-            transient=True,
-            redirect_stdout=False,
-        ) as bar:
-            task = bar.add_task("", seconds=0, share="")
-            while True:
-                name, done, total = self._state
-                seconds = time.monotonic() - start
-                share = f"{100 * done // total}%" if total > 1 else ""
-                bar.update(task, description=name, completed=done, total=total)
-                bar.update(task, seconds=seconds, share=share)
-                if self._over.wait(0.1):
-                    return
-
-
-_displays: list[_Display] = []
-
-
-@contextmanager
-def showing_progress() -> Iterator[None]:
-    """Show on a terminal what takes long, until the first output."""
-    if not sys.stderr.isatty():
-        yield
-        return
-    _displays.append(_Display())
-    try:
-        with listening(_displays[0].stage):
-            yield
-    finally:
-        _stop_progress()
-
-
-def _stop_progress() -> None:
-    while _displays:
-        _displays.pop().close()
-
-
-def progress_bar(label: str) -> Callable[[int, int], None] | None:
-    """Return a function that takes the work done and the work in all, or None off a terminal."""
-    return partial(_displays[0].own, label) if _displays else None

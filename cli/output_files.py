@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Annotated
 
 from qcd1.cli.options import option
-from qcd1.cli.output import remark, say
+from qcd1.cli.output import Terminal, remark
 from qcd1.model import InputError
 from qcd1.model.files import quoted, require_writable, write_text
 
@@ -21,7 +21,7 @@ Format = Annotated[
     ),
 ]
 
-_FORMATS = {
+_FORMAT_OF_SUFFIX = {
     ".tex": "latex",
     ".m": "mathematica",
     ".wl": "mathematica",
@@ -31,7 +31,8 @@ _FORMATS = {
     ".f90": "fortran",
     ".py": "python",
 }
-_NO_TEXT = (".pdf", ".dvi", ".ps", ".eps", ".png", ".svg", ".jpg", ".docx")
+_DOCUMENT_SUFFIXES = (".pdf", ".dvi", ".ps", ".eps", ".png", ".svg", ".jpg", ".docx")
+"""Documents and pictures, whose viewers could not open a formula as plain text."""
 
 
 def suffix_of(output: str | None) -> str:
@@ -41,9 +42,10 @@ def suffix_of(output: str | None) -> str:
 
 def require_text_file(output: str | None) -> None:
     """Raise `InputError` before any long work unless text can go to a file of this name."""
-    if output is not None:
-        require_writable(output)
-    if output is not None and suffix_of(output) in _NO_TEXT:
+    if output is None:
+        return
+    require_writable(output)
+    if suffix_of(output) in _DOCUMENT_SUFFIXES:
         raise InputError(f"this output is text, which {quoted(output)} is not; try a .tex file")
 
 
@@ -52,17 +54,19 @@ def chosen_format(style: str | None, output: str | None) -> str:
     from qcd1.symbolic.formulas.formula import require_format
 
     require_text_file(output)
-    style = _FORMATS.get(suffix_of(output), "text") if style is None else style
+    if style is None:
+        style = _FORMAT_OF_SUFFIX.get(suffix_of(output), "text")
     require_format(style)
     return style
 
 
-def deliver(text: str, output: str | None, size: str = "") -> None:
+def print_or_write(terminal: Terminal, text: str, output: str | None, size: str = "") -> None:
     """Print a text or write it to a file, and say so with any note on its `size`."""
+    text = text.rstrip("\n")
     if output is None:
-        say(text.rstrip("\n"))
+        terminal.say(text)
         if size:
             remark(f"This is {size}.")
     else:
-        write_text(output, text.rstrip("\n") + "\n")
+        write_text(output, text + "\n")
         remark(f"Wrote {output}, {size}" if size else f"Wrote {output}")

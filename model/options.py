@@ -29,6 +29,15 @@ def flag_of(name: str) -> str:
     return "--flavour" if name == "flavours" else "--" + name.replace("_", "-")
 
 
+def argument_of(typed: str) -> str:
+    """Return the name of an argument that a user may have typed like its flag.
+
+    >>> argument_of("--mu-over-t"), argument_of("mu_over_t")
+    ('mu_over_t', 'mu_over_t')
+    """
+    return typed.lstrip("-").replace("-", "_")
+
+
 class Option(NamedTuple):
     """An option, perhaps with a value; that of a switch is True. Put it into an f-string.
 

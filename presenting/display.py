@@ -5,16 +5,19 @@ import math
 import textwrap
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeAlias
 
 from qcd1.model.version import VERSION
+
+JsonObject: TypeAlias = dict[str, Any]
+"""A JSON document, or an object within one."""
 
 JSON_FORMAT = 1
 
 _WIDTH = 80
 
 
-def json_header(kind: str) -> dict[str, Any]:
+def json_header(kind: str) -> JsonObject:
     """Return the keys that every JSON document starts with."""
     return {"format": f"qcd1.{kind}", "format_version": JSON_FORMAT, "program_version": VERSION}
 

@@ -3,16 +3,17 @@
 from dataclasses import dataclass
 from typing import Annotated
 
+from qcd1.cli.help import NF_AS_LIST, Page
 from qcd1.cli.options import (
     TheoryOptions,
     option,
     switch,
 )
-from qcd1.cli.output import remark
+from qcd1.cli.output import Terminal, remark
 from qcd1.cli.output_files import (
     Columns,
     Width,
-    deliver,
+    print_or_write,
     require_text_file,
     suffix_of,
 )
@@ -20,6 +21,12 @@ from qcd1.model import InputError
 from qcd1.model.citation import BIBTEX
 from qcd1.model.files import require_writable
 from qcd1.presenting.display import counted
+
+PAGE = Page(
+    examples=["appendix --as-paper -o appendix.tex", "appendix --nf 1-3 --sections observables"],
+    texts=NF_AS_LIST,
+    sizes="--nf, --nc or --sections",
+)
 
 _MANY_PAGES = 20
 
@@ -41,6 +48,7 @@ class LayoutOptions:
 
 def appendix(
     *,
+    terminal: Terminal,
     theory: TheoryOptions,
     as_paper: Annotated[
         bool, switch("--as-paper", "Write the content of appendices A, B and E of arXiv:1307.1416.")
@@ -63,38 +71,36 @@ def appendix(
     ] = None,
 ) -> int:
     """Write an appendix of formulas in LaTeX."""
-    from qcd1.symbolic.printing.appendix import document as appendices
-    from qcd1.symbolic.printing.appendix import pdf
+    from qcd1.symbolic.printing.appendix import document, pdf
 
-    is_pdf = suffix_of(output) == ".pdf" and not bibtex
-    if output is not None and is_pdf:
-        require_writable(output)
-        pdf.require_pdflatex(output)
-    else:
-        require_text_file(output)
     if bibtex:
-        if suffix_of(output) == ".tex":
-            raise InputError("--bibtex writes the entries alone, not the appendix; use -o FILE.bib")
-        deliver(BIBTEX, output)
+        _write_bibtex(terminal, output)
         return 0
-    text = appendices.appendix(
+    pdf_file = output if suffix_of(output) == ".pdf" else None
+    if pdf_file is None:
+        require_text_file(output)
+    else:
+        require_writable(pdf_file)
+        pdf.require_pdflatex(pdf_file)
+    is_standalone = layout.standalone or pdf_file is not None
+    latex = document.appendix(
         **theory.given(needs_nf=False),
         sections=sections,
         as_paper=as_paper,
-        standalone=layout.standalone or is_pdf,
+        standalone=is_standalone,
         columns=layout.columns,
         width=layout.width,
         numbers=not layout.no_numbers,
         label_prefix=layout.label_prefix,
     )
-    pages = appendices.approximate_pages(text, layout.columns)
+    pages = document.approximate_pages(latex, layout.columns)
     size = f"about {counted(pages, 'page')}"
-    if output is not None and is_pdf:
-        pdf.write_pdf(output, text)
-        remark(f"Wrote {output}, {size}")
+    if pdf_file is None:
+        print_or_write(terminal, latex, output, size)
     else:
-        deliver(text, output, size)
-    if output is not None and not (is_pdf or layout.standalone):
+        pdf.write_pdf(pdf_file, latex)
+        remark(f"Wrote {pdf_file}, {size}")
+    if output is not None and not is_standalone:
         remark(
             f"It is a fragment: put \\input{{{output}}} into a paper that loads amsmath.\n"
             "--bibtex writes the entries that it cites. --standalone gives a whole document."
@@ -102,3 +108,10 @@ def appendix(
     if pages > _MANY_PAGES:
         remark("To shorten it, lower --nf, add --chiral, or choose fewer --sections.")
     return 0
+
+
+def _write_bibtex(terminal: Terminal, output: str | None) -> None:
+    require_text_file(output)
+    if suffix_of(output) == ".tex":
+        raise InputError("--bibtex writes the entries alone, not the appendix; use -o FILE.bib")
+    print_or_write(terminal, BIBTEX, output)

@@ -4,17 +4,26 @@ from typing import Annotated
 
 import typer
 
+from qcd1.cli.help import FIXED_SEED, Page
 from qcd1.cli.options import (
     RunOptions,
     option,
 )
-from qcd1.cli.output import progress_bar, say
+from qcd1.cli.output import Terminal
 from qcd1.model import InputError
 from qcd1.model.ranges import number_list
+
+PAGE = Page(
+    examples=["figures 8-10 -o figures"],
+    refused=["--algorithm"],
+    texts={"--samples": "Number of samples at each point (default 1e5).", **FIXED_SEED},
+    sizes="--dpi",
+)
 
 
 def figures(
     *,
+    terminal: Terminal,
     numbers: Annotated[
         list[str] | None,
         typer.Argument(
@@ -22,7 +31,7 @@ def figures(
         ),
     ] = None,
     output: Annotated[str, option("--output", "DIR", "The folder to write to.", "-o")] = "figures",
-    running: RunOptions,
+    run_options: RunOptions,
     dpi: Annotated[str, option("--dpi", "N", "Resolution of the PNG files.")] = "200",
 ) -> int:
     """Compute the twelve figures of arXiv:1307.1416.
@@ -31,12 +40,12 @@ def figures(
     """
     from qcd1 import crosscheck
 
-    settings = running.given()
+    settings = run_options.given()
     if "algorithm" in settings:
         raise InputError("the figures use the default algorithm; leave out --algorithm")
-    wanted = number_list(",".join(numbers or ["1-12"]), "figure")
+    figure_numbers = number_list(",".join(numbers or ["1-12"]), "figure")
     files = crosscheck.paper_figures(
-        output, wanted, dpi=dpi, progress=progress_bar("Computing"), **settings
+        output, figure_numbers, dpi=dpi, progress=terminal.progress_bar("Computing"), **settings
     )
-    say("\n".join(map(str, files)))
+    terminal.say("\n".join(map(str, files)))
     return 0

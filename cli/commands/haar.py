@@ -4,19 +4,25 @@ from typing import Annotated
 
 import typer
 
+from qcd1.cli.help import Page
 from qcd1.cli.options import (
     Group,
     Nc,
 )
+from qcd1.cli.output import Terminal
 from qcd1.cli.output_files import (
     Format,
     Output,
     chosen_format,
-    deliver,
+    print_or_write,
 )
+
+PAGE = Page(examples=['haar "|tr(P)|^4"', 'haar "tr(P)^8" --nc 4'], sizes="the polynomial")
 
 
 def haar(
+    *,
+    terminal: Terminal,
     integrand: Annotated[
         str, typer.Argument(help='A polynomial in traces, such as "tr(P)**3*tr(P**-3)".')
     ],
@@ -30,5 +36,5 @@ def haar(
 
     style = chosen_format(style, output)
     integral = symbolic.haar_formula(integrand, nc=nc or 3, group=group or "SU")
-    deliver(integral.format(style), output)
+    print_or_write(terminal, integral.format(style), output)
     return 0

@@ -1,12 +1,13 @@
 """The command `qcd1 scan`."""
 
 from contextlib import nullcontext
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from qcd1.cli.help import FIXED_SEED, NF_AS_LIST, Page
 from qcd1.cli.options import (
-    WITH_VALUE,
+    QUANTITIES_WITH_VALUE,
     Abscissa,
     Json,
     ModelOptions,
@@ -17,16 +18,27 @@ from qcd1.cli.options import (
     SubsetOptions,
     option,
 )
-from qcd1.cli.output import STATUS, progress_bar, remark, say, say_json
+from qcd1.cli.output import STATUS, Terminal, remark
 from qcd1.model import InputError
+from qcd1.model.options import argument_of
+
+if TYPE_CHECKING:
+    from qcd1.crosscheck import Scan
+
+PAGE = Page(
+    examples=["scan density --nf 1-3 --mu-over-t 0:2:0.25 -o density.csv --plot density.png"],
+    texts=NF_AS_LIST | FIXED_SEED,
+    sizes="the number of points, or --digits",
+)
 
 
 def scan(
     *,
+    terminal: Terminal,
     quantities: Annotated[
-        list[str] | None, typer.Argument(metavar="[QUANTITY]...", help=WITH_VALUE)
+        list[str] | None, typer.Argument(metavar="[QUANTITY]...", help=QUANTITIES_WITH_VALUE)
     ] = None,
-    parameters: ModelOptions,
+    model_options: ModelOptions,
     mode: Annotated[
         str | None,
         option(
@@ -39,12 +51,12 @@ def scan(
         str, option("--digits", "D", "Digits of an exact scan; 12 or fewer are much faster.")
     ] = "15",
     phase_quenched: PhaseQuenched = False,
-    running: RunOptions,
+    run_options: RunOptions,
     target_error: Annotated[
         str | None,
         option("--target-error", "X", "Simulate each point until its errors are about X."),
     ] = None,
-    subsets: SubsetOptions,
+    subset_options: SubsetOptions,
     output: Annotated[
         str | None,
         option(
@@ -60,7 +72,7 @@ def scan(
             "--scheduler", "ADDRESS", "Run on the dask cluster whose scheduler has this address."
         ),
     ] = None,
-    drawing: PlotOptions,
+    plot_options: PlotOptions,
     x: Abscissa = None,
     x_range: Range = None,
     as_json: Json = False,
@@ -72,11 +84,14 @@ def scan(
     from qcd1 import crosscheck
     from qcd1.crosscheck.scanning.cluster import connected
 
-    plot, given = drawing.given(x, x_range), parameters.given()
-    settings, subset = running.given(), subsets.chosen()
-    if x is not None and x.lstrip("-").replace("-", "_") not in given:
+    plot = plot_options.given(x, x_range)
+    given = model_options.given()
+    settings = run_options.given()
+    subset = subset_options.chosen()
+    if x is not None and argument_of(x) not in given:
         raise InputError(f"--x names a parameter of the scan; choose from {', '.join(given)}")
-    with nullcontext() if scheduler is None else connected(scheduler) as client:
+    connection = nullcontext() if scheduler is None else connected(scheduler)
+    with connection as client:
         try:
             result = crosscheck.scan(
                 given,
@@ -88,7 +103,7 @@ def scan(
                 subset=subset,
                 output=output,
                 client=client,
-                progress=progress_bar("Scanning"),
+                progress=terminal.progress_bar("Scanning"),
                 **settings,
             )
         except KeyboardInterrupt:
@@ -96,17 +111,23 @@ def scan(
                 remark(f"The finished points are kept; the same command continues {output}")
             raise
     if as_json:
-        say_json(result.as_dict())
+        terminal.say_json(result.as_dict())
     elif output is None:
-        say(result.as_csv().rstrip("\n"))
+        terminal.say(result.as_csv().rstrip("\n"))
     if plot:
         result.plot(x=x, x_range=x_range, **plot)
-    for path in filter(None, (output, drawing.plot)):
-        remark(f"Wrote {path}")
+    for path in output, plot_options.plot:
+        if path:
+            remark(f"Wrote {path}")
+    _report_findings(result)
+    return STATUS[result.verdict]
+
+
+def _report_findings(result: "Scan") -> None:
+    """Put warnings and the verdict on standard error, so that the output stays a plain table."""
     if result.warned:
         remark(f"Warning: {result.warned} points have a doubtful error; see the column warnings")
     for note in result.notes:
         remark(note)
     if result.verdict:
         remark(f"Verdict: {result.verdict}")
-    return STATUS[result.verdict]

@@ -2,21 +2,31 @@
 
 from typing import Annotated
 
+from qcd1.cli.help import OTHER_COUPLINGS, Page
 from qcd1.cli.options import (
     Json,
     ModelOptions,
     SubsetOptions,
-    report_choice,
     switch,
 )
-from qcd1.cli.output import STATUS, show
+from qcd1.cli.output import STATUS, Terminal
 from qcd1.model import InputError
 from qcd1.model.tables.parameters import MASSES
 
+PAGE = Page(
+    examples=["signs --nf 12 --mu-over-t 1.3", "signs --prove --nf 5"],
+    refused=[*OTHER_COUPLINGS, "--nc", "--flavour"],
+    texts={"--mu-over-t": "mu/T, which must be real (default 0)."},
+    sizes="--nf or --grid",
+)
+_STATUS_OF_PROOF = {True: STATUS["agree"], False: STATUS["disagree"], None: STATUS["inconclusive"]}
+
 
 def signs(
-    parameters: ModelOptions,
-    subsets: SubsetOptions,
+    *,
+    terminal: Terminal,
+    model_options: ModelOptions,
+    subset_options: SubsetOptions,
     search: Annotated[
         bool, switch("--search", "Find shifts that leave no negative weight.")
     ] = False,
@@ -40,28 +50,28 @@ def signs(
     from qcd1 import crosscheck, numeric
 
     if prove:
-        given = parameters.given()
+        given = model_options.given()
         if search or threshold or given.keys() != {"nf"}:
             raise InputError("--prove covers all masses and mu of SU(3); give it --nf and a subset")
-        proof = crosscheck.prove(given["nf"], subsets.chosen(), below_onset=below_onset)
-        show(proof, as_json)
-        return STATUS[{True: "agree", False: "disagree", None: "inconclusive"}[proof.proved]]
+        proof = crosscheck.prove(given["nf"], subset_options.chosen(), below_onset=below_onset)
+        terminal.show(proof, as_json)
+        return _STATUS_OF_PROOF[proof.proved]
     if below_onset:
         raise InputError("--below-onset goes with --prove")
-    if (search or threshold) and subsets != SubsetOptions():
+    if (search or threshold) and subset_options.are_given:
         raise InputError("--search and --threshold choose the subset themselves; leave it out")
     if threshold:
-        given = parameters.given()
+        given = model_options.given()
         if search or given.keys() - {*MASSES, "nt"}:
             raise InputError(
                 "--threshold searches all nf and mu; it is for SU(3), so give it only the mass "
                 "and --nt"
             )
-        show(numeric.threshold(**given), as_json)
+        terminal.show(numeric.threshold(**given), as_json)
     elif search:
-        show(numeric.search_shifts(parameters.build()), as_json)
+        terminal.show(numeric.search_shifts(model_options.build()), as_json)
     else:
-        found = numeric.signs(parameters.build(), subsets.chosen())
-        show(found, as_json)
-        report_choice(subsets, found.model, found.subset)
+        result = numeric.signs(model_options.build(), subset_options.chosen())
+        terminal.show(result, as_json)
+        subset_options.report_choice(result.model, result.subset)
     return 0

@@ -2,6 +2,7 @@
 
 from typing import Annotated
 
+from qcd1.cli.help import Page
 from qcd1.cli.options import (
     Json,
     ModelOptions,
@@ -9,18 +10,23 @@ from qcd1.cli.options import (
     SimulatedQuantities,
     SubsetOptions,
     option,
-    report_choice,
 )
-from qcd1.cli.output import progress_bar, say_json, show
+from qcd1.cli.output import Terminal
 from qcd1.model.files import require_other_file, require_suffix
+
+PAGE = Page(
+    examples=["simulate --nf 12 --am 0.1 --mu-over-t 1 --samples 1e7 --seed 1"],
+    sizes="--samples, with --save-chains",
+)
 
 
 def simulate(
     *,
+    terminal: Terminal,
     quantities: SimulatedQuantities = None,
-    parameters: ModelOptions,
-    running: RunOptions,
-    subsets: SubsetOptions,
+    model_options: ModelOptions,
+    run_options: RunOptions,
+    subset_options: SubsetOptions,
     save: Annotated[
         str | None, option("--save", "FILE", "Save the results, as .csv or .json.")
     ] = None,
@@ -33,22 +39,30 @@ def simulate(
     from qcd1 import numeric
     from qcd1.crosscheck import saving
 
-    model, subset, settings = parameters.build(), subsets.chosen(), running.given()
+    model = model_options.build()
+    subset = subset_options.chosen()
+    settings = run_options.given()
     if save is not None:
         require_suffix(save, saving.RESULT_SUFFIXES)
     if save_chains is not None:
         require_suffix(save_chains, saving.CHAIN_SUFFIXES)
-        require_other_file(save_chains, [save] if save else [])
+        if save:
+            require_other_file(save_chains, [save])
         settings["history"] = True
     run = numeric.simulate(
-        model, quantities or None, subset=subset, progress=progress_bar("Sampling"), **settings
+        model,
+        quantities or None,
+        subset=subset,
+        progress=terminal.progress_bar("Sampling"),
+        **settings,
     )
     if as_json and quantities:
+        # A script looks a result up under the spelling that it gave.
         as_typed = {name: run[name].as_dict() for name in quantities}
-        say_json(run.as_dict() | {"results": as_typed})
+        terminal.say_json(run.as_dict() | {"results": as_typed})
     else:
-        show(run, as_json)
-    report_choice(subsets, model, run.subset)
+        terminal.show(run, as_json)
+    subset_options.report_choice(model, run.subset)
     if save is not None:
         saving.save_results(run, save)
     if save_chains is not None:

@@ -2,17 +2,24 @@
 
 from typing import Annotated
 
+from qcd1.cli.help import Page
 from qcd1.cli.options import ModelOptions, option
-from qcd1.cli.output_files import deliver
+from qcd1.cli.output import Terminal
+from qcd1.cli.output_files import print_or_write
 from qcd1.model.exact import whole_number
 from qcd1.model.files import require_suffix
+
+PAGE = Page(
+    examples=["target --nf 2 --am 0.1 --mu-over-t 1 --points 20 -o vectors.csv"], sizes="--points"
+)
 
 _MOST_POINTS = 10**5
 
 
 def target(
     *,
-    parameters: ModelOptions,
+    terminal: Terminal,
+    model_options: ModelOptions,
     points: Annotated[str, option("--points", "N", "Number of configurations.")] = "20",
     on: Annotated[
         str | None,
@@ -36,7 +43,7 @@ def target(
     if output is not None:
         require_suffix(output, [".csv"])
     count = whole_number(points, "--points", 1, _MOST_POINTS)
-    configurations = configurations_of(parameters.build(), on)
-    text = vectors(configurations, count, whole_number(seed, "--seed", 0, 2**64 - 1))
-    deliver(text, output)
+    configurations = configurations_of(model_options.build(), on)
+    seed_number = whole_number(seed, "--seed", 0, 2**64 - 1)
+    print_or_write(terminal, vectors(configurations, count, seed_number), output)
     return 0

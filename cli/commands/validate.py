@@ -1,10 +1,11 @@
-"""The command that checks a user's own data."""
+"""The command `qcd1 validate`, which checks a user's own data."""
 
-from dataclasses import dataclass
-from typing import Annotated, Any
+from dataclasses import asdict, dataclass
+from typing import Annotated
 
 import typer
 
+from qcd1.cli.help import Page
 from qcd1.cli.options import (
     Abscissa,
     FalseAlarm,
@@ -15,10 +16,18 @@ from qcd1.cli.options import (
     option,
     switch,
 )
-from qcd1.cli.output import STATUS, remark, say, say_json, show
+from qcd1.cli.output import STATUS, Terminal, remark
 from qcd1.model import InputError
 from qcd1.model.exact import exact_number
 from qcd1.model.files import require_other_file
+
+PAGE = Page(
+    examples=[
+        "validate results.csv --nf 2 --am 0.1",
+        "validate history.dat --chain --burn-in 1000",
+    ],
+    sizes="the data; thin or bin them, or validate them in parts",
+)
 
 
 @dataclass(frozen=True)
@@ -132,6 +141,7 @@ class DataOptions:
 
 def validate(
     *,
+    terminal: Terminal,
     files: Annotated[
         list[str],
         typer.Argument(
@@ -139,11 +149,11 @@ def validate(
             help="Tables or histories, as text, JSON, numpy or HDF5 files, or workbooks.",
         ),
     ],
-    parameters: ModelOptions,
-    data: DataOptions,
-    declared: ConventionOptions,
+    model_options: ModelOptions,
+    data_options: DataOptions,
+    convention_options: ConventionOptions,
     dry_run: Annotated[bool, switch("--dry-run", "Only show how the files are read.")] = False,
-    drawing: PlotOptions,
+    plot_options: PlotOptions,
     x: Abscissa = None,
     x_range: Range = None,
     every_row: Annotated[bool, switch("--all", "Show every row and note.")] = False,
@@ -159,27 +169,28 @@ def validate(
     from qcd1.crosscheck import Conventions
     from qcd1.crosscheck.judging import validate
 
-    if plot := drawing.given(x, x_range):
+    plot = plot_options.given(x, x_range)
+    if plot:
         if dry_run:
             raise InputError("--dry-run compares nothing, so it cannot plot; leave out one of them")
         require_other_file(plot["path"], files)
-    scale = exact_number(declared.error_scale, "--error-scale")
-    fields: dict[str, Any] = vars(declared) | {"error_scale": scale}
-    conventions = Conventions(**fields)
+    declared = asdict(convention_options)
+    declared["error_scale"] = exact_number(convention_options.error_scale, "--error-scale")
+    conventions = Conventions(**declared)
     options = validate.checked_options(
-        parameters=parameters.given(), conventions=conventions, **vars(data)
+        parameters=model_options.given(), conventions=conventions, **asdict(data_options)
     )
     if dry_run:
-        show(validate.dry_run(files, options), as_json)
+        terminal.show(validate.dry_run(files, options), as_json)
         return 0
     result = validate.judge(files, options)
     if as_json:
-        say_json(result.as_dict())
+        terminal.say_json(result.as_dict())
     else:
-        say(result.text(every_row))
+        terminal.say(result.text(every_row))
     if plot and result.rows:
         result.plot(x=x, x_range=x_range, **plot)
-        remark(f"Wrote {drawing.plot}")
+        remark(f"Wrote {plot_options.plot}")
     elif plot:
         remark("No value could be compared, so no plot was written.")
     return STATUS[result.verdict]

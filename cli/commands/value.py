@@ -1,12 +1,14 @@
 """The command `qcd1 value`."""
 
 import math
-from typing import Annotated
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from qcd1.cli.help import Page
 from qcd1.cli.options import (
-    WITH_VALUE,
+    QUANTITIES_WITH_VALUE,
     Json,
     ModelOptions,
     PhaseQuenched,
@@ -14,16 +16,28 @@ from qcd1.cli.options import (
     option,
     switch,
 )
-from qcd1.cli.output import remark, say, say_json
-from qcd1.model import InputError, limits
+from qcd1.cli.output import Terminal, remark
+from qcd1.model import InputError, Model, limits
 from qcd1.model.exact import whole_number
-from qcd1.presenting.display import json_header
+from qcd1.presenting.display import JsonObject, json_header
+
+if TYPE_CHECKING:
+    from qcd1.symbolic import Value
+
+PAGE = Page(
+    examples=["value density polyakov --nf 3 --am 0.1 --mu-over-t 0.5 --digits 50"],
+    refused=["--reweight"],
+)
 
 
 def value(
-    quantities: Annotated[list[str], typer.Argument(metavar="QUANTITY...", help=WITH_VALUE)],
-    parameters: ModelOptions,
-    subsets: SubsetOptions,
+    *,
+    terminal: Terminal,
+    quantities: Annotated[
+        list[str], typer.Argument(metavar="QUANTITY...", help=QUANTITIES_WITH_VALUE)
+    ],
+    model_options: ModelOptions,
+    subset_options: SubsetOptions,
     digits: Annotated[str, option("--digits", "D", "Number of significant digits.")] = "15",
     chiral: Annotated[bool, switch("--chiral", "Take massless quarks, as with --am 0.")] = False,
     phase_quenched: PhaseQuenched = False,
@@ -32,36 +46,57 @@ def value(
     """Print exact values, in which every digit is right."""
     from qcd1 import crosscheck
 
-    model, wanted = parameters.build(), whole_number(digits, "digits", 1, limits.DIGITS)
+    model = model_options.build()
+    wanted_digits = whole_number(digits, "digits", 1, limits.DIGITS)
     if chiral and not model.chiral:
         raise InputError(
             "--chiral means massless quarks; it does not go with a mass or such a model"
         )
-    found = crosscheck.references(
-        quantities, model, wanted, subsets.chosen(), phase_quenched=phase_quenched
+    values = crosscheck.references(
+        quantities, model, wanted_digits, subset_options.chosen(), phase_quenched=phase_quenched
     )
-    names = [known.quantity for known in found.values()]
-    if model.mass.form == "kappa" and any(name.startswith(("Z", "condensate")) for name in names):
+    depends_on_form = any(
+        exact.quantity.startswith(("Z", "condensate")) for exact in values.values()
+    )
+    if model.mass.form == "kappa" and depends_on_form:
         remark(
             "--kappa only sets the mass. Z in its form is kappa^(nc nf) times this Z; see "
             "docs/models.md."
         )
     if as_json:
-        results = {name: known.as_dict() for name, known in found.items()}
-        theory = {"phase_quenched": True} if phase_quenched else {}
-        say_json(
-            {**json_header("value"), "parameters": model.as_dict(), **theory, "results": results}
-        )
+        terminal.say_json(_json_document(values, model, phase_quenched))
         return 0
-    for name, known in found.items():
-        notes = ["phase-quenched"] if phase_quenched else []
-        notes += [f"{known.digits} digits reached"] if 0 < known.digits < wanted else []
-        notes += [] if known.digits else ["zero to that decimal place"]
-        if known.error is not None:
-            size = f", error {known.error:.0e}" if 0 < known.error < math.inf else ""
-            notes.append(f"quadrature{size}")
-        say(
-            f"{name:<{max(map(len, found))}} = {known}"
-            + (f"  ({'; '.join(notes)})" if notes else "")
-        )
+    name_width = max(map(len, values))
+    for name, exact in values.items():
+        line = f"{name:<{name_width}} = {exact}"
+        notes = _notes(exact, wanted_digits, phase_quenched)
+        if notes:
+            line += f"  ({'; '.join(notes)})"
+        terminal.say(line)
     return 0
+
+
+def _json_document(values: Mapping[str, "Value"], model: Model, phase_quenched: bool) -> JsonObject:
+    document = json_header("value")
+    document["parameters"] = model.as_dict()
+    if phase_quenched:
+        document["phase_quenched"] = True
+    document["results"] = {name: exact.as_dict() for name, exact in values.items()}
+    return document
+
+
+def _notes(exact: "Value", wanted_digits: int, phase_quenched: bool) -> list[str]:
+    """Return what a reader must know about a value besides its digits."""
+    notes = []
+    if phase_quenched:
+        notes.append("phase-quenched")
+    if exact.digits == 0:
+        notes.append("zero to that decimal place")
+    elif exact.digits < wanted_digits:
+        notes.append(f"{exact.digits} digits reached")
+    if exact.error is not None:
+        if 0 < exact.error < math.inf:
+            notes.append(f"quadrature, error {exact.error:.0e}")
+        else:
+            notes.append("quadrature")
+    return notes

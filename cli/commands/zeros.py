@@ -2,20 +2,24 @@
 
 from typing import Annotated
 
+from qcd1.cli.help import OTHER_COUPLINGS, Page
 from qcd1.cli.options import (
     Json,
     ModelOptions,
     PlotOptions,
     option,
 )
-from qcd1.cli.output import remark, show
+from qcd1.cli.output import Terminal, remark
+
+PAGE = Page(examples=["zeros --nf 4 --am 0.1"], refused=[*OTHER_COUPLINGS, "--mu-over-t", "--amu"])
 
 
 def zeros(
     *,
-    parameters: ModelOptions,
+    terminal: Terminal,
+    model_options: ModelOptions,
     digits: Annotated[str, option("--digits", "D", "Number of decimal places.")] = "15",
-    drawing: PlotOptions,
+    plot_options: PlotOptions,
     as_json: Json = False,
 ) -> int:
     """Find the zeros of Z at complex mu (the Lee-Yang zeros).
@@ -24,10 +28,10 @@ def zeros(
     """
     from qcd1 import crosscheck, symbolic
 
-    plot = drawing.given()
-    found = symbolic.zeros(parameters.build(), digits)
-    show(found, as_json)
+    plot = plot_options.given()
+    result = symbolic.zeros(model_options.build(), digits)
+    terminal.show(result, as_json)
     if plot:
-        crosscheck.plot_zeros(found, **plot)
-        remark(f"Wrote {drawing.plot}")
+        crosscheck.plot_zeros(result, **plot)
+        remark(f"Wrote {plot_options.plot}")
     return 0

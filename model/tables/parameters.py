@@ -1,7 +1,10 @@
 """Every parameter of a model, once. Options, labels, the axes of scans and files follow from it."""
 
 from collections.abc import Iterable, Mapping
-from typing import Any, Generic, Literal, NamedTuple, TypedDict, TypeVar
+from typing import Any, Generic, Literal, NamedTuple, TypeAlias, TypedDict, TypeVar
+
+Arguments: TypeAlias = dict[str, Any]
+"""Keyword arguments by name, such as those of `Model`. The call that takes them checks them."""
 
 
 class Parameter(NamedTuple):
