@@ -4,11 +4,11 @@ import io
 import math
 import re
 import warnings
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 
@@ -17,6 +17,17 @@ from qcd1.model.exact import exact_number, shown
 from qcd1.model.files import PathLike, replacing, require_plot_file
 from qcd1.model.options import Option
 from qcd1.presenting.display import counted
+from qcd1.presenting.styles import Colour, Style, styled, uses_latex
+
+if TYPE_CHECKING:
+    from matplotlib.artist import Artist
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+UserAxes: TypeAlias = Any
+"""What `pyplot.subplots` gives: one matplotlib axes, or an array or a list of them."""
+Pair: TypeAlias = str | Sequence[float]
+"""Two numbers, or text such as "3.4,2.6"."""
 
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 """Okabe and Ito's palette, which colour-blind readers can tell apart."""
@@ -24,26 +35,13 @@ MARKERS = "os^Dv<>P"
 
 _NARROW = 4.5
 """A figure of fewer inches is meant for one column of a journal."""
-_ONE_COLUMN: Any = {
-    "font.size": 8,
-    "axes.labelpad": 2,
-    "axes.linewidth": 0.6,
-    "figure.constrained_layout.h_pad": 0.02,
-    "figure.constrained_layout.w_pad": 0.02,
-    "legend.borderaxespad": 0.4,
-    "legend.columnspacing": 1,
-    "legend.handlelength": 1.5,
-    "legend.handletextpad": 0.5,
-    "legend.labelspacing": 0.25,
-    "xtick.direction": "in",
-    "ytick.direction": "in",
-    "xtick.top": True,
-    "ytick.right": True,
-}
 _MOST_IN_A_PANEL = 8
-_LEAST_AREA, _FAIR_SCALE = 0.22, 0.57
-"""The share of a plot's usual area below which it is crowded, and a scale at which it is not."""
-_SAVING: Any = {"pdf.fonttype": 42, "svg.hashsalt": "qcd1"}
+_LEAST_AREA = 0.22
+"""The share of a plot's usual area below which it is crowded."""
+_FAIR_SCALE = 0.57
+"""The share of its usual width and height at which it is not."""
+_UNDATED = {".pdf": {"CreationDate": None}, ".svg": {"Date": None}}
+_SAVING: Style = {"pdf.fonttype": 42, "svg.hashsalt": "qcd1"}
 """Journals refuse matplotlib's Type 3 fonts, and an SVG's ids are random without a salt."""
 
 
@@ -55,11 +53,11 @@ class Canvas:
     """
 
     path: PathLike | None = None
-    ax: Any = None
-    size: str | Sequence[float] | None = None
-    style: Any = None
+    ax: UserAxes = None
+    size: Pair | None = None
+    style: Style = None
     dpi: int = 150
-    x_range: str | Sequence[float] | None = None
+    x_range: Pair | None = None
 
     def require_valid(self) -> None:
         """Raise `InputError` before any long work if the plot cannot be made."""
@@ -67,64 +65,26 @@ class Canvas:
             require_plot_file(self.path)
         if self.size is not None and self.ax is not None:
             raise InputError("the figure of your axes already has a size; leave out size")
-        self._inches((1, 1))
+        self._inches()
         self.ends()
-        with self._styled() as settings:
-            if settings["text.usetex"]:
-                from matplotlib.figure import Figure
+        with styled(self.style, self.is_narrow):
+            if uses_latex():
+                _try_latex(self.path)
 
-                trial = Figure(figsize=(1, 1))
-                trial.text(0, 0, r"$\mu$")
-                kind = "png" if self.path is None else Path(self.path).suffix[1:].lower()
-                trial.savefig(io.BytesIO(), format=kind)
-
-    def draw(self, paint: Callable[["Canvas"], Any]) -> Any:
+    def draw(self, paint: Callable[["Canvas"], "Figure"]) -> "Figure":
         """Return the figure that `paint` makes on this canvas, after writing any file."""
         self.require_valid()
-        with self._styled():
+        with styled(self.style, self.is_narrow):
             figure = paint(self)
             if self.path is not None:
                 _save(figure, self.path, self.dpi)
         return figure
 
-    @contextmanager
-    def _styled(self) -> Iterator[Any]:
-        """Yield matplotlib's settings in the style, and explain why drawing in it fails."""
-        import matplotlib.style
-
-        with matplotlib.rc_context():
-            if self.is_narrow:
-                matplotlib.rcParams.update(_ONE_COLUMN)
-            try:
-                matplotlib.style.use(self.style or {})
-            except (OSError, ValueError):
-                raise InputError(
-                    f"{shown(self.style)} is not a matplotlib style; give a style file, or a name "
-                    "such as ggplot or grayscale"
-                ) from None
-            try:
-                yield matplotlib.rcParams
-            except InputError:
-                raise
-            except (RuntimeError, LookupError, OSError, ValueError) as error:
-                if matplotlib.rcParams["text.usetex"]:
-                    raise InputError(
-                        f"the plot's style sets text.usetex, but LaTeX failed: {_cause(error)}\n"
-                        "Install what LaTeX lacks, or use a style with text.usetex: False."
-                    ) from None
-                if self.style is None:
-                    raise
-                raise InputError(
-                    f"cannot draw in the style {shown(self.style)}: {_cause(error)}"
-                ) from error
-
-    def _inches(self, usual: tuple[float, float]) -> tuple[float, float]:
+    def _inches(self) -> tuple[float, float] | None:
+        """Return the width and the height in `size`."""
         if self.size is None:
-            return usual
-        given: Any = (
-            self.size.replace("x", ",").split(",") if isinstance(self.size, str) else self.size
-        )
-        sides = [exact_number(side, "size") for side in given] if np.ndim(given) == 1 else []
+            return None
+        sides = _numbers_in(self.size, "[x,]", "size")
         if len(sides) != 2 or not all(1 <= side <= 50 for side in sides):
             raise InputError("a size is a width and a height of 1 to 50 inches, as in 3.4,2.6")
         return float(sides[0]), float(sides[1])
@@ -132,15 +92,14 @@ class Canvas:
     @property
     def is_narrow(self) -> bool:
         """Whether the figure is meant for one column of a journal."""
-        return self._inches((_NARROW, 1))[0] < _NARROW
+        inches = self._inches()
+        return inches is not None and inches[0] < _NARROW
 
     def ends(self) -> tuple[float, float] | None:
         """Return the ends of `x_range`."""
         if self.x_range is None:
             return None
-        given: Any = self.x_range
-        given = re.split("[:,]", given) if isinstance(given, str) else given
-        ends = [exact_number(end, "x_range") for end in given] if np.ndim(given) == 1 else []
+        ends = _numbers_in(self.x_range, "[:,]", "x_range")
         if len(ends) != 2 or not -1e300 < ends[0] < ends[1] < 1e300:
             raise InputError(
                 f"{Option('x_range')} takes a lower and a higher end, as in 0,3; not "
@@ -148,9 +107,10 @@ class Canvas:
             )
         return float(ends[0]), float(ends[1])
 
-    def figure(self, size: tuple[float, float]) -> Any:
-        """Return a new figure, which pyplot knows unless it goes to a file."""
-        if math.prod(self._inches(size)) < _LEAST_AREA * math.prod(size):
+    def figure(self, size: tuple[float, float]) -> "Figure":
+        """Return a figure, by default of this size. pyplot knows it unless it goes to a file."""
+        inches = self._inches() or size
+        if math.prod(inches) < _LEAST_AREA * math.prod(size):
             width, height = (_FAIR_SCALE * side for side in size)
             warnings.warn(
                 f"this plot is crowded at that size; its panels need about {width:.1f} by "
@@ -160,38 +120,46 @@ class Canvas:
         if self.path is None:
             from matplotlib import pyplot
 
-            return pyplot.figure(figsize=self._inches(size), layout="constrained")
+            return pyplot.figure(figsize=inches, layout="constrained")
         from matplotlib.figure import Figure
 
-        return Figure(figsize=self._inches(size), layout="constrained")
+        return Figure(figsize=inches, layout="constrained")
 
     def panels(
         self, count: int, across: int, each: tuple[float, float], margin: float = 0
-    ) -> tuple[Any, list[Any]]:
+    ) -> tuple["Figure", list["Axes"]]:
         """Return a figure and `count` axes: the user's, or a grid with a `margin` on the right."""
         if self.ax is not None:
             given = list(np.ravel(self.ax))
-            if len(given) != count or not all(hasattr(own, "errorbar") for own in given):
+            if len(given) != count or not all(hasattr(axes, "errorbar") for axes in given):
                 raise InputError(f"this plot has {counted(count, 'panel')}; give as many axes")
-            return given[0].figure.figure, given
+            return given[0].figure.figure, given  # the axes may lie in a subfigure
         across = min(across, count)
         down = math.ceil(count / across)
-        figure = self.figure((each[0] * across + margin, each[1] * down + 0.3))
-        return figure, [figure.add_subplot(down, across, k + 1) for k in range(count)]
+        width, height = each
+        figure = self.figure((width * across + margin, height * down + 0.3))
+        return figure, [figure.add_subplot(down, across, index + 1) for index in range(count)]
 
-    def title(self, figure: Any, text: str) -> None:
+    def title(self, figure: "Figure", text: str) -> None:
         """Give a title to a figure that is not the user's, broken between its parameters."""
-        if self.ax is None:
-            lines, room = [""], (16 if self.is_narrow else 13) * figure.get_figwidth()
-            for word in text.split(", "):
-                if lines[-1] and len(lines[-1]) + len(word) > 1.5 * room:
-                    lines.append("")
-                lines[-1] += word + ", "
-            figure.suptitle("\n".join(lines).removesuffix(", "), fontsize="medium")
+        if self.ax is not None:
+            return
+        letters_per_inch = 16 if self.is_narrow else 13
+        # The text is longer than what it prints, because of its LaTeX.
+        longest = 1.5 * (letters_per_inch * figure.get_figwidth())
+        lines = [""]
+        for parameter in text.split(", "):
+            if lines[-1] and len(lines[-1]) + len(parameter) > longest:
+                lines.append("")
+            lines[-1] += parameter + ", "
+        figure.suptitle("\n".join(lines).removesuffix(", "), fontsize="medium")
 
-    def legend(self, figure: Any, entries: dict[str, Any], below: bool = False) -> None:
+    def legend(
+        self, figure: "Figure", entries: Mapping[str, "Artist"], below: bool = False
+    ) -> None:
         """Put a legend beside or `below` the panels, or into the first of the user's axes."""
-        handles, labels = list(entries.values()), list(entries)
+        labels = list(entries)
+        handles = list(entries.values())
         if self.ax is not None:
             np.ravel(self.ax)[0].legend(handles, labels, fontsize="small")
         elif self.is_narrow and len(labels) <= _MOST_IN_A_PANEL and not below:
@@ -199,33 +167,39 @@ class Canvas:
             figure.axes[0].legend(handles, labels, ncols=columns, fontsize="small", frameon=False)
         elif self.is_narrow:
             columns = 4 if max(map(len, labels), default=0) < 16 else 2
-            small = {"fontsize": "small", "frameon": False}
-            figure.legend(handles, labels, loc="outside lower center", ncols=columns, **small)
+            figure.legend(
+                handles,
+                labels,
+                loc="outside lower center",
+                ncols=columns,
+                fontsize="small",
+                frameon=False,
+            )
         elif below:
             figure.legend(handles, labels, loc="outside lower center", ncols=4, frameon=False)
         else:
-            columns = math.ceil(len(labels) / (4 * figure.get_figheight()))
+            entries_in_a_column = 4 * figure.get_figheight()
+            columns = math.ceil(len(labels) / entries_in_a_column)
             figure.legend(handles, labels, loc="outside right center", ncols=columns, frameon=False)
 
-    def colours(self, count: int) -> list[Any]:
+    def colours(self, count: int) -> list[Colour]:
         """Return colours that all differ: a palette's for a few, and else a colour map's."""
         import matplotlib
 
         palette = list(COLOURS)
         cycle = matplotlib.rcParams["axes.prop_cycle"]
-        if cycle != matplotlib.rcParamsDefault["axes.prop_cycle"]:
+        if cycle != matplotlib.rcParamsDefault["axes.prop_cycle"]:  # the style has a palette
             palette = cycle.by_key().get("color", palette)
         if count <= len(palette):
             return palette[:count]
-        return list(
-            matplotlib.colormaps[matplotlib.rcParams["image.cmap"]](np.linspace(0, 0.9, count))
-        )
+        colour_map = matplotlib.colormaps[matplotlib.rcParams["image.cmap"]]
+        return list(colour_map(np.linspace(0, 0.9, count)))  # its far end is too pale on white
 
 
 class Plottable:
     """A result that can be drawn along a parameter."""
 
-    def _paint(self, canvas: Canvas, x: str | None) -> Any:
+    def _paint(self, canvas: Canvas, x: str | None) -> "Figure":
         raise NotImplementedError
 
     def plot(
@@ -233,11 +207,11 @@ class Plottable:
         path: PathLike | None = None,
         *,
         x: str | None = None,
-        ax: Any = None,
-        size: Any = None,
-        style: Any = None,
-        x_range: Any = None,
-    ) -> Any:
+        ax: UserAxes = None,
+        size: Pair | None = None,
+        style: Style = None,
+        x_range: Pair | None = None,
+    ) -> "Figure":
         """Draw the exact curves, the data and their pulls.
 
         Unless `x` or `x_range` is given, some results get another plot: a scan over two continuous
@@ -273,18 +247,28 @@ class Plottable:
         return canvas.draw(lambda canvas: self._paint(canvas, x))
 
 
-def _cause(error: Exception) -> str:
-    """Return LaTeX's own error from the log in an exception, or else its first line."""
-    unwrapped = re.sub(r"(?m)^(.{79})\n", r"\1", str(error))
-    lines = unwrapped.splitlines() or [type(error).__name__]
-    return next((line[2:] for line in lines if line.startswith("! ")), lines[0])
+def _numbers_in(pair: Pair, separators: str, name: str) -> list[Fraction]:
+    """Return the numbers in a text or a flat list, and none for anything else."""
+    items = re.split(separators, pair) if isinstance(pair, str) else pair
+    if np.ndim(items) != 1:
+        return []
+    return [exact_number(item, name) for item in items]
 
 
-def _save(figure: Any, path: PathLike, dpi: int) -> None:
+def _try_latex(path: PathLike | None) -> None:
+    """Draw one letter in the format of the path, since each format needs other programs."""
+    from matplotlib.figure import Figure
+
+    trial = Figure(figsize=(1, 1))
+    trial.text(0, 0, r"$\mu$")
+    suffix = ".png" if path is None else Path(path).suffix.lower()
+    trial.savefig(io.BytesIO(), format=suffix.removeprefix("."))
+
+
+def _save(figure: "Figure", path: PathLike, dpi: int) -> None:
     """Write a figure in the format of the path's suffix, the same bytes for the same figure."""
     from matplotlib import rc_context
 
-    undated: dict[str, Any] = {".pdf": {"CreationDate": None}, ".svg": {"Date": None}}
     with replacing(path) as temporary, rc_context(_SAVING), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "constrained_layout not applied")  # `figure` has warned
-        figure.savefig(temporary, dpi=dpi, metadata=undated.get(Path(path).suffix.lower()))
+        figure.savefig(temporary, dpi=dpi, metadata=_UNDATED.get(Path(path).suffix.lower()))
