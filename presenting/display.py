@@ -33,18 +33,26 @@ def with_error(value: float, error: float) -> str:
     >>> with_error(1.23456, 0.0021), with_error(-3.2e-9, 4e-11), with_error(0.0, 0.0)
     ('1.2346(21)', '-3.200(40)e-9', '0')
     """
+    if error == 0:
+        return f"{value:.12g}"
     if not (math.isfinite(value) and 0 < error < math.inf):
-        return f"{value:.12g}" if error == 0 else f"{value:.6g}({error})"
-    digits, error_exponent = f"{error:.1e}".split("e")
-    last = int(error_exponent) - 1
-    leading = math.floor(math.log10(max(abs(value), error)))
-    bracket = digits if last == -1 else digits.replace(".", "")
-    if leading >= -3 and last <= 0:
-        return f"{value:.{-last}f}({bracket})"
-    leading = max(leading, last + 1)
-    mantissa = value / 10.0 ** (leading // 2) / 10.0 ** (leading - leading // 2)
-    bracket = digits if leading - last == 1 else digits.replace(".", "")
-    return f"{mantissa:.{leading - last}f}({bracket})e{leading}"
+        return f"{value:.6g}({error})"
+    error_digits, error_exponent = f"{error:.1e}".split("e")
+    last_place = int(error_exponent) - 1  # the power of ten of the error's second digit
+    exponent = math.floor(math.log10(max(abs(value), error)))
+    if exponent >= -3 and last_place <= 0:
+        return _with_bracket(value, error_digits, decimals=-last_place)
+    exponent = max(exponent, last_place + 1)  # rounding may have carried the error to a power of 10
+    half = exponent // 2
+    mantissa = value / 10.0**half / 10.0 ** (exponent - half)  # 10^exponent alone could underflow
+    return f"{_with_bracket(mantissa, error_digits, decimals=exponent - last_place)}e{exponent}"
+
+
+def _with_bracket(value: float, error_digits: str, decimals: int) -> str:
+    """Return 1.23(21) for the digits "2.1", or 12.3(2.1) if they lie on both sides of the point."""
+    if decimals != 1:
+        error_digits = error_digits.replace(".", "")
+    return f"{value:.{decimals}f}({error_digits})"
 
 
 def counted(count: int, noun: str) -> str:
@@ -53,14 +61,24 @@ def counted(count: int, noun: str) -> str:
     >>> counted(1, "cell"), counted(1200, "row")
     ('1 cell', '1,200 rows')
     """
-    return f"1 {noun}" if count == 1 else f"{count:,} {noun}{'es' if noun.endswith('x') else 's'}"
+    if count == 1:
+        return f"1 {noun}"
+    ending = "es" if noun.endswith("x") else "s"
+    return f"{count:,} {noun}{ending}"
 
 
-def varying(settings: Sequence[Mapping[str, Any]]) -> tuple[str, list[str]]:
+def varying(settings: Sequence[Mapping[str, object]]) -> tuple[str, list[str]]:
     """Return the parameters that all settings share, as text, and the names of the others."""
-    names = dict.fromkeys(name for own in settings for name in own)
-    changing = [name for name in names if len({str(own.get(name)) for own in settings}) > 1]
-    return "".join(f"{n} = {settings[0][n]}; " for n in names if n not in changing), changing
+    names = dict.fromkeys(name for point in settings for name in point)
+    shared_text = ""
+    changing = []
+    for name in names:
+        values = {str(point.get(name)) for point in settings}
+        if len(values) > 1:
+            changing.append(name)
+        else:
+            shared_text += f"{name} = {settings[0][name]}; "
+    return shared_text, changing
 
 
 def wrapped(note: str) -> str:
@@ -87,33 +105,45 @@ class Table:
 
     def text(self) -> str:
         """Return the table in plain text; no cell is ever cut."""
-        cells = [self.header, *self.rows]
-        widths = [max(len(line[i]) for line in cells) for i in range(len(self.header))]
-        body = [
-            "  ".join(f"{c:{a}{w}}" for c, a, w in zip(line, self.align, widths, strict=True))
-            for line in cells
-        ]
-        body.insert(1, "  ".join("-" * width for width in widths))
-        lines = [*map(wrapped, self.preface), self.title]
+        lines = [wrapped(line) for line in self.preface]
+        lines.append(self.title)
         if self.rows:
-            lines += body
-        lines += map(wrapped, self.notes)
+            lines += self._aligned_lines()
+        lines += [wrapped(note) for note in self.notes]
         if self.last_line:
             lines.append(self.last_line)
         return "\n".join(line.rstrip() for line in lines)
 
+    def _aligned_lines(self) -> list[str]:
+        """Return the header, a rule and the rows, with each column as wide as its widest cell."""
+        widths = [max(map(len, column)) for column in zip(self.header, *self.rows, strict=True)]
+        rule = ["-" * width for width in widths]
+        lines = []
+        for row in self.header, rule, *self.rows:
+            columns = zip(row, self.align, widths, strict=True)
+            lines.append("  ".join(f"{cell:{align}{width}}" for cell, align, width in columns))
+        return lines
+
     def html(self) -> str:
         """Return the table in HTML, with all text escaped."""
-
-        def row(cells: Sequence[str], tag: str) -> str:
-            return f"<tr>{''.join(f'<{tag}>{html.escape(c)}</{tag}>' for c in cells)}</tr>"
-
-        body = row(self.header, "th") + "".join(row(cells, "td") for cells in self.rows)
+        parts = []
         preface = "\n".join(map(wrapped, self.preface)).rstrip()
-        above = f"<pre>{html.escape(preface)}</pre>" if preface else ""
-        notes = filter(None, [*self.notes, self.last_line])
-        below = "".join(f"<p>{html.escape(line)}</p>" for line in notes)
-        return f"{above}<table><caption>{html.escape(self.title)}</caption>{body}</table>{below}"
+        if preface:
+            parts.append(_element("pre", preface))
+        parts += ["<table>", _element("caption", self.title), _html_row(self.header, "th")]
+        parts += [_html_row(row, "td") for row in self.rows]
+        parts.append("</table>")
+        parts += [_element("p", line) for line in [*self.notes, self.last_line] if line]
+        return "".join(parts)
+
+
+def _element(tag: str, text: str) -> str:
+    return f"<{tag}>{html.escape(text)}</{tag}>"
+
+
+def _html_row(cells: Sequence[str], tag: str) -> str:
+    elements = "".join(_element(tag, cell) for cell in cells)
+    return f"<tr>{elements}</tr>"
 
 
 class Tabular:
