@@ -99,9 +99,12 @@ def formula(
     """
     from qcd1 import symbolic
 
-    arguments = merged(nf if isinstance(nf, Model) else model, parameters, formula)
-    if not isinstance(nf, Model | None):
-        arguments["nf"] = nf
+    if isinstance(nf, Model):
+        arguments = merged(nf, parameters, formula)
+    else:
+        arguments = merged(model, parameters, formula)
+        if nf is not None:
+            arguments["nf"] = nf
     point = Model(**arguments)
     if point.weight.has_gauge or point.hops or point.named:
         raise InputError(f"there is no formula for {point}; qcd1.value gives its values")

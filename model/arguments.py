@@ -4,47 +4,52 @@ import dataclasses
 import difflib
 import inspect
 from collections.abc import Callable, Mapping
-from typing import Any
+from typing import Any, TypeAlias
 
 from qcd1.model.errors import InputError
 from qcd1.model.exact import shown, without_tensors
 from qcd1.model.flavours import Mass
 from qcd1.model.parameters import Fields, Model
 from qcd1.model.quantities import is_quantity
-from qcd1.model.tables.parameters import MASSES, PARAMETERS, POTENTIALS
+from qcd1.model.tables.parameters import MASSES, PARAMETERS, POTENTIALS, Arguments
+
+Caller: TypeAlias = Callable[..., object] | None
+"""The function that the user called, whose own keywords a typo may have meant."""
 
 
-def merged(
-    base: Any, changes: Mapping[str, Any], call: Callable[..., Any] | None = None
-) -> dict[str, Any]:
+def merged(base: object, changes: Mapping[str, object], call: Caller = None) -> Arguments:
     """Return the arguments of `Model`, in which `changes` replace what a `base` says.
 
     The base is a `Model`, its arguments, the name of a model of the literature, or None. A `Model`
-    among the changes is the base too. `call` is the function whose keywords a typo may have meant.
+    among the changes is the base too.
 
     >>> merged(Model(2, am=0.1), {"muc_over_t": 1})
     {'nf': 2, 'mu_over_t': '0', 'nt': 2, 'muc_over_t': 1}
     """
-    changes = {name: without_tensors(x) for name, x in changes.items()}
+    changes = _without_tensors(changes)
     if isinstance(changes.get("model"), Model):
         base = changes.pop("model")
     elif changes.get("model") is None:
         changes.pop("model", None)
-    for name in changes.keys() - PARAMETERS.keys():
-        raise _unknown_argument(name, call)
+    for name in changes:
+        if name not in PARAMETERS:
+            raise _unknown_argument(name, call)
     arguments = _arguments_of(base)
+    # A mass in one form replaces the mass in any other, and so does a chemical potential.
     for forms in MASSES, POTENTIALS:
-        if changes.keys() & set(forms):
-            arguments = {name: x for name, x in arguments.items() if name not in forms}
-    return arguments | changes
+        if any(form in changes for form in forms):
+            for form in forms:
+                arguments.pop(form, None)
+    arguments.update(changes)
+    return arguments
 
 
-def as_model(
-    base: Any, changes: Mapping[str, Any], call: Callable[..., Any] | None = None
-) -> Model:
+def as_model(base: object, changes: Mapping[str, object], call: Caller = None) -> Model:
     """Return the model of `merged`. One that was given whole stays as it is."""
     arguments = merged(base, changes, call)
-    return base if isinstance(base, Model) and arguments == base.as_dict() else Model(**arguments)
+    if isinstance(base, Model) and arguments == base.as_dict():
+        return base
+    return Model(**arguments)
 
 
 def with_numbers(model: Model, numbers: Mapping[str, Any]) -> Model:
@@ -55,26 +60,45 @@ def with_numbers(model: Model, numbers: Mapping[str, Any]) -> Model:
     """
     fields = {field.name: getattr(model, field.name) for field in dataclasses.fields(Fields)}
     if model.named:
-        fields["named"] = model.named[0], model.named[1]._replace(**numbers)
+        name, couplings = model.named
+        fields["named"] = name, couplings._replace(**numbers)
     else:
-        for form in numbers.keys() & set(MASSES):
-            fields["mass"] = Mass(form, numbers[form])
-        for form in numbers.keys() & set(POTENTIALS):
-            fields["mu"] = numbers[form] * model.nt if form == "amu" else numbers[form]
-        for field, names in ("hops", ("h", "hbar")), ("betas", ("beta1", "beta2")):
-            if fields[field]:
-                fields[field] = tuple(map(numbers.get, names, fields[field]))
-        fields["beta"] = numbers.get("beta", model.beta)
-    changed = object.__new__(Model)
+        fields.update(_changed_fields(model, numbers))
+    changed = object.__new__(Model)  # Model.__init__ would take only exact numbers
     Fields.__init__(changed, **fields)
     return changed
 
 
-def _arguments_of(base: Any) -> dict[str, Any]:
+def _changed_fields(model: Model, numbers: Mapping[str, Any]) -> Arguments:
+    """Return the fields in which a model without a name holds some numbers."""
+    fields: Arguments = {}
+    for name, number in numbers.items():
+        if name in MASSES:
+            fields["mass"] = Mass(name, number)
+        elif name == "amu":
+            fields["mu"] = number * model.nt
+        elif name == "mu_over_t":
+            fields["mu"] = number
+        elif name == "beta":
+            fields["beta"] = number
+    if model.hops:
+        h, hbar = model.hops
+        fields["hops"] = numbers.get("h", h), numbers.get("hbar", hbar)
+    if model.betas:
+        beta1, beta2 = model.betas
+        fields["betas"] = numbers.get("beta1", beta1), numbers.get("beta2", beta2)
+    return fields
+
+
+def _without_tensors(arguments: Mapping[str, object]) -> Arguments:
+    return {name: without_tensors(value) for name, value in arguments.items()}
+
+
+def _arguments_of(base: object) -> Arguments:
     if isinstance(base, Model):
         return base.as_dict()
     if isinstance(base, Mapping):
-        return {name: without_tensors(x) for name, x in base.items()}
+        return _without_tensors(base)
     if isinstance(base, str) and is_quantity(base):
         raise InputError(f"{shown(base)} is a quantity, and stands where the model belongs")
     if isinstance(base, str):
@@ -84,11 +108,27 @@ def _arguments_of(base: Any) -> dict[str, Any]:
     raise InputError(f"give a Model or its arguments, as in nf=2, not {shown(base)}")
 
 
-def _unknown_argument(name: str, call: Callable[..., Any] | None) -> InputError:
-    signature = inspect.signature(call).parameters.values() if call else []
-    keywords = [p.name for p in signature if p.kind != p.VAR_KEYWORD and p.name not in PARAMETERS]
-    spelled = [p.name for p in PARAMETERS.values() if name.lower() in p.spellings.split()]
-    if close := spelled or difflib.get_close_matches(name, [*keywords, *PARAMETERS], 1):
-        return InputError(f"unknown argument {shown(name)}; did you mean {close[0]}?")
-    own = f"this call takes {', '.join(keywords)}, and " if keywords else ""
-    return InputError(f"unknown argument {shown(name)}; {own}a model has {', '.join(PARAMETERS)}")
+def _unknown_argument(name: str, call: Caller) -> InputError:
+    cause = f"unknown argument {shown(name)}"
+    for parameter in PARAMETERS.values():
+        if name.lower() in parameter.spellings.split():
+            return InputError(f"{cause}; did you mean {parameter.name}?")
+    keywords = _other_keywords(call)
+    similar = difflib.get_close_matches(name, [*keywords, *PARAMETERS], n=1)
+    if similar:
+        return InputError(f"{cause}; did you mean {similar[0]}?")
+    choices = f"a model has {', '.join(PARAMETERS)}"
+    if keywords:
+        choices = f"this call takes {', '.join(keywords)}, and {choices}"
+    return InputError(f"{cause}; {choices}")
+
+
+def _other_keywords(call: Caller) -> list[str]:
+    """Return the arguments of a function that are not those of a model."""
+    if call is None:
+        return []
+    keywords = []
+    for argument in inspect.signature(call).parameters.values():
+        if argument.kind != argument.VAR_KEYWORD and argument.name not in PARAMETERS:
+            keywords.append(argument.name)
+    return keywords

@@ -2,7 +2,8 @@
 
 from qcd1.model.version import VERSION
 
-PAPER_KEY, PROGRAM_KEY = "Bloch:2013ara", "qcd1"
+PAPER_KEY = "Bloch:2013ara"
+PROGRAM_KEY = "qcd1"
 
 BIBTEX = f"""@article{{{PAPER_KEY},
   author = {{Bloch, Jacques and Bruckmann, Falk and Wettig, Tilo}},

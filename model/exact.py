@@ -14,7 +14,11 @@ Number: TypeAlias = str | SupportsFloat
 
 _DECIMAL = re.compile(r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d{1,9})?", re.ASCII)
 _SIZE = r"[0-9.]+(?:e[+-]?[0-9]+)?(?:/[0-9.]+)?"
-_COMPLEX = re.compile(rf"(?:([+-]?{_SIZE})(?=[+-]))?([+-]?)({_SIZE})?\*?[ij](/[0-9.]+)?")
+_COMPLEX = re.compile(
+    rf"(?:(?P<real>[+-]?{_SIZE})(?=[+-]))?"
+    rf"(?P<sign>[+-]?)(?P<size>{_SIZE})?\*?[ij](?P<divisor>/[0-9.]+)?"
+)
+"""Text with an imaginary part, such as 0.5+0.3i, 2*j or -i/3."""
 _MAX_LENGTH = 20_000
 _MAX_EXPONENT = 1000
 
@@ -22,7 +26,9 @@ _MAX_EXPONENT = 1000
 def shown(value: object) -> str:
     """Return a user's value as it stands in an error message: quoted, escaped and short."""
     text = integer_text(value) if type(value) is int else repr(value)
-    return text if len(text) <= 60 else text[:57] + "..."
+    if len(text) > 60:
+        return text[:57] + "..."
+    return text
 
 
 def exact_number(value: Number, name: str) -> Fraction:
@@ -38,7 +44,7 @@ def exact_number(value: Number, name: str) -> Fraction:
     value = as_scalar(value)
     if isinstance(value, numbers.Rational) and not isinstance(value, bool):
         return Fraction(int(value.numerator), int(value.denominator))
-    if hasattr(value, "_mpf_") and getattr(value, "is_Float", True):
+    if hasattr(value, "_mpf_") and getattr(value, "is_Float", True):  # a float of mpmath or sympy
         return _from_binary(value._mpf_, name)
     if isinstance(value, str | Decimal | numbers.Real):
         top, slash, bottom = str(value).replace("−", "-").partition("/")
@@ -46,7 +52,7 @@ def exact_number(value: Number, name: str) -> Fraction:
         if denominator == 0:
             raise InputError(f"{name} = {shown(value)} divides by zero")
         return _from_decimal(top, value, name) / denominator
-    raise _not_a_number(value, name)
+    raise not_a_number(value, name)
 
 
 class Complex(NamedTuple):
@@ -71,7 +77,8 @@ class Complex(NamedTuple):
             return NotImplemented
         if not (self.imag or other.imag):
             return Complex(self.real * other.real)
-        (a, b), (c, d) = self, other
+        a, b = self
+        c, d = other
         return Complex(a * c - b * d, a * d + b * c)
 
     def __complex__(self) -> complex:
@@ -94,16 +101,22 @@ class Complex(NamedTuple):
         if exponent == 0:
             return ONE
         root = self.power(exponent // 2)
-        return root * root * self if exponent % 2 else root * root
+        if exponent % 2:
+            return root * root * self
+        return root * root
 
     @property
     def log_size(self) -> float:
         """The logarithm of the modulus, however large or small that is."""
-        top, bottom = (self.real**2 + self.imag**2).as_integer_ratio()
-        return (math.log(top) - math.log(bottom)) / 2 if top else -math.inf
+        if self.is_zero:
+            return -math.inf
+        norm = self.real**2 + self.imag**2  # a float could overflow; log takes any integer
+        numerator, denominator = norm.as_integer_ratio()
+        return (math.log(numerator) - math.log(denominator)) / 2
 
 
-ZERO, ONE = Complex(), Complex(Fraction(1))
+ZERO = Complex()
+ONE = Complex(Fraction(1))
 I = Complex(imag=Fraction(1))  # noqa: E741
 
 
@@ -115,21 +128,25 @@ def exact_complex(value: Any, name: str) -> Complex:
     """
     value = as_scalar(value)
     if isinstance(value, str):
-        text = value.replace("−", "-").replace(" ", "").lower().removeprefix("(").removesuffix(")")
-        if len(text) <= _MAX_LENGTH and (match := _COMPLEX.fullmatch(text)):
-            real, sign, top, bottom = match.groups()
-            return Complex(
-                exact_number(real or 0, name), exact_number(f"{sign}{top or 1}{bottom or ''}", name)
-            )
-    elif _is_many(value):
-        raise _not_a_number(value, name)
-    elif hasattr(value, "as_real_imag"):
-        return Complex(*(exact_number(part, name) for part in value.as_real_imag()))
-    elif (
-        getattr(value, "imag", 0) or isinstance(value, Complex | complex) or hasattr(value, "_mpc_")
-    ):
+        return _complex_from_text(value, name)
+    if _is_many(value):
+        raise not_a_number(value, name)
+    if hasattr(value, "as_real_imag"):  # a number of sympy
+        real, imag = value.as_real_imag()
+        return Complex(exact_number(real, name), exact_number(imag, name))
+    has_complex_type = isinstance(value, Complex | complex) or hasattr(value, "_mpc_")
+    if has_complex_type or getattr(value, "imag", 0):
         return Complex(exact_number(value.real, name), exact_number(value.imag, name))
     return Complex(exact_number(value, name))
+
+
+def _complex_from_text(text: str, name: str) -> Complex:
+    compact = text.replace("−", "-").replace(" ", "").lower().removeprefix("(").removesuffix(")")
+    match = _COMPLEX.fullmatch(compact) if len(compact) <= _MAX_LENGTH else None
+    if match is None:
+        return Complex(exact_number(text, name))
+    imag = match["sign"] + (match["size"] or "1") + (match["divisor"] or "")
+    return Complex(exact_number(match["real"] or 0, name), exact_number(imag, name))
 
 
 def complex_text(value: Complex) -> str:
@@ -139,7 +156,9 @@ def complex_text(value: Complex) -> str:
         return real
     if not value.real:
         return f"{imag}i"
-    return f"{real}+{imag}i" if value.imag > 0 else f"{real}{imag}i"
+    if value.imag > 0:
+        return f"{real}+{imag}i"
+    return f"{real}{imag}i"
 
 
 def whole_number(value: Number, name: str, low: int, high: int, purpose: str = "") -> int:
@@ -147,17 +166,20 @@ def whole_number(value: Number, name: str, low: int, high: int, purpose: str = "
     try:
         number = exact_number(value, name)
     except InputError:
-        number = None
-    if number is None or number.denominator != 1 or not low <= number <= high:
-        given = shown(value) if number is None else number_text(number)[:60]
-        scope = f" for {purpose}" if purpose else ""
-        raise InputError(f"{name} must be a whole number from {low} to {high}{scope}, not {given}")
-    return number.numerator
+        given = shown(value)
+    else:
+        if number.denominator == 1 and low <= number <= high:
+            return number.numerator
+        given = number_text(number)[:60]
+    scope = f" for {purpose}" if purpose else ""
+    raise InputError(f"{name} must be a whole number from {low} to {high}{scope}, not {given}")
 
 
 def integer_text(value: int) -> str:
     """Return all digits of an integer, also beyond Python's limit of 4300."""
-    return str(value) if value.bit_length() < 2000 else format(Decimal(value), "f")
+    if value.bit_length() < 2000:  # below 640 digits, the lowest limit that a user can set
+        return str(value)
+    return format(Decimal(value), "f")
 
 
 def number_text(value: Fraction) -> str:
@@ -166,13 +188,15 @@ def number_text(value: Fraction) -> str:
     >>> number_text(Fraction(1, 8)), number_text(Fraction(-1, 3))
     ('0.125', '-1/3')
     """
+    # A fraction is a decimal if its denominator is 2^a 5^b, and both powers are below its length.
     places = value.denominator.bit_length()
     scaled, rest = divmod(value.numerator * 10**places, value.denominator)
     if rest:
         return f"{integer_text(value.numerator)}/{integer_text(value.denominator)}"
-    context = Context(prec=scaled.bit_length() + 1)
+    context = Context(prec=scaled.bit_length() + 1)  # ample, so that nothing is rounded
     decimal = Decimal(scaled).scaleb(-places, context).normalize(context)
-    return format(decimal, "f" if -7 < decimal.adjusted() < 21 else "e")
+    needs_exponent = not -7 < decimal.adjusted() < 21
+    return format(decimal, "e" if needs_exponent else "f")
 
 
 def is_tensor(item: object) -> bool:
@@ -232,7 +256,8 @@ def _is_many(value: object) -> bool:
     return isinstance(value, list | range) or bool(getattr(value, "shape", ()))
 
 
-def _not_a_number(value: object, name: str) -> InputError:
+def not_a_number(value: object, name: str) -> InputError:
+    """Return the refusal of a value that is not one real number."""
     if _is_many(value):
         return InputError(f"{name} must be one number; qcd1.exact and qcd1.scan take many")
     return InputError(
@@ -251,7 +276,7 @@ def _from_decimal(text: str, value: object, name: str) -> Fraction:
     if len(text) > _MAX_LENGTH:
         raise _out_of_range(name)
     if not _DECIMAL.fullmatch(text.strip()):
-        raise _not_a_number(value, name)
+        raise not_a_number(value, name)
     decimal = Decimal(text.strip())
     if decimal and abs(decimal.adjusted()) > _MAX_EXPONENT:
         raise _out_of_range(name)
@@ -261,14 +286,18 @@ def _from_decimal(text: str, value: object, name: str) -> Fraction:
 def _from_binary(parts: tuple[int, int, int, int], name: str) -> Fraction:
     """Read an mpmath or sympy float: the decimal it was rounded from, else its binary value."""
     sign, mantissa, exponent, bits = map(int, parts)
-    if mantissa == 0 and exponent != 0:
+    if mantissa == 0 and exponent != 0:  # mpmath's way to store NaN and the infinities
         raise InputError(f"{name} must be a finite real number, not NaN or infinity")
-    if abs(exponent + bits) > _MAX_EXPONENT * math.log2(10):
+    log2_size = exponent + bits
+    if abs(log2_size) > _MAX_EXPONENT * math.log2(10):
         raise _out_of_range(name)
-    binary = Fraction(-mantissa if sign else mantissa) * Fraction(2) ** exponent
+    binary = Fraction((-1) ** sign * mantissa) * Fraction(2) ** exponent
     if bits <= 53:
-        return Fraction(repr(float(binary))) if abs(exponent + bits) < 1000 else binary
+        fits_a_double = abs(log2_size) < 1000
+        return Fraction(repr(float(binary))) if fits_a_double else binary
     # Five digits to spare: a long binary number lies this close to a decimal only by design.
     context = Context(prec=int(bits * math.log10(2)) - 5)
     decimal = Fraction(context.divide(binary.numerator, binary.denominator))
-    return decimal if abs(decimal - binary) * 2**bits <= abs(binary) else binary
+    if abs(decimal - binary) * 2**bits <= abs(binary):
+        return decimal
+    return binary

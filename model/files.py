@@ -24,9 +24,9 @@ def require_writable(path: PathLike) -> None:
         raise InputError(f"cannot write {quoted(path)}: it is not a plain file; name a file")
     if not target.parent.is_dir():
         raise InputError(f"cannot write {quoted(path)}: its folder does not exist")
-    if not os.access(target.parent, os.W_OK) or (
-        target.exists() and not os.access(target, os.W_OK)
-    ):
+    # Renaming needs the folder alone, but a file that its owner has protected must stay.
+    is_protected = target.exists() and not os.access(target, os.W_OK)
+    if is_protected or not os.access(target.parent, os.W_OK):
         raise InputError(f"cannot write {quoted(path)}: permission denied")
 
 
@@ -35,11 +35,12 @@ def replacing(path: PathLike) -> Iterator[Path]:
     """Yield a temporary path with the same suffix, which then takes the place of `path`."""
     require_writable(path)
     target = Path(os.path.realpath(path))
-    temporary = target.with_name(f".{secrets.token_hex(4)}.{Path(path).name[-100:]}")
+    ending = Path(path).name[-100:]  # a file system limits the length of a name
+    temporary = target.with_name(f".{secrets.token_hex(4)}.{ending}")
     try:
         yield temporary
         with temporary.open("rb+") as written:
-            os.fsync(written.fileno())
+            os.fsync(written.fileno())  # or a crash could leave an empty file under the name
         if target.exists():
             temporary.chmod(target.stat().st_mode)
         temporary.replace(target)
@@ -66,7 +67,8 @@ def require_suffix(path: PathLike, suffixes: Sequence[str]) -> str:
 
 def require_plot_file(path: PathLike) -> None:
     """Raise `InputError` unless a plot can be written to `path`."""
-    suffix, target = require_suffix(path, (".png", ".pdf", ".svg")), os.path.realpath(path)
+    suffix = require_suffix(path, (".png", ".pdf", ".svg"))
+    target = os.path.realpath(path)
     if not target.lower().endswith(suffix):
         raise InputError(
             f"{quoted(path)} is a link to {quoted(target)}, which does not end in {suffix}; name "

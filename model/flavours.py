@@ -36,7 +36,9 @@ class Mass(NamedTuple):
         if form == "kappa" and number.is_zero:
             raise InputError("kappa = exp(-mu_c/T) must not be 0; for a real mass it is positive")
         is_massless = number == Complex(Fraction(PARAMETERS[form].omitted))
-        return cls() if is_massless else cls(form, *number)
+        if is_massless:  # one form for all, so that massless models compare equal
+            return cls()
+        return cls(form, number.real, number.imag)
 
     @property
     def number(self) -> Complex:
@@ -48,17 +50,22 @@ class Mass(NamedTuple):
         """A, if it was given as itself or through κ."""
         if self.form == "kappa":
             return self.number + self.number.power(-1)
-        return self.number if self.form == "mass_term" else None
+        if self.form == "mass_term":
+            return self.number
+        return None
 
     @property
     def is_real(self) -> bool:
         """Whether μ_c is real, so that A ≥ 2."""
-        return not self.imag and self.value >= (2 if self.form == "mass_term" else 0)
+        lowest = 2 if self.form == "mass_term" else 0
+        return not self.imag and self.value >= lowest
 
     @property
     def has_branch(self) -> bool:
         """Whether A fixes μ_c with Re μ_c ≥ 0, and so the mass. A real A < 2 does not."""
-        return self.is_real or bool(self.term and self.term.imag)
+        if self.is_real:
+            return True
+        return self.term is not None and self.term.imag != 0
 
     def conjugate(self) -> "Mass":
         """Return the mass with the conjugate A."""
@@ -67,17 +74,26 @@ class Mass(NamedTuple):
     def muc_float(self, nt: int) -> float:
         """Return Re μ_c/T in double precision (eq. 2.6); κ and 1/κ are the same mass."""
         if self.form == "kappa":
-            near_one = not self.imag and 0.5 < self.value < 2
-            return abs(math.log1p(self.value - 1) if near_one else self.number.log_size)
+            return self._muc_from_kappa()
         if self.form == "mass_term":
-            if self.number.log_size > 40:
-                return self.number.log_size
-            if self.is_real:
-                return 2 * math.asinh(math.sqrt(self.value - 2) / 2)
-            return cmath.acosh(complex(self.number) / 2).real
-        if self.value > 1e300:
+            return self._muc_from_mass_term()
+        if self.value > 1e300:  # no float holds much more
             return math.inf
-        return nt * math.asinh(self.value) if self.form == "am" else float(self.value)
+        if self.form == "am":
+            return nt * math.asinh(self.value)
+        return float(self.value)
+
+    def _muc_from_kappa(self) -> float:
+        if not self.imag and 0.5 < self.value < 2:  # log1p keeps the digits of a small mass
+            return abs(math.log1p(self.value - 1))
+        return abs(self.number.log_size)
+
+    def _muc_from_mass_term(self) -> float:
+        if self.number.log_size > 40:  # A = e^{μ_c/T} to all digits, and it may overflow
+            return self.number.log_size
+        if self.is_real:  # A − 2 = 4 sinh²(μ_c/2T), which keeps the digits of a small mass
+            return 2 * math.asinh(math.sqrt(self.value - 2) / 2)
+        return cmath.acosh(complex(self.number) / 2).real
 
 
 def potential_among(given: Mapping[str, Any], nt: int) -> Complex | None:
@@ -85,8 +101,10 @@ def potential_among(given: Mapping[str, Any], nt: int) -> Complex | None:
     form = _one_of("the chemical potential", POTENTIALS, given)
     if form is None:
         return None
-    real, imag = exact_complex(given[form], form)
-    return Complex(real * nt, imag * nt) if form == "amu" else Complex(real, imag)
+    potential = exact_complex(given[form], form)
+    if form == "amu":  # μ/T = N_t aμ
+        return Complex(potential.real * nt, potential.imag * nt)
+    return potential
 
 
 class Flavour(NamedTuple):
@@ -106,13 +124,7 @@ class OwnValues(NamedTuple):
     def parse(cls, given: str | Mapping[str, Any], nt: int) -> "OwnValues":
         """Read "am=0.1,mu_over_t=0.5", or the same as a dictionary."""
         if isinstance(given, str):
-            pairs = [
-                item.partition("=") for item in given.split(",") if given.strip() not in ("", "-")
-            ]
-            names = {name.strip().replace("-", "_"): value for name, _, value in pairs}
-            if len(names) < len(pairs):
-                raise InputError(f"the flavour {shown(given)} names a parameter twice")
-            given = names
+            given = _assignments(given)
         if not isinstance(given, Mapping) or given.keys() - {*MASSES, *POTENTIALS}:
             raise InputError(
                 f"a flavour is written as am=0.1,mu_over_t=0.5, with names from "
@@ -121,12 +133,30 @@ class OwnValues(NamedTuple):
         return cls(Mass.among(given), potential_among(given, nt))
 
     def __str__(self) -> str:
-        mass = [] if self.mass is None else [f"{self.mass.form}={complex_text(self.mass.number)}"]
-        mu = [] if self.mu is None else [f"mu_over_t={complex_text(self.mu)}"]
-        return ",".join(mass + mu) or "-"
+        assignments = []
+        if self.mass is not None:
+            assignments.append(f"{self.mass.form}={complex_text(self.mass.number)}")
+        if self.mu is not None:
+            assignments.append(f"mu_over_t={complex_text(self.mu)}")
+        return ",".join(assignments) or "-"
 
 
-def _one_of(meaning: str, names: tuple[str, ...], given: Mapping[str, Any]) -> str | None:
+def _assignments(flavour: str) -> dict[str, str]:
+    """Return the values in a flavour's text by their names. "-" sets nothing."""
+    values: dict[str, str] = {}
+    if flavour.strip() in ("", "-"):
+        return values
+    for assignment in flavour.split(","):
+        name, _, value = assignment.partition("=")
+        name = name.strip().replace("-", "_")
+        if name in values:
+            raise InputError(f"the flavour {shown(flavour)} names a parameter twice")
+        values[name] = value
+    return values
+
+
+def _one_of(meaning: str, names: tuple[str, ...], given: Mapping[str, object]) -> str | None:
+    """Return in which of its forms a parameter is given, if it is."""
     present = [name for name in names if given.get(name) is not None]
     if len(present) > 1:
         raise InputError(f"{' and '.join(present)} both set {meaning}; give one of them")

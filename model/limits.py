@@ -53,7 +53,9 @@ NF_SHORT_SUM = 24
 
 def scaled(nf: int, nc: int) -> int:
     """Return a limit on N_f, stated for three colours, for a formula with `nc` colours."""
-    return nf if nc <= 3 else max(2, nf * 9 // nc**2)
+    if nc <= 3:
+        return nf
+    return max(2, nf * 9 // nc**2)
 
 
 def nf_of_values(nc: int) -> int:

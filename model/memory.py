@@ -17,11 +17,12 @@ def available_bytes() -> float:
 
     page = os.sysconf("SC_PAGE_SIZE")
     installed = page * os.sysconf("SC_PHYS_PAGES")
-    limit = resource.getrlimit(resource.RLIMIT_AS)[0]
+    limit, _ = resource.getrlimit(resource.RLIMIT_AS)
     if limit == resource.RLIM_INFINITY:
         return installed
     with suppress(OSError):  # only Linux says how much is in use
-        limit -= page * int(Path("/proc/self/statm").read_text().split()[0])
+        pages_in_use = int(Path("/proc/self/statm").read_text().split()[0])
+        limit -= page * pages_in_use
     return min(installed, limit)
 
 

@@ -26,7 +26,9 @@ def names_flags() -> bool:
 
 def flag_of(name: str) -> str:
     """Return the flag of an argument. That of the flavours is given once for each."""
-    return "--flavour" if name == "flavours" else "--" + name.replace("_", "-")
+    if name == "flavours":
+        return "--flavour"
+    return "--" + name.replace("_", "-")
 
 
 def argument_of(typed: str) -> str:
@@ -64,15 +66,20 @@ class Option(NamedTuple):
         return f"{flag_of(self.name)} {shlex.quote(text)}"
 
     def _as_argument(self) -> str:
-        return f"{self.name}={'...' if self.value is None else repr(self.value)}"
+        if self.value is None:
+            return f"{self.name}=..."
+        return f"{self.name}={self.value!r}"
 
 
 def together(*options: Option) -> str:
     """Return options that are given at once, and are all `within` the same class or none."""
     if names_flags():
         return " ".join(option._as_flag() for option in options)
-    arguments, within = ", ".join(option._as_argument() for option in options), options[0].within
-    return f"{within.lower()}={within}({arguments})" if within else arguments
+    arguments = ", ".join(option._as_argument() for option in options)
+    within = options[0].within
+    if within:
+        return f"{within.lower()}={within}({arguments})"
+    return arguments
 
 
 class Either(NamedTuple):

@@ -19,24 +19,54 @@ from qcd1.model.exact import (
     whole_number,
 )
 from qcd1.model.flavours import Flavour, Mass, OwnValues
+from qcd1.model.tables.parameters import Arguments
+from qcd1.model.weights.bounds import require_gauge_within, require_quark_within
 from qcd1.model.weights.factors import Gauge, Quark, Weight
-from qcd1.model.weights.literature import MODELS, Couplings, hopping, require_model, wilson
+from qcd1.model.weights.literature import (
+    MODELS,
+    SU3,
+    Couplings,
+    GaugeGroup,
+    hopping,
+    require_model,
+    wilson,
+)
 from qcd1.model.weights.options import named_options, plain_options
 
 ComplexNumber: TypeAlias = Number | complex | Complex
 
-
-_NOTHING_OWN = OwnValues(None, None)
+_ALL_COMMON = OwnValues(None, None)
+"""A flavour that takes both its mass and its chemical potential from the model."""
 
 
 def gauge_group(
     nc: Number, group: str, most: int = limits.NC_VALUE, purpose: str = ""
-) -> tuple[int, str]:
+) -> GaugeGroup:
     """Return the number of colours and "SU" or "U"."""
     name = str(group).strip().upper()
     if name not in ("SU", "U"):
         raise InputError(f"group must be SU or U, not {shown(group)}")
-    return whole_number(nc, f"nc of {name}(nc)", {"U": 1, "SU": 2}[name], most, purpose), name
+    fewest = 2 if name == "SU" else 1
+    return GaugeGroup(whole_number(nc, f"nc of {name}(nc)", fewest, most, purpose), name)
+
+
+def _usual_group(model_name: str | None) -> GaugeGroup:
+    return MODELS[model_name].group if model_name else SU3
+
+
+def _chosen_group(model_name: str | None, nc: Number | None, group: str | None) -> GaugeGroup:
+    """Return the group that the options give; what they leave out is as usual for the model."""
+    usual = _usual_group(model_name)
+    if nc is None:
+        nc = usual.nc
+    if group is None:
+        group = usual.name
+    chosen = gauge_group(nc, group)
+    if model_name and MODELS[model_name].is_fixed and chosen != usual:
+        raise InputError(
+            f"{model_name} is a model of {usual.name}({usual.nc}); leave out the group"
+        )
+    return chosen
 
 
 @dataclass(frozen=True)
@@ -128,53 +158,60 @@ class Model(Fields):
         model: str | None = None,
         mu: ComplexNumber | None = None,
     ) -> None:
-        listed = flavours.split("&") if isinstance(flavours, str) else list(flavours)
+        flavour_list = flavours.split("&") if isinstance(flavours, str) else list(flavours)
         masses = {"am": am, "muc_over_t": muc_over_t, "kappa": kappa, "mass_term": mass_term}
         potentials = {"mu_over_t": mu_over_t, "amu": amu, "mu": mu}
         pairs = {"h": h, "hbar": hbar, "beta1": beta1, "beta2": beta2}
         optional = {"nf": nf, **masses, **potentials, **pairs}
-        given: dict[str, Any] = {name: x for name, x in optional.items() if x is not None}
-        coupling = exact_complex(beta, "beta")
-        if not coupling.is_zero:
-            given["beta"] = coupling
-        if listed:
-            given["flavours"] = listed
+        given: Arguments = {name: value for name, value in optional.items() if value is not None}
+        exact_beta = exact_complex(beta, "beta")
+        if not exact_beta.is_zero:
+            given["beta"] = exact_beta
+        if flavour_list:
+            given["flavours"] = flavour_list
         name = None if model is None else require_model(model)
-        usual = MODELS[name].group if name else (3, "SU")
-        chosen = gauge_group(usual[0] if nc is None else nc, usual[1] if group is None else group)
-        if name and MODELS[name].is_fixed and chosen != usual:
-            raise InputError(f"{name} is a model of {usual[1]}({usual[0]}); leave out the group")
-        filled = named_options(name, given, nt) if name else plain_options(given, nt)
+        chosen = _chosen_group(name, nc, group)
+        parsed = named_options(name, given, nt) if name else plain_options(given, nt)
         super().__init__(
-            nf=filled.nf,
-            mass=filled.mass,
-            mu=filled.mu,
-            nt=filled.nt,
-            nc=chosen[0],
-            group=chosen[1],
-            beta=coupling if coupling.imag else coupling.real,
-            flavours=filled.flavours,
-            hops=filled.hops,
-            betas=filled.betas,
-            named=filled.named,
+            nf=parsed.nf,
+            mass=parsed.mass,
+            mu=parsed.mu,
+            nt=parsed.nt,
+            nc=chosen.nc,
+            group=chosen.name,
+            beta=exact_beta if exact_beta.imag else exact_beta.real,
+            flavours=parsed.flavours,
+            hops=parsed.hops,
+            betas=parsed.betas,
+            named=parsed.named,
         )
         self.require_within(limits.nf_of_values(self.nc), limits.EXPONENT_VALUE, "exact values")
 
     @cached_property
     def weight(self) -> Weight:
         """The weight, in the one form from which all results are computed."""
-        beta = Complex(self.beta) if isinstance(self.beta, Fraction) else self.beta
-        gauge = Gauge(*self.betas) if self.betas else wilson(beta, self.nc)
-        counts = {Quark(mass, mu): count for (mass, mu), count in self.species.items()}
-        flavours = self.nf
-        if self.hops and self.nf:
-            counts = {hopping(*self.hops): self.nf}
         if self.named:
-            kind = MODELS[self.named[0]]
-            quark, gauge = kind.factors(self.named[1], self.nt)
-            counts = {quark: kind.spins * self.nf} if quark and self.nf else {}
-            flavours = self.nf if kind.spins else 1
-        return Weight(tuple(counts.items()), gauge, flavours, self.nc, self.group, self.nt)
+            return self._named_weight(*self.named)
+        if self.betas:
+            gauge = Gauge(*self.betas)
+        elif isinstance(self.beta, Fraction):
+            gauge = wilson(Complex(self.beta), self.nc)
+        else:
+            gauge = wilson(self.beta, self.nc)
+        quarks = [(Quark(mass, mu), count) for (mass, mu), count in self.species.items()]
+        if self.hops and self.nf:
+            quarks = [(hopping(*self.hops), self.nf)]
+        return Weight(tuple(quarks), gauge, self.nf, self.nc, self.group, self.nt)
+
+    def _named_weight(self, name: str, couplings: Couplings) -> Weight:
+        named_model = MODELS[name]
+        quark, gauge = named_model.factors(couplings, self.nt)
+        quarks = []
+        if quark is not None and self.nf:
+            quarks.append((quark, named_model.spins * self.nf))
+        # Without quarks, μ is in the gauge term, and its density is not divided by N_f = 0.
+        flavours = self.nf if named_model.spins else 1
+        return Weight(tuple(quarks), gauge, flavours, self.nc, self.group, self.nt)
 
     @property
     def am(self) -> Fraction | None:
@@ -201,17 +238,25 @@ class Model(Fields):
         if not self.species:
             raise InputError(f"the model {self} has no flavours with a mass")
         whole_number(number, "a flavour's number", 1, self.nf)
-        return self._with_common(self.flavours[number - 1] if self.flavours else _NOTHING_OWN)
+        if self.flavours:
+            return self._with_common(self.flavours[number - 1])
+        return Flavour(self.mass, self.mu)
 
-    def _with_common(self, own: OwnValues) -> Flavour:
-        return Flavour(own.mass or self.mass, own.mu or self.mu)
+    def _with_common(self, flavour: OwnValues) -> Flavour:
+        """Return a flavour with the model's values in the place of those that it leaves out."""
+        mass = self.mass if flavour.mass is None else flavour.mass
+        mu = self.mu if flavour.mu is None else flavour.mu
+        return Flavour(mass, mu)
 
     def quark(self, number: int) -> Quark:
         """Return a flavour's factor in the weight."""
         if not self.nf:
             raise InputError(f"the model {self} has no flavours")
         whole_number(number, "a flavour's number", 1, self.nf)
-        return Quark(*self.flavour(number)) if self.flavours else self.weight.quarks[0][0]
+        if self.flavours:
+            return Quark(*self.flavour(number))
+        only_quark, _ = self.weight.quarks[0]
+        return only_quark
 
     @cached_property
     def species(self) -> Mapping[Flavour, int]:
@@ -229,7 +274,7 @@ class Model(Fields):
 
     @property
     def is_complex(self) -> bool:
-        """Whether some coupling is complex, and with it the results."""
+        """Whether some exact_beta is complex, and with it the results."""
         return self.weight.is_complex
 
     @property
@@ -257,63 +302,57 @@ class Model(Fields):
         """Raise `InputError` unless N_f ≤ `nf`, and |μ/T|, μ_c/T and |β| are ≤ `exponent`."""
         weight = self.weight
         scope = purpose if self.nc == 3 else f"{purpose} with nc = {self.nc}"
-        whole_number(self.nf, "nf", 0, nf * self.nf // weight.degree if self.nf else nf, scope)
-        beta = weight.gauge.size * (1 if self.betas or self.named else 2 * self.nc)
-        if beta > exponent * (1 + 1e-12):
-            name = "|beta|" if weight.gauge.up.is_zero else "|beta| + |kappa exp(mu)|"
-            raise InputError(f"{name} must be at most {exponent} for {purpose}")
+        factors_per_flavour = weight.degree // self.nf if self.nf else 1
+        whole_number(self.nf, "nf", 0, nf // factors_per_flavour, scope)
+        beta_factor = 1 if self.betas or self.named else 2 * self.nc
+        require_gauge_within(weight.gauge, beta_factor, exponent, purpose)
         for quark, _ in weight.quarks:
-            if max(map(abs, quark.mu)) > exponent:
-                raise InputError(f"|mu/T| must be at most {exponent} for {purpose}")
-            sizes = quark.log_sizes(self.nt)
-            if isinstance(quark.a, Mass) and sizes[0] > exponent:
-                raise InputError(
-                    f"mu_c/T = nt arsinh(am) must be at most {exponent} for {purpose}, not "
-                    f"{sizes[0]:.6g}"
-                )
-            if max(sizes) > exponent:
-                raise InputError(f"the quarks' couplings must be below e^{exponent} for {purpose}")
+            require_quark_within(quark, self.nt, exponent, purpose)
 
-    def as_dict(self) -> dict[str, Any]:
+    def as_dict(self) -> Arguments:
         """Return the parameters, exact and fit for JSON, so that `Model(**d)` restores them.
 
         `nc`, `group`, `beta` and `flavours` appear only if they differ from the paper's model.
         """
-        found = self._named_parameters(*self.named) if self.named else self._quark_parameters()
-        usual = MODELS[self.named[0]].group if self.named else (3, "SU")
-        if self.nc != usual[0]:
-            found["nc"] = self.nc
-        if self.group != usual[1]:
-            found["group"] = self.group
+        arguments = self._named_parameters(*self.named) if self.named else self._quark_parameters()
+        usual = _usual_group(arguments.get("model"))
+        if self.nc != usual.nc:
+            arguments["nc"] = self.nc
+        if self.group != usual.name:
+            arguments["group"] = self.group
         if self.beta:
-            found["beta"] = complex_text(exact_complex(self.beta, ""))
+            arguments["beta"] = complex_text(exact_complex(self.beta, ""))
         if self.betas:
-            found["beta1"], found["beta2"] = map(complex_text, self.betas)
+            arguments["beta1"], arguments["beta2"] = map(complex_text, self.betas)
         if self.flavours:
-            found["flavours"] = list(map(str, self.flavours))
-        return found
+            arguments["flavours"] = list(map(str, self.flavours))
+        return arguments
 
-    def _named_parameters(self, name: str, couplings: Couplings) -> dict[str, Any]:
-        own = {key: complex_text(x) for key, x in couplings._asdict().items()}
-        every = {"nf": self.nf, "nt": self.nt, **own}
-        return {"model": name, **{key: every[key] for key in MODELS[name].parameters}}
+    def _named_parameters(self, name: str, couplings: Couplings) -> Arguments:
+        values: Arguments = {"nf": self.nf, "nt": self.nt}
+        for key, coupling in couplings._asdict().items():
+            values[key] = complex_text(coupling)
+        return {"model": name} | {key: values[key] for key in MODELS[name].parameters}
 
-    def _quark_parameters(self) -> dict[str, Any]:
-        found: dict[str, Any] = {"nf": self.nf}
+    def _quark_parameters(self) -> Arguments:
+        arguments: Arguments = {"nf": self.nf}
         if self.hops:
-            found["h"], found["hbar"] = map(complex_text, self.hops)
-            return found
+            arguments["h"], arguments["hbar"] = map(complex_text, self.hops)
+            return arguments
         if not self.nf and (self.mass, self.mu, self.nt) == (Mass(), ZERO, 2):
-            return found
-        own = self.flavours or [_NOTHING_OWN]
-        if any(flavour.mass is None for flavour in own):
-            found[self.mass.form] = complex_text(self.mass.number)
-        if any(flavour.mu is None for flavour in own):
-            found["mu_over_t"] = complex_text(self.mu)
-        return {**found, "nt": self.nt}
+            return arguments
+        # A common value is stated only if some flavour takes it, as `Model` demands.
+        flavours = self.flavours or [_ALL_COMMON]
+        if any(flavour.mass is None for flavour in flavours):
+            arguments[self.mass.form] = complex_text(self.mass.number)
+        if any(flavour.mu is None for flavour in flavours):
+            arguments["mu_over_t"] = complex_text(self.mu)
+        arguments["nt"] = self.nt
+        return arguments
 
     def __repr__(self) -> str:
-        return f"Model({', '.join(f'{k}={v!r}' for k, v in self.as_dict().items())})"
+        arguments = ", ".join(f"{name}={value!r}" for name, value in self.as_dict().items())
+        return f"Model({arguments})"
 
     def __str__(self) -> str:
         return ", ".join(f"{name} = {value}" for name, value in self.as_dict().items())

@@ -21,7 +21,8 @@ QUANTITIES = tuple(ENTRIES)
 SIGNS = names_where(lambda entry: entry.by_quadrature)
 """The average signs. They do not factorise, and fall short of 1 only through negative weights."""
 
-_BY_STEM = {name.partition(":")[0].lower(): entry for name, entry in ENTRIES.items() if ":" in name}
+_BY_STEM = {entry.stem.lower(): entry for entry in ENTRIES.values() if ":" in entry.name}
+"""The entries that take an index, by the part before the colon."""
 _CHARACTER = _BY_STEM["character"]
 _Item = TypeVar("_Item")
 
@@ -99,20 +100,21 @@ class Quantity:
         if not self.is_polynomial:
             return {"colours": model.nc, "one": 1, "any": 0}[self.entry.reach]
         terms = self.polynomial(model.nc, model.group).terms
-        logarithms = [c.log_size + len(m.windings) * math.log(model.nc) for m, c in terms]
-        return sum(math.exp(min(logarithm, 600)) for logarithm in logarithms)
+        sizes = []
+        for monomial, coefficient in terms:
+            # No trace exceeds N. Through the logarithm, a huge term cannot overflow.
+            log_size = coefficient.log_size + len(monomial.windings) * math.log(model.nc)
+            sizes.append(math.exp(min(log_size, 600)))
+        return sum(sizes)
 
     def require_meaning(self, model: Model) -> None:
         """Raise `InputError` if a model has no such quantity."""
         if self.entry.needs == "quarks" and not model.weight.has_density:
             raise InputError(f"{self.name} has no meaning without quarks")
         if self.entry.needs == "masses" and not model.weight.has_masses:
-            cause = "for a real A < 2, whose mass has no definite sign"
-            if not model.species:
-                cause = "here, since the model has no quark mass" if model.nf else "without quarks"
-            raise InputError(f"{self.name} has no meaning {cause}")
+            raise InputError(f"{self.name} has no meaning {_why_no_mass(model)}")
         if self.flavour:
-            model.quark(self.flavour)
+            model.quark(self.flavour)  # which refuses a flavour that the model lacks
         if self.is_polynomial:
             self._require_its_mass(model)
 
@@ -138,30 +140,45 @@ class Quantity:
             parse_polynomial(name)
             return cls(name, 0, WRITTEN_OUT)
         stem, colon, index = name.partition(":")
-        plain = SPELLINGS.get(stem.replace("_", "").lower())
-        if plain and not colon:
-            entry = ENTRIES[plain]
+        proper_stem = SPELLINGS.get(stem.replace("_", "").lower())
+        if proper_stem and not colon:
+            entry = ENTRIES[proper_stem]
             assert isinstance(entry.index, int)
-            return cls(plain, entry.index, entry)
-        if indexed := _BY_STEM.get((plain or stem).lower()):
-            name = indexed.name.partition(":")[0] + colon + index
-            return cls(name, _index(name, indexed), indexed)
-        by_lower_case = {known.lower(): known for known in QUANTITIES}
-        close = difflib.get_close_matches(name[:100].lower(), by_lower_case, n=1)
-        remedy = f"did you mean {by_lower_case[close[0]]}?" if close else ""
-        raise InputError(
-            f"unknown quantity {shown(name)}; {remedy or 'choose from ' + ', '.join(QUANTITIES)}"
-        )
+            return cls(proper_stem, entry.index, entry)
+        indexed = _BY_STEM.get((proper_stem or stem).lower())
+        if indexed is None:
+            raise _unknown_quantity(name)
+        proper_name = indexed.stem + colon + index
+        return cls(proper_name, _index(proper_name, indexed), indexed)
+
+
+def _why_no_mass(model: Model) -> str:
+    if model.species:
+        return "for a real A < 2, whose mass has no definite sign"
+    if model.nf:
+        return "here, since the model has no quark mass"
+    return "without quarks"
+
+
+def _unknown_quantity(name: str) -> InputError:
+    by_lower_case = {quantity.lower(): quantity for quantity in QUANTITIES}
+    similar = difflib.get_close_matches(name[:100].lower(), by_lower_case, n=1)
+    if similar:
+        remedy = f"did you mean {by_lower_case[similar[0]]}?"
+    else:
+        remedy = f"choose from {', '.join(QUANTITIES)}"
+    return InputError(f"unknown quantity {shown(name)}; {remedy}")
 
 
 def _is_written_out(name: str) -> bool:
+    """Whether a name holds a trace, as in tr(P) or trP, and so is the text of a polynomial."""
     return bool(re.search(r"(?<![A-Za-z_])(?:[Tt][Rr]\s*\(|trP|[Tt]r P)", name))
 
 
 def _index(name: str, entry: Entry) -> int:
     """Return the integer after a name's colon. A character has its labels there, and gets 0."""
     if not isinstance(entry.index, Index):
-        _dynkin_labels(name)
+        _dynkin_labels(name)  # which refuses bad ones
         return 0
     stem, _, text = name.partition(":")
     letter, low, high = entry.index
@@ -177,8 +194,10 @@ def _dynkin_labels(name: str) -> tuple[int, ...]:
     if not re.fullmatch(r"[0-9]{1,3}(?:,[0-9]{1,3}){0,30}", text):
         raise InputError(f"{shown(name)} needs Dynkin labels, such as character:1,1 for the octet")
     labels = tuple(map(int, text.split(",")))
-    weighted = sum(label * min(k, len(labels) + 1 - k) for k, label in enumerate(labels, 1))
-    if weighted > limits.DYNKIN_SUM:
+    nc = len(labels) + 1
+    # The k-th label counts columns of k boxes. Each takes k factors P, or else N − k factors P⁻¹.
+    factors = sum(label * min(k, nc - k) for k, label in enumerate(labels, 1))
+    if factors > limits.DYNKIN_SUM:
         raise InputError(f"{name} needs over {limits.DYNKIN_SUM} factors of P and P^-1")
     return labels
 
@@ -188,7 +207,8 @@ class ByQuantity(dict[str, _Item]):
 
     def __missing__(self, spelling: str) -> _Item:
         with suppress(InputError):
-            if (name := Quantity.parse(spelling).name) in self:
+            name = Quantity.parse(spelling).name
+            if name in self:
                 return self[name]
         raise KeyError(spelling)
 
@@ -209,7 +229,9 @@ def is_reserved(name: str) -> bool:
 
 def parse_quantities(names: str | Iterable[str]) -> tuple[Quantity, ...]:
     """Parse one name or several, in order and without repeats."""
-    parsed = [Quantity.parse(name) for name in ([names] if isinstance(names, str) else names)]
+    if isinstance(names, str):
+        names = [names]
+    parsed = [Quantity.parse(name) for name in names]
     if not parsed:
         raise InputError("name at least one quantity, such as density")
     return tuple(dict.fromkeys(parsed))

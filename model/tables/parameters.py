@@ -187,8 +187,11 @@ def _names(*values: str) -> tuple[str, ...]:
     return tuple(entry.name for entry in _ENTRIES if entry.values in values)
 
 
-TEXTS, WHOLE, COMPLEX = _names("text"), _names("whole"), _names("complex")
-NUMBERS, CONTINUOUS = _names("whole", "real", "complex"), _names("real", "complex")
+TEXTS = _names("text")
+WHOLE = _names("whole")
+COMPLEX = _names("complex")
+NUMBERS = _names("whole", "real", "complex")
+CONTINUOUS = _names("real", "complex")
 MASSES = tuple(entry.name for entry in _ENTRIES if entry.sets == "mass")
 POTENTIALS = tuple(entry.name for entry in _ENTRIES if entry.sets == "potential")
 ANY_POTENTIAL = (*POTENTIALS, "mu")

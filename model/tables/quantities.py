@@ -61,6 +61,11 @@ class Entry:
     by_quadrature: bool = False
     """Whether it is an average sign, which does not factorise over the eigenvalues."""
 
+    @property
+    def stem(self) -> str:
+        """The name up to its colon."""
+        return self.name.partition(":")[0]
+
 
 _UNSCALED = Scaling()
 _NUMBER = Scaling(is_per_flavour=True, counts_quarks=True)

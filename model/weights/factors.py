@@ -13,6 +13,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
+from itertools import product
 from typing import NamedTuple
 
 from qcd1.model.exact import ONE, ZERO, Complex, I
@@ -43,14 +44,15 @@ class Quark(NamedTuple):
 
     def log_sizes(self, nt: int) -> tuple[float, float, float]:
         """Return about log |a|, log |b| and log |c|."""
-        a = self.a.muc_float(nt) if isinstance(self.a, Mass) else self.a.log_size
-        mu = _bounded(self.mu.real)
-        return a, self.up.log_size + mu, self.down.log_size - mu
+        log_a = self.a.muc_float(nt) if isinstance(self.a, Mass) else self.a.log_size
+        mu = _clipped_float(self.mu.real)
+        return log_a, self.up.log_size + mu, self.down.log_size - mu
 
     def moved(self, move: "Move") -> "Quark":
         """Return the factor that a move makes of this one."""
         mu, up, down = move.hops(self.mu, self.up, self.down)
-        return Quark(self.a.conjugate() if move.conjugates else self.a, mu, up, down)
+        a = self.a.conjugate() if move.conjugates else self.a
+        return Quark(a, mu, up, down)
 
 
 class Gauge(NamedTuple):
@@ -65,25 +67,30 @@ class Gauge(NamedTuple):
     @property
     def size(self) -> float:
         """A bound on |β₁| and |β₂|; it is 0 only if there is no gauge term."""
-        mu = _bounded(self.mu.real)
-        sides = (self.forward, self.up, mu), (self.backward, self.down, -mu)
-        sizes = [_exp(own.log_size) + _exp(hop.log_size + shift) for own, hop, shift in sides]
-        return max(*sizes, 1e-300) if self != NO_GAUGE else 0.0
+        if self == NO_GAUGE:
+            return 0.0
+        mu = _clipped_float(self.mu.real)
+        beta1 = _clipped_exp(self.forward.log_size) + _clipped_exp(self.up.log_size + mu)
+        beta2 = _clipped_exp(self.backward.log_size) + _clipped_exp(self.down.log_size - mu)
+        return max(beta1, beta2, 1e-300)  # tiny couplings must not underflow to "no gauge term"
 
     def moved(self, move: "Move") -> "Gauge":
         """Return the factor that a move makes of this one."""
         _, forward, backward = move.hops(ZERO, self.forward, self.backward)
-        return Gauge(forward, backward, *move.hops(self.mu, self.up, self.down))
+        mu, up, down = move.hops(self.mu, self.up, self.down)
+        return Gauge(forward, backward, mu, up, down)
 
 
 NO_GAUGE = Gauge()
 
 
-def _bounded(x: Fraction) -> float:
-    return float(x) if abs(x) < 10**300 else 1e300 if x > 0 else -1e300
+def _clipped_float(x: Fraction) -> float:
+    if abs(x) < 10**300:
+        return float(x)
+    return 1e300 if x > 0 else -1e300
 
 
-def _exp(x: float) -> float:
+def _clipped_exp(x: float) -> float:
     return math.exp(min(x, 700))
 
 
@@ -99,7 +106,8 @@ class Move(NamedTuple):
 
     def hops(self, mu: Complex, up: Complex, down: Complex) -> tuple[Complex, Complex, Complex]:
         """Return what becomes of up e^mu x + down e^{−mu}/x."""
-        up, down = up * self.turn, down * self.turn.conjugate()
+        up = up * self.turn
+        down = down * self.turn.conjugate()
         if self.inverts:
             mu, up, down = -mu, down, up
         if self.conjugates:
@@ -143,21 +151,29 @@ class Weight:
     @property
     def has_masses(self) -> bool:
         """Whether there are quarks, and each has a mass by which Z can be differentiated."""
-        masses = [q.a for q, _ in self.quarks]
+        masses = [quark.a for quark, _ in self.quarks]
         return bool(masses) and all(isinstance(a, Mass) and a.has_branch for a in masses)
 
     @cached_property
     def is_complex(self) -> bool:
         """Whether some coefficient is complex, and with it the results."""
-        return any(x.imag for x in self.gauge) or not all(q.is_real for q, _ in self.quarks)
+        if any(coupling.imag for coupling in self.gauge):
+            return True
+        return not all(quark.is_real for quark, _ in self.quarks)
 
     @cached_property
     def is_positive(self) -> bool:
         """Whether the weight is plainly nowhere negative."""
         if (self.group, self.nc) == ("SU", 2) and not self.is_complex:  # f(x) f(1/x) = |f(x)|²
             return True
-        real = [(q, count) for q, count in self.quarks if q.moved(MIRROR) == q]
-        return self.is_kept_by(MIRROR) and all(n % 2 == 0 or q.is_positive for q, n in real)
+        if not self.is_kept_by(MIRROR):
+            return False
+        # Each complex factor now has its conjugate beside it. A real one may still change its sign.
+        for quark, count in self.quarks:
+            is_real_on_circle = quark.moved(MIRROR) == quark
+            if is_real_on_circle and count % 2 and not quark.is_positive:
+                return False
+        return True
 
     def is_kept_by(self, move: Move) -> bool:
         """Whether a move only permutes the factors."""
@@ -167,16 +183,17 @@ class Weight:
     def symmetries(self) -> Iterator[Move]:
         """Yield the moves that keep the weight, as far as exact numbers can show them."""
         turns = [ONE]
+        # These are the roots of unity with rational parts. SU(N) holds one if its order divides N.
         for turn, order in (-ONE, 2), (I, 4), (-I, 4):
             if self.group == "U" or self.nc % order == 0:
                 turns.append(turn)
-        for turn in turns:
-            for move in (Move(turn, i, c) for i in (False, True) for c in (False, True)):
-                if move != Move() and self.is_kept_by(move):
-                    yield move
+        for turn, inverts, conjugates in product(turns, (False, True), (False, True)):
+            move = Move(turn, inverts, conjugates)
+            if move != Move() and self.is_kept_by(move):
+                yield move
 
     @cached_property
     def mean_mu(self) -> Complex:
         """The quarks' mean chemical potential."""
-        total = sum((q.mu * Complex(Fraction(count)) for q, count in self.quarks), ZERO)
+        total = sum((quark.mu * Complex(Fraction(count)) for quark, count in self.quarks), ZERO)
         return total * Complex(Fraction(1, self.degree or 1))

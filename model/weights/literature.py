@@ -17,6 +17,16 @@ class Couplings(NamedTuple):
     mu: Complex = ZERO
 
 
+class GaugeGroup(NamedTuple):
+    """The number of colours, and "SU" or "U"."""
+
+    nc: int
+    name: str
+
+
+SU3 = GaugeGroup(3, "SU")
+
+
 class NamedModel(NamedTuple):
     """The `parameters` that a model has, and its `factors` at given couplings and N_t.
 
@@ -26,7 +36,7 @@ class NamedModel(NamedTuple):
     parameters: tuple[str, ...]
     factors: Callable[[Couplings, int], tuple[Quark | None, Gauge]]
     spins: int = 1
-    group: tuple[int, str] = (3, "SU")
+    group: GaugeGroup = SU3
     is_fixed: bool = False
     has_real_beta: bool = False
 
@@ -42,22 +52,31 @@ def wilson(beta: Complex, nc: int) -> Gauge:
     return Gauge(share, share)
 
 
-def _polyakov_chain(c: Couplings, nt: int) -> tuple[None, Gauge]:
-    return None, Gauge(c.beta, c.beta, ZERO if c.kappa == ZERO else c.mu, c.kappa, c.kappa)
+def _polyakov_chain(couplings: Couplings, nt: int) -> tuple[None, Gauge]:
+    """Return exp[(β + κ e^μ) x + (β + κ e^{−μ})/x], and no quark."""
+    beta, kappa, mu = couplings
+    if kappa == ZERO:  # μ then changes nothing, and must not make the weight look complex
+        mu = ZERO
+    return None, Gauge(forward=beta, backward=beta, mu=mu, up=kappa, down=kappa)
 
 
-def _su3_link(c: Couplings, nt: int) -> tuple[Quark, Gauge]:
-    return hopping(c.kappa, c.kappa, c.mu), wilson(c.beta, 3)
+def _su3_link(couplings: Couplings, nt: int) -> tuple[Quark, Gauge]:
+    """Return (1 + κ e^μ x)(1 + κ e^{−μ}/x) and exp[(β/6)(x + 1/x)]."""
+    beta, kappa, mu = couplings
+    return hopping(kappa, kappa, mu), wilson(beta, 3)
 
 
-def _u1_link(c: Couplings, nt: int) -> tuple[Quark, Gauge]:
-    half = c.kappa * Complex(Fraction(1, 2))
-    return Quark(ONE, c.mu, half, half), wilson(c.beta, 1)
+def _u1_link(couplings: Couplings, nt: int) -> tuple[Quark, Gauge]:
+    """Return 1 + κ cos(θ − iμ) and exp(β cos θ), for x = e^{iθ}."""
+    beta, kappa, mu = couplings
+    half_kappa = kappa * Complex(Fraction(1, 2))
+    return Quark(ONE, mu, half_kappa, half_kappa), wilson(beta, 1)
 
 
-def _heavy_dense(c: Couplings, nt: int) -> tuple[Quark, Gauge]:
-    h = (c.kappa + c.kappa).power(nt)
-    return hopping(h, h, c.mu * Complex(Fraction(nt))), NO_GAUGE
+def _heavy_dense(couplings: Couplings, nt: int) -> tuple[Quark, Gauge]:
+    """Return (1 + (2κ e^μ)^N_t x)(1 + (2κ e^{−μ})^N_t/x), and no gauge term."""
+    h = (couplings.kappa + couplings.kappa).power(nt)
+    return hopping(h, h, couplings.mu * Complex(Fraction(nt))), NO_GAUGE
 
 
 MODELS: Mapping[str, NamedModel] = {
@@ -65,7 +84,9 @@ MODELS: Mapping[str, NamedModel] = {
         ("beta", "kappa", "mu"), _polyakov_chain, spins=0, has_real_beta=True
     ),
     "su3-link": NamedModel(("nf", "beta", "kappa", "mu"), _su3_link, is_fixed=True),
-    "u1-link": NamedModel(("nf", "beta", "kappa", "mu"), _u1_link, group=(1, "U"), is_fixed=True),
+    "u1-link": NamedModel(
+        ("nf", "beta", "kappa", "mu"), _u1_link, group=GaugeGroup(1, "U"), is_fixed=True
+    ),
     "heavy-dense": NamedModel(("nf", "kappa", "mu", "nt"), _heavy_dense, spins=2),
 }
 

@@ -1,12 +1,13 @@
 """From the options that users give to the fields of a `Model`."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from qcd1.model import limits
 from qcd1.model.errors import InputError
 from qcd1.model.exact import ZERO, Complex, Number, exact_complex, whole_number
 from qcd1.model.flavours import Mass, OwnValues, potential_among
 from qcd1.model.options import Option, missing_flavours
+from qcd1.model.tables.parameters import Arguments
 from qcd1.model.weights.literature import MODELS, Couplings
 
 
@@ -31,55 +32,82 @@ class Parsed(NamedTuple):
     named: tuple[str, Couplings] | None = None
 
 
-def plain_options(given: dict[str, Any], nt: Number) -> Parsed:
+def plain_options(given: Arguments, nt: Number) -> Parsed:
     """Parse the options of a model that has no name."""
     if "mu" in given:
         raise bare_mu_error()
-    extent = whole_number(nt, "nt", 2, limits.NT)
-    if extent % 2:
-        raise InputError(f"nt must be even, not {extent}: eq. (2.4) holds for even N_t only")
-    own = tuple(OwnValues.parse(flavour, extent) for flavour in given.get("flavours", ()))
-    if "nf" not in given and not own:
-        raise InputError(missing_flavours(2))
-    count = whole_number(given.get("nf", len(own)), "nf", 0, limits.NF_VALUE)
-    if own and (count != len(own) or count > limits.NF_UNEQUAL):
-        raise InputError(
-            f"nf is {count} and {len(own)} flavours are listed; list each, up to "
-            f"{limits.NF_UNEQUAL}"
-        )
-    mass, mu = Mass.among(given), potential_among(given, extent)
-    for k, (meaning, common) in enumerate({"mass": mass, "chemical potential": mu}.items()):
-        if common is not None and own and all(flavour[k] is not None for flavour in own):
-            raise InputError(f"every flavour sets its own {meaning}; leave out the common one")
-    hops, betas = _pair(given, "h", "hbar"), _pair(given, "beta1", "beta2")
-    if hops and (mass or mu or own):
+    time_slices = whole_number(nt, "nt", 2, limits.NT)
+    if time_slices % 2:
+        raise InputError(f"nt must be even, not {time_slices}: eq. (2.4) holds for even N_t only")
+    flavours = tuple(OwnValues.parse(flavour, time_slices) for flavour in given.get("flavours", ()))
+    nf = _flavour_count(given, flavours)
+    mass = Mass.among(given)
+    mu = potential_among(given, time_slices)
+    if flavours:
+        _require_common_values_used(flavours, mass, mu)
+    hops = _pair(given, "h", "hbar")
+    betas = _pair(given, "beta1", "beta2")
+    if hops and (mass is not None or mu is not None or flavours):
         raise InputError("h and hbar take the place of mass, mu and flavours; leave those out")
     if betas and "beta" in given:
         raise InputError("beta1 and beta2 take the place of beta; leave it out")
-    return Parsed(count, 2 if hops else extent, mass or Mass(), mu or ZERO, own, hops, betas)
+    if hops:  # N_t does not enter this weight, so it must not tell two models apart
+        return Parsed(nf, nt=2, hops=hops, betas=betas)
+    return Parsed(nf, time_slices, mass or Mass(), mu or ZERO, flavours, betas=betas)
 
 
-def _pair(given: dict[str, Any], first: str, second: str) -> tuple[Complex, Complex] | None:
+def _flavour_count(given: Arguments, flavours: tuple[OwnValues, ...]) -> int:
+    """Return N_f, which is given as a number, by a list of the flavours, or by both."""
+    if "nf" not in given and not flavours:
+        raise InputError(missing_flavours(2))
+    nf = whole_number(given.get("nf", len(flavours)), "nf", 0, limits.NF_VALUE)
+    if flavours and (nf != len(flavours) or nf > limits.NF_UNEQUAL):
+        raise InputError(
+            f"nf is {nf} and {len(flavours)} flavours are listed; list each, up to "
+            f"{limits.NF_UNEQUAL}"
+        )
+    return nf
+
+
+def _require_common_values_used(
+    flavours: tuple[OwnValues, ...], mass: Mass | None, mu: Complex | None
+) -> None:
+    """Raise `InputError` for a common mass or chemical potential that no flavour takes."""
+    if mass is not None and all(flavour.mass is not None for flavour in flavours):
+        raise InputError("every flavour sets its own mass; leave out the common one")
+    if mu is not None and all(flavour.mu is not None for flavour in flavours):
+        raise InputError("every flavour sets its own chemical potential; leave out the common one")
+
+
+def _pair(given: Arguments, first: str, second: str) -> tuple[Complex, Complex] | None:
     """Return two couplings, of which one may be left out and is then 0."""
     if first not in given and second not in given:
         return None
     return exact_complex(given.get(first, 0), first), exact_complex(given.get(second, 0), second)
 
 
-def named_options(name: str, given: dict[str, Any], nt: Number) -> Parsed:
+def named_options(name: str, given: Arguments, nt: Number) -> Parsed:
     """Parse the options of a model of the literature."""
-    kind = MODELS[name]
-    if not kind.spins and "nf" in given and exact_complex(given["nf"], "nf").is_zero:
-        given = {key: x for key, x in given.items() if key != "nf"}
-    for other in [key for key in given if key not in kind.parameters]:
-        raise InputError(f"{name} has no {other}; its parameters are {', '.join(kind.parameters)}")
-    extent = whole_number(nt, "nt", 1, limits.NT_HEAVY, name)
+    model = MODELS[name]
+    has_quarks = model.spins > 0
+    for key, value in given.items():
+        # A model without quarks has N_f = 0, and a file may well say so.
+        states_no_quarks = key == "nf" and not has_quarks and exact_complex(value, "nf").is_zero
+        if key not in model.parameters and not states_no_quarks:
+            raise InputError(
+                f"{name} has no {key}; its parameters are {', '.join(model.parameters)}"
+            )
+    time_slices = whole_number(nt, "nt", 1, limits.NT_HEAVY, name)
+    if "nt" not in model.parameters:
+        # The length of a chain of links changes nothing, since their product is Haar-distributed.
+        time_slices = 2
     couplings = Couplings(*(exact_complex(given.get(key, 0), key) for key in Couplings._fields))
-    if kind.has_real_beta and couplings.beta.imag:
+    if model.has_real_beta and couplings.beta.imag:
         raise InputError(
             f"beta is real in {name}; for other couplings use {Option('beta1')} and "
             f"{Option('beta2')}"
         )
-    count = whole_number(given.get("nf", 1), "nf", 0, limits.NF_VALUE) if kind.spins else 0
-    # The length of a chain of links changes nothing, since their product is Haar-distributed.
-    return Parsed(count, extent if "nt" in kind.parameters else 2, named=(name, couplings))
+    nf = 0
+    if has_quarks:
+        nf = whole_number(given.get("nf", 1), "nf", 0, limits.NF_VALUE)
+    return Parsed(nf, time_slices, named=(name, couplings))
