@@ -135,7 +135,8 @@ def exact_complex(value: Any, name: str) -> Complex:
         real, imag = value.as_real_imag()
         return Complex(exact_number(real, name), exact_number(imag, name))
     has_complex_type = isinstance(value, Complex | complex) or hasattr(value, "_mpc_")
-    if has_complex_type or getattr(value, "imag", 0):
+    imaginary_part = getattr(value, "imag", 0)
+    if has_complex_type or imaginary_part:
         return Complex(exact_number(value.real, name), exact_number(value.imag, name))
     return Complex(exact_number(value, name))
 

@@ -73,4 +73,5 @@ def _models(given: Arguments) -> list[Model] | None:
         return [Model(**given)]
     else:
         flavour_numbers = list(DEFAULT_FLAVOURS)
-    return [Model(**given | {"nf": nf}) for nf in flavour_numbers]
+    others = {name: value for name, value in given.items() if name != "nf"}
+    return [Model(nf, **others) for nf in flavour_numbers]

@@ -182,7 +182,7 @@ def _paragraphs(
 
     paragraphs = []
     if not all_sums or not all(check.holds for check in checks):
-        paragraphs.append(conjecture_table(checks).text())
+        paragraphs.append(conjecture_table(list(checks)).text())
     for sums in all_sums:
         text = sums.text(style, may_summarise)
         if len(all_sums) > 1:

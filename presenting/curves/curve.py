@@ -53,13 +53,14 @@ class Curve:
         self.axis = axis
         self.marks = sorted(marks, key=axis.position)
         self.x = np.array([axis.position(mark) for mark in self.marks])
-        numbers = np.array([mark.numbers for mark in self.marks], dtype=float)
+        numbers: Array = np.array([mark.numbers for mark in self.marks], dtype=float)
         self.values, self.errors, self.exact, self.pulls = numbers.T
 
     @property
     def heights(self) -> Array:
         """The exact values, and the data where there are none."""
-        return np.where(np.isnan(self.exact), self.values, self.exact)
+        heights: Array = np.where(np.isnan(self.exact), self.values, self.exact)
+        return heights
 
     def draw(self, panel: Panel, look: Look, exact: ExactCurve | None, is_crowded: bool) -> None:
         """Draw all its parts. `exact` fills in between the points, less finely if `is_crowded`."""

@@ -200,4 +200,4 @@ def _add_colour_bar(canvas: Canvas, figure: Figure, looks: Mapping[str, Look]) -
     beside = figure.axes if canvas.ax is None else canvas.ax
     bar = figure.colorbar(scale, ax=beside)
     ticks = np.linspace(0, len(looks) - 1, 6).round().astype(int)
-    bar.set_ticks(ticks, labels=[labels[index] for index in ticks])
+    bar.set_ticks(list(ticks), labels=[labels[index] for index in ticks])
