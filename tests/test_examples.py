@@ -18,18 +18,18 @@ def example(name):
 def test_complex_langevin_is_confirmed_where_it_is_right_and_caught_where_it_is_not():
     script = example("complex_langevin.py")
     right, wrong = (script["extrapolated"](script["runs"](cooling)) for cooling in (True, False))
-    assert (right.verdict, wrong.verdict) == ("agree", "disagree")
+    assert right.verdict == "agree"
+    assert wrong.verdict == "disagree"
     assert abs(wrong.rows[0].pull) > 8
 
 
 def test_loop_relations_at_four_flavours():
     script = example("loop_relations.py")
-    assert (script["shortest"].max_winding, str(script["confirmed"])) == (5, "holds")
-    assert (script["guess"].holds, str(script["too_few"]), script["odd"].exists) == (
-        False,
-        "none exists",
-        True,
-    )
+    assert script["shortest"].max_winding == 5
+    assert str(script["confirmed"]) == "holds"
+    assert script["guess"].holds is False
+    assert str(script["too_few"]) == "none exists"
+    assert script["odd"].exists is True
     assert script["measured"].agrees
 
 

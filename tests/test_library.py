@@ -26,8 +26,12 @@ def test_a_value_does_arithmetic_and_compares():
     found = [v + 1, 1 - v, 6 * v, v / 5, 1 / v, v**2, 2**v, -v, abs(v), v * v, Fraction(1, 6) + v]
     x = 5 / 6
     assert found == pytest.approx([x + 1, 1 - x, 5, x / 5, 1.2, x * x, 2**x, -x, x, x * x, 1])
-    assert {type(own) for own in found} == {float}
-    assert (0.8 < v < 1, v >= v, v == float(v), v != 0.8, round(v, 2)) == (*[True] * 4, 0.83)
+    assert {type(result) for result in found} == {float}
+    assert 0.8 < v < 1
+    assert v >= v
+    assert v == float(v)
+    assert v != 0.8
+    assert round(v, 2) == 0.83
     assert qcd1.value("Z", nf=1) in {6}
     assert v == Decimal("0.833333333333333") != "0.833333333333333"
     assert pytest.approx(complex(COMPLEX) * 1j) == COMPLEX * 1j
@@ -55,7 +59,9 @@ def test_a_value_works_in_numpy_and_pytest():
     assert pytest.approx(v) == 5 / 6 != pytest.approx(v + 0.1)
     assert pytest.approx(COMPLEX) == complex(COMPLEX)
     assert np.isclose(v, 5 / 6) & np.isclose(5 / 6, v) & np.allclose([v, v], 5 / 6)
-    assert (np.array([v, v]).dtype, (v * np.ones(2)).dtype, np.log(v) < 0) == (float, float, True)
+    assert np.array([v, v]).dtype == float
+    assert (v * np.ones(2)).dtype == float
+    assert np.log(v) < 0
     assert np.array([v, COMPLEX])[1] == complex(COMPLEX)
     assert pickle.loads(pickle.dumps(v)) == v
 
@@ -79,22 +85,24 @@ def test_a_format_never_invents_a_digit():
 
 
 def test_the_calls_take_a_model_or_its_arguments():
-    own = {"nf": 2, "am": 0.1, "mu_over_t": 1}
-    model, run = Model(**own), {"samples": 10**4, "seed": 1}
-    assert qcd1.value("Z", model) == qcd1.value("Z", **own) == qcd1.value("Z", Model(1), **own)
+    point = {"nf": 2, "am": 0.1, "mu_over_t": 1}
+    model, run = Model(**point), {"samples": 10**4, "seed": 1}
+    assert qcd1.value("Z", model) == qcd1.value("Z", **point) == qcd1.value("Z", Model(1), **point)
     assert (
-        qcd1.formula("Z", model).expr == qcd1.formula("Z", **own).expr == qcd1.formula("Z", 2).expr
+        qcd1.formula("Z", model).expr
+        == qcd1.formula("Z", **point).expr
+        == qcd1.formula("Z", 2).expr
     )
-    assert qcd1.simulate(model, **run) == qcd1.simulate(**own, **run)
+    assert qcd1.simulate(model, **run) == qcd1.simulate(**point, **run)
     assert qcd1.simulate(model=model, **run) == qcd1.simulate(model, **run)
-    assert qcd1.check(model, **run).rows == qcd1.check(**own, **run).rows
-    assert qcd1.check([model], **run).rows == qcd1.check(**own, **run).rows
+    assert qcd1.check(model, **run).rows == qcd1.check(**point, **run).rows
+    assert qcd1.check([model], **run).rows == qcd1.check(**point, **run).rows
     assert (
         qcd1.scan(model, mu_over_t=[0, 1]).as_csv()
-        == qcd1.scan(own | {"mu_over_t": "0,1"}).as_csv()
+        == qcd1.scan(point | {"mu_over_t": "0,1"}).as_csv()
     )
     data = {"density": 2.078, "err": 0.001}
-    assert qcd1.validate(data, model).rows == qcd1.assert_agrees(data, **own).rows
+    assert qcd1.validate(data, model).rows == qcd1.assert_agrees(data, **point).rows
     named = qcd1.value("Z", model="u1-link", kappa=0.5, mu=1)
     assert named == qcd1.value("Z", Model(model="u1-link", kappa=0.5, mu=1))
 
@@ -117,9 +125,11 @@ def test_mistakes_get_advice(call, word):
 
 
 def test_a_formula_is_called_with_numbers():
-    own = {"am": 0.3, "mu_over_t": 0.7, "nt": 4}
+    point = {"am": 0.3, "mu_over_t": 0.7, "nt": 4}
     for name in "condensate", "polyakov", "Z_pq", "chiral_susceptibility":
-        assert qcd1.formula(name, 2)(**own) == pytest.approx(qcd1.value(name, nf=2, **own), 1e-14)
+        assert qcd1.formula(name, 2)(**point) == pytest.approx(
+            qcd1.value(name, nf=2, **point), 1e-14
+        )
     z = qcd1.formula("Z", 1)
     assert z(0, 0) == z(A=2, mu=0) == z(kappa=1, amu=0) == 6
     assert z(muc=[[0], [1]], mu=np.zeros(3)).shape == (2, 3)
@@ -165,7 +175,8 @@ def test_data_frames(results):
     scan, run, validation, comparison = (result.to_pandas() for result in results)
     assert list(scan["mu_over_t"]) == [0, 0.5, 1] * 2
     assert list(scan["density"]) == list(results[0].value["density"].ravel())
-    assert (run["value"][0], run["nf"][0]) == (results[1]["density"].value, 2)
+    assert run["value"][0] == results[1]["density"].value
+    assert run["nf"][0] == 2
     assert sorted(validation["value"]) == sorted(scan["density"])
     assert comparison["exact"][0] == pytest.approx(qcd1.value("density", nf=2, mu_over_t=1))
     assert qcd1.scan(nf=1, am=[0, 1]).to_pandas()["density"].dtype == float
@@ -177,7 +188,9 @@ def test_a_plot_returns_its_figure_and_accepts_axes(results, tmp_path):
         figure = Figure()
         axes = figure.add_subplot()
         assert result.plot(ax=axes) is figure
-        assert (figure.axes, axes.get_ylabel(), bool(axes.lines)) == ([axes], "$n$", True)
+        assert figure.axes == [axes]
+        assert axes.get_ylabel() == "$n$"
+        assert bool(axes.lines)
         assert tuple(result.plot(tmp_path / "a.png", size=(4, 3)).get_size_inches()) == (4, 3)
         with pytest.raises(InputError, match="1 panel"):
             result.plot(ax=[axes, axes])

@@ -2,6 +2,7 @@
 
 import ast
 import doctest
+import functools
 import graphlib
 import importlib
 import importlib.metadata
@@ -39,9 +40,14 @@ WITH_EXAMPLES = [
 ]
 
 
+@functools.cache
+def nodes_of(path):
+    return list(ast.walk(ast.parse(path.read_text())))
+
+
 def imports(layer):
     for path in (ROOT / layer).rglob("*.py"):
-        for node in ast.walk(ast.parse(path.read_text())):
+        for node in nodes_of(path):
             if isinstance(node, ast.Import | ast.ImportFrom):
                 assert not getattr(node, "level", 0), f"{path} has a relative import"
                 package = getattr(node, "module", None)
@@ -61,7 +67,7 @@ def test_the_model_needs_the_standard_library_only():
 
 def literal_texts(path):
     """Yield the strings of a file, but for its docstrings."""
-    nodes = list(ast.walk(ast.parse(path.read_text())))
+    nodes = nodes_of(path)
     docstrings = {id(node.value) for node in nodes if isinstance(node, ast.Expr)}
     for node in nodes:
         is_text = isinstance(node, ast.Constant) and isinstance(node.value, str)
@@ -93,7 +99,7 @@ def import_graph():
     graph = {module_name(path): set() for path in paths}
     for path in paths:
         importer = module_name(path)
-        for node in ast.walk(ast.parse(path.read_text())):
+        for node in nodes_of(path):
             if isinstance(node, ast.ImportFrom):
                 package = f"{importer}.{node.module}" if node.level else node.module
                 for alias in node.names:
@@ -114,9 +120,9 @@ def test_help_and_completion_show_every_public_name(name):
     page = pydoc.plain(pydoc.render_doc(package))
     assert set(package.__all__) <= set(dir(package))
     for public in package.__all__:
-        found = getattr(package, public)
-        assert not inspect.ismodule(found) or public in LAYERS
-        if callable(found):
+        member = getattr(package, public)
+        assert not inspect.ismodule(member) or public in LAYERS
+        if callable(member):
             assert f"{public}(" in page
 
 
@@ -136,7 +142,8 @@ def test_the_everyday_calls():
 @pytest.mark.parametrize("words", [["qcd1", "-h"], ["qcd1.cli", "value", "-h"]])
 def test_the_package_runs_as_a_program(words):
     done = subprocess.run([sys.executable, "-m", *words], capture_output=True, text=True)
-    assert (done.returncode, done.stdout.startswith("Usage: qcd1")) == (0, True)
+    assert done.returncode == 0
+    assert done.stdout.startswith("Usage: qcd1")
 
 
 @pytest.mark.parametrize("layer", LAYERS)
@@ -156,7 +163,13 @@ def test_the_architecture_page_points_to_code_that_exists():
         assert re.search(rf"\b{name}\b", (ROOT / file).read_text()), (file, name)
 
 
-@pytest.mark.parametrize("path", WITH_EXAMPLES, ids=module_name)
+def example_case(path):
+    """Leave the examples that draw a figure of the paper or search shifts to the slow tests."""
+    is_slow = re.search(r">>> .*(paper_figures|search_shifts)\(", path.read_text())
+    return pytest.param(path, id=module_name(path), marks=[pytest.mark.slow] if is_slow else [])
+
+
+@pytest.mark.parametrize("path", [example_case(path) for path in WITH_EXAMPLES])
 def test_docstring_examples(path, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     outcome = doctest.testmod(importlib.import_module(module_name(path)))
@@ -164,6 +177,7 @@ def test_docstring_examples(path, tmp_path, monkeypatch):
     assert not outcome.failed
 
 
+@pytest.mark.slow
 def test_a_wheel_simulates_from_a_read_only_install_with_no_home(tmp_path):
     source, site = tmp_path / "source", tmp_path / "site"
     for layer in FOLDERS:
@@ -183,7 +197,8 @@ def test_a_wheel_simulates_from_a_read_only_install_with_no_home(tmp_path):
     assert where.startswith(str(site))
     command = [site / "bin" / "qcd1", "check", "--nf", "2", "--samples", "1e4"]
     done = subprocess.run(command, env=environment, cwd=tmp_path, capture_output=True, text=True)
-    assert (done.returncode, done.stderr) == (0, "")
+    assert done.returncode == 0
+    assert done.stderr == ""
     assert not list(tmp_path.rglob("*.nbi"))
 
 
@@ -216,16 +231,27 @@ with {pool} as pool:
 @pytest.mark.parametrize(
     "pool",
     [
-        "ThreadPoolExecutor(4)",
-        "ProcessPoolExecutor(2, multiprocessing.get_context('fork'))",
-        "ProcessPoolExecutor(2, multiprocessing.get_context('spawn'))",
+        pytest.param("ThreadPoolExecutor(4)", id="threads", marks=pytest.mark.slow),
+        pytest.param("ProcessPoolExecutor(2, multiprocessing.get_context('fork'))", id="fork"),
+        pytest.param(
+            "ProcessPoolExecutor(2, multiprocessing.get_context('spawn'))",
+            id="spawn",
+            marks=pytest.mark.slow,
+        ),
     ],
-    ids=["threads", "fork", "spawn"],
 )
 def test_pools_work_after_a_run_in_the_parent(pool):
     assert run_python(POOLS.format(pool=pool), timeout=240) == "True\n"
 
 
+def test_a_plot_does_not_need_jupyters_backend(tmp_path):
+    code = "from qcd1.cli import main; print(main('zeros --nf 1 --plot z.png'.split()))"
+    environment = os.environ | {"MPLBACKEND": "inline_absent"}
+    assert run_python(code, env=environment, cwd=tmp_path).endswith("\n0\n")
+    assert (tmp_path / "z.png").exists()
+
+
+@pytest.mark.slow
 def test_commands_need_neither_jupyters_backend_nor_pyerrors(tmp_path):
     code = (
         "import sys; sys.modules['pyerrors'] = sys.modules['scipy.odr'] = None\n"

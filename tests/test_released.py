@@ -35,7 +35,9 @@ def offered(prefix):
 
 def files(*patterns):
     """Run a test on each file of every release that matches one of the patterns."""
-    paths = sorted(path for own in patterns for path in (DATA / "released").glob(f"*/{own}"))
+    paths = sorted(
+        path for pattern in patterns for path in (DATA / "released").glob(f"*/{pattern}")
+    )
     return pytest.mark.parametrize("path", paths, ids=lambda p: f"{p.parent.name}/{p.name}")
 
 
@@ -142,22 +144,34 @@ def unpickled(release, name):
 
 @files("results.pickle")
 def test_pickled_results_work_as_arguments(path, tmp_path):
-    model, value, formula, conjecture, short, zeros, run, signs, comparison, scan, validation = (
+    model, value, formula, conjecture, short, _, run, signs, comparison, _, validation = (
         pickle.loads(path.read_bytes())[:11]
     )
     fresh = Model(2, am=0.1, mu_over_t=1)
-    assert (model, hash(model)) == (fresh, hash(fresh))
+    assert model == fresh
+    assert hash(model) == hash(fresh)
     assert symbolic.value("density", model, value.digits) == value
     assert formula.expr == symbolic.formula("Z", 2).expr
-    assert (conjecture.holds, short.format("latex")) == (
-        True,
-        symbolic.short_sum(2).format("latex"),
-    )
+    assert conjecture.holds is True
+    assert short.format("latex") == symbolic.short_sum(2).format("latex")
     assert crosscheck.compare(run).rows == comparison.rows
     assert numeric.signs(signs.model, signs.subset).negative
-    assert (comparison.verdict, validation.verdict) == ("agree", "agree")
+    assert comparison.verdict == "agree"
+    assert validation.verdict == "agree"
     crosscheck.save_results(run, tmp_path / "run.csv")
     assert crosscheck.validate(tmp_path / "run.csv", conventions=validation.conventions).agrees
+
+
+@pytest.mark.parametrize(
+    "release",
+    [
+        *(pytest.param(other.name, marks=pytest.mark.slow) for other in RELEASES[:-1]),
+        RELEASES[-1].name,
+    ],
+)
+def test_pickled_results_are_plotted(release, tmp_path):
+    results = unpickled(release, "results.pickle")
+    zeros, scan, validation = results[5], results[9], results[10]
     crosscheck.plot_zeros(zeros, tmp_path / "zeros.png")
     scan.plot(tmp_path / "scan.png")
     validation.plot(tmp_path / "validation.png")
@@ -176,7 +190,7 @@ def test_pickled_models_and_histories_of_other_kinds_work_as_arguments(tmp_path)
     assert verdicts == ["agree", "agree", "disagree"]
 
 
-@pytest.mark.parametrize("release", ["0cfe662", "f487993"])
+@pytest.mark.parametrize("release", [pytest.param("0cfe662", marks=pytest.mark.slow), "f487993"])
 def test_pickled_named_models_proofs_and_histories_work_as_arguments(release, tmp_path):
     named, run, simple, proof, history, check = unpickled(release, "results.pickle")[11:17]
     assert named == Model(model="u1-link", beta=1, kappa=2, mu=1)

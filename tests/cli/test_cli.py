@@ -3,9 +3,13 @@ import pty
 import shutil
 import signal
 import subprocess
+import sys
+from unittest.mock import Mock
 
 import pytest
-from helpers import PROGRAM, hear_ctrl_c, run_python
+from helpers import run_python
+
+from qcd1.cli.output import Terminal
 
 
 @pytest.mark.parametrize(
@@ -74,7 +78,10 @@ def test_value_says_when_it_reaches_fewer_digits(qcd1):
 
 def test_simulate_as_json(qcd1):
     done = qcd1("simulate density polyakov:-3 --nf 2 --samples 1e4 --seed 7 --threads 1 --json")
-    assert (done.status, done.err, done.json["seed"], done.json["samples"]) == (0, "", 7, 10**4)
+    assert done.status == 0
+    assert done.err == ""
+    assert done.json["seed"] == 7
+    assert done.json["samples"] == 10**4
     assert {name: set(entry) for name, entry in done.json["results"].items()} == {
         name: {"value", "error", "tau_int"} for name in ("density", "polyakov:-3")
     }
@@ -88,12 +95,34 @@ def test_light_commands_load_no_heavy_library(line):
     assert not {"numba", "matplotlib", "sympy"} & set(run_python(code).split())
 
 
+def test_a_terminal_shows_progress_until_the_first_result(capsys):
+    progress_line = Mock()
+    terminal = Terminal(progress_line)
+    terminal.progress_bar("Sampling")(1, 4)
+    progress_line.report_command.assert_called_once_with("Sampling", 1, 4)
+    progress_line.close.assert_not_called()
+    terminal.say("first")
+    terminal.say("second")
+    progress_line.close.assert_called_once()
+    assert terminal.progress_bar("Sampling") is None
+    assert capsys.readouterr().out == "first\nsecond\n"
+
+
+# A shell's background jobs ignore SIGINT. The child undoes that itself, because a preexec_fn needs
+# a fork, of which JAX warns if an earlier test has loaded it.
+HEARING_CTRL_C = (
+    "import signal, sys; signal.signal(signal.SIGINT, signal.default_int_handler); "
+    "from qcd1.cli import main; sys.exit(main())"
+)
+
+
+@pytest.mark.slow
 def test_simulate_shows_progress_on_a_terminal_and_stops_on_ctrl_c():
     screen, terminal = pty.openpty()
-    command = [*PROGRAM, "simulate", "--nf", "5", "--samples", "1e12"]
+    command = [sys.executable, "-c", HEARING_CTRL_C, "simulate", "--nf", "5", "--samples", "1e12"]
     environment = os.environ | {"TERM": "xterm"}
     with subprocess.Popen(
-        command, stdout=subprocess.PIPE, stderr=terminal, env=environment, preexec_fn=hear_ctrl_c
+        command, stdout=subprocess.PIPE, stderr=terminal, env=environment
     ) as process:
         os.close(terminal)
         shown = b""
@@ -102,7 +131,8 @@ def test_simulate_shows_progress_on_a_terminal_and_stops_on_ctrl_c():
         process.send_signal(signal.SIGINT)
         while b"interrupted" not in shown:
             shown += os.read(screen, 1000)
-        assert (process.wait(60), process.stdout.read()) == (130, b"")
+        assert process.wait(60) == 130
+        assert process.stdout.read() == b""
     os.close(screen)
     assert b"Sampling" in shown
     assert b"Traceback" not in shown
@@ -124,6 +154,7 @@ def test_an_appendix_says_that_it_is_a_fragment(qcd1):
     assert "fragment" not in qcd1("appendix --as-paper --standalone -o a.tex").err
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
 def test_a_pdf_is_compiled(qcd1, tmp_path):
     assert qcd1("appendix --nf 1 -o a.pdf").status == 0

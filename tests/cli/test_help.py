@@ -26,7 +26,9 @@ def test_options_are_grouped_and_refused_ones_are_not_listed(qcd1):
     assert "--mu-over-t" not in qcd1("zeros -h").out
     assert qcd1("zeros --nf 1 --mu-over-t 1").refused("leave out")
     figures = " ".join(qcd1("figures -h").out.split())
-    assert ("1e5" in figures, "1e6" in figures, "--algorithm" in figures) == (True, False, False)
+    assert "1e5" in figures
+    assert "1e6" not in figures
+    assert "--algorithm" not in figures
 
 
 @pytest.mark.parametrize(
