@@ -24,12 +24,17 @@ OTHER_UNITS = re.compile(r"(?i)[%/^²]|rel|percent|pct|[x×*] ?10|1e-?[0-9]|var|
 """What marks an error as something else than the absolute standard error."""
 
 _WORDS_OF_A_NAME = 3
-_ALSO_OTHERWISE = {"true", "target", "expected"}
+_SURE_REFERENCES = REFERENCES - {"true", "target", "expected"}
+"""The other three are also everyday words, as in "target acceptance"."""
 _DECORATIONS = {*ERRORS, *SPREADS, *REFERENCES, *STATISTICS, *PARTS, *FILLERS}
-_OUTER = "|".join([*_DECORATIONS, "tau_int"])
-_BEFORE = re.compile(rf"(?i)({_OUTER})[ _]+(?=\S)")
-_AFTER = re.compile(rf"(?i)[ _]+({_OUTER})$")
-_GLUED = re.compile(r"(d|err|sigma|exact)?(re|im)?(.+?)(err|error|exact|theory|ref|pull|std)?")
+_ANY_DECORATION = "|".join([*_DECORATIONS, "tau_int"])
+_BEFORE = re.compile(rf"(?i)({_ANY_DECORATION})[ _]+(?=\S)")
+_AFTER = re.compile(rf"(?i)[ _]+({_ANY_DECORATION})$")
+_GLUED = re.compile(
+    r"(?P<prefix>d|err|sigma|exact)?(?P<part>re|im)?(?P<core>.+?)"
+    r"(?P<suffix>err|error|exact|theory|ref|pull|std)?"
+)
+# Names of several words that are to count as one: "tau int", "n_eff", "97.5%".
 _PHRASES = {
     r"(?<![a-z])(tau|r|z|time)[ _-](int|hat|score|series)(?![a-z])": r"\1\2",
     r"(?<![a-z])n[ _]?eff(?:/s)?(?![a-z])|(?<![a-z])ess[ _]?(?:bulk|tail)?/s": "ess",
@@ -65,8 +70,9 @@ class Spelling(NamedTuple):
     @classmethod
     def of(cls, core: str, words: Collection[str]) -> "Spelling":
         """Return a core with what some words say about it."""
-        part = next((PARTS[word] for word in words if word in PARTS), "")
-        return cls(core, _role(set(words)), part)
+        parts = [PARTS[word] for word in words if word in PARTS]
+        first_part = parts[0] if parts else ""
+        return cls(core, _role(set(words)), first_part)
 
 
 def _role(words: set[str]) -> str:
@@ -80,7 +86,7 @@ def _role(words: set[str]) -> str:
     if words & REFERENCES:
         return "statistic" if words & (ERRORS | SPREADS) else "reference"
     if words & ERRORS and "naive" not in words:
-        is_of_spread = words & (SPREADS - {"std"})
+        is_of_spread = words & (SPREADS - {"std"})  # "std err" is the standard error
         return "statistic" if is_of_spread else "error"
     return "spread" if words & SPREADS else "value"
 
@@ -93,7 +99,8 @@ def folded(label: str) -> str:
     for phrase, word in _PHRASES.items():
         text = re.sub(phrase, word, text)
     text = re.sub(r"(?<=[a-z])\.[0-9]{1,2}$", "", text)  # pandas numbers repeated names so
-    return re.sub(r"\btr\s*,?\s*\(?\s*p", "trp", _MARKUP.sub("", text))
+    text = _MARKUP.sub("", text)
+    return re.sub(r"\btr\s*,?\s*\(?\s*p", "trp", text)  # "tr P" and "tr(P" are one word
 
 
 def words_of(label: str) -> list[str]:
@@ -104,24 +111,31 @@ def words_of(label: str) -> list[str]:
 def mentions_reference(text: str) -> bool:
     """Whether a short name, such as "exact quadrature", has a word for a reference in it."""
     words = words_of(text[:200])
-    return len(words) <= _WORDS_OF_A_NAME and not (REFERENCES - _ALSO_OTHERWISE).isdisjoint(words)
+    return len(words) <= _WORDS_OF_A_NAME and not _SURE_REFERENCES.isdisjoint(words)
 
 
 def spellings(label: str) -> list[Spelling]:
-    """Return a name's core with its decoration in separate words, then with that glued on."""
+    """Return a name's core with its decoration in separate words, then with that glued on.
+
+    >>> [tuple(spelling) for spelling in spellings("mean dImP")]
+    [('dimp', 'value', ''), ('p', 'error', 'im')]
+    """
     words = words_of(label)
-    apart = Spelling.of("".join(word for word in words if word not in _DECORATIONS), words)
-    glued = _GLUED.fullmatch(apart.core)
+    core = "".join(word for word in words if word not in _DECORATIONS)
+    apart = Spelling.of(core, words)
+    glued = _GLUED.fullmatch(core)
     if not glued:
         return [apart]
-    core = "" if glued[3] in FILLERS else glued[3]
-    before = "err" if glued[1] == "sigma" else glued[1]
-    return [apart, Spelling.of(core, [glued[2], before, glued[4], *words])]
+    inner_core = "" if glued["core"] in FILLERS else glued["core"]
+    # Only as a prefix is sigma an error; on its own it may be the condensate.
+    prefix = "err" if glued["prefix"] == "sigma" else glued["prefix"]
+    return [apart, Spelling.of(inner_core, [glued["part"], prefix, glued["suffix"], *words])]
 
 
 def peeled(label: str) -> tuple[str, list[str]]:
     """Return a formula as it stands, and the decorations that stood before and after it."""
-    text, words = label.strip(), []
+    text = label.strip()
+    words = []
     while match := _AFTER.search(text) or _BEFORE.match(text):
         words.append(match[1].lower().replace("_", ""))
         text = text[: match.start()] + text[match.end() :]

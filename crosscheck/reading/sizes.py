@@ -9,6 +9,7 @@ from qcd1.model.memory import require_memory
 
 DEEPEST = 32
 """How far groups may nest."""
+_BYTES_PER_DOUBLE = 8
 _BYTES_PER_MEASUREMENT = 32
 _BYTES_PER_ESTIMATE = 2400
 _BYTES_PER_JSON_ITEM = 200
@@ -51,7 +52,7 @@ def require_room_for_history(count: int) -> None:
 
 def require_room_for_text(numbers: int) -> None:
     """Refuse a text whose numbers the memory cannot hold, even as doubles."""
-    require_memory(8 * numbers, "its numbers", "thin or bin the data")
+    require_memory(_BYTES_PER_DOUBLE * numbers, "its numbers", "thin or bin the data")
 
 
 def require_room_for_estimates(count: int) -> None:

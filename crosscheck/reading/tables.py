@@ -2,14 +2,25 @@
 
 from collections import defaultdict
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 from qcd1.crosscheck.reading.cells import DecimalMark
 from qcd1.presenting.arrays import Array
 
+Item: TypeAlias = Any
+"""Whatever a user's source holds: text, a number, an array, a container or a library's object.
+
+Most libraries are optional, so their objects are known by their attributes and not by their types.
+"""
+NamedItem: TypeAlias = tuple[str, Item]
+
+FIRST_ROWS = 50
+"""How many rows of a text are kept as they were printed, in `Table.first_cells`."""
+
 ROW_NAME = "(row name)"
 """The label of a first column that has none, as R and pandas write it."""
 GROUP_NAME = "a group's name"
+"""The kind of a `Comment` that holds what a name such as "nf2_am_0.1" states."""
 TITLE = "(title)"
 """The label of an added last column, which holds what each row's block or group is called."""
 
@@ -37,7 +48,7 @@ class Entry(NamedTuple):
 
     place: str
     label: str
-    value: Any
+    value: Item
 
 
 class LeftOut(NamedTuple):
@@ -46,7 +57,7 @@ class LeftOut(NamedTuple):
     name: str
     note: str
     numbers: tuple[complex, ...] = ()
-    """Its first few."""
+    """The first few numbers in it."""
 
 
 @dataclass
@@ -60,6 +71,7 @@ class Table:
     columns: list[Array]
     rows: Array
     unit: str = "row"
+    """What `rows` counts, as a message calls it: "row", "line" or "point"."""
     path: str = ""
     """Where the table lies in a nested source."""
     keys: tuple[str, ...] = ()
