@@ -9,11 +9,11 @@ from typing import IO, Any, NamedTuple
 from qcd1.crosscheck.reading import sizes
 from qcd1.crosscheck.reading.advice import LINES, SKIP_LINES
 from qcd1.crosscheck.reading.formats import binary, documents, excel, opendocument, streams
-from qcd1.crosscheck.reading.formats.headers import Line
 from qcd1.crosscheck.reading.formats.labelled import read_labelled
 from qcd1.crosscheck.reading.formats.parquet import parquet_frame
 from qcd1.crosscheck.reading.formats.selection import Selection
 from qcd1.crosscheck.reading.formats.sheets import Sheet, read_sheets
+from qcd1.crosscheck.reading.formats.splitting import Line
 from qcd1.crosscheck.reading.formats.text import read_lines, read_text
 from qcd1.crosscheck.reading.formats.trees import read_tree
 from qcd1.crosscheck.reading.tables import Document, LeftOut

@@ -2,10 +2,14 @@
 
 import io
 import zipfile
-from typing import IO, Any
+from collections.abc import Iterable, Mapping
+from typing import IO, Any, TypeAlias
 from xml.etree import ElementTree
 
 from qcd1.crosscheck.reading.formats.sheets import Merge, Sheet, cell_text
+
+_Untyped: TypeAlias = Any
+"""A sheet, a cell or another object of openpyxl or xlrd, neither of which declares its types."""
 
 _TRUE = ("1", "true")
 
@@ -27,7 +31,7 @@ def _asks_for_recalculation(archive: zipfile.ZipFile, part: str) -> bool:
     return settings is not None and settings.get("fullCalcOnLoad") in _TRUE
 
 
-def _xlsx_sheet(worksheet: Any, has_placeholders: bool) -> Sheet:
+def _xlsx_sheet(worksheet: _Untyped, has_placeholders: bool) -> Sheet:
     """Return one sheet, through the parser beneath openpyxl's worksheets.
 
     Those worksheets make an object for each empty cell in a merged range or between filled cells,
@@ -36,15 +40,14 @@ def _xlsx_sheet(worksheet: Any, has_placeholders: bool) -> Sheet:
     from openpyxl.cell.read_only import ReadOnlyCell
     from openpyxl.worksheet._reader import FORMULA_TAG, WorkSheetParser
 
-    sheet, book = Sheet(worksheet.title, worksheet.sheet_state != "visible"), worksheet.parent
+    sheet = Sheet(worksheet.title, is_hidden=worksheet.sheet_state != "visible")
+    book = worksheet.parent
 
     class CheckingParser(WorkSheetParser):  # type: ignore[misc]
-        def parse_cell(self, element: ElementTree.Element) -> Any:
+        def parse_cell(self, element: ElementTree.Element) -> _Untyped:
             cell = super().parse_cell(element)
-            is_text = element.get("t") == "str" and element.find("{*}v") is not None
-            is_missing = cell["value"] is None and not is_text
-            is_placeholder = has_placeholders and cell["value"] == 0
-            if (is_missing or is_placeholder) and element.find(FORMULA_TAG) is not None:
+            has_formula = element.find(FORMULA_TAG) is not None
+            if has_formula and not _has_stored_value(element, cell["value"], has_placeholders):
                 raise sheet.uncalculated(cell["row"], cell["column"])
             return cell
 
@@ -56,20 +59,38 @@ def _xlsx_sheet(worksheet: Any, has_placeholders: bool) -> Sheet:
             epoch=book.epoch,
             date_formats=book._date_formats,
         )
-        for _, cells in parser.parse():
-            for cell in (ReadOnlyCell(worksheet, **fields) for fields in cells):
+        for _, row in parser.parse():
+            for fields in row:
+                cell = ReadOnlyCell(worksheet, **fields)
                 if cell.value is not None:
                     sheet.put(cell.row, cell.column, cell_text(cell.value, cell.number_format))
-    for row, settings in parser.row_dimensions.items():
-        if settings.get("hidden") in _TRUE:
-            sheet.hidden_rows.add(int(row))
-    for settings in parser.column_dimensions.values():
-        if settings.get("hidden") in _TRUE:
-            sheet.hidden_columns.append(range(int(settings["min"]), int(settings["max"]) + 1))
-    for area in parser.merged_cells.mergeCell if parser.merged_cells else ():
-        rows, columns = range(area.min_row, area.max_row + 1), range(area.min_col, area.max_col + 1)
-        sheet.merges.append(Merge(rows, columns))
+    sheet.hidden_rows = _hidden_rows(parser.row_dimensions)
+    sheet.hidden_columns = _hidden_columns(parser.column_dimensions.values())
+    if parser.merged_cells:
+        sheet.merges = [_merge(area) for area in parser.merged_cells.mergeCell]
     return sheet
+
+
+def _has_stored_value(formula: ElementTree.Element, value: object, has_placeholders: bool) -> bool:
+    """Whether the file holds the result of a cell's formula."""
+    if value is None:  # which openpyxl also gives where the result is empty text
+        return formula.get("t") == "str" and formula.find("{*}v") is not None
+    return not (has_placeholders and value == 0)
+
+
+def _hidden_rows(rows: Mapping[str, Mapping[str, str]]) -> set[int]:
+    return {int(row) for row, settings in rows.items() if settings.get("hidden") in _TRUE}
+
+
+def _hidden_columns(spans: Iterable[Mapping[str, str]]) -> list[range]:
+    hidden = [span for span in spans if span.get("hidden") in _TRUE]
+    return [range(int(span["min"]), int(span["max"]) + 1) for span in hidden]
+
+
+def _merge(area: _Untyped) -> Merge:
+    rows = range(area.min_row, area.max_row + 1)
+    columns = range(area.min_col, area.max_col + 1)
+    return Merge(rows, columns)
 
 
 def xls_sheets(stream: IO[bytes]) -> list[Sheet]:
@@ -82,10 +103,11 @@ def xls_sheets(stream: IO[bytes]) -> list[Sheet]:
     return [_xls_sheet(worksheet) for worksheet in book.sheets()]
 
 
-def _xls_sheet(worksheet: Any) -> Sheet:
+def _xls_sheet(worksheet: _Untyped) -> Sheet:
+    """Return one sheet. xlrd counts rows and columns from 0."""
     import xlrd
 
-    sheet = Sheet(worksheet.name, bool(worksheet.visibility))
+    sheet = Sheet(worksheet.name, is_hidden=bool(worksheet.visibility))
     for row in range(worksheet.nrows):
         for column, kind in enumerate(worksheet.row_types(row)):
             if kind in (xlrd.XL_CELL_EMPTY, xlrd.XL_CELL_BLANK):
@@ -103,7 +125,7 @@ def _xls_sheet(worksheet: Any) -> Sheet:
     return sheet
 
 
-def _xls_text(cell: Any, book: Any) -> str:
+def _xls_text(cell: _Untyped, book: _Untyped) -> str:
     """Return a cell as text. xlrd gives errors, truth values and dates as numbers."""
     import xlrd
 

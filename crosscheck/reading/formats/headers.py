@@ -7,15 +7,25 @@ from functools import partial
 from typing import NamedTuple
 
 from qcd1.crosscheck.reading.cells import is_number
-from qcd1.crosscheck.reading.formats.splitting import comment_text, split, trimmed, without_comment
+from qcd1.crosscheck.reading.formats.splitting import (
+    Line,
+    comment_text,
+    counts_from,
+    is_comment,
+    split,
+    trimmed,
+    without_comment,
+)
 from qcd1.crosscheck.reading.tables import ROW_NAME
 from qcd1.crosscheck.reading.vocabulary import Renaming
 
-Line = tuple[int, str]
-
-_LEVELS = 4
+_MOST_LEVELS = 4
+"""How many lines one header may take."""
+# The number {0} of a column, as in "2", "(2)", "[2]", "$2" or "col. 2"
 _NUMBER = r"(?:col(?:umn)?\.?\s*|\$)?(?:\(\s*{0}\s*\)|\[\s*{0}\s*\]|{0}(?![0-9]))"
 _BEFORE_NAME = r"(?i)(?:^|(?<=[\s,;|]))" + _NUMBER + r"(?:\s*[:.=)-](?![0-9])|(?<=[\])])|\s)\s*"
+_NAME_THEN_NUMBER = re.compile(r"[\s,;|]*(.+?)\s*[(\[]([0-9]+)[)\]]")
+_INTRODUCTION = re.compile(r"(?i)^(?:columns?|cols|fields|format|header)\s*[:=]\s*")
 
 
 class Header(NamedTuple):
@@ -27,6 +37,18 @@ class Header(NamedTuple):
     labels: list[str]
     lines: list[int]
     index_starts: tuple[int, ...] = ()
+
+    @property
+    def has_row_names(self) -> bool:
+        """Whether the first column has no label, and names the rows."""
+        return self.labels[:1] == [ROW_NAME]
+
+
+class _Span(NamedTuple):
+    """The offsets in a line between which a column of aligned text stands."""
+
+    start: int
+    end: int
 
 
 class _Merit(NamedTuple):
@@ -42,30 +64,47 @@ def find_header(
     above: Sequence[Line], rows: Sequence[str], separator: str, width: int, renaming: Renaming
 ) -> Header | None:
     """Return the best header for rows of `width` cells, if any has a known name."""
-    candidates = [_numbered_lines(above)]
-    candidates += [_in_one_line(line, rows, separator, width, renaming) for line in above]
-    for header in _in_levels(above, rows, separator):
-        if header and _has_row_names(header) and _are_row_names(rows, separator):
-            # A name of two words can make up for the index, which has none.
-            candidates = [other for other in candidates if other and other.lines != header.lines]
-        candidates.append(header)
-    usable = [header for header in candidates if header and _merit(header, renaming).known_names]
+    candidates = _candidates(above, rows, separator, width, renaming)
+    usable = [header for header in candidates if _merit(header, renaming).known_names]
     exact = [header for header in usable if len(header.labels) == width]
     wider = [header for header in usable if len(header.labels) > width]
+    best_width = exact or wider or usable
     merit = partial(_merit, renaming=renaming, is_wide_enough=bool(exact or wider))
-    return max(reversed(exact or wider or usable), key=merit, default=None)
+    return max(reversed(best_width), key=merit, default=None)  # the last of equals wins
+
+
+def _candidates(
+    above: Sequence[Line], rows: Sequence[str], separator: str, width: int, renaming: Renaming
+) -> list[Header]:
+    """Return every way to read a header into the lines above some rows."""
+    candidates = []
+    if numbered := _numbered_lines(above):
+        candidates.append(numbered)
+    candidates += [_in_one_line(line, rows, separator, width, renaming) for line in above]
+    for header in _in_levels(above, rows, separator):
+        if header is None:
+            continue
+        if header.has_row_names and _are_row_names(rows, separator):
+            # A name of two words can make up for the index, which has none.
+            candidates = [other for other in candidates if other.lines != header.lines]
+        candidates.append(header)
+    return candidates
 
 
 def _merit(header: Header, renaming: Renaming, is_wide_enough: bool = True) -> _Merit:
     """Return a header's merit. Quantities count in a wide one only: comments name them too."""
     meanings = [renaming.one(label) for label in header.labels]
-    quantities = len({c[1:] for c in meanings if c.holds and c.role != "parameter"})
-    known = sum(c.is_recognised for c in meanings)
-    return _Merit(quantities if is_wide_enough else 0, known, header.lines[-1], len(header.lines))
-
-
-def _has_row_names(header: Header) -> bool:
-    return header.labels[:1] == [ROW_NAME]
+    quantities = {
+        (meaning.role, meaning.holds, meaning.imag)
+        for meaning in meanings
+        if meaning.holds and meaning.role != "parameter"
+    }
+    return _Merit(
+        quantities=len(quantities) if is_wide_enough else 0,
+        known_names=sum(meaning.is_recognised for meaning in meanings),
+        last_line=header.lines[-1],
+        line_count=len(header.lines),
+    )
 
 
 def _in_one_line(
@@ -74,9 +113,11 @@ def _in_one_line(
     """Return the header that one line or comment would be. R leaves the rows' names out of it."""
     number, text = line
     comment = comment_text(text)
-    names = without_comment(text)[0] if comment is None else comment
+    if comment is not None:
+        return Header(_labels(comment, separator, width, renaming), [number])
+    names, _ = without_comment(text)
     labels = _labels(names, separator, width, renaming)
-    if comment is None and len(labels) == width - 1 and _are_row_names(rows, separator):
+    if len(labels) == width - 1 and _are_row_names(rows, separator):
         labels = [ROW_NAME, *labels]
     return Header(labels, [number])
 
@@ -85,8 +126,8 @@ def _in_levels(
     above: Sequence[Line], rows: Sequence[str], separator: str
 ) -> Iterator[Header | None]:
     """Yield the headers that the last few lines above the rows would be together."""
-    plain = [(n, without_comment(line)[0]) for n, line in above if comment_text(line) is None]
-    for depth in range(1, min(_LEVELS, len(plain)) + 1):
+    plain = [(number, without_comment(line)[0]) for number, line in above if not is_comment(line)]
+    for depth in range(1, min(_MOST_LEVELS, len(plain)) + 1):
         if separator == " ":
             yield _aligned(plain[-depth:], rows)
         elif depth > 1:
@@ -94,39 +135,55 @@ def _in_levels(
 
 
 def _labels(text: str, separator: str, width: int, renaming: Renaming) -> list[str]:
-    """Return the names in one line that may be a header."""
-    text = re.sub(r"(?i)^(?:columns?|cols|fields|format|header)\s*[:=]\s*", "", text.strip(" "))
+    """Return the names in one line, or none if it cannot be a header."""
+    text = _INTRODUCTION.sub("", text.strip(" "))
     if numbered := _numbered(text):
         return numbered
-    ways = [
-        split(text, separator),
-        re.split(r"\s{2,}|\t", text.strip()),
-        text.split(","),
-        text.split(),
-    ]
-    options = [[label.strip() for label in trimmed(way)] for way in ways]
-    labels = next((option for option in options if len(option) == width), options[0])
-    if "=" in re.sub(r"(?<=\w) ?\([^()]*\)", "", text) or any(
-        is_number(label) and not renaming.chosen(label) for label in labels
-    ):
+    without_arguments = re.sub(r"(?<=\w) ?\([^()]*\)", "", text)  # n(m=0) is a name
+    if "=" in without_arguments:
+        return []
+    labels = _split_to_width(text, separator, width)
+    if any(is_number(label) and not renaming.chosen(label) for label in labels):
         return []
     return labels
 
 
+def _split_to_width(text: str, separator: str, width: int) -> list[str]:
+    """Split a header like its rows, unless only another way gives it their width."""
+    like_rows = trimmed(split(text, separator))
+    at_wide_gaps = trimmed(re.split(r"\s{2,}|\t", text.strip()))
+    at_commas = trimmed(text.split(","))
+    for labels in like_rows, at_wide_gaps, at_commas, text.split():
+        if len(labels) == width:
+            return [label.strip() for label in labels]
+    return [label.strip() for label in like_rows]
+
+
 def _numbered(text: str) -> list[str]:
     """Return the names in a header such as "1:mu/T 2:n", "[0] mu/T [1] n" or "mu/T(1) n(2)"."""
-    for first in (1, 0):
-        names, rest, k = [], text, first
-        while match := re.search(_BEFORE_NAME.format(k), rest):
-            names.append(rest[: match.start()])
-            rest, k = rest[match.end() :], k + 1
-        if len(names) > 1 and not names[0].strip():
-            labels = [name.strip(" \t,;|") for name in [*names[1:], rest]]
-            return [] if any(map(is_number, labels)) or "" in labels else labels
-    after = re.findall(r"[\s,;|]*(.+?)\s*[(\[]([0-9]+)[)\]]", text)
-    if len(after) > 1 and [int(k) for _, k in after] == list(range(1, len(after) + 1)):
-        return [name for name, _ in after]
+    for first_number in 1, 0:
+        before_first, *names = _cut_at_numbers(text, first_number)
+        if len(names) > 1 and not before_first.strip():
+            labels = [name.strip(" \t,;|") for name in names]
+            if "" in labels or any(map(is_number, labels)):
+                return []
+            return labels
+
+    pairs = _NAME_THEN_NUMBER.findall(text)
+    numbers = [int(number) for _, number in pairs]
+    if len(pairs) > 1 and numbers == list(range(1, len(pairs) + 1)):
+        return [name for name, _ in pairs]
     return []
+
+
+def _cut_at_numbers(text: str, number: int) -> list[str]:
+    """Return the pieces of a text around the column numbers that count up from `number`."""
+    pieces = []
+    while match := re.search(_BEFORE_NAME.format(number), text):
+        pieces.append(text[: match.start()])
+        text = text[match.end() :]
+        number += 1
+    return [*pieces, text]
 
 
 def _numbered_lines(above: Sequence[Line]) -> Header | None:
@@ -144,9 +201,9 @@ def _numbered_lines(above: Sequence[Line]) -> Header | None:
 def _are_row_names(rows: Sequence[str], separator: str) -> bool:
     """Whether the first cells are quoted, are words, or count the rows."""
     names = [split(row, separator)[0] for row in rows]
-    counts = ([str(k + first) for k in range(len(rows))] for first in (0, 1))
     quoted = all(row.lstrip().startswith('"') and not row.rstrip().endswith('"') for row in rows)
-    return quoted or names in counts or not any(map(is_number, names))
+    counting = counts_from(names, 0) or counts_from(names, 1)
+    return quoted or counting or not any(map(is_number, names))
 
 
 def _joined(levels: list[list[str]]) -> list[str]:
@@ -161,13 +218,17 @@ def _joined(levels: list[list[str]]) -> list[str]:
 
 
 def _stacked(lines: Sequence[Line], separator: str) -> Header | None:
+    """Return a header of several levels between separators, as pandas' `to_csv` writes it."""
     levels = [split(line, separator) for _, line in lines]
-    if len(set(map(len, levels))) > 1 or any("=" in line for _, line in lines):
+    widths = {len(level) for level in levels}
+    if len(widths) > 1 or any("=" in line for _, line in lines):
         return None
-    index = trimmed(levels[-1])
     labels = _joined(levels)
-    if len(levels) > 2 and all(index):  # pandas names its index below the names of the levels
-        labels[: len(index)] = index if len(index) < len(labels) else labels
+    # pandas names its index in a last line, which is otherwise empty.
+    index_names = trimmed(levels[-1])
+    if len(levels) > 2 and all(index_names):
+        count = len(index_names)
+        labels[:count] = index_names if count < len(labels) else labels
     return Header(trimmed(labels), [number for number, _ in lines])
 
 
@@ -176,40 +237,57 @@ def _aligned(lines: Sequence[Line], rows: Sequence[str]) -> Header | None:
     spans = _column_spans(rows)
     if len(spans) != len(split(rows[0], " ")) or any("=" in line for _, line in lines):
         return None
-    levels: list[list[str]] = []
-    index = 0
-    for k, (_, line) in enumerate(lines):
+    *upper_lines, last_line = (line for _, line in lines)
+    levels = []
+    for line in upper_lines:
         level = _right_aligned(line, spans)
-        if k and k == len(lines) - 1 and not line.startswith(" "):
-            index = len(line.split())
-            level = line.split() if not any(any(own[:index]) for own in levels) else level
         if level is None:
             return None
         levels.append(level)
+
+    # pandas names its index in a last line, flush left and with blanks above the names.
+    index_names = []
+    if upper_lines and not last_line.startswith(" "):
+        index_names = last_line.split()
+    is_blank_above = not any(any(level[: len(index_names)]) for level in levels)
+    if index_names and is_blank_above:
+        levels.append(index_names)
+    elif (last_level := _right_aligned(last_line, spans)) is not None:
+        levels.append(last_level)
+    else:
+        return None
+
     labels = _joined(levels)
     if len(labels) != len(spans) or "" in labels[1:]:
         return None
-    starts = tuple(start for start, _ in spans[:index])
-    return Header([labels[0] or ROW_NAME, *labels[1:]], [n for n, _ in lines], starts)
+    labels[0] = labels[0] or ROW_NAME
+    index_starts = tuple(span.start for span in spans[: len(index_names)])
+    return Header(labels, [number for number, _ in lines], index_starts)
 
 
-def _column_spans(rows: Sequence[str]) -> list[tuple[int, int]]:
+def _column_spans(rows: Sequence[str]) -> list[_Span]:
     """Return where each column of aligned rows starts and ends."""
-    filled = {k for row in rows for k, letter in enumerate(row) if letter != " "}
-    outline = "".join("x" if k in filled else " " for k in range(max(filled) + 1))
-    return [match.span() for match in re.finditer("x+", outline)]
+    outline = [" "] * max(map(len, rows))  # all rows printed on top of each other
+    for row in rows:
+        for offset, letter in enumerate(row):
+            if letter != " ":
+                outline[offset] = "x"
+    return [_Span(match.start(), match.end()) for match in re.finditer("x+", "".join(outline))]
 
 
-def _right_aligned(line: str, spans: list[tuple[int, int]]) -> list[str] | None:
-    ends = {match.end() for match in re.finditer(r"\S+", line)}
-    names, done = [], 0
+def _right_aligned(line: str, spans: list[_Span]) -> list[str] | None:
+    """Return the name, or "", that ends with each column. None means that some text fits none."""
+    word_ends = {match.end() for match in re.finditer(r"\S+", line)}
+    names = []
+    previous_end = 0
     for start, end in spans:
-        if end in ends:
-            names.append(line[done:end].strip())
-            done = end
+        if end in word_ends:
+            names.append(line[previous_end:end].strip())
+            previous_end = end
         elif line[start:end].strip():
             return None
         else:
             names.append("")
-    stray = line[done:].strip() or any("  " in name for name in names)
-    return None if stray else names
+    if line[previous_end:].strip() or any("  " in name for name in names):
+        return None
+    return names

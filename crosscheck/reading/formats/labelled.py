@@ -5,15 +5,16 @@ from collections.abc import Sequence
 import numpy as np
 
 from qcd1.crosscheck.reading.formats.groups import objects
-from qcd1.crosscheck.reading.formats.headers import Line
+from qcd1.crosscheck.reading.formats.sorting import NoRowsError
 from qcd1.crosscheck.reading.formats.splitting import (
     SEPARATORS,
+    Line,
     comment_text,
     empty_kind,
+    is_comment,
     split,
     without_comment,
 )
-from qcd1.crosscheck.reading.formats.text import NoRowsError
 from qcd1.crosscheck.reading.tables import Comment, Document, Table
 from qcd1.model import InputError
 
@@ -24,14 +25,16 @@ def read_labelled(lines: Sequence[Line], labels: Sequence[str]) -> Document:
     Below it, each line with several filled cells is a row.
     """
     header_line, separator, header = _header(lines, labels)
-    rows, comments = {}, []
+    rows: dict[int, list[str]] = {}
+    comments = []
     for number, line in lines:
         cells = split(without_comment(line)[0], separator)
         if empty_kind(line) or number == header_line or cells == header:
             continue
-        if comment_text(line) is not None:
+        filled_cells = sum(map(bool, cells))
+        if is_comment(line):
             comments.append(Comment(number, "comment", line))
-        elif number < header_line or sum(map(bool, cells)) < 2:
+        elif number < header_line or filled_cells < 2:
             comments.append(Comment(number, "text", line))
         else:
             rows[number] = cells
@@ -42,9 +45,12 @@ def read_labelled(lines: Sequence[Line], labels: Sequence[str]) -> Document:
 
 def _header(lines: Sequence[Line], labels: Sequence[str]) -> tuple[int, str, list[str]]:
     """Return the header's line, separator and cells. One in a comment is the last resort."""
-    for number, line in sorted(lines, key=lambda pair: comment_text(pair[1]) is not None):
+    plain = [(number, line) for number, line in lines if not is_comment(line)]
+    comments = [(number, line) for number, line in lines if is_comment(line)]
+    for number, line in plain + comments:
+        text, _ = without_comment(comment_text(line) or line)
         for separator in SEPARATORS:
-            cells = split(without_comment(comment_text(line) or line)[0], separator)
+            cells = split(text, separator)
             if {cell.lower() for cell in cells}.issuperset(labels):
                 return number, separator, cells
     raise NoRowsError(f"no line has the labels {', '.join(labels)}")

@@ -1,20 +1,25 @@
-"""Which lines of a text are rows, and which separator parts their cells."""
+"""Where the rows of a text begin, and which separator parts their cells."""
 
+import itertools
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from qcd1.crosscheck.reading.assignments import without_indices
 from qcd1.crosscheck.reading.cells import is_number
 from qcd1.crosscheck.reading.formats import logs
-from qcd1.crosscheck.reading.formats.headers import Header, Line, find_header
+from qcd1.crosscheck.reading.formats.headers import Header, find_header
+from qcd1.crosscheck.reading.formats.rows import is_firm_row, may_be_row
 from qcd1.crosscheck.reading.formats.splitting import (
+    DRAWN_BARS,
     SEPARATORS,
+    Line,
     comment_text,
+    counts_from,
     empty_kind,
+    is_comment,
     is_numberish,
-    is_prose,
     split,
     trimmed,
     without_comment,
@@ -25,7 +30,7 @@ SAMPLE = 40
 """The number of rows that decide a layout."""
 
 _FORTRAN_LINE = 60
-_NAMED_VALUE = re.compile(r"[^=:]*[^\s=:0-9][0-9]*\s*(?:=|:(?![0-9]{2}:))")
+"""The length from which Fortran's list-directed output may have no room for another number."""
 
 
 class Layout(NamedTuple):
@@ -40,40 +45,15 @@ class Layout(NamedTuple):
     header: Header | None = None
     wrap: tuple[int, ...] = ()
 
-
-def is_assignment(line: str, cells: list[str]) -> bool:
-    """Whether a line reads `name = value`, and is not a row with such text in a cell."""
-    if not _NAMED_VALUE.match(without_indices(line)):
-        return False
-    if any(re.search(r"(?:^|\s)=|=$", cell) for cell in cells) or cells[0].endswith(":"):
-        return not is_number(cells[0])
-    return not any(map(is_number, cells)) or ("=" in cells[0] and sum(map(is_number, cells)) < 2)
-
-
-def names_a_parameter(cells: list[str], renaming: Renaming) -> bool:
-    """Whether cells are pairs of a parameter's name and its value, as in "nf, 2"."""
-    cells = trimmed(cells)
-    named = all(renaming.one(n).role == "parameter" and not n.isdecimal() for n in cells[::2])
-    return named and bool(cells) and len(cells) % 2 == 0 and all(map(is_numberish, cells[1::2]))
-
-
-def is_firm_row(cells: list[str], renaming: Renaming) -> bool:
-    """Whether cells can be nothing but data."""
-    numbers = sum(map(is_numberish, cells))
-    tagged = numbers > 0 and numbers == len(cells) - 1 and renaming.one(cells[0]).is_observable
-    return tagged or 2 * numbers > len(list(filter(None, cells)))
-
-
-def guess_layout(head: Sequence[Line], renaming: Renaming) -> Layout:
-    """Return the layout that fits the first lines of a text best."""
-    lines = [(number, line) for number, line in head if not empty_kind(line)]
-    present = [s for s in SEPARATORS if s == "\t" or any(_may_part(s, text) for _, text in lines)]
-    guesses = [_guess(lines, separator, renaming) for separator in present]
-    return max(guesses, key=lambda guess: guess[0])[1]
-
-
-def _may_part(separator: str, line: str) -> bool:
-    return separator in line or (separator == "|" and bool(re.search("[│┃║┆]", line)))
+    @property
+    def form(self) -> str:
+        """The layout in words."""
+        if not self.start:
+            return "lines name = value"
+        form = SEPARATORS[self.separator] if self.width > 1 else "one column of text"
+        if self.wrap:
+            form += f" with {len(self.wrap)} lines a row"
+        return form
 
 
 class _Fit(NamedTuple):
@@ -88,49 +68,76 @@ class _Fit(NamedTuple):
     width: int = 0
 
 
-def _guess(lines: Sequence[Line], separator: str, renaming: Renaming) -> tuple[_Fit, Layout]:
-    """Return how well a separator fits, and the layout that it gives."""
+class _Guess(NamedTuple):
+    layout: Layout
+    fit: _Fit
+
+
+def guess_layout(head: Sequence[Line], renaming: Renaming) -> Layout:
+    """Try each separator on the first lines of a text, and return the layout that fits best."""
+    lines = [(number, line) for number, line in head if not empty_kind(line)]
+    guesses = [_guess(lines, separator, renaming) for separator in _separators_in(lines)]
+    return max(guesses, key=lambda guess: guess.fit).layout
+
+
+def _separators_in(lines: Sequence[Line]) -> list[str]:
+    """Return the separators worth trying. The tab always is, since a single column has none."""
+    text = DRAWN_BARS.sub("|", "\n".join(line for _, line in lines))
+    return [separator for separator in SEPARATORS if separator == "\t" or separator in text]
+
+
+def _guess(lines: Sequence[Line], separator: str, renaming: Renaming) -> _Guess:
+    rows = _possible_rows(lines, separator, renaming)
+    layout = _Search(lines, rows, separator, renaming).layout()
+    if not layout.start:
+        return _Guess(layout, _Fit())
+    table_rows = [cells for number, cells in rows.items() if number >= layout.start]
+    cells = list(itertools.chain.from_iterable(table_rows[:SAMPLE]))
+    return _Guess(layout, _fit(layout, cells, renaming))
+
+
+def _possible_rows(
+    lines: Sequence[Line], separator: str, renaming: Renaming
+) -> dict[int, list[str]]:
+    """Return the cells of the first lines that could be data, by the numbers of those lines."""
     rows: dict[int, list[str]] = {}
     for number, line in lines:
-        if comment_text(line) is None and len(rows) < 3 * SAMPLE:
-            text = without_comment(line)[0]
-            cells = trimmed(split(text, separator))
-            if _may_be_row(text, cells, renaming) and (rows or not _is_renamed(cells, renaming)):
-                rows[number] = cells
-    layout = _place(lines, rows, separator, renaming)
-    if not layout.start:
-        return _Fit(), layout
-    sample = [cells for number, cells in rows.items() if number >= layout.start][:SAMPLE]
-    return _fit(layout, [cell for cells in sample for cell in cells], renaming), layout
+        if is_comment(line):
+            continue
+        text, _ = without_comment(line)
+        cells = trimmed(split(text, separator))
+        if not may_be_row(text, cells, renaming):
+            continue
+        if rows or not _is_renamed_header(cells, renaming):
+            rows[number] = cells
+        if len(rows) == 3 * SAMPLE:
+            break
+    return rows
 
 
-def _may_be_row(text: str, cells: list[str], renaming: Renaming) -> bool:
-    if not any(map(is_numberish, cells)) or is_prose(text):
-        return False
-    return not (is_assignment(text, cells) or names_a_parameter(cells, renaming))
-
-
-def _is_renamed(cells: list[str], renaming: Renaming) -> bool:
-    """Whether the user renames each number in a line that may well be a header."""
-    counts = [[str(k + first) for k in range(len(cells))] for first in (0, 1)]
-    if all(map(str.isdecimal, cells)) and (cells not in counts or cells == ["1"]):
-        return False  # the names go by the numbers of the columns
+def _is_renamed_header(cells: list[str], renaming: Renaming) -> bool:
+    """Whether the user renames each number in a line, which makes those numbers labels."""
+    is_counting = cells != ["1"] and (counts_from(cells, 0) or counts_from(cells, 1))
+    if all(map(str.isdecimal, cells)) and not is_counting:
+        return False  # the new names go by the numbers of the columns
     return all(renaming.chosen(cell) for cell in cells if is_numberish(cell))
 
 
 def _fit(layout: Layout, cells: list[str], renaming: Renaming) -> _Fit:
     with_digits = [cell for cell in cells if re.search("[0-9]", cell)]
-    parsed = sum(map(is_number, with_digits)) / len(with_digits) if with_digits else 1
+    share_parsed = 1.0
+    if with_digits:
+        share_parsed = sum(map(is_number, with_digits)) / len(with_digits)
     labels = layout.header.labels if layout.header else []
-    known = sum(renaming.one(label).is_known for label in labels)
-    expected = len(renaming.positional or labels)
+    known_names = sum(renaming.one(label).is_known for label in labels)
+    named_columns = len(renaming.positional or labels)
     return _Fit(
         has_rows=True,
-        most_cells_parse=parsed > 0.5,
+        most_cells_parse=share_parsed > 0.5,
         leaves_no_separator=not any(cell in SEPARATORS for cell in cells),
-        has_known_header=expected >= layout.width and known > 1,
-        has_header_width=expected == layout.width,
-        share_parsed=parsed,
+        has_known_header=named_columns >= layout.width and known_names > 1,
+        has_header_width=named_columns == layout.width,
+        share_parsed=share_parsed,
         width=layout.width,
     )
 
@@ -148,100 +155,111 @@ class _Start(NamedTuple):
         return max(map(len, self.cells))
 
 
-def _place(
-    lines: Sequence[Line], rows: dict[int, list[str]], separator: str, renaming: Renaming
-) -> Layout:
-    """Return where the rows begin: below a header, or at the first line that could be data."""
-    for start in _starts(lines, rows):
-        header = find_header(start.above, start.texts, separator, start.width, renaming)
-        if header and _only_parameters(header, renaming) and len(start.cells) == 1:
-            below = [line for line in lines if line[0] > start.line]
-            later = _place(below, _after(rows, start.line), separator, renaming)
-            if later.header:  # this was a row of settings above the table
-                return later
-        if (
-            is_firm_row(start.cells[0], renaming)
-            or (header and _heads(header, start))
-            or _is_ordinary_first_row(start, lines, rows, separator, renaming)
-        ):
-            return _layout(start, header, dict(lines)[start.line], separator, renaming)
-    return Layout(separator)
+@dataclass(frozen=True)
+class _Search:
+    """The search for a table's first row among `rows`, the lines that could be data."""
 
+    lines: Sequence[Line]
+    rows: dict[int, list[str]]
+    separator: str
+    renaming: Renaming
 
-def _starts(lines: Sequence[Line], rows: dict[int, list[str]]) -> Iterator[_Start]:
-    texts, numbers = dict(lines), list(rows)
-    for k, start in enumerate(numbers[:SAMPLE]):
-        run = _run(numbers[k:], lines)
-        above = [(number, line) for number, line in lines if number < start and number not in rows]
-        sample = [without_comment(texts[number])[0] for number in run]
-        yield _Start(start, [rows[number] for number in run], sample, above)
+    def layout(self) -> Layout:
+        """Return where the rows begin: below a header, or at the first line that looks like one."""
+        for start in self._starts():
+            header = self._header(start, start.width)
+            if header and len(start.cells) == 1 and self._has_only_parameters(header):
+                later = self._below(start.line).layout()
+                if later.header:  # this was a row of settings above the table
+                    return later
+            if self._begins_table(start, header):
+                return self._layout_from(start, header)
+        return Layout(self.separator)
 
+    def _starts(self) -> Iterator[_Start]:
+        line_texts = dict(self.lines)
+        others = [(number, line) for number, line in self.lines if number not in self.rows]
+        for first in list(self.rows)[:SAMPLE]:
+            run = self._unbroken_rows(first)[:SAMPLE]
+            yield _Start(
+                line=first,
+                cells=[self.rows[number] for number in run],
+                texts=[without_comment(line_texts[number])[0] for number in run],
+                above=[(number, line) for number, line in others if number < first],
+            )
 
-def _heads(header: Header, start: _Start) -> bool:
-    """Whether a header has as many names as the first row has cells, or several rows follow it."""
-    return len(header.labels) == len(start.cells[0]) or len(start.cells) > 1
+    def _unbroken_rows(self, first: int) -> list[int]:
+        """Return the rows from line `first` on, as far as no other line comes between them."""
+        following = (number for number, _ in self.lines if number >= first)
+        return list(itertools.takewhile(lambda number: number in self.rows, following))
 
+    def _header(self, start: _Start, width: int) -> Header | None:
+        return find_header(start.above, start.texts, self.separator, width, self.renaming)
 
-def _is_ordinary_first_row(
-    start: _Start,
-    lines: Sequence[Line],
-    rows: dict[int, list[str]],
-    separator: str,
-    renaming: Renaming,
-) -> bool:
-    """Whether a line looks like the rows, and is neither a title above a header nor in a log."""
-    usual_width = Counter(map(len, rows.values())).most_common(1)[0][0]
-    if len(start.cells[0]) != usual_width and not is_number(start.cells[0][0]):
-        return False
-    if any(n > start.line and _is_header(text, separator, renaming) for n, text in lines):
-        return False
-    return not logs.is_log((text for _, text in lines), renaming)
+    def _has_only_parameters(self, header: Header) -> bool:
+        return all(self.renaming.one(label).role == "parameter" for label in header.labels)
 
+    def _below(self, first: int) -> "_Search":
+        lines = [(number, line) for number, line in self.lines if number > first]
+        rows = {number: cells for number, cells in self.rows.items() if number > first}
+        return replace(self, lines=lines, rows=rows)
 
-def _layout(
-    start: _Start, header: Header | None, first_line: str, separator: str, renaming: Renaming
-) -> Layout:
-    """Return the layout of the rows from a start on, which may take several lines each."""
-    expected = len(renaming.positional or (header.labels if header else ()))
-    wrap = _wrap(list(map(len, start.cells)), expected, first_line)
-    if separator != " " or not wrap:
-        return Layout(separator, start.line, start.width, header)
-    header = find_header(start.above, start.texts, separator, expected, renaming)
-    return Layout(separator, start.line, expected, header, wrap)
+    def _begins_table(self, start: _Start, header: Header | None) -> bool:
+        first_row = start.cells[0]
+        if is_firm_row(first_row, self.renaming):
+            return True
+        if header and (len(header.labels) == len(first_row) or len(start.cells) > 1):
+            return True
 
+        # Failing that, it must look like the other rows, and be neither a title nor part of a log.
+        widths = Counter(len(cells) for cells in self.rows.values())
+        usual_width, _ = widths.most_common(1)[0]
+        if len(first_row) != usual_width and not is_number(first_row[0]):
+            return False
+        if any(self._is_header(line) for number, line in self.lines if number > start.line):
+            return False
+        return not logs.is_log((line for _, line in self.lines), self.renaming)
 
-def _after(rows: dict[int, list[str]], line: int) -> dict[int, list[str]]:
-    return {number: cells for number, cells in rows.items() if number > line}
+    def _is_header(self, line: str) -> bool:
+        cells = split(comment_text(line) or line, self.separator)
+        has_known_name = any(self.renaming.one(cell).is_known for cell in cells)
+        return has_known_name and "=" not in line and not any(map(is_numberish, cells))
 
-
-def _run(numbers: list[int], lines: Sequence[Line]) -> list[int]:
-    """Return the first rows, as far as no other line comes between them."""
-    following = [number for number, _ in lines if number >= numbers[0]]
-    count = next((k for k, own in enumerate(numbers) if following[k] != own), len(numbers))
-    return numbers[: min(count, SAMPLE)]
-
-
-def _only_parameters(header: Header, renaming: Renaming) -> bool:
-    return all(renaming.one(label).role == "parameter" for label in header.labels)
-
-
-def _is_header(line: str, separator: str, renaming: Renaming) -> bool:
-    cells = split(comment_text(line) or line, separator)
-    known = any(renaming.one(cell).is_known for cell in cells)
-    return known and "=" not in line and not any(map(is_numberish, cells))
+    def _layout_from(self, start: _Start, header: Header | None) -> Layout:
+        """Return the layout of the rows from a start on, which may take several lines each."""
+        labels = header.labels if header else []
+        named_columns = len(self.renaming.positional or labels)
+        counts = [len(cells) for cells in start.cells]
+        wrap = _wrap(counts, named_columns, first_line=dict(self.lines)[start.line])
+        if self.separator != " " or not wrap:
+            return Layout(self.separator, start.line, start.width, header)
+        header = self._header(start, named_columns)
+        return Layout(self.separator, start.line, named_columns, header, wrap)
 
 
 def _wrap(counts: list[int], width: int, first_line: str) -> tuple[int, ...]:
     """Return the cells on each line of a record, if records of `width` cells take several lines.
 
-    Lines of equal length might as well be rows with too few cells, so they count only if they
-    look like Fortran's: begun with a blank, and too long to take another field.
+    `counts` has the number of cells on each line. Lines of equal length might as well be rows with
+    too few cells, so they count only if they look like Fortran's: begun with a blank, and too long
+    to take another field.
+
+    >>> _wrap([3, 2, 3, 2], 5, "1 2 3"), _wrap([2, 2, 2, 2], 4, "1 2")
+    ((3, 2), ())
     """
-    length = next((k for k in range(2, len(counts) + 1) if sum(counts[:k]) == width), 0)
-    pattern = counts[:length]
-    if not pattern or len(set(pattern[:-1])) > 1 or pattern[-1] > pattern[0]:
+    totals = list(itertools.accumulate(counts))
+    if width not in totals[1:]:
         return ()
-    if any(count != pattern[k % length] for k, count in enumerate(counts)):
+    record = counts[: totals.index(width) + 1]
+    *full_lines, last_line = record
+    if len(set(full_lines)) > 1 or last_line > full_lines[0]:
         return ()
-    fortran = first_line.startswith(" ") and len(first_line) >= _FORTRAN_LINE
-    return tuple(pattern) if fortran or (pattern[-1] < pattern[0] and len(counts) > length) else ()
+    repeated = itertools.cycle(record)
+    if any(count != expected for count, expected in zip(counts, repeated, strict=False)):
+        return ()
+
+    looks_like_fortran = first_line.startswith(" ") and len(first_line) >= _FORTRAN_LINE
+    ends_short_and_repeats = last_line < full_lines[0] and len(counts) > len(record)
+    if looks_like_fortran or ends_short_and_repeats:
+        return tuple(record)
+    return ()

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable
 
-from qcd1.crosscheck.reading.formats.splitting import comment_text
+from qcd1.crosscheck.reading.formats.splitting import is_comment
 from qcd1.crosscheck.reading.formats.summaries import result_pairs
 from qcd1.crosscheck.reading.vocabulary import Renaming
 
@@ -12,8 +12,9 @@ _STAMP = re.compile(
     r"\s*\[?(?:[0-9]{4}-[0-9]{2}-[0-9]{2}[ T])?[0-9]{2}:[0-9]{2}:[0-9.,]+\]?[\s-]*"
     r"(?:\[?(?:INFO|DEBUG|NOTICE)\]?[\s:-]*)?(?=[^\W\d][^=]*=)"
 )
-_COUNTER = re.compile(r"\s*([A-Za-z]+) +([0-9]+) *:(?=.*=)")
-_SAYS = re.compile(r"\s*(.{1,40}?)\s*(?:\sis\s|->|≈|\.{3,}|\s)\s*(?=[-+]?[0-9]*\.[0-9])")
+_COUNTER = re.compile(r"\s*(?P<name>[A-Za-z]+) +(?P<count>[0-9]+) *:(?=.*=)")
+# A name, and whatever leads from it to a decimal: "is", an arrow, ≈, dots or only spaces
+_SAYS = re.compile(r"\s*(?P<name>.{1,40}?)\s*(?:\sis\s|->|≈|\.{3,}|\s)\s*(?=[-+]?[0-9]*\.[0-9])")
 _PAIR = re.compile(r"[^=:]*[^\s=:0-9][0-9]*\s*[=:]")
 
 
@@ -23,23 +24,27 @@ def undecorated(line: str, renaming: Renaming) -> str:
     if stamp := _STAMP.match(line):
         line = line[stamp.end() :]
     counter = _COUNTER.match(line)
-    if counter and renaming.one(counter[1]).role == "configuration":
-        return f"{counter[1]} = {counter[2]},{line[counter.end() :]}"
+    if counter and renaming.one(counter["name"]).role == "configuration":
+        return f"{counter['name']} = {counter['count']},{line[counter.end() :]}"
     return line
 
 
 def is_log(lines: Iterable[str], renaming: Renaming) -> bool:
     """Whether some line reads like `density = 1.2`. Beside such lines, prose is no table."""
-    pairs = (line for line in lines if comment_text(line) is None and _PAIR.match(line))
-    reports = any(result_pairs(line, renaming, is_open=False) for line in pairs)
-    return reports and not renaming.positional
+    if renaming.positional:  # the user says that there are columns
+        return False
+    candidates = (line for line in lines if not is_comment(line) and _PAIR.match(line))
+    return any(result_pairs(line, renaming, follows_value=False) for line in candidates)
 
 
 def as_pair(line: str, renaming: Renaming) -> str:
     """Return a log's line such as "the density is 1.2(3)" with an equals sign."""
-    says = None if "=" in line or comment_text(line) is not None else _SAYS.match(line)
-    if says and renaming.one(says[1]).is_observable and ":" not in says[1]:
-        rest = line[says.end() :]
-        if not re.match(r"\S+\s+[0-9]", rest):  # which is a row of a table
-            return f"{says[1]} = {rest}"
-    return line
+    if "=" in line or is_comment(line):
+        return line
+    says = _SAYS.match(line)
+    if not says or ":" in says["name"] or not renaming.one(says["name"]).is_observable:
+        return line
+    rest = line[says.end() :]
+    if re.match(r"\S+\s+[0-9]", rest):  # a second number makes it a row of a table
+        return line
+    return f"{says['name']} = {rest}"

@@ -8,10 +8,11 @@ from xml.etree.ElementTree import Element, iterparse
 from qcd1.crosscheck.reading import sizes
 from qcd1.crosscheck.reading.formats.sheets import Merge, Sheet, cell_text
 
-_OFFICE, _STYLE, _TABLE, _TEXT = (
-    f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}"
-    for name in ("office", "style", "table", "text")
-)
+_OFFICE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}"
+_STYLE = "{urn:oasis:names:tc:opendocument:xmlns:style:1.0}"
+_TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
+_TEXT = "{urn:oasis:names:tc:opendocument:xmlns:text:1.0}"
+_HIDES_SHEET = f"{_STYLE}table-properties[@{_TABLE}display='false']"
 _SPACES = (f"{_TEXT}s", f"{_TEXT}tab", f"{_TEXT}line-break")
 
 
@@ -28,12 +29,12 @@ def ods_sheets(stream: IO[bytes]) -> list[Sheet]:
                     builders.append(_SheetBuilder(sheet))
             elif element.tag == f"{_TABLE}table-row":
                 builders[-1].add_rows(element)
-                element.clear()
+                element.clear()  # so that only one row is in memory at a time
             elif element.tag == f"{_TABLE}table-column":
                 builders[-1].add_columns(element)
             elif element.tag in _SPACES:
                 element.text = " "
-            elif element.find(f"{_STYLE}table-properties[@{_TABLE}display='false']") is not None:
+            elif element.find(_HIDES_SHEET) is not None:
                 hidden_styles.add(element.get(f"{_STYLE}name"))
     return [builder.sheet for builder in builders]
 
@@ -43,7 +44,9 @@ class _SheetBuilder:
 
     def __init__(self, sheet: Sheet) -> None:
         self.sheet = sheet
-        self._next_row, self._next_column, self._cell_count = 1, 1, 0
+        self._next_row = 1
+        self._next_column = 1
+        self._cell_count = 0
 
     def add_columns(self, element: Element) -> None:
         columns = _span(self._next_column, element, "number-columns-repeated")
@@ -74,8 +77,9 @@ class _SheetBuilder:
             self.sheet.merges.append(merge)
         if not text:
             return
-        self._cell_count += len(rows) * len(columns)
-        if len(rows) * len(columns) > 1:  # the size of the file accounts for all other cells
+        copies = len(rows) * len(columns)
+        self._cell_count += copies
+        if copies > 1:  # the size of the file accounts for all other cells
             sizes.require_room_for_cells(self._cell_count)
         for row in rows:
             for column in columns:
@@ -83,7 +87,9 @@ class _SheetBuilder:
 
 
 def _span(start: int, element: Element, attribute: str) -> range:
-    return range(start, start + int(element.get(_TABLE + attribute, 1)))
+    """Return the rows or columns from `start` on, as many as an attribute says."""
+    count = int(element.get(_TABLE + attribute, 1))
+    return range(start, start + count)
 
 
 def _is_hidden(element: Element) -> bool:
@@ -100,12 +106,7 @@ def _text(cell: Element) -> str | None:
         if re.fullmatch("Err:[0-9]+", displayed):
             return "#VALUE!"
     if number := cell.get(f"{_OFFICE}value"):
-        kind = cell.get(f"{_OFFICE}value-type")
-        if kind == "boolean" or displayed in ("TRUE", "FALSE"):
-            return str(bool(float(number)))
-        if kind == "percentage":
-            return cell_text(float(number), "0%")
-        return cell_text(float(number), '0"%"' if "%" in displayed else "")
+        return _stored_number(float(number), cell.get(f"{_OFFICE}value-type"), displayed)
     if truth := cell.get(f"{_OFFICE}boolean-value"):
         return truth.capitalize()
     if date := cell.get(f"{_OFFICE}date-value"):
@@ -113,3 +114,14 @@ def _text(cell: Element) -> str | None:
     if paragraphs:
         return displayed
     return cell.get(f"{_OFFICE}string-value", cell.get(f"{_OFFICE}time-value"))
+
+
+def _stored_number(number: float, kind: str | None, displayed: str) -> str:
+    """Return a stored number with all its digits, but in the sense in which it is displayed."""
+    if kind == "boolean" or displayed in ("TRUE", "FALSE"):
+        return str(bool(number))
+    if kind == "percentage":
+        return cell_text(number, "0%")
+    if "%" in displayed:  # a sign that was only appended, and does not scale the number
+        return cell_text(number, '0"%"')
+    return cell_text(number)

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from typing import IO, NamedTuple
 
 from qcd1.crosscheck.reading.advice import LINES, SKIP_LINES
-from qcd1.crosscheck.reading.formats.headers import Line
+from qcd1.crosscheck.reading.formats.splitting import Line
 from qcd1.model import InputError
 from qcd1.model.exact import shown
 
@@ -24,25 +24,33 @@ class Selection(NamedTuple):
 
         Return the numbers of those others, by the reason.
         """
-        pattern, number, is_empty = line_pattern(self.lines), 0, True
+        pattern = line_pattern(self.lines)
+        number = 0
+        is_empty = True
         skipped: list[int] = []
         unmatched: list[int] = []
         for chunk in chunks:
             lines = chunk.split("\n")
-            for k, line in enumerate(lines):
+            for index, line in enumerate(lines):
                 number += 1
-                if number <= self.skip_lines or not pattern.search(line):
-                    (skipped if number <= self.skip_lines else unmatched).append(number)
-                    lines[k] = ""
-            is_empty = is_empty and not any(lines)
-            target.write("\n".join([*lines, ""]).encode())
+                if number <= self.skip_lines:
+                    skipped.append(number)
+                    lines[index] = ""
+                elif not pattern.search(line):
+                    unmatched.append(number)
+                    lines[index] = ""
+            if any(lines):
+                is_empty = False
+            target.write("\n".join(lines).encode() + b"\n")
         target.seek(0)
         return _by_reason(skipped, unmatched, is_empty)
 
     def choose(self, lines: list[Line]) -> tuple[list[Line], dict[str, list[int]]]:
         """Return the wanted ones among numbered lines, and the others' numbers by the reason."""
         pattern = line_pattern(self.lines)
-        chosen, skipped, unmatched = [], [], []
+        chosen: list[Line] = []
+        skipped: list[int] = []
+        unmatched: list[int] = []
         for number, line in lines:
             if number <= self.skip_lines:
                 skipped.append(number)

@@ -1,22 +1,22 @@
 """The sheets of a workbook, whatever its format, as lines of text with their own row numbers."""
 
 import bisect
-import itertools
 import re
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from typing import NamedTuple
 
 from qcd1.crosscheck.reading import sizes
 from qcd1.crosscheck.reading.advice import reworded
-from qcd1.crosscheck.reading.formats.headers import Line
-from qcd1.crosscheck.reading.formats.splitting import is_numberish
-from qcd1.crosscheck.reading.formats.text import NoRowsError
+from qcd1.crosscheck.reading.formats.sorting import NoRowsError
+from qcd1.crosscheck.reading.formats.splitting import Line, is_numberish
 from qcd1.crosscheck.reading.tables import Comment, Document
 from qcd1.model import InputError
 from qcd1.model.exact import shown
 
+# Parts of a number format. A sign % multiplies by 100, unless it stands in a literal. In padding
+# (_%) or in a tag ([$%]) it is not even shown.
 _LITERAL = re.compile(r'"[^"]*"|\\.')
 _PADDING_OR_TAG = re.compile(r"[_*].|\[[^]]*\]")
 _MOST_RUNS = 5
@@ -48,7 +48,11 @@ class Sheet:
     @property
     def columns(self) -> list[int]:
         """The columns that hold anything."""
-        return sorted({column for cells in self.rows.values() for column in cells})
+        return sorted(set().union(*self.rows.values()))
+
+    def hides_column(self, column: int) -> bool:
+        """Whether the user does not see a column."""
+        return any(column in span for span in self.hidden_columns)
 
     def put(self, row: int, column: int, text: str) -> None:
         """Keep a cell's text on one line, unless it is blank."""
@@ -81,7 +85,8 @@ def cell_text(value: object, number_format: str = "") -> str:
 
 def read_sheets(sheets: list[Sheet], read_lines: Callable[[list[Line]], Document]) -> Document:
     """Read each sheet as a text. One without results states parameters for all the others."""
-    workbook, settings = Document("a workbook", []), []
+    workbook = Document("a workbook", [])
+    settings: list[Comment] = []
     filled = [sheet for sheet in sheets if sheet.rows]
     for sheet in filled:
         lines = _lines(sheet)
@@ -92,9 +97,9 @@ def read_sheets(sheets: list[Sheet], read_lines: Callable[[list[Line]], Document
             continue
         except InputError as error:
             raise reworded(error, "", f"{sheet.place}, ") from None
+        path = sheet.place if len(sheets) > 1 else ""
         for table in document.tables:
-            table.keys, table.path = (sheet.name,), sheet.place if len(sheets) > 1 else ""
-        workbook.tables += document.tables
+            workbook.tables.append(replace(table, keys=(sheet.name,), path=path))
         workbook.left_out += document.left_out
         for kind, numbers in document.other_lines.items():
             workbook.other_lines[kind] += numbers
@@ -102,38 +107,52 @@ def read_sheets(sheets: list[Sheet], read_lines: Callable[[list[Line]], Document
         raise NoRowsError("no sheet holds a row of numbers")
     for table in workbook.tables:
         table.comments += settings
-    if hidden := [part for sheet in filled for part in _hidden_parts(sheet)]:
+    hidden = []
+    for sheet in filled:
+        hidden += _hidden_parts(sheet)
+    if hidden:
         workbook.form += f", including what is hidden ({'; '.join(hidden)})"
     return workbook
 
 
 def _lines(sheet: Sheet) -> list[Line]:
     """Return a sheet as tab-separated text, without its empty rows and columns."""
-    rows, columns = sorted(sheet.rows), sheet.columns
-    sizes.require_room_for_cells(len(rows) * len(columns))
+    columns = sheet.columns
+    sizes.require_room_for_cells(len(sheet.rows) * len(columns))
+    lines = []
+    for row, cells in _unmerged_rows(sheet).items():
+        lines.append((row, "\t".join(cells.get(column, "") for column in columns)))
+    return lines
+
+
+def _unmerged_rows(sheet: Sheet) -> dict[int, dict[int, str]]:
+    """Return the rows in order, with each merged cell repeated in its rows of data.
+
+    A title or a header must stand only once, so rows without numbers get no copy of it.
+    """
+    filled_rows = sorted(sheet.rows)
+    rows = {row: sheet.rows[row] for row in filled_rows}
     for merge in sheet.merges:
-        start = bisect.bisect_left(rows, merge.rows.start)
-        stop = bisect.bisect_left(rows, merge.rows.stop)
-        _fill_down(sheet, merge, rows[start:stop])
-    return [(row, "\t".join(sheet.rows[row].get(k, "") for k in columns)) for row in rows]
+        left = merge.columns.start
+        top_cells = rows.get(merge.rows.start, {})
+        text = top_cells.get(left, "")
+        starts_in_data = any(map(is_numberish, top_cells.values()))
 
-
-def _fill_down(sheet: Sheet, merge: Merge, filled_rows: list[int]) -> None:
-    """Repeat a merged cell in its rows of data. A title or a header must stand only once."""
-    top, left = merge.rows.start, merge.columns.start
-    top_cells = sheet.rows.get(top, {})
-    text = top_cells.get(left, "")
-    starts_in_data = any(map(is_numberish, top_cells.values()))
-    for row in filled_rows:
-        cells = sheet.rows[row]
-        for column, covered in cells.items():
-            if column in merge.columns and covered != text:
-                raise InputError(
-                    f"{sheet.place}, cell {_letters(column)}{row} holds {shown(covered)}, but the "
-                    f"merged cell {_letters(left)}{top} covers it; unmerge them"
-                )
-        if text and (starts_in_data or any(map(is_numberish, cells.values()))):
-            cells[left] = text
+        # A merge may span a million rows, so visit only those that are filled.
+        start = bisect.bisect_left(filled_rows, merge.rows.start)
+        stop = bisect.bisect_left(filled_rows, merge.rows.stop)
+        for row in filled_rows[start:stop]:
+            cells = rows[row]
+            for column, covered in cells.items():
+                if column in merge.columns and covered != text:
+                    raise InputError(
+                        f"{sheet.place}, cell {_letters(column)}{row} holds {shown(covered)}, but "
+                        f"the merged cell {_letters(left)}{merge.rows.start} covers it; "
+                        "unmerge them"
+                    )
+            if text and (starts_in_data or any(map(is_numberish, cells.values()))):
+                rows[row] = cells | {left: text}
+    return rows
 
 
 def _hidden_parts(sheet: Sheet) -> list[str]:
@@ -141,23 +160,36 @@ def _hidden_parts(sheet: Sheet) -> list[str]:
     if sheet.is_hidden:
         return [sheet.place]
     rows = sorted(sheet.hidden_rows & sheet.rows.keys())
-    columns = [k for k in sheet.columns if any(k in span for span in sheet.hidden_columns)]
+    columns = [column for column in sheet.columns if sheet.hides_column(column)]
     parts = []
-    for noun, numbers, spell in ("row", rows, str), ("column", columns, _letters):
-        if numbers:
-            plural = "s" if len(numbers) > 1 else ""
-            parts.append(f"{noun}{plural} {_runs(numbers, spell)} of {sheet.place}")
+    if rows:
+        parts.append(f"{_listed('row', rows, str)} of {sheet.place}")
+    if columns:
+        parts.append(f"{_listed('column', columns, _letters)} of {sheet.place}")
     return parts
 
 
-def _runs(numbers: Iterable[int], spell: Callable[[int], str]) -> str:
-    """Return ascending rows or columns as in "2-4, 7"."""
-    runs = []
-    for _, pairs in itertools.groupby(enumerate(numbers), key=lambda pair: pair[1] - pair[0]):
-        first, *others = (number for _, number in pairs)
-        runs.append(f"{spell(first)}-{spell(others[-1])}" if others else spell(first))
+def _listed(noun: str, numbers: list[int], spell: Callable[[int], str]) -> str:
+    """Return ascending rows or columns in words.
+
+    >>> _listed("column", [2, 3, 4, 7], _letters)
+    'columns B-D, G'
+    """
+    runs: list[list[int]] = []
+    for number in numbers:
+        if runs and number == runs[-1][-1] + 1:
+            runs[-1].append(number)
+        else:
+            runs.append([number])
+    texts = []
+    for run in runs[:_MOST_RUNS]:
+        if len(run) == 1:
+            texts.append(spell(run[0]))
+        else:
+            texts.append(f"{spell(run[0])}-{spell(run[-1])}")
+    plural = "s" if len(numbers) > 1 else ""
     more = " and more" if len(runs) > _MOST_RUNS else ""
-    return ", ".join(runs[:_MOST_RUNS]) + more
+    return f"{noun}{plural} {', '.join(texts)}{more}"
 
 
 def _letters(column: int) -> str:
