@@ -1,14 +1,11 @@
 """The named arrays of one group as a table."""
 
 import math
-import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import Any, TypeAlias
 
 import numpy as np
 
-from qcd1.crosscheck.families.registry import FAMILIES
 from qcd1.crosscheck.reading.advice import (
     AS_ESTIMATES,
     AS_HISTORY,
@@ -16,57 +13,25 @@ from qcd1.crosscheck.reading.advice import (
     RefusalError,
     no_observable,
 )
+from qcd1.crosscheck.reading.formats.scopes import Scope
+from qcd1.crosscheck.reading.formats.shapes import (
+    NamedArrays,
+    history_shape,
+    is_a_history,
+    spread_over,
+    steps_of,
+)
 from qcd1.crosscheck.reading.naming.contents import content_of
 from qcd1.crosscheck.reading.sizes import require_room_for_history, require_rows
-from qcd1.crosscheck.reading.tables import Comment, Document, Entry, LeftOut, Table
+from qcd1.crosscheck.reading.tables import Document, LeftOut, Table
 from qcd1.crosscheck.reading.values import is_measured
 from qcd1.crosscheck.reading.vocabulary import WEIGHTS, Renaming
 from qcd1.model import InputError
 from qcd1.model.exact import shown
-from qcd1.model.limits import NC_VALUE
 from qcd1.presenting.arrays import Array
 from qcd1.presenting.display import counted
 
 _MEASURED_PER_ROW = 4
-_Named: TypeAlias = list[tuple[str, Array]]
-
-
-@dataclass(frozen=True)
-class Scope:
-    """Where a group lies, and what the groups around it state."""
-
-    path: tuple[str, ...] = ()
-    entries: tuple[Entry, ...] = ()
-    comments: tuple[Comment, ...] = ()
-
-    @property
-    def place(self) -> str:
-        """The path, as it stands in a message."""
-        return shown("/".join(filter(None, self.path))) if any(self.path) else ""
-
-    def stating(self, named: list[tuple[str, Any]], renaming: Renaming) -> "Scope":
-        """Return a scope with further entries, which replace outer ones of the same meaning."""
-        place = f"in {self.place}" if self.place else "beside the arrays"
-        entries, comments = [], list(self.comments)
-        for label, item in named:
-            if isinstance(item, np.ndarray) and item.dtype.kind in "OSU" and item.size == 1:
-                item = item.item()
-            item = item.decode(errors="replace") if isinstance(item, bytes) else item
-            if (
-                isinstance(item, str)
-                and not renaming.one(label).is_known
-                and re.search(r"[=:(]|\s", item)
-            ):
-                comments.append(Comment(0, f"the {label}", item))
-            else:
-                entries.append(Entry(place, str(label), item))
-        own = {renaming.one(entry.label).holds for entry in entries} - {""}
-        outer = [
-            entry
-            for entry in self.entries
-            if entry.place == place or renaming.one(entry.label).holds not in own
-        ]
-        return replace(self, entries=(*outer, *entries), comments=tuple(comments))
 
 
 @dataclass
@@ -77,7 +42,7 @@ class Arranger:
     renaming: Renaming
     chain: bool
 
-    def tables(self, arrays: _Named, scope: Scope) -> Iterator[Table]:
+    def tables(self, arrays: NamedArrays, scope: Scope) -> Iterator[Table]:
         """Yield one table, or one for each length among finished observables."""
         given = {n for n, _ in arrays if self.renaming.one(n).role in ("angles", "links")}
         if given and not self._any_used(arrays):
@@ -98,7 +63,7 @@ class Arranger:
             plain = [(n, a) for n, a in arrays if not _holds_observables(a)]
             yield from self._by_length(measured, plain, scope)
 
-    def _with_configurations(self, arrays: _Named, scope: Scope) -> Table:
+    def _with_configurations(self, arrays: NamedArrays, scope: Scope) -> Table:
         """Return a history whose configurations stay as they are, beside their row numbers."""
         given = [(n, a) for n, a in arrays if self.renaming.one(n).role in ("angles", "links")]
         name, configurations = given[0]
@@ -106,7 +71,7 @@ class Arranger:
             raise InputError(f"give the configurations once, not as {name} and as {given[1][0]}")
         if not self.chain:
             raise RefusalError(f"{shown(name)} holds configurations, not estimates", [AS_HISTORY])
-        configurations, shape = _steps_of(name, configurations, self.renaming.one(name).role)
+        configurations, shape = steps_of(name, configurations, self.renaming.one(name).role)
         require_room_for_history(_MEASURED_PER_ROW * math.prod(shape))
         others = [(n, self._squeezed(n, a)) for n, a in arrays if n != name]
         scope = scope.stating([(n, a.flat[0]) for n, a in others if a.size == 1], self.renaming)
@@ -127,7 +92,9 @@ class Arranger:
         is_setting = self.renaming.one(name).role in ("parameter", "replica")
         return array if self.chain and is_setting and array.ndim == 2 else array.squeeze()
 
-    def _by_length(self, measured: _Named, plain: _Named, scope: Scope) -> Iterator[Table]:
+    def _by_length(
+        self, measured: NamedArrays, plain: NamedArrays, scope: Scope
+    ) -> Iterator[Table]:
         """Yield a table for each length: one observable beside a list must not be repeated."""
         lengths = dict.fromkeys(array.size for _, array in measured)
         for length in lengths:
@@ -138,7 +105,7 @@ class Arranger:
             if array.size != 1 and array.size not in lengths:
                 self._leave_out(name, array, scope)
 
-    def _estimates(self, arrays: _Named, scope: Scope) -> Table:
+    def _estimates(self, arrays: NamedArrays, scope: Scope) -> Table:
         used = [(n, a) for n, a in arrays if self._is_used(n) and a.size != 1]
         shapes = {array.shape for _, array in used}
         if not shapes and self._any_used(arrays):
@@ -161,26 +128,26 @@ class Arranger:
         require_rows(shape[0])
         return self._table(arrays, shape, scope)
 
-    def _any_used(self, arrays: _Named) -> bool:
+    def _any_used(self, arrays: NamedArrays) -> bool:
         return any(self.renaming.one(name).role == "value" for name, _ in arrays)
 
-    def _history(self, arrays: _Named, scope: Scope) -> Table:
+    def _history(self, arrays: NamedArrays, scope: Scope) -> Table:
         scope = scope.stating([(n, a.flat[0]) for n, a in arrays if a.size == 1], self.renaming)
         arrays = [(name, array) for name, array in arrays if array.size != 1]
         if not arrays:
             raise RefusalError("it holds single numbers, not a history", [AS_ESTIMATES])
         series = self._series_among(arrays)
         first_name, first = arrays[0]
-        if not (series or self._is_used(first_name) or _is_a_history(first.shape)):
+        if not (series or self._is_used(first_name) or is_a_history(first.shape)):
             raise no_observable(name for name, _ in arrays)
-        shape = _history_shape(series or arrays[:1])
+        shape = history_shape(series or arrays[:1])
         require_room_for_history(math.prod(shape) * max(1, len(series)))
         table = self._table(arrays, shape, scope)
         if len(shape) == 2 and shape[1] > 1:
             table.replicas = np.repeat(np.arange(shape[0]), shape[1])
         return table
 
-    def _series_among(self, arrays: _Named) -> _Named:
+    def _series_among(self, arrays: NamedArrays) -> NamedArrays:
         """Return the arrays of observables and weights."""
         names = self.renaming.positional
         meant = names if len(names) == len(arrays) else [name for name, _ in arrays]
@@ -190,7 +157,7 @@ class Arranger:
     def _is_used(self, label: str) -> bool:
         return bool(self.renaming.positional) or self.renaming.one(label).is_known
 
-    def _table(self, arrays: _Named, shape: tuple[int, ...], scope: Scope) -> Table:
+    def _table(self, arrays: NamedArrays, shape: tuple[int, ...], scope: Scope) -> Table:
         labels, columns = [], []
         for name, array in arrays:
             role = self.renaming.one(name).role
@@ -202,7 +169,7 @@ class Arranger:
                 array = array[:, None]  # one value for each replica
             if array.size == 1 or array.shape in (shape, shape[-1:], (shape[0], 1)):
                 labels.append(name)
-                columns.append(_spread_over(array, shape))
+                columns.append(spread_over(array, shape))
             elif self._is_used(name):
                 raise InputError(
                     f"{shown(name)} has the shape {array.shape}, but the others {shape}"
@@ -222,53 +189,3 @@ class Arranger:
 
 def _holds_observables(array: Array) -> bool:
     return bool(array.size) and is_measured(array.flat[0])
-
-
-def _steps_of(name: str, array: Array, role: str) -> tuple[Array, tuple[int, ...]]:
-    """Return configurations with an axis for their angles, and their (step) or (replica, step)."""
-    if role == "angles" and (array.ndim == 1 or (array.ndim == 2 and array.shape[1] > NC_VALUE)):
-        array = array[..., None]  # a single angle
-    # The model may not be known yet. But the families differ by more than one axis in each form.
-    for family in FAMILIES:
-        axes = family.configuration_axes.get(role)
-        if axes and array.ndim - axes in (1, 2) and array.size:
-            return array, array.shape[:-axes]
-    one = "angle" if role == "angles" else "N, N"
-    raise InputError(
-        f"{shown(name)} must be [step, {one}] or [replica, step, {one}], not of shape {array.shape}"
-    )
-
-
-def _is_a_history(shape: tuple[int, ...]) -> bool:
-    is_transposed = len(shape) == 2 and shape[0] > shape[1] > 1
-    return len(shape) <= 2 and all(shape) and not is_transposed
-
-
-def _history_shape(series: _Named) -> tuple[int, ...]:
-    """Return the one shape of a history's arrays: [step], or [replica, step] with more steps."""
-    if len({array.shape for _, array in series}) > 1:
-        shapes = ", ".join(f"{shown(name)} {array.shape}" for name, array in series[:6])
-        raise InputError(f"the arrays must all have one shape, not {shapes}")
-    name, shape = series[0][0], series[0][1].shape
-    if not _is_a_history(shape):
-        causes = [
-            f"the array {shown(name)} must be [step] or [replica, step], not of shape {shape}"
-        ]
-        if shape[-1] == 2:
-            causes.append("if its last axis is (Re, Im), save it as complex numbers")
-        if len(shape) == 2 and all(shape):
-            causes.append("if it is [step, replica], transpose it")
-        raise InputError("; ".join(causes))
-    return shape
-
-
-def _spread_over(array: Array, shape: tuple[int, ...]) -> Array:
-    """Return an array broadcast to a shape and flattened, with its mask if it has one."""
-    if array.size == 1:
-        array = array.reshape(())
-    elif array.size == np.prod(shape):
-        return array.ravel()
-    data = np.broadcast_to(np.ma.getdata(array), shape).ravel()
-    if np.ma.is_masked(array):
-        return np.ma.array(data, mask=np.broadcast_to(np.ma.getmaskarray(array), shape).ravel())
-    return data

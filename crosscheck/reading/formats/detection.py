@@ -8,7 +8,7 @@ from typing import IO, Any, NamedTuple
 
 from qcd1.crosscheck.reading import sizes
 from qcd1.crosscheck.reading.advice import LINES, SKIP_LINES
-from qcd1.crosscheck.reading.formats import binary, documents, excel, opendocument, streams
+from qcd1.crosscheck.reading.formats import binary, documents, excel, hdf5, opendocument, streams
 from qcd1.crosscheck.reading.formats.labelled import read_labelled
 from qcd1.crosscheck.reading.formats.parquet import parquet_frame
 from qcd1.crosscheck.reading.formats.selection import Selection
@@ -119,7 +119,7 @@ class Parser(NamedTuple):
 
     def _hdf5(self, source: Any) -> Document:
         links: list[LeftOut] = []
-        document = self._tree(binary.hdf5_groups(source, self.renaming, self.chain, links), "HDF5")
+        document = self._tree(hdf5.hdf5_groups(source, self.renaming, self.chain, links), "HDF5")
         document.left_out += links
         return document
 

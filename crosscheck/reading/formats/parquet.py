@@ -3,7 +3,7 @@
 from typing import IO, Any
 
 from qcd1.crosscheck.reading import sizes
-from qcd1.crosscheck.reading.formats.binary import are_complex_parts
+from qcd1.crosscheck.reading.formats.hdf5 import are_complex_parts
 from qcd1.crosscheck.reading.formats.streams import through_library
 
 

@@ -9,15 +9,16 @@ from typing import Any
 
 import numpy as np
 
-from qcd1.crosscheck.reading.formats.arrays import Arranger, Scope
+from qcd1.crosscheck.reading.formats.arrays import Arranger
 from qcd1.crosscheck.reading.formats.groups import (
     Group,
     as_array,
     as_group,
     frame_as_group,
-    from_pandas,
     is_sequence,
 )
+from qcd1.crosscheck.reading.formats.orientations import from_pandas
+from qcd1.crosscheck.reading.formats.scopes import Scope
 from qcd1.crosscheck.reading.sizes import require_depth
 from qcd1.crosscheck.reading.tables import GROUP_NAME, Comment, Document, Table
 from qcd1.crosscheck.reading.values import is_measured, tag_of
