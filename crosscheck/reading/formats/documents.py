@@ -3,56 +3,75 @@
 import itertools
 import json
 import re
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from decimal import Decimal
-from typing import IO, Any
+from typing import IO
 
 import numpy as np
 
 from qcd1.crosscheck.reading import sizes
 from qcd1.crosscheck.reading.formats import streams
-from qcd1.crosscheck.reading.formats.groups import Group, objects
+from qcd1.crosscheck.reading.formats.groups import Group, named_by_tags, objects
 from qcd1.crosscheck.reading.formats.trees import read_tree
-from qcd1.crosscheck.reading.tables import Document, Table
+from qcd1.crosscheck.reading.tables import Document, Item, NamedItem, Table
 from qcd1.crosscheck.reading.values import Measured, observable
 from qcd1.crosscheck.reading.vocabulary import PHASE_QUENCHED, QUENCHING, Renaming, column_label
 from qcd1.model import InputError
 from qcd1.model.exact import shown
 from qcd1.model.quantities import is_reserved
+from qcd1.presenting.arrays import Array
 from qcd1.presenting.display import JSON_FORMAT
 
 _DAMAGE = (KeyError, TypeError, ValueError, IndexError, AttributeError, ArithmeticError)
+"""What reading a document raises if it does not have the structure that its writer gives it."""
+_KNOWN_WRITER = re.compile(r'"obsdata"\s*:|"format"\s*:\s*"qcd1\.')  # pyerrors or qcd1
+_NOT_BLANK = re.compile(r"\S")
+_JSON_START = re.compile(
+    rb'(?:\[\s*)?\{\s*(?:"(?:[^"\\]|\\.)*"\s*:|\}|$)'  # {"key": or {}, perhaps in a list
+    rb"|\{\s*['A-Za-z]"  # a key without double quotes, which then gets JSON's advice
+)
 
 
 def looks_like_json(start: bytes) -> bool:
     """Whether a file begins with an object or a list of objects, and not with a list of lists."""
+    # Without its zero bytes and its byte order mark, the start reads alike in any encoding.
     text = start.replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")
-    return bool(re.match(rb'(?:\[\s*)?\{\s*(?:"(?:[^"\\]|\\.)*"\s*:|\}|$)|\{\s*[\'A-Za-z]', text))
+    return bool(_JSON_START.match(text))
 
 
 def read_json(stream: IO[bytes], renaming: Renaming, chain: bool) -> Document:
     """Return the tables in a JSON document, or in one document a line."""
     text = _text(stream)
-    own = bool(re.search(r'"obsdata"\s*:|"format"\s*:\s*"qcd1\.', text))
-    content = _parsed(text, printed=not own)
-    if own and isinstance(content, dict):
-        writer = "pyerrors" if "obsdata" in content else "qcd1"
-        try:
-            if writer == "qcd1":
-                return from_qcd1(content)
-            tree = _from_pyerrors(content, bool(renaming.positional))
-        except InputError:
-            raise
-        except _DAMAGE as error:
-            cause = f"lacks the entry {error}" if isinstance(error, KeyError) else "is damaged"
-            raise InputError(f"this JSON file of {writer} {cause}; write it again") from None
-        return read_tree(tree, "JSON of pyerrors", renaming, chain=False)
-    return read_tree(content, "JSON", renaming, chain)
+    has_known_writer = bool(_KNOWN_WRITER.search(text))
+    content = _parsed(text, keep_digits=not has_known_writer)
+    if not (has_known_writer and isinstance(content, dict)):
+        return read_tree(content, "JSON", renaming, chain)
+    if "obsdata" not in content:
+        with _refusing_damage("qcd1"):
+            return from_qcd1(content)
+    with _refusing_damage("pyerrors"):
+        group = _from_pyerrors(content, by_position=bool(renaming.positional))
+    return read_tree(group, "JSON of pyerrors", renaming, chain=False)
+
+
+@contextmanager
+def _refusing_damage(writer: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError:
+        raise
+    except _DAMAGE as error:
+        cause = f"lacks the entry {error}" if isinstance(error, KeyError) else "is damaged"
+        raise InputError(f"this JSON file of {writer} {cause}; write it again") from None
 
 
 def _text(stream: IO[bytes]) -> str:
-    size, commas, replicas = streams.count_in(stream, b",", b'"deltas"')
-    sizes.require_room_for_json(size, commas // (1 + replicas))  # see `_object`
+    """Return the text of a JSON file, once it is known that the memory can hold its objects."""
+    census = streams.count_in(stream, b",", b'"deltas"')
+    commas, replicas = census.counts
+    # Of pyerrors' replicas, only one at a time consists of Python objects; see `_object`.
+    sizes.require_room_for_json(census.size, items=commas // (1 + replicas))
     raw = stream.read()
     try:
         return raw.decode(json.detect_encoding(raw))
@@ -60,14 +79,15 @@ def _text(stream: IO[bytes]) -> str:
         return raw.decode("cp1252", "replace")
 
 
-def _parsed(text: str, printed: bool) -> Any:
-    """Parse JSON. Numbers that were `printed` by some other program keep their digits as text."""
-    decoder = json.JSONDecoder(parse_float=str if printed else float, object_pairs_hook=_object)
-    documents, at = [], 0
-    gap = re.compile(r"\s*")
+def _parsed(text: str, keep_digits: bool) -> Item:
+    """Parse JSON. With `keep_digits`, decimals stay text, which shows how they were rounded."""
+    parse_float = str if keep_digits else float
+    decoder = json.JSONDecoder(parse_float=parse_float, object_pairs_hook=_object)
+    documents = []
+    position = 0
     try:
-        while (at := gap.match(text, at).end()) < len(text):  # type: ignore[union-attr]
-            document, at = decoder.raw_decode(text, at)
+        while next_document := _NOT_BLANK.search(text, position):
+            document, position = decoder.raw_decode(text, next_document.start())
             documents.append(document)
     except InputError:
         raise
@@ -81,19 +101,19 @@ def _parsed(text: str, printed: bool) -> Any:
     return documents[0] if len(documents) == 1 else documents
 
 
-def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+def _object(pairs: list[NamedItem]) -> dict[str, Item]:
     """Return an object. A key that came twice would lose its first value."""
-    found: dict[str, Any] = {}
+    entries: dict[str, Item] = {}
     for key, item in pairs:
-        if found.setdefault(key, item) is not item:
+        if entries.setdefault(key, item) is not item:
             raise InputError(f"the key {shown(key)} stands twice in one object; rename one")
-    if found.keys() == {"name", "deltas"}:  # pyerrors' replicas shrink tenfold, one at a time
+    if entries.keys() == {"name", "deltas"}:  # a replica of pyerrors, ten times smaller as an array
         with suppress(TypeError, ValueError):
-            found["deltas"] = np.array(found["deltas"], dtype=float)
-    return found
+            entries["deltas"] = np.array(entries["deltas"], dtype=float)
+    return entries
 
 
-def from_qcd1(document: dict[str, Any]) -> Document:
+def from_qcd1(document: dict[str, Item]) -> Document:
     """Return the document of `simulate`, `value` or `scan`, with a row for each point."""
     if document["format_version"] > JSON_FORMAT:
         raise InputError("a later qcd1 wrote this file; upgrade qcd1")
@@ -101,82 +121,117 @@ def from_qcd1(document: dict[str, Any]) -> Document:
         command = document["format"].removeprefix("qcd1.")[:20]
         raise InputError(f"this is the report of qcd1 {command!r}; give the data themselves")
     subset = document.get("subset", "z3")
-    rows = [
-        _row(point, subset, document.get("quantities", []))
-        for point in document.get("points", [document])
-    ]
+    quantities = document.get("quantities", [])
+    points = document.get("points", [document])  # only a scan has several
+    rows = [_row(point, subset, quantities) for point in points]
     if document.get("phase_quenched"):
         rows = [row | {QUENCHING: PHASE_QUENCHED} for row in rows]
-    tables, first = [], 1
+
+    # Consecutive points with the same labels share a table.
+    tables = []
+    first_number = 1
     for labels, run in itertools.groupby(rows, key=list):
-        own = list(run)
-        columns = [objects([row[label] for row in own]) for label in labels]
-        numbers = np.arange(first, first := first + len(own))
+        table_rows = list(run)
+        columns = [objects([row[label] for row in table_rows]) for label in labels]
+        numbers = np.arange(first_number, first_number + len(table_rows))
+        first_number += len(table_rows)
         tables.append(Table(labels, columns, numbers, "point", finished=True, own_names=True))
     return Document("JSON of qcd1", tables)
 
 
-def _row(point: dict[str, Any], subset: str, listed: list[str]) -> dict[str, Any]:
+def _row(point: dict[str, Item], subset: str, quantities: list[str]) -> dict[str, Item]:
+    """Return the parameters and results of one point, by the labels that the reader knows."""
     row = dict(point["parameters"])
     if "chains" in point:
         row["chains"] = point["chains"]
-    for name, entry in point["results"].items():
-        is_built_in = is_reserved(name) or name in listed or "digits" in entry
+    for name, result in point["results"].items():
         if name == "subset_sign" and subset != "z3":
-            name = f"subset_sign_{subset}"
-        else:
-            name = column_label(name) if is_built_in else f"observable {name}"
-        for label, key, error in (name, "value", "error"), (f"Im {name}", "imag", "imag_error"):
-            if key in entry and "digits" in entry:
-                value = Decimal(entry[key])
-                unit = Decimal(1).scaleb(int(value.as_tuple().exponent)) if value else Decimal(0)
-                row[label] = Measured(value, unit=unit)
-            elif key in entry:
-                row[label] = Measured(Decimal(repr(entry[key])), Decimal(repr(entry[error])))
+            label = f"subset_sign_{subset}"
+        elif is_reserved(name) or name in quantities or "digits" in result:
+            label = column_label(name)
+        else:  # a user's own observable, whose name must not be taken for a quantity
+            label = f"observable {name}"
+        if "value" in result:
+            row[label] = _measured(result, "value", "error")
+        if "imag" in result:
+            row[f"Im {label}"] = _measured(result, "imag", "imag_error")
     return row
 
 
-def _from_pyerrors(document: dict[str, Any], by_position: bool) -> Group:
-    """Return the observables of pyerrors' format 1.1, in the dictionary they were saved from."""
+def _measured(result: dict[str, Item], value_key: str, error_key: str) -> Measured:
+    """Return an estimate with its error, or an exact value with the step of its last digit."""
+    if "digits" not in result:
+        return Measured(Decimal(repr(result[value_key])), Decimal(repr(result[error_key])))
+    value = Decimal(result[value_key])
+    if not value:
+        return Measured(value)
+    last_place = int(value.as_tuple().exponent)
+    return Measured(value, unit=Decimal(1).scaleb(last_place))
+
+
+def _from_pyerrors(document: dict[str, Item], by_position: bool) -> Group:
+    """Return the observables of pyerrors' format 1.1, in the dictionary they were saved from.
+
+    With `by_position`, where --columns names them in order, they come as one flat list instead.
+    """
     structures = [_structure(entry) for entry in document["obsdata"]]
-    description, tree = document.get("description", ""), None
+    description = document.get("description", "")
+    dictionary = None
     if isinstance(description, dict) and "OBSDICT" in description:
-        tree = _restored(description["OBSDICT"], structures)
+        dictionary = _restored(description["OBSDICT"], structures)
         description = description.get("description", "")
-    stated = list(description.items()) if isinstance(description, dict) else []
-    if description and not stated:
-        stated = [("description", f"{description} ")]
-    if tree is not None and not by_position:
-        return Group(list(tree.items()), stated)
-    cells = [cell for structure in structures for cell in structure]
-    stated += [(k, v) for k, v in (tree or {}).items() if isinstance(v, str | int | float)]
-    return Group([(c.tag or f"observable {k}", c) for k, c in enumerate(cells, 1)], stated)
+    settings = _settings_in(description)
+    if dictionary is not None and not by_position:
+        return Group(list(dictionary.items()), settings)
+
+    for key, item in (dictionary or {}).items():
+        if isinstance(item, str | int | float):
+            settings.append((key, item))
+    observables = itertools.chain.from_iterable(structures)
+    return Group(named_by_tags(observables).items, settings)
 
 
-def _structure(entry: dict[str, Any]) -> list[Measured]:
-    values, tags = entry["value"], entry.get("tag") or []
-    tags = tags["tag"] if isinstance(tags, dict) else tags
-    ensembles = [
-        [np.asarray(replica["deltas"], dtype=float)[:, 1:] for replica in ensemble["replica"]]
-        for ensemble in entry.get("data", [])
-    ]
+def _settings_in(description: Item) -> list[NamedItem]:
+    if not description:
+        return []
+    if isinstance(description, dict):
+        return list(description.items())
+    return [("description", f"{description} ")]  # the space makes even one word a comment
+
+
+def _structure(entry: dict[str, Item]) -> list[Measured]:
+    """Return the observables of one entry, which is an Obs, a list, an array or a correlator."""
+    values = entry["value"]
+    tags = entry.get("tag") or []
+    if isinstance(tags, dict):  # as a correlator has them
+        tags = tags["tag"]
+    if len(tags) < len(values):
+        tags = [""] * len(values)
+    ensembles = [_deviations(ensemble) for ensemble in entry.get("data", [])]
+
+    # An external input with the covariance C adds gᵀ C g, where g is the observable's gradient.
     variances = np.zeros(len(values))
     for source in entry.get("cdata", []):
         gradients = np.array(source["grad"], dtype=float)
         covariance = np.reshape(source["cov"], (len(gradients), len(gradients)))
         variances += np.einsum("ik,ij,jk->k", gradients, covariance, gradients)
-    return [
-        observable(
-            float(value),
-            [[replica[:, k] for replica in replicas] for replicas in ensembles],
-            float(variances[k]),
-            tags[k] if k < len(tags) and len(tags) >= len(values) else "",
-        )
-        for k, value in enumerate(values)
-    ]
+
+    observables = []
+    for k, value in enumerate(values):
+        deviations = []
+        for replicas in ensembles:
+            deviations.append([replica[:, k] for replica in replicas])
+        observables.append(observable(float(value), deviations, float(variances[k]), tags[k]))
+    return observables
 
 
-def _restored(item: Any, structures: list[list[Measured]]) -> Any:
+def _deviations(ensemble: dict[str, Item]) -> list[Array]:
+    """Return an array [step, observable] for each replica, less the numbers of the steps."""
+    return [np.asarray(replica["deltas"], dtype=float)[:, 1:] for replica in ensemble["replica"]]
+
+
+def _restored(item: Item, structures: list[list[Measured]]) -> Item:
+    """Put the observables back where pyerrors left a placeholder such as "DICTOBS0"."""
     if isinstance(item, dict):
         return {key: _restored(value, structures) for key, value in item.items()}
     if isinstance(item, list):

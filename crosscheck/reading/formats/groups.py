@@ -1,13 +1,14 @@
 """Named items, and how data frames, records and dictionaries become such."""
 
-from collections.abc import Iterator, Mapping, Sequence
+import itertools
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from qcd1.crosscheck.reading.sizes import require_room_to_load
-from qcd1.crosscheck.reading.tables import ROW_NAME
+from qcd1.crosscheck.reading.tables import ROW_NAME, Item, NamedItem
+from qcd1.crosscheck.reading.values import tag_of
 from qcd1.crosscheck.reading.vocabulary import column
 from qcd1.model import InputError
 from qcd1.model.exact import shown
@@ -18,112 +19,170 @@ from qcd1.presenting.arrays import Array
 class Group:
     """Named items in order, where a name may repeat. `attributes` can only be parameters."""
 
-    items: Sequence[tuple[str, Any]]
-    attributes: Sequence[tuple[str, Any]] = ()
+    items: Sequence[NamedItem]
+    attributes: Sequence[NamedItem] = ()
 
 
-def as_group(item: Any) -> Group | None:
-    """Return an item that has names of its own."""
+def as_group(item: Item) -> Group | None:
+    """Return an item as a group, or None if it has no names of its own."""
     if isinstance(item, Group):
         return item
-    if hasattr(item, "index") and hasattr(item, "columns"):
+    if hasattr(item, "index") and hasattr(item, "columns"):  # a data frame
         return frame_as_group(item)
     if hasattr(item, "coords") and hasattr(item, "dims"):
         return _xarray_as_group(item)
-    if getattr(getattr(item, "dtype", None), "names", None):
-        return Group([(name, item[name]) for name in item.dtype.names])
-    if isinstance(item, list | tuple) and item and all(isinstance(x, Mapping) for x in item):
-        nested = any(is_sequence(cell) for row in item for cell in row.values())
-        if nested:
-            return Group([(f"item {k}", row) for k, row in enumerate(item, 1)])
-        return records_as_group(item)
+    if fields := getattr(getattr(item, "dtype", None), "names", None):  # a structured array
+        return Group([(name, item[name]) for name in fields])
+    if isinstance(item, list | tuple):
+        return _dictionaries_as_group(item)
     if isinstance(item, Mapping):
-        return Group(_aligned([(str(key), value) for key, value in item.items()]))
+        return Group(_with_series_aligned([(str(key), value) for key, value in item.items()]))
     return None
 
 
-def _aligned(items: list[tuple[str, Any]]) -> list[tuple[str, Any]]:
+def _dictionaries_as_group(entries: Sequence[Item]) -> Group | None:
+    """Return a list of dictionaries as rows, or as groups if they hold lists themselves."""
+    if not entries or not all(isinstance(entry, Mapping) for entry in entries):
+        return None
+    if any(any(map(is_sequence, entry.values())) for entry in entries):
+        return Group([(f"item {number}", entry) for number, entry in enumerate(entries, 1)])
+    return records_as_group(entries)
+
+
+def numbered_columns(columns: Iterable[Item]) -> list[NamedItem]:
+    """Return columns under the names by which --columns knows their numbers."""
+    return [(f"column {number}", cells) for number, cells in enumerate(columns, 1)]
+
+
+def named_by_tags(observables: Iterable[Item]) -> Group:
+    """Return observables under their tags, or under their numbers where they have none."""
+    items = []
+    for number, observable in enumerate(observables, 1):
+        items.append((tag_of(observable) or f"observable {number}", observable))
+    return Group(items)
+
+
+def _with_series_aligned(items: list[NamedItem]) -> list[NamedItem]:
     """Return items in which pandas' series are aligned by their index, which comes first."""
-    series = {label: x for label, x in items if hasattr(x, "to_frame") and hasattr(x, "iloc")}
+    series = {label: item for label, item in items if _is_series(item)}
     if not series:
         return items
     import pandas
 
-    indices = [own.index for own in series.values()]
-    others = [(label, x) for label, x in items if label not in series]
-    lists = [x for _, x in others if is_sequence(x) and len(x) > 1]
-    differ = not all(index.equals(indices[0]) for index in indices)
-    if differ and (lists or not all(index.is_unique for index in indices)):
+    others = [item for label, item in items if label not in series]
+    _require_alignable([column.index for column in series.values()], others)
+    columns = dict(frame_as_group(pandas.DataFrame(series)).items)
+
+    # An index that the user has also given as an item must not stand twice.
+    given = [as_array(label, item).tolist() for label, item in items if is_sequence(item)]
+    aligned = []
+    for label, cells in columns.items():
+        if label not in series and cells.tolist() not in given:
+            aligned.append((label, cells))
+    for label, item in items:
+        aligned.append((label, columns[label] if label in series else item))
+    return aligned
+
+
+def _is_series(item: Item) -> bool:
+    return hasattr(item, "to_frame") and hasattr(item, "iloc")
+
+
+def _require_alignable(indices: list[Item], others: list[Item]) -> None:
+    """Refuse differing indices that repeat a key, or that leave open the order of a plain list."""
+    if all(index.equals(indices[0]) for index in indices):
+        return
+    has_plain_list = any(is_sequence(item) and len(item) > 1 for item in others)
+    if has_plain_list or not all(index.is_unique for index in indices):
         raise InputError(
             "the series have different indices, and cannot be aligned; join them first"
         )
-    frame = pandas.DataFrame(series)
-    columns = dict(frame_as_group(frame).items)
-    stated = [as_array(label, x).tolist() for label, x in items if is_sequence(x)]
-    index = [(n, x) for n, x in columns.items() if n not in series and x.tolist() not in stated]
-    return index + [(label, columns[label] if label in series else x) for label, x in items]
 
 
-def _xarray_as_group(data: Any) -> Group:
-    dataset = data if hasattr(data, "data_vars") else data.to_dataset(name=data.name or "value")
-    items = [(str(name), own.to_numpy()) for name, own in dataset.variables.items()]
-    dimensions = {str(name): tuple(map(str, own.dims)) for name, own in dataset.variables.items()}
+def _xarray_as_group(data: Item) -> Group:
+    dataset = data
+    if not hasattr(data, "data_vars"):  # a single DataArray
+        dataset = data.to_dataset(name=data.name or "value")
+    items = []
+    dimensions = {}
+    for name, variable in dataset.variables.items():
+        items.append((str(name), variable.to_numpy()))
+        dimensions[str(name)] = tuple(map(str, variable.dims))
     return Group(grid_as_rows(items, dimensions), list(data.attrs.items()))
 
 
 def grid_as_rows(
-    items: list[tuple[str, Any]], dimensions: Mapping[str, tuple[str, ...]]
-) -> list[tuple[str, Any]]:
-    """Return arrays whose axes have names as columns, with a row for each point of their grid."""
+    items: list[NamedItem], dimensions: Mapping[str, tuple[str, ...]]
+) -> list[NamedItem]:
+    """Return arrays whose axes have names as columns, with a row for each point of their grid.
+
+    `dimensions` has the names of each array's axes.
+    """
     grids = [(label, array) for label, array in items if len(dimensions.get(label, ())) > 1]
     if not grids:
         return items
-    widest, array = max(grids, key=lambda pair: (column(pair[0]).is_known, pair[1].ndim))
-    sizes = dict(zip(dimensions[widest], array.shape, strict=True))
-    require_room_to_load(8 * array.size * len(items))
-    counters = [
-        (axis, np.arange(size))
-        for axis, size in sizes.items()
-        if axis not in dimensions and column(axis).role in ("replica", "configuration")
-    ]
-    dimensions = {**dimensions, **{axis: (axis,) for axis, _ in counters}}
-    rows = []
-    for label, item in [*counters, *items]:
+    main_label, main_array = max(grids, key=_claim_to_set_the_grid)
+    grid = dict(zip(dimensions[main_label], main_array.shape, strict=True))
+    require_room_to_load(8 * main_array.size * len(items))
+
+    columns = []
+    for axis, size in grid.items():
+        # An axis such as "chain" or "draw" is needed as a column even if it has no coordinates.
+        if axis not in dimensions and column(axis).role in ("replica", "configuration"):
+            columns.append((axis, _on_grid(np.arange(size), (axis,), grid)))
+    for label, item in items:
         axes = dimensions.get(label, ())
-        if axes and tuple(sizes.get(axis) for axis in axes) == item.shape:
-            ordered = item.transpose([axes.index(axis) for axis in sizes if axis in axes])
-            shape = [size if axis in axes else 1 for axis, size in sizes.items()]
-            item = np.broadcast_to(ordered.reshape(shape), tuple(sizes.values())).ravel()
-        rows.append((label, item))
-    return rows
+        if axes and tuple(grid.get(axis) for axis in axes) == item.shape:
+            item = _on_grid(item, axes, grid)
+        columns.append((label, item))
+    return columns
 
 
-def is_sequence(item: Any) -> bool:
+def _claim_to_set_the_grid(named_array: NamedItem) -> tuple[bool, int]:
+    """Rank an array: first comes one with a known name, and then the one with the most axes."""
+    label, array = named_array
+    return column(label).is_known, array.ndim
+
+
+def _on_grid(array: Array, axes: tuple[str, ...], grid: dict[str, int]) -> Array:
+    """Return an array's value at each point of a grid, which has a size for each named axis."""
+    in_grid_order = array.transpose([axes.index(axis) for axis in grid if axis in axes])
+    shape = [size if axis in axes else 1 for axis, size in grid.items()]
+    return np.broadcast_to(in_grid_order.reshape(shape), tuple(grid.values())).ravel()
+
+
+def is_sequence(item: Item) -> bool:
     """Whether an item is a list, a tuple or an array of at least one dimension."""
     return isinstance(item, list | tuple) or getattr(item, "ndim", 0) > 0
 
 
-def records_as_group(records: Sequence[Mapping[str, Any]]) -> Group:
+def records_as_group(records: Sequence[Mapping[str, Item]]) -> Group:
     """Return a list of rows as columns. A row's nested names are joined."""
     rows = [dict(_flattened(record, "")) for record in records]
-    labels = dict.fromkeys(label for row in rows for label in row)
+    labels = dict.fromkeys(itertools.chain.from_iterable(rows))
     return Group([(label, objects([row.get(label) for row in rows])) for label in labels])
 
 
-def _flattened(record: Mapping[str, Any], prefix: str) -> Iterator[tuple[str, Any]]:
+def _flattened(record: Mapping[str, Item], prefix: str) -> Iterator[NamedItem]:
+    """Yield a row's cells. {"n": {"mean": 1}} gives "n mean", but {"run": {"nf": 2}} just "nf"."""
     for key, item in record.items():
-        if isinstance(item, Mapping):
-            inner = [column(str(name)) for name in item]
-            has_value = any(c.role == "value" and not c.holds for c in inner)
-            is_result = has_value or column(str(key)).is_known
-            yield from _flattened(item, f"{prefix}{key} " if is_result else prefix)
-        else:
+        if not isinstance(item, Mapping):
             while isinstance(item, list) and len(item) == 1 and key != "flavours":
                 item = item[0]
             yield f"{prefix}{key}", item
+        elif column(str(key)).is_known or _has_bare_value(item):
+            yield from _flattened(item, f"{prefix}{key} ")
+        else:
+            yield from _flattened(item, prefix)
 
 
-def objects(cells: Sequence[Any]) -> Array:
+def _has_bare_value(record: Mapping[str, Item]) -> bool:
+    """Whether some key is a word such as "mean", which does not say of what."""
+    meanings = [column(str(key)) for key in record]
+    return any(meaning.role == "value" and not meaning.holds for meaning in meanings)
+
+
+def objects(cells: Sequence[Item]) -> Array:
     """Return cells as an array that leaves each as it is."""
     array = np.empty(len(cells), dtype=object)
     for k, cell in enumerate(cells):
@@ -131,14 +190,15 @@ def objects(cells: Sequence[Any]) -> Array:
     return array
 
 
-def frame_as_group(frame: Any) -> Group:
+def frame_as_group(frame: Item) -> Group:
     """Return the columns of a pandas data frame, after the levels of its index that have a name."""
     items = [
         (str(name), _column_of(frame.index.get_level_values(level)))
         for level, name in enumerate(frame.index.names)
         if name is not None and name not in frame.columns
     ]
-    if frame.index.names == [None] and not hasattr(frame.index, "step"):
+    only_counts_rows = hasattr(frame.index, "step")  # a RangeIndex
+    if frame.index.names == [None] and not only_counts_rows:
         items.append((ROW_NAME, _column_of(frame.index)))
     for label, cells in frame.items():
         words = label if isinstance(label, tuple) else [label]
@@ -146,7 +206,8 @@ def frame_as_group(frame: Any) -> Group:
     return Group(items, list(frame.attrs.items()))
 
 
-def _column_of(cells: Any) -> Array:
+def _column_of(cells: Item) -> Array:
+    """Return a series or an index of pandas as an array, with NaN for what is missing."""
     if isinstance(cells.dtype, np.dtype):
         return np.asarray(cells)
     if getattr(cells.dtype, "kind", "") == "f":  # which keeps the rounding of Float32
@@ -154,7 +215,7 @@ def _column_of(cells: Any) -> Array:
     return np.asarray(cells.to_numpy(dtype=object, na_value=np.nan))
 
 
-def as_array(label: str, item: Any) -> Array:
+def as_array(label: str, item: Item) -> Array:
     """Return an item as an array. Text, numbers and objects in one list each stay what they are."""
     if isinstance(item, np.ndarray):
         return item
@@ -164,10 +225,13 @@ def as_array(label: str, item: Any) -> Array:
         return objects([item]).reshape(())
     try:
         if isinstance(item, list | tuple) and any(map(np.ma.isMaskedArray, item)):
+            # `asarray` would drop the masks.
             return np.ma.stack(item) if np.ndim(item[0]) else objects(item)
         array = np.asarray(item)
     except ValueError:
         raise InputError(
             f"{shown(label)} is ragged; join its replicas and add a column replica"
         ) from None
-    return np.asarray(item, dtype=object) if array.dtype.kind in "SU" else array
+    if array.dtype.kind in "SU":  # numpy has turned any numbers among the text into text too
+        return np.asarray(item, dtype=object)
+    return array

@@ -1,56 +1,75 @@
 """The tables that pandas' `to_json` and `to_dict` write, in any of their orientations."""
 
 from collections.abc import Iterable
-from typing import Any
 
 from qcd1.crosscheck.reading.formats.groups import Group, is_sequence, objects, records_as_group
-from qcd1.crosscheck.reading.tables import ROW_NAME
+from qcd1.crosscheck.reading.tables import ROW_NAME, Item
 from qcd1.crosscheck.reading.vocabulary import Renaming
 from qcd1.model import InputError
 
 
-def from_pandas(content: Any, renaming: Renaming) -> Any:
+def from_pandas(content: Item, renaming: Renaming) -> Item:
     """Return the table in any orientation of `to_json` or `to_dict`; all else stays as it is."""
     if not isinstance(content, dict) or not content:
         return content
-    if content.keys() == {"schema", "data"} and isinstance(content["data"], list):
-        return [{k: x for k, x in row.items() if k != "index"} for row in content["data"]]
+    if content.keys() == {"schema", "data"} and isinstance(content["data"], list):  # "table"
+        return [_without_index(row) for row in content["data"]]
     if content.keys() - {"index"} == {"columns", "data"}:
         return _from_split(content)
     if not _is_grid_of_cells(content):
         return content
+
+    # "columns" and "index" look alike. The keys that mean nothing are those of the rows.
     inner = list(content.values())
-    if not _names_anything(inner[0], renaming):  # a dictionary for each column
-        columns = [objects([column[key] for key in inner[0]]) for column in inner]
-        return _indexed(list(inner[0]), Group(list(zip(map(str, content), columns, strict=True))))
-    if not _names_anything(content, renaming) and not any("=" in str(key) for key in content):
+    if not _names_anything(inner[0], renaming):
+        return _from_columns(content, index=list(inner[0]))
+    states_parameters = any("=" in str(key) for key in content)
+    if not _names_anything(content, renaming) and not states_parameters:
         return _indexed(list(content), records_as_group(inner))
     return content
 
 
-def _from_split(content: dict[str, Any]) -> Group:
+def _without_index(row: dict[str, Item]) -> dict[str, Item]:
+    return {label: cell for label, cell in row.items() if label != "index"}
+
+
+def _from_columns(content: dict[Item, Item], index: list[Item]) -> Group:
+    """Return the table of pandas' orientation "columns"."""
+    columns = []
+    for label, cells in content.items():
+        columns.append((str(label), objects([cells[key] for key in index])))
+    return _indexed(index, Group(columns))
+
+
+def _from_split(content: dict[str, Item]) -> Group:
     """Return the table of pandas' orientation "split"."""
-    labels, rows = content["columns"], content["data"]
+    labels = content["columns"]
+    rows = content["data"]
     if not all(isinstance(row, list) and len(row) == len(labels) for row in rows):
         raise InputError("each row of 'data' must have a cell for each of the 'columns'")
-    columns = [objects([row[k] for row in rows]) for k in range(len(labels))]
-    names = [" ".join(map(str, x)) if isinstance(x, list) else str(x) for x in labels]
-    return _indexed(content.get("index", []), Group(list(zip(names, columns, strict=True))))
+    columns = []
+    for position, label in enumerate(labels):
+        levels = label if isinstance(label, list) else [label]
+        columns.append((" ".join(map(str, levels)), objects([row[position] for row in rows])))
+    return _indexed(content.get("index", []), Group(columns))
 
 
-def _is_grid_of_cells(content: dict[Any, Any]) -> bool:
+def _is_grid_of_cells(content: dict[Item, Item]) -> bool:
     """Whether every entry is a dictionary of single cells, each with the same keys."""
     inner = list(content.values())
-    if not all(isinstance(own, dict) and own and own.keys() == inner[0].keys() for own in inner):
-        return False
-    return not any(isinstance(x, dict) or is_sequence(x) for own in inner for x in own.values())
+    for entry in inner:
+        if not isinstance(entry, dict) or not entry or entry.keys() != inner[0].keys():
+            return False
+        if any(isinstance(cell, dict) or is_sequence(cell) for cell in entry.values()):
+            return False
+    return True
 
 
-def _names_anything(keys: Iterable[Any], renaming: Renaming) -> bool:
+def _names_anything(keys: Iterable[Item], renaming: Renaming) -> bool:
     return any(renaming.one(str(key)).is_known for key in keys)
 
 
-def _indexed(index: list[Any], group: Group) -> Group:
+def _indexed(index: list[Item], group: Group) -> Group:
     """Return columns after their index, whose name JSON loses."""
     if not index:
         return group

@@ -1,13 +1,14 @@
 """Parquet files, which are measured before they are loaded."""
 
-from typing import IO, Any
+from typing import IO
 
 from qcd1.crosscheck.reading import sizes
 from qcd1.crosscheck.reading.formats.hdf5 import are_complex_parts
 from qcd1.crosscheck.reading.formats.streams import through_library
+from qcd1.crosscheck.reading.tables import Item
 
 
-def parquet_frame(stream: IO[bytes], chain: bool) -> Any:
+def parquet_frame(stream: IO[bytes], chain: bool) -> Item:
     """Return the data frame in a Parquet file."""
     with through_library("Parquet"):
         import pyarrow.parquet
@@ -19,20 +20,23 @@ def parquet_frame(stream: IO[bytes], chain: bool) -> Any:
         return _frame(pyarrow.parquet.ParquetFile(stream).read())
 
 
-def _require_room(stream: IO[bytes], metadata: Any) -> None:
+def _require_room(stream: IO[bytes], metadata: Item) -> None:
     """Refuse a file whose numbers and text would not fit once they are unpacked."""
     import pyarrow.compute
     import pyarrow.parquet
 
-    groups = map(metadata.row_group, range(metadata.num_row_groups))
-    chunks = [group.column(k) for group in groups for k in range(group.num_columns)]
+    chunks = []
+    for number in range(metadata.num_row_groups):
+        group = metadata.row_group(number)
+        chunks += [group.column(k) for k in range(group.num_columns)]
     texts = [chunk for chunk in chunks if chunk.physical_type == "BYTE_ARRAY"]
-    size = sum(8 * chunk.num_values for chunk in chunks)
+    size = sum(8 * chunk.num_values for chunk in chunks)  # a double or a pointer for each cell
     sizes.require_room_to_load(size + sum(chunk.total_uncompressed_size for chunk in texts))
 
     # That counts a repeated text only once. Its copies can be counted without making them.
     names = sorted({chunk.path_in_schema for chunk in texts})
-    for column in pyarrow.parquet.ParquetFile(stream, read_dictionary=names).read(names).columns:
+    text_table = pyarrow.parquet.ParquetFile(stream, read_dictionary=names).read(names)
+    for column in text_table.columns:
         if pyarrow.types.is_dictionary(column.type):
             for piece in column.chunks:
                 lengths = pyarrow.compute.binary_length(piece.dictionary).take(piece.indices)
@@ -40,15 +44,17 @@ def _require_room(stream: IO[bytes], metadata: Any) -> None:
     sizes.require_room_to_load(size)
 
 
-def _frame(table: Any) -> Any:
+def _frame(table: Item) -> Item:
     """Return a table as a data frame, in which a struct of two parts is a complex number."""
     import pyarrow
 
     complex_columns = {}
     for k, field in enumerate(table.schema):
-        if pyarrow.types.is_struct(field.type) and are_complex_parts(p.name for p in field.type):
+        is_struct = pyarrow.types.is_struct(field.type)
+        if is_struct and are_complex_parts(part.name for part in field.type):
             real, imag = table.column(k).flatten()
             complex_columns[field.name] = real.to_numpy() + 1j * imag.to_numpy()
+            # Arrow has no complex type, so the real part holds the column's place for now.
             table = table.set_column(k, field.name, real)
     frame = table.to_pandas()
     for name, cells in complex_columns.items():

@@ -3,24 +3,26 @@
 Python objects, .npz files, HDF5 and JSON all come through here.
 """
 
-import re
 from collections.abc import Iterator, Sequence
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
-from qcd1.crosscheck.reading.formats.arrays import Arranger
+from qcd1.crosscheck.reading.formats.arrays import Arranged, Arranger, joined, single_values
 from qcd1.crosscheck.reading.formats.groups import (
     Group,
     as_array,
     as_group,
     frame_as_group,
     is_sequence,
+    named_by_tags,
+    numbered_columns,
 )
 from qcd1.crosscheck.reading.formats.orientations import from_pandas
 from qcd1.crosscheck.reading.formats.scopes import Scope
+from qcd1.crosscheck.reading.formats.shapes import NamedArrays
 from qcd1.crosscheck.reading.sizes import require_depth
-from qcd1.crosscheck.reading.tables import GROUP_NAME, Comment, Document, Table
+from qcd1.crosscheck.reading.tables import Document, Item, NamedItem
 from qcd1.crosscheck.reading.values import is_measured, tag_of
 from qcd1.crosscheck.reading.vocabulary import Renaming, column
 from qcd1.model import InputError
@@ -29,146 +31,203 @@ from qcd1.model.options import Option
 from qcd1.presenting.arrays import Array
 
 
-def read_tree(source: Any, form: str, renaming: Renaming, chain: bool) -> Document:
+def read_tree(source: Item, form: str, renaming: Renaming, chain: bool) -> Document:
     """Return the tables in an object. With `chain`, an array is [step] or [replica, step]."""
-    document = Document(form, [])
-    walker = _Walker(document, renaming, chain)
-    group = as_group(from_pandas(source, renaming)) or walker.unnamed(source)
-    document.tables = list(walker.tables(group, Scope()))
-    if not document.tables:
-        cause = f" ({document.left_out[0].note})" if document.left_out else ""
+    group = as_group(from_pandas(source, renaming))
+    if group is None:
+        group = _with_names(source, renaming)
+    tables, left_out = _Walker(renaming, chain).walk(group, Scope())
+    if not tables:
+        cause = f" ({left_out[0].note})" if left_out else ""
         raise InputError(f"it holds no array or number{cause}")
-    return document
+    return Document(form, tables, left_out=left_out)
 
 
-def _stated_by(name: str) -> str:
-    """Return what a group's name such as "mu/T = 1" or "nf2_am_0.1" states, as assignments."""
-    if "=" in name:
-        return name
-    pairs = re.findall(r"_?([A-Za-z_]+?)_?(-?[0-9]+(?:\.[0-9]+)?)", name)
-    whole = re.fullmatch(r"(?:[A-Za-z_]+-?[0-9]+(?:\.[0-9]+)?)+", name)
-    if not whole or any(len(n) < 2 or column(n).role != "parameter" for n, _ in pairs):
-        return ""
-    return ", ".join(f"{label} = {number}" for label, number in pairs)
+def _with_names(source: Item, renaming: Renaming) -> Group:
+    """Return a series, some observables or a bare array as named columns."""
+    is_series = hasattr(source, "to_frame")
+    if is_series and source.name is not None and source.index.dtype.kind in "iuf":
+        return frame_as_group(source.to_frame())
+    if is_series or hasattr(source, "items"):  # its keys are the names
+        return Group([(str(key), value) for key, value in source.items()])
+
+    cells = list(source) if is_sequence(source) else [source]
+    if cells and all(map(is_measured, cells)):
+        return named_by_tags(cells)
+    if not is_sequence(source):
+        raise InputError(
+            f"give file names, a data frame or a dictionary of arrays, not {shown(source)}"
+        )
+    return _bare_array(as_array("the array", source), renaming)
+
+
+def _bare_array(array: Array, renaming: Renaming) -> Group:
+    """Return the columns of an array that only --columns can name."""
+    if renaming.positional in (("angles",), ("links",)):
+        return Group([(renaming.positional[0], array)])
+    if array.ndim > 2:
+        array = array.squeeze()
+    if array.ndim not in (1, 2):
+        raise _no_names(array)
+
+    width = array.shape[1] if array.ndim == 2 else 1
+    named_columns = len(renaming.positional)
+    if not named_columns and renaming.numbered:
+        named_columns = width
+    if not named_columns:
+        raise _no_names(array)
+
+    if array.ndim == 2 and width == named_columns:  # [row, column]
+        return Group(numbered_columns(array.T))
+    if named_columns == 1:  # one history, which may be [replica, step]
+        return Group(numbered_columns(array[None]))
+    return Group(numbered_columns(array))  # [column, row], or a single row
+
+
+def _no_names(array: Array) -> InputError:
+    return InputError(
+        f"this is an array of shape {array.shape} without names; it must be [row, column], "
+        f"with every column named in order, as in {Option('columns', 'density,weight')}"
+    )
+
+
+class _Contents(NamedTuple):
+    """The items of one group, by what becomes of them."""
+
+    arrays: NamedArrays
+    settings: list[NamedItem]
+    inner_groups: list[tuple[str, Group]]
 
 
 class _Walker:
-    def __init__(self, document: Document, renaming: Renaming, chain: bool) -> None:
-        self.renaming, self.arranger = renaming, Arranger(document, renaming, chain)
+    """Walks through nested groups, and hands the parameters of each down to those inside it."""
 
-    def unnamed(self, source: Any) -> Group:
-        """Return a bare array, a series or some observables as columns."""
-        if hasattr(source, "to_frame"):
-            if source.name is None or source.index.dtype.kind not in "iuf":
-                return Group([(str(key), value) for key, value in source.items()])
-            return frame_as_group(source.to_frame())
-        if hasattr(source, "items"):
-            return Group([(str(key), value) for key, value in source.items()])
-        cells = list(source) if is_sequence(source) else [source]
-        if cells and all(map(is_measured, cells)):
-            return Group([(tag_of(c) or f"observable {k}", c) for k, c in enumerate(cells, 1)])
-        if not is_sequence(source):
-            raise InputError(
-                f"give file names, a data frame or a dictionary of arrays, not {shown(source)}"
-            )
-        array, count = as_array("the array", source), len(self.renaming.positional)
-        if self.renaming.positional in (("angles",), ("links",)):
-            return Group([(self.renaming.positional[0], array)])
-        if array.ndim > 2:
-            array = array.squeeze()
-        if not count and self.renaming.numbered and array.ndim in (1, 2):
-            count = array.shape[1] if array.ndim == 2 else 1
-        if not count or array.ndim not in (1, 2):
-            raise InputError(
-                f"this is an array of shape {array.shape} without names; it must be [row, column], "
-                f"with every column named in order, as in {Option('columns', 'density,weight')}"
-            )
-        if array.ndim == 2 and array.shape[1] == count:
-            array = array.T
-        elif count == 1:
-            array = array[None]
-        return Group([(f"column {k}", own) for k, own in enumerate(array, 1)])
+    def __init__(self, renaming: Renaming, chain: bool) -> None:
+        self.renaming = renaming
+        self.arranger = Arranger(renaming, chain)
 
-    def tables(self, group: Group, scope: Scope) -> Iterator[Table]:
-        """Yield a group's own table, then those of the groups inside it."""
+    def walk(self, group: Group, scope: Scope) -> Arranged:
+        """Return a group's own table, then those of the groups inside it."""
         require_depth(len(scope.path))
-        arrays: list[tuple[str, Array]] = []
-        inner: list[tuple[str, Group]] = []
-        named = list(group.attributes)
-        for label, item in self._spread(self._by_statistic(group.items)):
-            own = as_group(item)
-            if own is None and self._is_setting(label, item):
-                named.append((label, item))
-            elif own is None:
+        arrays, settings, inner_groups = self._contents(group)
+        scope = scope.stating(settings, self.renaming)
+        parts = []
+        if self._has_results(arrays) or (arrays and not inner_groups):
+            parts.append(self.arranger.arrange(arrays, scope))
+
+        # Single numbers beside the inner groups hold for all of them.
+        shared = [
+            (name, cell) for name, cell in single_values(arrays) if not self._is_result(name, cell)
+        ]
+        scope = scope.stating(shared, self.renaming)
+        for name, inner in inner_groups:
+            parts.append(self.walk(inner, scope.inside(name)))
+        return joined(parts)
+
+    def _contents(self, group: Group) -> _Contents:
+        arrays = []
+        settings = list(group.attributes)
+        inner_groups = []
+        for label, item in self._regrouped(self._with_statistics_joined(group.items)):
+            inner = as_group(item)
+            if inner is None and self._is_setting(label, item):
+                settings.append((label, item))
+            elif inner is None:
                 arrays.append((label, as_array(label, item)))
-            elif not any(self._is_result(*pair) for pair in own.items):
-                named += [*own.attributes, *own.items]
-            else:
-                inner.append((label, own))
-        scope = scope.stating(named, self.renaming)
-        scalars = [(label, array.flat[0]) for label, array in arrays if array.size == 1]
-        if any(self._is_result(*pair) for pair in arrays) or (arrays and not inner):
-            yield from self.arranger.tables(arrays, scope)
-        scope = scope.stating([p for p in scalars if not self._is_result(*p)], self.renaming)
-        for label, own in inner:
-            comments = scope.comments
-            if stated := _stated_by(label):
-                comments += (Comment(0, GROUP_NAME, stated),)
-            yield from self.tables(own, Scope((*scope.path, label), scope.entries, comments))
+            elif self._has_results(inner.items):
+                inner_groups.append((label, inner))
+            else:  # such as {"parameters": {"nf": 2}}
+                settings += [*inner.attributes, *inner.items]
+        return _Contents(arrays, settings, inner_groups)
 
-    def _by_statistic(self, items: Sequence[tuple[str, Any]]) -> list[tuple[str, Any]]:
-        """Return items, with joined names for {"mean": {"n": ...}, "error": {"n": ...}}."""
+    def _with_statistics_joined(self, items: Sequence[NamedItem]) -> Sequence[NamedItem]:
+        """Turn {"mean": {"n": …}, "error": {"n": …}} into the items "n mean" and "n error"."""
         groups = {label: as_group(item) for label, item in items if self._is_statistic(label)}
-        if not any(own and self.renaming.one(n).role == "error" for n, own in groups.items()):
-            return list(items)
-        joined = []
+        if not any(group and self._role(label) == "error" for label, group in groups.items()):
+            return items
+        flat_items = []
         for label, item in items:
-            own, is_value = groups.get(label), self.renaming.one(label).role == "value"
-            if not own:
-                joined.append((label, item))
-            for key, cells in own.items if own else ():
-                if self.renaming.one(key).role != "parameter":
-                    joined.append((f"{key} {label}", cells))
-                elif is_value:
-                    joined.append((key, cells))
-        return joined
+            group = groups.get(label)
+            if group is None:
+                flat_items.append((label, item))
+                continue
+            for key, cells in group.items:
+                if self._role(key) != "parameter":
+                    flat_items.append((f"{key} {label}", cells))
+                elif self._role(label) == "value":  # a parameter has no error, so its mean is all
+                    flat_items.append((key, cells))
+        return flat_items
 
-    def _is_statistic(self, label: str) -> bool:
-        return self._is_part(label) and self.renaming.one(label).role != "reference"
-
-    def _spread(self, items: Sequence[tuple[str, Any]]) -> Iterator[tuple[str, Any]]:
-        """Yield items, with joined names for {"P": {"re": ...}} and tagged observables apart."""
+    def _regrouped(self, items: Sequence[NamedItem]) -> Iterator[NamedItem]:
+        """Yield items, with {"P": {"re": …}} as "P re", and observables under their own tags."""
         for label, item in items:
-            holds_objects = isinstance(item, np.ndarray) and item.dtype == object
-            cells = list(np.ravel(item)) if holds_objects else item
-            tags = list(map(tag_of, cells)) if isinstance(cells, list | tuple) else []
-            own = as_group(item)
-            if len(set(tags)) > 1 or (tags and tags[0] and "=" not in tags[0]):
-                for k, (tag, cell) in enumerate(zip(tags, cells, strict=True), 1):
-                    if "=" in tag:  # it states parameters
-                        yield f"{label}/{k}", Group([(label, cell)], [("tag", tag)])
-                    else:
-                        yield f"{label}/{k}", Group([(tag or label, cell)])
-            elif own and own.items and all(self._is_part(key) for key, _ in own.items):
-                yield from ((f"{label} {key}", value) for key, value in own.items)
-            elif tag_of(item) and not self.renaming.one(label).is_known:
-                yield (tag_of(item) if self.renaming.one(tag_of(item)).is_known else label), item
+            group = as_group(item)
+            if observables := _with_telling_tags(item):
+                for number, observable in enumerate(observables, 1):
+                    yield f"{label}/{number}", _tagged_group(label, observable)
+            elif group and group.items and all(self._is_part(key) for key, _ in group.items):
+                for key, part in group.items:
+                    yield f"{label} {key}", part
+            elif self._has_better_tag(label, item):
+                yield tag_of(item), item
             else:
                 yield label, item
 
-    def _is_part(self, label: str) -> bool:
-        own = self.renaming.one(label)
-        return own.is_statistic or (column(label).role == "ignored" and bool(label))
+    def _role(self, label: str) -> str:
+        return self.renaming.one(label).role
 
-    def _is_result(self, label: str, item: Any) -> bool:
+    def _has_better_tag(self, label: str, item: Item) -> bool:
+        """Whether an observable's tag says what it is, while its label does not."""
+        tag = tag_of(item)
+        if not tag or self.renaming.one(label).is_known:
+            return False
+        return self.renaming.one(tag).is_known
+
+    def _is_part(self, label: str) -> bool:
+        """Whether a word such as "re" or "error" describes a result without naming it."""
+        is_ignored = bool(label) and column(label).role == "ignored"
+        return self.renaming.one(label).is_statistic or is_ignored
+
+    def _is_statistic(self, label: str) -> bool:
+        return self._is_part(label) and self._role(label) != "reference"
+
+    def _has_results(self, items: Sequence[NamedItem]) -> bool:
+        return any(self._is_result(label, item) for label, item in items)
+
+    def _is_result(self, label: str, item: Item) -> bool:
+        """Whether an item may be or hold a result, and so is more than a setting."""
         if self.renaming.one(label).holds == "flavours":
             return False
-        several = is_sequence(item) and (not hasattr(item, "size") or item.size != 1)
-        first = item.flat[0] if isinstance(item, np.ndarray) and item.size == 1 else item
-        named = self.renaming.one(label).role in ("value", "error", "reference")
-        return named or several or is_measured(first) or as_group(item) is not None
+        if self._role(label) in ("value", "error", "reference"):
+            return True
+        if is_sequence(item) and getattr(item, "size", None) != 1:
+            return True
+        is_single_cell = isinstance(item, np.ndarray) and item.size == 1
+        cell = item.flat[0] if is_single_cell else item
+        return is_measured(cell) or as_group(item) is not None
 
-    def _is_setting(self, label: str, item: Any) -> bool:
+    def _is_setting(self, label: str, item: Item) -> bool:
+        """Whether an item holds for its whole group, and must not become a column."""
         if self.renaming.one(label).holds == "flavours" and isinstance(item, list | tuple):
-            return all(isinstance(own, str) and "&" not in own for own in item)
+            # "&" joins the flavours of one model, so a list with it has a model for each row.
+            return all(isinstance(flavour, str) and "&" not in flavour for flavour in item)
         return isinstance(item, str) and label.lower() in ("description", "comment", "title")
+
+
+def _with_telling_tags(item: Item) -> Sequence[Item]:
+    """Return the observables of a list whose tags name them or tell them apart, or else none."""
+    if isinstance(item, np.ndarray) and item.dtype == object:
+        item = list(np.ravel(item))
+    if not isinstance(item, list | tuple) or not item:
+        return []
+    tags = [tag_of(cell) for cell in item]
+    is_name = bool(tags[0]) and "=" not in tags[0]
+    return item if is_name or len(set(tags)) > 1 else []
+
+
+def _tagged_group(label: str, observable: Item) -> Group:
+    """Return one observable, whose tag either states its parameters or names it."""
+    tag = tag_of(observable)
+    if "=" in tag:
+        return Group([(label, observable)], attributes=[("tag", tag)])
+    return Group([(tag or label, observable)])
