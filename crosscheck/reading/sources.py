@@ -11,7 +11,6 @@ from qcd1.crosscheck.families.registry import family_of
 from qcd1.crosscheck.reading.advice import (
     AS_HISTORY,
     BURN_IN,
-    COLUMNS,
     MEAN_PHASE,
     PREMULTIPLIED,
     RefusalError,
@@ -25,14 +24,14 @@ from qcd1.crosscheck.reading.dataset import Dataset, Request
 from qcd1.crosscheck.reading.formats import streams
 from qcd1.crosscheck.reading.formats.detection import Parser
 from qcd1.crosscheck.reading.formats.selection import Selection
+from qcd1.crosscheck.reading.mentions import all_words, unmatched_names
 from qcd1.crosscheck.reading.naming.safeguards import left_out, missing_estimate, missing_weight
-from qcd1.crosscheck.reading.notes import Leftover, Notes, joined
-from qcd1.crosscheck.reading.source_report import Origin, Reading, SourceReport
-from qcd1.crosscheck.reading.tables import Document
-from qcd1.crosscheck.reading.vocabulary import WEIGHTS, Renaming, column
+from qcd1.crosscheck.reading.notes import Leftover, joined
+from qcd1.crosscheck.reading.source_report import Origin, Reading
+from qcd1.crosscheck.reading.tables import Document, tables_of
+from qcd1.crosscheck.reading.vocabulary import Renaming
 from qcd1.crosscheck.statistics.datum import Datum
 from qcd1.model import InputError
-from qcd1.model.exact import shown
 from qcd1.model.files import quoted
 from qcd1.model.options import Option
 
@@ -49,19 +48,14 @@ class Reader:
         if callable(getattr(source, "read", None)):
             source = streams.content_of(source)
         self._source = list(source) if isinstance(source, Iterator) else source
-        self._paths: list[str] = []
-        paths = [source] if isinstance(source, str | os.PathLike) else self._source
-        if isinstance(paths, list | tuple | set):
-            if not paths:
-                raise InputError("give at least one file")
-            if all(isinstance(path, str | os.PathLike) for path in paths):
-                self._paths = [os.fspath(path) for path in paths]
+        self._paths = _paths_in(self._source)
         self._documents: dict[Parser, list[Document]] = {}
 
     def read(self, request: Request) -> Dataset:
         """Return the data of all sources. Histories at equal parameters are replicas."""
         documents = self._parsed(request)
-        if "hbar" in request.given or re.search(r"\bhbar\b", _all_words(documents)):
+        if "hbar" in request.given or re.search(r"\bhbar\b", all_words(documents)):
+            # Beside hbar, the name h means a coupling, which may change what counts as a header.
             with_hops = request.renaming._replace(has_hops=True)
             request = dataclasses.replace(request, renaming=with_hops)
             documents = self._parsed(request)
@@ -77,15 +71,31 @@ class Reader:
         selection = Selection(request.skip_lines, request.lines)
         parser = Parser(request.renaming, request.chain, selection)
         if parser not in self._documents:
-            documents = []
-            for path in self._paths or [""]:
-                with _naming_the_file(path):
-                    if self._paths:
-                        documents.append(parser.file(path))
-                    else:
-                        documents.append(parser.object(self._source))
-            self._documents[parser] = documents
+            self._documents[parser] = self._parse(parser)
         return self._documents[parser]
+
+    def _parse(self, parser: Parser) -> list[Document]:
+        if not self._paths:
+            with _naming_the_file(""):
+                return [parser.object(self._source)]
+        documents = []
+        for path in self._paths:
+            with _naming_the_file(path):
+                documents.append(parser.file(path))
+        return documents
+
+
+def _paths_in(source: Source) -> list[str]:
+    """Return the files that a source names, or none if it holds the data itself."""
+    if isinstance(source, str | os.PathLike):
+        return [os.fspath(source)]
+    if not isinstance(source, list | tuple | set):
+        return []
+    if not source:
+        raise InputError("give at least one file")
+    if all(isinstance(path, str | os.PathLike) for path in source):
+        return [os.fspath(path) for path in source]
+    return []
 
 
 @contextmanager
@@ -111,7 +121,7 @@ def _require_histories(request: Request, documents: list[Document]) -> None:
     for option, is_given in asked.items():
         if not is_given:
             continue
-        if any(table.finished for document in documents for table in document.tables):
+        if any(table.finished for table in tables_of(documents)):
             raise InputError(f"{option} is for raw histories, not for finished observables")
         if not request.chain:
             raise RefusalError(f"{option} is for histories", [AS_HISTORY], "leave it out")
@@ -127,7 +137,7 @@ def _dataset(sources: list[SourceData], documents: list[Document], request: Requ
     reports = tuple(source.report for source in sources)
     notes = joined([*(source.notes for source in sources), pool.notes])
 
-    unmatched = _unmatched_names(request.renaming, documents, reports)
+    unmatched = unmatched_names(request.renaming, documents, reports)
     notes.refusals = unmatched.refusals + notes.refusals + missing_estimate(data, leftovers)
     notes.warnings += unmatched.warnings
     unused_series = []
@@ -164,41 +174,6 @@ def _questions_about_weights(
         names = [part.key for part in leftovers if part.kind != "setting" and part.varies]
         return [no_observable(names[:_MOST_TRIED])]
     return questions
-
-
-def _all_words(documents: list[Document]) -> str:
-    """Return every label and comment, and the first cells of text, in lower case."""
-    words = [part.name for document in documents for part in document.left_out]
-    for table in (table for document in documents for table in document.tables):
-        words += [*table.labels, *table.keys]
-        words += [entry.label for entry in table.entries]
-        words += [comment.text for comment in table.comments]
-        for cells in table.columns:
-            if cells.dtype == object:
-                words += [cell for cell in cells[:1000] if isinstance(cell, str)]
-    return "\n".join(words).casefold()
-
-
-def _unmatched_names(
-    renaming: Renaming, documents: list[Document], reports: tuple[SourceReport, ...]
-) -> Notes:
-    """Warn of each pair of --columns that matches nothing, or refuse it if it must have a use."""
-    labels = {use.label for report in reports for use in report.columns}
-    words = "\n".join([_all_words(documents), *labels]).casefold()
-    width = max(len(table.columns) for document in documents for table in document.tables)
-    column_numbers = {str(number) for number in range(1, width + 1)}
-    notes = Notes()
-    for old, new in renaming.renamed:
-        if old.isdecimal() and old not in labels | column_numbers:
-            cause = f"{COLUMNS} names column {old[:20]}, but they are numbered from 1 to {width}"
-            notes.refusals.append(RefusalError(cause))
-        elif not old.isdecimal() and old.casefold() not in words:
-            cause = f"{COLUMNS} renames {shown(old)}, but nothing has that name"
-            if column(new).role in WEIGHTS:
-                notes.refusals.append(RefusalError(cause))
-            else:
-                notes.warnings.append(cause)
-    return notes
 
 
 def _defaults(data: list[Datum]) -> list[Origin]:

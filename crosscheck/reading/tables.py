@@ -1,6 +1,7 @@
 """What every format reader gives: cells with their places, which mean nothing yet."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, TypeAlias
 
@@ -121,3 +122,9 @@ class Document:
     left_out: list[LeftOut] = field(default_factory=list)
     numbered_row: bool = False
     """Whether the first row might as well be pandas' header of column numbers."""
+
+
+def tables_of(documents: list[Document]) -> Iterator[Table]:
+    """Yield the tables of several sources."""
+    for document in documents:
+        yield from document.tables
