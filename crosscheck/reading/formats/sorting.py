@@ -287,7 +287,8 @@ class LineSorter:
 
         for remark in read_remarks(others, self.layout, self.renaming, self.numbering):
             if remark.has_unread_result:
-                note = f"line {remark.line}: a result in a form that is not read"
+                file_line = self.numbering.file_line(remark.line)
+                note = f"line {file_line}: a result in a form that is not read"
                 self.document.left_out.append(LeftOut("", note))
             if self._repeats_header(remark.text):
                 self.document.other_lines["header"].append(remark.line)

@@ -205,6 +205,7 @@ def test_a_first_row_0_1_is_left_to_the_user(validate):
         ("n P\n2.077123101.106123 1\n", "", ["touch"]),
         ("{{0.5, 1.116},\n{1, 2.0", "--columns mu/T,n", ["never closes"]),
         ("{{0.5, {1.116, 0.002}}}\n", ORDERED, ["mixes numbers and lists"]),
+        ("{{0.5, 1.116}, {1, 2.077},\n{2}}\n", "--columns mu/T,n", ["a row on line 2 has 1 cell"]),
         ('{"n": [1, 2\n', "", ["JSON", "cut off"]),
         ('{"format": "qcd1.simulate", "format_version": 1}\n', "", ["lacks the entry"]),
         ("P 1.7\nn 2.1\n", "--chain", ["--columns observable,value"]),
@@ -289,3 +290,9 @@ def test_a_row_that_begins_with_a_spreadsheets_error_is_no_comment(validate, err
 
 def test_a_comment_may_begin_with_an_exclamation(validate):
     assert validate("mu/T,n,err\n#NOTE! second run\n1,2.077,0.002\n", P).status == 0
+
+
+def test_an_unread_result_below_a_list_is_named_by_its_own_line(validate):
+    text = "{{0.5, 1.116, 0.002}, {1, 2.077, 0.002}}\nwe also found 1.23(4) here\n"
+    done = validate(text, f"{P} {ORDERED}")
+    assert "Not checked: line 2: a result in a form that is not read" in done.out
