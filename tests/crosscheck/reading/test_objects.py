@@ -178,7 +178,8 @@ def test_pyerrors_files_at_equal_parameters_are_replicas(tmp_path, monkeypatch):
     ((*_, three),) = found(sorted(tmp_path.iterdir()))
     assert three == pytest.approx(one / 3**0.5, rel=0.2)
     twice = qcd1.validate([tmp_path / "b.json.gz"] * 2, POINT)
-    assert (twice.rows[0].error, "counts once" in twice.warnings[0]) == (one, True)
+    assert twice.rows[0].error == one
+    assert "counts once" in twice.warnings[0]
 
 
 def test_hdf5_estimates_and_histories(qcd1, tmp_path):
@@ -187,7 +188,9 @@ def test_hdf5_estimates_and_histories(qcd1, tmp_path):
         file["mu_over_t"], file["n"], file["err"] = FRAME.to_numpy().T
         file["elsewhere"] = h5py.ExternalLink("b.h5", "/")
     result = qcd1("validate a.h5 --json").json
-    assert (result["verdict"], len(result["rows"]), len(result["not_checked"])) == ("agree", 2, 1)
+    assert result["verdict"] == "agree"
+    assert len(result["rows"]) == 2
+    assert len(result["not_checked"]) == 1
     with h5py.File(tmp_path / "b.h5", "w") as file:
         file.attrs.update(POINT)
         for mu in 0.5, 1:
@@ -196,8 +199,10 @@ def test_hdf5_estimates_and_histories(qcd1, tmp_path):
             group["P"] = exact_at("polyakov", mu) + (0.1 + 0.1j) * correlated_noise(1, (4, 300), 0)
             group["links"] = np.zeros((3, 3, 3))
     result = qcd1("validate b.h5 --chain --json").json
-    assert (result["verdict"], len(result["rows"])) == ("agree", 4)
-    assert (result["reading"]["sources"][0]["replicas"], len(result["not_checked"])) == (8, 2)
+    assert result["verdict"] == "agree"
+    assert len(result["rows"]) == 4
+    assert result["reading"]["sources"][0]["replicas"] == 8
+    assert len(result["not_checked"]) == 2
     (tmp_path / "c.h5").write_bytes((tmp_path / "b.h5").read_bytes()[:3000])
     assert qcd1("validate c.h5").refused("HDF5", "cut off")
 

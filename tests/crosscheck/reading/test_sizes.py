@@ -144,6 +144,7 @@ def test_a_table_and_a_simulated_history_are_refused_if_they_cannot_fit(qcd1, mo
     assert qcd1("simulate --nf 1 --samples 1e4 --save-chains c.npz").refused("the history")
 
 
+@pytest.mark.slow
 def test_a_large_json_file_is_refused_under_ulimit(tmp_path):
     with gzip.open(tmp_path / "a.json.gz", "wb", 1) as file:
         file.writelines([b'{"density": [', *[b"2.07," * 10**6] * 30, b"2]}"])

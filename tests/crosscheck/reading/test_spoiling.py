@@ -3,8 +3,9 @@
 import h5py
 import numpy as np
 import pandas
+import pytest
 from helpers import exact_at
-from hypothesis import HealthCheck, given, settings
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import qcd1
@@ -112,10 +113,14 @@ def outcome(frame, form, path):
         return str(error)
 
 
-@settings(max_examples=400, suppress_health_check=[HealthCheck.function_scoped_fixture])
-@given(frames=tables(), form=st.sampled_from([*TEXTS, *HEADERLESS, *UNIQUE_NAMES, "frame"]))
-def test_one_wrong_value_decides(tmp_path, frames, form):
-    right, spoilt = (outcome(frame, form, tmp_path / "table") for frame in frames)
-    assert spoilt not in ("agree", "inconclusive")
-    is_vague = {"sigma", "std"} & set(frames[0].columns[1:])
-    assert right == "agree" or (is_vague and "columns=" in right)
+@pytest.mark.parametrize("examples", [60, pytest.param(400, marks=pytest.mark.slow)])
+def test_one_wrong_value_decides(tmp_path, examples):
+    @settings(max_examples=examples)
+    @given(frames=tables(), form=st.sampled_from([*TEXTS, *HEADERLESS, *UNIQUE_NAMES, "frame"]))
+    def check(frames, form):
+        right, spoilt = (outcome(frame, form, tmp_path / "table") for frame in frames)
+        assert spoilt not in ("agree", "inconclusive")
+        is_vague = {"sigma", "std"} & set(frames[0].columns[1:])
+        assert right == "agree" or (is_vague and "columns=" in right)
+
+    check()

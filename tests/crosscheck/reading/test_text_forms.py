@@ -174,7 +174,8 @@ def test_a_comment_is_never_read_in_part(validate, comment):
 
 def test_an_unreadable_comment_gives_way_to_an_option_or_a_column(validate):
     done = validate("# mu/T = pi/3\nn,err\n2.15,0.01\n", f"{P} --mu-over-t 1.047")
-    assert (done.status, "'mu/T = pi/3'" in done.out) == (0, True)
+    assert done.status == 0
+    assert "'mu/T = pi/3'" in done.out
     assert validate("# mu/T = 0.5 to 1\nmu/T,n\n1,2.077(2)\n", P).status == 0
     assert "'mu_I/T = 0.3' is not a known" in validate("# mu_I/T = 0.3\nn\n0.0(1)\n", P).out
 
@@ -184,7 +185,8 @@ def test_an_unreadable_comment_gives_way_to_an_option_or_a_column(validate):
 )
 def test_a_first_line_that_could_be_data_is_no_title(validate, first):
     done = validate(f"{first}\n1 2.077703123\n1.5 2.693362081\n", f"{P} --columns mu/T,n")
-    assert (done.status in (1, 2), "line 1" in done.out + done.err) == (True, True)
+    assert done.status in (1, 2)
+    assert "line 1" in done.out + done.err
 
 
 def test_a_first_row_0_1_is_left_to_the_user(validate):
