@@ -235,34 +235,40 @@ def _stacked(lines: Sequence[Line], separator: str) -> Header | None:
 def _aligned(lines: Sequence[Line], rows: Sequence[str]) -> Header | None:
     """Return a header whose names end where their columns do, as pandas and R print them."""
     spans = _column_spans(rows)
-    if len(spans) != len(split(rows[0], " ")) or any("=" in line for _, line in lines):
+    texts = [line for _, line in lines]
+    if len(spans) != len(split(rows[0], " ")) or any("=" in text for text in texts):
         return None
-    *upper_lines, last_line = (line for _, line in lines)
-    levels = []
-    for line in upper_lines:
-        level = _right_aligned(line, spans)
-        if level is None:
-            return None
-        levels.append(level)
-
-    # pandas names its index in a last line, flush left and with blanks above the names.
+    # pandas names its index in a last line, which begins at the left margin.
     index_names = []
-    if upper_lines and not last_line.startswith(" "):
-        index_names = last_line.split()
-    is_blank_above = not any(any(level[: len(index_names)]) for level in levels)
-    if index_names and is_blank_above:
-        levels.append(index_names)
-    elif (last_level := _right_aligned(last_line, spans)) is not None:
-        levels.append(last_level)
-    else:
-        return None
+    if len(texts) > 1 and not texts[-1].startswith(" "):
+        index_names = texts[-1].split()
 
+    levels = _aligned_levels(texts, spans, index_names)
+    if levels is None:
+        return None
     labels = _joined(levels)
     if len(labels) != len(spans) or "" in labels[1:]:
         return None
     labels[0] = labels[0] or ROW_NAME
     index_starts = tuple(span.start for span in spans[: len(index_names)])
     return Header(labels, [number for number, _ in lines], index_starts)
+
+
+def _aligned_levels(
+    texts: list[str], spans: list[_Span], index_names: list[str]
+) -> list[list[str]] | None:
+    """Return each line's names. Those of an index need not be aligned if nothing is above them."""
+    levels: list[list[str]] = []
+    for position, text in enumerate(texts, 1):
+        level = _right_aligned(text, spans)
+        if index_names and position == len(texts):
+            has_names_above = any(any(upper[: len(index_names)]) for upper in levels)
+            if not has_names_above:
+                level = index_names
+        if level is None:
+            return None
+        levels.append(level)
+    return levels
 
 
 def _column_spans(rows: Sequence[str]) -> list[_Span]:

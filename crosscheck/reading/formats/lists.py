@@ -18,13 +18,14 @@ _TOKEN = re.compile(
     r"\(\*.*?\*\)"  # a comment of Mathematica
     r'|"[^"]*"'  # a quoted cell
     r"|[A-Za-z][\w.]*[\[(][^][{}]*?[\])]"  # a cell such as Around[1.2, 0.1] or np.float64(1.2)
+    r'|[^][{}()"A-Za-z]+'  # digits and separators, taken together for speed
     r"|[][{}()]|[^][{}()]"  # any other character
 )
 _OPEN_CALL = re.compile(r"\b(?:Around|Complex|Rational)\[[^][{}]{0,200}$")
 _CLOSING = re.compile(r"[\s,;)]*(?:dtype=\w+\))?\s*")  # what may follow the last bracket
 _BETWEEN_CELLS = ", \t\n"
 _LOOK_BACK = 200
-"""How many tokens of a list are searched for a cell, so that a long row takes linear time."""
+"""How many characters of a list are searched for a cell, so that a long row takes linear time."""
 
 
 def is_list(lines: Iterable[str]) -> bool:
@@ -102,6 +103,10 @@ class _OpenList:
             self.depth_in_cell -= 1
         self.tokens.append(token)
 
+    def recent_text(self) -> str:
+        text = "".join(self.tokens[-_LOOK_BACK:])
+        return text[-_LOOK_BACK:]
+
     def is_closed_by(self, token: str) -> bool:
         return token in ("]", "}") or (token == ")" and self.depth_in_cell == 0)
 
@@ -112,7 +117,7 @@ class _OpenList:
         text = text.replace("\n", " ")
         if not self.holds_lists:
             return text.strip()
-        if text.strip(_BETWEEN_CELLS):
+        if _holds_a_cell(text):
             raise InputError(
                 f"line {self.line}: a list mixes numbers and lists; give each row one flat list"
             )
@@ -159,16 +164,16 @@ class _Scanner:
         self.open_lists.append(_OpenList(number))
 
     def _is_within_row(self) -> bool:
-        return bool(self.open_lists) and _hold_a_cell(self.open_lists[-1].tokens)
+        return bool(self.open_lists) and _holds_a_cell("".join(self.open_lists[-1].tokens))
 
     def _opens_tuple(self, after_bracket: str) -> bool:
         """Whether a round bracket opens a row, and not a complex number or an error."""
-        if self.open_lists and _hold_a_cell(self.open_lists[-1].tokens[-_LOOK_BACK:]):
+        if self.open_lists and _holds_a_cell(self.open_lists[-1].recent_text()):
             return False
         without_inner_brackets = re.sub(r"\([^()]*\)", "", after_bracket)
         content, _, _ = without_inner_brackets.partition(")")
         return "," in content
 
 
-def _hold_a_cell(tokens: list[str]) -> bool:
-    return bool("".join(tokens).strip(_BETWEEN_CELLS))
+def _holds_a_cell(text: str) -> bool:
+    return bool(text.strip(_BETWEEN_CELLS))
