@@ -174,7 +174,7 @@ def test_what_is_hidden_is_read_and_named(qcd1, suffix):
     assert "agree: 4 of 4 values" in done.out
 
 
-@every_format
+@pytest.mark.parametrize("suffix", ["xlsx", pytest.param("xls", marks=pytest.mark.slow), "ods"])
 def test_far_cells_and_huge_merged_ranges_cost_nothing(qcd1, suffix):
     done, peak = with_peak(qcd1, f"validate {book('far', suffix)} {POINT}")
     assert "agree: 2 of 2 values" in done.out
