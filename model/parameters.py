@@ -274,7 +274,7 @@ class Model(Fields):
 
     @property
     def is_complex(self) -> bool:
-        """Whether some exact_beta is complex, and with it the results."""
+        """Whether some parameter is complex, and with it the results."""
         return self.weight.is_complex
 
     @property

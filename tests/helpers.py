@@ -4,7 +4,6 @@ import functools
 import itertools
 import json
 import shutil
-import signal
 import subprocess
 import sys
 import time
@@ -23,6 +22,10 @@ LAYERS = ("model", "presenting", "symbolic", "numeric", "crosscheck", "cli")
 PUBLISHED = json.loads((DATA / "published.json").read_text())
 SPOT_POINTS = json.loads((DATA / "spot-values.json").read_text())["points"]
 PROGRAM = [sys.executable, "-m", "qcd1"]
+# A shell's background jobs ignore SIGINT. The child undoes that itself, because a preexec_fn needs
+# a fork, of which JAX warns if an earlier test has loaded it.
+HEAR_CTRL_C = "import signal; signal.signal(signal.SIGINT, signal.default_int_handler)\n"
+INTERRUPTIBLE_PROGRAM = [sys.executable, "-c", HEAR_CTRL_C + "import qcd1.__main__"]
 LONG = "scan density polyakov --nf 2,6 --am 0.1 --mu-over-t 0:2.9:0.1 --samples 2e6"
 SHORT = "scan density --nf 1,2 --mu-over-t 0:1:0.5"
 
@@ -43,11 +46,6 @@ def run_python(code, **options):
     done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, **options)
     assert done.returncode == 0, done.stderr
     return done.stdout
-
-
-def hear_ctrl_c():
-    """Let a child process see SIGINT, which a shell's background jobs ignore."""
-    signal.signal(signal.SIGINT, signal.SIG_DFL)
 
 
 def is_standard_normal(pulls):

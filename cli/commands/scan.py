@@ -129,5 +129,5 @@ def _report_findings(result: "Scan") -> None:
         remark(f"Warning: {result.warned} points have a doubtful error; see the column warnings")
     for note in result.notes:
         remark(note)
-    if result.verdict:
-        remark(f"Verdict: {result.verdict}")
+    for line in result.verdict_lines():
+        remark(line)

@@ -127,7 +127,13 @@ class DataOptions:
         option("--order", "K", "The degree of the polynomial of --extrapolate (default 1)."),
     ] = None
     tolerance: Annotated[
-        str, option("--tolerance", "X", "The relative tolerance for values that have no error.")
+        str,
+        option(
+            "--tolerance",
+            "X",
+            "The relative tolerance for values that have no error. A hundredth of it is the least "
+            "error of a value that is exactly zero.",
+        ),
     ] = "1e-8"
     false_alarm: FalseAlarm = "0.001"
     strict: Annotated[

@@ -8,7 +8,7 @@ from qcd1.crosscheck.reading.assignments import plain_number
 from qcd1.crosscheck.reading.cells import DecimalMark, is_infinite, parse_either_mark
 from qcd1.crosscheck.reading.formats.detection import Parser
 from qcd1.crosscheck.reading.formats.selection import Selection
-from qcd1.crosscheck.reading.formats.text import NoRowsError
+from qcd1.crosscheck.reading.formats.sorting import NoRowsError
 from qcd1.crosscheck.reading.tables import Comment, Document, Table
 from qcd1.crosscheck.reading.vocabulary import Renaming, column
 from qcd1.crosscheck.saving import Cell, csv_text, parameter_cells

@@ -3,11 +3,10 @@ import pty
 import shutil
 import signal
 import subprocess
-import sys
 from unittest.mock import Mock
 
 import pytest
-from helpers import run_python
+from helpers import INTERRUPTIBLE_PROGRAM, run_python
 
 from qcd1.cli.output import Terminal
 
@@ -108,18 +107,10 @@ def test_a_terminal_shows_progress_until_the_first_result(capsys):
     assert capsys.readouterr().out == "first\nsecond\n"
 
 
-# A shell's background jobs ignore SIGINT. The child undoes that itself, because a preexec_fn needs
-# a fork, of which JAX warns if an earlier test has loaded it.
-HEARING_CTRL_C = (
-    "import signal, sys; signal.signal(signal.SIGINT, signal.default_int_handler); "
-    "from qcd1.cli import main; sys.exit(main())"
-)
-
-
 @pytest.mark.slow
 def test_simulate_shows_progress_on_a_terminal_and_stops_on_ctrl_c():
     screen, terminal = pty.openpty()
-    command = [sys.executable, "-c", HEARING_CTRL_C, "simulate", "--nf", "5", "--samples", "1e12"]
+    command = [*INTERRUPTIBLE_PROGRAM, "simulate", "--nf", "5", "--samples", "1e12"]
     environment = os.environ | {"TERM": "xterm"}
     with subprocess.Popen(
         command, stdout=subprocess.PIPE, stderr=terminal, env=environment

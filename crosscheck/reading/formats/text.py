@@ -11,7 +11,6 @@ import numpy as np
 from qcd1.crosscheck.reading.formats import lists, logs
 from qcd1.crosscheck.reading.formats.layout import guess_layout
 from qcd1.crosscheck.reading.formats.sorting import LineSorter
-from qcd1.crosscheck.reading.formats.sorting import NoRowsError as NoRowsError
 from qcd1.crosscheck.reading.formats.splitting import Line, Numbering, is_comment
 from qcd1.crosscheck.reading.tables import Document, Table
 from qcd1.crosscheck.reading.vocabulary import Renaming

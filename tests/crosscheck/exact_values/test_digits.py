@@ -12,7 +12,7 @@ import mpmath
 import numpy as np
 import pytest
 import sympy
-from helpers import PROGRAM, hear_ctrl_c
+from helpers import INTERRUPTIBLE_PROGRAM
 
 from qcd1 import crosscheck, numeric, symbolic
 from qcd1.model import InputError, Model
@@ -109,7 +109,7 @@ def test_a_long_command_shows_progress_on_a_terminal_and_stops_on_ctrl_c(line):
     ours, theirs = pty.openpty()
     environment = os.environ | {"TERM": "xterm"}
     with subprocess.Popen(
-        [*PROGRAM, *line.split()], stderr=theirs, env=environment, preexec_fn=hear_ctrl_c
+        [*INTERRUPTIBLE_PROGRAM, *line.split()], stderr=theirs, env=environment
     ) as process:
         seen, deadline = b"", time.monotonic() + 60
         while b" s" not in seen and time.monotonic() < deadline:

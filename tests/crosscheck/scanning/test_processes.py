@@ -9,7 +9,7 @@ import tracemalloc
 from pathlib import Path
 
 import pytest
-from helpers import PROGRAM, SHORT, hear_ctrl_c, run_python, wait_for_rows
+from helpers import HEAR_CTRL_C, INTERRUPTIBLE_PROGRAM, PROGRAM, SHORT, run_python, wait_for_rows
 
 from qcd1 import InputError, crosscheck
 from qcd1.crosscheck.scanning import journal, processes, workers
@@ -82,8 +82,10 @@ os.wait()
 @pytest.mark.slow
 def test_workers_end_with_the_scan(tmp_path, how):
     line = "scan --nf 12 --am 0.1:10:0.001 --digits 300 --threads 2 -o a.csv"
-    options = {"stderr": subprocess.PIPE, "preexec_fn": hear_ctrl_c, "start_new_session": True}
-    with subprocess.Popen([*PROGRAM, *line.split()], cwd=tmp_path, **options) as process:
+    options = {"stderr": subprocess.PIPE, "start_new_session": True}
+    with subprocess.Popen(
+        [*INTERRUPTIBLE_PROGRAM, *line.split()], cwd=tmp_path, **options
+    ) as process:
         wait_for_rows(tmp_path / "a.csv", process, 1000)
         (os.killpg if how == signal.SIGINT else os.kill)(process.pid, how)
         said = process.communicate(timeout=60)[1]  # which ends when the workers have gone too
@@ -114,8 +116,10 @@ sys.exit(main("scan --nf 12 --am 0.1:10:0.001 --digits 300 --threads 2".split())
 
 @pytest.mark.slow
 def test_ctrl_c_while_the_workers_start_is_quiet():
-    options = {"preexec_fn": hear_ctrl_c, "start_new_session": True, "timeout": 120}
-    done = subprocess.run([sys.executable, "-c", INTERRUPTED_START], capture_output=True, **options)
+    options = {"start_new_session": True, "timeout": 120}
+    done = subprocess.run(
+        [sys.executable, "-c", HEAR_CTRL_C + INTERRUPTED_START], capture_output=True, **options
+    )
     assert done.stderr.strip() == b"qcd1: interrupted"
     assert done.returncode == 130
 

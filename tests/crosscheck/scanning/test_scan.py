@@ -7,7 +7,7 @@ import subprocess
 import numpy as np
 import pandas
 import pytest
-from helpers import DATA, LONG, PROGRAM, SHORT, hear_ctrl_c, strict_json, wait_for_rows
+from helpers import DATA, INTERRUPTIBLE_PROGRAM, LONG, PROGRAM, SHORT, strict_json, wait_for_rows
 
 from qcd1 import crosscheck, numeric, symbolic
 from qcd1.model import Model
@@ -97,10 +97,8 @@ def test_a_target_error_sizes_each_run():
 @pytest.mark.slow
 def test_a_stopped_scan_continues_to_the_same_file(qcd1, tmp_path, unbroken, how, name):
     journal = tmp_path / (name if name == "a.csv" else name + ".partial.csv")
-    command = [*PROGRAM, *LONG.split(), "-o", name]
-    with subprocess.Popen(
-        command, cwd=tmp_path, stderr=subprocess.PIPE, preexec_fn=hear_ctrl_c
-    ) as process:
+    command = [*INTERRUPTIBLE_PROGRAM, *LONG.split(), "-o", name]
+    with subprocess.Popen(command, cwd=tmp_path, stderr=subprocess.PIPE) as process:
         wait_for_rows(journal, process)
         process.send_signal(how)
         assert (
