@@ -28,7 +28,7 @@ def read_labelled(lines: Sequence[Line], labels: Sequence[str]) -> Document:
     rows: dict[int, list[str]] = {}
     comments = []
     for number, line in lines:
-        cells = split(without_comment(line)[0], separator)
+        cells = _cells(line, separator, len(header))
         if empty_kind(line) or number == header_line or cells == header:
             continue
         filled_cells = sum(map(bool, cells))
@@ -41,6 +41,15 @@ def read_labelled(lines: Sequence[Line], labels: Sequence[str]) -> Document:
     columns = [objects(cells) for cells in _columns(rows, len(header), separator)]
     table = Table(header, columns, np.array(list(rows)), "line", comments=comments)
     return Document(SEPARATORS[separator], [table])
+
+
+def _cells(line: str, separator: str, width: int) -> list[str]:
+    """Return the cells of a line. A comment may end a row, but must not take any of its cells."""
+    cells = split(without_comment(line)[0], separator)
+    whole_line = split(line, separator)
+    if separator != " " and len(cells) < min(width, len(whole_line)):
+        return whole_line
+    return cells
 
 
 def _header(lines: Sequence[Line], labels: Sequence[str]) -> tuple[int, str, list[str]]:

@@ -59,4 +59,7 @@ def _frame(table: Item) -> Item:
     frame = table.to_pandas()
     for name, cells in complex_columns.items():
         frame[name] = cells
+    for key, text in (table.schema.metadata or {}).items():
+        if not text.startswith(b"{"):  # libraries keep their own records there, as JSON
+            frame.attrs[key.decode(errors="replace")] = text.decode(errors="replace")
     return frame

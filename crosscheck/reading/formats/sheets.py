@@ -10,8 +10,13 @@ from typing import NamedTuple
 from qcd1.crosscheck.reading import sizes
 from qcd1.crosscheck.reading.advice import reworded
 from qcd1.crosscheck.reading.formats.sorting import NoRowsError
-from qcd1.crosscheck.reading.formats.splitting import Line, is_numberish
-from qcd1.crosscheck.reading.tables import Comment, Document
+from qcd1.crosscheck.reading.formats.splitting import (
+    Line,
+    is_comment,
+    is_numberish,
+    without_comment,
+)
+from qcd1.crosscheck.reading.tables import Comment, Document, LeftOut
 from qcd1.model import InputError
 from qcd1.model.exact import shown
 
@@ -19,6 +24,7 @@ from qcd1.model.exact import shown
 # (_%) or in a tag ([$%]) it is not even shown.
 _LITERAL = re.compile(r'"[^"]*"|\\.')
 _PADDING_OR_TAG = re.compile(r"[_*].|\[[^]]*\]")
+_PERCENTAGE = re.compile(r"[-+.0-9e]+%")
 _MOST_RUNS = 5
 
 
@@ -93,6 +99,7 @@ def read_sheets(sheets: list[Sheet], read_lines: Callable[[list[Line]], Document
         try:
             document = read_lines(lines)
         except NoRowsError:
+            _require_no_percentages(sheet)
             settings += [Comment(0, sheet.place, line) for _, line in lines]
             continue
         except InputError as error:
@@ -112,7 +119,33 @@ def read_sheets(sheets: list[Sheet], read_lines: Callable[[list[Line]], Document
         hidden += _hidden_parts(sheet)
     if hidden:
         workbook.form += f", including what is hidden ({'; '.join(hidden)})"
+    for sheet in filled:
+        workbook.left_out += _commented_rows(sheet)
     return workbook
+
+
+def _require_no_percentages(sheet: Sheet) -> None:
+    """Refuse a sheet that seems to hold no results only because they are shown as percentages."""
+    for row, cells in sheet.rows.items():
+        percentages = [column for column, text in cells.items() if _PERCENTAGE.fullmatch(text)]
+        if len(percentages) > 1:
+            raise InputError(
+                f"{sheet.place}, cell {_letters(percentages[0])}{row} is shown as a percentage; "
+                "format the sheet's results as plain numbers"
+            )
+
+
+def _commented_rows(sheet: Sheet) -> list[LeftOut]:
+    """Name the rows of numbers that count as comments, since a label such as #4 makes one too."""
+    rows = []
+    for row, cells in sorted(sheet.rows.items()):
+        first, *others = (cells[column] for column in sorted(cells))
+        if is_comment(first) and sum(map(is_numberish, others)) > 1:
+            rows.append(row)
+    if not rows:
+        return []
+    place = f"{_listed('row', rows, str)} of {sheet.place}"
+    return [LeftOut("", f"{place}: a comment sign such as # begins the first cell")]
 
 
 def _lines(sheet: Sheet) -> list[Line]:
@@ -121,8 +154,28 @@ def _lines(sheet: Sheet) -> list[Line]:
     sizes.require_room_for_cells(len(sheet.rows) * len(columns))
     lines = []
     for row, cells in _unmerged_rows(sheet).items():
-        lines.append((row, "\t".join(cells.get(column, "") for column in columns)))
+        texts = [cells.get(column, "") for column in columns]
+        lines.append((row, _as_line(texts)))
     return lines
+
+
+def _as_line(texts: list[str]) -> str:
+    """Join a row's cells. Quotes keep a sign such as # in one from hiding the cells to its right.
+
+    >>> _as_line(["run #4", "1.5", "# a remark"]).split("\\t")
+    ['"run #4"', '1.5', '# a remark']
+    """
+    line = "\t".join(texts)
+    if is_comment(line) or not without_comment(line)[1]:
+        return line
+    last_filled = max(k for k, text in enumerate(texts) if text)
+    cells = []
+    for k, text in enumerate(texts):
+        _, comment = without_comment(f" {text}")
+        if comment and k < last_filled:
+            text = '"' + text.replace('"', "'") + '"'
+        cells.append(text)
+    return "\t".join(cells)
 
 
 def _unmerged_rows(sheet: Sheet) -> dict[int, dict[int, str]]:

@@ -59,3 +59,9 @@ def test_an_axis_of_re_and_im_gets_advice_that_works():
     assert validate({"density": pairs @ [1, 1j]}, point, chain=True).verdict == "agree"
     with pytest.raises(InputError, match=r"\(50, 3\); if it is \[step, replica\], transpose"):
         validate({"density": np.ones((50, 3))}, point, chain=True)
+
+
+def test_parameters_in_the_metadata_are_read(qcd1):
+    table = pyarrow.table({"density": HISTORY}, metadata={"nf": "2", "am": "0.1"})
+    pyarrow.parquet.write_table(table, "a.parquet")
+    assert qcd1("validate a.parquet --chain --mu-over-t 1").status == 0

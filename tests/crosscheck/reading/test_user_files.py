@@ -20,8 +20,7 @@ def test_a_sample_gets_its_right_result(qcd1, path, case):
     line = f"validate {shlex.quote(str(path))} {case['options']}"
     done = qcd1(line)
     assert done.status in [STATUS[outcome] for outcome in case["right"]], done
-    if done.status:
-        assert case.get("says", "") in done.out + done.err
+    assert case.get("says", "") in done.out + done.err
     if done.status != 2:
         found = qcd1(f"{line} --json").json
         assert STATUS[found["verdict"]] == done.status

@@ -211,3 +211,29 @@ def test_a_large_workbook_is_told_what_it_exceeds(qcd1, monkeypatch):
     assert qcd1(f"validate a.xlsx {POINT}").refused("unpacks to 2 MB", "GB of memory")
     monkeypatch.setattr(limits, "FILE_BYTES", 2 * 10**6)
     assert qcd1(f"validate a.xlsx {POINT}").refused("holds more than")
+
+
+def test_a_comment_sign_within_a_cell_hides_no_cell_to_its_right(qcd1):
+    labels = ["label", "run #1", "run #2"]
+    save_xlsx([[label, *row] for label, row in zip(labels, TABLE, strict=True)])
+    result = qcd1(f"validate a.xlsx {POINT} --json").json
+    assert result["verdict"] == "agree"
+    assert len(result["rows"]) == 2
+
+
+def test_a_row_of_numbers_that_counts_as_a_comment_is_named(qcd1):
+    labels = ["label", "first", "#2"]
+    save_xlsx([[label, *row] for label, row in zip(labels, TABLE, strict=True)])
+    assert "row 3 of sheet 'Sheet': a comment sign" in qcd1(f"validate a.xlsx {POINT}").out
+
+
+def test_a_sheet_of_percentages_is_not_taken_for_settings(qcd1):
+    save_xlsx(TABLE)
+    workbook = openpyxl.load_workbook("a.xlsx")
+    second = workbook.create_sheet("more")
+    for row in TABLE:
+        second.append(row)
+        for cell in second[second.max_row]:
+            cell.number_format = "0%"
+    workbook.save("a.xlsx")
+    assert qcd1(f"validate a.xlsx {POINT}").refused("sheet 'more', cell A2", "percentage")

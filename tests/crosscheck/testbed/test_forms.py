@@ -96,3 +96,8 @@ HEADER = "problem,quantity,value,error,imag\n"
 def test_a_doubtful_form_is_refused(qcd1, text, words):
     write(text)
     assert qcd1("score a").refused(words)
+
+
+def test_a_comment_sign_within_a_cell_hides_no_result(qcd1):
+    write("problem,quantity,run,value,error\nsu3-mild,density,run #4,99,0.1\n")
+    assert qcd1("score a --json").json["summary"] == "1 disagree, 20 skipped"
