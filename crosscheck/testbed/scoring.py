@@ -109,8 +109,8 @@ def _try_method(method: Method, problem: Problem) -> Score:
     try:
         return scored(problem, result, seconds)
     except InputError as error:
-        # A second line would advise options of `validate`, which `score` does not have.
-        cause = str(error).partition("\n")[0]
+        # The second line of a refusal advises options of `validate`, which `score` does not have.
+        cause = str(error).replace("\n", ". A method may return qcd1.validate(...) instead. ")
     except Exception as error:
         cause = repr(error)
     return _error_row(problem, seconds, f"its result cannot be judged: {cause}")
@@ -201,7 +201,7 @@ def _would_show(bias: float, validation: Validation, quantity: str, imag: bool) 
 def _main_reason(validation: Validation) -> str:
     """Return the one line that best explains a verdict; nothing for a plain "agree"."""
     if validation.hints:
-        return validation.hints[-1]
+        return validation.hints[0]
     if validation.verdict == "inconclusive":
         return validation.reasons[0]
     if validation.agrees:

@@ -4,6 +4,7 @@ import hashlib
 import json
 import math
 import pickle
+from types import SimpleNamespace
 
 import numpy as np
 import pandas
@@ -12,6 +13,7 @@ from helpers import compile_log
 
 import qcd1 as library
 from qcd1.crosscheck.judging.verdicts import largest_pull
+from qcd1.crosscheck.testbed import scoring
 
 SUITE = library.suite()
 MILD = SUITE["su3-mild"]
@@ -216,3 +218,29 @@ def test_the_vectors_hold_what_the_target_gives(qcd1, on):
     assert array("log_weight")[:, 0] == pytest.approx(target.log_weight(x))
     assert array("density")[:, 0] == pytest.approx(target.measure("density", x))
     assert on == "angles" or np.linalg.det(x) == pytest.approx(1)
+
+
+def test_a_question_about_a_weight_keeps_its_answer():
+    def adaptive(problem):
+        steps = np.random.default_rng(0).uniform(0.001, 0.002, 20_000)
+        return {"angles": uniform(problem)["angles"], "dt": steps}
+
+    row = only(adaptive)
+    assert row.verdict == "error"
+    assert "dt=weight" in row.hint
+
+
+def test_an_unused_weight_is_the_main_reason_although_the_identities_fail_too():
+    def misnamed(problem):
+        points = uniform(problem)
+        return {"angles": points["angles"], "u": np.exp(points["log_weight"])}
+
+    assert "u=weight" in only(misnamed).hint
+
+
+@pytest.mark.parametrize(("phase", "is_severe"), [(0.99, True), (1.01, False)])
+def test_a_noisy_mean_phase_is_blamed_on_the_sign_problem_only_if_it_is_small(phase, is_severe):
+    value = phase * scoring._MILD_PHASE
+    validation = SimpleNamespace(mean_phases=[SimpleNamespace(value=value, error=value)])
+    reason = scoring._why_the_weight_is_unknown({}, validation)
+    assert ("run longer" not in reason) == is_severe
