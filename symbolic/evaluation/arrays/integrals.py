@@ -122,14 +122,19 @@ class Integrals:
         k = self._first_negligible_sector(size)
         log_rho = math.log(k / size)
         moduli = quarks.values.upper
+        # The quarks' norm is taken relative to their leading power: 1, 1/ρ, 1/ρ² and so on.
         inverse_powers = np.exp(-log_rho * np.arange(len(moduli), dtype=moduli.dtype))
+        baryon_side = (log_rho, inverse_powers[::-1])  # the highest power of x leads
+        antibaryon_side = (-log_rho, inverse_powers)
         rest = 0
-        for side in (1, -1):  # baryons, where the highest power of x leads, and then antibaryons
-            norm_of_quarks = np.tensordot(inverse_powers[::-side], moduli, 1)
-            log_row_norm = np.log(norm_of_quarks) + bessel.log_norm(side * log_rho) - k * log_rho
-            rest += 2 * np.exp(self._nc * log_row_norm + self._charge * log_rho)
+        for log_radius, weights in (baryon_side, antibaryon_side):
+            norm_of_quarks = np.tensordot(weights, moduli, 1)
+            log_row_norm = np.log(norm_of_quarks) + bessel.log_norm(log_radius) - k * log_rho
+            first_omitted = np.exp(self._nc * log_row_norm + self._charge * log_rho)
+            rest += 2 * first_omitted  # 1 + 1/2 + 1/4 + …
         degree = -quarks.low
-        return degree + k - 1, rest + np.finfo(moduli.dtype).tiny
+        underflow = np.finfo(moduli.dtype).tiny  # the bound must not round to zero
+        return degree + k - 1, rest + underflow
 
     def _first_negligible_sector(self, size: float) -> int:
         """Return the k at which the gauge factor alone, (e/ρ)^{Nk} ρ^charge, meets the rounding."""

@@ -103,7 +103,10 @@ class Batch:
         return [self._mean(expansion, integrals) for expansion in expansions]
 
     def log_derivative(self, by: Variable, order: int, quark: Quark | None) -> Discs:
-        """Return a derivative of log Z. That by the mass is of the first or second order."""
+        """Return a derivative of log Z by the μ/T or the mass of one flavour, or of all at once.
+
+        `quark` is that flavour, or None for all. By the mass, the order is 1 or 2.
+        """
         if quark is None:
             varied = dict(self._weight.quarks)
             fixed = []

@@ -33,6 +33,7 @@ def angle_bins(model: Model, bins: int, phase_quenched: bool, of_dirac: bool) ->
     Each part is correctly rounded to `DIGITS` digits, unless it is negligible.
     """
     is_real = phase_quenched or model.weight.is_kept_by(MIRROR)
+    # The first precision is a guess: more quarks and more colours cancel more digits.
     bits = 192 + 8 * model.weight.degree.bit_length() + 4 * model.nc**2
     while bits < _MOST_BITS:
         with precision(bits):
@@ -40,16 +41,17 @@ def angle_bins(model: Model, bins: int, phase_quenched: bool, of_dirac: bool) ->
             balls = _binned(f, model, bins, of_dirac)
             if is_real:
                 balls = [acb(x.real) for x in balls]
-            values = [value for value in map(_as_complex, balls) if value is not None]
-        if any(cmath.isinf(value) for value in values):
+            resolved = [value for value in map(_as_complex, balls) if value is not None]
+        if any(cmath.isinf(value) for value in resolved):
             raise InputError(f"the distribution exceeds the range of doubles at {model}")
-        if len(values) == bins:
-            return values
+        if len(resolved) == bins:
+            return resolved
         bits *= 3
     raise PrecisionError(f"the distribution cannot be resolved at {model}; Z may vanish there")
 
 
 def _factor(weight: Weight) -> Approximant:
+    """Return f(x), the weight's factor for one eigenvalue x."""
     balls = BallWeight(weight)
     quarks = Approximant(balls.quarks)
     if balls.betas is None:
@@ -58,6 +60,7 @@ def _factor(weight: Weight) -> Approximant:
 
 
 def _modulus(weight: Weight) -> Approximant:
+    """Return |f(x)|, the factor of the phase-quenched weight."""
     modulus = Modulus(weight, Change(), as_pair=False)
     if not fourier.has_series(modulus, wants_many_digits=False):
         raise PrecisionError(

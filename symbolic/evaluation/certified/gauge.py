@@ -62,18 +62,22 @@ def gauged(
 def _truncation(
     factors: Sequence[Laurent], betas: tuple[Ball, Ball], nc: int, shift: int
 ) -> tuple[int, Ball]:
-    """Return the `reach` and the `rest` of `Gauged`.
+    """Return the last |b| that is summed, and a bound on all further sectors (see `Gauged`).
 
     The entries of the sectors beyond the reach fall as the gauge factor's coefficients do, and
     Hadamard's inequality bounds their determinants.
     """
-    k, bound = negligible_coefficient(betas, nc)
+    k, gauge_bound = negligible_coefficient(betas, nc)
     # A large shift makes the result tiny, and so needs a longer reach.
     further = min(shift, 2 * shift // nc)
-    bound *= _larger_modulus(betas) ** further / arb(k + 1).rising(further)
+    # The bound e^{2y} y^k/k! moves on from k to k + further.
+    gauge_bound *= _larger_modulus(betas) ** further / arb(k + 1).rising(further)
+    # Beyond this reach, every entry takes only gauge coefficients that lie further out still.
     reach = max(_LEAST_REACH, highest_power(factors) + nc + shift + k + further)
-    norm = sum(abs(coefficient) for f in factors for coefficient in f.coefficients)
-    row_norm = arb(nc).sqrt() * norm * bound
+    factors_norm = sum(abs(coefficient) for f in factors for coefficient in f.coefficients)
+    row_norm = arb(nc).sqrt() * factors_norm * gauge_bound
+    # With each step in |b| the bound at least halves, and (b/reach)^20 gains e^{1/2} at most, since
+    # reach ≥ 40. The geometric series for the two signs of b then add up to less than 16.
     return reach, 16 * row_norm**nc
 
 

@@ -181,18 +181,27 @@ def _coefficients(factor: _Factor, terms: int, bits: int) -> Laurent:
 
 
 def _binomial(b: Ball, power: Fraction, count: int, bits: int) -> tuple[list[Ball], Ball]:
-    """Return the series of (1 + bx)^power, and for a fractional power a bound on its rest."""
+    """Return the series of (1 + bx)^power, and for a fractional power a bound on its rest.
+
+    The series ends at x^count, or sooner if it dies out; a polynomial is always given in full.
+    The rest is bounded by a geometric series.
+    """
+    is_fractional = power.denominator == 2
     if power.denominator == 1 and power >= 0:
         count = int(power)
     exponent = ball(power)
     negligible = arb(2) ** -(bits + 32)
+
+    def ratio_bound(k: int) -> Ball:
+        """Bound the ratio of each term beyond x^k to the one before it."""
+        return b * (abs(exponent) + (k + 1)) / (k + 1)
+
     series = [arb(1)]
     for k in range(count):
-        ratio = b * (abs(exponent) + k + 1) / (k + 1)  # at least that of all later terms
-        if power.denominator == 2 and ratio < 0.75 and abs(series[-1]) < negligible:
+        if is_fractional and ratio_bound(k) < 0.75 and abs(series[-1]) < negligible:
             break
         series.append(series[-1] * b * (exponent - k) / (k + 1))
-    ratio = b * (abs(exponent) + len(series)) / len(series)
+    ratio = ratio_bound(len(series) - 1)
     if ratio < 1:
         return series, abs(series[-1]) / (1 - ratio)
     return series, arb("inf")
