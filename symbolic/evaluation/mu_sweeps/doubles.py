@@ -20,6 +20,7 @@ _UNIT = 2.0**-53
 """The relative error of one rounding."""
 _LOG_2 = math.log(2)
 _TERMS_AT_ONCE = 2**16
+# The ends of the range of doubles, as natural logarithms, each rounded to the safe side.
 _LOG_ROUNDS_TO_ZERO = -746
 _LOG_SUBNORMAL_SPACING = -744
 _LOG_OVERFLOWS = 710
@@ -43,7 +44,10 @@ class _Scaled(NamedTuple):
 
 
 class _Terms:
-    """The terms of a Laurent polynomial; if it `is_odd`, those with q > 0 stand for pairs."""
+    """The terms c_q z^q of a Laurent polynomial in the fugacity z = e^μ, as arrays over q.
+
+    If it `is_odd`, only q > 0 is kept, and each term stands for the pair c_q (z^q − z^−q).
+    """
 
     def __init__(self, polynomial: Laurent, is_odd: bool = False) -> None:
         self.is_odd = is_odd
@@ -52,7 +56,7 @@ class _Terms:
             is_paired = is_odd and q <= 0
             if not (is_paired or coefficient.is_zero()):
                 terms[q] = _split(coefficient)
-        if not terms:
+        if not terms:  # `at` needs a largest term even if the polynomial is zero
             terms[0] = _split(arb(0))
         self.q = np.array(list(terms), dtype=float)
         self.mantissa = np.array([term.mantissa for term in terms.values()])
@@ -92,7 +96,8 @@ def _split(x: Ball) -> _Coefficient:
     exponent = int(whole_exponent + whole_mantissa.bit_length())
     scaled = x * arb(2) ** -exponent
     mantissa = complex(scaled.mid()) if type(scaled) is acb else float(scaled.mid())
-    return _Coefficient(mantissa, 1.01 * float(scaled.rad()), exponent)
+    radius = 1.01 * float(scaled.rad())  # widened, since the conversion may round down
+    return _Coefficient(mantissa, radius, exponent)
 
 
 def evaluate(ratio: Ratio, mu: Array) -> tuple[Array, Array]:

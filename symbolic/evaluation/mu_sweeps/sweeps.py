@@ -16,20 +16,24 @@ from qcd1.symbolic.evaluation.mu_sweeps.ratios import Ratios, has_ratio
 _BITS_OF_DOUBLES_RANGE = 1200
 _SHARP = 1e-13
 _FEWEST_TO_SHARPEN = 8
+"""If so many points have a relative error above `_SHARP`, they are tried with more bits."""
 _TRIAL_STEP = Fraction(1, 1024)
 
 
 def sweep_mu(
     quantity: Quantity, arguments: Mapping[str, Any], potential: str, mu: Array
 ) -> tuple[Array, Array] | None:
-    """Return a quantity at the values `mu` of the argument `potential`, and its relative errors.
+    """Return a quantity at many chemical potentials, and bounds on its relative errors.
 
-    Return None if it is no ratio of fugacity sums.
+    `potential` names the argument of `Model` that takes the values `mu`; `arguments` has the rest.
+    The quantity is written once as a ratio of fugacity sums, which is then summed at every μ.
+    Return None if it is no such ratio.
     """
     at_zero = Model(**{**arguments, potential: 0})
     slope = _slope(at_zero, Model(**{**arguments, potential: _TRIAL_STEP}))
     if slope is None or not has_ratio(quantity, at_zero, np.isrealobj(mu)):
         return None
+    # The ratio is in the fugacity of the μ/T that the sweep adds to every quark.
     shifts = slope * mu.astype(float if np.isrealobj(mu) else complex)
     bits = 128 + 8 * at_zero.weight.degree.bit_length() + 4 * at_zero.nc**2
     with precision(bits):
@@ -38,9 +42,11 @@ def sweep_mu(
     if len(pending) >= _FEWEST_TO_SHARPEN:
         # At this precision, a coefficient that should vanish lies below every double.
         with precision(2 * bits + _BITS_OF_DOUBLES_RANGE):
-            sharper, errors[pending] = evaluate(Ratios(at_zero).of(quantity), shifts[pending])
+            sharper, sharper_errors = evaluate(Ratios(at_zero).of(quantity), shifts[pending])
+        # The new values may be complex where the first were real.
         values = values.astype(np.result_type(values, sharper), copy=False)
         values[pending] = sharper
+        errors[pending] = sharper_errors
     return values, errors
 
 

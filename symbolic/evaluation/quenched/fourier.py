@@ -26,7 +26,9 @@ _MOST_WORK = 2**27
 class Fourier:
     """The integrals from a `jet` of coefficients, over the sectors |b| ≤ `reach`.
 
-    The true integrand lies within `slack` of the one that these stand for.
+    The true integrand lies within `slack` of the one that these stand for. If the modulus
+    `is_pair`, the group is SU(2): the jet then holds the factors of both eigenvalues, x and 1/x,
+    and one integral over x takes the place of the determinants.
     """
 
     def __init__(self, modulus: Modulus, jet: Jet, reach: int, slack: Ball) -> None:
@@ -53,12 +55,14 @@ class Fourier:
         return range(max(inside.start, -self.reach), min(inside.stop, self.reach + 1))
 
     def character(self, rows: Rows) -> Ball:
-        """Return the integral of the modulus times a character, which is at most its dimension."""
+        """Return the integral of the modulus times a character."""
+        dimension = _dimension(rows)
         if self.modulus.is_pair:
-            total = _pair_integral(self.jet[0], _dimension(rows))
+            total = _pair_integral(self.jet[0], dimension)
         else:
             total = sum((self._minors(raised(rows, b), b) for b in self.baryons(rows)), arb(0))
-        return total + blur(_dimension(rows) * self.slack, like=self.jet[0][0])
+        # |χ| is at most the dimension, so it magnifies the slack by no more than that.
+        return total + blur(dimension * self.slack, like=self.jet[0][0])
 
     @cached_property
     def _minors(self) -> Minors:

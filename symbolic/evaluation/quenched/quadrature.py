@@ -74,10 +74,11 @@ def estimate(modulus: Modulus, shift: int, measure: Measure, digits: int) -> Bal
 def _compare_rules(
     modulus: Modulus, measure: Measure, coarse: Jet, fine: Jet, reach: int, digits: int
 ) -> _Attempt:
-    """Return the value from the fine rule, or NaN if rounding hides its error.
+    """Return the value from the fine rule, an estimate of its error, and what would reduce that.
 
-    That error is the change from the coarse rule, plus the outer half of the sectors. Each
-    comparison of balls here is true only if it is certain.
+    Too few nodes show in the change from the coarse rule. Too few sectors show in what the outer
+    half of them, reach/2 < |b| ≤ reach, adds. The error is the sum of the two. The value is NaN if
+    rounding hides that error. Each comparison of balls here is true only if it is certain.
     """
 
     def measured(coefficients: Jet, last_sector: int) -> Ball:
@@ -86,18 +87,21 @@ def _compare_rules(
     value = measured(fine, reach)
     with_half = measured(fine, reach // 2)
     with_quarter = measured(fine, reach // 4)
-    is_sharp = value.rel_accuracy_bits() > 4 * digits
+    is_sharp = value.rel_accuracy_bits() > 4 * digits  # a digit takes less than 4 bits
     sectors_differ = abs(value - with_half) > 0
     if not (is_sharp or sectors_differ):
         return _Attempt(value * arb("nan"), arb("inf"), lacks_nodes=False)
 
     # The outer half stands for all further sectors only if it is negligible, or if they fall.
-    outer_half = abs(value - with_half).upper() if reach else arb(0)
+    has_one_sector = reach == 0
+    outer_half = arb(0) if has_one_sector else abs(value - with_half).upper()
     is_negligible = outer_half < _allowed_error(value, digits) / 100
-    if not (is_negligible or 2 * outer_half < abs(with_half - with_quarter)):
-        return _Attempt(value, arb("inf"), lacks_nodes=not reach)
+    sectors_fall = 2 * outer_half < abs(with_half - with_quarter)
+    if not (is_negligible or sectors_fall):
+        return _Attempt(value, arb("inf"), lacks_nodes=has_one_sector)
+
     change_of_rule = abs(value - measured(coarse, reach)).upper()
-    lacks_nodes = not reach or outer_half < 10 * change_of_rule
+    lacks_nodes = has_one_sector or outer_half < 10 * change_of_rule
     return _Attempt(value, change_of_rule + outer_half, lacks_nodes)
 
 
