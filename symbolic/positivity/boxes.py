@@ -79,8 +79,9 @@ def decide(polynomial: WeightPolynomial, may_vanish: ZeroTest, most_boxes: int) 
     settled_volume = Fraction(0)
     while waiting and examined < most_boxes:
         _, _, box = heapq.heappop(waiting)
+        a, b = box[:2]
         failure = None
-        if box[0].low < box[1].high:  # else a ≥ b throughout, and other boxes hold the mirror image
+        if a.low < b.high:  # else a ≥ b throughout, and other boxes hold the mirror image
             failure = _examine(polynomial, box, may_vanish)
             examined += 1
         if failure is None:
@@ -196,25 +197,30 @@ def _bernstein_map(interval: Interval, size: int, keeps_binomials: bool) -> fmpz
 
 
 def _examine(polynomial: WeightPolynomial, box: Box, may_vanish: ZeroTest) -> _Failure | None:
-    """Return None if the polynomial is positive on a box, apart from one allowed (c, u) at most.
+    """Return why a box is not settled, or None if the polynomial is positive on it.
 
-    No coefficient may be negative, and those at the other corners must be positive. At every other
-    point, one of those corners then has a positive weight.
+    It is positive if no Bernstein coefficient is negative and those at the corners are positive,
+    since every point gives a positive weight to some corner. The corners at one (c, u) that
+    `may_vanish` can be zero: every point with another (c, u) still gives weight to a positive one.
     """
     maps = list(map(_bernstein_map, box, polynomial.shape, _KEEPS_BINOMIALS))
     tensor = _Tensor(polynomial, maps)
-    zeros = []
+    zero_corners = []
     for corner, coefficient in _corners(tensor, box):
         if coefficient < 0:
             return _Failure(-1, witness=_at_finite_mu(polynomial, corner))
         if coefficient == 0:
-            zeros.append(corner)
+            zero_corners.append(corner)
+
     score, worst = _worst_coefficient(tensor)
     if worst is not None:
         return _Failure(score, _loosest_axis(tensor, worst))
-    allowed = [(c, u) for c, u in itertools.product(box[2], box[3]) if may_vanish(c, u)]
-    if len(allowed) <= 1 and all((corner.c, corner.u) in allowed for corner in zeros):
+
+    _, _, c_ends, u_ends = box
+    allowed = [(c, u) for c, u in itertools.product(c_ends, u_ends) if may_vanish(c, u)]
+    if len(allowed) <= 1 and all((corner.c, corner.u) in allowed for corner in zero_corners):
         return None
+    # Only the zeros are in the way, so no negative coefficient suggests an axis.
     widths = [interval.width for interval in box]
     return _Failure(0, widths.index(max(widths)))
 

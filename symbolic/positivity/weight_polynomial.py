@@ -93,13 +93,17 @@ def weight_polynomial(nf: int, side: int, below: bool) -> WeightPolynomial:
     """Return 2σ of Z₃ subsets if `side` is 1, and else 12 J·σ of grid subsets.
 
     One eigenvalue's factor is (1 + ax)(1 + b/x) `below` the onset, and else (1 + ax)(1 + bx).
+    The sum over a subset keeps only some Fourier modes of the weight. Each family of these gives
+    one term: its coefficient, a polynomial in (a, b), times its waves, a polynomial in (c, u).
     """
     modes = orbits(nf, side)
     determinant = _DeterminantPower(nf, below)
+    # All members of a Z₃ subset have the same Haar factor, so there it is left out.
     haar: dict[Mode, int] = _vandermonde_squared() if side > 1 else {(0, 0, 0): 1}
     in_ab = [
         determinant.real_part(_times(side, mode), haar) for mode in tracked(modes, "Expanding")
     ]
+
     turns = turns_of(side)
     families = [_family_as_cosines(mode, turns) for mode in modes]
     frequencies = {pair for cosines in families for pair in cosines}
