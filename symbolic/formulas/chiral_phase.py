@@ -33,15 +33,17 @@ def phase_factors(nf: int) -> list[Factor]:
 
 def _numerator(nf: int, pole_order: int) -> fmpz_poly:
     """Return the polynomial y^{3N_f} (1 + y³)^pole_order Z·`phase_full`, from its Taylor series."""
-    degree = 6 * NC * nf + NC * (pole_order + 2)
-    orders = degree + 1 + _SPARE_ORDERS
+    highest_degree = 6 * NC * nf + NC * (pole_order + 2)  # a bound, which is checked below
+    orders = highest_degree + 1 + _SPARE_ORDERS
     last_sector = orders // NC + 1  # sector b starts at y^{3b}
-    lowest = -3 * nf
+    lowest = -3 * nf  # the lowest power of x in f; every sector below it has a row of zeros
     f = Laurent(lowest, [_coefficient(nf, j) for j in range(lowest, last_sector + NC)])
     series = sum((sector(f, NC, b) for b in range(lowest, last_sector + 1)), fmpz_poly())
-    without_poles = series * fmpz_poly([1, 0, 0, 1]) ** pole_order
+    one_plus_y_cubed = fmpz_poly([1, 0, 0, 1])
+    without_poles = series * one_plus_y_cubed**pole_order
+    # The higher orders are wrong, since they lack the sectors beyond the last.
     numerator = fmpz_poly(without_poles.coeffs()[:orders])
-    if numerator.degree() > degree:
+    if numerator.degree() > highest_degree:
         raise AssertionError("the sum over baryon numbers has not terminated")
     return numerator
 

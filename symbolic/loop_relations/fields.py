@@ -124,17 +124,20 @@ class Field:
         return self._mean(name)
 
     def _mean(self, name: str) -> Ratio:
+        """Return the mean that a symbol in a relation names, such as "density"."""
         quantity = quantity_in_relation(name)
         if quantity.flavour:
             whole_number(quantity.flavour, "a flavour's number", 1, self.loops.nf)
         if quantity.is_complex:
             raise InputError(f"a relation has real coefficients; multiply {name} by I")
         if quantity.kind == "polyakov":  # the cofactors at hand are quicker than the general route
-            undressed = self.loops.dressed(quantity.index).times(1, power=-quantity.index)
-            return self._term(OverZ(undressed))
+            winding = quantity.index
+            dressed = self.loops.dressed(winding)  # Z z^ω ⟨tr P^ω⟩, with the fugacity z
+            return self._term(OverZ(dressed.times(1, power=-winding)))
         return _sum([self._term(part) for part in observable(quantity, self.loops)])
 
     def _term(self, part: OverZ) -> Ratio:
+        """Return numerator/(divisor × Z^power), times the part's hyperbolic factors."""
         factors = [
             self._series(part.numerator),
             Ratio(ONE, ONE * part.divisor),

@@ -216,10 +216,12 @@ def _loops(request: Request, section: str) -> Paragraphs:
 
 
 def _coefficients(request: Request, section: str, sums: list[ShortSum]) -> str:
+    """Return the coefficients of some sums over windings, each as an equation with a label."""
     equations = []
     for loop_sum in sums:
         letter = COEFFICIENT_LETTERS[loop_sum.quantity]
-        for winding, (left, right) in zip(loop_sum.coefficients, loop_sum.equations(), strict=True):
+        windings = list(loop_sum.coefficients)
+        for winding, (left, right) in zip(windings, loop_sum.equations(), strict=True):
             label = request.label(section, f"{letter}{winding}", f"nf{loop_sum.nf}")
             equations.append(Equation(left, right, label))
     return request.display(equations)
