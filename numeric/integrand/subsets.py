@@ -148,16 +148,20 @@ class Subset:
     @property
     def shifts(self) -> tuple[tuple[Angle, Angle], ...]:
         """The shifts of (θ₁, θ₂), which count equally; the first is zero."""
-        if self.kind != "shift":
-            side = self.side if self.kind == "grid" else 1
-            steps = [Angle(Fraction(2 * k, side)) for k in range(side)]
-            return tuple(product(steps, steps))
-        alpha, beta = self.angles
-        third = Angle(-alpha.half_turns - beta.half_turns, -alpha.radians - beta.radians)
-        reduced = [Angle(angle.half_turns % 2, angle.radians) for angle in (alpha, beta, third)]
         no_shift = (Angle(), Angle())
-        # Where two of the angles are equal, the six orders give only three shifts.
-        return tuple(dict.fromkeys([no_shift, *permutations(reduced, 2)]))
+        if self.kind == "grid":
+            steps = [Angle(half_turns=Fraction(2 * k, self.side)) for k in range(self.side)]
+            return tuple(product(steps, steps))
+        if self.kind != "shift":
+            return (no_shift,)
+
+        # θ₁ and θ₂ take any two of α, β and γ = −α − β; det P = 1 leaves θ₃ the third (eq. 4.24).
+        alpha, beta = self.angles
+        gamma = Angle(-alpha.half_turns - beta.half_turns, -alpha.radians - beta.radians)
+        reduced = [Angle(angle.half_turns % 2, angle.radians) for angle in (alpha, beta, gamma)]
+        with_repeats = [no_shift, *permutations(reduced, 2)]
+        # Where two of the angles are equal modulo 2π, the six orders give only three shifts.
+        return tuple(dict.fromkeys(with_repeats))
 
     def as_dict(self) -> dict[str, Any]:
         """Return the subset as the options that choose it."""
