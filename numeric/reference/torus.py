@@ -21,22 +21,31 @@ _MOST_POINTS = 70_000
 
 
 def _side(model: Model, quantities: Sequence[Quantity], digits: int) -> int:
-    """Return a side above the integrand's degree; at β ≠ 0, above all that the digits show."""
-    of_observables = 0
+    """Return the number L of grid points along each angle.
+
+    The mean of e^{ikθ} over L points is exact for |k| < L, so L must exceed the integrand's degree.
+    A gauge factor has no finite degree, and counts only as far as the `digits` show it.
+    """
+    observable_degree = 0
     for quantity in quantities:
         if quantity.is_polynomial:
-            of_observables = max(of_observables, quantity.polynomial(model.nc, model.group).degree)
-    of_weight = model.weight.degree + model.nc - 1  # in one eigenvalue, with the Haar factor
+            polynomial = quantity.polynomial(model.nc, model.group)
+            observable_degree = max(observable_degree, polynomial.degree)
+    weight_degree = model.weight.degree + model.nc - 1  # in one eigenvalue, with the Haar factor
     if model.group == "SU":  # each angle also enters through the last eigenvalue
-        of_weight *= 2
-    side = 1 + of_observables + of_weight + _gauge_degree(model, digits)
+        weight_degree *= 2
+    side = 1 + observable_degree + weight_degree + _gauge_degree(model, digits)
     if model.group == "SU":  # the centre must map the grid to itself
         side = model.nc * math.ceil(side / model.nc)
     return side
 
 
 def _gauge_degree(model: Model, digits: int) -> int:
-    """Return the order n at which the gauge factor's term β^n/n! is below 10^−digits e^{−2β}."""
+    """Return the order at which the power series of the gauge factor may be cut off.
+
+    With β a generous bound on its exponent, the term of order n is at most β^n/n!. That must fall
+    below 10^−digits e^{−2β}, where e^{−2β} allows for a sum far smaller than its terms.
+    """
     beta = 4 * model.nc * model.weight.gauge.size
     if not beta:
         return 0
@@ -50,20 +59,25 @@ def _gauge_degree(model: Model, digits: int) -> int:
 def has_torus_sum(quantity: Quantity, model: Model, digits: int) -> bool:
     """Whether the integrand is a trigonometric polynomial, on a grid that can be afforded."""
     if quantity.kind in ("Z_pq", "phase_pq"):
+        # |det D|² is always a polynomial. Without a mass, so is |det D| itself.
         return model.is_plain and (model.chiral or model.nf % 2 == 0)
     if quantity.kind != "Z" and not quantity.entry.is_observable:
         return False
-    parts = measured_quantities([quantity])
-    side = _side(model, parts, digits)
-    points: float = math.comb(side, model.nc)
-    if model.group == "SU":
+    return _cost(model, measured_quantities([quantity]), digits) <= _MOST_POINTS
+
+
+def _cost(model: Model, quantities: Sequence[Quantity], digits: int) -> float:
+    """Return roughly how long a sum takes, in units of one grid point of the paper's model."""
+    side = _side(model, quantities, digits)
+    points: float = math.comb(side, model.nc)  # distinct eigenvalues, whose order does not matter
+    if model.group == "SU":  # one in `side` of them has det P = 1
         points /= side
-    else:
-        points *= subset_of(model, "z3", parts).rotations
-    cost = points * (model.nc / 3) ** 2  # in points of the paper's model
+    else:  # each is evaluated at all its rotations
+        points *= subset_of(model, "z3", quantities).rotations
+    cost = points * (model.nc / 3) ** 2
     if not model.is_plain:
         cost *= 4
-    return cost <= _MOST_POINTS
+    return cost
 
 
 def torus_sums(
