@@ -36,6 +36,12 @@ DEPTH, LEVEL_SHIFT = 11, 56
 """A cell's code has each coordinate of its corner in DEPTH bits, in units of 2^−DEPTH. From the bit
 LEVEL_SHIFT on, it has log₂ of its side in those units."""
 THRESHOLD_BITS = 40
+_PLACE_BITS = 21
+"""The random bits that place one coordinate within its cell. A word has enough for three."""
+_UNIFORM_BITS = 64 - _PLACE_BITS
+"""Those of the number that decides on acceptance. It shares a word with the first coordinate."""
+_POSITION_BITS = DEPTH + _PLACE_BITS + 1
+"""Those of a whole coordinate: the corner, the place, and one that makes the place odd."""
 
 # The rows of the state array after the generators.
 _SLOT, _COIN, _RANDOM_BITS, _ENTRY, STATE_ROWS = range(GENERATOR_ROWS, GENERATOR_ROWS + 5)
@@ -59,25 +65,33 @@ class Table(NamedTuple):
 def propose(work: Array, scratch: Array, state: Array, table: Table, dimension: int) -> None:
     """Draw a cell, a point in it, and the number that decides on acceptance."""
     u = np.uint64
+    # One random word gives a slot and a coin; another the first coordinate and the acceptance.
     for i in range(wide(LANES)):
-        first, second = random(state, i), random(state, i)
+        first = random(state, i)
+        second = random(state, i)
         state[_SLOT * LANES + i] = first >> u(64 - table.bits)
         state[_COIN * LANES + i] = first & u(2**THRESHOLD_BITS - 1)
-        state[_RANDOM_BITS * LANES + i] = second >> u(43)  # 21 bits for the first coordinate
-        work[UNIFORM * LANES + i] = midpoint(second & u(2**43 - 1)) * 2.0**-43
+        state[_RANDOM_BITS * LANES + i] = second >> u(_UNIFORM_BITS)
+        uniform_bits = second & u(2**_UNIFORM_BITS - 1)
+        work[UNIFORM * LANES + i] = midpoint(uniform_bits) * 2.0**-_UNIFORM_BITS
+
+    # The cell: the coin chooses between the slot's own and its alias.
     for i in range(LANES):  # the loops that gather are scalar
         state[_ENTRY * LANES + i] = table.slots[state[_SLOT * LANES + i]]
     for i in range(wide(LANES)):
         entry = state[_ENTRY * LANES + i]
-        stays = state[_COIN * LANES + i] < (entry & u(2**THRESHOLD_BITS - 1))
-        state[_CELL * LANES + i] = state[_SLOT * LANES + i] if stays else entry >> u(THRESHOLD_BITS)
+        threshold = entry & u(2**THRESHOLD_BITS - 1)
+        alias = entry >> u(THRESHOLD_BITS)
+        stays = state[_COIN * LANES + i] < threshold
+        state[_CELL * LANES + i] = state[_SLOT * LANES + i] if stays else alias
     for i in range(LANES):
         cell = state[_CELL * LANES + i]
         state[_CODE * LANES + i] = table.codes[cell]
         work[BIAS * LANES + i] = table.biases[cell]
 
+    # The point: each coordinate is put together as an integer, in units of 2^−_POSITION_BITS.
     for k in range(dimension):
-        if k % 3 == 1:  # a random word holds three coordinates
+        if k % 3 == 1:  # the first coordinate has its bits, and each new word serves three more
             for i in range(wide(LANES)):
                 state[_RANDOM_BITS * LANES + i] = random(state, i)
         coordinate = scratch[(POINT + k) * LANES :]
@@ -85,10 +99,13 @@ def propose(work: Array, scratch: Array, state: Array, table: Table, dimension: 
             code = state[_CODE * LANES + i]
             word = state[_RANDOM_BITS * LANES + i]
             corner = (code >> u(DEPTH * k)) & u(2**DEPTH - 1)
-            # An odd number of 22 bits keeps the point off the faces. It is scaled to the cell.
-            inside = (((word & u(2**21 - 1)) << u(1)) | u(1)) << (code >> u(LEVEL_SHIFT))
-            coordinate[i] = (midpoint((corner << u(22)) | inside) - 0.5) * 2.0 ** -(22 + DEPTH)
-            state[_RANDOM_BITS * LANES + i] = word >> u(21)
+            log2_side = code >> u(LEVEL_SHIFT)
+            place = word & u(2**_PLACE_BITS - 1)
+            odd_place = (place << u(1)) | u(1)  # which keeps the point off the cell's faces
+            position = (corner << u(_PLACE_BITS + 1)) | (odd_place << log2_side)
+            as_float = midpoint(position) - 0.5
+            coordinate[i] = as_float * 2.0**-_POSITION_BITS
+            state[_RANDOM_BITS * LANES + i] = word >> u(_PLACE_BITS)
 
 
 @inlined

@@ -31,6 +31,8 @@ _MOST_FAVOURED = 8
 _LONGEST_BURN_IN = 20_000
 _MOST_CANCELLATION = 1e9
 _SMALLEST_WEIGHT = 1e-270
+_SMALL_DETERMINANT = 1e-4
+"""Below this share of its greatest size, a determinant's derivative is allowed a larger error."""
 _NO_POINTS = np.zeros((0, 0))
 
 
@@ -102,6 +104,7 @@ class GeneralSampler:
         return np.reshape(residuals, (-1, len(volumes)))
 
     def _pilot(self) -> _Pilot:
+        """Estimate every integral by importance sampling, with the same points in every run."""
         points, biases = self.cells.draw(np.random.default_rng(0), _PILOT_POINTS)
         ratios = self.forms.ratios
         forms = [ratio.numerator for ratio in ratios] + [ratio.denominator for ratio in ratios]
@@ -114,6 +117,8 @@ class GeneralSampler:
                 f"at {self.model} the subset sums vanish, or are lost to rounding in doubles"
             )
 
+        # An independence sampler relaxes in max(w/q) steps, for a normalised weight w and a
+        # density q of proposals. The biases are 1/q.
         over_proposal = (values.weight * values.jacobian * biases).real
         relaxation_time = over_proposal.max() / over_proposal.mean()
         burn_in = min(_LONGEST_BURN_IN, math.ceil(RELAXATION_TIMES * relaxation_time))
@@ -218,12 +223,13 @@ class GeneralSampler:
         rotations = self.subset.rotations
         centre = np.exp(2j * np.pi * np.arange(rotations) / rotations)
         x = np.exp(1j * angles)[..., None] * centre  # [point, eigenvalue, rotation]
-        least_by_species = []
+        smallest_by_species = []
         for factor in self.forms.factors:
             a, b, c = factor.over_size()
-            least_by_species.append(abs(a + b * x + c / x).min(axis=(1, 2)))
-        least = np.min(least_by_species, axis=0)
-        return np.asarray(np.maximum(1, 1e-4 / least**3))
+            smallest_by_species.append(abs(a + b * x + c / x).min(axis=(1, 2)))
+        smallest_factor = np.min(smallest_by_species, axis=0)
+        determinant_bound = smallest_factor**3  # from below, as a determinant has three factors
+        return np.asarray(np.maximum(1, _SMALL_DETERMINANT / determinant_bound))
 
 
 def _distinct_channels(ratios: Sequence[_RealRatio]) -> tuple[list[Form], Array]:

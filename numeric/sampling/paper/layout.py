@@ -87,9 +87,14 @@ def layout_for(
     by_triality: bool,
     dirac: bool = False,
 ) -> Layout:
-    """Return the layout. Unless the sampler works `by_triality`, terms of order 1 cancel in it."""
-    # The size of those terms, in units of an observable's size. The Dirac matrix has N_t times
-    # as many rows, and rounds as many times more.
+    """Return the channels and the estimators of some quantities and of a user's observables.
+
+    After the fixed channels comes one for each real polynomial, and then two for each observable.
+    `by_triality` and `dirac` say how the sampler computes, and so how large its rounding is.
+    """
+    # The size of the terms that cancel, in units of an observable's size. A sampler that works by
+    # triality never forms them. The Dirac matrix has N_t times as many rows, and rounds as many
+    # times more.
     cancellation = 0
     if not by_triality:
         cancellation = model.nt if dirac else 1
