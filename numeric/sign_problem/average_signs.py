@@ -55,25 +55,28 @@ def average_sign(model: Model, subset: Subset, tolerance: float = 1e-11) -> Aver
     starts = edges[:-1]
     widths = np.diff(edges)
     coarse = surface.negative_part(starts, widths)
-    net = surface.mean * math.pi * (edges[-1] - edges[0])
+    net = surface.mean * math.pi * (edges[-1] - edges[0])  # ∫w, as φ runs from 0 to π
     rough_modulus = abs(net) + 2 * coarse.sum()  # ∫|w| = ∫w + 2 × the negative part
 
+    # Halve every panel. It is done if its two halves add up to its `coarse` integral; if not, they
+    # are the next round's panels. Halves stand side by side, the left one at the even index.
     negative = 0.0
     error = 0.0
     for depth in tracked(range(_DEEPEST + 1), "Integrating"):
         starts = np.column_stack([starts, starts + widths / 2]).ravel()
         widths = np.repeat(widths / 2, 2)
         halves = surface.negative_part(starts, widths)
-        change = abs(halves[::2] + halves[1::2] - coarse) / rough_modulus
+        fine = halves[::2] + halves[1::2]
+        change = abs(fine - coarse) / rough_modulus
         panel_is_done = (change < tolerance / (_SAFETY * _PANELS)) | (depth == _DEEPEST)
         error += change[panel_is_done].sum()
-        is_done = np.repeat(panel_is_done, 2)
-        negative += halves[is_done].sum()
-        if is_done.all():
+        half_is_done = np.repeat(panel_is_done, 2)
+        negative += halves[half_is_done].sum()
+        if half_is_done.all():
             break
-        starts = starts[~is_done]
-        widths = widths[~is_done]
-        coarse = halves[~is_done]
+        starts = starts[~half_is_done]
+        widths = widths[~half_is_done]
+        coarse = halves[~half_is_done]
     rounding = 2e-15 * (model.nf + 1000)
     return AverageSign(
         value=float(net / (net + 2 * negative)),

@@ -62,7 +62,11 @@ class _Region(NamedTuple):
 
 
 class Landscape:
-    """The weight of one subset of one model as a function of h and φ."""
+    """The weight of one subset of one model as a function of h and φ.
+
+    The eigenvalues' angles are θ₂ = 2h and θ₁, θ₃ = −h ± φ. By symmetry, a search need only cover
+    the `h_range`, and φ from 0 to `highest_phi`.
+    """
 
     def __init__(self, model: Model, subset: Subset) -> None:
         self.model = model

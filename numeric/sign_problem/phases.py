@@ -133,6 +133,7 @@ class _Torus:
     def shares(self) -> Array:
         """Return the share of each bin."""
         strips = list(self._strips())
+        # The largest modulus is the unit of the weights, so that none overflows.
         log_unit = max(self._log_modulus(self._indices(strip)).max() for strip in strips)
         total = np.zeros(self.bins)
         for done, strip in enumerate(strips):
@@ -177,7 +178,7 @@ class _Torus:
     def _triangles(self, phases: list[Array], weights: list[Array]) -> Array:
         """Return what some triangles add to each bin, given the values at their corners."""
         # Each triangle starts in the bin of its lowest corner.
-        whole = weights[0] + weights[1] + weights[2]
+        whole = weights[0] + weights[1] + weights[2]  # three times the mean, as in `_above`
         first_bin = np.floor(np.minimum(np.minimum(phases[0], phases[1]), phases[2]))
         highest = np.maximum(np.maximum(phases[0], phases[1]), phases[2])
         total = self._histogram(first_bin.ravel(), whole.ravel())
@@ -194,7 +195,7 @@ class _Torus:
         while len(edge):  # what lies above an edge moves on to the next bin
             self.cuts += len(edge)
             above = self._histogram(edge, _above(edge, phase, weight))
-            total += above - np.roll(above, -1)
+            total += above - np.roll(above, -1)  # bin k gains what bin k − 1 loses at the edge k
             reaches_further = phase[2] > edge + 1
             edge = edge[reaches_further] + 1
             phase = phase[:, reaches_further]
