@@ -55,20 +55,30 @@ def split_current(
 
 
 def schwinger_dyson(points: Configurations, n: int) -> Array:
-    """Return Σ_k x_kⁿ (i n s + K_k), for n = ±1 or ±2."""
-    nc, is_special = points.action.nc, points.action.is_special
+    """Return Σ_k x_kⁿ (i n s + K_k), for n = ±1 or ±2.
+
+    The x_k are the eigenvalues and K_k is the drift of their angles; s is 1 − 1/N for SU(N), and 1
+    for U(N). With the force split as W + R, the sum is i times
+
+        n s tr Pⁿ                           the derivative of xⁿ
+        ± (N − 1) tr Pⁿ                     the Haar factor, whose poles cancel in pairs
+        ± 2 Σ_{j<k} (x_j x_k)^±1            the Haar factor, for n = ±2 only
+        + tr(Pⁿ W) + tr(Pⁿ R)               the force
+        − (tr W + tr R) tr Pⁿ / N           its mean, for SU(N) only
+    """
+    nc = points.action.nc
+    is_special = points.action.is_special
     sign = 1 if n > 0 else -1
     powers = points.diagonal(n)
     force = points.split_force(n)
-    # The Haar factor's drift has poles, which cancel in the sum over pairs of eigenvalues. That
-    # leaves ±(N − 1) tr Pⁿ, and for n = ±2 the products of pairs. `common` is N times the whole
-    # number that multiplies every xⁿ.
+
+    # `common` is the part of its factor that every xⁿ shares, times N to make it a whole number.
     free_angles = nc - 1 if is_special else nc  # which is N s
     common = n * free_angles + sign * nc * (nc - 1)
     terms = [force.moment]
     if abs(n) == 2:
         terms += [2 * sign * pair for pair in points.pair_products(sign)]
-    if is_special:  # the mean force is subtracted
+    if is_special:
         common = common - total(force.whole)
         terms.append(-1 / nc * force.rest_trace * total(powers))
     for power, whole in zip(powers, force.whole, strict=True):

@@ -109,7 +109,11 @@ class Links:
         return force
 
     def split_force(self, winding: int) -> SplitForce:
-        """Return the force with its trace left in. Each row has a whole number of its own."""
+        """Return the force, with its trace left in, as whole numbers plus a small rest.
+
+        A quark's force is (b P − c P⁻¹) D⁻¹. Row by row, `split_current` writes the bracket as
+        W D + numerator with a diagonal W of whole numbers, so the force is W + numerator D⁻¹.
+        """
         action, xp = self.action, self.xp
         whole = self._zero_column
         rest = self._gauge_force()
@@ -118,7 +122,8 @@ class Links:
             magnitudes = [row_magnitudes(xp, term) for term in terms]
             whole_of_quark, numerator = split_current(xp, terms, magnitudes)
             whole = whole + factor.power * whole_of_quark
-            rest = rest + factor.power * matrix_product(xp, numerator, inverted(xp, total(terms)))
-        wholes = [whole[..., k, 0] for k in range(action.nc)]
+            propagator = inverted(xp, total(terms))
+            rest = rest + factor.power * matrix_product(xp, numerator, propagator)
+        whole_by_row = [whole[..., k, 0] for k in range(action.nc)]
         moment = self._trace(matrix_product(xp, self._power(winding), rest))
-        return SplitForce(wholes, self._trace(rest), moment)
+        return SplitForce(whole_by_row, self._trace(rest), moment)
