@@ -137,14 +137,17 @@ class Quantity:
         if _is_written_out(name):
             if not name.isprintable():  # it becomes the name of a column
                 raise InputError(f"write the polynomial {shown(name)} on one line")
-            parse_polynomial(name)
+            parse_polynomial(name)  # which refuses bad text
             return cls(name, 0, WRITTEN_OUT)
+
         stem, colon, index = name.partition(":")
         proper_stem = SPELLINGS.get(stem.replace("_", "").lower())
-        if proper_stem and not colon:
+        if proper_stem and not colon:  # a plain name, such as density or Pdag
             entry = ENTRIES[proper_stem]
             assert isinstance(entry.index, int)
             return cls(proper_stem, entry.index, entry)
+
+        # What remains is a name with an index, such as polyakov:2.
         indexed = _BY_STEM.get((proper_stem or stem).lower())
         if indexed is None:
             raise _unknown_quantity(name)

@@ -76,16 +76,21 @@ def paint_histories(
     if canvas.ax is None:
         figure, all_axes = _grid_above_angles(canvas, len(chosen), angles)
     else:
-        figure, all_axes = canvas.panels(3 * len(chosen), 3, (0, 0))
+        # The user's axes have their own size already.
+        figure, all_axes = canvas.panels(3 * len(chosen), across=3, each=(0, 0))
     rows = [_HistoryRow(*all_axes[start : start + 3]) for start in range(0, len(all_axes), 3)]
     for (mark, blocks), label, row in zip(chosen, labels, rows, strict=True):
         _draw_history(row, mark, blocks)
         name = quantity_label(mark.series, mean=False)
         row.trace.set_ylabel(f"{name}\n{label}" if label else name)
+
+    # The columns are headed at the top, and their x axes named at the bottom.
     for axes, heading in zip(rows[0], ("trace", "running mean", "histogram"), strict=True):
         axes.set_title(heading, fontsize="medium")
-    for axes, x_label in zip(rows[-1], ("row", "row", "rows"), strict=True):
-        axes.set_xlabel(x_label)
+    bottom = rows[-1]
+    bottom.trace.set_xlabel("row")  # of the data
+    bottom.running_mean.set_xlabel("row")
+    bottom.histogram.set_xlabel("rows")
     _add_legend_and_title(canvas, figure, rows[0].running_mean, title)
     return figure
 
