@@ -16,8 +16,13 @@ _FEW_EXCURSIONS, _SOME_EXCURSIONS = 3, 50
 _ROWS_PER_EXCURSION = 200
 """More excursions than one in so many rows are a tail that the history has sampled."""
 _BLOCKS = 24
+_MANY_REPLICAS = 8
 _LONG_REPLICA = 12
 """The length, in τ_int, below which a replica says nothing about its own error."""
+_FEWEST_CONSTANT_ROWS = 50
+"""Shorter replicas may all be constant by chance."""
+_SIGMA_PER_MEDIAN_DISTANCE = 1.48
+"""A Gaussian's standard deviation, in units of the median distance from its centre."""
 
 
 def with_scatter(error: Error, replicas: Sequence[Array]) -> Error:
@@ -26,27 +31,32 @@ def with_scatter(error: Error, replicas: Sequence[Array]) -> Error:
     A few long replicas are cut into blocks, which shows a slow mode beyond the Γ-method's window.
     """
     total = sum(map(len, replicas))
-    if len(replicas) < 8 and total > 20 * _BLOCKS * max(error.tau_int, 1):
+    if len(replicas) < _MANY_REPLICAS and total > 20 * _BLOCKS * max(error.tau_int, 1):
         blocks = []
         for replica in replicas:
             blocks += np.array_split(replica, max(1, round(_BLOCKS * len(replica) / total)))
         replicas = blocks
     count = len(replicas)
-    if count < 8 or not error.error:
+    if count < _MANY_REPLICAS or not error.error:
         return error
     sums = [replica.sum() for replica in replicas]
     scatter = math.hypot(*sums) / total * math.sqrt(count / (count - 1))
-    if special.chdtrc(count - 1, (count - 1) * (scatter / error.error) ** 2) > 0.01:
+    variance_ratio = (scatter / error.error) ** 2
+    dof = count - 1
+    chance = special.chdtrc(dof, dof * variance_ratio)  # of such a scatter, if `error` is right
+    if chance > 0.01:
         return error
-    return Error(scatter, count - 1, error.tau_int * (scatter / error.error) ** 2)
+    return Error(scatter, dof, error.tau_int * variance_ratio)
 
 
 def skewness(replicas: Sequence[Array], tau_int: float) -> float:
     """Return the skewness of the mean, from bins that are about independent."""
     size = max(1, round(4 * (tau_int - 0.5)), sum(map(len, replicas)) // 10**5)
-    sums = np.concatenate(
-        [binned(replica, min(size, len(replica))) * min(size, len(replica)) for replica in replicas]
-    )
+    sums_by_replica = []
+    for replica in replicas:
+        bin_size = min(size, len(replica))
+        sums_by_replica.append(binned(replica, bin_size) * bin_size)
+    sums = np.concatenate(sums_by_replica)
     norm = math.sqrt(sums @ sums)
     return float(((sums / norm) ** 2) @ (sums / norm)) if norm else 0.0
 
@@ -66,12 +76,13 @@ def dominating(deviations: Array, step: float) -> Excursions | None:
     """
     sample = deviations[:: 1 + len(deviations) // 10**5]
     centre = np.median(sample)
-    width = max(1.48 * float(np.median(abs(sample - centre))), step)
+    width = max(_SIGMA_PER_MEDIAN_DISTANCE * float(np.median(abs(sample - centre))), step)
     limit = _FAR * (1 + (20 / len(deviations)) ** 2) * width  # a short sample's width is unsure
     if max(deviations.max() - centre, centre - deviations.min()) <= limit:
         return None
     distances = deviations - centre
     far = np.flatnonzero(abs(distances) > limit)
+    # Outliers up to five rows apart are one excursion. `starts` and `ends` index into `far`.
     starts = np.flatnonzero(np.diff(far, prepend=-10) > 5)
     shares = np.add.reduceat(distances[far] ** 2, starts) / (distances @ distances)
     most = min(_SOME_EXCURSIONS, max(_FEW_EXCURSIONS, len(deviations) // _ROWS_PER_EXCURSION))
@@ -81,7 +92,8 @@ def dominating(deviations: Array, step: float) -> Excursions | None:
     enough = np.flatnonzero(np.cumsum(shares[largest]) > wanted)
     if not len(enough):
         return None
-    largest, ends = largest[: enough[0] + 1], np.append(starts[1:], len(far)) - 1
+    largest = largest[: enough[0] + 1]
+    ends = np.append(starts[1:], len(far)) - 1
     spans = [(int(far[starts[k]]), int(far[ends[k]])) for k in sorted(largest)]
     return Excursions(spans, float(shares[largest].sum()))
 
@@ -116,23 +128,33 @@ def contradiction(replicas: Sequence[Array], step: float) -> Contradiction | Non
     """Compare the replicas' means with their own errors, if they are long enough to have any.
 
     The Γ-method underestimates the error of a short replica, so that is widened the more, the
-    shorter it is. The test is therefore conservative.
+    shorter it is. The test is therefore conservative. `step` is the rounding of the values.
     """
     if len(replicas) < 2:
         return None
     lengths = np.array([len(replica) for replica in replicas])
     means = np.array([replica.mean() for replica in replicas])
-    inside = [replica - mean for replica, mean in zip(replicas, means, strict=True)]
-    within = gamma_error(inside)
-    tau, usual = max(within.tau_int, 0.5), np.median(lengths)
-    if usual <= _LONG_REPLICA * tau or (not within.error and usual < 50):
+    deviations = [replica - mean for replica, mean in zip(replicas, means, strict=True)]
+    within = gamma_error(deviations)
+    tau = max(within.tau_int, 0.5)
+    usual_length = np.median(lengths)
+    if usual_length <= _LONG_REPLICA * tau:
         return None
-    own_variances = np.array([replica @ replica for replica in inside]) / lengths
-    variances = np.maximum(own_variances, lengths @ own_variances / lengths.sum())
-    widening = 1.5 / (1 - _LONG_REPLICA * tau / usual) ** 2
-    weights = 1 / (widening * 2 * tau * variances / lengths + step**2)
-    squares = weights * (means - weights @ means / weights.sum()) ** 2
+    if not within.error and usual_length < _FEWEST_CONSTANT_ROWS:
+        return None
+
+    variances = np.array([replica @ replica for replica in deviations]) / lengths
+    pooled_variance = lengths @ variances / lengths.sum()
+    variances = np.maximum(variances, pooled_variance)  # a quiet replica must not seem precise
+    widening = 1.5 / (1 - _LONG_REPLICA * tau / usual_length) ** 2
+    squared_errors = widening * 2 * tau * variances / lengths + step**2
+
     # An analysis of variance: the scatter of the means against that within the replicas.
-    count = len(replicas) - 1
-    p_value = special.fdtrc(count, min(within.dof, 1e9), squares.sum() / count)
-    return Contradiction(float(p_value), int(abs(means - np.median(means)).argmax()))
+    weights = 1 / squared_errors
+    common_mean = weights @ means / weights.sum()
+    chi2 = (weights * (means - common_mean) ** 2).sum()
+    dof_between = len(replicas) - 1
+    dof_within = min(within.dof, 1e9)  # the F distribution needs a finite number
+    p_value = special.fdtrc(dof_between, dof_within, chi2 / dof_between)
+    farthest = abs(means - np.median(means)).argmax()
+    return Contradiction(float(p_value), int(farthest))

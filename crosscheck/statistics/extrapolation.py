@@ -97,7 +97,7 @@ def extrapolate(
             )
             continue
         datum, fit = _limit(group, column, order, error_scale)
-        if fit.p_value * len(groups) < false_alarm:
+        if fit.p_value * len(groups) < false_alarm:  # Bonferroni's bound over all fits
             datum = dataclasses.replace(datum, misfit=(fit.chi2, fit.dof))
         limits.data.append(datum)
         limits.fits.append(fit)
@@ -105,35 +105,29 @@ def extrapolate(
 
 
 def _limit(data: list[Datum], column: str, order: int, error_scale: float) -> tuple[Datum, Fit]:
+    """Return one observable at step size zero, and the fit whose constant term that is."""
     steps = np.array([datum.step for datum in data], dtype=float)
     values = np.array([float(datum.value) for datum in data])
-    rounding = np.array([float(datum.unit) for datum in data]) / math.sqrt(12)
-    largest = np.array([float((datum.error or 0) + datum.error_unit / 2) for datum in data])
-    noise = ROUNDING * (abs(values).max() or 1)
-    errors = np.hypot(np.hypot(largest * error_scale, rounding), noise)
+    errors = _total_errors(data, values, error_scale)
     if not np.isfinite([*values, *errors]).all():
         raise InputError(f"{data[0].place}: {data[0].name} is too large to be extrapolated")
+    error_dofs = np.array([datum.dof for datum in data])
 
-    # Weighted least squares, scaled so that the entries of the design matrix are at most 1.
-    scales = steps.max() ** np.arange(order + 1)
-    weights = errors.min() / errors
-    design = np.vander(steps, order + 1, increasing=True) / scales * weights[:, None]
-    # This says how far one standard error of each value moves each coefficient.
-    influence = np.linalg.pinv(design) * errors.min() / scales[:, None]
+    influence = _influence(steps, errors, order)
     coefficients = influence @ (values / errors)
+    covariance = influence @ influence.T
     residuals = (values - np.polynomial.polynomial.polyval(steps, coefficients)) / errors
     dof = len(data) - order - 1
-    dofs = np.array([datum.dof for datum in data])
-    # Each residual is made Gaussian, since its error may rest on few degrees of freedom.
-    gaussian = special.ndtri(np.maximum(special.stdtr(dofs, -abs(residuals)), 1e-300))
-    chi2 = float(residuals @ residuals) if dof else 0.0
-    p_value = float(special.chdtrc(dof, gaussian @ gaussian)) if dof else 1.0
-    fit = Fit(
-        column, steps, values, errors, coefficients, influence @ influence.T, chi2, dof, p_value
-    )
+    chi2, p_value = _goodness_of_fit(residuals, error_dofs, dof)
+    fit = Fit(column, steps, values, errors, coefficients, covariance, chi2, dof, p_value)
+
     error = math.hypot(*influence[0])
-    inverse = float(((influence[0] / error) ** 4 / dofs).sum())  # Welch and Satterthwaite
-    apart = min(data, key=lambda datum: 1 if datum.replica_p is None else datum.replica_p)
+    # Welch and Satterthwaite: 1/dof = Σ_i (share of value i in the variance)² / dof_i.
+    inverse_dof = float(((influence[0] / error) ** 4 / error_dofs).sum())
+    most_apart = min(data, key=lambda datum: 1 if datum.replica_p is None else datum.replica_p)
+    replica_p = None
+    if most_apart.replica_p is not None:
+        replica_p = min(1, most_apart.replica_p * len(data))  # Bonferroni's bound over the steps
     limit = Datum(
         f"{column} -> 0",
         data[0].parameters,
@@ -141,11 +135,40 @@ def _limit(data: list[Datum], column: str, order: int, error_scale: float) -> tu
         data[0].imag,
         Decimal(float(coefficients[0])),
         Decimal(error / error_scale),
-        dof=1 / inverse if inverse else math.inf,
+        dof=1 / inverse_dof if inverse_dof else math.inf,
         tau_int=max((d.tau_int for d in data if d.tau_int is not None), default=None),
         term_size=max(datum.term_size for datum in data),
         doubts=tuple(doubt for datum in data for doubt in datum.doubts),
-        replica_p=None if apart.replica_p is None else min(1, apart.replica_p * len(data)),
-        farthest=apart.farthest,
+        replica_p=replica_p,
+        farthest=most_apart.farthest,
     )
     return limit, fit
+
+
+def _total_errors(data: list[Datum], values: Array, error_scale: float) -> Array:
+    """Return the stated errors, with the rounding of print and of doubles added in quadrature."""
+    # A printed error may have been rounded down by half a unit of its last digit.
+    stated = np.array([float((datum.error or 0) + datum.error_unit / 2) for datum in data])
+    # A value's rounding is uniform over one unit, so its standard deviation is unit/√12.
+    of_print = np.array([float(datum.unit) for datum in data]) / math.sqrt(12)
+    of_doubles = ROUNDING * (abs(values).max() or 1)
+    return np.asarray(np.hypot(np.hypot(stated * error_scale, of_print), of_doubles))
+
+
+def _influence(steps: Array, errors: Array, order: int) -> Array:
+    """Return, at [k, i], how far one standard error of value i moves the coefficient of stepᵏ."""
+    # Weighted least squares, scaled so that the entries of the design matrix are at most 1.
+    scales = steps.max() ** np.arange(order + 1)
+    weights = errors.min() / errors
+    design = np.vander(steps, order + 1, increasing=True) / scales * weights[:, None]
+    return np.asarray(np.linalg.pinv(design) * errors.min() / scales[:, None])
+
+
+def _goodness_of_fit(residuals: Array, error_dofs: Array, dof: int) -> tuple[float, float]:
+    """Return χ² and the p-value of a fit, from its residuals in units of their errors."""
+    if not dof:
+        return 0.0, 1.0
+    # Each residual is made Gaussian, since its error may rest on few degrees of freedom.
+    tail_chances = special.stdtr(error_dofs, -abs(residuals))
+    gaussian = special.ndtri(np.maximum(tail_chances, 1e-300))
+    return float(residuals @ residuals), float(special.chdtrc(dof, gaussian @ gaussian))

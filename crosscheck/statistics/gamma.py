@@ -13,6 +13,7 @@ from scipy import fft
 from qcd1.presenting.arrays import Array
 
 _S = 2.0
+"""Wolff's S: the assumed ratio of the slowest mode's decay time to τ_int."""
 _LONGEST = 2**17
 """A longer history is binned first, which keeps its error and spares the FFT."""
 _FEWEST_BINS = 5
@@ -26,26 +27,44 @@ class Error(NamedTuple):
     tau_int: float
 
 
+_NO_ERROR = Error(0.0, math.inf, 0.5)
+
+
 def gamma_error(replicas: Sequence[Array]) -> Error:
     """Return the error of a mean, given each replica's deviations from it."""
-    count = sum(map(len, replicas))
+    row_count = sum(map(len, replicas))
     squares = sum(float(replica @ replica) for replica in replicas)
     if not squares:
-        return Error(0.0, math.inf, 0.5)
-    size = max(1, min(1 + count // _LONGEST, min(map(len, replicas)) // _FEWEST_BINS))
-    bins = [binned(replica, size) for replica in replicas]
-    total, gamma = sum(map(len, bins)), _autocovariance(bins)
+        return _NO_ERROR
+    largest_bin_size = min(map(len, replicas)) // _FEWEST_BINS
+    bin_size = max(1, min(1 + row_count // _LONGEST, largest_bin_size))
+    bins = [binned(replica, bin_size) for replica in replicas]
+    bin_count = sum(map(len, bins))
+    gamma = _autocovariance(bins)
     if not gamma[0]:
-        return Error(0.0, math.inf, 0.5)
-    taus = np.maximum(0.5 + np.cumsum(gamma[1:]) / gamma[0], 0.5 + np.finfo(float).eps)  # eq. (41)
+        return _NO_ERROR
+
+    window, tau_in_bins = _window_and_tau(gamma, bin_count)
+    tau_in_bins *= 1 + (2 * window + 1) / bin_count  # eq. (49)
+    error = math.sqrt(2 * tau_in_bins * gamma[0] / bin_count)
+    dof = max(1.0, bin_count / (2 * window + 1))  # eq. (40)
+    # error² = 2 τ_int variance / N holds for the N rows as well, whose variance is squares / N.
+    tau_in_rows = (error * row_count) ** 2 / (2 * squares)
+    return Error(error, dof, tau_in_rows)
+
+
+def _window_and_tau(gamma: Array, count: int) -> tuple[int, float]:
+    """Return the window W up to which Γ(t) of `count` values is summed, and τ_int(W).
+
+    It is the first at which a longer sum would add more noise than it removes bias.
+    """
     windows = np.arange(1, len(gamma))
+    taus = 0.5 + np.cumsum(gamma[1:]) / gamma[0]  # eq. (41)
+    taus = np.maximum(taus, 0.5 + np.finfo(float).eps)  # the logarithm needs τ_int > 1/2
     decay = _S / np.log((2 * taus + 1) / (2 * taus - 1))  # eq. (51)
-    closed = np.exp(-windows / decay) < decay / np.sqrt(windows * total)  # eq. (52)
-    window = int(closed.argmax()) + 1 if closed.any() else len(windows)
-    tau = taus[window - 1] * (1 + (2 * window + 1) / total)  # eq. (49)
-    error = math.sqrt(2 * tau * gamma[0] / total)
-    dof = max(1.0, total / (2 * window + 1))  # eq. (40)
-    return Error(error, dof, (error * count) ** 2 / (2 * squares))
+    is_long_enough = np.exp(-windows / decay) < decay / np.sqrt(windows * count)  # eq. (52)
+    window = int(is_long_enough.argmax()) + 1 if is_long_enough.any() else len(windows)
+    return window, taus[window - 1]
 
 
 def binned(values: Array, size: int) -> Array:
@@ -62,6 +81,7 @@ def _autocovariance(replicas: Sequence[Array]) -> Array:
     sums, pairs = np.zeros(lags), np.zeros(lags)
     for replica in replicas:
         reach = min(len(replica), lags)
+        # The FFT correlates cyclically. Padding with zeros keeps the end from meeting the start.
         padded = fft.next_fast_len(len(replica) + reach, real=True)
         sums[:reach] += fft.irfft(abs(fft.rfft(replica, padded)) ** 2, padded)[:reach]
         pairs[:reach] += len(replica) - np.arange(reach)
