@@ -14,6 +14,9 @@ _INDEX = re.compile(
 _OPERATOR = re.compile(r"\s*(?::?=+|->|:)\s*")
 _VALUE_END = re.compile(r"[\s;)\]}]|,|\.(?![0-9])|$")
 _LONGEST = 2000
+_MOST_ENDS = 16
+_HIDDEN_COLON = "\0"
+"""What stands for the colon of polyakov:2 while a line is split at its signs."""
 
 
 class Assignment(NamedTuple):
@@ -27,7 +30,7 @@ class Assignment(NamedTuple):
 
 def without_indices(text: str) -> str:
     """Return text in which the colon of a name such as polyakov:2 is hidden, as it is no sign."""
-    return _INDEX.sub("\\1\0", text)
+    return _INDEX.sub(r"\1" + _HIDDEN_COLON, text)
 
 
 def assignments(text: str) -> list[Assignment]:
@@ -38,21 +41,27 @@ def assignments(text: str) -> list[Assignment]:
     """
     text = without_indices(text)
     signs = [sign.strip() for sign in _OPERATOR.findall(text)]
-    label, *pieces = (piece.replace("\0", ":") for piece in _OPERATOR.split(text))
+    label, *pieces = (piece.replace(_HIDDEN_COLON, ":") for piece in _OPERATOR.split(text))
     pairs = []
     for sign, piece in zip(signs, pieces, strict=True):
         value = leading_number(piece)
-        pairs.append(Assignment(label.strip(), sign, value, piece[len(value) :]))
-        label = pairs[-1].rest
+        rest = piece[len(value) :]
+        pairs.append(Assignment(label.strip(), sign, value, rest))
+        label = rest  # the next name is somewhere in what follows this value
     return pairs
 
 
 def leading_number(text: str) -> str:
     """Return the longest number with which a text begins, if a word ends with it."""
     ends = [match.start() for match in _VALUE_END.finditer(text[:_LONGEST])]
-    for end in sorted({*ends[:16], *(end + 1 for end in ends[:16])}, reverse=True):
+    first_ends = ends[:_MOST_ENDS]
+    # A closing bracket ends a word, but may belong to the number, as in 1.23(4).
+    one_further = [end + 1 for end in first_ends]
+    for end in sorted({*first_ends, *one_further}, reverse=True):
         start = text[:end].rstrip()
-        if not start or start[-1] == "," or (end not in ends and start[-1] not in ")]"):
+        if not start or start.endswith(","):
+            continue
+        if end not in ends and not start.endswith((")", "]")):
             continue
         is_prose = re.search(r"\s(?:Im|I)$", start) and re.match(r"\s+[^\W\d]", text[end:])
         if is_prose or re.match(r"[^(]*,\s", start):  # as in "1, Im part dropped"

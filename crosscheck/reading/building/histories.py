@@ -87,6 +87,7 @@ class _Cutter:
         """The columns that make up the weight, by their roles."""
 
     def cut(self) -> History:
+        """Part the weights from the observables, and cut each observable into its replicas."""
         request, history = self.request, self.history
         steps.require_fixed_steps(self.grouping, request.burn_in)
         history.notes.refusals += steps.questions_about_steps(self.grouping, request.burn_in)
@@ -102,21 +103,25 @@ class _Cutter:
             self._add_lone_weights()
         self._require_weight(has_phase_column="phase_pq" in observables)
         self._note_unused_numbers()
-        if request.mean_phase:  # it has the rows of the weight, from which it gets its values
-            observables["phase_pq"], *_ = weight_series.values()
+        if request.mean_phase:
+            # Any factor lends it the weight's rows. `_add_replica` replaces the values.
+            observables["phase_pq"] = next(iter(weight_series.values()))
+        self._add_all_replicas(observables, has_configurations)
+        return history
 
-        of_all_rows = []
+    def _add_all_replicas(self, observables: dict[str, Series], has_configurations: bool) -> None:
+        # A series whose `rows` are None fills the whole table, so all such share one grouping.
+        groups_of_table = []
         if has_configurations or any(series.rows is None for series in observables.values()):
-            of_all_rows = self.grouping.groups(None)
-        history.replica_count = len(of_all_rows)
+            groups_of_table = self.grouping.groups(None)
+        self.history.replica_count = len(groups_of_table)
         if has_configurations:
-            self._add_configurations(of_all_rows)
+            self._add_configurations(groups_of_table)
         for name, series in observables.items():
-            groups = of_all_rows if series.rows is None else self.grouping.groups(series.rows)
-            history.replica_count = max(history.replica_count, len(groups))
+            groups = groups_of_table if series.rows is None else self.grouping.groups(series.rows)
+            self.history.replica_count = max(self.history.replica_count, len(groups))
             for rows in groups:
                 self._add_series(name, series, rows)
-        return history
 
     def _require_weight(self, has_phase_column: bool) -> None:
         asked = {PREMULTIPLIED: self.request.premultiplied, MEAN_PHASE: self.request.mean_phase}

@@ -32,10 +32,10 @@ def with_rounding(estimates: list[Unrounded]) -> list[Datum]:
             if error_is_printed and datum.error is not None:
                 errors[index] = datum.error
         units, error_units = _units(values), _units(errors)
-        is_fixed = _has_fixed_decimals(list(errors.values()))
+        has_fixed_decimals = _has_fixed_decimals(list(errors.values()))
         for index, (datum, _, _) in series.items():
             unit = units.get(index, datum.unit)
-            data[index] = _rounded(datum, unit, error_units.get(index), is_fixed)
+            data[index] = _rounded(datum, unit, error_units.get(index), has_fixed_decimals)
     return [data[index] for index in range(len(estimates))]
 
 
@@ -53,24 +53,28 @@ def _has_fixed_decimals(errors: list[Decimal]) -> bool:
     return is_padded or len(set(errors)) > 2
 
 
-def _rounded(datum: Datum, unit: Decimal, error_unit: Decimal | None, is_fixed: bool) -> Datum:
+def _rounded(
+    datum: Datum, unit: Decimal, error_unit: Decimal | None, has_fixed_decimals: bool
+) -> Datum:
     """Return a datum with the rounding that it is allowed.
 
-    A value gets no more than its error's leading digit: 3.0 ± 0.001 is 3.000. An error gets no
-    more than its value, since 0.002 is mostly meant as it stands, unless its format `is_fixed`.
+    `unit` and `error_unit` are the steps to which the columns of values and of errors seem to be
+    rounded. A value's step is at most the place of its error's leading digit: 3.0 ± 0.001 is 3.000.
+    An error's step is at most its value's, since 0.002 is mostly meant as it stands, unless the
+    errors have a fixed number of decimals.
     """
-    was_known = unit == datum.unit
-    if datum.error is None or (was_known and error_unit is None):
+    had_this_unit = unit == datum.unit
+    if datum.error is None or (had_this_unit and error_unit is None):
         return dataclasses.replace(datum, unit=unit)
     error_unit = error_unit or Decimal(0)
-    if not is_fixed:
+    if not has_fixed_decimals:
         error_unit = min(error_unit, unit)
 
-    if was_known:
+    if had_this_unit:
         allowed = unit
     elif datum.error:
         leading_digit = Decimal(1).scaleb(datum.error.adjusted())
         allowed = min(unit, leading_digit)
-    else:
+    else:  # an error of zero has no leading digit
         allowed = min(unit, error_unit or unit)
     return dataclasses.replace(datum, unit=allowed, printed_unit=unit, error_unit=error_unit)

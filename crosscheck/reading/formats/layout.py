@@ -108,8 +108,9 @@ def _possible_rows(
         cells = trimmed(split(text, separator))
         if not may_be_row(text, cells, renaming):
             continue
-        if rows or not _is_renamed_header(cells, renaming):
-            rows[number] = cells
+        if not rows and _is_renamed_header(cells, renaming):  # a header precedes every row
+            continue
+        rows[number] = cells
         if len(rows) == 3 * SAMPLE:
             break
     return rows

@@ -18,6 +18,10 @@ _FLAVOURS = re.compile(r"(?i)\bflavou?rs\s*[=:]\s*([a-z_]+=.*|-.*)")
 _GROUP = re.compile(
     r"(?<![\w/.-])(?:(?i:S?U|SO|SP)\s?\(\s*(?:[0-9]+|N|N_?c)\s*\)|SU_?[0-9]{1,2}(?![\w.]))"
 )
+# The "N = 3" that may accompany SU(N).
+_COLOURS = re.compile(r"\bN\s*=\s*([0-9]+)\b(?![.,][0-9])")
+# The "gauge group:" before the name of a group.
+_GROUP_LABEL = re.compile(r"(?i)(?:gauge[ _])?group\s*[=:]\s*(?=S?[UOP]_?[\s(0-9])")
 _COUNTS = ["one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten"]
 _COUNTS += ["eleven", "twelve"]
 # "two flavours", "2+1 flavors" or "3 colours".
@@ -72,7 +76,7 @@ def read_comment(text: str, renaming: Renaming, place: str) -> Statement:
     if listed := _FLAVOURS.search(text):
         statement.parameters = parameters_in(column("flavours"), listed[1], place)
         text = text[: listed.start()]
-    text = _groups(text, statement, place)
+    text = _take_group(text, statement, place)
     text = _COUNTED.sub(lambda match: _counted(match, text), text)
     text = re.sub(r"(?<=[^\W\d]) ?([/*]) ?(?=[^\W\d])", r"\1", text)
     text = _SPACED.sub(lambda match: _spaced(match, renaming), text)
@@ -96,32 +100,46 @@ def _rest(pair: Assignment, before_next_name: str, following: Assignment) -> str
     return before_next_name
 
 
-def _groups(text: str, statement: Statement, place: str) -> str:
-    """Take in the gauge group, and return the text in which it no longer stands."""
-    names = list(dict.fromkeys(re.sub(r"[\s()_]", "", n).upper() for n in _GROUP.findall(text)))
-    if not names:
+def _take_group(text: str, statement: Statement, place: str) -> str:
+    """Add the gauge group to the statement, and return the text without it."""
+    if not _GROUP.search(text):
         return text
-    numbered = [name for name in names if name[-1].isdigit()]
-    colours = re.search(r"\bN\s*=\s*([0-9]+)\b(?![.,][0-9])", text)
-    name = (numbered or names)[0]
-    stems = {re.sub(r"[0-9]+|NC?$", "", group) for group in names}
-    if len(numbered) > 1 or len(stems) > 1 or stems - {"SU", "U"} or "subgroup" in text.lower():
+    name = _group_name(text)
+    if name is None:
         statement.unreadable["nc"] = text.strip()
     else:
-        name = f"{stems.pop()}{colours[1]}" if colours and not numbered else name
-        statement.parameters = merged(
-            statement.parameters, parameters_in(column("group"), name, place), place
-        )
-    text = re.sub(r"(?i)(?:gauge[ _])?group\s*[=:]\s*(?=S?[UOP]_?[\s(0-9])", "", text)
-    return _GROUP.sub("", text)
+        stated = parameters_in(column("group"), name, place)
+        statement.parameters = merged(statement.parameters, stated, place)
+    return _GROUP.sub("", _GROUP_LABEL.sub("", text))
+
+
+def _group_name(text: str) -> str | None:
+    """Return the one unitary group that all mentions in a text mean, or None if there is none.
+
+    >>> _group_name("SU(N) with N = 3"), _group_name("SU(2) and SU(3)")
+    ('SU3', None)
+    """
+    names = [re.sub(r"[\s()_]", "", mention).upper() for mention in _GROUP.findall(text)]
+    numbered = {name for name in names if name[-1].isdigit()}
+    stems = {re.sub(r"[0-9]+|NC?$", "", name) for name in names}  # SU3, SUN and SUNC give SU
+    if len(numbered) > 1 or stems not in ({"SU"}, {"U"}) or "subgroup" in text.lower():
+        return None
+    if numbered:
+        return numbered.pop()
+    if colours := _COLOURS.search(text):
+        return stems.pop() + colours[1]
+    return names[0]
 
 
 def _counted(match: re.Match[str], text: str) -> str:
     """Rewrite "two flavours" as an assignment, unless the number is already one's value."""
     if re.search(r"(?i)\bn_?[fc]\s*[=:]\s*$", text[: match.start()]):
         return match[0]
-    count = _COUNTS.index(match[1].lower()) + 1 if match[1][0].isalpha() else match[1]
-    return f"; {'nf' if match[2].lower().startswith('f') else 'nc'} = {count};"
+    count, noun = match[1].lower(), match[2].lower()
+    if count[0].isalpha():
+        count = str(_COUNTS.index(count) + 1)
+    name = "nf" if noun.startswith("f") else "nc"
+    return f"; {name} = {count};"
 
 
 def _spaced(match: re.Match[str], renaming: Renaming) -> str:

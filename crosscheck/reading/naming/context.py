@@ -104,14 +104,26 @@ def _tells_points_apart(table: Table, k: int, renaming: Renaming) -> bool:
 
 
 def _joined(label: str, name: str, renaming: Renaming) -> str:
-    """Return the label for a name and a statistic, or "" for the error of a parameter."""
-    subject, statistic = (name, label) if renaming.one(label).is_statistic else (label, name)
+    """Return the label that a cell gets from its column's `label` and its row's `name`.
+
+    Either may be the statistic, and the other is then its subject. The label is "" for the error of
+    a parameter, which is dropped.
+
+    >>> _joined("density", "mean", Renaming()), _joined("error", "density", Renaming())
+    ('density', 'density error')
+    """
+    if renaming.one(label).is_statistic:
+        subject, statistic = name, label
+    else:
+        subject, statistic = label, name
     meaning = renaming.one(statistic)
-    if meaning.role == "value" and meaning.is_statistic and not meaning.imag:
+    is_the_value_itself = meaning.role == "value" and meaning.is_statistic and not meaning.imag
+    if is_the_value_itself:
         return subject
     if renaming.one(subject).role == "parameter":
         return ""
-    return f"{subject} {dict(renaming.renamed).get(statistic, statistic)}"
+    new_names = dict(renaming.renamed)
+    return f"{subject} {new_names.get(statistic, statistic)}"
 
 
 def _text(cell: object) -> str:

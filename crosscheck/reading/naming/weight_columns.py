@@ -113,11 +113,10 @@ def _forms(meanings: Meanings) -> list[_Form]:
     forms: dict[tuple[str, str], list[int]] = {}
     for k in sorted(meanings.find(*WEIGHTS), key=lambda k: meanings.columns[k].imag):
         role = meanings.columns[k].role
-        key = (
-            ("logp", "")
-            if role in ("logp", "logq")
-            else (role, spellings(meanings.names[k])[-1].core)
-        )
+        if role in ("logp", "logq"):  # together they give the one weight p/q
+            key = ("logp", "")
+        else:
+            key = (role, spellings(meanings.names[k])[-1].core)
         if meanings.columns[k].imag and key not in forms:
             key = next((other for other in forms if other[0] == key[0]), key)
         forms.setdefault(key, []).append(k)
@@ -129,16 +128,17 @@ def _forms(meanings: Meanings) -> list[_Form]:
 
 def _sample(meanings: Meanings, columns: list[int]) -> Array:
     """Return the weight that some columns give in the sampled rows, up to a constant."""
-    if len({len(meanings.contents[k].numbers) for k in columns}) > 1:
+    lengths = {len(meanings.contents[k].numbers) for k in columns}
+    if len(lengths) > 1:  # the columns cannot be matched row by row
         return np.array([])
-    parts: dict[str, Array] = {}
+    factors: dict[str, Array] = {}
     for k in columns:
         meaning = meanings.columns[k]
-        numbers = np.array(meanings.contents[k].numbers, dtype=complex) * (
-            1j if meaning.imag else 1
-        )
-        parts[meaning.role] = parts.get(meaning.role, 0) + numbers
-    return np.asarray(combined(parts)[0], dtype=complex)
+        unit = 1j if meaning.imag else 1
+        part = np.array(meanings.contents[k].numbers, dtype=complex) * unit
+        factors[meaning.role] = factors.get(meaning.role, 0) + part
+    weights, _ = combined(factors)
+    return np.asarray(weights, dtype=complex)
 
 
 def combined(factors: Mapping[str, Array]) -> tuple[Array | None, float]:
