@@ -108,7 +108,11 @@ def _model_at(points: Points, places: Places) -> Model:
 
 
 def _require_ends(quantity: Quantity, points: Points) -> None:
-    """Raise `InputError` if an end of some array is out of range, at any of the whole numbers."""
+    """Raise `InputError` if the least or greatest number in some array is out of range.
+
+    The range may depend on the whole-number parameters, such as `nf`, so each combination of those
+    is tried.
+    """
     if not len(points):
         return
     for places in points.groups(WHOLE):

@@ -130,11 +130,18 @@ def sharpness(rows: Sequence[CheckedValue], false_alarm: float) -> Sharpness | N
     for row in rows:
         seen = verdicts.seen_bias(row, len(rows), SINGLE_SHARE * false_alarm)
         absolute[row.name] = min(absolute[row.name], seen)
-        if row.exact:  # beyond the range of doubles, a row's resolution is relative already
-            share = seen / abs(row.exact) if math.isfinite(row.exact) else seen
-            relative[row.name] = min(relative[row.name], share)
-    if sharp := [bias for bias in relative.values() if 0 < bias < 1]:
+        if not row.exact:
+            continue
+        # Beyond the range of doubles, a row's resolution is relative already.
+        relative_bias = seen / abs(row.exact) if math.isfinite(row.exact) else seen
+        relative[row.name] = min(relative[row.name], relative_bias)
+
+    # What holds for every observable is the largest of their biases.
+    below_own_size = [bias for bias in relative.values() if 0 < bias < 1]
+    if below_own_size:
         exceptions = tuple(name for name, bias in relative.items() if bias >= 1)
-        return Sharpness(max(sharp), True, exceptions)
+        return Sharpness(max(below_own_size), relative=True, exceptions=exceptions)
     bias = max(absolute.values(), default=0)
-    return Sharpness(bias, False) if 0 < bias < math.inf else None
+    if 0 < bias < math.inf:
+        return Sharpness(bias, relative=False)
+    return None

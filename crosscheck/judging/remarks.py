@@ -29,12 +29,14 @@ class References(NamedTuple):
 
 def references(data: Sequence[Datum], declared: Conventions) -> References | None:
     """Compare some reference values with the exact ones, and name a convention that they fit."""
-    data = data[:: 1 + len(data) // _MOST_REFERENCES]
+    stride = 1 + len(data) // _MOST_REFERENCES
+    data = data[::stride]
     judge = Judge(_REFERENCE_TOLERANCE)
 
     def differing(conventions: Conventions) -> list[CheckedValue] | None:
+        """Return the rows that miss the tolerance, or None if the data cannot be compared."""
         try:
-            return [row for row in judge.rows(data, conventions) if not row.p_value]
+            return [row for row in judge.rows(data, conventions) if row.p_value == 0]
         except InputError:
             return None
 
