@@ -11,6 +11,7 @@ import numpy as np
 
 from qcd1.crosscheck.exact_values.arrays import approximate_values
 from qcd1.crosscheck.exact_values.references import reference
+from qcd1.crosscheck.families.registry import family_of
 from qcd1.crosscheck.judging.conventions import (
     Conventions,
     NoReferenceError,
@@ -61,6 +62,7 @@ class Expectations:
         for (meant, _), models in curves.items():
             if len(models) < _FEWEST_AT_ONCE:
                 continue
+            family_of(models[0]).require_value(meant, models[0])
             points = _as_points([arguments_of(model) for model in models])
             values, errors = approximate_values(meant, points)
             is_good = (errors <= TOLERANCE) & (abs(values) > 1e-300) & (abs(values) < 1e300)

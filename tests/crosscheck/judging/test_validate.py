@@ -173,6 +173,7 @@ def test_values_without_errors_report_their_digits(validate):
     assert validate(text, "--nf 1 --tolerance 1e-35").status == 1
 
 
+@pytest.mark.slow
 def test_false_alarms_stay_rare_when_observables_move_together():
     names, generator, alarms = (
         ["density", "condensate", "polyakov", "antipolyakov"],
@@ -315,3 +316,9 @@ def test_a_phase_quenched_scan_says_so_and_reads_back(qcd1, digits):
     unmarked = qcd1("validate a.csv --columns quenching=_ --json")
     assert "--phase-quenched" in unmarked.json["hints"][0]
     assert qcd1("scan --nf 1 --phase-quenched --samples 1e4").refused("exact values only")
+
+
+@pytest.mark.parametrize(("options", "words"), [("", "--nf"), ("--nf 0", "without quarks")])
+def test_a_long_curve_without_its_flavours_is_refused(validate, options, words):
+    rows = "".join(f"{k / 10},1.0,0.1\n" for k in range(21))
+    assert validate(f"mu/T,density,err\n{rows}", options).refused(words)
