@@ -22,14 +22,14 @@ test-lowest:
 	$(PYTHON) -m venv --clear build/lowest
 	$(PYTHON) .ci/lowest.py > build/lowest/constraints.txt
 	build/lowest/bin/pip install --quiet --constraint build/lowest/constraints.txt ".[test]"
-	build/lowest/bin/pytest -n 2 --dist worksteal -m "not slow" -W ignore::DeprecationWarning
+	build/lowest/bin/pytest -n 2 --dist worksteal -m "not slow or versions" -W ignore::DeprecationWarning
 
 test-newest:
 	rm -rf build/lib
 	"$$($(PYTHON) .ci/newest.py)" -m venv --clear build/newest
 	build/newest/bin/python --version
 	build/newest/bin/pip install --quiet ".[test]"
-	build/newest/bin/pytest -n 2 --dist worksteal -m "not slow"
+	build/newest/bin/pytest -n 2 --dist worksteal -m "not slow or versions"
 
 docs: install-dev
 	$(BIN)/sphinx-build --quiet --fail-on-warning --fresh-env --doctree-dir build/doctrees docs build/site

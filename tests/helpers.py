@@ -48,6 +48,12 @@ def run_python(code, **options):
     return done.stdout
 
 
+def limited_program(resource_name, most):
+    """Return the program under a limit that it sets itself, so that the test need not fork."""
+    limit = f"import resource; resource.setrlimit(resource.{resource_name}, ({most}, {most}))\n"
+    return [sys.executable, "-c", limit + "import qcd1.__main__"]
+
+
 def is_standard_normal(pulls):
     """Whether the mean is 0 and the width 1, each within four of its own standard errors."""
     count = len(pulls)

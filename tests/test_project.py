@@ -178,6 +178,7 @@ def test_docstring_examples(path, tmp_path, monkeypatch):
 
 
 @pytest.mark.slow
+@pytest.mark.versions
 def test_a_wheel_simulates_from_a_read_only_install_with_no_home(tmp_path):
     source, site = tmp_path / "source", tmp_path / "site"
     for layer in FOLDERS:
@@ -236,7 +237,7 @@ with {pool} as pool:
         pytest.param(
             "ProcessPoolExecutor(2, multiprocessing.get_context('spawn'))",
             id="spawn",
-            marks=pytest.mark.slow,
+            marks=[pytest.mark.slow, pytest.mark.versions],
         ),
     ],
 )

@@ -151,6 +151,7 @@ def test_the_command(qcd1, kind, tmp_path):
 
 
 @pytest.mark.parametrize("on", ["angles", "links"])
+@pytest.mark.slow
 def test_validate_draws_the_exact_angles_over_the_users(on, tmp_path):
     links = haar_links(np.random.default_rng(2), 20_000)
     target = qcd1.target(on="links", **POINT)

@@ -275,9 +275,9 @@ def test_rounding_widens_an_error_but_explains_half_a_step_at_most(side, is_beyo
 
 
 @SIDES
-def test_an_exact_zero_gets_the_tolerance_as_its_least_error(side, is_beyond):
+def test_an_exact_zero_gets_a_hundredth_of_the_tolerance_as_its_least_error(side, is_beyond):
     at_zero = PARAMETERS | {"mu_over_t": "0"}
-    value = Decimal(side * limit(RATE) * 1e-8)
+    value = Decimal(side * limit(RATE) * 1e-10)
     data = Datum("here", at_zero, "density", False, value, Decimal("1e-20"))
     assert outcome(data) == ("disagree" if is_beyond else "agree")
 

@@ -78,6 +78,7 @@ def test_replicas_that_contradict_each_other_disagree_though_their_mean_is_right
     assert abs(result.rows[0].pull) < 2
 
 
+@pytest.mark.slow
 def test_the_bias_of_the_last_line_is_seen_nine_times_in_ten():
     claim = table(np.zeros((1, 1)), 1)
     assert claim.summary == "agree: 1 of 1 value; a bias of 3 % would have been seen"

@@ -206,6 +206,7 @@ def test_a_weighted_history_shows_its_mean_phase():
     assert "Mean phase" in str(result)
 
 
+@pytest.mark.slow
 def test_honest_short_histories_agree():
     assert sum(phase_quenched(seed, 0).agrees for seed in range(40)) >= 39
 

@@ -75,6 +75,7 @@ def test_another_action_fails_the_identities():
     assert "samples another action" in result.hints[-1]
 
 
+@pytest.mark.slow
 def test_a_wrong_solution_obeys_the_identities():
     result = qcd1.validate(langevin(POLES), POLES, chain=True)
     assert (result.verdict, result.identities.hold) == ("disagree", True)
@@ -105,6 +106,7 @@ def test_antithetic_steps_are_no_swapped_axes():
     assert qcd1.validate(data, POLES, chain=True)
 
 
+@pytest.mark.slow
 def test_memory_grows_with_the_results_and_not_with_the_links():
     model, steps = Model(0, nc=8, beta=1), 10**5
     links = np.broadcast_to(np.eye(8, dtype=complex), (steps, 8, 8))

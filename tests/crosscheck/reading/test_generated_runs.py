@@ -126,9 +126,10 @@ def outcome(source, parameters, **options):
 
 
 @pytest.mark.parametrize("form", [*TEXTS, *FILES, "frame"])
-def test_estimates(tmp_path, form):
+@pytest.mark.parametrize("seeds", [range(6), pytest.param(range(6, 40), marks=pytest.mark.slow)])
+def test_estimates(tmp_path, form, seeds):
     path, false_alarms = tmp_path / "run.xlsx", 0
-    for seed in range(40):
+    for seed in seeds:
         generator, is_wrong = np.random.default_rng(seed), seed % 2
         table, source = summary(generator, is_wrong), path
         comment = generator.choice(COMMENTS) if form in TEXTS else ""
@@ -158,17 +159,19 @@ WEIGHTS = {
 
 
 @pytest.mark.parametrize("form", WEIGHTS)
-def test_histories(form):
+@pytest.mark.parametrize("seeds", [range(4), pytest.param(range(4, 20), marks=pytest.mark.slow)])
+def test_histories(form, seeds):
     """Only the weighted mean of a right run fits, and only the plain mean of a wrong one."""
     found = Counter()
-    for seed in range(20):
+    for seed in seeds:
         generator, is_wrong = np.random.default_rng(seed), seed % 2
         noise, exact = generator.normal(size=2000), exact_at("density", 1)
         columns = {"density": exact + 0.1 * (noise - 0.5 * (not is_wrong)), "density_exact": exact}
         columns |= WEIGHTS[form](0.5 * noise) | {"action": generator.normal(size=2000)}
         frame = pandas.DataFrame(columns)[generator.permutation(list(columns))]
         found[is_wrong, outcome(frame.to_csv(index=False).encode(), AT_ONE, chain=True)] += 1
+    half = len(seeds) // 2
     if form in ("jacobian", "logdet"):
-        assert found == {(0, "refuse"): 10, (1, "refuse"): 10}
+        assert found == {(0, "refuse"): half, (1, "refuse"): half}
     else:
-        assert found == {(0, "agree"): 10, (1, "disagree"): 10}
+        assert found == {(0, "agree"): half, (1, "disagree"): half}

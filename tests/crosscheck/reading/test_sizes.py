@@ -2,7 +2,6 @@
 
 import gzip
 import json
-import resource
 import subprocess
 import tracemalloc
 from pathlib import Path
@@ -10,7 +9,7 @@ from pathlib import Path
 import h5py
 import numpy as np
 import pytest
-from helpers import PROGRAM, exact_at
+from helpers import exact_at, limited_program
 
 from qcd1 import InputError, validate
 from qcd1.model import memory
@@ -149,11 +148,9 @@ def test_a_large_json_file_is_refused_under_ulimit(tmp_path):
     with gzip.open(tmp_path / "a.json.gz", "wb", 1) as file:
         file.writelines([b'{"density": [', *[b"2.07," * 10**6] * 30, b"2]}"])
 
-    def ulimit():
-        resource.setrlimit(resource.RLIMIT_AS, (3 * 10**9, 3 * 10**9))
-
-    command = [*PROGRAM, "validate", "a.json.gz", "--chain", *POINT.split()]
-    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, preexec_fn=ulimit)
+    program = limited_program("RLIMIT_AS", 3 * 10**9)
+    command = [*program, "validate", "a.json.gz", "--chain", *POINT.split()]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
     assert done.returncode == 2
     assert "150 MB of JSON would need" in done.stderr
 

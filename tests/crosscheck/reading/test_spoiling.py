@@ -113,7 +113,7 @@ def outcome(frame, form, path):
         return str(error)
 
 
-@pytest.mark.parametrize("examples", [60, pytest.param(400, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("examples", [20, pytest.param(400, marks=pytest.mark.slow)])
 def test_one_wrong_value_decides(tmp_path, examples):
     @settings(max_examples=examples)
     @given(frames=tables(), form=st.sampled_from([*TEXTS, *HEADERLESS, *UNIQUE_NAMES, "frame"]))

@@ -45,6 +45,8 @@ def test_scans_run_from_threads_of_a_script_without_a_guard(tmp_path):
     assert done.stderr == ""
 
 
+@pytest.mark.slow
+@pytest.mark.versions
 def test_worker_processes_give_the_records_of_one_process(monkeypatch):
     pools = []
 
@@ -80,6 +82,7 @@ os.wait()
 
 @pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGKILL])
 @pytest.mark.slow
+@pytest.mark.versions
 def test_workers_end_with_the_scan(tmp_path, how):
     line = "scan --nf 12 --am 0.1:10:0.001 --digits 300 --threads 2 -o a.csv"
     options = {"stderr": subprocess.PIPE, "start_new_session": True}
@@ -138,6 +141,7 @@ def test_a_scan_killed_on_another_node_resumes_without_flock(tmp_path, monkeypat
     assert list(tmp_path.iterdir()) == [path]
 
 
+@pytest.mark.slow
 def test_the_lock_outlasts_a_look_at_the_file(tmp_path):
     path, statuses = tmp_path / "a.csv", []
 
@@ -201,6 +205,7 @@ def test_the_lazy_plan_has_the_fingerprint_of_all_its_points(grid):
     assert found.as_dict()["fingerprint"] == "s" + hashlib.sha256(text.encode()).hexdigest()[:15]
 
 
+@pytest.mark.slow
 def test_planning_keeps_no_points():
     def stop(done, total):
         raise KeyboardInterrupt

@@ -1,5 +1,4 @@
 import pickle
-import resource
 import shutil
 import signal
 import subprocess
@@ -7,7 +6,15 @@ import subprocess
 import numpy as np
 import pandas
 import pytest
-from helpers import DATA, INTERRUPTIBLE_PROGRAM, LONG, PROGRAM, SHORT, strict_json, wait_for_rows
+from helpers import (
+    DATA,
+    INTERRUPTIBLE_PROGRAM,
+    LONG,
+    SHORT,
+    limited_program,
+    strict_json,
+    wait_for_rows,
+)
 
 from qcd1 import crosscheck, numeric, symbolic
 from qcd1.model import Model
@@ -112,14 +119,11 @@ def test_a_stopped_scan_continues_to_the_same_file(qcd1, tmp_path, unbroken, how
         assert strict_json((tmp_path / name).read_text()) == unbroken.as_dict()
 
 
+@pytest.mark.slow
 def test_a_full_disk_loses_no_finished_point(qcd1, tmp_path):
-    def small_disk():
-        resource.setrlimit(resource.RLIMIT_FSIZE, (200, 200))
-
     done = subprocess.run(
-        [*PROGRAM, *SHORT.split(), "-o", "a.csv"],
+        [*limited_program("RLIMIT_FSIZE", 200), *SHORT.split(), "-o", "a.csv"],
         cwd=tmp_path,
-        preexec_fn=small_disk,
         capture_output=True,
         text=True,
     )

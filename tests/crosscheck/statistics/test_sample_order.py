@@ -24,6 +24,7 @@ def resampled(problem, seed, count=4000):
     return {"angles": angles[drawn], "weight": np.exp(1j * log_weight.imag[drawn])}
 
 
+@pytest.mark.slow
 def test_resampled_configurations_get_honest_errors():
     problem = SUITE["su3-nf12"]
     results = [qcd1.validate(resampled(problem, s), problem.model, chain=True) for s in range(40)]
@@ -104,6 +105,7 @@ def test_copies_allow_one_equal_gap_in_ten(equal_gaps, is_found):
     assert (find_repeats(np.tile(np.cumsum([0, *gaps[:101]]), 2)) is not None) == is_found
 
 
+@pytest.mark.slow
 def test_wrong_draws_from_a_finite_set_do_not_pass_as_copies():
     wrong, right = (Model(2, am=am, mu_over_t=1) for am in (0.2, 0.1))
     angles = (np.random.default_rng(1).integers(24, size=(100_000, 2)) + 0.3) * 2 * np.pi / 24

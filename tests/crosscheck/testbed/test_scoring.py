@@ -88,6 +88,7 @@ def test_an_exception_is_recorded_and_the_rest_go_on(capsys):
 
 
 @pytest.mark.parametrize("name", ["u3-nf4", "u3-nf12", "u1-cold"])
+@pytest.mark.slow
 def test_a_drowned_method_is_inconclusive(name):
     for seed in range(4):
         row = only(lambda problem, seed=seed: uniform(problem, seed), name)
