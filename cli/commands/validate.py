@@ -174,6 +174,7 @@ def validate(
     """
     from qcd1.crosscheck import Conventions
     from qcd1.crosscheck.judging import validate
+    from qcd1.crosscheck.judging.options import checked_options
 
     plot = plot_options.given(x, x_range)
     if plot:
@@ -183,7 +184,7 @@ def validate(
     declared = asdict(convention_options)
     declared["error_scale"] = exact_number(convention_options.error_scale, "--error-scale")
     conventions = Conventions(**declared)
-    options = validate.checked_options(
+    options = checked_options(
         parameters=model_options.given(), conventions=conventions, **asdict(data_options)
     )
     if dry_run:

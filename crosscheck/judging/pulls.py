@@ -17,7 +17,7 @@ from qcd1.crosscheck.judging.conventions import (
 from qcd1.crosscheck.judging.expectations import Expectations, Expected
 from qcd1.crosscheck.judging.rounded_parameters import noise_of_doubles
 from qcd1.crosscheck.reading.cells import ARITHMETIC
-from qcd1.crosscheck.statistics.datum import ROUNDING, Datum
+from qcd1.crosscheck.statistics.datum import ROUNDING, WHOLE_HISTORY, Datum
 from qcd1.crosscheck.statistics.extrapolation import Fit
 from qcd1.crosscheck.statistics.thinning import Trace
 from qcd1.model import InputError, Model, limits
@@ -89,7 +89,7 @@ class CheckedValue:
     @property
     def title(self) -> str:
         """Its name, with its place unless it is the mean of a history."""
-        return self.name if self.place == "history" else f"{self.name} ({self.place})"
+        return self.name if self.place == WHOLE_HISTORY else f"{self.name} ({self.place})"
 
     @property
     def observable(self) -> str:

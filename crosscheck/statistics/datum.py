@@ -11,6 +11,9 @@ from qcd1.crosscheck.statistics.thinning import Trace
 ROUNDING = 1e-13
 """The relative rounding that any simulation in double precision may carry."""
 
+WHOLE_HISTORY = "history"
+"""The place of a mean that has no line of its own."""
+
 
 class Doubt(NamedTuple):
     """Why the error of a history cannot be trusted. An obstacle also rules out "agree"."""

@@ -3,7 +3,7 @@
 import dataclasses
 import math
 from collections import defaultdict
-from collections.abc import Hashable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
@@ -74,7 +74,7 @@ def extrapolate(
     data: Sequence[Datum], column: str, order: int, error_scale: float, false_alarm: float
 ) -> Limits:
     """Fit each observable at each point. A fit is poor if `false_alarm` cannot explain its χ²."""
-    groups: dict[Hashable, list[Datum]] = defaultdict(list)
+    groups: dict[tuple[tuple[tuple[str, str], ...], str], list[Datum]] = defaultdict(list)
     for datum in data:
         if datum.step is None:
             raise InputError(

@@ -1,8 +1,9 @@
-"""The one definition of each observable, for every way of computing it.
+"""The one definition of each observable, for every back end that gives numbers.
 
 An observable is made of means of polynomials in traces, or is a derivative of log Z. A `BackEnd`
 supplies these two primitives in its own kind of number, and keeps its own tricks against
 cancellation. Z itself and the average phases are no observables, and are left to each back end.
+`formulas/observables.py` has the closed forms, and the tests hold the two equal.
 """
 
 from collections.abc import Sequence

@@ -1,6 +1,7 @@
-"""The one definition of each observable in exact arithmetic, as integrals over powers of Z.
+"""Each observable as a formula: integrals over powers of Z, in exact arithmetic.
 
 The formulas for equal and for unequal flavours, and the relations between loops, all start here.
+`evaluation/observables.py` defines the same observables for whatever gives numbers.
 """
 
 from collections.abc import Sequence

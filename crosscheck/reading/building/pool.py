@@ -11,7 +11,7 @@ import numpy as np
 from qcd1.crosscheck.reading.notes import Notes
 from qcd1.crosscheck.reading.parameters import Parameters
 from qcd1.crosscheck.statistics import means, order, ratios
-from qcd1.crosscheck.statistics.datum import Datum
+from qcd1.crosscheck.statistics.datum import WHOLE_HISTORY, Datum
 from qcd1.crosscheck.statistics.replicas import SHORTEST, Replica
 from qcd1.model import InputError
 from qcd1.presenting.display import counted
@@ -52,7 +52,7 @@ class PooledReplica(NamedTuple):
 
     estimand: Estimand
     replica: Replica
-    place: str = "history"
+    place: str = WHOLE_HISTORY
 
 
 @dataclass
@@ -72,7 +72,7 @@ def pooled(all_replicas: list[PooledReplica]) -> Pool:
     for estimand, replica, place in all_replicas:
         replicas[estimand].append(replica)
         if places.setdefault(estimand, place) != place:
-            places[estimand] = "history"
+            places[estimand] = WHOLE_HISTORY
 
     estimator = _Estimator()
     estimates = {
