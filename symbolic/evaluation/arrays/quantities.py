@@ -233,6 +233,8 @@ def _natural_unit(factors: list[Factor], betas: Betas | None) -> Array:
     rates = []
     for sizes in sizes_by_coupling:
         rates += [sizes[k] ** (1 / k) for k in range(1, len(sizes))]
+    if not rates:  # the weight is a constant
+        return np.ones(1)
     fastest_rate: Array = reduce(np.maximum, rates)
     return 1 / fastest_rate
 

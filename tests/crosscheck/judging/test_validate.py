@@ -322,3 +322,7 @@ def test_a_phase_quenched_scan_says_so_and_reads_back(qcd1, digits):
 def test_a_long_curve_without_its_flavours_is_refused(validate, options, words):
     rows = "".join(f"{k / 10},1.0,0.1\n" for k in range(21))
     assert validate(f"mu/T,density,err\n{rows}", options).refused(words)
+
+
+def test_a_constant_weight_has_no_density_on_arrays():
+    assert not crosscheck.exact("density", "polyakov-chain", mu=np.linspace(0, 1, 30)).any()
