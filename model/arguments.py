@@ -1,6 +1,5 @@
 """A model that is given as a `Model`, as its arguments, or as both."""
 
-import dataclasses
 import difflib
 import inspect
 from collections.abc import Callable, Mapping
@@ -9,7 +8,7 @@ from typing import Any, TypeAlias
 from qcd1.model.errors import InputError
 from qcd1.model.exact import shown, without_tensors
 from qcd1.model.flavours import Mass
-from qcd1.model.parameters import Fields, Model
+from qcd1.model.parameters import Model
 from qcd1.model.quantities import is_quantity
 from qcd1.model.tables.parameters import MASSES, PARAMETERS, POTENTIALS, Arguments
 
@@ -58,15 +57,10 @@ def with_numbers(model: Model, numbers: Mapping[str, Any]) -> Model:
     They need only the arithmetic of `Complex`, so they can be arrays. Nothing is checked, and the
     result is good only for its `weight` and its `quark`s.
     """
-    fields = {field.name: getattr(model, field.name) for field in dataclasses.fields(Fields)}
     if model.named:
         name, couplings = model.named
-        fields["named"] = name, couplings._replace(**numbers)
-    else:
-        fields.update(_changed_fields(model, numbers))
-    changed = object.__new__(Model)  # Model.__init__ would take only exact numbers
-    Fields.__init__(changed, **fields)
-    return changed
+        return model.with_fields(named=(name, couplings._replace(**numbers)))
+    return model.with_fields(**_changed_fields(model, numbers))
 
 
 def _changed_fields(model: Model, numbers: Mapping[str, Any]) -> Arguments:

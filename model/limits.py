@@ -10,6 +10,7 @@ NF_TRACES = {
 """Formulas that still hold traces, by colours. Those of SU(3) have about N_f³ terms each."""
 
 NT = 10**6
+NS = 10**6
 NT_HEAVY = 1024
 """For the named models, whose (2κ)^N_t is kept as an exact fraction."""
 DIGITS = 10_000

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from fractions import Fraction
 from functools import cached_property
 from typing import Any, TypeAlias
@@ -19,9 +19,11 @@ from qcd1.model.exact import (
     whole_number,
 )
 from qcd1.model.flavours import Flavour, Mass, OwnValues
+from qcd1.model.options import Option
 from qcd1.model.tables.parameters import Arguments
 from qcd1.model.weights.bounds import require_gauge_within, require_quark_within
 from qcd1.model.weights.factors import Gauge, Quark, Weight
+from qcd1.model.weights.lattice import lattice_options
 from qcd1.model.weights.literature import (
     MODELS,
     SU3,
@@ -88,11 +90,14 @@ class Fields:
     """β₁ and β₂."""
     named: tuple[str, Couplings] | None = None
     """A model of the literature, with its couplings."""
+    ns: int | None = None
+    """The spatial sites of a lattice; None for one link."""
+    quarks: str | None = None
 
 
 @dataclass(frozen=True, init=False, repr=False)
 class Model(Fields):
-    """One point of one-dimensional QCD, or of a related one-link model.
+    """One point of one-dimensional QCD, of a related one-link model, or of a lattice.
 
     Each flavour has the weight det(A + e^{μ/T} P + e^{−μ/T} P†), with A = 2 cosh(μ_c/T) (eq. 2.4).
     A decimal is exact, so 0.1 means 1/10; text such as "1/3" or "0.5+0.3i" is accepted too. All
@@ -116,7 +121,8 @@ class Model(Fields):
     group : {"SU", "U"}, optional
         The gauge group; by default "SU".
     beta : number
-        Multiply the weight by exp[(β/2N)(tr P + tr P†)].
+        Multiply the weight by exp[(β/2N)(tr P + tr P†)]. On a lattice, each plaquette has this
+        factor instead.
     beta1, beta2 : number, optional
         Multiply the weight by exp(β₁ tr P + β₂ tr P†).
     flavours : iterable of str or dict
@@ -126,6 +132,10 @@ class Model(Fields):
         `beta` and `kappa` are those of that model.
     mu : number, optional
         The chemical potential, in the convention of the named model.
+    ns : int, optional
+        The number of spatial sites, which makes the model a lattice in 1+1 dimensions.
+    quarks : {"static", "staggered"}, optional
+        How the quarks move on a lattice.
 
     Examples
     --------
@@ -157,6 +167,8 @@ class Model(Fields):
         flavours: str | Iterable[str | Mapping[str, Any]] = (),
         model: str | None = None,
         mu: ComplexNumber | None = None,
+        ns: Number | None = None,
+        quarks: str | None = None,
     ) -> None:
         flavour_list = flavours.split("&") if isinstance(flavours, str) else list(flavours)
         masses = {"am": am, "muc_over_t": muc_over_t, "kappa": kappa, "mass_term": mass_term}
@@ -165,13 +177,16 @@ class Model(Fields):
         optional = {"nf": nf, **masses, **potentials, **pairs}
         given: Arguments = {name: value for name, value in optional.items() if value is not None}
         exact_beta = exact_complex(beta, "beta")
-        if not exact_beta.is_zero:
+        if not exact_beta.is_zero and ns is None:  # a lattice's β is no coupling of its sites
             given["beta"] = exact_beta
         if flavour_list:
             given["flavours"] = flavour_list
         name = None if model is None else require_model(model)
         chosen = _chosen_group(name, nc, group)
         parsed = named_options(name, given, nt) if name else plain_options(given, nt)
+        lattice = lattice_options(ns, quarks, parsed)
+        if parsed.hops and lattice.ns is None:
+            parsed = parsed._replace(nt=2)  # N_t changes nothing, and must not tell models apart
         super().__init__(
             nf=parsed.nf,
             mass=parsed.mass,
@@ -184,12 +199,43 @@ class Model(Fields):
             hops=parsed.hops,
             betas=parsed.betas,
             named=parsed.named,
+            ns=lattice.ns,
+            quarks=lattice.quarks,
         )
-        self.require_within(limits.nf_of_values(self.nc), limits.EXPONENT_VALUE, "exact values")
+        largest = limits.EXPONENT_VALUE
+        self.site.require_within(limits.nf_of_values(self.nc), largest, "exact values")
+        if self.ns is not None:
+            require_gauge_within(wilson(exact_beta, self.nc), 2 * self.nc, largest, "lattices")
+
+    def with_fields(self, **changes: Any) -> "Model":
+        """Return a model in which some of the `Fields` are replaced. Nothing is checked."""
+        values = {field.name: getattr(self, field.name) for field in fields(Fields)}
+        changed = object.__new__(Model)  # Model.__init__ takes options, not fields
+        Fields.__init__(changed, **(values | changes))
+        return changed
+
+    @property
+    def site(self) -> "Model":
+        """The one-link model of a lattice's static quarks. One link is its own site."""
+        if self.ns is None:
+            return self
+        return self.with_fields(ns=None, quarks=None, beta=Fraction(0))
+
+    def require_one_link(self, purpose: str = "this") -> None:
+        """Raise `InputError` if the model is a lattice."""
+        if self.ns is not None:
+            raise InputError(
+                f"{purpose} is supported for one link only; leave out {Option('ns')} and "
+                f"{Option('quarks')}"
+            )
 
     @cached_property
     def weight(self) -> Weight:
-        """The weight, in the one form from which all results are computed."""
+        """The weight of one link, in the one form from which all results are computed.
+
+        A lattice has none, so that nothing that is written for one link can answer for it.
+        """
+        self.require_one_link()
         if self.named:
             return self._named_weight(*self.named)
         if self.betas:
@@ -255,7 +301,7 @@ class Model(Fields):
         whole_number(number, "a flavour's number", 1, self.nf)
         if self.flavours:
             return Quark(*self.flavour(number))
-        only_quark, _ = self.weight.quarks[0]
+        only_quark, _ = self.site.weight.quarks[0]
         return only_quark
 
     @cached_property
@@ -275,7 +321,7 @@ class Model(Fields):
     @property
     def is_complex(self) -> bool:
         """Whether some parameter is complex, and with it the results."""
-        return self.weight.is_complex
+        return self.site.weight.is_complex or bool(self.beta.imag)
 
     @property
     def is_positive(self) -> bool:
@@ -288,10 +334,11 @@ class Model(Fields):
         is_real = self.mass.is_real and not self.mu.imag
         is_equal = bool(self.species) and not self.flavours
         is_su3 = (self.group, self.nc) == ("SU", 3)
-        return is_su3 and is_equal and is_real and not self.weight.has_gauge
+        return self.ns is None and is_su3 and is_equal and is_real and not self.weight.has_gauge
 
     def require_plain(self, purpose: str) -> None:
         """Raise `InputError` unless this is the paper's model."""
+        self.require_one_link(purpose)
         if not self.is_plain:
             raise InputError(
                 f"{purpose} is not supported here: it needs SU(3), equal flavours, real mass and "
@@ -300,6 +347,7 @@ class Model(Fields):
 
     def require_within(self, nf: int, exponent: int, purpose: str) -> None:
         """Raise `InputError` unless N_f ≤ `nf`, and |μ/T|, μ_c/T and |β| are ≤ `exponent`."""
+        self.require_one_link(purpose)
         weight = self.weight
         scope = purpose if self.nc == 3 else f"{purpose} with nc = {self.nc}"
         factors_per_flavour = weight.degree // self.nf if self.nf else 1
@@ -315,6 +363,8 @@ class Model(Fields):
         `nc`, `group`, `beta` and `flavours` appear only if they differ from the paper's model.
         """
         arguments = self._named_parameters(*self.named) if self.named else self._quark_parameters()
+        if self.ns is not None:
+            arguments |= {"nt": self.nt, "ns": self.ns, "quarks": self.quarks}
         usual = _usual_group(arguments.get("model"))
         if self.nc != usual.nc:
             arguments["nc"] = self.nc
@@ -339,7 +389,8 @@ class Model(Fields):
         if self.hops:
             arguments["h"], arguments["hbar"] = map(complex_text, self.hops)
             return arguments
-        if not self.nf and (self.mass, self.mu, self.nt) == (Mass(), ZERO, 2):
+        needs_own_nt = self.nt != 2 and self.ns is None  # a lattice states it in any case
+        if not self.nf and (self.mass, self.mu) == (Mass(), ZERO) and not needs_own_nt:
             return arguments
         # A common value is stated only if some flavour takes it, as `Model` demands.
         flavours = self.flavours or [_ALL_COMMON]

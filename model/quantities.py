@@ -9,8 +9,9 @@ from dataclasses import dataclass, field, replace
 from typing import TypeVar
 
 from qcd1.model import limits
-from qcd1.model.errors import InputError
+from qcd1.model.errors import InputError, NoValueError
 from qcd1.model.exact import shown, whole_number
+from qcd1.model.options import Option
 from qcd1.model.parameters import Model
 from qcd1.model.tables.quantities import ENTRIES, SPELLINGS, WRITTEN_OUT, Entry, Index, names_where
 from qcd1.model.traces.grammar import parse_polynomial
@@ -48,7 +49,7 @@ class Quantity:
             return self
         if self.name == "Z":
             return Quantity.parse("Z_pq")
-        if not (self.entry.is_observable or self.entry.needs in ("quarks", "masses")):
+        if not (self.entry.is_observable or self.entry.needs in ("quarks", "masses", "lattice")):
             raise InputError(f"{self.name} has no meaning in the phase-quenched theory")
         return replace(self, is_quenched=True)
 
@@ -69,6 +70,11 @@ class Quantity:
         if not self.entry.scaling.counts_quarks:
             return 0
         return self.index if self.kind == "cumulant" else 1
+
+    @property
+    def is_derivative(self) -> bool:
+        """Whether it is a derivative of log Z by μ or by a mass."""
+        return self.entry.needs in ("quarks", "masses")
 
     @property
     def is_polynomial(self) -> bool:
@@ -109,10 +115,12 @@ class Quantity:
 
     def require_meaning(self, model: Model) -> None:
         """Raise `InputError` if a model has no such quantity."""
-        if self.entry.needs == "quarks" and not model.weight.has_density:
+        if self.entry.needs == "quarks" and not model.site.weight.has_density:
             raise InputError(f"{self.name} has no meaning without quarks")
-        if self.entry.needs == "masses" and not model.weight.has_masses:
+        if self.entry.needs == "masses" and not model.site.weight.has_masses:
             raise InputError(f"{self.name} has no meaning {_why_no_mass(model)}")
+        if self.entry.needs == "lattice" and model.ns is None:
+            raise NoValueError(f"{self.name} needs a lattice; give {Option('ns')}")
         if self.flavour:
             model.quark(self.flavour)  # which refuses a flavour that the model lacks
         if self.is_polynomial:
@@ -226,7 +234,7 @@ def is_quantity(name: str) -> bool:
 
 def is_reserved(name: str) -> bool:
     """Whether a user's own observable must not take a name. Those of polynomials are free."""
-    free = ("traces", "polyakov_susceptibility")
+    free = ("traces", "polyakov_susceptibility", "correlator")
     return is_quantity(name) and Quantity.parse(name).kind not in free
 
 

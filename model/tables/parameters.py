@@ -65,6 +65,23 @@ _ENTRIES = [
         spellings="ntau",
     ),
     Parameter(
+        "ns",
+        "whole",
+        "N_s",
+        "N",
+        "Number of spatial sites, which makes the model a lattice in 1+1 dimensions.",
+        is_in_paper=False,
+    ),
+    Parameter(
+        "quarks",
+        "text",
+        "",
+        "KIND",
+        "How the quarks move on a lattice: static or staggered.",
+        omitted="",
+        is_in_paper=False,
+    ),
+    Parameter(
         "am",
         "real",
         "am",
@@ -121,7 +138,7 @@ _ENTRIES = [
         "complex",
         r"\beta",
         "B",
-        "Multiply the weight by exp[(B/2N)(tr P + tr P^-1)].",
+        "Multiply the weight by exp[(B/2N)(tr P + tr P^-1)]; on a lattice, for each plaquette.",
         is_in_paper=False,
     ),
     Parameter(
@@ -212,6 +229,8 @@ class CouplingArguments(TypedDict, Generic[_Number], total=False):
     h: _Number
     hbar: _Number
     nt: _Number
+    ns: _Number
+    quarks: str
     nc: _Number
     group: str
     beta: _Number

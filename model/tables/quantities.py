@@ -52,7 +52,7 @@ class Entry:
     """The range of its index, or the index that the name stands for."""
     polynomial: Callable[[int], TracePolynomial] | None = None
     """For a named polynomial in traces, that polynomial by the number of colours."""
-    needs: Literal["quarks", "masses", "link", ""] = ""
+    needs: Literal["quarks", "masses", "link", "lattice", ""] = ""
     """What must be there for it to have a value; one that needs the link has only a formula."""
     has_formula: bool = True
     is_simulated: bool = False
@@ -225,6 +225,16 @@ _ENTRIES = [
         "D_{#}",
         index=Index("q", -3 * limits.NF_VALUE, 3 * limits.NF_VALUE),
         needs="link",
+    ),
+    Entry(
+        name="correlator:d",
+        kind="correlator",
+        symbol=r"\langle\mathrm{tr}\,P_0\,\mathrm{tr}\,P^\dagger_{#}\rangle",
+        scaling=Scaling(loop_power=2),
+        reach="one",
+        index=Index("d", -limits.NS, limits.NS),
+        needs="lattice",
+        has_formula=False,
     ),
     _observable("character:p,q", "traces", r"\langle\chi_{(#)}\rangle", _UNSCALED),
 ]

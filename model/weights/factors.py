@@ -10,7 +10,7 @@ All numbers here are exact. Each layer evaluates them in its own arithmetic.
 import math
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 from itertools import product
@@ -47,6 +47,10 @@ class Quark(NamedTuple):
         log_a = self.a.muc_float(nt) if isinstance(self.a, Mass) else self.a.log_size
         mu = _clipped_float(self.mu.real)
         return log_a, self.up.log_size + mu, self.down.log_size - mu
+
+    def shifted(self, mu: Complex) -> "Quark":
+        """Return the factor whose μ/T is larger by `mu`."""
+        return self._replace(mu=self.mu + mu)
 
     def moved(self, move: "Move") -> "Quark":
         """Return the factor that a move makes of this one."""
@@ -197,3 +201,8 @@ class Weight:
         """The quarks' mean chemical potential."""
         total = sum((quark.mu * Complex(Fraction(count)) for quark, count in self.quarks), ZERO)
         return total * Complex(Fraction(1, self.degree or 1))
+
+    def without_mean_mu(self) -> "Weight":
+        """Return the weight in which each quark's chemical potential is lower by `mean_mu`."""
+        quarks = tuple((quark.shifted(-self.mean_mu), count) for quark, count in self.quarks)
+        return replace(self, quarks=quarks)

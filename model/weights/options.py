@@ -51,8 +51,8 @@ def plain_options(given: Arguments, nt: Number) -> Parsed:
         raise InputError("h and hbar take the place of mass, mu and flavours; leave those out")
     if betas and "beta" in given:
         raise InputError("beta1 and beta2 take the place of beta; leave it out")
-    if hops:  # N_t does not enter this weight, so it must not tell two models apart
-        return Parsed(nf, nt=2, hops=hops, betas=betas)
+    if hops:
+        return Parsed(nf, time_slices, hops=hops, betas=betas)
     return Parsed(nf, time_slices, mass or Mass(), mu or ZERO, flavours, betas=betas)
 
 
