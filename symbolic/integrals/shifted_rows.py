@@ -3,10 +3,13 @@
 A high degree needs very many characters, so the work is counted and refused if it is too much.
 """
 
+import math
 from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Mapping
+from fractions import Fraction
 from functools import lru_cache
+from itertools import combinations
 
 from qcd1.model import InputError
 from qcd1.model.exact import ZERO, Complex
@@ -49,13 +52,13 @@ class Expansion:
             if least_total > _MOST_SHIFTS or len(counts) > _MOST_CHARACTERS:
                 raise _too_large(self.nc)
             self._shifts += shifts
-            counts = _times_trace(counts, windings[done])
+            counts = times_trace(counts, windings[done])
             if self._shifts < _MOST_KEPT:
                 self._expanded[windings[: done + 1]] = counts
         return counts
 
 
-def _times_trace(counts: Mapping[Rows, int], winding: int) -> dict[Rows, int]:
+def times_trace(counts: Mapping[Rows, int], winding: int) -> dict[Rows, int]:
     """Return a sum of characters times tr P^winding, which shifts one row at a time."""
     product: dict[Rows, int] = defaultdict(int)
     for rows, count in counts.items():
@@ -72,6 +75,12 @@ def _times_trace(counts: Mapping[Rows, int], winding: int) -> dict[Rows, int]:
             else:
                 product[ordered] += count
     return {rows: count for rows, count in product.items() if count}
+
+
+def dimension_of(rows: Rows) -> int:
+    """Return the dimension of a representation, by Weyl's formula."""
+    pairs = combinations(range(len(rows)), 2)
+    return int(math.prod(Fraction(rows[j] - rows[i], j - i) for i, j in pairs))
 
 
 @lru_cache(maxsize=64)

@@ -1,6 +1,5 @@
 """Z, means and derivatives of log Z as balls, at the current working precision."""
 
-import dataclasses
 from functools import cached_property
 
 from flint import arb, ctx
@@ -29,8 +28,8 @@ class BallBackEnd:
         weight = model.weight
         self._removed_mu = ZERO if weight.has_gauge else weight.mean_mu
         self.mu = complex_ball(self._removed_mu)
-        quarks = tuple((self._without_mean_mu(quark), count) for quark, count in weight.quarks)
-        self.reduced = shared_weight(dataclasses.replace(weight, quarks=quarks), ctx.prec)
+        reduced = weight if weight.has_gauge else weight.without_mean_mu()
+        self.reduced = shared_weight(reduced, ctx.prec)
 
     @cached_property
     def z(self) -> Ball:
@@ -59,11 +58,11 @@ class BallBackEnd:
         weight = self.model.weight
         if len(weight.quarks) == 1:  # equal flavours have equal shares, and nothing cancels
             return self._by_common_mu(order) / weight.flavours
-        return self._from_series(self.reduced.by_own_mu(self._without_mean_mu(quark)))
+        return self._from_series(self.reduced.z_series("mu", 1, self._without_mean_mu(quark)))
 
     def _by_common_mu(self, order: int) -> Ball:
         if self.model.weight.has_gauge:
-            return self._from_series(self.reduced.by_common_mu(order))
+            return self._from_series(self.reduced.z_series("mu", order, None))
         # Z = Σ_q Z_q z^q, so the derivatives of log Z are the cumulants of q.
         moments = []
         for power in range(1, order + 1):
@@ -75,9 +74,9 @@ class BallBackEnd:
         if order == 1 and is_massless(self.model, quark):  # A is even in the mass
             return arb(0)
         if quark is None:
-            series = self.reduced.by_common_mass(order)
+            series = self.reduced.z_series("am", order, None)
             return self._from_series(series, is_even=self.reduced.is_even)
-        return self._from_series(self.reduced.by_own_mass(self._without_mean_mu(quark)))
+        return self._from_series(self.reduced.z_series("am", 1, self._without_mean_mu(quark)))
 
     def _from_series(self, series: list[Parts], *, is_even: bool = False) -> Ball:
         """Return the highest derivative of log Z that the terms of Z's series give."""
@@ -102,4 +101,4 @@ class BallBackEnd:
         return total
 
     def _without_mean_mu(self, quark: Quark) -> Quark:
-        return quark._replace(mu=quark.mu - self._removed_mu)
+        return quark.shifted(-self._removed_mu)

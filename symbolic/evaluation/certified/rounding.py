@@ -15,7 +15,7 @@ from qcd1.symbolic.evaluation.certified.arithmetic import (
 )
 
 _LARGEST_ZERO_PLACE = -300
-"""A ball around 0 is printed as a zero only if it lies below this power of ten."""
+"""A ball around 0 prints as a zero only if it lies below this power of ten, its `zero_place`."""
 
 
 class Decimals(NamedTuple):
@@ -36,11 +36,13 @@ def to_digits(x: Ball, digits: int) -> Decimals | None:
     return _decimals([rounded(part, digits) for part in _parts(x)], digits)
 
 
-def to_digits_at_last(x: Ball, digits: int) -> Decimals | None:
+def to_digits_at_last(
+    x: Ball, digits: int, zero_place: int = _LARGEST_ZERO_PLACE
+) -> Decimals | None:
     """Like `to_digits`, when no higher precision will be tried: this accepts zeros and ties."""
     texts = []
     for part in _parts(x):
-        text = rounded(part, digits) or _as_zero(part) or _as_tie(part, digits)
+        text = rounded(part, digits) or _as_zero(part, zero_place) or _as_tie(part, digits)
         if text is None:
             return None
         texts.append(text)
@@ -49,10 +51,12 @@ def to_digits_at_last(x: Ball, digits: int) -> Decimals | None:
     return _decimals(texts, digits)
 
 
-def to_known_digits(x: Ball, most_digits: int) -> Decimals | None:
+def to_known_digits(
+    x: Ball, most_digits: int, zero_place: int = _LARGEST_ZERO_PLACE
+) -> Decimals | None:
     """Return as many digits as a ball determines in all its parts, if it determines any."""
     parts = _parts(x)
-    zero_texts = [_as_zero(part) for part in parts]
+    zero_texts = [_as_zero(part, zero_place) for part in parts]
     lengths = []
     for part, zero_text in zip(parts, zero_texts, strict=True):
         if zero_text is None:
@@ -89,13 +93,13 @@ def _known_length(x: Ball, most_digits: int) -> int:
     return length
 
 
-def _as_zero(x: Ball) -> str | None:
+def _as_zero(x: Ball, zero_place: int) -> str | None:
     """Return a tiny ball around 0 as text such as "0e-5000", which is zero to that place."""
     if x.is_zero() or not x.contains(0):
         return None
     diameter = 2 * abs(x).upper()
     place = diameter.log_base(10).upper().ceil().unique_fmpz()
-    if place is None or place >= _LARGEST_ZERO_PLACE:
+    if place is None or place >= zero_place:
         return None
     return f"0e{place}"
 

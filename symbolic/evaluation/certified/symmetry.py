@@ -48,13 +48,19 @@ def is_su2(model: Model | Weight) -> bool:
     return model.group == "SU" and model.nc == 2
 
 
-def vanishing_parts(quantity: Quantity, model: Model, reduced: Weight) -> Part:
-    """Return the parts of a quantity that vanish. `reduced` is the weight without its mean μ."""
+def vanishing_parts(
+    quantity: Quantity, model: Model, reduced: Weight, may_conjugate: bool = True
+) -> Part:
+    """Return the parts of a quantity that vanish. `reduced` is the weight without its mean μ.
+
+    A complex coupling outside the weight, such as a lattice's β, rules out moves that conjugate.
+    """
     # U(N) has no baryons, so there a common μ reaches only the traces.
     has_traces = quantity.is_polynomial or quantity.entry.scaling.loop_power
     ignores_mean_mu = quantity.kind == "canonical_Z" or (model.group == "U" and not has_traces)
     weight = reduced if ignores_mean_mu else model.weight
-    return _forbidden(quantity, model, weight, weight.symmetries())
+    moves = [move for move in weight.symmetries() if may_conjugate or not move.conjugates]
+    return _forbidden(quantity, model, weight, moves)
 
 
 def quenched_vanishing_parts(quantity: Quantity, model: Model, weight: Weight) -> Part:

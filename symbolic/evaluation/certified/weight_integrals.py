@@ -2,7 +2,6 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Callable
 from functools import cached_property, lru_cache, reduce
 from typing import NamedTuple, TypeAlias
 
@@ -18,6 +17,7 @@ from qcd1.symbolic.evaluation.certified.couplings import UNIT, Trinomial, produc
 from qcd1.symbolic.evaluation.certified.determinants import Minors
 from qcd1.symbolic.evaluation.certified.gauge import gauged, row_exponents
 from qcd1.symbolic.evaluation.certified.jets import Jet, gauge_change, jet_product, jet_sectors
+from qcd1.symbolic.evaluation.observables import Variable
 from qcd1.symbolic.integrals.shifted_rows import characters, require_affordable
 from qcd1.symbolic.integrals.toeplitz import Laurent, Rows, quark_number, raised
 
@@ -68,7 +68,7 @@ class BallWeight:
         powers = [self.factors[quark].power(count) for quark, count in weight.quarks]
         self.quarks = reduce(product, powers) if powers else UNIT
         self.is_even = weight.is_kept_by(Move(inverts=True))
-        self._series_by_change: dict[tuple[str, int | Quark], list[Parts]] = {}
+        self._series_by_change: dict[tuple[Variable, int, Quark | None], list[Parts]] = {}
         self._parts_by_polynomial: dict[TracePolynomial, Parts] = {}
         self._gauged_by_shift: dict[int, _GaugedCharacters] = {}
 
@@ -87,38 +87,39 @@ class BallWeight:
             return arb(0)
         return x
 
-    def by_common_mu(self, order: int) -> list[Parts]:
-        """Return Z's series in a shift of every μ/T."""
-        return self._series(("mu", order), lambda: self._common_mu_jet(order), is_even=False)
+    def jet(self, by: Variable, order: int, quark: Quark | None) -> Jet:
+        """Return the series of `quarks` in a shift of μ/T or am.
 
-    def by_own_mu(self, quark: Quark) -> list[Parts]:
-        """Return Z and its derivative by the μ/T of one flavour."""
-        factor = self.factors[quark]
-        slope = Laurent(-1, [-factor.c, 0, factor.b])
-        return self._series(("mu", quark), lambda: self._flavour_jet(quark, slope), is_even=False)
-
-    def by_common_mass(self, order: int) -> list[Parts]:
-        """Return Z's series, to first or second order, in a shift of every am."""
-        return self._series(("am", order), lambda: self._common_mass_jet(order), self.is_even)
-
-    def by_own_mass(self, quark: Quark) -> list[Parts]:
-        """Return Z and its derivative by the am of one flavour."""
+        All flavours are shifted, or to the first order just one with the factor `quark`.
+        """
+        if quark is None and by == "mu":
+            return self._common_mu_jet(order)
+        if quark is None:
+            return self._common_mass_jet(order)
+        assert order == 1
+        if by == "mu":
+            factor = self.factors[quark]
+            return self._flavour_jet(quark, Laurent(-1, [-factor.c, 0, factor.b]))
         slope_of_a, _ = self._mass_derivatives(quark)
-        slope = Laurent(-1, [0, slope_of_a, 0])
-        return self._series(("am", quark), lambda: self._flavour_jet(quark, slope), is_even=False)
+        return self._flavour_jet(quark, Laurent(-1, [0, slope_of_a, 0]))
+
+    def z_series(self, by: Variable, order: int, quark: Quark | None) -> list[Parts]:
+        """Return the series of Z in the shift that `jet` describes."""
+        change = by, order, quark
+        if change not in self._series_by_change:
+            stays_even = self.is_even and by == "am" and quark is None
+            self._series_by_change[change] = self._integrate(self.jet(*change), stays_even)
+        return self._series_by_change[change]
+
+    def character(self, rows: Rows, shift: int) -> Ball:
+        """Return the integral of the weight times a character, whose rows moved up to `shift`."""
+        return sum(self._character_parts(rows, shift).values(), arb(0))
 
     def trace_parts(self, polynomial: TracePolynomial) -> Parts:
         """Return the parts of Z times the mean of a polynomial."""
         if polynomial not in self._parts_by_polynomial:
             self._parts_by_polynomial[polynomial] = self._sum_characters(polynomial)
         return self._parts_by_polynomial[polynomial]
-
-    def _series(
-        self, change: tuple[str, int | Quark], make_jet: Callable[[], Jet], is_even: bool
-    ) -> list[Parts]:
-        if change not in self._series_by_change:
-            self._series_by_change[change] = self._integrate(make_jet(), is_even)
-        return self._series_by_change[change]
 
     def _integrate(self, jet: Jet, is_even: bool) -> list[Parts]:
         """Return the terms of Z's series, from the quarks' jet. If it `is_even`, Z_−b = Z_b."""

@@ -115,22 +115,22 @@ class Ratios:
             return self._by_common_mass(order)
         assert order == 1
         if by == "am":
-            return self._over_z(self._balls.by_own_mass(quark)[1])
+            return self._over_z(self._balls.z_series("am", 1, quark)[1])
         weight = self.model.weight
         if len(weight.quarks) == 1:  # equal flavours have equal shares, and nothing cancels
             return self._by_common_mu(order) / weight.flavours
-        return self._over_z(self._balls.by_own_mu(quark)[1])
+        return self._over_z(self._balls.z_series("mu", 1, quark)[1])
 
     def _over_z(self, parts: Parts) -> Ratio:
         return Ratio(_laurent(parts), self.z, 1)
 
     def _by_common_mass(self, order: int) -> Ratio:
         """Return Z'/Z, or Z''/Z − (Z'/Z)². The term t² of Z's series is Z''/2."""
-        first = self._over_z(self._balls.by_common_mass(1)[1])
+        first = self._over_z(self._balls.z_series("am", 1, None)[1])
         if order == 1:
             return first
         assert order == 2
-        second_term = _laurent(self._balls.by_common_mass(2)[2])
+        second_term = _laurent(self._balls.z_series("am", 2, None)[2])
         return Ratio(second_term.scaled(2), self.z, 1) - first * first
 
     def _by_common_mu(self, order: int) -> Ratio:

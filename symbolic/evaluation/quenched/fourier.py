@@ -4,7 +4,6 @@ import math
 from collections.abc import Callable
 from fractions import Fraction
 from functools import cached_property, reduce
-from itertools import combinations
 from typing import TypeAlias
 
 from flint import arb, ctx
@@ -16,6 +15,7 @@ from qcd1.symbolic.evaluation.certified.couplings import UNIT, conjugate
 from qcd1.symbolic.evaluation.certified.determinants import Minors
 from qcd1.symbolic.evaluation.certified.jets import Jet, highest_power, jet_sectors
 from qcd1.symbolic.evaluation.quenched.modulus import Modulus, OddPower
+from qcd1.symbolic.integrals.shifted_rows import dimension_of
 from qcd1.symbolic.integrals.toeplitz import Laurent, Rows, raised
 
 _EASY_TERMS = 2**14
@@ -56,7 +56,7 @@ class Fourier:
 
     def character(self, rows: Rows) -> Ball:
         """Return the integral of the modulus times a character."""
-        dimension = _dimension(rows)
+        dimension = dimension_of(rows)
         if self.modulus.is_pair:
             total = _pair_integral(self.jet[0], dimension)
         else:
@@ -71,12 +71,6 @@ class Fourier:
 
 Measure: TypeAlias = Callable[[Fourier], Ball]
 """A function of the integrals, such as an observable."""
-
-
-def _dimension(rows: Rows) -> int:
-    """Return the dimension of a representation, by Weyl's formula."""
-    pairs = combinations(range(len(rows)), 2)
-    return int(math.prod(Fraction(rows[j] - rows[i], j - i) for i, j in pairs))
 
 
 def _pair_integral(f: Laurent, dimension: int) -> Ball:

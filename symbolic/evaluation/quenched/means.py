@@ -65,7 +65,7 @@ def is_unchanged(quantity: Quantity, model: Model) -> bool:
 
 def enclose(quantity: Quantity, model: Model, digits: int) -> Enclosure:
     """Return an observable under the modulus of the weight."""
-    change, shift = _needs(quantity, model)
+    change, shift = needs(quantity, model)
     is_complex = model.is_complex or quantity.is_complex
     vanishing = symmetry.quenched_vanishing_parts(quantity, model, _with_real_gauge(model.weight))
     if not is_complex:
@@ -89,7 +89,7 @@ def enclose(quantity: Quantity, model: Model, digits: int) -> Enclosure:
     return enclosure._replace(ball=symmetry.without_parts(enclosure.ball, vanishing, is_complex))
 
 
-def _needs(quantity: Quantity, model: Model) -> tuple[Change, int]:
+def needs(quantity: Quantity, model: Model) -> tuple[Change, int]:
     """Return the change in which to expand the integrals, and how far characters shift a row."""
     match observables.definition(quantity, model):
         case Mean(polynomial):
