@@ -1,0 +1,1 @@
+"""Static quarks with the Wilson action, where the transfer matrix acts on the characters."""
