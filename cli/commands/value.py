@@ -96,7 +96,7 @@ def _notes(exact: "Value", wanted_digits: int, phase_quenched: bool) -> list[str
         notes.append(f"{exact.digits} digits reached")
     if exact.error is not None:
         if 0 < exact.error < math.inf:
-            notes.append(f"quadrature, error {exact.error:.0e}")
+            notes.append(f"{exact.error_source}, error {exact.error:.0e}")
         else:
-            notes.append("quadrature")
+            notes.append(exact.error_source)
     return notes

@@ -11,7 +11,8 @@ from qcd1.cli.options import (
 )
 from qcd1.cli.output import Terminal, remark
 
-PAGE = Page(examples=["zeros --nf 4 --am 0.1"], refused=[*OTHER_COUPLINGS, "--mu-over-t", "--amu"])
+_COUPLINGS = [flag for flag in OTHER_COUPLINGS if flag not in ("--ns", "--quarks")]
+PAGE = Page(examples=["zeros --nf 4 --am 0.1"], refused=[*_COUPLINGS, "--mu-over-t", "--amu"])
 
 
 def zeros(

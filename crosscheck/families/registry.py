@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
+from qcd1.crosscheck.families.lattice.family import Lattice
 from qcd1.crosscheck.families.one_link.family import OneLink
 from qcd1.crosscheck.families.protocol import Configurations, Family
 from qcd1.model import Model
@@ -10,7 +11,7 @@ from qcd1.model import Model
 if TYPE_CHECKING:
     from qcd1.numeric.targets.target import Target
 
-FAMILIES: list[Family] = [OneLink()]
+FAMILIES: list[Family] = [Lattice(), OneLink()]
 """A model belongs to the first that claims it. The last claims any."""
 
 

@@ -42,11 +42,13 @@ class Value(NumberLike):
     digits : int
         The number of significant digits of each part.
     error : float or None
-        None if the digits are proven, and the error estimate if they come from quadrature.
+        None if the digits are proven, and otherwise the error estimate on which they rest.
     imag : str or None
         The imaginary part as a decimal, if the model is complex.
     phase_quenched : bool
         Whether the modulus took the place of the weight.
+    error_source : str
+        Where any `error` comes from: "quadrature" or "double precision".
 
     Examples
     --------
@@ -63,6 +65,7 @@ class Value(NumberLike):
     error: float | None = None
     imag: str | None = None
     phase_quenched: bool = False
+    error_source: str = "quadrature"
 
     @property
     def uncertainty(self) -> float:
@@ -210,9 +213,8 @@ def values(
     names = [quantities] if isinstance(quantities, str) else list(quantities)
     digits = whole_number(digits, "digits", 1, limits.DIGITS)
     wanted = [quantity.quenched(phase_quenched) for quantity in parse_quantities(names)]
-    for quantity in wanted:
-        require_value(quantity, model)
-    by_own_name = _sharpened(wanted, model, digits)
+    solve = _of_one_link if model.ns is None else _of_lattice
+    by_own_name = solve(wanted, model, digits)
     return {name: by_own_name[Quantity.parse(name).quenched(phase_quenched).name] for name in names}
 
 
@@ -226,8 +228,24 @@ def value_from_ball(
     return Value(name, model, decimals.real, decimals.digits, error, decimals.imag)
 
 
-def _sharpened(quantities: list[Quantity], model: Model, digits: int) -> dict[str, Value]:
+def _of_lattice(quantities: list[Quantity], model: Model, digits: int) -> dict[str, Value]:
+    from qcd1.symbolic.lattices import values as lattices  # which loads numpy
+
+    for quantity in quantities:
+        lattices.require_value(quantity, model)
+    decided = {}
+    for quantity in quantities:
+        decimals, error, source = lattices.sharpened(quantity, model, digits)
+        real, imag, reached = decimals
+        name = quantity.name
+        decided[name] = Value(name, model, real, reached, error, imag, quantity.is_quenched, source)
+    return decided
+
+
+def _of_one_link(quantities: list[Quantity], model: Model, digits: int) -> dict[str, Value]:
     """Raise the precision until the ball of each quantity decides its digits."""
+    for quantity in quantities:
+        require_value(quantity, model)
     decided: dict[str, Value] = {}
     z_pq_estimate = None
     spare_bits = 64 + 8 * model.weight.degree.bit_length() + 2 * model.nc**2

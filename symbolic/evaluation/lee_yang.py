@@ -39,8 +39,8 @@ class Zeros(Tabular):
     model : Model
         The model.
     zeros : tuple
-        The 2N_f zeros with 0 ≤ Im μ/T < 2π/N_c. All others differ from these by multiples of
-        2πi/N_c.
+        The zeros with 0 ≤ Im μ/T < 2π/N_c: 2N_f for one link, and 2N_s for a lattice. All others
+        differ from these by multiples of 2πi/N_c.
 
     Examples
     --------
@@ -78,8 +78,8 @@ def zeros(model: Model, digits: Number = 15) -> Zeros:
     Parameters
     ----------
     model : Model
-        A model of SU(N) without a gauge term. If its flavours have chemical potentials of their
-        own, μ/T is a shift that is common to all.
+        A model of SU(N) without a gauge term, on one link or with staggered quarks. If its
+        flavours have chemical potentials of their own, μ/T is a shift that is common to all.
     digits : int
         The number of decimal places.
 
@@ -96,7 +96,13 @@ def zeros(model: Model, digits: Number = 15) -> Zeros:
     """
     places = whole_number(digits, "digits", 1, 1000)
     whole_number(model.nf, "nf", 1, limits.scaled(limits.NF_ZEROS, model.nc), "zeros")
-    if model.weight.has_gauge or model.group == "U" or not model.species:
+    coefficients_of = _coefficients_of_one_link
+    if model.ns is not None:
+        from qcd1.symbolic.lattices.staggered import solver  # which loads numpy
+
+        solver.require_zeros(model)
+        coefficients_of = solver.fugacity_coefficients
+    if model.site.weight.has_gauge or model.group == "U" or not model.species:
         raise InputError(
             "zeros are not supported here: they need SU(nc), a mass and beta = 0, where Z is a "
             "polynomial in the baryon fugacity"
@@ -106,25 +112,28 @@ def zeros(model: Model, digits: Number = 15) -> Zeros:
     for doublings in range(9):
         spare_bits = 128 * 2**doublings
         with precision(bits_for(places) + spare_bits + 4 * model.nc * model.nf):
-            discs = _discs(model, places)
+            discs = _discs(coefficients_of(model), model.nc, places)
         if discs is not None:
             discs.sort(key=lambda zero: (Decimal(zero.real), Decimal(zero.imag)))
             return Zeros(model, tuple(discs))
     raise PrecisionError(f"the zeros at {model} need more precision than the limit on work allows")
 
 
-def _discs(model: Model, places: int) -> list[Zero] | None:
-    """Return all zeros, if the current precision resolves them."""
-    # Z is a power of the baryon fugacity e^{Nμ/T} times a polynomial in it.
+def _coefficients_of_one_link(model: Model) -> list[Ball]:
+    """Z is a power of the baryon fugacity e^{Nμ/T} times a polynomial in it. Return that one."""
     back_end = BallBackEnd(model)
     parts = back_end.reduced.z_parts
-    coefficients = [acb(parts[q] * (q * back_end.mu).exp()) for q in sorted(parts)]
+    return [acb(parts[q] * (q * back_end.mu).exp()) for q in sorted(parts)]
+
+
+def _discs(coefficients: list[Ball], nc: int, places: int) -> list[Zero] | None:
+    """Return all zeros, if the current precision resolves them."""
     bits = bits_for(places + _APART)
     guesses = refined(coefficients, first_guesses(coefficients), bits + 32)
     discs = []
     for cluster in clusters(coefficients, guesses):
         may_split = cluster.order > 1 and cluster.ball.rel_accuracy_bits() <= bits
-        disc = _disc(cluster, model.nc, places)
+        disc = _disc(cluster, nc, places)
         if may_split or disc is None:
             return None
         discs.append(disc)

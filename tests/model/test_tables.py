@@ -42,6 +42,8 @@ def test_each_quantity_has_the_evaluators_that_its_entry_promises(entry):
     if entry.needs == "link":
         with pytest.raises(InputError, match="depends on P"):
             qcd1.value(name, POINT)
+    elif entry.needs == "lattice":
+        assert qcd1.value(name, POINT, ns=2, quarks="static") > 0
     else:
         on_array = qcd1.exact(name, POINT, mu_over_t=[1] * 5)
         assert on_array == pytest.approx(float(qcd1.value(name, POINT)), rel=1e-9)

@@ -1,0 +1,1 @@
+"""The family of lattices in 1+1 dimensions."""
