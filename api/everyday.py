@@ -69,7 +69,7 @@ def formula(
 ) -> "Formula":
     """Return the closed formula of a quantity.
 
-    The formula holds for any mass and μ, so a model gives only its flavours, its group and N_t.
+    The formula holds for any mass and μ, so a model gives only its flavours, group and size.
 
     Parameters
     ----------
@@ -98,6 +98,7 @@ def formula(
     (A^3 - 2 A) + 2 cosh(3 mu/T)
     """
     from qcd1 import symbolic
+    from qcd1.symbolic.formulas.formula import lattice_formula
 
     if isinstance(nf, Model):
         arguments = merged(nf, parameters, formula)
@@ -106,6 +107,8 @@ def formula(
         if nf is not None:
             arguments["nf"] = nf
     point = Model(**arguments)
+    if point.ns is not None:
+        return lattice_formula(quantity, point, chiral)
     if point.weight.has_gauge or point.hops or point.named:
         raise InputError(f"there is no formula for {point}; qcd1.value gives its values")
     unequal = unequal or bool(point.flavours)

@@ -125,6 +125,12 @@ class TheoryOptions:
     unequal: Annotated[bool, switch("--unequal", "Let the flavours differ: A1, mu1, A2, ...")] = (
         False
     )
+    ns: Annotated[str | None, option("--ns", "N", PARAMETERS["ns"].help)] = None
+    nt: Annotated[str | None, option("--nt", "N", "Number of time slices of a lattice.")] = None
+    quarks: Annotated[
+        str | None,
+        option("--quarks", "KIND", "The lattice's quarks; staggered ones have formulas."),
+    ] = None
     # Options of other commands, which are taken here only to explain what they mean for a formula.
     flavours: Annotated[list[str] | None, typer.Option("--flavour", "--flavor", hidden=True)] = None
     beta: Annotated[str | None, typer.Option("--beta", hidden=True)] = None
@@ -153,6 +159,9 @@ class TheoryOptions:
             "nc": self.nc or 3,
             "group": self.group or "SU",
             "unequal": unequal,
+            "ns": self.ns,
+            "nt": self.nt,
+            "quarks": self.quarks,
         }
 
 

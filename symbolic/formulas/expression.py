@@ -22,7 +22,7 @@ class Wave(NamedTuple):
 
 
 Base: TypeAlias = "str | Wave | Sum"
-"""A name is "A", "Nt", "I", a `trace_name`, or "abs_" before one, with even powers only.
+"""A name is "A", "am", "Nt", "I", a `trace_name`, or "abs_" before one, with even powers only.
 
 In an appendix, "Z3" stands for the partition function of three flavours.
 """

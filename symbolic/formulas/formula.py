@@ -6,10 +6,12 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from qcd1.model import VERSION, InputError, limits
+from qcd1.model import VERSION, InputError, Model, limits
 from qcd1.model.exact import Number, shown, whole_number
+from qcd1.model.options import Option
 from qcd1.model.parameters import gauge_group
 from qcd1.model.quantities import Quantity
+from qcd1.model.weights.lattice import STAGGERED
 from qcd1.presenting.display import json_header
 from qcd1.symbolic.evaluation.certified.calls import call
 from qcd1.symbolic.formulas.derivations import derive, require_formula
@@ -37,7 +39,9 @@ class Formula:
     arguments : tuple of str
         The arguments of a call, and of its C, Fortran and Python functions.
     nt : int
-        The N_t of a call that gives none.
+        The N_t of a call that gives none, or that of a lattice.
+    ns : int or None
+        The N_s of a lattice of staggered quarks; None for one link.
 
     Examples
     --------
@@ -55,10 +59,14 @@ class Formula:
     nc: int = 3
     group: str = "SU"
     nt: int = 2
+    ns: int | None = None
 
     @cached_property
     def expr(self) -> SympyExpr:
-        """The sympy expression, in `A`, `mu` (μ/T), `muc` (μ_c/T), `Nt` and traces like `trP`."""
+        """The sympy expression, in `A`, `mu` (μ/T), `muc` (μ_c/T), `Nt` and traces like `trP`.
+
+        That of a lattice is in `am` and `mu`.
+        """
         return text.to_sympy(self._tree)
 
     @cached_property
@@ -137,15 +145,13 @@ class Formula:
 
     def as_dict(self) -> dict[str, Any]:
         """Return the document of `--format json`."""
+        parameters = {"nf": self.nf, "chiral": self.chiral, "nc": self.nc, "group": self.group}
+        if self.ns:
+            parameters |= {"ns": self.ns, "nt": self.nt, "quarks": STAGGERED}
         return {
             **json_header("formula"),
             "quantity": self.quantity,
-            "parameters": {
-                "nf": self.nf,
-                "chiral": self.chiral,
-                "nc": self.nc,
-                "group": self.group,
-            },
+            "parameters": parameters,
             "sympy": self.format("sympy"),
             "terms": text.to_json(self._tree),
         }
@@ -157,7 +163,7 @@ class Formula:
 
     def _function_name(self) -> str:
         """Return a name such as qcd1_density_nf2_chiral, which every language accepts."""
-        theory = []
+        theory = [f"{self.ns}x{self.nt}"] if self.ns else []
         if self.nf:
             theory.append(f"nf{self.nf}")
         if self.chiral:
@@ -174,6 +180,8 @@ class Formula:
         """Return the first line of a generated function's comment."""
         quantity = " ".join(self.quantity.split())
         title = f"{quantity} of {self.group}({self.nc})"
+        if self.ns:
+            title += f" with staggered quarks on {self.ns} x {self.nt} sites"
         if self.nf:
             title += f" for N_f = {self.nf}"
         if self.chiral:
@@ -204,6 +212,9 @@ def formula(
     nc: Number = 3,
     group: str = "SU",
     unequal: bool = False,
+    ns: Number | None = None,
+    nt: Number | None = None,
+    quarks: str | None = None,
 ) -> Formula:
     """Return the closed formula of a quantity.
 
@@ -221,6 +232,12 @@ def formula(
         The gauge group.
     unequal : bool
         Give the flavours their own symbols A1, mu1, A2, mu2 and so on.
+    ns : int, optional
+        The number of spatial sites of a lattice, whose Z and Z_b are polynomials in `am`.
+    nt : int, optional
+        The number of time slices of that lattice.
+    quarks : {"staggered"}, optional
+        The lattice's quarks. Only staggered ones have formulas.
 
     Returns
     -------
@@ -238,6 +255,8 @@ def formula(
     >>> symbolic.formula("Z", nf=1)  # eq. (3.13)
     (A^3 - 2 A) + 2 cosh(3 mu/T)
     """
+    if lattice := lattice_among(nf, nc, group, unequal, ns, nt, quarks):
+        return lattice_formula(quantity, lattice, chiral)
     nf = whole_number(nf, "nf", 0, limits.NF_FORMULA, "formulas")
     parsed = Quantity.parse(quantity)
     colours, group = gauge_group(nc, group, limits.NC_FORMULA, "formulas")
@@ -248,6 +267,41 @@ def formula(
     tree = derive_unequal(parsed, theory) if unequal else derive(parsed, theory)
     arguments = _arguments(parsed, theory, unequal)
     return Formula(parsed.name, nf, chiral, arguments, tree, colours, group)
+
+
+def lattice_among(
+    nf: Number | None,
+    nc: Number,
+    group: str,
+    unequal: bool,
+    ns: Number | None,
+    nt: Number | None,
+    quarks: str | None,
+) -> Model | None:
+    """Return the lattice that the arguments of a formula describe; None if they mean one link."""
+    if ns is None and quarks is None:
+        if nt is not None:
+            raise InputError(f"a formula of one link holds for any N_t; leave out {Option('nt')}")
+        return None
+    if unequal:
+        raise InputError(
+            f"a lattice's formula has one flavour; leave out {Option('unequal', True)}"
+        )
+    return Model(nf, nc=nc, group=group, ns=ns, nt=2 if nt is None else nt, quarks=quarks)
+
+
+def lattice_formula(quantity: str, model: Model, chiral: bool) -> Formula:
+    """Return the formula of a quantity on a lattice, whatever the model's mass and μ."""
+    from qcd1.symbolic.lattices.staggered import polynomials  # which loads numpy
+
+    parsed = Quantity.parse(quantity)
+    polynomials.require_formula(parsed, model)
+    tree = polynomials.derive(parsed, model, chiral)
+    arguments = [] if chiral else ["am"]
+    if parsed.kind == "Z":
+        arguments.append("mu")
+    theory = model.nc, model.group, model.nt, model.ns
+    return Formula(parsed.name, model.nf, chiral, tuple(arguments), tree, *theory)
 
 
 def _arguments(quantity: Quantity, theory: Theory, unequal: bool) -> tuple[str, ...]:

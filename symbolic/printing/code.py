@@ -21,7 +21,12 @@ from qcd1.symbolic.formulas.expression import (
 from qcd1.symbolic.printing.languages import LANGUAGES, Function, Language
 from qcd1.symbolic.printing.tables import Column, Product, Row, TermTable, products
 
-_MEANINGS = {"muc": "mu_c/T = Nt asinh(am)", "mu": "mu/T", "Nt": "N_t"}
+_MEANINGS = {
+    "muc": "mu_c/T = Nt asinh(am)",
+    "mu": "mu/T",
+    "Nt": "N_t",
+    "am": "the mass in lattice units",
+}
 _DIGITS = 17  # which fix a double
 _TINY = "1.0e-300"
 """It stands in for 0 where that would have no logarithm or no angle."""
@@ -58,7 +63,8 @@ def _comment(title: str, arguments: Sequence[str], has_cancellation: bool) -> li
     comment = [title]
     comment += [f"{argument} is {_meaning(argument)}." for argument in arguments]
     comment.append("A table row is m, e, then powers or multiples: its coefficient is m * 10^e.")
-    comment.append("Polynomials are expanded in A - 2, where their terms do not cancel.")
+    if "am" not in arguments:
+        comment.append("Polynomials are expanded in A - 2, where their terms do not cancel.")
     has_traces = "trP" in arguments
     if has_traces:
         comment.append("P must be unitary: tr P^-k is taken to be the conjugate of tr P^k.")
@@ -176,6 +182,8 @@ class _Writer:
             modulus = self._call("hypot", *self._trace_parts(winding))
             return self._constant(_local_name("log_trace", winding), self._log(modulus))
         as_real = f"{self.language.real('1.0')} * {self._argument(column.name)}"
+        if column.name == "am":  # which has even powers only
+            as_real = self._call("abs", self._argument("am"))
         return self._constant(f"log_{column.name}", self._log(as_real))
 
     def _wave_factors(self, cells: Mapping[Column, str]) -> list[str]:

@@ -78,6 +78,7 @@ _BRACKETS = [
 _FUNCTIONS = {"cosh": Span(r"\cosh", 1.9), "sinh": Span(r"\sinh", 1.79)}
 _NAMES = {
     "A": Span("A", 0.75),
+    "am": Span("(am)", 2.19),
     "Nt": Span("N_t", 1.17),
     "mu": Span(r"\mu/T", 1.83),
     "absmu": Span(r"|\mu|/T", 2.39),

@@ -6,12 +6,14 @@ import re
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
-from qcd1.model import VERSION, InputError, citation, limits
+from qcd1.model import VERSION, InputError, Model, citation, limits
 from qcd1.model.exact import Number, shown, whole_number
 from qcd1.model.options import Option
 from qcd1.model.parameters import gauge_group
 from qcd1.model.ranges import flavour_list
+from qcd1.symbolic.formulas.formula import lattice_among
 from qcd1.symbolic.printing import lines
+from qcd1.symbolic.printing.appendix import lattices
 from qcd1.symbolic.printing.appendix import sections as parts
 from qcd1.symbolic.printing.appendix.request import Request
 
@@ -57,6 +59,9 @@ def appendix(
     as_paper: bool = False,
     numbers: bool = True,
     label_prefix: str = LABEL_PREFIX,
+    ns: Number | None = None,
+    nt: Number | None = None,
+    quarks: str | None = None,
 ) -> str:
     """Return an appendix of formulas in LaTeX.
 
@@ -86,6 +91,12 @@ def appendix(
         Number the equations, and give each a label such as qcd1:Z:nf2.
     label_prefix : str
         The text with which each label starts.
+    ns : int, optional
+        The number of spatial sites of a lattice. Its appendix has one section, with the Z_b.
+    nt : int, optional
+        The number of time slices of that lattice.
+    quarks : {"staggered"}, optional
+        The lattice's quarks. Only staggered ones have formulas.
 
     Returns
     -------
@@ -113,7 +124,13 @@ def appendix(
         raise InputError(
             f"a label prefix holds letters, digits and :.-/, not {shown(label_prefix)}"
         )
-    names = _section_names(sections, colours, group, unequal)
+    one_nf = nf if isinstance(nf, int | str) else None
+    lattice = lattice_among(one_nf, nc, group, unequal, ns, nt, quarks)
+    if lattice and (as_paper or sections not in (None, "all", "partition")):
+        raise InputError(
+            "the appendix of a lattice has one section, partition; leave out any other"
+        )
+    names = ["partition"] if lattice else _section_names(sections, colours, group, unequal)
     limiting = names  # the sections whose limits on N_f apply
     if as_paper:  # its determinants and traces have fixed numbers of flavours
         further = _beyond_the_paper(names, is_all=sections in (None, "all"))
@@ -131,7 +148,10 @@ def appendix(
         width=lines.line_width(columns, width),
         prefix=label_prefix if numbers else None,
     )
-    body = _fragment(request, label_prefix, as_paper, chiral)
+    if lattice:
+        body = _lattice_fragment(request, label_prefix, lattice)
+    else:
+        body = _fragment(request, label_prefix, as_paper, chiral)
     if standalone:
         body = _whole_document(body, columns)
     heading = (
@@ -155,6 +175,12 @@ def _fragment(request: Request, label_prefix: str, as_paper: bool, chiral: bool)
         else:
             body += section.write(request)
     return [*body, "", r"\endgroup"]
+
+
+def _lattice_fragment(request: Request, label_prefix: str, model: Model) -> list[str]:
+    heading = rf"\section{{Partition functions}}\label{{{label_prefix}sec:partition}}"
+    paragraphs = lattices.partition(request, model)
+    return [r"\begingroup\allowdisplaybreaks", "", heading, *paragraphs, "", r"\endgroup"]
 
 
 def _remarks_on_the_mass(section: str, chiral: bool) -> list[str]:
