@@ -1,14 +1,21 @@
 """Which names a source mentions at all, and which of the user's new names therefore miss."""
 
+import re
+
 from qcd1.crosscheck.reading.advice import COLUMNS, RefusalError
+from qcd1.crosscheck.reading.dataset import Request
 from qcd1.crosscheck.reading.notes import Notes
 from qcd1.crosscheck.reading.source_report import SourceReport
 from qcd1.crosscheck.reading.tables import Document, tables_of
 from qcd1.crosscheck.reading.vocabulary import WEIGHTS, Renaming, column
 from qcd1.model.exact import shown
+from qcd1.model.weights.lattice import QUARKS
 
 _CELLS_SEARCHED = 1000
 """How many cells of each column are searched for a name."""
+_KIND = "|".join(QUARKS)
+_KIND_ALONE = re.compile(rf"(?m)^(?:b')?\W*(?:{_KIND})\W*$")
+_KIND_ASSIGNED = re.compile(rf"\bquarks\W{{0,3}}[=:\t]\W{{0,3}}(?:{_KIND})\b")
 
 
 def all_words(documents: list[Document]) -> str:
@@ -25,6 +32,26 @@ def all_words(documents: list[Document]) -> str:
             if cells.dtype == object:
                 words += [cell for cell in cells[:_CELLS_SEARCHED] if isinstance(cell, str)]
     return "\n".join(words).casefold()
+
+
+def states_lattice(documents: list[Document], request: Request) -> bool:
+    """Whether a source and the user's options together state both Ns and a kind of quarks.
+
+    Prose such as "staggered quarks" states nothing, since it describes one link too.
+    """
+    text = all_words(documents)
+    for table in tables_of(documents):
+        text += "".join(f"\n{entry.value!s:.40}".casefold() for entry in table.entries)
+        for cells in table.columns:
+            if cells.dtype.kind in "SU":
+                text += "".join(f"\n{cell!s}".casefold() for cell in cells[:1])
+    new_names = [*request.renaming.positional, *dict(request.renaming.renamed).values()]
+    named = {*request.given, *(column(name).holds for name in new_names)}
+
+    is_whole_cell = re.search(r"(?m)^\W*quarks\W*$", text) and _KIND_ALONE.search(text)
+    has_kind = "quarks" in named or is_whole_cell or _KIND_ASSIGNED.search(text)
+    has_ns = "ns" in named or re.search(r"\bn[_ {]*s\b", text)
+    return bool(has_kind and has_ns)
 
 
 def unmatched_names(

@@ -13,6 +13,7 @@ from qcd1.crosscheck.reading.vocabulary import Column
 from qcd1.model import InputError
 from qcd1.model.exact import Complex, as_scalar, complex_text, exact_complex, exact_number, shown
 from qcd1.model.tables.parameters import POTENTIALS
+from qcd1.model.weights.lattice import quark_kind, require_quark_kind
 from qcd1.model.weights.literature import MODELS, model_name, require_model
 
 Parameters: TypeAlias = Mapping[str, str]
@@ -34,7 +35,9 @@ def is_gauge_group(text: str) -> bool:
 
 
 def is_label(meaning: Column, texts: Iterable[str]) -> bool:
-    """Whether the words under "group" or "model" name no gauge group or model of qcd1."""
+    """Whether the words under "group", "model" or "quarks" name none that qcd1 has."""
+    if meaning.holds == "quarks":
+        return not any(map(quark_kind, texts))
     if meaning.holds == "model":
         return not any(map(model_name, texts))
     return meaning.holds == "group" and not any(map(is_gauge_group, texts))
@@ -53,6 +56,8 @@ def parameters_in(meaning: Column, value: object, place: str) -> Parameters:
         return _group(text, place)
     if name == "model":
         return {name: require_model(text)}
+    if name == "quarks":
+        return {name: require_quark_kind(text)}
     if name == "flavours" and not re.fullmatch(r"[0-9]+(?:\.0*)?", text):
         return {name: " & ".join(part.strip() for part in text.split("&"))}
     name = "nf" if name == "flavours" else name

@@ -24,7 +24,7 @@ from qcd1.crosscheck.reading.dataset import Dataset, Request
 from qcd1.crosscheck.reading.formats import streams
 from qcd1.crosscheck.reading.formats.detection import Parser
 from qcd1.crosscheck.reading.formats.selection import Selection
-from qcd1.crosscheck.reading.mentions import all_words, unmatched_names
+from qcd1.crosscheck.reading.mentions import all_words, states_lattice, unmatched_names
 from qcd1.crosscheck.reading.naming.safeguards import left_out, missing_estimate, missing_weight
 from qcd1.crosscheck.reading.notes import Leftover, joined
 from qcd1.crosscheck.reading.source_report import Origin, Reading
@@ -58,6 +58,10 @@ class Reader:
             # Beside hbar, the name h means a coupling, which may change what counts as a header.
             with_hops = request.renaming._replace(has_hops=True)
             request = dataclasses.replace(request, renaming=with_hops)
+            documents = self._parsed(request)
+        if states_lattice(documents, request):
+            with_lattice = request.renaming._replace(has_lattice=True)
+            request = dataclasses.replace(request, renaming=with_lattice)
             documents = self._parsed(request)
         _require_histories(request, documents)
         sources = []

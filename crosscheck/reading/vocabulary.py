@@ -50,7 +50,7 @@ _ROLES = _table(
     ignored="seed samples subset warnings ddvalue",
 )
 _INDEXED = re.compile(
-    rf"(?:({'|'.join(_LOOP.split())})|(cumulant)|(z|density|condensate)(?=:))"
+    rf"(?:({'|'.join(_LOOP.split())})|(cumulant)|(z|density|condensate|correlator)(?=:))"
     rf"[:^_ ]?\(?(-?[0-9]{{1,5}})\)?(?![0-9])"
 )
 
@@ -229,6 +229,8 @@ class Renaming(NamedTuple):
     renamed: tuple[tuple[str, str], ...] = ()
     has_hops: bool = False
     """Whether hbar occurs. Without it, h is more likely a step size than a coupling."""
+    has_lattice: bool = False
+    """Whether both Ns and a kind of quarks are stated. Alone, Ns more likely counts samples."""
 
     @classmethod
     def parse(cls, given: ColumnNames | None) -> "Renaming":
@@ -291,7 +293,9 @@ class Renaming(NamedTuple):
     def one(self, label: str) -> Column:
         """Return the meaning of one of the file's names."""
         usual = column(label)
-        if usual.holds == "h" and not self.has_hops:
+        is_no_hop = usual.holds == "h" and not self.has_hops
+        is_no_lattice = usual.holds in ("ns", "quarks") and not self.has_lattice
+        if is_no_hop or is_no_lattice:
             usual = Column(label, "unknown")
         return self.chosen(label) or usual
 

@@ -46,6 +46,9 @@ _VAGUE_QUANTITIES = ("n", "z", "p", "loop", "cc")
 _NEVER_DROPPED = ("value", "error", "parameter", *WEIGHTS)
 _UNUSED = {"spread": "a spread, not the error of the mean", "statistic": "not a result"}
 
+_WORDS = {"group": "gauge group", "model": "known model", "quarks": "kind of quarks"}
+"""What the parameters hold whose value is a word."""
+
 
 def name_columns(table: Table, request: Request) -> Meanings:
     """Return the meaning of each column of a table."""
@@ -178,8 +181,7 @@ def _settle_by_cells(meanings: Meanings, k: int, request: Request) -> None:
     elif meaning.role == "replica" and meanings.core(k) == "rep":
         _settle_rep(meanings, k)
     elif is_vague and is_label(meaning, meanings.contents[k].texts):
-        missing = "gauge group" if meaning.holds == "group" else "known model"
-        meanings.ignore(k, f"a label, since it holds no {missing}")
+        meanings.ignore(k, f"a label, since it holds no {_WORDS[meaning.holds]}")
     elif meaning.role == "observable" and not needs_row_names(meanings.columns):
         meanings.ignore(k, "a label")
     elif is_vague and meaning.role in ("configuration", "replica"):

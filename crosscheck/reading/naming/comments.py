@@ -45,6 +45,8 @@ _QUALIFIER = re.compile(
 _LIKE_A_PARAMETER = re.compile(r"(?i)(?:a\*?)?(?:mu|μ|µ)(?:[_/^0-9]|[biq]\b|[biq]/).*|m(?:_?q)?/t")
 _SCALED = re.compile(r"[0-9.]+[*/]?\(?([^\W\d][\w/]*)\)?|([^\W\d][\w/]*)(?:[*/^]|\*\*)[0-9.]+")
 _MOST_WORDS = 4
+_WORDS = ("group", "model", "quarks")
+"""The parameters whose value is a word."""
 
 
 @dataclass
@@ -145,7 +147,7 @@ def _counted(match: re.Match[str], text: str) -> str:
 def _spaced(match: re.Match[str], renaming: Renaming) -> str:
     """Rewrite "nf 2" as an assignment."""
     meaning = renaming.one(match[1])
-    is_named = meaning.role == "parameter" and meaning.holds not in ("group", "model")
+    is_named = meaning.role == "parameter" and meaning.holds not in _WORDS
     return f"{match[1].lstrip('-')} = " if is_named else match[0]
 
 
@@ -166,7 +168,7 @@ def _take(pair: Assignment, before: str, meaning: Column, statement: Statement, 
         _take_other(pair, meaning.label, words, statement)
         return
     value = pair.value if _is_whole(pair) else None
-    if meaning.holds in ("group", "model"):
+    if meaning.holds in _WORDS:
         value = re.split(r"[\s,;]", pair.rest.strip())[0]
         if pair.value or is_label(meaning, [value]):
             return
