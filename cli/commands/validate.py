@@ -64,6 +64,15 @@ class ConventionOptions:
     condensate_over_nt: Annotated[
         bool, switch("--condensate-over-nt", "Your condensate is qcd1's divided by N_t.")
     ] = False
+    times_ns: Annotated[
+        bool, switch("--times-ns", "Your density and condensate are totals over the N_s sites.")
+    ] = False
+    density_over_nt: Annotated[
+        bool, switch("--density-over-nt", "Your density is qcd1's divided by N_t.")
+    ] = False
+    density_times_nt: Annotated[
+        bool, switch("--density-times-nt", "Your density is the derivative by a*mu.")
+    ] = False
     phase_quenched: Annotated[
         bool, switch("--phase-quenched", "Your run dropped the phase of the weight.")
     ] = False

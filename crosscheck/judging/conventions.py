@@ -46,6 +46,12 @@ class Conventions:
         Your run dropped the phase of the weight.
     error_scale : float
         Multiply all your errors by this factor.
+    times_ns : bool
+        Your densities, condensates and their derivatives are totals over a lattice's N_s sites.
+    density_over_nt : bool
+        Your density and its derivatives are qcd1's, divided by N_t.
+    density_times_nt : bool
+        Your density and its derivatives are taken by aμ, and not by μ/T.
 
     Examples
     --------
@@ -67,6 +73,9 @@ class Conventions:
     condensate_over_nt: bool = False
     phase_quenched: bool = False
     error_scale: float = 1.0
+    times_ns: bool = False
+    density_over_nt: bool = False
+    density_times_nt: bool = False
 
     def __post_init__(self) -> None:
         if self.mu_is_amu and self.mu_is_mu_over_t:
@@ -188,9 +197,15 @@ def users_factor(quantity: Quantity, model: Model, conventions: Conventions) -> 
     if conventions.polyakov_over_3:
         factor /= model.nc**scaling.loop_power
     if conventions.total and scaling.is_per_flavour:
-        factor *= model.weight.flavours
+        factor *= model.site.weight.flavours
     if conventions.baryon_number:
         factor /= model.nc**quantity.mu_derivatives
+    if conventions.times_ns and quantity.is_derivative:
+        factor *= model.ns or 1
+    if conventions.density_over_nt and quantity.mu_derivatives:
+        factor /= model.nt
+    if conventions.density_times_nt:
+        factor *= model.nt**quantity.mu_derivatives
     if scaling.is_condensate and conventions.condensate_times_nt:
         factor *= model.nt
     if scaling.is_condensate and conventions.condensate_over_nt:
@@ -212,6 +227,12 @@ def latex_form(name: str, conventions: Conventions) -> str:
         form = r"{#}_\mathrm{pq}"
     if conventions.total and scaling.is_per_flavour:
         form = f"N_f {form}"
+    if conventions.times_ns and quantity.is_derivative:
+        form = f"N_s {form}"
+    if conventions.density_times_nt and quantity.mu_derivatives:
+        form = "N_t " * quantity.mu_derivatives + form
+    if conventions.density_over_nt and quantity.mu_derivatives:
+        form += "/N_t"
     if scaling.is_condensate and conventions.condensate_times_nt:
         form = f"N_t {form}"
     if scaling.is_condensate and conventions.condensate_without_cosh:

@@ -20,6 +20,7 @@ from qcd1.crosscheck.judging.conventions import (
 )
 from qcd1.crosscheck.reading.cells import ARITHMETIC
 from qcd1.model import Model, PrecisionError
+from qcd1.model.errors import NoValueError
 from qcd1.model.quantities import Quantity
 from qcd1.model.tables.parameters import CONTINUOUS
 from qcd1.symbolic import Value
@@ -62,7 +63,8 @@ class Expectations:
         for (meant, _), models in curves.items():
             if len(models) < _FEWEST_AT_ONCE:
                 continue
-            family_of(models[0]).require_value(meant, models[0])
+            for model in models:
+                family_of(model).require_value(meant, model)
             points = _as_points([arguments_of(model) for model in models])
             values, errors = approximate_values(meant, points)
             is_good = (errors <= TOLERANCE) & (abs(values) > 1e-300) & (abs(values) < 1e300)
@@ -92,7 +94,7 @@ class Expectations:
                 self._precise[meant, model] = reference(
                     meant.name, model, self.digits, phase_quenched=meant.is_quenched
                 )
-            except PrecisionError as cause:
+            except (PrecisionError, NoValueError) as cause:
                 self._precise[meant, model] = NoReferenceError(str(cause))
         outcome = self._precise[meant, model]
         if isinstance(outcome, NoReferenceError):

@@ -21,6 +21,7 @@ from qcd1.crosscheck.judging.rounded_parameters import original_of, rounding_of
 from qcd1.crosscheck.judging.validator import Validator
 from qcd1.crosscheck.reading.advice import PREMULTIPLIED, Pairs
 from qcd1.crosscheck.reading.notes import MOST_STEPS, Leftover
+from qcd1.crosscheck.reading.vocabulary import column
 from qcd1.crosscheck.statistics.datum import Datum
 from qcd1.model import InputError
 from qcd1.model.exact import shown
@@ -40,7 +41,11 @@ SLIPS = {
     "condensate_times_nt": "a condensate multiplied by N_t",
     "condensate_over_nt": "a condensate divided by N_t",
     "phase_quenched": "the phase-quenched theory, as if the phase was dropped",
+    "times_ns": "totals over the N_s sites instead of values per site",
+    "density_over_nt": "a density divided by the volume N_s N_t instead of N_s",
+    "density_times_nt": "a density that is the derivative by a*mu instead of mu/T",
 }
+_SLIPS_OF_A_VOLUME = ("times_ns", "density_over_nt", "density_times_nt")
 _PROBES = 12
 _DECISIVE = 1e5
 """How many times larger the p-value must become."""
@@ -68,7 +73,7 @@ def hints(validator: Validator, assessment: Assessment) -> list[str]:
             hinter.trend,
             hinter.errors,
         ]
-    kinds.append(hinter.burn_in)
+    kinds += [hinter.burn_in, hinter.unused_volume]
     for kind in kinds:
         if texts := kind():
             return texts
@@ -240,6 +245,18 @@ class _Hinter:
                 return whole.name
         return ""
 
+    def unused_volume(self) -> list[str]:
+        """Hint at an Ns that was taken for a number of samples, since no quarks are stated."""
+        labels = [label for label in self._unused_numbers() if column(label).holds == "ns"]
+        if not labels or not self.assessment.disagrees:
+            return []
+        if any(row.model.ns for row in self.assessment.rows):
+            return []
+        return [
+            f"The data were compared with one link. If {shown(labels[0])} counts the spatial sites "
+            f"of a lattice, add {Option('quarks', 'static')} or {Option('quarks', 'staggered')}"
+        ]
+
     def rounding(self) -> list[str]:
         """Hint at values or parameters that were printed with too few digits."""
         data, rows = self.assessment.data, self.assessment.rows
@@ -280,6 +297,8 @@ class _Hinter:
         worst_first = sorted(range(len(rows)), key=lambda k: rows[k].severity)
         probes = [data[k] for k in worst_first[:_PROBES]]  # which rule out most slips quickly
         possible = ["phase_quenched"] if self.dataset.has_configurations else list(SLIPS)
+        if not any(row.model.ns for row in rows):
+            possible = [slip for slip in possible if slip not in _SLIPS_OF_A_VOLUME]
         open_slips = [slip for slip in possible if not getattr(self.declared, slip)]
 
         def fits(slips: tuple[str, ...]) -> bool:

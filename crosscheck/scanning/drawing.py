@@ -105,7 +105,7 @@ def _by_series(quantities: Mapping[str, Grids], records: Sequence[Record]) -> di
     """Return each real part and any imaginary one; beyond the range of doubles, the logarithm."""
     by_series = {}
     for name, grids in quantities.items():
-        if np.isinf(grids.best).any():
+        if np.isinf(grids.best).any() or _underflows(name, grids, records):
             logarithms = [log10_modulus(record["results"][name]) for record in records]
             by_series[Series(name, "log10")] = Grids(exact=np.reshape(logarithms, grids.best.shape))
             continue
@@ -113,3 +113,11 @@ def _by_series(quantities: Mapping[str, Grids], records: Sequence[Record]) -> di
         if np.iscomplexobj(grids.best):
             by_series[Series(name, "imag")] = grids.part("imag")
     return by_series
+
+
+def _underflows(name: str, grids: Grids, records: Sequence[Record]) -> bool:
+    """Whether an exact value is too small for a double, as the phase of a large volume is."""
+    if grids.value is not None:
+        return False
+    zeros = np.flatnonzero(grids.best == 0).tolist()
+    return any(np.isfinite(log10_modulus(records[place]["results"][name])) for place in zeros)

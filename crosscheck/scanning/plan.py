@@ -10,6 +10,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
 from qcd1.crosscheck.exact_values.references import references
+from qcd1.crosscheck.families.registry import family_of
 from qcd1.crosscheck.scanning.axes import places_of_ends
 from qcd1.crosscheck.scanning.records import WARNING_SEPARATOR, Entry, Parameters, Record
 from qcd1.model import InputError, Model, limits
@@ -65,6 +66,8 @@ class Task:
         quantities = parse_quantities(self.quantities)
         for quantity in quantities:
             quantity.quenched(self.phase_quenched).require_meaning(model)
+            if self.mode == "exact":
+                family_of(model).require_value(quantity.quenched(self.phase_quenched), model)
         if self.mode != "exact":
             samples = self.samples or _PILOT_SAMPLES
             require_simulation(model, quantities, samples, self.seed, None, self.algorithm)

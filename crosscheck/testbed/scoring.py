@@ -18,7 +18,7 @@ from qcd1.crosscheck.statistics import order
 from qcd1.crosscheck.statistics.ratios import NOISY_WEIGHT
 from qcd1.crosscheck.testbed.problems import Problem, suite
 from qcd1.crosscheck.testbed.scorecard import Score, Scorecard
-from qcd1.model import InputError
+from qcd1.model import InputError, Model
 from qcd1.model.exact import shown
 from qcd1.numeric.sampling.doubts import has_noisy_reweighting_factor
 from qcd1.numeric.sampling.results import Run
@@ -220,11 +220,23 @@ def _validation(problem: Problem, result: MethodResult) -> Validation:
     else:
         validation = _validated_data(problem, result)
     for row in validation.rows:
-        if row.model.weight != problem.model.weight:
+        if not _is_same_theory(row.model, problem.model):
             raise InputError(f"it is about {row.model}, not about {problem.model}")
     if validation.conventions.phase_quenched:
         raise InputError(f"it is about the phase-quenched theory, not about {problem.model}")
     return validation
+
+
+def _is_same_theory(first: Model, second: Model) -> bool:
+    """Whether two models have one weight, in whatever form their parameters were given."""
+    same_sites = first.site.weight == second.site.weight
+    if first.ns is None and second.ns is None:
+        return same_sites
+    return same_sites and (first.ns, first.quarks, first.beta) == (
+        second.ns,
+        second.quarks,
+        second.beta,
+    )
 
 
 def validated(problem: Problem, data: MethodResult, is_history: bool = False) -> Validation:

@@ -12,7 +12,7 @@ from qcd1.model.quantities import SIGNS
 from qcd1.presenting.arrays import Array
 from qcd1.presenting.curves.axis import XAxis
 from qcd1.presenting.curves.scales import is_geometric
-from qcd1.presenting.series import ExactCurve, Mark, Series
+from qcd1.presenting.series import ExactCurve, Mark
 from qcd1.presenting.styles import Colour
 
 _COSTLY = (*SIGNS, "phase_full", "phase_pq", "Z_pq")
@@ -86,7 +86,7 @@ class Curve:
             return
         line = Line(self.x, self.exact)
         if exact is not None:
-            line = self._smooth_line(exact, _resolution(self.marks[0].series, is_crowded))
+            line = self._smooth_line(exact, _resolution(self.marks[0], is_crowded))
         axes.plot(line.x, line.y, color=colour, linewidth=1)
 
     def _smooth_line(self, exact: ExactCurve, resolution: int) -> Line:
@@ -114,8 +114,11 @@ class Curve:
         return _merged(line, Line(new_x, new_y))
 
 
-def _resolution(series: Series, is_crowded: bool) -> int:
+def _resolution(mark: Mark, is_crowded: bool) -> int:
     """Return at how many points an exact curve is computed."""
+    if "ns" in mark.settings:  # each point of a lattice takes about a second
+        return 20
+    series = mark.series
     is_phase_quenched = "pq" in series.form
     if series.quantity not in _COSTLY and not is_phase_quenched:
         return 300
