@@ -130,8 +130,8 @@ def target(
     model : Model or str, optional
         The model, or the name of one from the literature.
     on : {"angles", "links"}, optional
-        Whether a configuration is given by its eigenvalue angles, which is the default, or as a
-        matrix.
+        Whether a configuration is given by its eigenvalue angles or as matrices. The default is
+        angles for one link, and links for a lattice.
     **parameters
         Arguments of `Model`, such as `nf`, `am` and `mu_over_t`. They replace those of `model`.
 

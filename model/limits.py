@@ -32,6 +32,8 @@ HISTORY = 2 * 10**8
 """The most numbers that a run keeps as its history."""
 GRID = 64
 NT_DIRAC = 64
+DIRAC_ROWS = 4096
+"""The size of the Dirac matrix in the target of staggered quarks."""
 DIGITS_CHECK = 5000
 BINS = 10**5
 BINS_PHASE = 1024

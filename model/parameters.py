@@ -221,6 +221,11 @@ class Model(Fields):
             return self
         return self.with_fields(ns=None, quarks=None, beta=Fraction(0))
 
+    @property
+    def sites(self) -> int:
+        """The number N_s N_t of a lattice's sites. One link counts as one site."""
+        return 1 if self.ns is None else self.ns * self.nt
+
     def require_one_link(self, purpose: str = "this") -> None:
         """Raise `InputError` if the model is a lattice."""
         if self.ns is not None:

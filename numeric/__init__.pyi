@@ -9,5 +9,5 @@ from .sign_problem.analysis import search_shifts as search_shifts
 from .sign_problem.analysis import signs as signs
 from .sign_problem.onset import Threshold as Threshold
 from .sign_problem.onset import threshold as threshold
+from .targets.choice import target as target
 from .targets.target import Target as Target
-from .targets.target import target as target

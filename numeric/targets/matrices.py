@@ -5,7 +5,9 @@ range of floating point. In SU(3), the shifted contour has two near e^{−μ/T} 
 """
 
 import math
+from contextlib import suppress
 
+import numpy as np
 from array_api_compat import device
 
 from qcd1.numeric.targets.scaled import Array, Namespace, Numbers, Scaled, magnitude, parts
@@ -26,6 +28,9 @@ def inverted(xp: Namespace, matrices: Numbers) -> Numbers:
     """Return the inverses. A singular matrix gives NaN, and does not stop the others."""
     if isinstance(matrices, Scaled):  # the scales of the rows become those of the columns
         return by_rows(xp, inverted(xp, matrices.mantissa), -matrices.exponent.mT)
+    if xp is np:
+        with suppress(np.linalg.LinAlgError):  # which spares the search for singular ones
+            return np.linalg.inv(matrices)
     one = xp.eye(matrices.shape[-1], dtype=matrices.dtype, device=device(matrices))
     is_singular = (xp.linalg.slogdet(matrices)[1] == -math.inf)[..., None, None]
     inverse = xp.linalg.inv(xp.where(is_singular, one, matrices))

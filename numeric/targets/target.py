@@ -3,16 +3,13 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property, lru_cache, partial
-from typing import Literal, Unpack
+from typing import Literal
 
 import numpy as np
 
 from qcd1.model import InputError, Model
-from qcd1.model.arguments import as_model
 from qcd1.model.exact import shown
-from qcd1.model.parameters import ComplexNumber
 from qcd1.model.quantities import Quantity
-from qcd1.model.tables.parameters import ModelArguments
 from qcd1.numeric.targets import identities
 from qcd1.numeric.targets.action import Action, Coefficient, flavour_shares, log_range, terms_of
 from qcd1.numeric.targets.angles import Angles
@@ -45,6 +42,7 @@ class Target:
     on : {"angles", "links"}
         On angles, a configuration has the shape (…, dim). SU(N) has N − 1 eigenvalue angles, the
         last being minus their sum, and U(N) has N. On links, it has the shape (…, N, N).
+        A lattice has links only, of the shape (…, N_t, N_s, 2, N, N).
 
     Examples
     --------
@@ -287,34 +285,3 @@ def _derivative(target: Target, quantity: Quantity) -> _Observable:
         return as_array(total([1 / flavours * gauge, *quarks]))
 
     return density if quantity.kind == "density" else condensate
-
-
-def target(
-    model: Model | str | None = None,
-    on: Literal["angles", "links"] = "angles",
-    **parameters: Unpack[ModelArguments[ComplexNumber]],
-) -> Target:
-    """Return a model's weight, drift and observables, for a method of your own.
-
-    Parameters
-    ----------
-    model : Model or str, optional
-        The model, or the name of one from the literature.
-    on : {"angles", "links"}
-        Whether a configuration is given by its eigenvalue angles or as a matrix.
-    **parameters
-        Arguments of `Model`, such as `nf`, `am` and `mu_over_t`. They replace those of `model`.
-
-    Returns
-    -------
-    Target
-        The holomorphic functions of a configuration.
-
-    Examples
-    --------
-    >>> import qcd1
-    >>> link = qcd1.target(nf=0, nc=1, group="U", beta=2)
-    >>> print(link.log_weight([0.0]), link.measure("polyakov", [0.0]))
-    (2+0j) (1+0j)
-    """
-    return Target(as_model(model, parameters, target), on)

@@ -63,14 +63,14 @@ def test_bad_lattices_are_refused(arguments, words):
 
 @pytest.mark.parametrize(
     "command",
-    ["simulate", "check", "signs", "distribution angle", "target", "zeros", "scan --samples 100"],
+    ["simulate", "check", "signs", "distribution angle", "zeros", "scan --samples 100"],
 )
 @pytest.mark.parametrize("beta", [0, 1])
 def test_no_command_for_one_link_answers_for_a_lattice(qcd1, command, beta):
     assert qcd1(f"{command} --nf 1 --ns 4 --quarks static --beta {beta}").refused()
 
 
-@pytest.mark.parametrize("call", [library.simulate, library.check, numeric.target])
+@pytest.mark.parametrize("call", [library.simulate, library.check, numeric.Target])
 def test_no_call_for_one_link_answers_for_a_lattice(call):
     with pytest.raises(InputError, match="one link only"):
         call(LATTICE)
