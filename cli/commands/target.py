@@ -26,7 +26,7 @@ def target(
         option(
             "--on",
             "angles|links",
-            "Give eigenvalue angles (default) or matrices.",
+            "Give eigenvalue angles (default for one link) or matrices.",
         ),
     ] = None,
     seed: Annotated[str, option("--seed", "S", "Seed of the random numbers.")] = "1",

@@ -1,7 +1,7 @@
 """What a family of models must offer. Nothing outside a family's own room asks which one it is."""
 
-from collections.abc import Callable, Mapping, Sequence
-from typing import TYPE_CHECKING, Protocol, TypeAlias
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Protocol
 
 from qcd1.model import Model
 from qcd1.model.quantities import Quantity
@@ -16,9 +16,6 @@ if TYPE_CHECKING:  # `qcd1 value` starts without these
     from qcd1.symbolic.evaluation.arrays.points import Points
     from qcd1.symbolic.evaluation.digits import Value
 
-Measurement: TypeAlias = Callable[["Array"], "Array"]
-"""A function that gives one number for each of some configurations."""
-
 
 class Configurations(Protocol):
     """The configurations of one model, in one form such as "angles" or "links"."""
@@ -27,17 +24,24 @@ class Configurations(Protocol):
     def target(self) -> "Target":
         """The action and the observables on them."""
 
+    @property
+    def block_length(self) -> int:
+        """How many are measured at a time."""
+
     def checked(self, block: "Array") -> "Array":
         """Return a user's configurations as the target takes them, or raise `InputError`."""
 
-    def identities(self) -> Mapping[str, Measurement]:
+    def observables(self, block: "Array") -> dict[str, "Array"]:
+        """Return the standard observables that have exact values, on each configuration."""
+
+    def identities(self, block: "Array") -> dict[str, "Array"]:
         """Return the Schwinger–Dyson identities, whose means vanish, by their names."""
 
     def loop_angles(self, block: "Array") -> "Array | None":
         """Return the angles of the Polyakov loop's eigenvalues, if all lie on the unit circle."""
 
     def test_vectors(self, count: int, generator: "Generator") -> dict[str, "Array"]:
-        """Return random complex configurations first, then the action and its derivatives there."""
+        """Return random complex configurations, with the action and the observables at them."""
 
 
 class Family(Protocol):

@@ -10,13 +10,12 @@ def vectors(configurations: Configurations, points: int, seed: int) -> str:
     """Return seeded complex configurations as CSV, with all that a target computes at them."""
     target = configurations.target
     arrays = configurations.test_vectors(points, np.random.default_rng(seed))
-    drawn, *_action_and_derivatives = arrays.values()
-    for quantity in target.quantities:
-        arrays[column_name(quantity, "z3")] = target.measure(quantity, drawn)
     columns: dict[str, list[Cell]] = {}
     for name, cell in parameter_cells(target.model.as_dict()).items():
         columns[name] = [cell] * points
     for name, array in arrays.items():
+        if name in target.quantities:
+            name = column_name(name, "z3")
         # The first axis runs over the points. Each entry of the others gets its own columns.
         for index in np.ndindex(array.shape[1:]):
             label = _entry_name(name, index, array.shape[-1])

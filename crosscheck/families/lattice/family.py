@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 from qcd1.crosscheck.families.one_link.family import OneLink
 from qcd1.crosscheck.families.protocol import Configurations
-from qcd1.model import InputError, Model
+from qcd1.model import Model
 from qcd1.model.quantities import Quantity
 from qcd1.model.weights.lattice import STAGGERED
 from qcd1.symbolic.evaluation import digits as symbolic_values
@@ -71,7 +71,7 @@ class Lattice:
         return Approximation(np.full(len(points), np.nan), np.full(len(points), np.inf))
 
     def configurations(self, model: Model, form: str) -> Configurations:
-        raise InputError(
-            "the action and the configurations of a lattice are not supported; measure your "
-            "observables, and validate those"
-        )
+        from qcd1.crosscheck.families.lattice.configurations import LatticeConfigurations
+        from qcd1.numeric.targets.lattice.target import LatticeTarget
+
+        return LatticeConfigurations(LatticeTarget(model, form))  # type: ignore[arg-type]

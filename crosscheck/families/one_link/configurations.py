@@ -1,20 +1,16 @@
 """The configurations of one link: its eigenvalues' angles, or the matrix itself."""
 
 import math
-from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 
-from qcd1.crosscheck.families.protocol import Measurement
+from qcd1.crosscheck.families.groups import require_unit_determinants
 from qcd1.model import InputError
 from qcd1.numeric.targets.target import WINDINGS, Target
 from qcd1.presenting.arrays import Array
 from qcd1.presenting.display import counted
 
-_OFF_THE_GROUP = 1e-2
-"""How far a typical determinant may lie from 1, by rounding and by printed digits."""
 _OFF_THE_CIRCLE = 1e-4
 
 
@@ -23,6 +19,7 @@ class LoopConfigurations:
     """The `Configurations` of a one-link model."""
 
     target: Target
+    block_length: int = 4096
 
     def checked(self, block: Array) -> Array:
         model = self.target.model
@@ -40,16 +37,16 @@ class LoopConfigurations:
             return block
         with np.errstate(all="ignore"):
             determinants = np.linalg.det(block) if are_links else np.exp(1j * block.sum(axis=1))
-        if (abs(determinants - 1) > _OFF_THE_GROUP).mean() > 0.5:
-            raise InputError(
-                f"the configurations are not in {group}, since their determinant is not 1"
-            )
+        require_unit_determinants(determinants, model.nc)
         if has_every_angle:  # the last follows from the others
             return block[:, :-1]
         return block
 
-    def identities(self) -> Mapping[str, Measurement]:
-        return {f"n = {n}": partial(self.target.schwinger_dyson, n) for n in WINDINGS}
+    def observables(self, block: Array) -> dict[str, Array]:
+        return {name: self.target.measure(name, block) for name in self.target.quantities}
+
+    def identities(self, block: Array) -> dict[str, Array]:
+        return {f"n = {n}": self.target.schwinger_dyson(n, block) for n in WINDINGS}
 
     def loop_angles(self, block: Array) -> Array | None:
         if not np.isfinite(block).all():
@@ -73,13 +70,19 @@ class LoopConfigurations:
                 "log_weight": target.log_weight(angles),
                 "drift": target.drift(angles),
                 "hessian": target.hessian(angles),
+                **self.observables(angles),
             }
         # A basis near the unit matrix keeps the links well conditioned.
         nc = target.model.nc
         basis = np.eye(nc) + generator.normal(size=(count, nc, nc, 2)) @ [0.5 / nc, 0.5j / nc]
         eigenvalues = np.exp(1j * self._with_last_angle(angles))
         links = basis @ (eigenvalues[:, :, None] * np.linalg.inv(basis))
-        return {"link": links, "log_weight": target.log_weight(links), "drift": target.drift(links)}
+        return {
+            "link": links,
+            "log_weight": target.log_weight(links),
+            "drift": target.drift(links),
+            **self.observables(links),
+        }
 
     def _with_last_angle(self, angles: Array) -> Array:
         """Return all N angles. In SU(N) they sum to zero, so the target leaves out the last."""

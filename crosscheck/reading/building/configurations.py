@@ -1,18 +1,17 @@
 """Measurements on a user's own configurations, made a block at a time."""
 
-from collections.abc import Callable, Mapping
-from functools import lru_cache, partial
+from collections.abc import Callable, Iterator
+from functools import lru_cache
 
 import numpy as np
 
-from qcd1.crosscheck.families.protocol import Measurement
+from qcd1.crosscheck.families.protocol import Configurations
 from qcd1.crosscheck.families.registry import configurations_of
 from qcd1.crosscheck.reading.naming.meanings import Meanings
 from qcd1.crosscheck.reading.tables import Table
 from qcd1.model import InputError, Model
 from qcd1.presenting.arrays import Array
 
-_BLOCK = 4096
 _SWAPPED = 0.3
 """A correlation between neighbouring replicas that shows them to be the steps."""
 
@@ -39,30 +38,28 @@ class RawConfigurations:
     def measured(self, model: Model, rows: Array, identities: bool) -> dict[str, Array]:
         """Return the standard observables in some rows, or else the Schwinger–Dyson identities."""
         configurations = _configurations_of(model, self.form)
-        target = configurations.target
-        measurements: Mapping[str, Measurement]
-        if identities:
-            measurements = configurations.identities()
-        else:
-            measurements = {name: partial(target.measure, name) for name in target.quantities}
-        series = {name: np.empty(len(rows), dtype=complex) for name in measurements}
-        for start in range(0, len(rows), _BLOCK):
-            block = configurations.checked(self._block(rows[start : start + _BLOCK]))
-            for name, measure in measurements.items():
-                series[name][start : start + _BLOCK] = measure(block)
-        return series
+        measure = configurations.identities if identities else configurations.observables
+        blocks = [measure(block) for block in self._blocks(configurations, rows)]
+        return {name: np.concatenate([block[name] for block in blocks]) for name in blocks[0]}
 
     def real_angles(self, model: Model, rows: Array) -> Array | None:
         """Return the angles of all eigenvalues in some rows, unless they have left the group."""
         configurations = _configurations_of(model, self.form)
-        blocks = [np.empty((0, model.nc))]
-        for start in range(0, len(rows), _BLOCK):
-            block = configurations.checked(self._block(rows[start : start + _BLOCK]))
+        blocks = []
+        for block in self._blocks(configurations, rows):
             angles = configurations.loop_angles(block)
             if angles is None:
                 return None
             blocks.append(angles)
         return np.concatenate(blocks)
+
+    def _blocks(self, configurations: Configurations, rows: Array) -> Iterator[Array]:
+        """Yield some rows a block at a time. If there are none, yield one empty block."""
+        if not len(rows):
+            yield np.empty((0, *configurations.target.shape), dtype=complex)
+        length = configurations.block_length
+        for start in range(0, len(rows), length):
+            yield configurations.checked(self._block(rows[start : start + length]))
 
     def _block(self, rows: Array) -> Array:
         if self.array is not None:

@@ -5,7 +5,6 @@ square of one link's, and a configuration has an axis for the two.
 """
 
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 import pandas
@@ -43,13 +42,16 @@ class PairTarget:
 @dataclass
 class PairConfigurations:
     target: PairTarget
+    block_length = 1000
 
     def checked(self, block):
         return block
 
-    def identities(self):
-        identity = partial(Target(self.target.model, "links").schwinger_dyson, 1)
-        return {"first link": lambda links: identity(links[:, 0, 0])}
+    def observables(self, block):
+        return {"polyakov": self.target.measure("polyakov", block)}
+
+    def identities(self, block):
+        return {"first link": Target(self.target.model, "links").schwinger_dyson(1, block[:, 0, 0])}
 
     def loop_angles(self, block):
         return None
