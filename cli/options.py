@@ -174,7 +174,7 @@ class SubsetOptions:
         option(
             "--subset",
             "KIND",
-            "What to sum over: z3 (default), shift, grid, auto, or none for single links.",
+            "What to sum over: z3 (default), shift, grid, auto, local on a lattice, or none.",
         ),
     ] = None
     shift: Annotated[
@@ -213,9 +213,9 @@ class SubsetOptions:
 
     def _kind(self) -> str:
         """Return the kind that --subset names, or else the one that another option implies."""
-        if self.subset and self.subset not in ("z3", "auto", *_KIND_OF_OPTION.values()):
+        if self.subset and self.subset not in ("z3", "auto", "local", *_KIND_OF_OPTION.values()):
             raise InputError(
-                f"unknown subset {shown(self.subset)}; choose z3, shift, grid, auto or none"
+                f"unknown subset {shown(self.subset)}; choose z3, shift, grid, auto, local or none"
             )
         kind = self.subset
         for name, implied in _KIND_OF_OPTION.items():
@@ -245,7 +245,8 @@ class RunOptions:
     """Simulation."""
 
     samples: Annotated[
-        str | None, option("--samples", "N", "Number of samples to draw (default 1e6).")
+        str | None,
+        option("--samples", "N", "Number of samples (default 1e6, or 20000 sweeps of a lattice)."),
     ] = None
     seed: Annotated[
         str | None, option("--seed", "S", "Seed of the random numbers (default: a fresh one).")

@@ -32,6 +32,9 @@ HISTORY = 2 * 10**8
 """The most numbers that a run keeps as its history."""
 GRID = 64
 NT_DIRAC = 64
+SITES_SIMULATION = 4096
+STAGGERED_WORK = 2**27
+"""The most members of a simulated subset, times the cube of the size of their Dirac matrix."""
 DIRAC_ROWS = 4096
 """The size of the Dirac matrix in the target of staggered quarks."""
 DIGITS_CHECK = 5000

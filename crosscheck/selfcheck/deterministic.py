@@ -108,9 +108,9 @@ def compare_kernel(
 
     A deviation is measured against the subset's mean |det^N_f|, times the size of the observable.
     """
-    from qcd1.numeric.sampling.samplers import sampler_for  # which loads the compiler
+    from qcd1.numeric.sampling.samplers import link_sampler_for  # which loads the compiler
 
-    sampler = sampler_for(model, subset, algorithm, measured_quantities(quantities), {})
+    sampler = link_sampler_for(model, subset, algorithm, measured_quantities(quantities), {})
     kernel = sampler.measure(sampler.trial_points(np.random.default_rng(0)))
 
     definitions = Definitions(model, subset, 2 * _GUARD_DIGITS + kernel.lost_digits)

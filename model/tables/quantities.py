@@ -235,6 +235,7 @@ _ENTRIES = [
         index=Index("d", -limits.NS, limits.NS),
         needs="lattice",
         has_formula=False,
+        is_simulated=True,
     ),
     _observable("character:p,q", "traces", r"\langle\chi_{(#)}\rangle", _UNSCALED),
 ]

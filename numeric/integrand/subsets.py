@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 from qcd1.model import InputError, Model, limits
 from qcd1.model.exact import Number, exact_number, number_text, shown, whole_number
+from qcd1.model.options import Option
 from qcd1.model.quantities import Quantity
 
 _MULTIPLE_OF_PI = re.compile(r"([+-]?)(?:([\d./]+)\*?)?(?:pi|π)(?:/([\d.]+))?", re.IGNORECASE)
@@ -58,12 +59,12 @@ class Angle(NamedTuple):
 class Subset:
     """A rule that gathers configurations, whose weights are then added.
 
-    Make one with `Subset.z3`, `Subset.shift`, `Subset.grid` or `Subset.none`.
+    Make one with `Subset.z3`, `Subset.shift`, `Subset.grid`, `Subset.local` or `Subset.none`.
 
     Attributes
     ----------
     kind : str
-        "z3", "shift", "grid" or "none".
+        "z3", "shift", "grid", "local" or "none".
 
     Examples
     --------
@@ -81,8 +82,16 @@ class Subset:
 
     @classmethod
     def z3(cls) -> "Subset":
-        """The rotations of P by the centre, and their conjugates (eq. 4.2)."""
+        """The rotations of P by the centre, and their conjugates (eq. 4.2).
+
+        On a lattice, all temporal links of one time slice are rotated together.
+        """
         return cls("z3")
+
+    @classmethod
+    def local(cls) -> "Subset":
+        """The rotations of each temporal link of a lattice on its own, and their conjugates."""
+        return cls("local")
 
     @classmethod
     def shift(cls, alpha: Number, beta: Number) -> "Subset":
@@ -174,7 +183,10 @@ class Subset:
         return {"subset": self.kind, **options.get(self.kind, {})}
 
     def __str__(self) -> str:
+        if self.kind == "zn" and self.side == 1:
+            return "pairs of conjugates"
         return {
+            "local": "local subsets",
             "z3": "Z3 subsets",
             "shift": f"subsets shifted by {', '.join(map(str, self.angles))}",
             "grid": f"grid subsets with L = {self.side}",
@@ -185,14 +197,18 @@ class Subset:
 
 
 def as_subset(subset: Subset | str) -> Subset:
-    """Return a subset, also for the names "z3" and "none"."""
+    """Return a subset, also for the names "z3", "local" and "none"."""
     if isinstance(subset, Subset):
         return subset
     if subset == "z3":
         return Subset.z3()
+    if subset == "local":
+        return Subset.local()
     if subset == "none":
         return Subset.none()
-    raise InputError(f"the subset must be a numeric.Subset, 'z3' or 'none', not {shown(subset)}")
+    raise InputError(
+        f"the subset must be a numeric.Subset, 'z3', 'local' or 'none', not {shown(subset)}"
+    )
 
 
 def subset_of(model: Model, subset: Subset | str, quantities: Iterable[Quantity] = ()) -> Subset:
@@ -201,6 +217,10 @@ def subset_of(model: Model, subset: Subset | str, quantities: Iterable[Quantity]
     U(N) takes enough rotations to keep the baryon number zero alone, in all that is measured.
     """
     given = as_subset(subset)
+    if model.ns is not None:
+        return _subset_of_lattice(model, given)
+    if given.kind == "local":
+        raise InputError(f"local subsets need a lattice; give {Option('ns')}")
     if given.kind not in ("z3", "zn", "u1"):
         model.require_plain(f"the subset {given.kind!r}")
         return given
@@ -209,6 +229,15 @@ def subset_of(model: Model, subset: Subset | str, quantities: Iterable[Quantity]
     if model.nc == 3:
         return Subset.z3()
     return Subset("zn", side=model.nc)
+
+
+def _subset_of_lattice(model: Model, given: Subset) -> Subset:
+    """On a lattice U(N) has the centre of SU(N), since its own rotations grow with the volume."""
+    if given.kind in ("z3", "zn", "u1"):
+        return Subset.z3() if model.nc == 3 else Subset("zn", side=model.nc)
+    if given not in (Subset.local(), Subset.none()):
+        raise InputError("a lattice has the subsets z3, local and none, which reweights the phase")
+    return given
 
 
 def _unitary_rotations(model: Model, quantities: Iterable[Quantity]) -> int:

@@ -37,12 +37,27 @@ class Estimator(NamedTuple):
     imaginary: bool = False
 
 
-class Block:
+class Block(Protocol):
     """`LANES` chains that advance together.
 
-    Measurements are summed as numerator − centre × denominator, with `centres` near the result,
+    Measurements are summed as numerator − centre × denominator, with centres near the result,
     so that a constant estimator stays constant over any number of steps.
     """
+
+    @property
+    def tally(self) -> Array:
+        """The measurements and their sums, as [estimator, row, chain]."""
+
+    @property
+    def accepted(self) -> float:
+        """The counted steps that were accepted."""
+
+    def advance(self, steps: int, live: int) -> None:
+        """Make `steps` steps, and count the first `live` chains."""
+
+
+class LaneBlock:
+    """The `Block` of a one-link sampler, whose chains lie in the vector lanes of `lanes.step`."""
 
     def __init__(self, channels: int, ratios: Array, centres: Array) -> None:
         self.work = lanes.new_work(channels)
@@ -51,16 +66,13 @@ class Block:
 
     @property
     def tally(self) -> Array:
-        """The measurements and their sums, as [estimator, row, chain]."""
         return self._tally.reshape(-1, lanes.TALLY_ROWS, LANES)
 
     @property
     def accepted(self) -> float:
-        """The counted steps that were accepted."""
         return float(lanes.rows(self.work)[lanes.ACCEPTED].sum())
 
     def advance(self, steps: int, live: int) -> None:
-        """Make `steps` steps, and count the first `live` chains."""
         raise NotImplementedError
 
 
@@ -85,7 +97,6 @@ class Measurements(NamedTuple):
 class Sampler(Protocol):
     """One model and algorithm, ready to run."""
 
-    estimators: Sequence[Estimator]
     centres: Array
     """A rough result for each estimator, without its factor."""
     burn_in: int
@@ -93,8 +104,20 @@ class Sampler(Protocol):
     stride: int
     """Steps that take a small fraction of a second."""
 
+    @property
+    def estimators(self) -> Sequence[Estimator]:
+        """What it measures."""
+
+    @property
+    def is_too_slow(self) -> bool:
+        """Whether the chains move so slowly that the burn-in may not suffice."""
+
     def block(self, seed: np.random.SeedSequence) -> Block:
         """Return new chains."""
+
+
+class LinkSampler(Sampler, Protocol):
+    """A sampler of one link, which can be asked for what it computes at given points."""
 
     def trial_points(self, generator: np.random.Generator) -> Array:
         """Return a few points, along the last axis, of which half are typical and half uniform."""
@@ -147,7 +170,8 @@ def run_chains(
     if history:
         shape = (int(lengths.max()), len(sampler.centres), 2, lengths.size)
         record = np.zeros(shape, sampler.centres.dtype)
-    samples_done = [0] * len(lengths)  # each thread writes only its block's entry
+    steps_done = [0] * len(lengths)  # each thread writes only its block's entry
+    steps_in_all = samples + sampler.burn_in * lengths.size
     stop = threading.Event()
 
     def run_block(index: int) -> tuple[Array, float]:
@@ -160,12 +184,12 @@ def run_chains(
             if record is not None and first_step >= 0:
                 last_measured = block.tally[:, [lanes.RESIDUAL, lanes.DENOMINATOR]]
                 record[first_step, ..., index * LANES : (index + 1) * LANES] = last_measured
-            samples_done[index] += steps * live
+            steps_done[index] += steps * (live or LANES)
         return block.tally, block.accepted
 
     def report() -> None:
         if progress:
-            progress(sum(samples_done), samples)
+            progress(samples * sum(steps_done) // steps_in_all, samples)
 
     pool = ThreadPoolExecutor(min(threads, len(lengths)))
     try:

@@ -16,12 +16,14 @@ class Reason(Enum):
     NOISY_REWEIGHTING_FACTOR = "noisy reweighting factor"
     TOO_SHORT = "too short"
     DOMINATING_CHAIN = "dominating chain"
+    TOO_SLOW = "too slow"
 
 
 _SENTENCES = {
     Reason.NOISY_REWEIGHTING_FACTOR: "the reweighting factor of {} is not well above its error",
     Reason.TOO_SHORT: "too short for a trustworthy error of {}",
     Reason.DOMINATING_CHAIN: "one chain dominates the error of {}",
+    Reason.TOO_SLOW: "the chains move too slowly to be sure of the equilibrium of {}",
 }
 
 
@@ -34,6 +36,8 @@ class Doubt(NamedTuple):
     def warning(self, has_larger_subsets: bool) -> str:
         """Return the doubt in words, with its remedy."""
         remedy = "use more samples"
+        if self.reason is Reason.TOO_SLOW:
+            remedy = "local updates need a smaller beta or a smaller lattice"
         if self.reason is Reason.DOMINATING_CHAIN and has_larger_subsets:
             remedy += " or a larger subset"
         return f"{_SENTENCES[self.reason].format(', '.join(self.quantities))}; {remedy}"

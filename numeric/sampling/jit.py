@@ -23,6 +23,10 @@ _SHARED_FILES = (
     "general/cube_kernels.py",
     "general/layout.py",
     "general/quark_kernels.py",
+    "lattice/algebra.py",
+    "lattice/layout.py",
+    "lattice/staggered_kernels.py",
+    "lattice/static_kernels.py",
 )
 
 
@@ -67,6 +71,11 @@ def _make_optional(cache: NumbaObject) -> None:
             save(*arguments)
 
     cache.load_overload, cache.save_overload = load_if_possible, save_if_possible
+
+
+def helper(function: Function) -> Function:
+    """Compile a function that only kernels call, and that is too long to be `inlined`."""
+    return cast(Function, numba.njit(**_INTERNAL_OPTIONS)(function))
 
 
 def inlined(function: Function) -> Function:

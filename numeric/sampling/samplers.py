@@ -6,8 +6,9 @@ from qcd1.model import InputError, Model
 from qcd1.model.exact import shown
 from qcd1.model.quantities import Quantity, is_reserved
 from qcd1.numeric.integrand.subsets import Subset
-from qcd1.numeric.sampling.chains import Sampler
+from qcd1.numeric.sampling.chains import LinkSampler, Sampler
 from qcd1.numeric.sampling.general.sampler import GeneralSampler
+from qcd1.numeric.sampling.lattice.sampler import LatticeSampler
 from qcd1.numeric.sampling.paper import formulations
 from qcd1.numeric.sampling.paper.batched import BatchedSampler
 from qcd1.numeric.sampling.paper.layout import Observable, layout_for
@@ -21,9 +22,22 @@ def sampler_for(
     quantities: Sequence[Quantity],
     observables: Mapping[str, Observable],
 ) -> Sampler:
-    """Return the fastest sampler that can do a job. The paper's model has its own."""
+    """Return the fastest sampler that can do a job."""
     if observables:
         model.require_plain("an observable of your own")
+    if model.ns is not None:
+        return LatticeSampler(model, subset, quantities)
+    return link_sampler_for(model, subset, algorithm, quantities, observables)
+
+
+def link_sampler_for(
+    model: Model,
+    subset: Subset,
+    algorithm: str,
+    quantities: Sequence[Quantity],
+    observables: Mapping[str, Observable],
+) -> LinkSampler:
+    """Return `sampler_for` a model of one link. The paper's model has its own."""
     if not model.is_plain:
         return GeneralSampler(model, subset, quantities)
     _require_observables(observables, quantities)

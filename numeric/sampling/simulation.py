@@ -14,11 +14,12 @@ from qcd1.model.tables.parameters import ModelArguments
 from qcd1.numeric.integrand.subsets import Subset
 from qcd1.numeric.sampling.chains import Progress, Sampler, run_chains
 from qcd1.numeric.sampling.connected import with_susceptibility
+from qcd1.numeric.sampling.doubts import Doubt, Reason
 from qcd1.numeric.sampling.paper.layout import Observable
 from qcd1.numeric.sampling.results import Run
 from qcd1.numeric.sampling.samplers import sampler_for
 from qcd1.numeric.sampling.settings import (
-    DEFAULT_SAMPLES,
+    algorithm_of,
     available_cores,
     default_quantities,
     measured_quantities,
@@ -32,7 +33,7 @@ def simulate(
     model: Model | str | None = None,
     quantities: Iterable[str] | None = None,
     *,
-    samples: Number = DEFAULT_SAMPLES,
+    samples: Number | None = None,
     seed: int | None = None,
     threads: int | None = None,
     subset: Subset | str = "z3",
@@ -53,14 +54,14 @@ def simulate(
         The model, or the name of one from the literature.
     quantities : iterable of str, optional
         What to measure; by default the standard observables and phases.
-    samples : int
-        The number of samples to draw.
+    samples : int, optional
+        The number of samples to draw. The default is 10⁶, or 20,000 sweeps of a lattice.
     seed : int, optional
         The seed of the random numbers. Without one, a fresh seed is drawn and reported.
     threads : int, optional
         The number of cores to use; by default all.
     subset : Subset or str
-        The subset that is summed over: a `Subset`, "z3", "none" or "auto".
+        The subset that is summed over: a `Subset`, "z3", "local", "none" or "auto".
     algorithm : {"diagonal", "links", "dirac"}
         What is sampled: eigenvalues (the fastest), Polyakov loops, or all links with the full Dirac
         matrix.
@@ -89,7 +90,7 @@ def simulate(
     if quantities is None:
         quantities = default_quantities(model, subset)
     wanted = parse_quantities(quantities)
-    sample_count = require_simulation(model, wanted, samples, seed, threads, algorithm)
+    sample_count = require_simulation(model, wanted, samples, seed, threads, algorithm, subset)
     seed = secrets.randbits(32) if seed is None else whole_number(seed, "seed", 0, 2**128)
     measured = measured_quantities(wanted)
     subset = resolve_subset(model, subset, measured)
@@ -106,20 +107,23 @@ def simulate(
         chains, estimators, centres = with_susceptibility(chains, estimators, centres, wanted)
     complex_names = [quantity.name for quantity in wanted if quantity.is_complex]
     analysis = Analysis(chains, estimators, centres, model, complex_names)
+    doubts = analysis.doubts
+    if sampler.is_too_slow:
+        doubts += (Doubt(Reason.TOO_SLOW, tuple(analysis.results)),)
     return Run(
         model=model,
         subset=subset,
-        algorithm=algorithm,
+        algorithm=algorithm_of(model, algorithm),
         samples=sample_count,
         seed=seed,
         chains=len(chains.lengths),
         acceptance=chains.accepted / sample_count,
         quantities=tuple(quantity.name for quantity in wanted),
         results=analysis.results,
-        warnings=tuple(doubt.warning(model.is_plain) for doubt in analysis.doubts),
+        warnings=tuple(doubt.warning(model.is_plain) for doubt in doubts),
         correlation=analysis.correlation,
         history=ByQuantity(analysis.history) if history else None,
-        _doubts=analysis.doubts,
+        _doubts=doubts,
     )
 
 

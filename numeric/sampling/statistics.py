@@ -65,7 +65,8 @@ class Analysis:
         self.model = model
         self.samples = int(chains.lengths.sum())
         # The weight's rounding error grows with the number of its factors and with its exponent.
-        roundings = model.weight.degree + model.nc * model.weight.gauge.size
+        weight = model.site.weight
+        roundings = model.sites * (weight.degree + model.nc * weight.gauge.size)
         self._relative_rounding = 4 * (roundings + 8) * sys.float_info.epsilon
 
         self.results: dict[str, Estimate] = {}

@@ -220,6 +220,7 @@ def resolve_subset(
     """Return the subset; "auto" is the one of fewest members with no negative weight found."""
     if subset != "auto":
         return subset_of(model, subset, quantities)
+    model.require_one_link(str(Option("subset", "auto")))
     _require_limits(model)
     grids = map(Subset.grid, range(2, _LARGEST_AUTOMATIC_GRID + 1))
     candidates = [Subset.z3(), *grids, *_shift_subsets(_AUTOMATIC_STEPS)]

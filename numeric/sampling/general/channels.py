@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from qcd1.numeric.sampling import lanes
-from qcd1.numeric.sampling.chains import Block
+from qcd1.numeric.sampling.chains import LaneBlock
 from qcd1.numeric.sampling.general import cells, kernels, layout
 from qcd1.numeric.sampling.general.forms import Form
 from qcd1.numeric.sampling.lanes import LANES
@@ -89,7 +89,7 @@ def _channels_at(setup: layout.Setup, channels: Sequence[Form], points: Array) -
     padded = np.full((setup.nc, lanes.whole_rows(count)), 0.5)
     padded[: len(points), :count] = points
     out = np.empty((2 + len(channels), padded.shape[1]))
-    idle = Block(1 + len(channels), ratios=np.zeros((0, 2), np.int64), centres=np.zeros(0))
+    idle = LaneBlock(1 + len(channels), ratios=np.zeros((0, 2), np.int64), centres=np.zeros(0))
     no_generators = np.zeros(0, np.uint64)
     fixed = setup, mixing(channels), _NO_TABLE, no_generators, new_scratch(setup)
     kernels.run(*fixed, padded, out, *idle.arguments, steps=padded.shape[1] // LANES, live=0)

@@ -11,7 +11,7 @@ from qcd1.model import InputError, Model
 from qcd1.model.quantities import Quantity
 from qcd1.numeric.integrand.subsets import Subset
 from qcd1.numeric.sampling import lanes
-from qcd1.numeric.sampling.chains import RELAXATION_TIMES, Block, Estimator, Measurements
+from qcd1.numeric.sampling.chains import RELAXATION_TIMES, Block, Estimator, LaneBlock, Measurements
 from qcd1.numeric.sampling.general import cells, cube_kernels, kernels
 from qcd1.numeric.sampling.general.channels import (
     form_part,
@@ -62,6 +62,8 @@ class GeneralSampler:
     The Metropolis step knows real numbers only. So the channels hold the residuals, numerator −
     centre × denominator, and each part of a complex one has a tally of its own.
     """
+
+    is_too_slow = False
 
     def __init__(self, model: Model, subset: Subset, quantities: Sequence[Quantity]) -> None:
         self.model = model
@@ -244,7 +246,7 @@ def _distinct_channels(ratios: Sequence[_RealRatio]) -> tuple[list[Form], Array]
     return channels, 1 + np.array(pairs, np.int64)  # the weight has the channel 0
 
 
-class _GeneralBlock(Block):
+class _GeneralBlock(LaneBlock):
     def __init__(self, sampler: GeneralSampler, seed: np.random.SeedSequence) -> None:
         no_centres = np.zeros(len(sampler.ratios))  # the channels have subtracted them
         super().__init__(1 + len(sampler.channels), sampler.ratios, no_centres)

@@ -23,6 +23,7 @@ class PaperSampler:
     """A sampler whose channels follow a `layout`, and whose points come from `proposals`."""
 
     proposals: Proposals
+    is_too_slow = False
 
     def __init__(self, model: Model, subset: Subset, layout: Layout) -> None:
         self.model = model

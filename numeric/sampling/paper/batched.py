@@ -7,7 +7,7 @@ import numpy as np
 
 from qcd1.numeric.integrand import subset_weight
 from qcd1.numeric.sampling import lanes
-from qcd1.numeric.sampling.chains import Block
+from qcd1.numeric.sampling.chains import Block, LaneBlock
 from qcd1.numeric.sampling.lanes import LANES
 from qcd1.numeric.sampling.paper.base import PaperSampler
 from qcd1.numeric.sampling.paper.formulations import Diagonal, Formulation, Loops
@@ -97,7 +97,7 @@ class BatchedSampler(PaperSampler):
         return Points(*state)
 
 
-class _BatchedBlock(Block):
+class _BatchedBlock(LaneBlock):
     def __init__(self, sampler: BatchedSampler, generator: np.random.Generator) -> None:
         super().__init__(sampler.layout.channels, sampler.layout.ratios, sampler.centres)
         self.generator = generator

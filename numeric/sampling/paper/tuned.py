@@ -9,7 +9,7 @@ from qcd1.model import Model
 from qcd1.numeric.integrand.subset_weight import couplings, domain
 from qcd1.numeric.integrand.subsets import Subset
 from qcd1.numeric.sampling import lanes
-from qcd1.numeric.sampling.chains import Block
+from qcd1.numeric.sampling.chains import Block, LaneBlock
 from qcd1.numeric.sampling.monomials import monomial_table
 from qcd1.numeric.sampling.paper import kernels
 from qcd1.numeric.sampling.paper.base import PaperSampler
@@ -75,7 +75,7 @@ def _kernel_setup(model: Model, subset: Subset, layout: Layout) -> kernels.Setup
     )
 
 
-class _CompiledBlock(Block):
+class _CompiledBlock(LaneBlock):
     def __init__(self, sampler: CompiledSampler, seed: np.random.SeedSequence) -> None:
         super().__init__(sampler.layout.channels, sampler.layout.ratios, sampler.centres)
         table = sampler.proposals
