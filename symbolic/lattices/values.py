@@ -78,6 +78,8 @@ def sharpened(quantity: Quantity, model: Model, digits: int) -> Result:
         if enclosure.is_exhausted:
             break
     reason = "the limit on the work is reached"
+    if enclosure.is_estimated:
+        reason = f"{solver.ERROR_SOURCE} does not suffice"
     if not enclosure.ball.is_finite():
         reason += ", or Z vanishes"
     raise PrecisionError(f"no digit of {quantity.name} is certain at {model}: {reason}")

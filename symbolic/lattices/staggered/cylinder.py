@@ -4,10 +4,10 @@ import math
 from dataclasses import dataclass, field
 
 import numpy as np
-from flint import acb, acb_mat, arb, arb_mat, fmpq, fmpq_mat
+from flint import acb, acb_mat, arb, arb_mat, ctx, fmpq, fmpq_mat
 
 from qcd1.presenting.progress import tracked
-from qcd1.symbolic.evaluation.certified.arithmetic import Ball, whole_power
+from qcd1.symbolic.evaluation.certified.arithmetic import Ball, precision, whole_power
 from qcd1.symbolic.evaluation.observables import Variable
 from qcd1.symbolic.integrals.toeplitz import Element
 from qcd1.symbolic.lattices.doubles import Doubles
@@ -31,6 +31,8 @@ class Cylinder:
     hop: Element
     in_doubles: bool = False
     """Whether the matrices are rounded to doubles, so that a ball's radius is only an estimate."""
+    bits: int = field(default_factory=lambda: ctx.prec)
+    """The precision of the series, which are kept for later callers."""
     _series: dict[tuple[int, Variable, int], list[Ball]] = field(default_factory=dict)
     _rests: dict[tuple[int, int], Matrix] = field(default_factory=dict)
 
@@ -45,13 +47,17 @@ class Cylinder:
     def series(self, current: int, by: Variable, order: int) -> list[Ball]:
         """Return the series of `trace` in a shift of am, or of the μ/T in the hops across."""
         if (current, by, order) not in self._series:
-            total = [arb(0)] * (order + 1)
-            for number, block in enumerate(tracked(blocks(self.strip, current), "Summing blocks")):
-                factor = self._factor(block, current)
-                terms = self._block_series(block, (current, number), by, order)
-                total = [old + new * factor for old, new in zip(total, terms, strict=True)]
-            self._series[current, by, order] = total
+            with precision(self.bits):
+                self._series[current, by, order] = self._summed_series(current, by, order)
         return self._series[current, by, order]
+
+    def _summed_series(self, current: int, by: Variable, order: int) -> list[Ball]:
+        total = [arb(0)] * (order + 1)
+        for number, block in enumerate(tracked(blocks(self.strip, current), "Summing blocks")):
+            factor = self._factor(block, current)
+            terms = self._block_series(block, (current, number), by, order)
+            total = [old + new * factor for old, new in zip(total, terms, strict=True)]
+        return total
 
     def _block_series(
         self, block: Block, key: tuple[int, int], by: Variable, order: int

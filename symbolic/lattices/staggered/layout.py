@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from qcd1.model import InputError, Model
+from qcd1.model.errors import NoValueError
 from qcd1.model.options import Option
 from qcd1.symbolic.lattices.staggered.rows import Strip
 
@@ -55,16 +56,14 @@ def layout_of(model: Model) -> Layout:
     )
 
 
-def has_canonical_parts(layout: Layout) -> bool:
-    """Whether the Z_b can be told apart within the limit on work."""
-    strip = layout.strip
-    return not strip.is_across_time or layout.length <= _LONGEST_FOR_PARTS[strip.width]
-
-
-def why_no_canonical_parts(layout: Layout) -> str:
-    """Return the limit that a lattice without `has_canonical_parts` exceeds."""
+def require_canonical_parts(layout: Layout, purpose: str) -> None:
+    """Raise `NoValueError` unless the Z_b can be told apart within the limit on work."""
+    if not layout.strip.is_across_time:
+        return
     nt = layout.strip.width
-    return f"at nt = {nt}, ns must be at most {_LONGEST_FOR_PARTS[nt]}"
+    longest = _LONGEST_FOR_PARTS[nt]
+    if layout.length > longest:
+        raise NoValueError(f"for {purpose} at nt = {nt}, ns must be at most {longest}")
 
 
 def _require_solvable(model: Model) -> None:

@@ -10,7 +10,6 @@ from qcd1.model.exact import ZERO, Complex
 from qcd1.model.flavours import Mass
 from qcd1.model.options import Option
 from qcd1.model.quantities import Quantity
-from qcd1.model.weights.factors import Quark
 from qcd1.model.weights.lattice import STAGGERED
 from qcd1.symbolic.evaluation import observables
 from qcd1.symbolic.evaluation.certified.arithmetic import (
@@ -18,15 +17,15 @@ from qcd1.symbolic.evaluation.certified.arithmetic import (
     Enclosure,
     complex_ball,
     critical_potential,
+    precision,
 )
 from qcd1.symbolic.evaluation.observables import Derivative, Variable
 from qcd1.symbolic.integrals import toeplitz
 from qcd1.symbolic.lattices.staggered.cylinder import Cylinder, canonical_parts
 from qcd1.symbolic.lattices.staggered.layout import (
     Layout,
-    has_canonical_parts,
     layout_of,
-    why_no_canonical_parts,
+    require_canonical_parts,
 )
 
 SPARE_BITS = (48, 192, 768, 3072)
@@ -34,6 +33,8 @@ SPARE_BITS = (48, 192, 768, 3072)
 ERROR_SOURCE = "double precision"
 
 _LEAST_MASS_IN_DOUBLES = 1e-50
+_BITS_AROUND_DOUBLES = 128
+"""The precision of what is rounded to doubles. It is fixed, so that all callers share them."""
 
 
 def require_value(quantity: Quantity, model: Model) -> None:
@@ -49,8 +50,8 @@ def require_value(quantity: Quantity, model: Model) -> None:
             f"{theory}{quantity.name} has no exact value for staggered quarks; there are Z, Z:b, "
             "density, condensate, quark_susceptibility, chiral_susceptibility and cumulant:k"
         )
-    if quantity.kind == "canonical_Z" and not has_canonical_parts(layout):
-        raise NoValueError(f"for {quantity.name} {why_no_canonical_parts(layout)}")
+    if quantity.kind == "canonical_Z":
+        require_canonical_parts(layout, quantity.name)
 
 
 def enclose(quantity: Quantity, model: Model, digits: int) -> Enclosure:
@@ -65,7 +66,7 @@ def enclose(quantity: Quantity, model: Model, digits: int) -> Enclosure:
     else:
         derivative = observables.definition(quantity, model.site)
         assert isinstance(derivative, Derivative)
-        ball = _log_derivative(model, *derivative[:3]) / derivative.divisor
+        ball = _log_derivative(model, derivative.by, derivative.order) / derivative.divisor
     is_estimated = layout.in_doubles and not ball.is_zero()
     return Enclosure(ball, is_exhausted=is_estimated, is_estimated=is_estimated)
 
@@ -86,8 +87,7 @@ def require_zeros(model: Model) -> None:
     layout = layout_of(model)
     if layout.in_doubles:
         raise InputError("zeros are proven, so they need a lattice with ns or nt of at most 4")
-    if not has_canonical_parts(layout):
-        raise InputError(f"for zeros {why_no_canonical_parts(layout)}")
+    require_canonical_parts(layout, "zeros")
 
 
 def fugacity_coefficients(model: Model) -> list[Ball]:
@@ -96,11 +96,15 @@ def fugacity_coefficients(model: Model) -> list[Ball]:
     return [acb(part) for part in [*parts[:0:-1], *parts]]
 
 
-def _log_derivative(model: Model, by: Variable, order: int, quark: Quark | None) -> Ball:
+def _log_derivative(model: Model, by: Variable, order: int) -> Ball:
     """Return a derivative of log Z, per spatial site."""
     if by == "mu" and model.group == "U":  # without baryons, Z does not depend on μ
         return arb(0)
-    return toeplitz.log_derivative(_z_series(model, by, order)) / model.ns
+    if by == "mu" and order > 1 and not layout_of(model).strip.is_across_time:
+        series = _centred_series(z_parts(model), model, order)
+    else:
+        series = _z_series(model, by, order)
+    return toeplitz.log_derivative(series) / model.ns
 
 
 def _z_series(model: Model, by: Variable, order: int) -> list[Ball]:
@@ -126,6 +130,25 @@ def _fugacity_series(parts: list[Ball], model: Model, order: int) -> list[Ball]:
     return terms
 
 
+def _centred_series(parts: list[Ball], model: Model, order: int) -> list[Ball]:
+    """Return `_fugacity_series` with the baryon numbers counted from the commonest one.
+
+    That changes no cumulant beyond the first. Where one sector dominates, it spares the moments
+    from cancelling.
+    """
+    exponent = model.nc * complex_ball(model.mu)
+    sectors = range(1 - len(parts), len(parts))
+    weights = {b: parts[abs(b)] * (b * exponent).exp() for b in sectors}
+    commonest = max(sectors, key=lambda b: abs(weights[b]).mid())
+    if commonest == 0:  # where the sectors ±b pair up
+        return _fugacity_series(parts, model, order)
+    terms = []
+    for k in range(order + 1):
+        moment = sum(weight * (model.nc * (b - commonest)) ** k for b, weight in weights.items())
+        terms.append(moment / arb.fac_ui(k))
+    return terms
+
+
 def _both_signs(baryons: int, mu: Complex, nc: int, order: int) -> Ball:
     """Return a derivative by μ/T of the fugacities of the sectors ±b."""
     if baryons == 0:
@@ -139,14 +162,16 @@ def _cylinder(model: Model) -> Cylinder:
     layout = layout_of(model)
     # Along the time, the matrices are free of μ, and so a whole curve shares them.
     mu = model.mu if layout.strip.is_across_time else ZERO
-    bits = 0 if layout.in_doubles else ctx.prec  # doubles gain nothing from a higher precision
+    bits = _BITS_AROUND_DOUBLES if layout.in_doubles else ctx.prec
     return _shared_cylinder(layout, model.mass, model.nt, mu, bits)
 
 
 @lru_cache(maxsize=4)
 def _shared_cylinder(layout: Layout, mass: Mass, nt: int, mu: Complex, bits: int) -> Cylinder:
-    hop = (layout.strip.nc * complex_ball(mu) / nt).exp()
-    return Cylinder(layout.strip, layout.length, _twice_am(mass, nt), hop, layout.in_doubles)
+    with precision(bits):
+        hop = (layout.strip.nc * complex_ball(mu) / nt).exp()
+        twice_am = _twice_am(mass, nt)
+    return Cylinder(layout.strip, layout.length, twice_am, hop, layout.in_doubles, bits)
 
 
 @lru_cache(maxsize=4)

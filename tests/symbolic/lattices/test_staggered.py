@@ -4,6 +4,7 @@ import json
 import math
 from fractions import Fraction
 
+import mpmath
 import numpy as np
 import pytest
 import sympy
@@ -231,3 +232,27 @@ def test_what_cannot_be_solved_is_refused(qcd1, line, words):
 def test_a_formula_of_one_link_takes_no_nt():
     with pytest.raises(InputError, match="any N_t"):
         symbolic.formula("Z", 1, nt=4)
+
+
+WIDE = {"ns": 6, "nt": 6, "quarks": "staggered", "nf": 1, "nc": 2}
+
+
+def test_digits_in_doubles_do_not_depend_on_an_earlier_call():
+    library.value("Z", digits=1, muc_over_t="901.3", **WIDE)
+    found = library.value("Z", digits=20, muc_over_t="901.3", **WIDE)
+    with mpmath.workdps(40):  # so heavy a quark leaves only monomers
+        expected = (2 * mpmath.sinh(mpmath.mpf("901.3") / 6)) ** 72
+        assert abs(found.value / expected - 1) < 6 * 10.0**-found.digits
+
+
+def test_a_cumulant_in_doubles_keeps_its_digits_at_saturation():
+    points = [library.value("cumulant:2", am=0.1, amu=amu, **WIDE) for amu in (3, 4)]
+    assert min(point.digits for point in points) >= 9
+    # One baryon is missing, at the cost of its fugacity.
+    assert points[1] / points[0] == pytest.approx(math.exp(-2 * 6), rel=1e-6)
+
+
+def test_a_formula_refuses_another_nt():
+    formula = library.formula("Z", ns=2, nt=2, nf=1, quarks="staggered")
+    with pytest.raises(InputError, match="holds for nt = 2 only"):
+        formula(am=0.1, amu=0.5, nt=4)
