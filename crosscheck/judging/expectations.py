@@ -26,6 +26,7 @@ from qcd1.model.tables.parameters import CONTINUOUS
 from qcd1.symbolic import Value
 from qcd1.symbolic.evaluation.arrays.approximations import TOLERANCE
 from qcd1.symbolic.evaluation.arrays.points import Points
+from qcd1.symbolic.evaluation.digits import half_unit
 
 _FEWEST_AT_ONCE = 20
 _ROUGH = 1e-8
@@ -63,8 +64,11 @@ class Expectations:
         for (meant, _), models in curves.items():
             if len(models) < _FEWEST_AT_ONCE:
                 continue
-            for model in models:
-                family_of(model).require_value(meant, model)
+            try:
+                for model in models:
+                    family_of(model).require_value(meant, model)
+            except NoValueError:  # which `of` reports for each row
+                continue
             points = _as_points([arguments_of(model) for model in models])
             values, errors = approximate_values(meant, points)
             is_good = (errors <= TOLERANCE) & (abs(values) > 1e-300) & (abs(values) < 1e300)
@@ -81,12 +85,20 @@ class Expectations:
             expected = Expected(Decimal(rough.real), Decimal(rough.imag), Decimal(0))
         else:
             value = self._reference(meant, model)
-            uncertainty = value.uncertainty if value.digits < self.digits else 0
-            expected = Expected(Decimal(value.text), Decimal(value.imag or 0), Decimal(uncertainty))
+            uncertainty = self._uncertainty(value)
+            expected = Expected(Decimal(value.text), Decimal(value.imag or 0), uncertainty)
         if factor == 1:
             return expected
         products = (ARITHMETIC.multiply(part, factor.numerator) for part in expected)
         return Expected(*(ARITHMETIC.divide(product, factor.denominator) for product in products))
+
+    def _uncertainty(self, value: Value) -> Decimal:
+        """Return that of a part which has fewer digits than were asked for, or else 0."""
+        uncertainties = [Decimal(0)]
+        for text in value.text, value.imag or "0":
+            if value.digits < self.digits or not Decimal(text):
+                uncertainties.append(half_unit(text, value.digits))
+        return max(uncertainties)
 
     def _reference(self, meant: Quantity, model: Model) -> Value:
         if (meant, model) not in self._precise:

@@ -178,6 +178,7 @@ class Judge:
         if conventions.phase_quenched and datum.imag and datum.error and model.is_complex:
             _require_a_mean(datum)
         self._require_sharp(datum, expected, conventions)
+        self._require_a_scale(datum, expected)
         row = self._compared(datum, model, expected, conventions)
         is_tiny = abs(row.value - row.exact) < 1e-13 * row.size and self.tolerance > NOISE
         if is_tiny and slack is None:
@@ -199,6 +200,19 @@ class Judge:
             raise NoReferenceError(
                 f"{datum.name} ({datum.place}): the exact value is known only to "
                 f"{expected.uncertainty:.0e}, which is not well below the precision of the data"
+            )
+
+    def _require_a_scale(self, datum: Datum, expected: Expected) -> None:
+        """Raise `NoReferenceError` if a datum could pass only as the rounding noise of a zero.
+
+        An exact value such as "0e-70" may be zero, or else a tiny number that the datum misses.
+        """
+        may_be_tiny = not (expected.real or expected.imag) and float(expected.uncertainty) > 0
+        is_noise = abs(datum.value) <= self.tolerance + datum.unit
+        if may_be_tiny and is_noise and abs(datum.value) > (datum.error or 0):
+            raise NoReferenceError(
+                f"{datum.name} ({datum.place}): the exact value is below "
+                f"{expected.uncertainty:.0e}, but could not be told from zero"
             )
 
     def _movement(

@@ -23,6 +23,19 @@ _RawFloat: TypeAlias = tuple[int, int, int, int]
 """mpmath's form of a real number: sign, mantissa, exponent and length of the mantissa."""
 
 
+def half_unit(text: str, digits: int) -> Decimal:
+    """Return how far the truth may lie from one part of a `Value`.
+
+    >>> half_unit("1.50e+400", 3), half_unit("0e-11", 0), half_unit("0", 15)
+    (Decimal('5E+397'), Decimal('5E-12'), Decimal('0'))
+    """
+    if text == "0":
+        return Decimal(0)
+    decimal = Decimal(text)
+    last_place = decimal.adjusted() - digits + 1 if decimal else decimal.adjusted()
+    return Decimal(f"5e{last_place - 1}")
+
+
 @dataclass(frozen=True, repr=False, eq=False)
 class Value(NumberLike):
     """A correctly rounded number, as `value` returns it.
@@ -70,8 +83,7 @@ class Value(NumberLike):
     @property
     def uncertainty(self) -> float:
         """Half a unit of the last digit; a value of "0" is exact."""
-        decimal = Decimal(self.text)
-        return float(f"5e{decimal.adjusted() - self.digits}") if decimal else 0.0
+        return float(half_unit(self.text, self.digits))
 
     @property
     def value(self) -> Any:
