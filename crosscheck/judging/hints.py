@@ -73,10 +73,29 @@ def hints(validator: Validator, assessment: Assessment) -> list[str]:
             hinter.trend,
             hinter.errors,
         ]
-    kinds += [hinter.burn_in, hinter.unused_volume]
+    kinds.append(hinter.burn_in)
     for kind in kinds:
         if texts := kind():
             return texts
+    return []
+
+
+def half_a_lattice(assessment: Assessment) -> list[str]:
+    """Hint at an Ns without quarks, or at quarks without an Ns, whatever the verdict.
+
+    Data may well agree with one link although they were meant for a lattice.
+    """
+    dataset = assessment.dataset
+    is_lattice = any(row.model.ns for row in assessment.rows)
+    compared = "" if is_lattice else "The data were compared with one link. "
+    for label in dataset.notes.unused_numbers:
+        if column(label).holds == "ns":
+            return [
+                f"{compared}If {shown(label)} counts the spatial sites of a lattice, add "
+                f"{Option('quarks', 'static')} or {Option('quarks', 'staggered')}"
+            ]
+    if dataset.mentions_quarks and not is_lattice:
+        return [f"{compared}If they are from a lattice, give {Option('ns')} and {Option('quarks')}"]
     return []
 
 
@@ -244,18 +263,6 @@ class _Hinter:
             if whole.p_value < self.rate and gain > _MOVED * later.resolution / math.sqrt(2):
                 return whole.name
         return ""
-
-    def unused_volume(self) -> list[str]:
-        """Hint at an Ns that was taken for a number of samples, since no quarks are stated."""
-        labels = [label for label in self._unused_numbers() if column(label).holds == "ns"]
-        if not labels or not self.assessment.disagrees:
-            return []
-        if any(row.model.ns for row in self.assessment.rows):
-            return []
-        return [
-            f"The data were compared with one link. If {shown(labels[0])} counts the spatial sites "
-            f"of a lattice, add {Option('quarks', 'static')} or {Option('quarks', 'staggered')}"
-        ]
 
     def rounding(self) -> list[str]:
         """Hint at values or parameters that were printed with too few digits."""

@@ -9,7 +9,7 @@ from typing import Any, ParamSpec, Unpack
 from qcd1.crosscheck.judging import remarks, schwinger_dyson, verdicts
 from qcd1.crosscheck.judging.assessment import Assessment, assess
 from qcd1.crosscheck.judging.conventions import Conventions
-from qcd1.crosscheck.judging.hints import hints, named_models
+from qcd1.crosscheck.judging.hints import half_a_lattice, hints, named_models
 from qcd1.crosscheck.judging.options import Options, checked_options
 from qcd1.crosscheck.judging.pull_tests import sharpness
 from qcd1.crosscheck.judging.pulls import Judge
@@ -220,6 +220,7 @@ def judge(source: Source, options: Options) -> Validation:
         identities = schwinger_dyson.identities(validator)
     if identities and not (identities.hold and advice):  # which explains the failure already
         advice += identities.hints(assessment.largest_deviation, contradiction is not None)
+    advice += half_a_lattice(assessment)
 
     warned = list(assessment.warnings)
     references = remarks.references(dataset.references, options.conventions)

@@ -60,3 +60,5 @@ class Dataset:
     angles: Mapping[Model, Array] = field(default_factory=dict)
     """The histogram of the loop's eigenvalues, at each point whose configurations are real."""
     shortest_replica: int = 0
+    mentions_quarks: bool = False
+    """Whether a kind of quarks is named, but has no use for want of an Ns."""

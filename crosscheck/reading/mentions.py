@@ -34,24 +34,38 @@ def all_words(documents: list[Document]) -> str:
     return "\n".join(words).casefold()
 
 
-def states_lattice(documents: list[Document], request: Request) -> bool:
-    """Whether a source and the user's options together state both Ns and a kind of quarks.
+def may_state_quarks(documents: list[Document], request: Request) -> bool:
+    """Whether a source or the user's options seem to state a kind of quarks.
 
     Prose such as "staggered quarks" states nothing, since it describes one link too.
     """
-    text = all_words(documents)
+    if "quarks" in _named_by_user(request):
+        return True
+    text = _words_and_first_cells(documents)
+    is_whole_cell = re.search(r"(?m)^\W*quarks\W*$", text) and _KIND_ALONE.search(text)
+    return bool(is_whole_cell or _KIND_ASSIGNED.search(text))
+
+
+def may_state_ns(documents: list[Document], request: Request) -> bool:
+    """Whether a source or the user's options have the name Ns."""
+    if "ns" in _named_by_user(request):
+        return True
+    return bool(re.search(r"\bn[_ {]*s\b", _words_and_first_cells(documents)))
+
+
+def _named_by_user(request: Request) -> set[str]:
+    new_names = [*request.renaming.positional, *dict(request.renaming.renamed).values()]
+    return {*request.given, *(column(name).holds for name in new_names)}
+
+
+def _words_and_first_cells(documents: list[Document]) -> str:
+    lines = [all_words(documents)]
     for table in tables_of(documents):
-        text += "".join(f"\n{entry.value!s:.40}".casefold() for entry in table.entries)
+        lines += [f"{entry.value!s:.40}" for entry in table.entries]
         for cells in table.columns:
             if cells.dtype.kind in "SU":
-                text += "".join(f"\n{cell!s}".casefold() for cell in cells[:1])
-    new_names = [*request.renaming.positional, *dict(request.renaming.renamed).values()]
-    named = {*request.given, *(column(name).holds for name in new_names)}
-
-    is_whole_cell = re.search(r"(?m)^\W*quarks\W*$", text) and _KIND_ALONE.search(text)
-    has_kind = "quarks" in named or is_whole_cell or _KIND_ASSIGNED.search(text)
-    has_ns = "ns" in named or re.search(r"\bn[_ {]*s\b", text)
-    return bool(has_kind and has_ns)
+                lines += map(str, cells[:1])
+    return "\n".join(lines).casefold()
 
 
 def unmatched_names(

@@ -7,6 +7,7 @@ from typing import TypeAlias
 
 import numpy as np
 
+from qcd1.crosscheck.reading.advice import COLUMNS
 from qcd1.crosscheck.reading.assignments import as_fraction
 from qcd1.crosscheck.reading.cells import parse_either_mark
 from qcd1.crosscheck.reading.vocabulary import Column
@@ -108,7 +109,7 @@ def merged(first: Parameters, second: Parameters, place: str) -> Parameters:
         if first[name] != second[name]:
             raise InputError(
                 f"{place}: {name} is given both as {first[name][:40]} and as {second[name][:40]}; "
-                "remove one"
+                f"remove one, or skip it with {COLUMNS}"
             )
     return {**first, **second}
 

@@ -24,7 +24,12 @@ from qcd1.crosscheck.reading.dataset import Dataset, Request
 from qcd1.crosscheck.reading.formats import streams
 from qcd1.crosscheck.reading.formats.detection import Parser
 from qcd1.crosscheck.reading.formats.selection import Selection
-from qcd1.crosscheck.reading.mentions import all_words, states_lattice, unmatched_names
+from qcd1.crosscheck.reading.mentions import (
+    all_words,
+    may_state_ns,
+    may_state_quarks,
+    unmatched_names,
+)
 from qcd1.crosscheck.reading.naming.safeguards import left_out, missing_estimate, missing_weight
 from qcd1.crosscheck.reading.notes import Leftover, joined
 from qcd1.crosscheck.reading.source_report import Origin, Reading
@@ -59,10 +64,17 @@ class Reader:
             with_hops = request.renaming._replace(has_hops=True)
             request = dataclasses.replace(request, renaming=with_hops)
             documents = self._parsed(request)
-        if states_lattice(documents, request):
+        if not may_state_quarks(documents, request):
+            return self._read(request)
+        if may_state_ns(documents, request):
             with_lattice = request.renaming._replace(has_lattice=True)
-            request = dataclasses.replace(request, renaming=with_lattice)
-            documents = self._parsed(request)
+            dataset = self._read(dataclasses.replace(request, renaming=with_lattice))
+            if {"ns", "quarks"} <= _stated(dataset.reading):
+                return dataset
+        return dataclasses.replace(self._read(request), mentions_quarks=True)
+
+    def _read(self, request: Request) -> Dataset:
+        documents = self._parsed(request)
         _require_histories(request, documents)
         sources = []
         for name, document in zip(self._paths or [""], documents, strict=True):
@@ -87,6 +99,12 @@ class Reader:
             with _naming_the_file(path):
                 documents.append(parser.file(path))
         return documents
+
+
+def _stated(reading: Reading) -> set[str]:
+    """Return the parameters that the sources or the user state."""
+    origins = [origin for report in reading.sources for origin in report.parameters]
+    return {origin.name for origin in (*origins, *reading.parameters)}
 
 
 def _paths_in(source: Source) -> list[str]:

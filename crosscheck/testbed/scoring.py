@@ -229,14 +229,10 @@ def _validation(problem: Problem, result: MethodResult) -> Validation:
 
 def _is_same_theory(first: Model, second: Model) -> bool:
     """Whether two models have one weight, in whatever form their parameters were given."""
-    same_sites = first.site.weight == second.site.weight
-    if first.ns is None and second.ns is None:
-        return same_sites
-    return same_sites and (first.ns, first.quarks, first.beta) == (
-        second.ns,
-        second.quarks,
-        second.beta,
-    )
+    if first.site.weight != second.site.weight or first.ns != second.ns:
+        return False
+    # One link has its gauge term in its weight.
+    return first.ns is None or (first.quarks == second.quarks and first.beta == second.beta)
 
 
 def validated(problem: Problem, data: MethodResult, is_history: bool = False) -> Validation:

@@ -11,7 +11,9 @@ import pytest
 import qcd1 as library
 from qcd1 import InputError, Model
 from qcd1.crosscheck import Problem
+from qcd1.crosscheck.judging import expectations
 from qcd1.crosscheck.testbed.scoring import scored
+from qcd1.symbolic import Value
 
 STATIC = Model(2, ns=6, nt=4, quarks="static", nc=2, beta=2, am=0.1, mu_over_t=0.8)
 STAGGERED = Model(1, ns=2, nt=4, quarks="staggered", am=0.1, mu_over_t=0.8)
@@ -103,7 +105,13 @@ def test_a_lattice_is_read_wherever_it_is_stated(qcd1, form):
 
 @pytest.mark.parametrize(
     "comment",
-    ["Ns = 10000", "staggered quarks, Ns = 10000", "quarks = staggered", "quarks = 2, Ns = 100"],
+    [
+        "Ns = 10000",
+        "staggered quarks, Ns = 10000",
+        "quarks = staggered",
+        "quarks = 2, Ns = 100",
+        "quarks = staggered\n# time per sweep: 120 ns",
+    ],
 )
 def test_without_both_ns_and_quarks_a_file_is_about_one_link(qcd1, comment):
     link = Model(2, nt=4, nc=2, beta=2, am=0.1, mu_over_t=0.8)
@@ -111,6 +119,37 @@ def test_without_both_ns_and_quarks_a_file_is_about_one_link(qcd1, comment):
     result = qcd1(f"validate a {OPTIONS} --json").json
     assert result["verdict"] == "agree"
     assert Model(**result["rows"][0]["parameters"]) == link
+    assert "compared with one link" in result["hints"][0]
+
+
+def test_the_word_staggered_in_another_column_makes_no_lattice(qcd1):
+    link = Model(2, nt=4, nc=2, beta=2, am=0.1, mu_over_t=0.8)
+    table(link).assign(action="staggered", quarks=1, Ns=10000).to_csv("a", index=False)
+    assert qcd1(f"validate a {OPTIONS}").status == 0
+
+
+def test_skipping_ns_says_that_it_is_no_volume(qcd1):
+    link = Model(2, nt=4, nc=2, beta=2, am=0.1, mu_over_t=0.8)
+    table(link).assign(Ns=10000).to_csv("a", index=False)
+    assert qcd1(f"validate a {OPTIONS} --columns Ns=_ --json").json["hints"] == []
+
+
+@pytest.mark.parametrize(
+    ("datum", "verdict"),
+    [
+        ({"density": 1.23456789e-15, "err": 1e-20}, "inconclusive"),
+        ({"density": 1.23456789e-15}, "inconclusive"),
+        ({"density": 1e-4, "err": 1e-4}, "agree"),
+        ({"density": 1e-4, "err": 1e-6}, "disagree"),
+    ],
+)
+def test_a_value_that_was_not_told_from_zero_is_no_exact_zero(monkeypatch, datum, verdict):
+    heavy = Model(1, ns=4, quarks="static", beta=20, muc_over_t=60, mu_over_t=1)
+    unresolved = Value("density", heavy, "0e-73", digits=0)  # which takes seconds to find
+    monkeypatch.setattr(expectations, "reference", lambda *_, **__: unresolved)
+    result = library.validate(datum, heavy)
+    assert result.verdict == verdict
+    assert ("could not be told from zero" in str(result)) == (verdict == "inconclusive")
 
 
 def test_an_unused_ns_gets_a_hint_if_the_data_disagree(qcd1):
