@@ -59,8 +59,9 @@ def value(
         exact.quantity.startswith(("Z", "condensate")) for exact in values.values()
     )
     if model.mass.form == "kappa" and depends_on_form:
+        power = "nc nf" if model.ns is None else "nc nf ns"
         remark(
-            "--kappa only sets the mass. Z in its form is kappa^(nc nf) times this Z; see "
+            f"--kappa only sets the mass. Z in its form is kappa^({power}) times this Z; see "
             "docs/models.md."
         )
     if as_json:

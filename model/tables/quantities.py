@@ -153,7 +153,7 @@ _ENTRIES = [
     _observable(
         "plaquette",
         "traces",
-        r"\langle\mathrm{Re}\,\mathrm{tr}\,P\rangle/N_c",
+        r"\langle\mathrm{plaquette}\rangle",
         _UNSCALED,
         polynomial=lambda nc: (loop(1) + loop(-1)) * constant(Fraction(1, 2 * nc)),
         spellings="plaq",

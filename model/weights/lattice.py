@@ -15,7 +15,7 @@ _ONLY_QUARKS = "heavy-dense"
 """The one named model that has no gauge term of its own, and so can stand at each site."""
 
 
-class Lattice(NamedTuple):
+class LatticeOptions(NamedTuple):
     """N_s, and how the quarks move. Both are None for one link."""
 
     ns: int | None
@@ -35,14 +35,14 @@ def require_quark_kind(text: object) -> str:
     raise InputError(f"quarks must be {' or '.join(QUARKS)}, not {shown(text)}")
 
 
-def lattice_options(ns: Number | None, quarks: str | None, parsed: Parsed) -> Lattice:
+def lattice_options(ns: Number | None, quarks: str | None, parsed: Parsed) -> LatticeOptions:
     """Check the options of a lattice against the others, which are `parsed` already."""
     if ns is None:
         if quarks is not None:
             raise InputError(
                 f"{Option('quarks')} is for a lattice; give its spatial sites with {Option('ns')}"
             )
-        return Lattice(None, None)
+        return LatticeOptions(None, None)
     sites = whole_number(ns, "ns", 2, limits.NS, "lattices")
     if quarks is None and parsed.nf:
         raise InputError(
@@ -52,14 +52,14 @@ def lattice_options(ns: Number | None, quarks: str | None, parsed: Parsed) -> La
     kind = STATIC if quarks is None else require_quark_kind(quarks)
     _require_wilson_action(parsed)
     if not parsed.nf:  # without quarks there is one theory, which must have one set of parameters
-        return Lattice(sites, STATIC)
+        return LatticeOptions(sites, STATIC)
     has_one_real_mass = parsed.mass.is_real and not (parsed.flavours or parsed.hops or parsed.named)
     if kind == STAGGERED and not has_one_real_mass:
         raise InputError(
             f"staggered quarks have one real mass, {Option('am')}; other quark weights need "
             f"{Option('quarks', STATIC)}"
         )
-    return Lattice(sites, kind)
+    return LatticeOptions(sites, kind)
 
 
 def _require_wilson_action(parsed: Parsed) -> None:

@@ -109,6 +109,8 @@ class Formula:
         >>> qcd1.formula("D:1", nf=1)(A=2, trP=1j, trPdag=3)  # (A² − 2) tr P + (tr P†)², eq. (A.8)
         (9+2j)
         """
+        if self.ns and named.keys() & {"nt", "Nt"}:
+            raise InputError(f"this formula holds for nt = {self.nt} only; leave out nt")
         return call(self._tree, self.arguments, self.chiral, self.nt, numbers, named)
 
     def format(self, style: str = "text", *, columns: int = 1, width: Number | None = None) -> str:
@@ -287,6 +289,8 @@ def lattice_among(
         raise InputError(
             f"a lattice's formula has one flavour; leave out {Option('unequal', True)}"
         )
+    if nf is None:
+        raise InputError(f"a lattice's formula has one flavour; give {Option('nf', 1)}")
     return Model(nf, nc=nc, group=group, ns=ns, nt=2 if nt is None else nt, quarks=quarks)
 
 

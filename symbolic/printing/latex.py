@@ -145,6 +145,9 @@ class Typesetter:
     def _long_fraction(self, term: Term) -> Box:
         """Return a term that is too long for one fraction bar, with negative powers instead."""
         sums = [(base, exponent) for base, exponent in term.factors if isinstance(base, Sum)]
+        if not sums and term.above and not term.below:  # the two numbers keep the bar
+            numbers = self._unsigned_term(term._replace(factors=()))
+            return _joined([numbers, self._product(1, term.above)])
         if not sums:
             denominator = Sum((Term(term.divisor, tuple(term.below)),))
             return self._product(abs(term.coefficient), [*term.above, (denominator, -1)])

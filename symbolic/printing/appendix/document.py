@@ -11,6 +11,7 @@ from qcd1.model.exact import Number, shown, whole_number
 from qcd1.model.options import Option
 from qcd1.model.parameters import gauge_group
 from qcd1.model.ranges import flavour_list
+from qcd1.model.weights.lattice import STAGGERED
 from qcd1.symbolic.formulas.formula import lattice_among
 from qcd1.symbolic.printing import lines
 from qcd1.symbolic.printing.appendix import lattices
@@ -130,6 +131,8 @@ def appendix(
         raise InputError(
             "the appendix of a lattice has one section, partition; leave out any other"
         )
+    if lattice and lattice.quarks != STAGGERED:
+        raise InputError(f"on a lattice, an appendix needs {Option('quarks', STAGGERED)}")
     names = ["partition"] if lattice else _section_names(sections, colours, group, unequal)
     limiting = names  # the sections whose limits on N_f apply
     if as_paper:  # its determinants and traces have fixed numbers of flavours
