@@ -9,7 +9,9 @@ from qcd1.model.quantities import Quantity
 if TYPE_CHECKING:  # `qcd1 value` starts without these
     from numpy.random import Generator
 
+    from qcd1.crosscheck.selfcheck.deterministic import SamplerChecks
     from qcd1.numeric.integrand.subsets import Subset
+    from qcd1.numeric.sampling.results import Run
     from qcd1.numeric.targets.target import Target
     from qcd1.presenting.arrays import Array
     from qcd1.symbolic.evaluation.arrays.approximations import Approximation
@@ -77,6 +79,9 @@ class Family(Protocol):
         self, quantity: Quantity, points: "Points", tolerance: float
     ) -> "Approximation":
         """Return quick values at many points. One with an infinite error is left to `values`."""
+
+    def check_sampler(self, run: "Run", digits: int) -> "SamplerChecks":
+        """Return the comparisons of a run's sampler that have no statistical error."""
 
     def configurations(self, model: Model, form: str) -> Configurations:
         """Return a model's configurations in one of the forms of `configuration_axes`."""

@@ -19,14 +19,15 @@ from qcd1.model.quantities import parse_quantities
 from qcd1.model.seeds import point_seed
 from qcd1.model.tables.parameters import PARAMETERS
 from qcd1.numeric.integrand.subsets import Subset
-from qcd1.numeric.sampling.settings import require_simulation
+from qcd1.numeric.sampling.settings import default_samples, require_simulation
 from qcd1.presenting.progress import report
 
 if TYPE_CHECKING:
     from qcd1.numeric.sampling.results import Run
 
 MODES = ("exact", "simulate", "both")
-_PILOT_SAMPLES = 10**5
+_PILOTS_IN_A_RUN = 10
+"""A pilot is this many times shorter than a run of the default length."""
 _PILOT_MARGIN = 1.25
 """A run gets this many times the samples that its pilot predicts, whose error is uncertain too."""
 _LARGEST_PULL = 1e300
@@ -66,11 +67,12 @@ class Task:
         quantities = parse_quantities(self.quantities)
         for quantity in quantities:
             quantity.quenched(self.phase_quenched).require_meaning(model)
-            if self.mode == "exact":
+            if self.mode != "simulate":
                 family_of(model).require_value(quantity.quenched(self.phase_quenched), model)
         if self.mode != "exact":
-            samples = self.samples or _PILOT_SAMPLES
-            require_simulation(model, quantities, samples, self.seed, None, self.algorithm)
+            require_simulation(
+                model, quantities, self.samples, self.seed, None, self.algorithm, self.subset
+            )
 
     def __call__(self, models: Sequence[Model], threads: int | None) -> tuple[list[Record], float]:
         """Return the records of some points, and the seconds that they took."""
@@ -96,7 +98,7 @@ class Task:
         return entries
 
     def _simulated_record(self, model: Model, threads: int | None) -> Record:
-        samples = self.samples or _PILOT_SAMPLES
+        samples = self.samples or default_samples(model) // _PILOTS_IN_A_RUN
         subset = self.subset
         if self.target_error:
             # The pilot only sizes the run. To stop a run once its error is small would bias it.

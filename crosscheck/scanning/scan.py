@@ -21,7 +21,7 @@ from qcd1.model.options import Option
 from qcd1.model.quantities import parse_quantities
 from qcd1.model.tables.parameters import ModelArguments
 from qcd1.numeric.integrand.subsets import Subset, as_subset
-from qcd1.numeric.sampling.settings import DEFAULT_SAMPLES
+from qcd1.numeric.sampling.settings import default_samples
 from qcd1.symbolic.evaluation.digits import DEFAULT_DIGITS
 
 
@@ -97,16 +97,16 @@ def scan(
     mode = _chosen_mode(mode, samples, target_error, phase_quenched)
     target = _checked_target(target_error)
     axes, fixed = parse_axes(merged(parameters, {"model": model, **ranges}, scan))
+    first_values = {name: texts[0] for name, texts in axes.items()}
+    first_point = Model(**first_values, **fixed)
     if quantities is None:
-        first_values = {name: texts[0] for name, texts in axes.items()}
-        first_point = Model(**first_values, **fixed)
         quantities = family_of(first_point).usual_quantities(first_point)
     names = tuple(quantity.name for quantity in parse_quantities(quantities))
     sample_count = None
     if samples is not None:
         sample_count = whole_number(samples, "samples", 2, limits.SAMPLES)
     elif target is None:
-        sample_count = DEFAULT_SAMPLES
+        sample_count = default_samples(first_point)
     task = Task(
         quantities=names,
         mode=mode,

@@ -4,10 +4,11 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
 from typing import Unpack
 
+from qcd1.crosscheck.families.registry import family_of
 from qcd1.crosscheck.judging import verdicts
 from qcd1.crosscheck.selfcheck.comparison import Comparison
-from qcd1.crosscheck.selfcheck.deterministic import compare_kernel, compare_torus_sums
-from qcd1.crosscheck.selfcheck.simulations import rows_of
+from qcd1.crosscheck.selfcheck.deterministic import TorusSum
+from qcd1.crosscheck.selfcheck.simulations import has_exact_value, rows_of
 from qcd1.model import InputError, Model, limits
 from qcd1.model.arguments import as_model
 from qcd1.model.exact import Number, whole_number
@@ -16,7 +17,7 @@ from qcd1.model.quantities import Quantity, parse_quantities
 from qcd1.model.seeds import point_seed
 from qcd1.model.tables.parameters import ModelArguments
 from qcd1.numeric.integrand.subsets import Subset
-from qcd1.numeric.sampling.settings import DEFAULT_SAMPLES, default_quantities, require_simulation
+from qcd1.numeric.sampling.settings import default_quantities, require_simulation
 
 DEFAULT_FLAVOURS = (1, 2, 3, 4, 5, 6, 12)
 _MOST_FLAVOURS_FOR_Z3 = 6
@@ -34,11 +35,18 @@ def default_models() -> list[Model]:
     ]
 
 
+STANDARD_LATTICES = (
+    Model(2, ns=4, quarks="static", beta=3, am="0.1", mu_over_t=1),
+    Model(1, ns=2, quarks="staggered", am="0.1", mu_over_t="0.5"),
+)
+"""These join the default points if the quantities and the method are the default ones too."""
+
+
 def check(
     models: Model | Iterable[Model] | None = None,
     quantities: Iterable[str] | None = None,
     *,
-    samples: Number = DEFAULT_SAMPLES,
+    samples: Number | None = None,
     seed: int = 1,
     threads: int | None = None,
     subset: Subset | str = "z3",
@@ -57,14 +65,15 @@ def check(
         The points to check. With no model at all, a standard set is checked.
     quantities : iterable of str, optional
         What to compare; by default the standard observables and phases.
-    samples : int
-        The number of samples to draw.
+    samples : int, optional
+        The number of samples to draw. The default is 10⁶, or 20,000 sweeps of a lattice. The
+        lattices of the standard set always take that.
     seed : int
         The seed of a single point. Several points each derive their own from it.
     threads : int, optional
         The number of cores to use; by default all.
     subset : Subset or str
-        The subset that is summed over: a `Subset`, "z3", "none" or "auto".
+        The subset that is summed over: a `Subset`, "z3", "local", "none" or "auto".
     algorithm : {"diagonal", "links", "dirac"}
         What is sampled: eigenvalues (the fastest), Polyakov loops, or all links with the full Dirac
         matrix.
@@ -96,11 +105,17 @@ def check(
     else:
         points = _given_models(models, {"model": model, **parameters})
         may_extend_subset = False
+    samples_by_point = dict.fromkeys(points, samples)
+    if may_extend_subset and quantities is None:
+        points += STANDARD_LATTICES
     quantities_by_point = _quantities_by_point(points, quantities, subset)
     rate = verdicts.false_alarm_rate(false_alarm)
     digits = whole_number(digits, "digits", 1, limits.DIGITS_CHECK, "a check")
     for point, wanted in quantities_by_point.items():
-        require_simulation(point, wanted, samples, seed, threads, algorithm)
+        own_samples = samples_by_point.get(point)
+        require_simulation(point, wanted, own_samples, seed, threads, algorithm, subset)
+        for quantity in wanted:
+            family_of(point).require_value(quantity, point)
 
     # This loads the compiler, which bad input should not have to wait for.
     from qcd1.numeric.sampling.simulation import simulate
@@ -110,7 +125,7 @@ def check(
             progress(points_done * total + done, len(points) * total)
 
     runs = []
-    torus_sums = []
+    torus_sums: list[TorusSum] = []
     not_summed = []
     kernel_ties = []
     for index, (point, wanted) in enumerate(quantities_by_point.items()):
@@ -118,7 +133,7 @@ def check(
         run = simulate(
             point,
             [quantity.name for quantity in wanted],
-            samples=samples,
+            samples=samples_by_point.get(point),
             seed=seed if len(points) == 1 else point_seed(seed, point),
             threads=threads,
             subset=_EXTENDED if extends_subset else subset,
@@ -126,11 +141,10 @@ def check(
             progress=partial(report, index),
         )
         runs.append(run)
-        sums_here = compare_torus_sums(point, wanted, digits)
-        torus_sums += sums_here
-        summed = {torus_sum.quantity for torus_sum in sums_here}
-        not_summed += [(point, name) for name in ("Z", *run.quantities) if name not in summed]
-        kernel_ties.append(compare_kernel(point, run.subset, algorithm, wanted))
+        checks = family_of(point).check_sampler(run, digits)
+        torus_sums += checks.torus_sums
+        not_summed += [(point, name) for name in checks.not_summed]
+        kernel_ties.append(checks.kernel_tie)
     return Comparison(
         runs=tuple(runs),
         rows=tuple(row for run in runs for row in rows_of(run, run.model)),
@@ -158,7 +172,8 @@ def _quantities_by_point(
 ) -> dict[Model, Sequence[Quantity]]:
     if names is not None:
         return dict.fromkeys(points, parse_quantities(names))
-    return {
-        point: parse_quantities([*default_quantities(point, subset), "polyakov:2"])
-        for point in points
-    }
+    by_point: dict[Model, Sequence[Quantity]] = {}
+    for point in points:
+        usual = parse_quantities([*default_quantities(point, subset), "polyakov:2"])
+        by_point[point] = [quantity for quantity in usual if has_exact_value(quantity, point)]
+    return by_point

@@ -183,11 +183,11 @@ class Comparison(Tabular, Plottable):
         return replace(table, notes=notes, last_line=last_line)
 
     def _notes(self) -> list[str]:
-        first_run = self.runs[0]
-        seed = first_run.seed if self.seed is None else self.seed
+        seed = self.runs[0].seed if self.seed is None else self.seed
         return [
             "",
-            *summaries.on_statistics(self.rows, first_run.samples, seed, self.false_alarm),
+            *summaries.on_statistics(self.rows, self.runs, seed, self.false_alarm),
+            *summaries.on_missing_values(self.runs, self.rows),
             *summaries.on_torus_sums(self.torus_sums),
             *summaries.on_missing_sums(self.not_summed, len(self.runs)),
             *summaries.on_kernels(self.kernel_ties),
@@ -201,7 +201,7 @@ def compare(
 ) -> Comparison:
     """Compare a run with the exact values.
 
-    Observables of your own have no exact value, and are left out.
+    Whatever has no exact value, such as an observable of your own, is left out.
 
     Parameters
     ----------

@@ -7,6 +7,7 @@ its samplers must equal those definitions at each configuration.
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import mpmath
 import numpy as np
@@ -16,6 +17,7 @@ from qcd1.model.quantities import Quantity, parse_quantities
 from qcd1.numeric.integrand.subsets import Subset
 from qcd1.numeric.reference.definitions import Definitions
 from qcd1.numeric.reference.torus import has_torus_sum, torus_sums
+from qcd1.numeric.sampling.results import Run
 from qcd1.numeric.sampling.settings import measured_quantities
 from qcd1.presenting.arrays import Array
 from qcd1.symbolic import values
@@ -51,6 +53,24 @@ class KernelTie:
     def agrees(self) -> bool:
         """Whether rounding explains the deviation."""
         return self.deviation <= KERNEL_TOLERANCE
+
+
+class SamplerChecks(NamedTuple):
+    """The comparisons at one point. A torus sum was tried in vain for what is `not_summed`."""
+
+    kernel_tie: KernelTie
+    torus_sums: Sequence[TorusSum] = ()
+    not_summed: Sequence[str] = ()
+
+
+def check_link_sampler(run: Run, digits: int) -> SamplerChecks:
+    """Return both comparisons, for a run of one link."""
+    quantities = parse_quantities(run.quantities)
+    torus_sums = compare_torus_sums(run.model, quantities, digits)
+    summed = {torus_sum.quantity for torus_sum in torus_sums}
+    not_summed = [name for name in ("Z", *run.quantities) if name not in summed]
+    kernel_tie = compare_kernel(run.model, run.subset, run.algorithm, quantities)
+    return SamplerChecks(kernel_tie, torus_sums, not_summed)
 
 
 def compare_torus_sums(model: Model, quantities: Sequence[Quantity], digits: int) -> list[TorusSum]:

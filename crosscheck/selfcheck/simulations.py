@@ -6,8 +6,10 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from qcd1.crosscheck.exact_values.references import references
+from qcd1.crosscheck.families.registry import family_of
 from qcd1.crosscheck.judging import verdicts
 from qcd1.model import Model
+from qcd1.model.errors import NoValueError
 from qcd1.model.quantities import SIGNS, Quantity
 from qcd1.numeric.sampling.doubts import Doubt, has_noisy_reweighting_factor, is_doubted
 from qcd1.numeric.sampling.results import Estimate, Run
@@ -205,10 +207,22 @@ class _Part(NamedTuple):
     imag: bool
 
 
+def has_exact_value(quantity: Quantity, model: Model) -> bool:
+    """Whether a model's family has a quantity. A model that it cannot solve raises `InputError`."""
+    try:
+        family_of(model).require_value(quantity, model)
+    except NoValueError:
+        return False
+    return True
+
+
 def rows_of(run: Run, model: Model) -> tuple[Row, ...]:
-    """Return the built-in quantities of a run beside their exact values."""
+    """Return those built-in quantities of a run that have exact values, beside these."""
+    names = [name for name in run.quantities if has_exact_value(Quantity.parse(name), model)]
+    if run.quantities and not names:
+        raise NoValueError(f"none of {', '.join(run.quantities)} has an exact value at {model}")
     rows = []
-    for name, reference in references(run.quantities, model, DOUBLE_DIGITS, run.subset).items():
+    for name, reference in references(names, model, DOUBLE_DIGITS, run.subset).items():
         exact = complex(reference)
         size = size_of(name, model, exact)
         for part in _parts(run, name, exact):

@@ -29,9 +29,9 @@ def table_of_several_runs(runs: Sequence[Run], rows: Sequence[Row], every_row: b
     settings = {run.model: run.model.as_dict() for run in runs}
     shared_text, changing = varying(list(settings.values()))
     by_flavours = "nf" in changing and len(changing) > 1 and not every_row
-    groups: dict[int | Model, list[Row]] = defaultdict(list)
+    groups: dict[object, list[Row]] = defaultdict(list)
     for row in rows:
-        groups[row.model.nf if by_flavours else row.model].append(row)
+        groups[(row.model.nf, row.model.quarks) if by_flavours else row.model].append(row)
 
     if every_row:
         selection = "every row"
@@ -55,15 +55,25 @@ def _worst(rows: Sequence[Row]) -> Row:
     return max(rows, key=lambda row: row.severity)
 
 
-def on_statistics(rows: Sequence[Row], samples: int, seed: int, false_alarm: float) -> list[str]:
+def on_statistics(
+    rows: Sequence[Row], runs: Sequence[Run], seed: int, false_alarm: float
+) -> list[str]:
     """Return the lines on the pulls."""
     worst = _worst(rows)
     limit = verdicts.largest_pull(false_alarm, len(rows), worst.dof)
+    samples = " or ".join(dict.fromkeys(f"{run.samples:,}" for run in runs))
     return [
-        f"Statistics: {len(rows)} rows from {samples:,} samples a point, seed {seed}",
+        f"Statistics: {len(rows)} rows from {samples} samples a point, seed {seed}",
         f"  largest |pull| {abs(worst.pull):.3g}, limit {limit:.3g} "
         f"at a false-alarm rate of {false_alarm:g} for the table",
     ]
+
+
+def on_missing_values(runs: Sequence[Run], rows: Sequence[Row]) -> list[str]:
+    """Return a line on the quantities that were simulated, but compared with nothing."""
+    compared = {row.quantity for row in rows}
+    names = dict.fromkeys(name for run in runs for name in run.quantities if name not in compared)
+    return [f"No exact value: {', '.join(names)}"] if names else []
 
 
 def on_torus_sums(sums: Sequence[TorusSum]) -> list[str]:

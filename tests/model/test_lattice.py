@@ -4,7 +4,6 @@ import pickle
 
 import pytest
 
-import qcd1 as library
 from qcd1 import InputError, Model, numeric
 
 LATTICE = Model(2, ns=4, nt=4, quarks="static", beta=1, am=0.1, mu_over_t=0.5)
@@ -63,14 +62,14 @@ def test_bad_lattices_are_refused(arguments, words):
 
 @pytest.mark.parametrize(
     "command",
-    ["simulate", "check", "signs", "distribution angle", "zeros", "scan --samples 100"],
+    ["signs", "distribution angle", "zeros", "conjecture --simulate"],
 )
 @pytest.mark.parametrize("beta", [0, 1])
 def test_no_command_for_one_link_answers_for_a_lattice(qcd1, command, beta):
     assert qcd1(f"{command} --nf 1 --ns 4 --quarks static --beta {beta}").refused()
 
 
-@pytest.mark.parametrize("call", [library.simulate, library.check, numeric.Target])
+@pytest.mark.parametrize("call", [numeric.signs, numeric.Target])
 def test_no_call_for_one_link_answers_for_a_lattice(call):
     with pytest.raises(InputError, match="one link only"):
         call(LATTICE)

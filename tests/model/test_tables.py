@@ -47,7 +47,9 @@ def test_each_quantity_has_the_evaluators_that_its_entry_promises(entry):
     else:
         on_array = qcd1.exact(name, POINT, mu_over_t=[1] * 5)
         assert on_array == pytest.approx(float(qcd1.value(name, POINT)), rel=1e-9)
-    if entry.is_simulated:
+    if entry.needs == "lattice":
+        assert qcd1.check(POINT, [name], ns=2, quarks="static", samples=10**4).agrees
+    elif entry.is_simulated:
         assert qcd1.check(POINT, [name], samples=10**4, digits=5).agrees
     else:
         with pytest.raises(InputError, match="cannot be simulated"):

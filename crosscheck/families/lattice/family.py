@@ -15,7 +15,9 @@ from qcd1.model.weights.lattice import STAGGERED
 from qcd1.symbolic.evaluation import digits as symbolic_values
 
 if TYPE_CHECKING:
+    from qcd1.crosscheck.selfcheck.deterministic import SamplerChecks
     from qcd1.numeric.integrand.subsets import Subset
+    from qcd1.numeric.sampling.results import Run
     from qcd1.symbolic.evaluation.arrays.approximations import Approximation
     from qcd1.symbolic.evaluation.arrays.points import Points
     from qcd1.symbolic.evaluation.digits import Value
@@ -69,6 +71,12 @@ class Lattice:
 
         # Each point needs a transfer matrix of its own, so all are left to `values`.
         return Approximation(np.full(len(points), np.nan), np.full(len(points), np.inf))
+
+    def check_sampler(self, run: "Run", digits: int) -> "SamplerChecks":
+        from qcd1.crosscheck.families.lattice.kernel_tie import compare_with_target
+        from qcd1.crosscheck.selfcheck.deterministic import SamplerChecks
+
+        return SamplerChecks(compare_with_target(run.model, run.subset, run.quantities))
 
     def configurations(self, model: Model, form: str) -> Configurations:
         from qcd1.crosscheck.families.lattice.configurations import LatticeConfigurations

@@ -18,7 +18,9 @@ from qcd1.symbolic.evaluation import digits as symbolic_values
 from qcd1.symbolic.evaluation.certified.enclosures import require_value
 
 if TYPE_CHECKING:
+    from qcd1.crosscheck.selfcheck.deterministic import SamplerChecks
     from qcd1.numeric.integrand.subsets import Subset
+    from qcd1.numeric.sampling.results import Run
     from qcd1.symbolic.evaluation.arrays.approximations import Approximation
     from qcd1.symbolic.evaluation.arrays.points import Points
     from qcd1.symbolic.evaluation.digits import Value
@@ -88,6 +90,11 @@ class OneLink:
         from qcd1.symbolic.evaluation.arrays.approximations import approximate
 
         return approximate(quantity, points, tolerance)
+
+    def check_sampler(self, run: "Run", digits: int) -> "SamplerChecks":
+        from qcd1.crosscheck.selfcheck.deterministic import check_link_sampler
+
+        return check_link_sampler(run, digits)
 
     def configurations(self, model: Model, form: str) -> Configurations:
         from qcd1.crosscheck.families.one_link.configurations import LoopConfigurations
