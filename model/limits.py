@@ -33,7 +33,7 @@ HISTORY = 2 * 10**8
 GRID = 64
 NT_DIRAC = 64
 SITES_SIMULATION = 4096
-STAGGERED_WORK = 2**27
+STAGGERED_WORK = 2**25
 """The most members of a simulated subset, times the cube of the size of their Dirac matrix."""
 DIRAC_ROWS = 4096
 """The size of the Dirac matrix in the target of staggered quarks."""

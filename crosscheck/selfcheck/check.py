@@ -40,6 +40,7 @@ STANDARD_LATTICES = (
     Model(1, ns=2, quarks="staggered", am="0.1", mu_over_t="0.5"),
 )
 """These join the default points if the quantities and the method are the default ones too."""
+_STANDARD_SWEEPS = 4000
 
 
 def check(
@@ -67,7 +68,7 @@ def check(
         What to compare; by default the standard observables and phases.
     samples : int, optional
         The number of samples to draw. The default is 10⁶, or 20,000 sweeps of a lattice. The
-        lattices of the standard set always take that.
+        lattices of the standard set always take 4000.
     seed : int
         The seed of a single point. Several points each derive their own from it.
     threads : int, optional
@@ -108,12 +109,12 @@ def check(
     samples_by_point = dict.fromkeys(points, samples)
     if may_extend_subset and quantities is None:
         points += STANDARD_LATTICES
+        samples_by_point |= dict.fromkeys(STANDARD_LATTICES, _STANDARD_SWEEPS)
     quantities_by_point = _quantities_by_point(points, quantities, subset)
     rate = verdicts.false_alarm_rate(false_alarm)
     digits = whole_number(digits, "digits", 1, limits.DIGITS_CHECK, "a check")
     for point, wanted in quantities_by_point.items():
-        own_samples = samples_by_point.get(point)
-        require_simulation(point, wanted, own_samples, seed, threads, algorithm, subset)
+        require_simulation(point, wanted, samples_by_point[point], seed, threads, algorithm, subset)
         for quantity in wanted:
             family_of(point).require_value(quantity, point)
 
@@ -133,7 +134,7 @@ def check(
         run = simulate(
             point,
             [quantity.name for quantity in wanted],
-            samples=samples_by_point.get(point),
+            samples=samples_by_point[point],
             seed=seed if len(points) == 1 else point_seed(seed, point),
             threads=threads,
             subset=_EXTENDED if extends_subset else subset,

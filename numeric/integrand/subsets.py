@@ -192,7 +192,7 @@ class Subset:
             "grid": f"grid subsets with L = {self.side}",
             "zn": f"Z{self.side} subsets",
             "u1": f"U(1) subsets of {self.side} rotations",
-            "none": f"single links, {self.reweight}-quenched",
+            "none": f"single configurations, {self.reweight}-quenched",
         }[self.kind]
 
 

@@ -16,11 +16,11 @@ _COST_OF_DETERMINANT = 100
 
 def further_quantities(model: Model, subset_kind: str) -> list[str]:
     """Return what a lattice measures by default, after the observables of one link."""
-    names = ["plaquette"]
+    names = []
     if not model.nf:
         names.append("correlator:1")
-    if subset_kind != "local":  # which samples far from the phase-quenched theory
-        names.append("phase_pq")
+    if subset_kind != "local":  # which has no plaquette, and is far from the phase-quenched theory
+        names += ["plaquette", "phase_pq"]
     if subset_kind != "none":
         names.append("subset_sign")
     return names
@@ -48,6 +48,10 @@ def require_lattice(model: Model, quantities: Iterable[Quantity], subset: Subset
             )
         if quantity.kind == "subset_sign" and subset.kind == "none":
             raise InputError("single configurations have no subset_sign; ask for phase_pq")
+        if quantity.name == "plaquette" and subset.kind == "local":
+            raise InputError(
+                f"the members of a local subset share no plaquette; take {Option('subset', 'z3')}"
+            )
     if subset.kind == "local" and model.beta:
         raise InputError(
             f"local subsets change the plaquettes, so they need beta = 0; take "
