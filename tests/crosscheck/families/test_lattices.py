@@ -149,7 +149,9 @@ def test_a_value_that_was_not_told_from_zero_is_no_exact_zero(monkeypatch, datum
     monkeypatch.setattr(expectations, "reference", lambda *_, **__: unresolved)
     result = library.validate(datum, heavy)
     assert result.verdict == verdict
-    assert ("could not be told from zero" in "".join(result.not_checked)) == (verdict == "inconclusive")
+    assert ("could not be told from zero" in "".join(result.not_checked)) == (
+        verdict == "inconclusive"
+    )
 
 
 def test_an_unused_ns_gets_a_hint_if_the_data_disagree(qcd1):
