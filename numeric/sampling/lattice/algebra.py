@@ -3,7 +3,7 @@
 import cmath
 import math
 
-from qcd1.numeric.sampling.jit import helper
+from qcd1.numeric.sampling.jit import helper, inlined, wide
 from qcd1.presenting.arrays import Array
 
 _SAFE_RANGE = 1e100
@@ -55,6 +55,13 @@ def real_trace(left: Array, right: Array) -> float:
     return total
 
 
+@inlined
+def subtract_multiple(row: Array, factor: complex, other: Array, length: int) -> None:
+    """Subtract a multiple of another row from the first entries of a row, in vector registers."""
+    for j in range(wide(length)):
+        row[j] -= factor * other[j]
+
+
 @helper
 def _size(number: complex) -> float:
     return abs(number.real) + abs(number.imag)
@@ -99,17 +106,13 @@ def solve(matrix: Array, sides: Array, columns: int) -> complex:
             sides[k, j] *= inverse
         for i in range(k + 1, size):
             factor = matrix[i, k]
-            for j in range(k + 1, size):
-                matrix[i, j] -= factor * matrix[k, j]
-            for j in range(columns):
-                sides[i, j] -= factor * sides[k, j]
+            subtract_multiple(matrix[i, k + 1 :], factor, matrix[k, k + 1 :], size - k - 1)
+            subtract_multiple(sides[i], factor, sides[k], columns)
 
     if columns:
         for k in range(size - 1, 0, -1):
             for i in range(k):
-                factor = matrix[i, k]
-                for j in range(columns):
-                    sides[i, j] -= factor * sides[k, j]
+                subtract_multiple(sides[i], matrix[i, k], sides[k], columns)
     return cmath.log(determinant) + log_scale
 
 

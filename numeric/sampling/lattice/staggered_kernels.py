@@ -7,7 +7,7 @@
 """
 
 from qcd1.numeric.sampling.jit import helper
-from qcd1.numeric.sampling.lattice.algebra import set_diagonal, solve
+from qcd1.numeric.sampling.lattice.algebra import set_diagonal, solve, subtract_multiple
 from qcd1.numeric.sampling.lattice.layout import BACKWARD, FORWARD, TIME, Scratch, Setup
 from qcd1.presenting.arrays import Array
 
@@ -119,6 +119,4 @@ def accept(setup: Setup, scratch: Scratch, link: Array, site: int, direction: in
                 column[a] = inverse[i, ends[0] + a]
                 column[nc + a] = inverse[i, ends[1] + a]
             for k in range(2 * nc):
-                factor = column[k]
-                for j in range(size):
-                    inverse[i, j] -= factor * wide[k, j]
+                subtract_multiple(inverse[i], column[k], wide[k], size)
