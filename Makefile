@@ -44,6 +44,7 @@ bench: install
 	$(BIN)/python benchmarks/sampling.py
 	$(BIN)/python benchmarks/models.py
 	$(BIN)/python benchmarks/lattices.py
+	$(BIN)/python benchmarks/lattice_sampling.py
 	$(BIN)/python benchmarks/peak.py
 	$(BIN)/python benchmarks/targets.py
 	$(BIN)/python benchmarks/reading.py

@@ -16,7 +16,6 @@ CASES = {
     "staggered, 6 × 6": f"qcd1.value('density', ns=6, nt=6, {STAGGERED}, amu=0.5)",
     "staggered, 6 × 1000": f"qcd1.value('density', ns=6, nt=1000, {STAGGERED}, amu=0.5)",
     "the formula of Z, 4 × 8": f"qcd1.formula('Z', ns=4, nt=8, {STAGGERED})",
-    "the formula of Z, 8 × 4": f"qcd1.formula('Z', ns=8, nt=4, {STAGGERED})",
 }
 
 

@@ -15,8 +15,9 @@ _TUNING_SWEEPS = 12
 _ACCEPTANCE = 0.5
 _LARGEST_STEP = 2.0
 """Larger steps would propose mostly half turns, which mix no better."""
-_FLOOR = 0.1
-"""The floor is this share of the typical |σ|."""
+_FLOOR = 1.0
+"""The floor over the typical |σ|. Where σ vanishes, the members' σ·O need not, and a lower floor
+visits those places too seldom: the errors then grow, and their estimates get a long tail."""
 _LENGTHS = [2**k for k in range(3, 11)]
 _AUTOCORRELATION_TIMES = 8
 """A stretch of this many is long enough to measure them."""

@@ -13,6 +13,11 @@ from qcd1 import InputError, Model
 from qcd1.crosscheck import Problem
 from qcd1.crosscheck.judging import expectations
 from qcd1.crosscheck.testbed.scoring import scored
+from qcd1.numeric import Subset
+from qcd1.numeric.sampling.lattice.couplings import setup_of, species_of
+from qcd1.numeric.sampling.lattice.layout import Tuning
+from qcd1.numeric.sampling.lattice.members import members_of
+from qcd1.numeric.sampling.lattice.walkers import Walkers
 from qcd1.symbolic import Value
 
 STATIC = Model(2, ns=6, nt=4, quarks="static", nc=2, beta=2, am=0.1, mu_over_t=0.8)
@@ -206,3 +211,77 @@ def test_a_lattice_does_not_score_on_the_problem_of_its_site():
     validation = library.validate(table(lattice).iloc[:, :2].assign(density_err=1e-3), lattice)
     with pytest.raises(InputError, match="it is about"):
         scored(Problem("link", lattice.site, "One link."), validation, None)
+
+
+def sampled_links(model, sweeps=150):
+    """Return phase-quenched links as [replica, step, …], with their phases."""
+    subset = Subset.none()
+    setup = setup_of(model, subset, members_of(model, subset), species_of(model))
+    walkers = Walkers(setup, 24, np.random.SeedSequence(1))
+    tuning = Tuning(np.ones(2), floor=0.0)
+    walkers.sweep(tuning, 30)
+    target = library.target(model)
+    rows = []
+    for _ in range(sweeps):
+        walkers.sweep(tuning, 1)
+        rows.append(walkers.links.reshape(-1, *target.shape).copy())
+    links = np.stack(rows, axis=1)
+    return {"links": links, "weight": np.exp(1j * target.log_weight(links).imag)}
+
+
+@pytest.mark.parametrize(
+    "model",
+    [
+        Model(2, ns=3, quarks="static", beta=3, am=0.3, mu_over_t=0.5),
+        Model(1, ns=2, nt=4, quarks="staggered", nc=2, group="U", am=0.5, amu=0.1),
+    ],
+    ids=["static", "staggered"],
+)
+def test_raw_links_are_measured_and_obey_the_identities(model):
+    np.savez("run.npz", **sampled_links(model))
+    right = library.validate("run.npz", model, chain=True)
+    assert right.agrees
+    assert right.identities.hold
+    wrong = library.validate("run.npz", model, chain=True, am=1)
+    assert wrong.verdict == "disagree"
+    assert wrong.identities.hold is False
+
+
+def test_the_plaquettes_identity_sees_another_beta():
+    model = Model(0, ns=4, nc=2, beta=2)
+    result = library.validate(sampled_links(model), model, chain=True, beta=2.4)
+    assert result.identities.hold is False
+    assert "plaquette loop" in result.identities.name
+
+
+@pytest.mark.parametrize(
+    ("shape", "words"),
+    [
+        ((50, 6, 4, 2, 2, 2), r"\(4, 6, 2, 2, 2\), not \(6, 4, 2, 2, 2\)"),
+        ((4, 6, 2, 2, 2), "t, x, direction, N, N"),
+        ((50, 4, 6, 2, 2, 2), "not in SU"),
+    ],
+)
+def test_links_of_another_form_are_refused(shape, words):
+    with pytest.raises(InputError, match=words):
+        library.validate({"links": np.ones(shape)}, STATIC, chain=True)
+
+
+def test_the_vectors_of_a_lattice_hold_what_the_target_computes(qcd1):
+    assert qcd1(f"target {LATTICE} --points 3 -o vectors.csv").status == 0
+    frame = pandas.read_csv("vectors.csv")
+    target = library.target(STATIC)
+
+    def numbers(name):
+        return (frame[name] + 1j * frame[f"{name}_im"]).to_numpy()
+
+    def matrices(stem):
+        places = np.ndindex(target.shape)
+        columns = [numbers(f"{stem}_t{t}_x{x}_nu{nu}_{a + 1}{b + 1}") for t, x, nu, a, b in places]
+        return np.transpose(columns).reshape(3, *target.shape)
+
+    links = matrices("link")
+    assert np.linalg.det(links) == pytest.approx(1)
+    assert numbers("log_weight") == pytest.approx(target.log_weight(links))
+    assert matrices("drift") == pytest.approx(target.drift(links))
+    assert numbers("plaquette") == pytest.approx(target.measure("plaquette", links))
