@@ -126,7 +126,8 @@ def scan(
 def _report_findings(result: "Scan") -> None:
     """Put warnings and the verdict on standard error, so that the output stays a plain table."""
     if result.warned:
-        remark(f"Warning: {result.warned} points have a doubtful error; see the column warnings")
+        points = "1 point has" if result.warned == 1 else f"{result.warned} points have"
+        remark(f"Warning: {points} a doubtful error; see the column warnings")
     for note in result.notes:
         remark(note)
     for line in result.verdict_lines():

@@ -15,7 +15,7 @@ from qcd1.crosscheck.scanning.axes import places_of_ends
 from qcd1.crosscheck.scanning.records import WARNING_SEPARATOR, Entry, Parameters, Record
 from qcd1.model import InputError, Model, limits
 from qcd1.model.options import Option
-from qcd1.model.quantities import parse_quantities
+from qcd1.model.quantities import Quantity, parse_quantities
 from qcd1.model.seeds import point_seed
 from qcd1.model.tables.parameters import PARAMETERS
 from qcd1.numeric.integrand.subsets import Subset
@@ -68,11 +68,20 @@ class Task:
         for quantity in quantities:
             quantity.quenched(self.phase_quenched).require_meaning(model)
             if self.mode != "simulate":
-                family_of(model).require_value(quantity.quenched(self.phase_quenched), model)
+                self._require_value(quantity.quenched(self.phase_quenched), model)
         if self.mode != "exact":
             require_simulation(
                 model, quantities, self.samples, self.seed, None, self.algorithm, self.subset
             )
+
+    def _require_value(self, quantity: Quantity, model: Model) -> None:
+        try:
+            family_of(model).require_value(quantity, model)
+        except InputError as cause:
+            if self.mode == "exact":
+                raise
+            remedy = f"{Option('mode', 'simulate')} needs no exact values"
+            raise InputError(f"{cause}\n{remedy}") from None
 
     def __call__(self, models: Sequence[Model], threads: int | None) -> tuple[list[Record], float]:
         """Return the records of some points, and the seconds that they took."""

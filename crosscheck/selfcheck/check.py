@@ -37,7 +37,7 @@ def default_models() -> list[Model]:
 
 STANDARD_LATTICES = (
     Model(2, ns=4, quarks="static", beta=3, am="0.1", mu_over_t=1),
-    Model(1, ns=2, quarks="staggered", am="0.1", mu_over_t="0.5"),
+    Model(1, ns=2, quarks="staggered", am="0.3", mu_over_t="0.5"),
 )
 """These join the default points if the quantities and the method are the default ones too."""
 _STANDARD_SWEEPS = 4000
@@ -106,7 +106,7 @@ def check(
     else:
         points = _given_models(models, {"model": model, **parameters})
         may_extend_subset = False
-    samples_by_point = dict.fromkeys(points, samples)
+    samples_by_point: dict[Model, Number | None] = dict.fromkeys(points, samples)
     if may_extend_subset and quantities is None:
         points += STANDARD_LATTICES
         samples_by_point |= dict.fromkeys(STANDARD_LATTICES, _STANDARD_SWEEPS)

@@ -8,6 +8,7 @@ from qcd1.crosscheck.selfcheck.deterministic import KERNEL_TOLERANCE, KernelTie,
 from qcd1.crosscheck.selfcheck.simulations import Row
 from qcd1.model import Model
 from qcd1.model.quantities import SIGNS
+from qcd1.numeric.integrand.subsets import run_title
 from qcd1.numeric.sampling.results import Run
 from qcd1.presenting.display import Table, counted, varying
 
@@ -21,7 +22,7 @@ _SHOWN_FAILURES = 5
 def table_of_one_run(run: Run, rows: Sequence[Row]) -> Table:
     """Return every row of a run."""
     cells = [row.cells() for row in rows]
-    return Table(f"{run.model}; {run.subset}", _HEADER, _ALIGN, cells)
+    return Table(run_title(run.model, run.subset), _HEADER, _ALIGN, cells)
 
 
 def table_of_several_runs(runs: Sequence[Run], rows: Sequence[Row], every_row: bool) -> Table:

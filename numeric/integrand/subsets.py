@@ -192,8 +192,15 @@ class Subset:
             "grid": f"grid subsets with L = {self.side}",
             "zn": f"Z{self.side} subsets",
             "u1": f"U(1) subsets of {self.side} rotations",
-            "none": f"single configurations, {self.reweight}-quenched",
+            "none": f"single links, {self.reweight}-quenched",
         }[self.kind]
+
+
+def run_title(model: Model, subset: Subset) -> str:
+    """Return the heading of a run's table."""
+    if model.ns is not None and subset.kind == "none":
+        return f"{model}; no subsets, phase-quenched"
+    return f"{model}; {subset}"
 
 
 def as_subset(subset: Subset | str) -> Subset:

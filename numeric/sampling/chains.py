@@ -10,6 +10,7 @@ import numpy as np
 
 from qcd1.numeric.integrand.couplings import MpNumber
 from qcd1.numeric.sampling import lanes
+from qcd1.numeric.sampling.doubts import Doubt
 from qcd1.numeric.sampling.lanes import LANES
 from qcd1.presenting.arrays import Array
 
@@ -108,9 +109,8 @@ class Sampler(Protocol):
     def estimators(self) -> Sequence[Estimator]:
         """What it measures."""
 
-    @property
-    def is_too_slow(self) -> bool:
-        """Whether the chains move so slowly that the burn-in may not suffice."""
+    def doubts(self, tally: Array, samples: int, tau_int: float) -> tuple[Doubt, ...]:
+        """Return its own reasons to doubt a run, from the `Chains.tally` and the largest τ_int."""
 
     def block(self, seed: np.random.SeedSequence) -> Block:
         """Return new chains."""

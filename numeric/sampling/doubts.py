@@ -17,6 +17,7 @@ class Reason(Enum):
     TOO_SHORT = "too short"
     DOMINATING_CHAIN = "dominating chain"
     TOO_SLOW = "too slow"
+    SKEWED = "skewed"
 
 
 _SENTENCES = {
@@ -24,6 +25,7 @@ _SENTENCES = {
     Reason.TOO_SHORT: "too short for a trustworthy error of {}",
     Reason.DOMINATING_CHAIN: "one chain dominates the error of {}",
     Reason.TOO_SLOW: "the chains move too slowly to be sure of the equilibrium of {}",
+    Reason.SKEWED: "rare large measurements skew the estimate of {}",
 }
 
 
@@ -37,7 +39,7 @@ class Doubt(NamedTuple):
         """Return the doubt in words, with its remedy."""
         remedy = "use more samples"
         if self.reason is Reason.TOO_SLOW:
-            remedy = "local updates need a smaller beta or a smaller lattice"
+            remedy = "more samples will not help, but a smaller beta or nf may"
         if self.reason is Reason.DOMINATING_CHAIN and has_larger_subsets:
             remedy += " or a larger subset"
         return f"{_SENTENCES[self.reason].format(', '.join(self.quantities))}; {remedy}"

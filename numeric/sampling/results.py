@@ -11,7 +11,7 @@ from qcd1.model import InputError, Model
 from qcd1.model.exact import shown
 from qcd1.model.files import PathLike
 from qcd1.model.quantities import ByQuantity
-from qcd1.numeric.integrand.subsets import Subset
+from qcd1.numeric.integrand.subsets import Subset, run_title
 from qcd1.numeric.sampling.doubts import Doubt, stored_doubts
 from qcd1.presenting import runs
 from qcd1.presenting.arrays import Array
@@ -220,5 +220,5 @@ class Run(Tabular):
             f"acceptance {self.acceptance:.1%}, seed {self.seed}"
         )
         warnings = [f"Warning: {warning}" for warning in self.warnings]
-        title = f"{self.model}; {self.subset}"
+        title = run_title(self.model, self.subset)
         return Table(title, ("quantity", "estimate", "tau_int"), "<>>", rows, [summary, *warnings])

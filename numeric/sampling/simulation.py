@@ -14,7 +14,6 @@ from qcd1.model.tables.parameters import ModelArguments
 from qcd1.numeric.integrand.subsets import Subset
 from qcd1.numeric.sampling.chains import Progress, Sampler, run_chains
 from qcd1.numeric.sampling.connected import with_susceptibility
-from qcd1.numeric.sampling.doubts import Doubt, Reason
 from qcd1.numeric.sampling.paper.layout import Observable
 from qcd1.numeric.sampling.results import Run
 from qcd1.numeric.sampling.samplers import sampler_for
@@ -107,9 +106,8 @@ def simulate(
         chains, estimators, centres = with_susceptibility(chains, estimators, centres, wanted)
     complex_names = [quantity.name for quantity in wanted if quantity.is_complex]
     analysis = Analysis(chains, estimators, centres, model, complex_names)
-    doubts = analysis.doubts
-    if sampler.is_too_slow:
-        doubts += (Doubt(Reason.TOO_SLOW, tuple(analysis.results)),)
+    tau_int = max(estimate.tau_int for estimate in analysis.results.values())
+    doubts = analysis.doubts + sampler.doubts(chains.tally, sample_count, tau_int)
     return Run(
         model=model,
         subset=subset,

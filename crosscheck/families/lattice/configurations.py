@@ -18,7 +18,7 @@ from qcd1.presenting.arrays import Array
 _ENTRIES_IN_A_BLOCK = 2**18
 _BYTES_OF_AN_ENTRY = 600
 """What one entry of a link costs in a table of test vectors, as four cells and their text."""
-_OFF_THE_GROUP = 0.15
+_NON_UNITARITY = 0.15
 """The size of the Hermitian part of a test link's logarithm."""
 
 
@@ -98,7 +98,7 @@ class LatticeConfigurations:
         noise = generator.normal(size=(count, *self.target.shape, 2)) @ [1, 1j]
         adjoint = noise.conj().mT
         # A Polyakov loop's distance from the group grows like the root of its length.
-        off_the_group = _OFF_THE_GROUP / math.sqrt(model.nc * model.nt)
+        off_the_group = _NON_UNITARITY / math.sqrt(model.nc * model.nt)
         logarithm = (noise - adjoint) / 2 + off_the_group * (noise + adjoint)
         if model.group == "SU":
             logarithm -= np.linalg.trace(logarithm)[..., None, None] * np.eye(model.nc) / model.nc

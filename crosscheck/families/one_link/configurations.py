@@ -7,6 +7,7 @@ import numpy as np
 
 from qcd1.crosscheck.families.groups import require_unit_determinants
 from qcd1.model import InputError
+from qcd1.model.options import Option
 from qcd1.numeric.targets.target import WINDINGS, Target
 from qcd1.presenting.arrays import Array
 from qcd1.presenting.display import counted
@@ -29,9 +30,12 @@ class LoopConfigurations:
         has_every_angle = not are_links and shape == (model.nc,)
         if shape != self.target.shape and not has_every_angle:
             wanted = f"{model.nc} x {model.nc}" if are_links else counted(self.target.dim, "angle")
+            remedy = "the steps must come before them"
+            if len(shape) > 2:
+                remedy = f"for a lattice, give {Option('ns')} and {Option('quarks')}"
             raise InputError(
                 f"a configuration of {group} has {wanted}, not {' x '.join(map(str, shape))}; "
-                "the steps must come before them"
+                f"{remedy}"
             )
         if model.group == "U" or not (are_links or has_every_angle):
             return block

@@ -26,12 +26,11 @@ def steps_of(name: str, array: Array, role: str) -> tuple[Array, Shape]:
         if axes and array.ndim - axes in (1, 2) and array.size:
             return array, array.shape[:-axes]
     last_axes = "angle" if role == "angles" else "N, N"
-    on_a_lattice = ""
     if role == "links" and array.ndim > 4:
-        on_a_lattice = "; a lattice has t, x, direction, N, N as its last axes"
+        last_axes = "t, x, direction, N, N"
     raise InputError(
         f"{shown(name)} must be [step, {last_axes}] or [replica, step, {last_axes}], "
-        f"not of shape {array.shape}{on_a_lattice}"
+        f"not of shape {array.shape}"
     )
 
 

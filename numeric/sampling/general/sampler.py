@@ -12,6 +12,7 @@ from qcd1.model.quantities import Quantity
 from qcd1.numeric.integrand.subsets import Subset
 from qcd1.numeric.sampling import lanes
 from qcd1.numeric.sampling.chains import RELAXATION_TIMES, Block, Estimator, LaneBlock, Measurements
+from qcd1.numeric.sampling.doubts import Doubt
 from qcd1.numeric.sampling.general import cells, cube_kernels, kernels
 from qcd1.numeric.sampling.general.channels import (
     form_part,
@@ -62,8 +63,6 @@ class GeneralSampler:
     The Metropolis step knows real numbers only. So the channels hold the residuals, numerator −
     centre × denominator, and each part of a complex one has a tally of its own.
     """
-
-    is_too_slow = False
 
     def __init__(self, model: Model, subset: Subset, quantities: Sequence[Quantity]) -> None:
         self.model = model
@@ -170,6 +169,10 @@ class GeneralSampler:
             elif quantity.is_complex:
                 parts.append(_RealRatio(imag_residual, real_denominator))
         return parts
+
+    def doubts(self, tally: Array, samples: int, tau_int: float) -> tuple[Doubt, ...]:
+        """Return none, since global proposals bound both the burn-in and the tails."""
+        return ()
 
     def block(self, seed: np.random.SeedSequence) -> Block:
         """Return new chains."""

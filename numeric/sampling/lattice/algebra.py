@@ -117,6 +117,12 @@ def solve(matrix: Array, sides: Array, columns: int) -> complex:
 
 
 @helper
+def log_determinant(matrix: Array) -> complex:
+    """Return log det of a matrix, which is destroyed."""
+    return solve(matrix, matrix, 0)  # with no columns, the second argument is never touched
+
+
+@helper
 def reunitarise(link: Array, is_special: bool, spare: Array) -> None:
     """Remove what rounding has added to a link, by Gram and Schmidt."""
     nc = len(link)
@@ -134,6 +140,6 @@ def reunitarise(link: Array, is_special: bool, spare: Array) -> None:
             link[i, j] *= 1 / math.sqrt(norm)
     if is_special:
         assign(spare, link)
-        inverse_determinant = cmath.exp(-solve(spare, spare, 0))
+        inverse_determinant = cmath.exp(-log_determinant(spare))
         for j in range(nc):
             link[0, j] *= inverse_determinant

@@ -15,8 +15,18 @@ from qcd1.numeric.sampling.jit import helper, kernel
 from qcd1.numeric.sampling.lattice import staggered_kernels as staggered
 from qcd1.numeric.sampling.lattice import static_kernels as static
 from qcd1.numeric.sampling.lattice.algebra import adjoint, assign, multiply, real_trace, reunitarise
-from qcd1.numeric.sampling.lattice.layout import SPACE, TIME, Samples, Scratch, Setup, Tuning
+from qcd1.numeric.sampling.lattice.layout import (
+    LARGEST_STEP,
+    SPACE,
+    TIME,
+    Samples,
+    Scratch,
+    Setup,
+    Tuning,
+)
 from qcd1.presenting.arrays import Array
+
+_LEAPS = 2
 
 
 @helper
@@ -45,6 +55,38 @@ def _rotate(link: Array, rows: Array, step: float, generators: Array, chain: int
         first, second = link[i, j], link[k, j]
         link[i, j] = upper * first + lower * second
         link[k, j] = upper.conjugate() * second - lower.conjugate() * first
+
+
+@helper
+def _turn(link: Array, is_special: bool, generators: Array, chain: int) -> None:
+    """Multiply a link by a random element of the centre other than 1."""
+    nc = len(link)
+    turns = _uniform(generators, chain)
+    if is_special:
+        turns = (1 + int(turns * (nc - 1))) / nc
+    phase = cmath.rect(1.0, 2 * math.pi * turns)
+    for i in range(nc):
+        for j in range(nc):
+            link[i, j] *= phase
+
+
+@helper
+def _propose(
+    setup: Setup, link: Array, hit: int, step: float, generators: Array, chain: int
+) -> None:
+    """Change a link by a tuned step, or in the last two hits by a leap.
+
+    With many flavours the tuned steps are small, and the zeros of a determinant wall off local
+    maxima of the weight, such as a Polyakov loop near e^{2πi/3}. Only a leap gets out of those.
+    """
+    tuned_hits = len(setup.rows)
+    if hit < tuned_hits:
+        _rotate(link, setup.rows[hit], step, generators, chain)
+    elif hit == tuned_hits:
+        rows = setup.rows[int(_uniform(generators, chain) * tuned_hits)]
+        _rotate(link, rows, LARGEST_STEP, generators, chain)
+    else:
+        _turn(link, setup.is_special, generators, chain)
 
 
 @helper
@@ -103,7 +145,7 @@ def _update_link(
     generators: Array,
     chain: int,
 ) -> int:
-    """Make the hits on one link, and return how many were accepted."""
+    """Make the hits on one link, and return how many of the tuned ones were accepted."""
     t, x = divmod(site, setup.ns)
     link = links[site, direction]
     logs = scratch.logs[setup.group_of_site[x]]
@@ -119,9 +161,10 @@ def _update_link(
         old += _log_sampled(setup, tuning.floor, logs, scratch.accepted_changes)
 
     accepted = 0
-    for hit in range(len(setup.rows)):
+    has_moved = False
+    for hit in range(len(setup.rows) + _LEAPS):
         assign(scratch.proposed, scratch.current)
-        _rotate(scratch.proposed, setup.rows[hit], tuning.steps[direction], generators, chain)
+        _propose(setup, scratch.proposed, hit, tuning.steps[direction], generators, chain)
         new = setup.coupling * real_trace(scratch.proposed, scratch.staple)
         if has_static_quarks:
             static.propose(setup, scratch, x)
@@ -130,13 +173,15 @@ def _update_link(
         if has_quarks:
             new += _log_sampled(setup, tuning.floor, logs, scratch.proposed_changes)
         if _uniform(generators, chain) < math.exp(new - old):
-            accepted += 1
+            has_moved = True
+            if hit < len(setup.rows):
+                accepted += 1
             old = new
             assign(scratch.current, scratch.proposed)
             for m in range(len(logs)):
                 scratch.accepted_changes[m] = scratch.proposed_changes[m]
 
-    if accepted and has_quarks:
+    if has_moved and has_quarks:
         if setup.is_staggered:
             staggered.accept(setup, scratch, link, site, direction)
         else:

@@ -11,6 +11,8 @@ from qcd1.presenting.arrays import Array
 
 TIME, SPACE = 0, 1
 FORWARD, BACKWARD = 0, 1
+LARGEST_STEP = 2.0
+"""Larger steps would propose mostly half turns, which mix no better."""
 
 
 class Setup(NamedTuple):
@@ -28,7 +30,7 @@ class Setup(NamedTuple):
     behind: Array
     """The same for the site before."""
     rows: Array
-    """For each hit, the two rows of a link that it mixes. A row that stands twice gets a phase."""
+    """For each tuned hit, the two rows of a link that it mixes; one row twice means a phase."""
     group_of_site: Array
     takes_real_part: bool
     """Whether a subset's weight is the real part of the mean over the listed members."""
@@ -75,7 +77,7 @@ class Scratch(NamedTuple):
     dirac: Array
     small: Array
     """A 2N × 2N matrix."""
-    wide: Array
+    strip: Array
     """2N rows of the length of the Dirac matrix."""
     column: Array
 
@@ -105,7 +107,7 @@ class Scratch(NamedTuple):
             third=zeros(nc, nc),
             dirac=zeros(size, size),
             small=zeros(2 * nc, 2 * nc),
-            wide=zeros(2 * nc, size),
+            strip=zeros(2 * nc, size),
             column=zeros(2 * nc),
         )
 
@@ -123,7 +125,7 @@ class Samples(NamedTuple):
     """The Polyakov loop of each spatial site."""
     plaquette: Array
     acceptance: Array
-    """By direction, the share of the sweep's hits that were accepted."""
+    """By direction, the share of the sweep's tuned hits that were accepted."""
     log_sampled: Array
     """The logarithm of the quarks' sampled weight, computed anew."""
     log_carried: Array

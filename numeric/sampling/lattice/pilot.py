@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qcd1.numeric.sampling.lattice.layout import SPACE, TIME, Samples, Setup, Tuning
+from qcd1.numeric.sampling.lattice.layout import LARGEST_STEP, SPACE, TIME, Samples, Setup, Tuning
 from qcd1.numeric.sampling.lattice.measuring import Meter, Ratio, SubsetMeans
 from qcd1.numeric.sampling.lattice.walkers import Walkers
 from qcd1.presenting.arrays import Array
@@ -13,8 +13,6 @@ from qcd1.presenting.progress import tracked
 _CHAINS = 16
 _TUNING_SWEEPS = 12
 _ACCEPTANCE = 0.5
-_LARGEST_STEP = 2.0
-"""Larger steps would propose mostly half turns, which mix no better."""
 _FLOOR = 1.0
 """The floor over the typical |σ|. Where σ vanishes, the members' σ·O need not, and a lower floor
 visits those places too seldom: the errors then grow, and their estimates get a long tail."""
@@ -39,8 +37,9 @@ class Pilot(NamedTuple):
 
 def run_pilot(setup: Setup, meter: Meter) -> Pilot:
     """Double a stretch of sweeps until it is much longer than every autocorrelation time."""
-    walkers = Walkers(setup, _CHAINS, np.random.SeedSequence(0))
-    tuning = _tuned(walkers, meter)
+    tuning = _tuned(Walkers(setup, _CHAINS, np.random.SeedSequence(0)), meter)
+    walkers = Walkers(setup, _CHAINS, np.random.SeedSequence(1))  # which start as the real ones do
+    walkers.sweep(tuning, _LENGTHS[0])
     for length in _LENGTHS:
         modes = []
         ratios = []
@@ -65,7 +64,7 @@ def _tuned(walkers: Walkers, meter: Meter) -> Tuning:
     for _ in tracked(range(_TUNING_SWEEPS), "Tuning"):
         samples = walkers.sweep(tuning, 1)
         surplus = samples.acceptance.mean(axis=0) - _ACCEPTANCE
-        steps = np.minimum(tuning.steps * np.exp(2 * surplus), _LARGEST_STEP)
+        steps = np.minimum(tuning.steps * np.exp(2 * surplus), LARGEST_STEP)
         # The groups' factors multiply, so they share one floor.
         tuning = Tuning(steps, _FLOOR / groups * _typical_survival(setup, samples))
     return tuning
@@ -106,7 +105,8 @@ def _topological_charge(walkers: Walkers) -> Array:
 
 def longest_autocorrelation(series: Array) -> float:
     """Return the largest τ_int in series[sweep, mode, chain], from the scatter of the chains."""
-    variances = series.var(axis=(0, 2))
+    # Taken sweep by sweep, a variance is free of any drift that all chains share.
+    variances = series.var(axis=2, ddof=1).mean(axis=0)
     of_means = series.mean(axis=0).var(axis=1, ddof=1)
     varies = variances > _CONSTANT**2
     times = len(series) * of_means[varies] / (2 * variances[varies])

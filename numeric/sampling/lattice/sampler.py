@@ -1,14 +1,16 @@
 """The sampler for lattices. One step of a chain is a sweep over all links."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
 
 from qcd1.model import InputError, Model
-from qcd1.model.quantities import Quantity
+from qcd1.model.quantities import SIGNS, Quantity
 from qcd1.numeric.integrand.subsets import Subset
 from qcd1.numeric.sampling import lanes
 from qcd1.numeric.sampling.chains import Block, Estimator
+from qcd1.numeric.sampling.doubts import Doubt, Reason
 from qcd1.numeric.sampling.lattice.couplings import setup_of, species_of
 from qcd1.numeric.sampling.lattice.measuring import Meter, Ratio
 from qcd1.numeric.sampling.lattice.members import members_of
@@ -18,6 +20,14 @@ from qcd1.numeric.sampling.lattice.walkers import Walkers
 from qcd1.presenting.arrays import Array
 
 _COST_OF_STRIDE = 10**8
+_SHORTEST_BURN_IN = 4
+"""In units of a run's τ_int. The pilot aims at six times as much."""
+_MOST_SKEWNESS = 0.07
+"""A density or a condensate has poles at the zeros of the weight. A run that happens to miss them
+has both too small a mean and too small an error, but its samples are still skewed."""
+_ROUNDING = 1e-12
+_SUM_CUBE = lanes.TALLY_ROWS
+"""A further row of the tally."""
 
 
 class LatticeSampler:
@@ -39,8 +49,28 @@ class LatticeSampler:
             )
         self.tuning = pilot.tuning
         self.burn_in = pilot.burn_in
-        self.is_too_slow = pilot.too_slow
+        self._pilot_is_too_slow = pilot.too_slow
         self._prepare_estimators(pilot.ratios)
+
+    def doubts(self, tally: Array, samples: int, tau_int: float) -> tuple[Doubt, ...]:
+        """Return whether the burn-in may have been too short, and which estimates are skewed."""
+        doubts = []
+        # The run may meet a trap that the pilot did not.
+        if self._pilot_is_too_slow or self.burn_in < _SHORTEST_BURN_IN * tau_int:
+            names = tuple(quantity.name for quantity in self.meter.quantities)
+            doubts.append(Doubt(Reason.TOO_SLOW, names))
+
+        skewed = []
+        for estimator, sums in zip(self.estimators, tally.sum(axis=2), strict=True):
+            if estimator.name in SIGNS:  # whose error allows for its rare events already
+                continue
+            rounding = _ROUNDING * estimator.cancelling * abs(sums[lanes.SUM_DENOMINATOR]) / samples
+            skews = [_skewness(part, samples, rounding) for part in (sums.real, sums.imag)]
+            if max(skews) > _MOST_SKEWNESS:
+                skewed.append(estimator.name)
+        if skewed:
+            doubts.append(Doubt(Reason.SKEWED, tuple(dict.fromkeys(skewed))))
+        return tuple(doubts)
 
     def _prepare_estimators(self, ratios: Ratio) -> None:
         """Make one estimator of each quantity, or of each part if only the quantity is complex."""
@@ -48,8 +78,9 @@ class LatticeSampler:
         self._sources: list[int] = []
         for k, quantity in enumerate(self.meter.quantities):
             # The members' terms are at least of the size 1, whatever remains of their sum.
-            size = abs(ratios.numerator[k]).sum() / abs(ratios.denominator[k]).sum()
-            estimator = Estimator(quantity.name, 0, 0, cancelling=1 + float(size))
+            size = float(abs(ratios.numerator[k]).sum() / abs(ratios.denominator[k]).sum())
+            # Only the samplers of one link have channels.
+            estimator = Estimator(quantity.name, numerator=0, denominator=0, cancelling=1 + size)
             self.estimators.append(estimator)
             self._sources.append(k)
             if quantity.is_complex and not self.model.is_complex:
@@ -77,11 +108,28 @@ class LatticeSampler:
         return _LatticeBlock(self, seed)
 
 
+def _skewness(sums: Array, samples: int, rounding: float) -> float:
+    """Return the size of the skewness of a mean, unless its samples differ only by `rounding`."""
+    mean = sums[lanes.SUM_RESIDUAL] / samples
+    second_moment = sums[lanes.SUM_SQUARE] / samples - mean**2
+    third_moment = sums[_SUM_CUBE] / samples - 3 * mean * second_moment - mean**3
+    if second_moment <= rounding**2:
+        return 0.0
+    return float(abs(third_moment) / second_moment**1.5 / math.sqrt(samples))
+
+
+def _by_part(residuals: Array, power: int) -> Array:
+    """Return the power of the real part, and as the imaginary part the power of that."""
+    if np.iscomplexobj(residuals):
+        return np.asarray(residuals.real**power + 1j * residuals.imag**power)
+    return residuals**power
+
+
 class _LatticeBlock:
     def __init__(self, sampler: LatticeSampler, seed: np.random.SeedSequence) -> None:
         self.sampler = sampler
         self.walkers = Walkers(sampler.setup, lanes.LANES, seed)
-        shape = (len(sampler.centres), lanes.TALLY_ROWS, lanes.LANES)
+        shape = (len(sampler.centres), _SUM_CUBE + 1, lanes.LANES)
         self.tally: Array = np.zeros(shape, sampler.centres.dtype)
         self.accepted = 0.0
 
@@ -96,12 +144,10 @@ class _LatticeBlock:
         numerators, denominators = sampler.by_estimator(sampler.meter.ratios(samples))
         residuals = (numerators - sampler.centres[:, None] * denominators).reshape(-1, live, steps)
         denominators = denominators.reshape(-1, live, steps)
-        squares = residuals.real**2
-        if np.iscomplexobj(residuals):  # each part has its own sum of squares
-            squares = squares + 1j * residuals.imag**2
         tally = self.tally[:, :, :live]
         tally[:, lanes.RESIDUAL] = residuals[..., -1]
         tally[:, lanes.DENOMINATOR] = denominators[..., -1]
         tally[:, lanes.SUM_RESIDUAL] += residuals.sum(axis=-1)
-        tally[:, lanes.SUM_SQUARE] += squares.sum(axis=-1)
+        tally[:, lanes.SUM_SQUARE] += _by_part(residuals, 2).sum(axis=-1)
+        tally[:, _SUM_CUBE] += _by_part(residuals, 3).sum(axis=-1)
         tally[:, lanes.SUM_DENOMINATOR] += denominators.sum(axis=-1)

@@ -7,7 +7,12 @@
 """
 
 from qcd1.numeric.sampling.jit import helper
-from qcd1.numeric.sampling.lattice.algebra import set_diagonal, solve, subtract_multiple
+from qcd1.numeric.sampling.lattice.algebra import (
+    log_determinant,
+    set_diagonal,
+    solve,
+    subtract_multiple,
+)
 from qcd1.numeric.sampling.lattice.layout import BACKWARD, FORWARD, TIME, Scratch, Setup
 from qcd1.presenting.arrays import Array
 
@@ -97,7 +102,7 @@ def propose(setup: Setup, scratch: Scratch, link: Array, site: int, direction: i
     _write_difference(scratch, scratch.proposed, link)
     for m in range(len(setup.constants)):
         _write_small(scratch, scratch.inverses[m], setup.link_hops[m, site, direction], ends)
-        scratch.proposed_changes[m] = setup.counts[0] * solve(scratch.small, scratch.small, 0)
+        scratch.proposed_changes[m] = setup.counts[0] * log_determinant(scratch.small)
 
 
 @helper
@@ -105,18 +110,18 @@ def accept(setup: Setup, scratch: Scratch, link: Array, site: int, direction: in
     """Update each member's inverse, as the current link replaces a `link`."""
     nc = setup.nc
     ends = nc * site, nc * setup.ahead[site, direction]
-    wide, column = scratch.wide, scratch.column
-    size = wide.shape[1]
+    strip, column = scratch.strip, scratch.column
+    size = strip.shape[1]
     _write_difference(scratch, scratch.current, link)
     for m in range(len(setup.constants)):
         inverse = scratch.inverses[m]
         hops = setup.link_hops[m, site, direction]
         _write_small(scratch, inverse, hops, ends)
-        _write_columns(wide, 0, range(size), inverse, scratch.first, hops, ends)
-        solve(scratch.small, wide, size)
+        _write_columns(strip, 0, range(size), inverse, scratch.first, hops, ends)
+        solve(scratch.small, strip, size)
         for i in range(size):
             for a in range(nc):  # G[i, I], before the update overwrites it
                 column[a] = inverse[i, ends[0] + a]
                 column[nc + a] = inverse[i, ends[1] + a]
             for k in range(2 * nc):
-                subtract_multiple(inverse[i], column[k], wide[k], size)
+                subtract_multiple(inverse[i], column[k], strip[k], size)

@@ -1,7 +1,14 @@
 """Static quarks in a sweep. A link changes the determinants of one Polyakov loop only."""
 
 from qcd1.numeric.sampling.jit import helper
-from qcd1.numeric.sampling.lattice.algebra import adjoint, assign, multiply, set_diagonal, solve
+from qcd1.numeric.sampling.lattice.algebra import (
+    adjoint,
+    assign,
+    log_determinant,
+    multiply,
+    set_diagonal,
+    solve,
+)
 from qcd1.numeric.sampling.lattice.layout import BACKWARD, FORWARD, TIME, Scratch, Setup
 from qcd1.presenting.arrays import Array
 
@@ -74,7 +81,7 @@ def propose(setup: Setup, scratch: Scratch, x: int) -> None:
         logarithm = 0j
         for k in range(len(setup.counts)):
             _write_matrix(matrix, loop, setup.constants[m, k], setup.loop_hops[m, k])
-            logarithm += setup.counts[k] * solve(matrix, matrix, 0)
+            logarithm += setup.counts[k] * log_determinant(matrix)
         scratch.proposed_changes[m] = logarithm - scratch.site_logs[x, m]
 
 

@@ -10,6 +10,7 @@ from qcd1.numeric.integrand.couplings import private_context
 from qcd1.numeric.integrand.subsets import Subset
 from qcd1.numeric.sampling import lanes
 from qcd1.numeric.sampling.chains import Estimator, Measurements
+from qcd1.numeric.sampling.doubts import Doubt
 from qcd1.numeric.sampling.paper import kernels
 from qcd1.numeric.sampling.paper.layout import Layout
 from qcd1.numeric.sampling.paper.proposals import Proposals
@@ -23,13 +24,16 @@ class PaperSampler:
     """A sampler whose channels follow a `layout`, and whose points come from `proposals`."""
 
     proposals: Proposals
-    is_too_slow = False
 
     def __init__(self, model: Model, subset: Subset, layout: Layout) -> None:
         self.model = model
         self.subset = subset
         self.layout = layout
         self.estimators = layout.estimators
+
+    def doubts(self, tally: Array, samples: int, tau_int: float) -> tuple[Doubt, ...]:
+        """Return none, since global proposals bound both the burn-in and the tails."""
+        return ()
 
     def all_channels(self, h: Array, phi: Array) -> Array:
         """Return the channels at some angles, with the moduli even if no estimator needs them."""

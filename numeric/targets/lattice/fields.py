@@ -7,7 +7,7 @@ from array_api_compat import device
 from qcd1.numeric.targets.matrices import inverted
 from qcd1.numeric.targets.scaled import Array, Namespace
 
-TIME, SPACE = -4, -3
+TIME_AXIS, SPACE_AXIS = -4, -3
 """The axes of t and x in an array of the shape (…, N_t, N_s, N, N)."""
 
 
@@ -50,15 +50,15 @@ class GaugeField:
     @cached_property
     def plaquettes(self) -> Array:
         """U_p = U_0(t, x) U_1(t+1, x) U_0(t, x+1)⁻¹ U_1(t, x)⁻¹."""
-        later = self.xp.roll(self.spatial, -1, axis=TIME)
-        beside = self.xp.roll(self.inverse_temporal, -1, axis=SPACE)
+        later = self.xp.roll(self.spatial, -1, axis=TIME_AXIS)
+        beside = self.xp.roll(self.inverse_temporal, -1, axis=SPACE_AXIS)
         return self.temporal @ later @ beside @ self.inverse_spatial
 
     @cached_property
     def inverse_plaquettes(self) -> Array:
         """U_p⁻¹."""
-        beside = self.xp.roll(self.temporal, -1, axis=SPACE)
-        later = self.xp.roll(self.inverse_spatial, -1, axis=TIME)
+        beside = self.xp.roll(self.temporal, -1, axis=SPACE_AXIS)
+        later = self.xp.roll(self.inverse_spatial, -1, axis=TIME_AXIS)
         return self.spatial @ beside @ later @ self.inverse_temporal
 
     def mean_plaquette(self) -> Array:
@@ -76,8 +76,8 @@ class GaugeField:
         at_corner = self.plaquettes - self.inverse_plaquettes
         carried_in_space = self.inverse_spatial @ at_corner @ self.spatial
         carried_in_time = self.inverse_temporal @ at_corner @ self.temporal
-        on_temporal = at_corner - xp.roll(carried_in_space, 1, axis=SPACE)
-        on_spatial = xp.roll(carried_in_time, 1, axis=TIME) - at_corner
+        on_temporal = at_corner - xp.roll(carried_in_space, 1, axis=SPACE_AXIS)
+        on_spatial = xp.roll(carried_in_time, 1, axis=TIME_AXIS) - at_corner
         return self.by_direction(on_temporal, on_spatial)
 
     @cached_property
@@ -95,4 +95,4 @@ class GaugeField:
             link = self.temporal[..., t, :, :, :]
             inverse = self.inverse_temporal[..., t, :, :, :]
             slices.append(inverse @ slices[-1] @ link)
-        return self.xp.stack(slices, axis=TIME)
+        return self.xp.stack(slices, axis=TIME_AXIS)

@@ -237,12 +237,13 @@ def sampled_links(model, sweeps=150):
     ],
     ids=["static", "staggered"],
 )
-def test_raw_links_are_measured_and_obey_the_identities(model):
-    np.savez("run.npz", **sampled_links(model))
-    right = library.validate("run.npz", model, chain=True)
+def test_raw_links_are_measured_and_obey_the_identities(model, tmp_path):
+    path = tmp_path / "run.npz"
+    np.savez(path, **sampled_links(model))
+    right = library.validate(path, model, chain=True)
     assert right.agrees
     assert right.identities.hold
-    wrong = library.validate("run.npz", model, chain=True, am=1)
+    wrong = library.validate(path, model, chain=True, am=1)
     assert wrong.verdict == "disagree"
     assert wrong.identities.hold is False
 

@@ -78,6 +78,8 @@ def test_a_short_run_agrees(model, subset):
     (Model(flavours=FLAVOURS, ns=3, quarks="static", beta=2), "z3"),
     (Model(2, ns=12, quarks="static", am=0.1, mu_over_t=1), "local"),
     (Model(2, ns=4, quarks="static", beta=3), "z3"),
+    (Model(48, ns=8, quarks="static", am=0.1), "none z3"),
+    (Model(200, ns=4, quarks="static", beta=6, am=0.1), "z3"),
     (Model(1, ns=2, quarks="static", beta=3, am=0.1, mu_over_t=20), "z3"),
     (Model(1, ns=2, quarks="staggered", mu_over_t=0.7), "z3"),
     (Model(1, ns=2, quarks="staggered", nc=2, am=0.2, mu_over_t=COMPLEX), "none local"),
@@ -151,6 +153,27 @@ def test_the_burn_in_follows_the_autocorrelation(monkeypatch, tau_int, burn_in):
     monkeypatch.setattr(pilot, "longest_autocorrelation", lambda series: tau_int)
     quantities = [Quantity.parse("plaquette")]
     assert LatticeSampler(YANG_MILLS, Subset.none(), quantities).burn_in == burn_in
+
+
+@pytest.mark.parametrize(("tau_int", "is_too_slow"), [(5.9, False), (6.1, True)])
+def test_a_run_that_is_slower_than_its_pilot_is_in_doubt(monkeypatch, tau_int, is_too_slow):
+    monkeypatch.setattr(pilot, "longest_autocorrelation", lambda series: 0.5)
+    sampler = LatticeSampler(YANG_MILLS, Subset.none(), [Quantity.parse("plaquette")])
+    assert sampler.is_too_slow(tau_int) == is_too_slow
+
+
+def test_a_drift_of_all_chains_does_not_hide_their_autocorrelation():
+    frozen = np.random.default_rng(1).normal(size=16)
+    series = frozen + 100 * np.exp(-np.arange(32.0))[:, None, None]
+    assert pilot.longest_autocorrelation(series) == pytest.approx(16)
+
+
+def test_no_site_stays_in_another_centre_sector():
+    model = Model(48, ns=8, quarks="static", am=0.1)
+    walkers = Walkers(setup_of(model, Subset.none()), 64, np.random.SeedSequence(1))
+    walkers.sweep(Tuning(np.full(2, 0.2), 0.0), 23)
+    loops = walkers.sweep(Tuning(np.full(2, 0.2), 0.0), 1).loops
+    assert np.linalg.trace(loops).real.min() > 2
 
 
 def local_weight(model, links):
