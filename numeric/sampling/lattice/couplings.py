@@ -84,6 +84,8 @@ def setup_of(model: Model, subset: Subset, members: Members, species: list[Speci
     else:
         loop_hops = _loop_hops(members, species)
     constants = np.array([quark.constant for quark in species], dtype=complex)
+    sites_in_group = model.ns // members.groups
+    typical = np.array([_typical_determinant(quark, model.nc) for quark in species])
     return Setup(
         nt=model.nt,
         ns=model.ns,
@@ -99,8 +101,16 @@ def setup_of(model: Model, subset: Subset, members: Members, species: list[Speci
         counts=np.array([quark.power for quark in species], dtype=np.int64),
         constants=np.tile(constants, (len(members.turns), 1)),
         loop_hops=loop_hops,
+        pole_widths=typical / sites_in_group,
         link_hops=link_hops,
     )
+
+
+def _typical_determinant(quark: Species, nc: int) -> float:
+    """Return the geometric mean of a static quark's |det|, for uniform eigenvalues."""
+    eigenvalues = np.exp(1j * np.arange(1, 101))  # which hit no zero
+    factors = quark.constant + quark.forward * eigenvalues + quark.backward / eigenvalues
+    return math.exp(nc * np.log(abs(factors)).mean())
 
 
 def _rows_of_hits(model: Model) -> Array:

@@ -1,8 +1,9 @@
 """Metropolis sweeps over the links, with several hits on each.
 
 The sampled weight is exp[(Re β/N) Σ_p Re tr U_p] times, for each group of sites, |σ| + floor ×
-mean |w|. Here w is a member's quark weight, and σ is the mean of w. The floor keeps the reweighting
-factors bounded where σ changes its sign.
+the members' mean envelope. Here σ is the mean of the members' quark weights w. The envelope of
+staggered quarks is |w|, and `static_kernels` defines that of static ones. The floor keeps the
+reweighted measurements bounded where σ vanishes.
 """
 
 import cmath
@@ -117,15 +118,15 @@ def _log_sampled(setup: Setup, floor: float, logs: Array, changes: Array) -> flo
     largest = -math.inf
     for m in range(len(logs)):
         largest = max(largest, (logs[m] + changes[m]).real)
+    members = len(setup.constants)
     total = 0j
-    moduli = 0.0
-    for m in range(len(logs)):
-        logarithm = logs[m] + changes[m]
-        modulus = math.exp(logarithm.real - largest)
-        total += cmath.rect(modulus, logarithm.imag)
-        moduli += modulus
+    for m in range(members):
+        total += cmath.exp(logs[m] + changes[m] - largest)
+    envelopes = 0.0
+    for column in range(len(logs) - members, len(logs)):
+        envelopes += math.exp((logs[column] + changes[column]).real - largest)
     size = abs(total.real) if setup.takes_real_part else abs(total)
-    return largest + math.log((size + floor * moduli) / len(logs))
+    return largest + math.log((size + floor * envelopes) / members)
 
 
 @helper
@@ -207,10 +208,12 @@ def _renew_and_record(
 ) -> None:
     """Compute the quarks' state from the links alone, so that no rounding error builds up."""
     currents, propagators = samples.currents[place], samples.propagators[place]
-    groups, members = scratch.logs.shape
+    groups, columns = scratch.logs.shape
+    members = len(setup.constants)
     for group in range(groups):
+        for column in range(columns):
+            scratch.logs[group, column] = 0
         for m in range(members):
-            scratch.logs[group, m] = 0
             for k in range(len(setup.counts)):
                 currents[group, m, k] = 0
                 propagators[group, m, k] = 0

@@ -40,6 +40,8 @@ class Setup(NamedTuple):
     """By member and species, the mass term."""
     loop_hops: Array
     """For static quarks, the factors of P and of P†, by member and species."""
+    pole_widths: Array
+    """For static quarks, by species, the width in a site's envelope."""
     link_hops: Array
     """For staggered quarks, the factors of U and of U†, by member, site and direction."""
 
@@ -50,14 +52,17 @@ class Tuning(NamedTuple):
     steps: Array
     """By direction, the size of a proposed change."""
     floor: float
-    """The share of its members' mean modulus that is added to a group's |σ| for sampling."""
+    """The share of its members' mean envelope that is added to a group's |σ| for sampling."""
 
 
 class Scratch(NamedTuple):
     """The state of the one chain that is being advanced, apart from its links."""
 
     logs: Array
-    """By group and member, the logarithm of the quarks' weight."""
+    """By group and member, the logarithm of the quarks' weight.
+
+    Static quarks then have as many columns again, for the logarithms of the members' envelopes.
+    """
     site_logs: Array
     """For static quarks, each spatial site's part in `logs`."""
     inverses: Array
@@ -86,6 +91,7 @@ class Scratch(NamedTuple):
         """Return new arrays."""
         nc = setup.nc
         members = len(setup.constants)
+        columns = members if setup.is_staggered else 2 * members
         groups = setup.group_of_site[-1] + 1
         size = nc * setup.nt * setup.ns if setup.is_staggered else 0
 
@@ -93,11 +99,11 @@ class Scratch(NamedTuple):
             return np.zeros(shape, dtype=complex)
 
         return cls(
-            logs=zeros(groups, members),
-            site_logs=zeros(setup.ns, members),
+            logs=zeros(groups, columns),
+            site_logs=zeros(setup.ns, columns),
             inverses=zeros(members, size, size),
-            proposed_changes=zeros(members),
-            accepted_changes=zeros(members),
+            proposed_changes=zeros(columns),
+            accepted_changes=zeros(columns),
             staple=zeros(nc, nc),
             rest=zeros(nc, nc),
             current=zeros(nc, nc),

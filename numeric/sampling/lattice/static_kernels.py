@@ -1,4 +1,10 @@
-"""Static quarks in a sweep. A link changes the determinants of one Polyakov loop only."""
+"""Static quarks in a sweep. A link changes the determinants of one Polyakov loop only.
+
+A site's *envelope* is the modulus of its weight, times 1 + Σ width/|det| over its species. It has
+the poles of the density and of the condensate, so those stay bounded if the chains sample by it.
+"""
+
+import math
 
 from qcd1.numeric.sampling.jit import helper
 from qcd1.numeric.sampling.lattice.algebra import (
@@ -37,16 +43,20 @@ def renew(
 ) -> None:
     """Compute the weights of the `loops` anew, and add the measurements of each to its group's."""
     matrix, inverse = scratch.first, scratch.second
+    members = len(setup.constants)
     for x in range(setup.ns):
         group = setup.group_of_site[x]
         loop = loops[x]
-        for m in range(len(setup.constants)):
+        for m in range(members):
             logarithm = 0j
+            poles = 0.0
             for k in range(len(setup.counts)):
                 hops = setup.loop_hops[m, k]
                 _write_matrix(matrix, loop, setup.constants[m, k], hops)
                 set_diagonal(inverse, 1 + 0j)
-                logarithm += setup.counts[k] * solve(matrix, inverse, setup.nc)
+                log_det = solve(matrix, inverse, setup.nc)
+                logarithm += setup.counts[k] * log_det
+                poles += setup.pole_widths[k] * math.exp(-log_det.real)
                 for i in range(setup.nc):
                     propagators[group, m, k] += inverse[i, i]
                     for j in range(setup.nc):
@@ -54,7 +64,9 @@ def renew(
                         backward = hops[BACKWARD] * loop[i, j].conjugate()
                         currents[group, m, k] += inverse[i, j] * (forward - backward)
             scratch.site_logs[x, m] = logarithm
-            scratch.logs[group, m] += logarithm
+            scratch.site_logs[x, members + m] = logarithm.real + math.log1p(poles)
+        for column in range(2 * members):
+            scratch.logs[group, column] += scratch.site_logs[x, column]
 
 
 @helper
@@ -77,12 +89,18 @@ def propose(setup: Setup, scratch: Scratch, x: int) -> None:
     """Write how the proposed link would change each member's logarithm."""
     loop, matrix = scratch.first, scratch.second
     multiply(loop, scratch.proposed, scratch.rest)
-    for m in range(len(setup.constants)):
+    members = len(setup.constants)
+    for m in range(members):
         logarithm = 0j
+        poles = 0.0
         for k in range(len(setup.counts)):
             _write_matrix(matrix, loop, setup.constants[m, k], setup.loop_hops[m, k])
-            logarithm += setup.counts[k] * log_determinant(matrix)
+            log_det = log_determinant(matrix)
+            logarithm += setup.counts[k] * log_det
+            poles += setup.pole_widths[k] * math.exp(-log_det.real)
+        log_envelope = logarithm.real + math.log1p(poles)
         scratch.proposed_changes[m] = logarithm - scratch.site_logs[x, m]
+        scratch.proposed_changes[members + m] = log_envelope - scratch.site_logs[x, members + m]
 
 
 @helper

@@ -12,7 +12,8 @@ from qcd1.crosscheck.families.lattice import kernel_tie
 from qcd1.model.quantities import Quantity
 from qcd1.numeric import Subset
 from qcd1.numeric.integrand.subsets import subset_of
-from qcd1.numeric.sampling.doubts import Reason
+from qcd1.numeric.sampling import lanes
+from qcd1.numeric.sampling.doubts import Doubt, Reason
 from qcd1.numeric.sampling.lattice import couplings, pilot
 from qcd1.numeric.sampling.lattice.layout import Tuning
 from qcd1.numeric.sampling.lattice.members import members_of
@@ -94,6 +95,7 @@ def test_a_long_run_agrees(model, subset):
 @cases(
     (Model(2, ns=4, quarks="static", nc=1, group="U", beta=1, am=0.3, mu_over_t=0.6), "none z3"),
     (Model(1, ns=2, quarks="staggered", nc=1, group="U", am=0.3, mu_over_t=0.8), "z3"),
+    (Model(1, ns=2, quarks="static", nc=1, group="U", am=0.001), "z3"),
     (YANG_MILLS, "none"),
 )
 def test_the_errors_cover_the_exact_values(model, subset):
@@ -159,7 +161,33 @@ def test_the_burn_in_follows_the_autocorrelation(monkeypatch, tau_int, burn_in):
 def test_a_run_that_is_slower_than_its_pilot_is_in_doubt(monkeypatch, tau_int, is_too_slow):
     monkeypatch.setattr(pilot, "longest_autocorrelation", lambda series: 0.5)
     sampler = LatticeSampler(YANG_MILLS, Subset.none(), [Quantity.parse("plaquette")])
-    assert sampler.is_too_slow(tau_int) == is_too_slow
+    tally = sampler.block(np.random.SeedSequence(1)).tally
+    reasons = [doubt.reason for doubt in sampler.doubts(tally, 1000, tau_int)]
+    assert (Reason.TOO_SLOW in reasons) == is_too_slow
+
+
+@pytest.mark.parametrize(
+    ("skewness", "is_doubted"), [(0.069, False), (0.071, True), (-0.071, True)]
+)
+def test_a_skewed_estimate_is_in_doubt(skewness, is_doubted):
+    sampler = LatticeSampler(YANG_MILLS, Subset.none(), [Quantity.parse("plaquette")])
+    tally = sampler.block(np.random.SeedSequence(1)).tally
+    samples = 10_000  # with a variance of 1 in their imaginary parts
+    tally[0, lanes.SUM_SQUARE, 0] = 1j * samples
+    tally[0, -1, 0] = 1j * skewness * samples**1.5
+    doubts = sampler.doubts(tally, samples, 0.5)
+    assert (Doubt(Reason.SKEWED, ("plaquette",)) in doubts) == is_doubted
+
+
+def test_poles_skew_a_short_staggered_run_but_no_static_one():
+    def warnings(quarks, am):
+        light = Model(1, ns=2, quarks=quarks, nc=1, group="U", am=am, mu_over_t=0.8)
+        return library.simulate(light, ["condensate"], samples=4000, seed=1).warnings
+
+    assert (
+        "rare large measurements skew the estimate of condensate" in warnings("staggered", 0.3)[-1]
+    )
+    assert not warnings("static", 0.4)
 
 
 def test_a_drift_of_all_chains_does_not_hide_their_autocorrelation():
