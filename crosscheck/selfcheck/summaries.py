@@ -5,9 +5,9 @@ from collections.abc import Sequence
 
 from qcd1.crosscheck.judging import verdicts
 from qcd1.crosscheck.selfcheck.deterministic import KERNEL_TOLERANCE, KernelTie, TorusSum
-from qcd1.crosscheck.selfcheck.simulations import Row
+from qcd1.crosscheck.selfcheck.simulations import Row, has_exact_value
 from qcd1.model import Model
-from qcd1.model.quantities import SIGNS
+from qcd1.model.quantities import SIGNS, Quantity
 from qcd1.numeric.integrand.subsets import run_title
 from qcd1.numeric.sampling.results import Run
 from qcd1.presenting.display import Table, counted, varying
@@ -71,9 +71,11 @@ def on_statistics(
 
 
 def on_missing_values(runs: Sequence[Run], rows: Sequence[Row]) -> list[str]:
-    """Return a line on the quantities that were simulated, but compared with nothing."""
+    """Return a line on the quantities that were simulated, but have no exact value."""
     compared = {row.quantity for row in rows}
-    names = dict.fromkeys(name for run in runs for name in run.quantities if name not in compared)
+    others = dict.fromkeys(name for run in runs for name in run.quantities if name not in compared)
+    # The terms of a sum over loops have no rows of their own either, but they do have values.
+    names = [name for name in others if not has_exact_value(Quantity.parse(name), rows[0].model)]
     return [f"No exact value: {', '.join(names)}"] if names else []
 
 
