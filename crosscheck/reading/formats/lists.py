@@ -11,6 +11,8 @@ from qcd1.model import InputError
 _OPENING = re.compile(r"\s*(?:[A-Za-z]\w*\s*=\s*)?(?:(?:np\.)?array\()?(?=[\[{])")
 # Brackets, and then the start of a cell or the end of the line
 _ROW = re.compile(r"\s*[\[{][\s\[{(]*(?:[-+.0-9\"']|np\.|Around|Complex|nan|$)")
+# Two brackets, and a first cell that is a bare word, as Mathematica prints a symbol
+_LABELLED_ROW = re.compile(r"\s*[\[{]\s*[\[{]\s*[A-Za-z]\w*\s*,")
 _ROW_NAME = re.compile(r"\s*\[[0-9]+,?\]\s+\S")  # as R prints it: "[1,] 0.5 1.2"
 # A line "(0.5, 1.2, 0.1)". With only two cells it would be a complex number.
 _TUPLE = re.compile(r"\s*\((?:[^,]+,){2,}[^,]+\),?\s*")
@@ -36,6 +38,8 @@ def is_list(lines: Iterable[str]) -> bool:
         opening = _OPENING.match(line)
         if opening and _ROW.match(line, opening.end()):
             return not _ROW_NAME.match(line)
+        if opening and _LABELLED_ROW.match(line, opening.end()):
+            return True
         if _TUPLE.fullmatch(line) and line.count("(") == 1:
             return True
         if re.match(r"\s*[-+.(]*[0-9]", line):

@@ -124,3 +124,8 @@ def test_one_wrong_value_decides(tmp_path, examples):
         assert right == "agree" or (is_vague and "columns=" in right)
 
     check()
+
+
+def test_a_nested_list_may_begin_with_a_bare_word(validate):
+    options = "--nf 2 --am 0.1 --columns _,mu_over_t,density,density_err"
+    assert validate("{{run_a, 0.25, 0.56862, 0.002}}\n", options).status == 0
