@@ -30,6 +30,10 @@ def table_of_several_runs(runs: Sequence[Run], rows: Sequence[Row], every_row: b
     settings = {run.model: run.model.as_dict() for run in runs}
     shared_text, changing = varying(list(settings.values()))
     by_flavours = "nf" in changing and len(changing) > 1 and not every_row
+    if by_flavours and len({run.model.ns is None for run in runs}) > 1:
+        # Among points of one link, the kind of quarks is enough to tell a lattice.
+        of_links = {name for model in settings if model.ns is None for name in settings[model]}
+        changing = [name for name in changing if name in of_links or name == "quarks"]
     groups: dict[object, list[Row]] = defaultdict(list)
     for row in rows:
         groups[(row.model.nf, row.model.quarks) if by_flavours else row.model].append(row)

@@ -26,7 +26,9 @@ def test_the_default_check(qcd1):
     assert max(map(len, done.out.splitlines())) <= 80
     assert [line.split()[0] for line in done.out.splitlines()[3:10]] == [*"123456", "12"]
     assert "Warning" not in done.out
-    assert len(done.out.splitlines()) < 20
+    assert "static" in done.out.splitlines()[10]
+    assert "staggered" in done.out.splitlines()[11]
+    assert len(done.out.splitlines()) < 22
     assert "No torus sum (not polynomial): " in done.out
 
 
