@@ -224,9 +224,11 @@ def _renew_and_record(
     else:
         static.renew(setup, scratch, samples.loops[place], currents, propagators)
 
-    samples.log_sampled[place] = _log_sampled_in_all(setup, floor, scratch)
+    _forget_changes(scratch)
+    samples.log_sampled[place] = 0
     for group in range(groups):
         log_sampled = _log_sampled(setup, floor, scratch.logs[group], scratch.accepted_changes)
+        samples.log_sampled[place] += log_sampled
         for m in range(members):
             samples.weights[place, group, m] = cmath.exp(scratch.logs[group, m] - log_sampled)
 
