@@ -1,6 +1,6 @@
 """The average sign of each subset against the volume, and a search for a negative local subset.
 
-It draws docs/pictures/subsets.png, and takes about a quarter of an hour.
+It draws docs/pictures/subsets.png, and takes up to half an hour.
 """
 
 from pathlib import Path
